@@ -1,0 +1,34 @@
+import type { Example } from './examples';
+
+export const FINDING_CODES = [
+  'broken-rule',
+  'mended-pattern',
+  'no-roles',
+  'never-decides',
+  'methods-left-public',
+  'plain-text-password',
+  'demo-password',
+  'unsupported-password',
+  'uncovered-route',
+  'no-authorizer',
+  'authorizer-misconfigured',
+  'differs-from-spring',
+  'unproved',
+  'work-limit',
+] as const;
+
+export interface Finding {
+  code: (typeof FINDING_CODES)[number];
+  /** What it is about: a rule's methods and pattern, a route, or users. */
+  subject: string;
+  message: string;
+  ruleId?: number;
+  /** For `never-decides`: the ids of the rules that decide instead. */
+  coveredBy?: number[];
+  example?: Example;
+}
+
+/** The first few, and how many more there are. */
+export function some(names: readonly string[], most = 5): string {
+  return names.slice(0, most).join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
+}

@@ -1,0 +1,68 @@
+import { segmentsOf } from './path';
+import { MANY, parseSegment, type Segment } from './segment';
+import { PatternError } from './shape';
+
+export const MAX_PATTERN_LENGTH = 512;
+export const MAX_WILDCARDS = 32;
+
+export interface Pattern {
+  segments: readonly Segment[];
+  /** Why the text cannot be read. The segments then cover everything below its literal prefix. */
+  problem?: string;
+}
+
+/** Returns a parser that remembers the segments it has seen, since those of a large rule set repeat. */
+export function patternParser(ignoreCase: boolean): (text: string) => Pattern {
+  const known = new Map<string, Segment>();
+  return (text) => {
+    const segments: Segment[] = [];
+    try {
+      const trimmed = trim(text.slice(0, MAX_PATTERN_LENGTH));
+      if (trimmed === '') throw new PatternError('it is empty');
+      if (/^https?:\/\//i.test(trimmed)) throw new PatternError('it is a URL, where only the path belongs');
+      const sources = segmentsOf(trimmed);
+      const tooLong = text.length > MAX_PATTERN_LENGTH;
+      for (const source of tooLong ? sources.slice(0, -1) : sources) {
+        const segment = known.get(source) ?? parseSegment(source, ignoreCase);
+        known.set(source, segment);
+        segments.push(segment);
+      }
+      if (tooLong) throw new PatternError(`it is longer than ${MAX_PATTERN_LENGTH} characters`);
+      if (countWildcards(segments) > MAX_WILDCARDS) throw new PatternError(`it has over ${MAX_WILDCARDS} wildcards`);
+      return { segments };
+    } catch (error) {
+      if (error instanceof PatternError) return brokenPattern(segments, error.message);
+      throw error;
+    }
+  };
+}
+
+export function brokenPattern(segments: readonly Segment[], problem: string): Pattern {
+  const firstWildcard = segments.findIndex((segment) => segment.kind !== 'literal');
+  return { segments: [...segments.slice(0, firstWildcard < 0 ? undefined : firstWildcard), MANY], problem };
+}
+
+/** The pattern as it is read, if that is not as it was typed. */
+export function mendedPattern(text: string): string | undefined {
+  const mended = `/${segmentsOf(trim(text)).join('/')}`.replace(/(?:%[\da-f]{2})+/gi, decodeURI);
+  return mended === text ? undefined : mended;
+}
+
+/** Spring lets `/*` match `/`, though not `/{name}`. */
+export function alsoMatchesRoot(text: string): boolean {
+  return /^\/*\*\/*$/.test(trim(text));
+}
+
+/** Copying and pasting leaves zero-width characters, which `trim` alone keeps. */
+function trim(text: string): string {
+  return text.replace(/^[\s\p{Cf}]+|[\s\p{Cf}]+$/gu, '');
+}
+
+function countWildcards(segments: readonly Segment[]): number {
+  let count = 0;
+  for (const segment of segments) {
+    if (segment.kind === 'shape') count += segment.parts.filter((part) => part.kind !== 'text').length;
+    else if (segment.kind !== 'literal') count++;
+  }
+  return count;
+}

@@ -1,0 +1,39 @@
+export interface Role {
+  name: string;
+  label: string | null;
+  /** Whoever holds this role holds these too. */
+  inherits: readonly string[];
+}
+
+/** Spring's reserved names. They speak of being signed in, so nobody holds or inherits them. */
+export const RESERVED_ROLES: ReadonlyMap<string, { anonymous: boolean; signedIn: boolean }> = new Map([
+  ['IS_AUTHENTICATED_ANONYMOUSLY', { anonymous: true, signedIn: true }],
+  ['IS_AUTHENTICATED_FULLY', { anonymous: false, signedIn: true }],
+  ['IS_AUTHENTICATED_REMEMBERED', { anonymous: false, signedIn: true }],
+  ['ROLE_ANONYMOUS', { anonymous: true, signedIn: false }],
+]);
+
+/** Gives the roles that someone holds, directly or by inheritance, from those assigned. */
+export type Inheritance = (assigned: Iterable<string>) => ReadonlySet<string>;
+
+export function inheritanceOf(roles: readonly Role[]): Inheritance {
+  const inherited = new Map(roles.map((role) => [role.name, role.inherits]));
+  return (assigned) => {
+    const held = new Set(assigned);
+    // A Set visits what is added during the loop, and only once, so a cycle ends by itself.
+    for (const name of held) {
+      if (RESERVED_ROLES.has(name)) held.delete(name);
+      else for (const other of inherited.get(name) ?? []) held.add(other);
+    }
+    return held;
+  };
+}
+
+/** `held` is undefined for an anonymous caller. */
+export function admits(needed: readonly string[], held: ReadonlySet<string> | undefined): boolean {
+  for (const name of needed) {
+    const reserved = RESERVED_ROLES.get(name);
+    if (reserved ? reserved[held ? 'signedIn' : 'anonymous'] : held?.has(name)) return true;
+  }
+  return false;
+}

@@ -1,0 +1,78 @@
+import type { RE2JS } from 're2js';
+
+/** RE2 takes time in proportion to the segment's length times this. */
+const MAX_REGEX_PROGRAM = 1000;
+
+export class PatternError extends Error {}
+
+export type Part =
+  { kind: 'text'; text: string } | { kind: 'any' } | { kind: 'character' } | { kind: 'regex'; source: string };
+
+/** A segment that mixes text and wildcards. */
+export interface Shape {
+  kind: 'shape';
+  /** Shapes with the same key match the same segments. */
+  key: string;
+  parts: readonly Part[];
+  /** The text that every matching segment starts with, and ends with. */
+  prefix: string;
+  suffix: string;
+  test(segment: string): boolean;
+}
+
+export function shapeOf(parts: readonly Part[], ignoreCase: boolean): Shape {
+  const textOf = (part: Part | undefined): string => (part?.kind === 'text' ? part.text : '');
+  const sources = parts.map(sourceOf);
+  const key = sources.join('');
+  const test = parts.some((part) => part.kind === 'regex') ? regexTest(parts, key, ignoreCase) : globTest(sources);
+  return { kind: 'shape', key, parts, prefix: textOf(parts[0]), suffix: textOf(parts.at(-1)), test };
+}
+
+function sourceOf(part: Part): string {
+  if (part.kind === 'text') return part.text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  if (part.kind === 'regex') return `(?:${part.source})`;
+  return part.kind === 'any' ? '.*' : '.';
+}
+
+/**
+ * Each stretch between two stars is taken at its first occurrence, which is always right for a glob. A lookahead
+ * and a back reference make that choice final, so `*a*a*a*a*b` cannot backtrack.
+ */
+function globTest(sources: readonly string[]): Shape['test'] {
+  const stretches = [''];
+  for (const source of sources) {
+    if (source === '.*') stretches.push('');
+    else stretches[stretches.length - 1] += source;
+  }
+  const [first, ...inner] = stretches;
+  const last = inner.length > 0 ? `.*${inner.pop()}` : '';
+  const middle = inner.map((stretch, index) => `(?=(.*?${stretch}))(?:\\${index + 1})`).join('');
+  const glob = new RegExp(`^${first}${middle}${last}$`, 'su');
+  return (segment) => glob.test(segment);
+}
+
+/** An operator's regular expression meets a caller's text, so it runs on RE2, which never backtracks. */
+function regexTest(parts: readonly Part[], source: string, ignoreCase: boolean): Shape['test'] {
+  for (const part of parts) if (part.kind === 'regex') checkRegex(part.source);
+  const regex = compileRegex(source, ignoreCase);
+  if (regex.programSize() > MAX_REGEX_PROGRAM) throw new PatternError('its regular expression is too large');
+  return (segment) => regex.testExact(segment);
+}
+
+function checkRegex(source: string): void {
+  // Compiled alone, `a)|(b` fails, where inside its group it would change the meaning of its neighbours.
+  compileRegex(source, false);
+  if (/\[\^?\]?[^\]]*(?:\[|&&)/.test(source.replace(/\\./g, 'x'))) {
+    throw new PatternError(`Java and RE2 disagree on the nested or intersected character class in ${source}`);
+  }
+}
+
+function compileRegex(source: string, ignoreCase: boolean): RE2JS {
+  // Loaded on first use: most rule sets have no regular expression, and cold starts pay for every module.
+  const { RE2JS: engine } = require('re2js') as typeof import('re2js');
+  try {
+    return engine.compile(source, ignoreCase ? engine.CASE_INSENSITIVE : 0);
+  } catch (error) {
+    throw new PatternError(`${source} is not a regular expression that RE2 accepts (${(error as Error).message})`);
+  }
+}
