@@ -1,0 +1,19 @@
+export type Log = (entry: { event: string; [field: string]: unknown }) => void;
+
+/** JSON escapes the ASCII control characters. These are the others that break a line or steer a terminal. */
+const UNSAFE = /[\u007f-\u009f\u2028\u2029]/g;
+
+export function unicodeEscape(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}
+
+/** Not `console.log`, to which Lambda adds a prefix that is not JSON. */
+export const log: Log = (entry) => {
+  process.stdout.write(`${JSON.stringify(entry).replace(UNSAFE, unicodeEscape)}\n`);
+};
+
+/** The message alone: a library's error may carry a whole query, and with it a hash. */
+export function messageOf(error: unknown): string {
+  const { message, code } = Object(error) as { message?: string; code?: string };
+  return message || code || String(error);
+}

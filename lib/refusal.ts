@@ -1,0 +1,33 @@
+/** Every way in which a request or a command can be refused, with its HTTP status. The codes are stable. */
+export const REFUSALS = {
+  'invalid-input': 400,
+  'invalid-credentials': 401,
+  unauthenticated: 401,
+  forbidden: 403,
+  'not-found': 404,
+  'method-not-allowed': 405,
+  'already-exists': 409,
+  'outdated-revision': 409,
+  'last-administrator': 409,
+  'role-in-use': 409,
+  'needs-attention': 409,
+  'body-too-large': 413,
+  'unsupported-media-type': 415,
+  'too-many-attempts': 429,
+} as const;
+
+export type RefusalCode = keyof typeof REFUSALS;
+
+/** Where in a document the fault is, such as `['rules', 3, 'pattern']`. */
+export type Location = readonly PropertyKey[];
+
+/** Input that cannot be acted on. The message is written for whoever sent it. */
+export class Refusal extends Error {
+  constructor(
+    readonly code: RefusalCode,
+    message: string,
+    readonly details: { at?: Location; headers?: Record<string, string> } = {},
+  ) {
+    super(message);
+  }
+}

@@ -1,0 +1,96 @@
+export interface MysqlTarget {
+  driver: 'mysql';
+  host: string;
+  port: number;
+  database: string;
+  user: string;
+  password: string;
+  /** Whether to use TLS. If so, the server's certificate and name are always checked. */
+  tls: boolean;
+  caFile: string | undefined;
+}
+
+export interface DataApiTarget {
+  driver: 'data-api';
+  database: string;
+  clusterArn: string;
+  secretArn: string;
+}
+
+export type DatabaseTarget = { driver: 'sqlite'; path: string } | MysqlTarget | DataApiTarget;
+
+/** Its errors never quote a value from the URL, which may be a password. */
+export function parseDatabaseUrl(text: string): DatabaseTarget {
+  if (/^sqlite:./.test(text)) return { driver: 'sqlite', path: text.slice('sqlite:'.length) };
+  if (text.startsWith('data-api:')) return dataApiTarget(parse(text));
+  if (text.startsWith('mysql://')) return mysqlTarget(parse(text), false);
+  if (text.startsWith('jdbc:mysql://')) return mysqlTarget(parse(text.slice('jdbc:'.length)), true);
+  throw new Error('must start with sqlite:, mysql://, jdbc:mysql:// or data-api:');
+}
+
+const ESCAPE_ADVICE = 'percent-encode any of / ? # @ % in the user name and password';
+
+function parse(text: string): URL {
+  // JDBC allows a port without a host.
+  const complete = text.replace(/^mysql:\/\/(?=:\d+\/)/, '$&localhost');
+  if (!URL.canParse(complete) || complete.includes('#')) throw new Error(`is not a valid URL: ${ESCAPE_ADVICE}`);
+  return new URL(complete);
+}
+
+function decoded(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    throw new Error(`has a broken escape: ${ESCAPE_ADVICE}`);
+  }
+}
+
+function allowOnly(url: URL, names: string[]): void {
+  if ([...url.searchParams.keys()].some((name) => !names.includes(name))) {
+    throw new Error(`has an unknown parameter: it takes ${names.join(', ')}`);
+  }
+}
+
+function mysqlTarget(url: URL, jdbc: boolean): MysqlTarget {
+  // A JDBC URL may carry any of Connector/J's many options, which mean nothing here.
+  if (!jdbc) allowOnly(url, ['ssl', 'sslCa', 'user', 'password']);
+  const query = url.searchParams;
+  const host = url.hostname.replace(/^\[|\]$/g, '') || 'localhost';
+  const database = decoded(url.pathname.slice(1));
+  if (!database) throw new Error('names no database: write mysql://USER:PASSWORD@HOST/DATABASE');
+  const caFile = query.get('sslCa') ?? undefined;
+  const loopback = /^(localhost|127(\.\d+){3}|::1)$/.test(host);
+  return {
+    driver: 'mysql',
+    host,
+    port: Number(url.port || 3306),
+    database,
+    user: query.get('user') ?? decoded(url.username),
+    password: query.get('password') ?? decoded(url.password),
+    tls: wantsTls(query) ?? (caFile !== undefined || !loopback),
+    caFile,
+  };
+}
+
+function wantsTls(query: URLSearchParams): boolean | undefined {
+  const mode = query.get('ssl') ?? query.get('sslMode') ?? query.get('useSSL');
+  if (mode === null || /^preferred$/i.test(mode)) return undefined;
+  if (/^(false|off|disabled)$/i.test(mode)) return false;
+  if (/^(true|on|required|verify_ca|verify_identity)$/i.test(mode)) return true;
+  throw new Error('takes ssl=true or ssl=false');
+}
+
+function dataApiTarget(url: URL): DataApiTarget {
+  allowOnly(url, ['cluster', 'secret']);
+  const database = decoded(url.pathname);
+  const clusterArn = url.searchParams.get('cluster') ?? '';
+  const secretArn = url.searchParams.get('secret') ?? '';
+  if (
+    !/^[^/]+$/.test(database) ||
+    !/^arn:[\w-]+:rds:[^*]+$/.test(clusterArn) ||
+    !/^arn:[\w-]+:secretsmanager:[^*]+$/.test(secretArn)
+  ) {
+    throw new Error('must have the form data-api:DATABASE?cluster=ARN&secret=ARN');
+  }
+  return { driver: 'data-api', database, clusterArn, secretArn };
+}

@@ -1,0 +1,100 @@
+import { readFileSync } from 'node:fs';
+import type { Socket } from 'node:net';
+import { createPool, type Pool, type PoolConnection, type QueryError, type SslOptions } from 'mysql2';
+import { SettingError } from '../../config';
+import { withDeadline } from '../../deadline';
+import { messageOf } from '../../log';
+import { once } from '../../once';
+import type { Credentials } from '../../secrets';
+import type { MysqlTarget } from '../database-url';
+import { timedOut, unavailable } from '../errors';
+
+/** A Lambda instance serves one request at a time. The others are for the background check and for local use. */
+export const POOL_SIZE = 3;
+const MAX_CONNECT_MS = 5000;
+const ACCESS_DENIED = 1045;
+
+export interface ConnectionPool {
+  acquire(): Promise<PoolConnection>;
+  close(): Promise<void>;
+}
+
+const socketOf = (connection: PoolConnection): Socket => (connection as unknown as { stream: Socket }).stream;
+
+/** `destroy` alone says goodbye first, which a stalled server never answers. */
+export function discard(connection: PoolConnection): void {
+  connection.destroy();
+  socketOf(connection).destroy();
+}
+
+export async function tlsOptions({ tls, host, caFile }: MysqlTarget): Promise<SslOptions | undefined> {
+  if (!tls) return undefined;
+  const checks = { rejectUnauthorized: true, verifyIdentity: true };
+  if (caFile) {
+    try {
+      return { ...checks, ca: readFileSync(caFile, 'utf8') };
+    } catch (error) {
+      throw new SettingError('DATABASE_URL', `names an sslCa file that cannot be read: ${messageOf(error)}`);
+    }
+  }
+  // Node does not trust the authorities of RDS by itself. This bundle has them, and those of RDS Proxy.
+  if (host.endsWith('.rds.amazonaws.com')) return { ...checks, ca: (await import('aws-ssl-profiles')).default.ca };
+  return checks;
+}
+
+export function connectionPool(
+  target: MysqlTarget,
+  timeoutMs: number,
+  credentials: () => Promise<Credentials>,
+): ConnectionPool {
+  const { host, port, database } = target;
+  let current: Pool | undefined;
+
+  async function start(): Promise<Pool> {
+    const [{ user, password }, ssl] = await Promise.all([credentials(), tlsOptions(target)]);
+    current = createPool({
+      host,
+      port,
+      database,
+      user,
+      password,
+      ssl,
+      connectionLimit: POOL_SIZE,
+      connectTimeout: Math.min(timeoutMs, MAX_CONNECT_MS),
+      flags: ['-LOCAL_FILES'],
+      // Capturing a stack for each query costs more than a tenth of a decision.
+      trace: false,
+    });
+    // An idle connection must not keep a script alive. A busy one has its deadline's timer for that.
+    return current.on('connection', (connection) => socketOf(connection).unref());
+  }
+  let started = once(start);
+
+  function connectionError(pool: Pool, error: QueryError): Error {
+    // The password may have been rotated: read it again for the next request.
+    if (error.errno === ACCESS_DENIED && pool === current) {
+      current = undefined;
+      started = once(start);
+      pool.end(() => {});
+    }
+    const advice =
+      error.code === 'HANDSHAKE_NO_SSL_SUPPORT' ? ' (add ssl=false to DATABASE_URL to do without TLS)' : '';
+    return unavailable(`cannot connect to ${host}:${port}: ${messageOf(error)}${advice}`);
+  }
+
+  return {
+    async acquire() {
+      const pool = await started();
+      const acquired = new Promise<PoolConnection>((resolve, reject) => {
+        pool.getConnection((error, connection) =>
+          error ? reject(connectionError(pool, error as QueryError)) : resolve(connection),
+        );
+      });
+      return withDeadline(acquired, timeoutMs, () => {
+        acquired.then((late) => late.release()).catch(() => {});
+        return timedOut(timeoutMs);
+      });
+    },
+    close: () => new Promise((resolve) => (current ? current.end(() => resolve()) : resolve())),
+  };
+}

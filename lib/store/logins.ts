@@ -1,0 +1,69 @@
+import { isFailure, onFailure } from './errors';
+import type { Sql } from './port';
+import { IS_ACTIVE } from './sessions';
+
+export interface Login {
+  id: number;
+  username: string;
+  password: string | null;
+  /** The stored bytes, for a comparison that no collation can blur. */
+  passwordHex: string | null;
+  active: number;
+}
+
+/** The user whose name the database takes for `username`, if there is exactly one. */
+export async function findLogin(sql: Sql, username: string): Promise<Login | undefined> {
+  const rows = await sql
+    .query<Login>(
+      `SELECT id, username, password, HEX(password) AS passwordHex, CASE WHEN ${IS_ACTIVE} THEN 1 ELSE 0 END AS active
+       FROM \`user\` u WHERE username = :username LIMIT 2`,
+      { username },
+    )
+    // A name that the column cannot hold, such as an emoji in three-byte utf8, is nobody's.
+    .catch(onFailure('unstorable', []));
+  return rows.length === 1 ? rows[0] : undefined;
+}
+
+/** Some user's bcrypt hash, to learn what cost this database uses. */
+export async function sampleHash(sql: Sql): Promise<string | undefined> {
+  const rows = await sql.query<{ password: string }>(
+    "SELECT password FROM `user` WHERE password LIKE '{bcrypt}$2%' OR password LIKE '$2%' ORDER BY id LIMIT 1",
+  );
+  return rows[0]?.password;
+}
+
+/** Does nothing if the password has changed since `login` was read. */
+export async function replacePassword(sql: Sql, login: Login, password: string): Promise<void> {
+  await sql.execute('UPDATE `user` SET password = :password WHERE id = :id AND HEX(password) = :old', {
+    id: login.id,
+    old: login.passwordHex,
+    password,
+  });
+}
+
+export async function readAttempts(sql: Sql, id: string): Promise<string | undefined> {
+  const rows = await sql.query<{ attempts: string }>('SELECT attempts FROM rolegate_login_attempts WHERE id = :id', {
+    id,
+  });
+  return rows[0]?.attempts;
+}
+
+/** Stores `attempts` only if the row still holds `old`, and says whether it did. */
+export async function swapAttempts(
+  sql: Sql,
+  id: string,
+  old: string | undefined,
+  attempts: string,
+  expiresAt: number,
+): Promise<boolean> {
+  const statement =
+    old === undefined
+      ? 'INSERT INTO rolegate_login_attempts (id, attempts, expires_at) VALUES (:id, :attempts, :expiresAt)'
+      : 'UPDATE rolegate_login_attempts SET attempts = :attempts, expires_at = :expiresAt WHERE id = :id AND attempts = :old';
+  try {
+    return (await sql.execute(statement, { id, attempts, expiresAt, old: old ?? null })) === 1;
+  } catch (error) {
+    if (isFailure(error, 'duplicate', 'deadlock')) return false;
+    throw error;
+  }
+}

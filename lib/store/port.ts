@@ -1,0 +1,48 @@
+export type Value = string | number | null;
+
+/** Values for the `:name` marks in a statement. */
+export type Params = Readonly<Record<string, Value>>;
+
+export interface Sql {
+  dialect: 'mysql' | 'sqlite';
+  /** How much one answer may hold. Longer reads go in pages. */
+  maxResponseBytes: number;
+  /** For reads only: a driver may send it again. */
+  query<Row>(sql: string, params?: Params): Promise<Row[]>;
+  /** Never sent twice. Resolves to the number of rows that it changed. */
+  execute(sql: string, params?: Params): Promise<number>;
+}
+
+export interface Database extends Sql {
+  /** Commits if `work` resolves and rolls back if it rejects. Its statements must run one after another. */
+  transaction<T>(work: (sql: Sql) => Promise<T>, options?: { readOnly: boolean }): Promise<T>;
+  close(): Promise<void>;
+}
+
+/** Replaces each `:name` with what `render` makes of its value. */
+export function substitute(sql: string, params: Params | undefined, render: (value: Value) => string): string {
+  if (!params) return sql;
+  return sql.replace(/:(\w+)/g, (_, name: string) => {
+    const value = params[name];
+    if (value === undefined) throw new TypeError(`No value for :${name}`);
+    if (typeof value === 'number' && !Number.isSafeInteger(value)) throw new TypeError(`:${name} is not an integer`);
+    return render(value);
+  });
+}
+
+/** The end of a transaction, which is the same for every driver. */
+export async function commitOrRollBack<T>(
+  work: () => Promise<T>,
+  commit: () => Promise<unknown>,
+  rollBack: () => Promise<unknown>,
+): Promise<T> {
+  try {
+    const result = await work();
+    await commit();
+    return result;
+  } catch (error) {
+    // If this fails too, the server rolls back when the connection ends. The first error is the one to tell.
+    await rollBack().catch(() => {});
+    throw error;
+  }
+}
