@@ -1,0 +1,40 @@
+import type { APIGatewayAuthorizerResult } from 'aws-lambda';
+import type { SignedInCaller } from '../identity/callers';
+import type { Decision } from '../rules/decide';
+import type { AuthorizerRequest } from './authorizer-event';
+import { toContext } from './caller-context';
+
+const MAX_RESOURCE_LENGTH = 512;
+
+export type AuthorizerAnswer = APIGatewayAuthorizerResult | { errorMessage: 'Unauthorized' };
+
+/**
+ * Names one request as closely as a policy can. In a Resource, `*` stands for any text and `${` starts a variable, so
+ * a caller's own become `?`, which is exactly one character. What does not fit is left to a closing `*`.
+ */
+export function resourceFor(arn: string): string {
+  const exact = arn.replace(/\*|\$(?=\{)/g, '?');
+  if (exact.length <= MAX_RESOURCE_LENGTH) return exact;
+  return `${exact.slice(0, MAX_RESOURCE_LENGTH - 1).replace(/\p{Cs}$/u, '')}*`;
+}
+
+export function answer(
+  request: AuthorizerRequest,
+  decision: Decision,
+  caller: SignedInCaller | undefined,
+): AuthorizerAnswer {
+  if (decision.outcome === 'unauthenticated') {
+    if (request.throwsUnauthorized) throw new Error('Unauthorized');
+    return { errorMessage: 'Unauthorized' };
+  }
+  const Effect = decision.outcome === 'allow' ? 'Allow' : 'Deny';
+  return {
+    principalId: caller ? String(caller.id) : 'anonymous',
+    policyDocument: {
+      Version: '2012-10-17',
+      Statement: [{ Action: 'execute-api:Invoke', Effect, Resource: resourceFor(request.arn) }],
+    },
+    // A gateway response pastes the context into its body unescaped, so a Deny carries a fixed code and nothing else.
+    context: Effect === 'Allow' ? toContext(caller) : { reason: decision.reason },
+  };
+}

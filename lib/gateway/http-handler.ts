@@ -1,0 +1,59 @@
+import { readSetting } from '../config';
+import { log as defaultLog, type Log, messageOf } from '../log';
+import { REFUSALS, Refusal } from '../refusal';
+import { METHODS } from '../rules/methods';
+import { isFailure } from '../store/errors';
+import { type HttpRequest, readHttpEvent } from './http-request';
+import { type HttpResponse, noContent, problem } from './http-response';
+
+export type HttpHandler = (event: unknown) => Promise<HttpResponse>;
+
+const PREFLIGHT = {
+  'Access-Control-Allow-Methods': METHODS.join(', '),
+  'Access-Control-Allow-Headers': 'Authorization, Content-Type',
+  'Access-Control-Max-Age': '600',
+};
+
+/** Makes a Lambda handler of `serve`, with CORS, and with a problem document for whatever it throws. */
+export function httpHandler(
+  serve: (request: HttpRequest) => HttpResponse | Promise<HttpResponse>,
+  log: Log = defaultLog,
+): HttpHandler {
+  return async (event) => {
+    let request: HttpRequest | undefined;
+    let cors: Record<string, string> = {};
+    let response: HttpResponse;
+    try {
+      request = readHttpEvent(event);
+      cors = corsHeaders(request.origin, readSetting('CORS_ORIGINS') ?? []);
+      response = request.method === 'OPTIONS' ? noContent(PREFLIGHT) : await serve(request);
+    } catch (error) {
+      if (!(error instanceof Refusal)) log({ event: 'error', requestId: request?.requestId, error: messageOf(error) });
+      response = problemFor(error);
+    }
+    return { ...response, headers: { ...response.headers, ...cors } };
+  };
+}
+
+function corsHeaders(origin: string | undefined, allowed: readonly string[]): Record<string, string> {
+  if (allowed.length === 0) return {};
+  const granted = allowed.find((candidate) => candidate === origin || candidate === '*');
+  if (!granted) return { Vary: 'Origin' };
+  return {
+    Vary: 'Origin',
+    'Access-Control-Allow-Origin': granted,
+    'Access-Control-Expose-Headers': 'Retry-After, WWW-Authenticate',
+  };
+}
+
+/** The cause of our own failures is for the log. The caller may be anyone. */
+function problemFor(error: unknown): HttpResponse {
+  if (error instanceof Refusal) return problem(REFUSALS[error.code], error.code, error.message, error.details.headers);
+  if (isFailure(error, 'not-migrated')) {
+    return problem(503, 'not-migrated', 'The database is not set up for rolegate. Run: npx rolegate migrate');
+  }
+  if (isFailure(error, 'unavailable', 'deadlock')) {
+    return problem(503, 'database-unavailable', 'The database is unavailable. Try again.');
+  }
+  return problem(500, 'internal-error', "Something failed on the server. The function's log has the cause.");
+}

@@ -1,0 +1,73 @@
+import { isDeepStrictEqual } from 'node:util';
+import { LRUCache } from 'lru-cache';
+import { withDeadline } from '../deadline';
+import type { Inheritance } from '../rules/roles';
+import type { Services } from '../services';
+import { timedOut } from '../store/errors';
+import { isYoungerThan, type LoadedPolicy, livePolicy } from '../store/live-policy';
+import { type Account, readSession } from '../store/sessions';
+import type { VerifiedToken } from './tokens';
+
+/** An HTTP API waits 10 s for its authorizer. */
+export const DEADLINE_MS = 9000;
+export const MAX_CACHED_CALLERS = 10_000;
+
+export interface SignedInCaller {
+  id: number;
+  username: string;
+  /** Inherited ones included. */
+  roles: ReadonlySet<string>;
+}
+
+/** The rules and the caller, as they both were at one moment. */
+export interface Situation {
+  policy: LoadedPolicy;
+  caller: SignedInCaller | undefined;
+  readAt: number;
+}
+
+export function toCaller(token: VerifiedToken, account: Account, inherit: Inheritance): SignedInCaller | undefined {
+  if (!token.fitsPassword(account.password)) return undefined;
+  return { id: account.id, username: account.username, roles: inherit(account.roles) };
+}
+
+/** Returns the function that tells the authorizer who holds a token now, and which rules are in force. */
+export function situations(services: Services): (unverified: string | undefined) => Situation | Promise<Situation> {
+  const { db, tokens, settings, now } = services;
+  const policyAt = livePolicy(services);
+  const cache = settings.maxStalenessMs > 0 ? new LRUCache<string, Situation>({ max: MAX_CACHED_CALLERS }) : undefined;
+  let cachedPolicy: LoadedPolicy | undefined;
+
+  async function read(token: VerifiedToken | undefined, readAt: number): Promise<Situation> {
+    let session = await readSession(db, token);
+    let policy = await policyAt(session.revision);
+    // These rules are newer than what is known of the caller. The two belong together only if the caller is unchanged.
+    while (token && policy.revision !== session.revision) {
+      const again = await readSession(db, token);
+      if (isDeepStrictEqual(again.account, session.account)) break;
+      if (!isYoungerThan(DEADLINE_MS, readAt, now())) throw timedOut(DEADLINE_MS);
+      session = again;
+      policy = await policyAt(session.revision);
+    }
+    const situation = {
+      policy,
+      caller: token && session.account && toCaller(token, session.account, policy.inherit),
+      readAt,
+    };
+    if (cache) {
+      // Old entries would keep old rule sets in memory.
+      if (policy !== cachedPolicy) cache.clear();
+      cachedPolicy = policy;
+      cache.set(token?.tokenId ?? '', situation);
+    }
+    return situation;
+  }
+
+  return (unverified) => {
+    const time = now();
+    const token = tokens.verify(unverified, time);
+    const cached = cache?.get(token?.tokenId ?? '');
+    if (cached && isYoungerThan(settings.maxStalenessMs, cached.readAt, time)) return cached;
+    return withDeadline(read(token, time), DEADLINE_MS, () => timedOut(DEADLINE_MS));
+  };
+}

@@ -1,0 +1,77 @@
+import type { Services } from '../services';
+import { findLogin, type Login, replacePassword, sampleHash } from '../store/logins';
+import { removeExpired, revokeToken } from '../store/sessions';
+import type { Credentials } from './credentials';
+import { checkPassword, fitsBcrypt, hashPassword, isSupported, schemeOf } from './passwords';
+import { admitAttempt } from './throttle';
+import type { VerifiedToken } from './tokens';
+
+/** A revocation outlives its token by this much, in case an instance's clock is behind. */
+const CLOCK_SKEW_MS = 60_000;
+
+/** `user` and `reason` are for the log. The caller must not learn them. */
+export type SignIn =
+  | { outcome: 'signed-in'; user: string; token: string }
+  | { outcome: 'refused'; user?: string; reason: string; scheme?: string }
+  | { outcome: 'throttled'; retryAfterSeconds: number };
+
+/** Drops the differences that MySQL's usual collations ignore: case, accents, width, and trailing or invisible marks. */
+function foldName(username: string): string {
+  return username
+    .normalize('NFKD')
+    .toUpperCase()
+    .replace(/[\p{M}\p{Cf}\p{Cc}]/gu, '')
+    .trimEnd();
+}
+
+export async function signIn(services: Services, credentials: Credentials, address: string): Promise<SignIn> {
+  const admission = await admitAttempt(services, foldName(credentials.username), address);
+  if ('retryAfterSeconds' in admission) return { outcome: 'throttled', ...admission };
+  const result = await authenticate(services, credentials);
+  await admission.settle(result.outcome === 'signed-in');
+  await sweep(services);
+  return result;
+}
+
+async function authenticate(services: Services, { username, password }: Credentials): Promise<SignIn> {
+  const { db, tokens, settings, now } = services;
+  const found = await findLogin(db, username);
+  // A spelling that only the database takes for this name is counted apart from it, so it must not be able to sign in.
+  const login = found && foldName(found.username) === foldName(username) ? found : undefined;
+  const matches = await checkPassword(password, login?.password ?? null, await sampleHash(db));
+
+  if (!login) return { outcome: 'refused', reason: 'unknown-user' };
+  const user = login.username;
+  const scheme = schemeOf(login.password);
+  if (!isSupported(scheme)) return { outcome: 'refused', user, reason: 'unsupported-password', scheme };
+  if (!matches) return { outcome: 'refused', user, reason: 'wrong-password' };
+  if (!Number(login.active)) return { outcome: 'refused', user, reason: 'disabled-or-locked' };
+
+  const stored = scheme === 'noop' && fitsBcrypt(password) ? await upgrade(services, login, password) : login.password;
+  if (stored === null) return { outcome: 'refused', user, reason: 'wrong-password' };
+  return {
+    outcome: 'signed-in',
+    user,
+    token: tokens.issue({ id: login.id, password: stored }, now(), settings.tokenTtlSeconds),
+  };
+}
+
+/** Replaces a plain-text password by its hash. Resolves to what is stored afterwards, if that still fits `password`. */
+async function upgrade({ db }: Services, login: Login, password: string): Promise<string | null> {
+  const hash = await hashPassword(password);
+  await replacePassword(db, login, hash);
+  // Another login may have won the race, or someone may have changed the password.
+  const current = await findLogin(db, login.username);
+  if (current?.id !== login.id) return null;
+  return current.password === hash || (await checkPassword(password, current.password)) ? current.password : null;
+}
+
+export async function signOut(services: Services, token: VerifiedToken): Promise<void> {
+  await revokeToken(services.db, token.tokenId, Math.ceil(token.expiresAt) + CLOCK_SKEW_MS);
+  await sweep(services);
+}
+
+async function sweep({ db, now }: Services): Promise<void> {
+  await removeExpired(db, 'rolegate_login_attempts', now());
+  await removeExpired(db, 'rolegate_revoked_token', now());
+}

@@ -1,0 +1,20 @@
+import { Refusal } from '../refusal';
+import { inheritanceOf } from '../rules/roles';
+import type { Services } from '../services';
+import { readRoles } from '../store/read-policy';
+import { readSession } from '../store/sessions';
+import { type SignedInCaller, toCaller } from './callers';
+
+/** For the routes that check the token themselves. It never answers from memory, and never looks at a rule. */
+export async function requireSignedIn(
+  { db, tokens, now }: Services,
+  unverified: string | undefined,
+): Promise<SignedInCaller> {
+  const token = tokens.verify(unverified, now());
+  if (token) {
+    const { account } = await readSession(db, token);
+    const caller = account && toCaller(token, account, inheritanceOf((await readRoles(db)).roles));
+    if (caller) return caller;
+  }
+  throw new Refusal('unauthenticated', 'This needs a valid token in the header "Authorization: Bearer …"');
+}

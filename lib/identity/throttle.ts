@@ -1,0 +1,87 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { isIPv6 } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Services } from '../services';
+import { unavailable } from '../store/errors';
+import { readAttempts, swapAttempts } from '../store/logins';
+
+const WINDOW_MS = 15 * 60_000;
+const MAX_PER_ADDRESS = 10;
+const MAX_PER_NAME = 100;
+
+/** How long a login waits for earlier ones that are still being checked, and may yet give their places back. */
+const WAIT_MS = 5000;
+const POLL_MS = 50;
+const MAX_SWAPS = 500;
+
+interface Attempt {
+  at: number;
+  from: string;
+  /** Set while its password is being checked. */
+  pending?: string;
+}
+
+export type Admission = { retryAfterSeconds: number } | { settle(succeeded: boolean): Promise<void> };
+
+const digest = (text: string): string => createHash('sha256').update(text).digest('hex');
+
+/** Whoever has one IPv6 address has its whole /64. */
+function networkOf(address: string): string {
+  if (!isIPv6(address) || address.includes('.')) return address.replace(/^::ffff:/i, '');
+  const [head = [], tail = []] = address.split('::').map((half) => (half ? half.split(':') : []));
+  const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail];
+  return String(groups.slice(0, 4).map((group) => Number.parseInt(group, 16)));
+}
+
+/** When one more attempt from `from` will fit, or undefined if it does now. */
+function blockedUntil(attempts: readonly Attempt[], from: string): number | undefined {
+  const own = attempts.filter((attempt) => attempt.from === from);
+  const oldest = [own.at(-MAX_PER_ADDRESS), attempts.at(-MAX_PER_NAME)].flatMap((attempt) => attempt?.at ?? []);
+  return oldest.length > 0 ? Math.max(...oldest) + WINDOW_MS : undefined;
+}
+
+/**
+ * Counts an attempt before its password is checked, so that parallel guesses cannot all slip through. A name's recent
+ * attempts are one row, replaced only if nobody else has replaced it meanwhile.
+ */
+export async function admitAttempt({ db, now }: Services, name: string, address: string): Promise<Admission> {
+  // Hashed, because people do type their password into the name field.
+  const id = digest(name);
+  const from = digest(networkOf(address)).slice(0, 16);
+  const pending = randomBytes(6).toString('hex');
+
+  /** Resolves to the attempts that `change` saw. It returns undefined to leave them as they are. */
+  async function update(change: (attempts: Attempt[]) => Attempt[] | undefined): Promise<Attempt[]> {
+    for (let swap = 0; swap < MAX_SWAPS; swap++) {
+      const old = await readAttempts(db, id);
+      const time = now();
+      const recent = (JSON.parse(old ?? '[]') as Attempt[]).filter((attempt) => attempt.at + WINDOW_MS > time);
+      const changed = change(recent);
+      if (!changed || (await swapAttempts(db, id, old, JSON.stringify(changed), time + WINDOW_MS))) return recent;
+    }
+    throw unavailable('too many simultaneous logins for one name');
+  }
+
+  async function settle(succeeded: boolean): Promise<void> {
+    await update((attempts) =>
+      attempts.flatMap((attempt) => {
+        if (attempt.pending === pending) return succeeded ? [] : { at: attempt.at, from };
+        // Success gives the address a fresh start, but its failures still count against the name.
+        return succeeded && attempt.from === from && !attempt.pending ? { at: attempt.at, from: '' } : attempt;
+      }),
+    );
+  }
+
+  for (let waited = 0; ; waited += POLL_MS) {
+    const seen = await update((attempts) =>
+      blockedUntil(attempts, from) ? undefined : [...attempts, { at: now(), from, pending }],
+    );
+    const until = blockedUntil(seen, from);
+    if (until === undefined) return { settle };
+    const failed = seen.filter((attempt) => !attempt.pending || now() - attempt.at > WAIT_MS);
+    if (waited >= WAIT_MS || blockedUntil(failed, from)) {
+      return { retryAfterSeconds: Math.max(1, Math.ceil((until - now()) / 1000)) };
+    }
+    await sleep(POLL_MS);
+  }
+}

@@ -1,0 +1,67 @@
+import { createHmac, createSecretKey, type KeyObject, randomUUID } from 'node:crypto';
+import jwt from 'jsonwebtoken';
+
+export const MAX_TOKEN_LENGTH = 2048;
+const ALGORITHM = 'HS256';
+const PARTY = 'rolegate';
+
+/** Signed by us and not expired. Whether it is revoked, and whether its user may still sign in, the database says. */
+export interface VerifiedToken {
+  userId: number;
+  tokenId: string;
+  /** In milliseconds. */
+  expiresAt: number;
+  /** Whether the user's password is still stored as it was when the token was issued. */
+  fitsPassword(stored: string): boolean;
+}
+
+export interface Tokens {
+  issue(user: { id: number; password: string }, now: number, ttlSeconds: number): string;
+  verify(unverified: string | undefined, now: number): VerifiedToken | undefined;
+}
+
+/** Ties a token to the stored password. It is keyed, so the token tells nothing about the password or its hash. */
+function passwordStamp(key: KeyObject, stored: string): string {
+  return createHmac('sha256', key).update(`password:${stored}`).digest('base64url').slice(0, 22);
+}
+
+function verifyWith(key: KeyObject, unverified: string, now: number): VerifiedToken | undefined {
+  let claims: string | jwt.JwtPayload;
+  try {
+    const clockTimestamp = Math.floor(now / 1000);
+    claims = jwt.verify(unverified, key, { algorithms: [ALGORITHM], issuer: PARTY, audience: PARTY, clockTimestamp });
+  } catch {
+    return undefined;
+  }
+  if (typeof claims === 'string') return undefined;
+  // The library checks `exp` only where there is one.
+  const { sub, jti, exp, stamp } = claims;
+  if (typeof exp !== 'number' || typeof jti !== 'string' || !/^-?\d{1,15}$/.test(String(sub))) return undefined;
+  return {
+    userId: Number(sub),
+    tokenId: jti,
+    expiresAt: exp * 1000,
+    fitsPassword: (stored) => passwordStamp(key, stored) === stamp,
+  };
+}
+
+export function createTokens(secret: string, previousSecret: string | undefined): Tokens {
+  // Given a string, the library would parse it as a key again on every call.
+  const key = createSecretKey(secret, 'utf8');
+  const previousKey = previousSecret === undefined ? undefined : createSecretKey(previousSecret, 'utf8');
+  return {
+    issue: ({ id, password }, now, ttlSeconds) =>
+      jwt.sign({ iat: Math.floor(now / 1000), stamp: passwordStamp(key, password) }, key, {
+        algorithm: ALGORITHM,
+        issuer: PARTY,
+        audience: PARTY,
+        subject: String(id),
+        jwtid: randomUUID(),
+        expiresIn: ttlSeconds,
+      }),
+    verify(unverified, now) {
+      if (unverified === undefined || unverified.length > MAX_TOKEN_LENGTH) return undefined;
+      return verifyWith(key, unverified, now) ?? (previousKey && verifyWith(previousKey, unverified, now));
+    },
+  };
+}
