@@ -1,0 +1,82 @@
+import { userInfo } from 'node:os';
+import { type Command, InvalidArgumentError } from 'commander';
+import { environment, LOCAL_DATABASE_URL, readSettings } from '../config';
+import type { Context } from '../manage/context';
+import { openDatabase } from '../store/open';
+import type { PageRequest } from '../store/paging';
+import { printable } from './terminal';
+
+/** A migration may have to index a large table. */
+const DEFAULTS = { DATABASE_URL: LOCAL_DATABASE_URL, DATABASE_TIMEOUT_MS: '120000' };
+
+export interface Result {
+  /** What `--json` prints. */
+  data: unknown;
+  lines: readonly string[];
+  /** Exit status 1: denied, findings, or declined. */
+  negative?: boolean;
+}
+
+function systemUser(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    // A container may run as a user who has no name.
+    return `uid ${process.getuid?.()}`;
+  }
+}
+
+/** Gives a command the database and `--json`. `run` gets the arguments, then the options. */
+export function action<Args extends unknown[]>(
+  command: Command,
+  run: (context: Context, ...args: Args) => Promise<Result>,
+  { create = false }: { create?: boolean } = {},
+): void {
+  command.option('--json', 'print JSON').action(async (...args: unknown[]) => {
+    const settings = readSettings(environment(DEFAULTS));
+    const db = await openDatabase(settings, { create });
+    try {
+      const { data, lines, negative } = await run(
+        { db, settings, now: Date.now, actor: systemUser(), via: 'cli' },
+        ...(args as Args),
+      );
+      process.stdout.write(command.opts().json ? `${JSON.stringify(data, null, 2)}\n` : printable(lines));
+      process.exitCode = negative ? 1 : 0;
+    } finally {
+      await db.close();
+    }
+  });
+}
+
+export function wholeNumber(text: string): number {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
+  return Number(text);
+}
+
+/** For an option that takes names separated by commas, and may be repeated. */
+export function names(text: string, earlier: string[] = []): string[] {
+  return [
+    ...earlier,
+    ...text
+      .split(',')
+      .map((name) => name.trim())
+      .filter(Boolean),
+  ];
+}
+
+export interface ListOptions {
+  search?: string;
+  offset?: number;
+  limit?: number;
+}
+
+export function listing(command: Command): Command {
+  return command
+    .option('--search <text>', 'only those that contain this')
+    .option('--offset <n>', 'skip this many', wholeNumber)
+    .option('--limit <n>', 'show at most this many (default: 100)', wholeNumber);
+}
+
+export function pageRequest({ search = '', offset = 0, limit = 100 }: ListOptions): PageRequest {
+  return { q: search, offset, limit };
+}

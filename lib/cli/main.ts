@@ -1,0 +1,34 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { version } from '../../package.json';
+import { messageOf } from '../log';
+import { Refusal } from '../refusal';
+import { addEditCommands } from './edit-commands';
+import { addPolicyCommands } from './policy-commands';
+import { printable } from './terminal';
+import { addUserCommands } from './user-commands';
+
+const program = new Command('rolegate')
+  .description('Manage the URL rules, roles and users in the database that DATABASE_URL names.')
+  .version(version)
+  .addHelpText('after', '\nExit status: 0; 1 for denied, findings, or a change that was declined; 2 for an error.')
+  .exitOverride();
+addPolicyCommands(program);
+addEditCommands(program);
+addUserCommands(program);
+
+// `rolegate export | head` is no error.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
+
+program.parseAsync().catch((error: unknown) => {
+  const isUsage = error instanceof CommanderError;
+  process.exitCode = isUsage && error.exitCode === 0 ? 0 : 2;
+  if (isUsage) return;
+  process.stderr.write(printable(`rolegate: ${messageOf(error)}`.split('\n')));
+  if (process.argv.includes('--json')) {
+    const code = error instanceof Refusal ? error.code : 'error';
+    process.stdout.write(`${JSON.stringify({ error: { code, message: messageOf(error) } })}\n`);
+  }
+});

@@ -1,0 +1,139 @@
+import type { Command } from 'commander';
+import { Document, visit } from 'yaml';
+import type { Context } from '../manage/context';
+import { describeDifference } from '../manage/differences';
+import { explain } from '../manage/explain';
+import { showEntry } from '../manage/history';
+import { adoptionReport, lint } from '../manage/lint';
+import { applying, currentPolicy, restoring } from '../manage/policy';
+import { toRulesFile } from '../manage/replace';
+import { parseInput, type RulesFile, rulesFile } from '../manage/schemas';
+import { pageOfEntries } from '../store/history';
+import { loadDemo, migrate } from '../store/migrate';
+import { action, type ListOptions, listing, pageRequest, type Result, wholeNumber } from './command';
+import { formatExplanation, formatFindings, formatPage } from './format';
+import { type ReviewOptions, review, reviewed } from './review';
+import { readRoutesFile } from './routes-file';
+import { printable } from './terminal';
+import { readYamlFile } from './yaml-file';
+
+async function runMigrate(context: Context, { demo }: { demo?: boolean }): Promise<Result> {
+  const applied = await migrate(context.db);
+  const demoLoaded = demo === true && (await loadDemo(context.db));
+  const findings = await adoptionReport(context);
+  const demoNote = demoLoaded
+    ? 'Loaded the demo data.'
+    : 'Did not load the demo data: the database has users, roles or rules.';
+  return {
+    data: { applied, demoLoaded, findings },
+    lines: [
+      applied.length > 0 ? `Migrated: ${applied.join(', ')}.` : 'The database is up to date.',
+      ...(demo ? [demoNote] : []),
+      ...(findings.length > 0 ? ['', 'Worth a look:', ...formatFindings(findings)] : []),
+    ],
+  };
+}
+
+/** One role or rule a line, so that a change to one is one line of a diff. */
+function toYaml(file: RulesFile): string {
+  const document = new Document(file, { aliasDuplicateObjects: false });
+  visit(document, {
+    Scalar(_, node) {
+      // An escape means the character itself only between double quotes.
+      if (printable([String(node.value)]) !== `${node.value}\n`) node.type = 'QUOTE_DOUBLE';
+    },
+    Map(_, node, ancestors) {
+      // The document, its map and a pair lead to `roles` itself. Anything deeper is one role or rule.
+      node.flow = ancestors.length > 3;
+    },
+  });
+  return document.toString({ lineWidth: 0, doubleQuotedAsJSON: true });
+}
+
+async function runExport(context: Context): Promise<Result> {
+  const file = toRulesFile(await currentPolicy(context));
+  return { data: file, lines: toYaml(file).trimEnd().split('\n') };
+}
+
+async function runApply(context: Context, name: string, options: ReviewOptions): Promise<Result> {
+  const file = await readYamlFile(name);
+  return file.located(() => review(context, applying(parseInput(rulesFile, file.value)), options));
+}
+
+async function runLint(context: Context, options: { routes?: string }): Promise<Result> {
+  const declared =
+    options.routes === undefined ? undefined : await readRoutesFile(options.routes, context.settings.ignoreCase);
+  const result = await lint(context, declared?.routes);
+  const findings = [...(declared?.findings ?? []), ...result.findings];
+  const negative = findings.length > 0;
+  return { data: { ...result, findings }, lines: negative ? formatFindings(findings) : ['No findings.'], negative };
+}
+
+async function runHistory(context: Context, id: number | undefined, options: ListOptions): Promise<Result> {
+  if (id !== undefined) {
+    const entry = await showEntry(context, id);
+    const heading = `Entry ${id}: ${entry.action} by ${entry.actor} (${entry.via}) at ${entry.at}`;
+    return { data: entry, lines: [heading, ...entry.differences.map((change) => `  ${describeDifference(change)}`)] };
+  }
+  const page = await pageOfEntries(context.db, pageRequest(options));
+  const lines = formatPage(page, ['ID', 'WHEN', 'WHO', 'ACTION', 'WHAT'], ({ id, at, actor, via, action, summary }) =>
+    summary
+      .split('\n')
+      .map((line, index) => (index === 0 ? [id, at, `${actor} (${via})`, action, line] : ['', '', '', '', line])),
+  );
+  return { data: page, lines };
+}
+
+export function addPolicyCommands(program: Command): void {
+  action(
+    program
+      .command('migrate')
+      .description("create or upgrade rolegate's tables")
+      .option('--demo', 'load the demo data into an empty database'),
+    runMigrate,
+    { create: true },
+  );
+  action(
+    program
+      .command('check <method> <path>')
+      .description('explain the decision on a request')
+      .option('--user <name>', 'the caller (default: anonymous)'),
+    async (context, method: string, path: string, { user }: { user?: string }) => {
+      const explanation = await explain(context, { method, path, user });
+      return { data: explanation, lines: formatExplanation(explanation), negative: explanation.outcome !== 'allow' };
+    },
+  );
+  action(program.command('export').description('print the rules and roles as a rules file'), runExport);
+  action(
+    program.command('plan <file>').description('show who would gain and lose access under a rules file'),
+    (context, name: string) => runApply(context, name, { dryRun: true }),
+  );
+  action(
+    reviewed(program.command('apply <file>').description('replace the rules and roles with those of a file')),
+    runApply,
+  );
+  action(
+    program
+      .command('lint')
+      .description('look for mistakes in the rules and passwords')
+      .option('--routes <file>', 'also check the routes of a serverless.yml or an OpenAPI document'),
+    runLint,
+  );
+  action(
+    listing(
+      program.command('history').description('list the changes, or show one').argument('[id]', 'an entry', wholeNumber),
+    ),
+    runHistory,
+  );
+  action(
+    reviewed(
+      program
+        .command('rollback')
+        .description('restore the rules and roles as an entry left them; with no id, undo the last change to them')
+        .argument('[id]', 'a history entry', wholeNumber)
+        .option('--before', 'go back to just before the entry, which undoes it too'),
+    ),
+    async (context, id: number | undefined, options: ReviewOptions & { before?: boolean }) =>
+      review(context, await restoring(context, id, id === undefined || options.before ? 'before' : 'after'), options),
+  );
+}

@@ -1,0 +1,36 @@
+import { createInterface } from 'node:readline';
+import { buffer } from 'node:stream/consumers';
+import { unicodeEscape } from '../log';
+import { Refusal } from '../refusal';
+import { decodeText } from './text';
+
+/** Names and patterns come from the database, and must not be able to steer the terminal or start a line. */
+export function printable(lines: readonly string[]): string {
+  return lines.map((line) => `${line.replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, unicodeEscape)}\n`).join('');
+}
+
+/** Anything but yes is no, and so is the end of the input. */
+export async function confirm(question: string): Promise<boolean> {
+  if (process.stdin.readableEnded) return false;
+  process.stderr.write(`${question} [y/N] `);
+  const lines = createInterface({ input: process.stdin });
+  const { value } = await lines[Symbol.asyncIterator]().next();
+  lines.close();
+  if (!process.stdin.isTTY) process.stderr.write('\n');
+  return /^y(es)?$/i.test(String(value).trim());
+}
+
+/** From a prompt, or from standard input. Never from an argument, which other users and the shell's history can see. */
+export async function readPassword(): Promise<string> {
+  if (!process.stdin.isTTY) {
+    const password = decodeText(await buffer(process.stdin), 'The password').replace(/\n$/, '');
+    if (password.includes('\n'))
+      throw new Refusal('invalid-input', 'Standard input has more than one line, and should hold the password alone');
+    return password;
+  }
+  const { default: prompt } = await import('@inquirer/password');
+  const ask = (message: string): Promise<string> => prompt({ message }, { output: process.stderr });
+  const password = await ask('Password:');
+  if (password !== (await ask('Again:'))) throw new Refusal('invalid-input', 'The two passwords differ');
+  return password;
+}

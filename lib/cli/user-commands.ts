@@ -1,0 +1,83 @@
+import type { Command } from 'commander';
+import type { UserChange } from '../manage/schemas';
+import { addUser, changeUser, getUser, listUsers, removeUser, type User } from '../manage/users';
+import { Refusal } from '../refusal';
+import { action, type ListOptions, listing, names, pageRequest, type Result } from './command';
+import { formatPage, listed } from './format';
+import { readPassword } from './terminal';
+
+function formatUsers(items: User[], total: number): string[] {
+  return formatPage(
+    { items, total },
+    ['ID', 'USERNAME', 'STATE', 'ROLES'],
+    ({ id, username, enabled, locked, roles }) => [
+      [
+        id,
+        username,
+        listed([...(enabled ? [] : ['disabled']), ...(locked ? ['locked'] : [])], 'active'),
+        listed(roles),
+      ],
+    ],
+  );
+}
+
+const shown = (user: User): Result => ({ data: user, lines: formatUsers([user], 1) });
+
+const SWITCHES: [name: string, description: string, change: UserChange][] = [
+  ['lock', 'lock a user out, from the next request on', { locked: true }],
+  ['unlock', 'lift a lock', { locked: false }],
+  ['disable', 'disable a user, from the next request on', { enabled: false }],
+  ['enable', 'enable a user', { enabled: true }],
+];
+
+export function addUserCommands(program: Command): void {
+  const user = program.command('user').description('list and edit users');
+  const command = (usage: string, description: string): Command => user.command(usage).description(description);
+
+  action(listing(command('list', 'list the users')), async (context, options: ListOptions) => {
+    const page = await listUsers(context, pageRequest(options));
+    return { data: page, lines: formatUsers(page.items, page.total) };
+  });
+  action(
+    command('add <name>', 'add a user, with a password from a prompt or standard input').option(
+      '--role, --roles <names>',
+      'roles, separated by commas',
+      names,
+    ),
+    async (context, username: string, { roles }: { roles?: string[] }) =>
+      shown(await addUser(context, { username, roles, password: await readPassword() })),
+  );
+  action(
+    command('password <name>', "set a password from a prompt or standard input, which ends all of the user's tokens"),
+    async (context, username: string) =>
+      shown(await changeUser(context, { username }, { password: await readPassword() })),
+  );
+  action(
+    command('grant <name> <roles...>', 'give a user roles'),
+    async (context, username: string, granted: string[]) => {
+      const { id, roles, revision } = await getUser(context.db, { username });
+      return shown(await changeUser(context, { id }, { roles: [...roles, ...granted] }, revision));
+    },
+  );
+  action(
+    command('revoke <name> <roles...>', 'take roles from a user'),
+    async (context, username: string, revoked: string[]) => {
+      const { id, roles, revision } = await getUser(context.db, { username });
+      const unassigned = revoked.filter((name) => !roles.includes(name));
+      if (unassigned.length > 0)
+        throw new Refusal('invalid-input', `${username} is not assigned ${listed(unassigned)}`);
+      return shown(
+        await changeUser(context, { id }, { roles: roles.filter((name) => !revoked.includes(name)) }, revision),
+      );
+    },
+  );
+  for (const [name, description, change] of SWITCHES) {
+    action(command(`${name} <name>`, description), async (context, username: string) =>
+      shown(await changeUser(context, { username }, change)),
+    );
+  }
+  action(command('remove <name>', 'delete a user'), async (context, username: string) => {
+    await removeUser(context, { username });
+    return { data: { removed: username }, lines: [`Removed ${username}.`] };
+  });
+}

@@ -1,0 +1,12 @@
+import type { Settings } from '../config';
+import type { HistoryEntry } from '../store/history';
+import type { Database } from '../store/port';
+
+/** What every operation needs: the database, and who is asking. */
+export interface Context {
+  db: Database;
+  settings: Pick<Settings, 'adminRole' | 'rejectPublic' | 'ignoreCase'>;
+  now: () => number;
+  actor: string;
+  via: HistoryEntry['via'];
+}

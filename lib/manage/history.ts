@@ -1,0 +1,41 @@
+import { Refusal } from '../refusal';
+import { findEntry, type HistoryEntry, insertEntry } from '../store/history';
+import type { Sql } from '../store/port';
+import { readRevision } from '../store/read-policy';
+import type { Context } from './context';
+import { type Difference, describeDifference } from './differences';
+import type { RulesFile } from './schemas';
+
+/** What is stored with an entry. The rules and roles are there whole, because plain SQL may change them between entries. */
+export interface Details {
+  differences: Difference[];
+  before?: RulesFile;
+  after?: RulesFile;
+}
+
+const shorten = (text: string, most: number): string =>
+  text.length > most ? `${text.slice(0, most - 1).toWellFormed()}…` : text;
+
+export async function record(
+  { actor, via, now }: Context,
+  sql: Sql,
+  action: HistoryEntry['action'],
+  details: Details,
+): Promise<number> {
+  const lines = details.differences.slice(0, 3).map((change) => shorten(describeDifference(change), 300));
+  const more = details.differences.length - lines.length;
+  const summary = [...lines, ...(more > 0 ? [`and ${more} more`] : [])].join('\n');
+  const revision = await readRevision(sql);
+  return insertEntry(sql, { changed_at: now(), actor: shorten(actor, 255), via, action, revision, summary }, details);
+}
+
+export async function readEntry({ db }: Context, id: number): Promise<{ entry: HistoryEntry; details: Details }> {
+  const found = await findEntry(db, id);
+  if (!found) throw new Refusal('not-found', `There is no history entry ${id}`);
+  return { entry: found.entry, details: found.details as Details };
+}
+
+export async function showEntry(context: Context, id: number): Promise<HistoryEntry & { differences: Difference[] }> {
+  const { entry, details } = await readEntry(context, id);
+  return { ...entry, differences: details.differences };
+}

@@ -1,0 +1,94 @@
+import { z } from 'zod';
+import { type Location, Refusal } from '../refusal';
+
+/** SQLite ends a string at a NUL, and UTF-8 cannot hold half a surrogate pair. */
+const text = z
+  .string()
+  .refine((value) => value.isWellFormed() && !value.includes('\0'), 'contains a character that cannot be stored');
+const names = z.array(text).max(1000);
+const id = z.int();
+const position = z.int().min(1).describe('Where in the order of precedence. 1 is first.');
+const label = text.nullable();
+
+export const newRule = z.strictObject({
+  pattern: text,
+  methods: names.optional().describe('Absent or empty means every method.'),
+  roles: names,
+  position: position.optional(),
+});
+export const ruleChange = newRule.partial().extend({
+  grant: names.optional().describe('Roles to add.'),
+  revoke: names.optional().describe('Roles to take away.'),
+});
+export const roleChange = z.strictObject({ label: label.optional(), inherits: names.optional() });
+export const newRole = roleChange.extend({ name: text });
+
+const edit = z.discriminatedUnion('op', [
+  newRule.extend({ op: z.literal('add-rule') }),
+  ruleChange.extend({ op: z.literal('change-rule'), id }),
+  z.strictObject({ op: z.literal('remove-rule'), id }),
+  newRole.extend({ op: z.literal('add-role') }),
+  newRole.extend({ op: z.literal('change-role') }),
+  z.strictObject({ op: z.literal('remove-role'), name: text }),
+]);
+export type Edit = z.infer<typeof edit>;
+export const edits = z.strictObject({
+  edits: z.array(edit).max(1000).describe('Applied in order. Added rules have the ids -1, -2, … for later edits.'),
+});
+
+export const rulesFile = z.strictObject({
+  roles: z.record(text, roleChange.nullable()).optional().describe('If absent, the roles stay as they are.'),
+  rules: z.array(
+    z.strictObject({
+      pattern: text,
+      methods: names.min(1, 'is empty: leave it out to mean every method').optional(),
+      roles: names,
+    }),
+  ),
+});
+export type RulesFile = z.infer<typeof rulesFile>;
+
+export const userChange = z.strictObject({
+  password: text.optional(),
+  enabled: z.boolean().optional(),
+  locked: z.boolean().optional(),
+  roles: names.optional(),
+});
+export type UserChange = z.infer<typeof userChange>;
+export const newUser = userChange.extend({ username: text, password: text });
+export type NewUser = z.infer<typeof newUser>;
+
+export const wholeNumber = z
+  .string()
+  .regex(/^-?\d{1,15}$/, 'must be a whole number')
+  .transform(Number);
+
+export function paging(maxLimit: number) {
+  return z.object({
+    q: text.max(200).default('').describe('Text to look for, in any letter case.'),
+    offset: wholeNumber.pipe(z.number().min(0)).default(0),
+    limit: wholeNumber
+      .pipe(z.number().min(1).max(maxLimit))
+      .default(50)
+      .describe(`At most ${maxLimit}. The default is 50.`),
+  });
+}
+
+export function describeLocation(at: Location): string {
+  return at
+    .map((key, index) => (typeof key === 'number' ? `[${key}]` : `${index > 0 ? '.' : ''}${String(key)}`))
+    .join('');
+}
+
+/** The messages name the place and the fault, and never quote a value, which may be a password. */
+export function parseInput<T>(schema: z.ZodType<T>, input: unknown): T {
+  const result = schema.safeParse(input, { error: (issue) => (issue.input === undefined ? 'is missing' : undefined) });
+  if (result.success) return result.data;
+  // A misspelt key also leaves one missing, and is the better thing to say.
+  const { issues } = result.error;
+  const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? (issues[0] as z.core.$ZodIssue);
+  const unknownKey = issue.code === 'unrecognized_keys' ? issue.keys[0] : undefined;
+  const at = unknownKey === undefined ? issue.path : [...issue.path, unknownKey];
+  const fault = unknownKey === undefined ? issue.message.replace('Invalid input: ', '') : 'unknown key';
+  throw new Refusal('invalid-input', `${describeLocation(at) || 'The document'}: ${fault}`, { at });
+}
