@@ -6,6 +6,9 @@ import { toContext } from './caller-context';
 
 const MAX_RESOURCE_LENGTH = 512;
 
+/** Lambda logs what is thrown, and a 401 is not worth a stack trace. */
+const UNAUTHORIZED = Object.assign(new Error('Unauthorized'), { stack: 'Unauthorized' });
+
 export type AuthorizerAnswer = APIGatewayAuthorizerResult | { errorMessage: 'Unauthorized' };
 
 /**
@@ -24,7 +27,7 @@ export function answer(
   caller: SignedInCaller | undefined,
 ): AuthorizerAnswer {
   if (decision.outcome === 'unauthenticated') {
-    if (request.throwsUnauthorized) throw new Error('Unauthorized');
+    if (request.throwsUnauthorized) throw UNAUTHORIZED;
     return { errorMessage: 'Unauthorized' };
   }
   const Effect = decision.outcome === 'allow' ? 'Allow' : 'Deny';

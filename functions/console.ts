@@ -1,0 +1,9 @@
+import { type ConsoleAssets, consolePage } from '../lib/console-page';
+import { httpHandler } from '../lib/gateway/http-handler';
+
+/** The build puts the compiled `console/` folder here. */
+declare const CONSOLE_ASSETS: ConsoleAssets;
+
+const page = consolePage(CONSOLE_ASSETS);
+
+export const handler = httpHandler(() => page);

@@ -1,0 +1,82 @@
+import { randomUUID } from 'node:crypto';
+import { createConnection, createPool, escape as quote, Types } from 'mysql2/promise';
+import { awsError, secretArn, serveAws } from './aws-server';
+import { later } from './cleanup';
+
+export const CLUSTER_ARN = 'arn:aws:rds:us-east-1:123456789012:cluster:rolegate';
+export const dataApiUrl = (database) => `data-api:${database}?cluster=${CLUSTER_ARN}&secret=${secretArn('database')}`;
+
+function toField(value, column) {
+  if (value === null) return { isNull: true };
+  if (column.columnType === Types.TINY && column.columnLength === 1) return { booleanValue: value !== 0 };
+  if (typeof value !== 'number') return { stringValue: String(value) };
+  return Number.isInteger(value) ? { longValue: value } : { doubleValue: value };
+}
+
+function bind({ sql, parameters = [] }) {
+  if (sql.length > 65_536) throw awsError('ValidationException', 'sql must have length less than or equal to 65536');
+  const values = new Map(parameters.map(({ name, value }) => [name, value.longValue ?? value.stringValue ?? null]));
+  return sql.replace(/'[^']*'|:(\w+)/g, (text, name) => {
+    if (name && !values.has(name)) throw awsError('BadRequestException', `Cannot find parameter: ${name}`);
+    return name ? quote(values.get(name)) : text;
+  });
+}
+
+async function execute(connection, input) {
+  const [rows, columns] = await connection.query({ sql: bind(input), rowsAsArray: true }).catch((error) => {
+    throw awsError('DatabaseErrorException', error.message);
+  });
+  if (!columns) return { numberOfRecordsUpdated: rows.affectedRows, generatedFields: [] };
+  const records = rows.map((row) => row.map((value, index) => toField(value, columns[index])));
+  const columnMetadata = columns.map(({ orgName, name }) => ({ name: orgName || name, label: name }));
+  const result = { records, ...(input.includeResultMetadata && { columnMetadata }) };
+  const size = (value) => Buffer.byteLength(JSON.stringify(value));
+  if (size(result) > 1024 * 1024 || records.some((record) => size(record) > 64 * 1024)) {
+    throw awsError('UnsupportedResultException', 'Database returned more than the allowed response size limit');
+  }
+  return result;
+}
+
+/**
+ * The RDS Data API, with its limits, over a real MySQL database. A test can set `intercept`, which gets each call and
+ * the function that would answer it.
+ */
+export async function serveDataApi(mysqlUrl) {
+  const options = { uri: mysqlUrl, charset: 'utf8mb4', dateStrings: true };
+  const pool = createPool(options);
+  const transactions = new Map();
+  const control = { calls: [], intercept: (_call, answer) => answer() };
+
+  async function answer(action, input) {
+    if (input.resourceArn !== CLUSTER_ARN) throw awsError('DatabaseNotFoundException', 'No such cluster', 404);
+    if (action === 'BeginTransaction') {
+      const transactionId = randomUUID();
+      const connection = await createConnection(options);
+      transactions.set(transactionId, { connection });
+      await connection.beginTransaction();
+      return { transactionId };
+    }
+    if (!input.transactionId) return execute(pool, input);
+    const transaction = transactions.get(input.transactionId);
+    if (!transaction) throw awsError('TransactionNotFoundException', 'No such transaction', 404);
+    if (transaction.busy) throw awsError('DatabaseErrorException', 'Transaction is still running a query');
+    transaction.busy = true;
+    try {
+      if (action === 'Execute') return await execute(transaction.connection, input);
+      transactions.delete(input.transactionId);
+      await transaction.connection.query(action === 'CommitTransaction' ? 'COMMIT' : 'ROLLBACK');
+      await transaction.connection.end();
+      return { transactionStatus: 'Done' };
+    } finally {
+      transaction.busy = false;
+    }
+  }
+
+  later(() => Promise.all([pool.end(), ...[...transactions.values()].map(({ connection }) => connection.destroy())]));
+  await serveAws('RDS_DATA', (request, input) => {
+    const call = { action: request.url.slice(1), ...input };
+    control.calls.push(call);
+    return control.intercept(call, () => answer(call.action, input));
+  });
+  return control;
+}

@@ -1,0 +1,67 @@
+import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir, userInfo } from 'node:os';
+import { join } from 'node:path';
+import { createConnection } from 'mysql2/promise';
+import { findProgram, freePort, waitFor } from './machine';
+
+export const MYSQLD = findProgram('mariadbd', 'mysqld');
+
+export interface MysqlServer {
+  /** Of the root user, with no database. */
+  url: string;
+  start(): Promise<void>;
+  stop(signal?: NodeJS.Signals): Promise<void>;
+  signal(signal: NodeJS.Signals): void;
+  remove(): Promise<void>;
+}
+
+/** A throwaway server on a free loopback port. */
+export async function startMysqlServer(options: string[] = []): Promise<MysqlServer> {
+  if (!MYSQLD) throw new Error('Neither mariadbd nor mysqld is installed');
+  const program = MYSQLD;
+  const folder = mkdtempSync(join(tmpdir(), 'rolegate-mysql-'));
+  const port = await freePort();
+  const url = `mysql://root@127.0.0.1:${port}`;
+  const common = ['--no-defaults', `--datadir=${folder}/data`, `--user=${userInfo().username}`];
+  const installer = /MariaDB/.test(String(execFileSync(program, ['--version'])))
+    ? ([
+        findProgram('mariadb-install-db', 'mysql_install_db'),
+        '--auth-root-authentication-method=normal',
+        '--skip-test-db',
+      ] as const)
+    : ([program, '--initialize-insecure'] as const);
+  execFileSync(installer[0] ?? 'mariadb-install-db', [...common, ...installer.slice(1)] as string[], { stdio: 'pipe' });
+
+  let child: ChildProcess | undefined;
+  const server: MysqlServer = {
+    url,
+    async start() {
+      const where = ['--bind-address=127.0.0.1', `--port=${port}`, `--socket=${folder}/socket`, `--tmpdir=${folder}`];
+      let output = '';
+      child = spawn(program, [...common, ...where, '--innodb-flush-log-at-trx-commit=2', ...options]);
+      child.stderr?.on('data', (chunk) => {
+        output += chunk;
+      });
+      const answers = (): Promise<boolean> =>
+        createConnection(url).then(
+          (connection) => connection.end().then(() => true),
+          () => false,
+        );
+      await waitFor(answers, () => `MySQL did not start: ${output}`, 60_000);
+    },
+    async stop(signal = 'SIGTERM') {
+      const running = child;
+      child = undefined;
+      if (running?.kill(signal)) await once(running, 'exit');
+    },
+    signal: (signal) => void child?.kill(signal),
+    async remove() {
+      await server.stop('SIGKILL');
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+  await server.start();
+  return server;
+}

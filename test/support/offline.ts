@@ -1,0 +1,65 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { freePort, ROOT, waitFor } from './machine';
+
+export interface Server {
+  url: string;
+  /** Also the id of its process group. */
+  pid: number;
+  /** The last of what it has printed. */
+  output(): string;
+  tokenOf(username: string, password?: string): Promise<string>;
+  status(path: string, token?: string): Promise<number>;
+  /** Ctrl-C. */
+  stop(): Promise<void>;
+}
+
+/** Runs a command that serves on PORT, by default `npm start`, until it says that it is ready. */
+export async function startServer(env: Record<string, string>, cwd = ROOT, command = 'npm start'): Promise<Server> {
+  const port = env.PORT ?? String(await freePort());
+  const child = spawn(command, { cwd, env: { ...process.env, ...env, PORT: port }, shell: true, detached: true });
+  const closed = once(child, 'close');
+  let output = '';
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.on('data', (chunk) => {
+      output = (output + chunk).slice(-100_000);
+    });
+  }
+  const stop = async (): Promise<void> => {
+    if (child.exitCode === null && child.signalCode === null) process.kill(-(child.pid as number), 'SIGINT');
+    await closed;
+  };
+  try {
+    await waitFor(
+      () => /is ready|Server ready/.test(output) || child.exitCode !== null,
+      () => output,
+      300_000,
+    );
+    if (child.exitCode !== null) throw new Error(output);
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+
+  const url = `http://127.0.0.1:${port}`;
+  return {
+    url,
+    pid: child.pid as number,
+    output: () => output,
+    stop,
+    async tokenOf(username, password = '123') {
+      const response = await fetch(`${url}${env.PREFIX ?? ''}/login`, {
+        method: 'POST',
+        body: new URLSearchParams({ username, password }),
+      });
+      return ((await response.json()) as { access_token: string }).access_token;
+    },
+    async status(path, token) {
+      const response = await fetch(`${url}${env.PREFIX ?? ''}${path}`, {
+        headers: token ? { Authorization: `Bearer ${token}` } : {},
+      });
+      await response.arrayBuffer();
+      return response.status;
+    },
+  };
+}

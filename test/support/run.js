@@ -1,0 +1,35 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { newFolder } from './cleanup';
+import { ROOT } from './machine';
+
+export async function run(program, args, { env, input = '', cwd = ROOT } = {}) {
+  const child = spawn(program, args, { cwd, env: { ...process.env, ...env } });
+  child.stdin.on('error', () => {}).end(input);
+  const [stdout, stderr, [status]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
+  return { status, stdout, stderr };
+}
+
+export async function mustRun(program, args, options) {
+  const result = await run(program, args, options);
+  if (result.status !== 0) throw new Error(`${program} ${args.join(' ')}\n${result.stdout}\n${result.stderr}`);
+  return result.stdout;
+}
+
+/** The built command, on one database. Its arguments are a list, or text to split at spaces. */
+export const commandOn =
+  (url, env) =>
+  (args, input) =>
+    run(process.execPath, [join(ROOT, 'dist/cli.js'), ...(Array.isArray(args) ? args : args.split(' '))], {
+      env: { DATABASE_URL: url, ...env },
+      input,
+    });
+
+export function fileWith(content, name = 'rules.yml') {
+  const path = join(newFolder(), name);
+  writeFileSync(path, content);
+  return path;
+}
