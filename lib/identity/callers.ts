@@ -1,10 +1,9 @@
-import { isDeepStrictEqual } from 'node:util';
 import { LRUCache } from 'lru-cache';
 import { withDeadline } from '../deadline';
 import type { Inheritance } from '../rules/roles';
 import type { Services } from '../services';
 import { timedOut } from '../store/errors';
-import { isYoungerThan, type LoadedPolicy, livePolicy } from '../store/live-policy';
+import { isYoungerThan, type LoadedPolicy, livePolicy, loadPolicyWith } from '../store/live-policy';
 import { type Account, readSession } from '../store/sessions';
 import type { VerifiedToken } from './tokens';
 
@@ -41,13 +40,10 @@ export function situations(services: Services): (unverified: string | undefined)
   async function read(token: VerifiedToken | undefined, readAt: number): Promise<Situation> {
     let session = await readSession(db, token);
     let policy = await policyAt(session.revision);
-    // These rules are newer than what is known of the caller. The two belong together only if the caller is unchanged.
-    while (token && policy.revision !== session.revision) {
-      const again = await readSession(db, token);
-      if (isDeepStrictEqual(again.account, session.account)) break;
-      if (!isYoungerThan(DEADLINE_MS, readAt, now())) throw timedOut(DEADLINE_MS);
-      session = again;
-      policy = await policyAt(session.revision);
+    // Rules that changed meanwhile must not meet a caller from another moment, whose roles may have changed with them.
+    if (token && policy.revision !== session.revision) session = await readSession(db, token);
+    if (token && policy.revision !== session.revision) {
+      [session, policy] = await loadPolicyWith(services, (sql) => readSession(sql, token));
     }
     const situation = {
       policy,

@@ -1,5 +1,6 @@
 import { compilePolicy, type Policy } from '../rules/policy';
 import type { Services } from '../services';
+import type { Sql } from './port';
 import { consistently, readFingerprint, readPolicy } from './read-policy';
 
 /** MySQL fires no trigger on TRUNCATE or a cascaded delete, so the revision alone is trusted only this long. */
@@ -24,6 +25,15 @@ export function isYoungerThan(ms: number, since: number, now: number): boolean {
   return now >= since && now - since < ms;
 }
 
+/** Reads something else, and then the rules, from one state of the database. */
+export async function loadPolicyWith<T>(
+  { db, settings }: Pick<Services, 'db' | 'settings'>,
+  read: (sql: Sql) => Promise<T>,
+): Promise<[T, LoadedPolicy]> {
+  const [other, stored] = await consistently(db, async (sql) => [await read(sql), await readPolicy(sql)] as const);
+  return [other, { ...compilePolicy(stored, settings), revision: stored.revision }];
+}
+
 /**
  * Keeps the compiled rules in memory. Given the revision that a request has just read, the returned function gives
  * the rules of that revision, or ones that were read later still.
@@ -36,11 +46,7 @@ export function livePolicy({ db, settings, log, now }: Services): (revision: num
   async function load(): Promise<Held> {
     const confirmedAt = now();
     // In this order, a change between the two reads causes one reload too many rather than none.
-    const [fingerprint, stored] = await consistently(
-      db,
-      async (sql) => [await readFingerprint(sql), await readPolicy(sql)] as const,
-    );
-    const policy = { ...compilePolicy(stored, settings), revision: stored.revision };
+    const [fingerprint, policy] = await loadPolicyWith({ db, settings }, readFingerprint);
     const broken = policy.rules.entries.filter((entry) => entry.rule.problem !== undefined);
     for (const { rule } of broken.slice(0, MAX_LOGGED_RULES)) {
       log({

@@ -34,7 +34,8 @@ export async function sampleHash(sql: Sql): Promise<string | undefined> {
 
 /** Does nothing if the password has changed since `login` was read. */
 export async function replacePassword(sql: Sql, login: Login, password: string): Promise<void> {
-  await sql.execute('UPDATE `user` SET password = :password WHERE id = :id AND HEX(password) = :old', {
+  // Both sides go through HEX, because a function's result and a parameter may have collations that do not mix.
+  await sql.execute('UPDATE `user` SET password = :password WHERE id = :id AND HEX(HEX(password)) = HEX(:old)', {
     id: login.id,
     old: login.passwordHex,
     password,
