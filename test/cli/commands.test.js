@@ -1,0 +1,123 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { newFolder } from '../support/cleanup';
+import { demoDatabase } from '../support/database';
+import { startInstance } from '../support/instance';
+import { ROOT } from '../support/machine';
+import { commandOn, fileWith } from '../support/run';
+
+let url;
+let db;
+let rolegate;
+beforeEach(async () => {
+  ({ url, db } = await demoDatabase('sqlite'));
+  rolegate = commandOn(url);
+});
+const json = async (args) => JSON.parse((await rolegate(`${args} --json`)).stdout);
+
+test('check gives the outcome, the rule, the roles and the later matches', async () => {
+  await rolegate('rule add /**/hello --roles ROLE_GUEST --yes');
+  expect(await rolegate('check GET /admin/hello --user javaboy')).toEqual({
+    status: 1,
+    stderr: '',
+    stdout: `DENY (403)  The caller has none of the roles of the first matching rule. [missing-role]
+Path:          /admin/hello
+Caller:        javaboy
+Rule:          /admin/** (rule 1)
+Needs one of:  ROLE_ADMIN
+Holds:         ROLE_GUEST
+Also matched:  /**/hello (rule 4) for ROLE_GUEST
+`,
+  });
+  expect((await rolegate('check get /user/a?b=c --user user')).status).toBe(0);
+  expect(await json('check GET /a;b')).toMatchObject({ outcome: 'deny', reason: 'semicolon' });
+  expect(await rolegate('check GET / --user nobody')).toMatchObject({ status: 2, stderr: 'rolegate: There is no user "nobody"\n' });
+});
+
+test('plan says first what becomes public, and changes nothing', async () => {
+  const exported = (await rolegate('export')).stdout;
+  const { stdout } = await rolegate(['plan', fileWith(exported.replace(/.*\/admin\/.*\n/, ''))]);
+  expect(stdout).toMatch(/^BECOMES PUBLIC, for example:\n {2}GET \/admin\/example\n/);
+  expect((await rolegate('export')).stdout).toBe(exported);
+});
+
+test('a catch-all in first place makes lint report the three other rules', async () => {
+  await rolegate('rule add /** --roles ROLE_GUEST --position 1 --yes');
+  expect((await rolegate('lint')).status).toBe(1);
+  const idle = (await json('lint')).findings.filter(({ code }) => code === 'never-decides');
+  expect(idle.map(({ subject }) => subject)).toEqual(['/admin/**', '/user/**', '/guest/**']);
+});
+
+test('apply asks, and rollback undoes it', async () => {
+  const original = (await rolegate('export')).stdout;
+  const file = fileWith('rules: [{ pattern: /**, roles: [ROLE_ADMIN] }]');
+  for (const answer of ['', 'n\n']) expect((await rolegate(['apply', file], answer)).status).toBe(1);
+  expect((await rolegate(['apply', file, '--yes', '--revision', '1'])).stderr).toMatch('Someone else has changed');
+  expect((await rolegate('export')).stdout).toBe(original);
+  expect(await rolegate(['apply', file], 'y\n')).toMatchObject({ status: 0, stdout: expect.stringContaining('Lose access') });
+  expect((await json('rule list')).total).toBe(1);
+  expect((await rolegate('rollback --yes')).stdout).toMatch('BECOMES PUBLIC');
+  expect((await rolegate('export')).stdout).toBe(original);
+  expect((await rolegate('history')).stdout).toMatch(/\n2 .* rollback .*\n[^]*\n1 .* apply /);
+  expect((await rolegate('history 1')).stdout).toMatch('Remove rule /admin/**');
+});
+
+test('rules and roles are edited one at a time', async () => {
+  await rolegate('role add STAFF --label 员工 --inherits ROLE_USER --yes');
+  await rolegate('rule edit 1 --grant STAFF --revoke ROLE_ADMIN --methods get,post --pattern /staff/** --yes');
+  await rolegate(['role', 'edit', 'STAFF', '--inherits', '', '--yes']);
+  await rolegate('rule remove 2 --dry-run');
+  await rolegate('rule remove 3 --yes');
+  const { roles, rules } = await json('export');
+  expect(roles.STAFF).toEqual({ label: '员工' });
+  expect(rules).toEqual([{ pattern: '/staff/**', methods: ['GET', 'POST'], roles: ['STAFF'] }, expect.objectContaining({ pattern: '/user/**' })]);
+  expect((await rolegate('role remove STAFF --yes')).status).toBe(2);
+  expect((await rolegate('role list')).stdout).toMatch('员工');
+});
+
+test('the first administrator is added to an empty database, and users are managed', async () => {
+  url = `sqlite:${join(newFolder(), 'new.db')}`;
+  rolegate = commandOn(url);
+  expect(await rolegate('user list')).toMatchObject({ status: 2, stderr: expect.stringContaining('npx rolegate migrate') });
+  await rolegate('migrate');
+  expect(await rolegate('lint')).toMatchObject({ status: 0, stdout: 'No findings.\n' });
+  expect((await rolegate('user add first --role ROLE_ADMIN', 'pass word\r\n')).status).toBe(0);
+  await rolegate('user add second', 'one');
+  await rolegate('user password second', 'two\n');
+  const app = await startInstance(url);
+  expect((await app.send('GET /manage/users', { token: await app.tokenOf('first', 'pass word') })).status).toBe(200);
+  expect((await app.login('second', 'two')).status).toBe(200);
+
+  expect(await json('user lock first')).toMatchObject({ error: { code: 'last-administrator' } });
+  expect(await json('user grant second ROLE_ADMIN')).toMatchObject({ roles: ['ROLE_ADMIN'] });
+  for (const [command, state] of [['lock', { locked: true }], ['unlock', { locked: false }], ['disable', { enabled: false }], ['enable', { enabled: true }]]) {
+    expect(await json(`user ${command} first`)).toMatchObject(state);
+  }
+  expect(await json('user revoke first ROLE_ADMIN')).toMatchObject({ roles: [] });
+  await rolegate('user remove first');
+  expect((await json('user list')).items).toMatchObject([{ username: 'second' }]);
+});
+
+test('stored text cannot steer the terminal', async () => {
+  await db.execute('UPDATE `role` SET nameZh = :label', { label: '\u001b[2J\nALLOW' });
+  expect((await rolegate('role list')).stdout).toContain('\\u001b[2J\\u000aALLOW');
+});
+
+test('--help and the manual cover every command and option', async () => {
+  const manual = readFileSync(join(ROOT, 'docs/command.md'), 'utf8');
+  const visited = [];
+  async function visit(words) {
+    const { status, stdout } = await rolegate([...words, '--help']);
+    expect(status).toBe(0);
+    const below = [...(stdout.split('Commands:')[1] ?? '').matchAll(/^ {2}(?!help)([a-z]+)/gm)];
+    for (const [, name] of below) await visit([...words, name]);
+    if (below.length > 0) return;
+    visited.push(words);
+    expect(stdout).toContain('--json');
+    expect(manual).toContain(`\`${words.join(' ')}`);
+    for (const [option] of stdout.matchAll(/--(?!help)[a-z-]+/g)) expect(manual).toContain(option);
+  }
+  await visit([]);
+  expect(visited.length).toBeGreaterThan(20);
+  expect((await rolegate('frobnicate')).status).toBe(2);
+});

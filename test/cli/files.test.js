@@ -1,0 +1,95 @@
+import { join } from 'node:path';
+import { demoDatabase } from '../support/database';
+import { ROOT } from '../support/machine';
+import { commandOn, fileWith } from '../support/run';
+
+let rolegate;
+let exported;
+beforeAll(async () => {
+  rolegate = commandOn((await demoDatabase('sqlite')).url);
+  await rolegate('rule add /report --methods GET --roles ROLE_ADMIN --yes');
+  exported = (await rolegate('export')).stdout;
+});
+
+describe('a rules file', () => {
+  const utf16 = (text) => Buffer.from(text, 'utf16le');
+
+  test.each([
+    ['as exported', (text) => text],
+    ['with a byte-order mark', (text) => `\ufeff${text}`],
+    ['with CRLF', (text) => text.replaceAll('\n', '\r\n')],
+    ['in UTF-16', (text) => utf16(`\ufeff${text}`)],
+    ['in UTF-16 with no mark', utf16],
+    ['in big-endian UTF-16', (text) => utf16(`\ufeff${text}`).swap16()],
+    ['with get for GET', (text) => text.replace('GET', 'get')],
+    ['as JSON', async () => (await rolegate('export --json')).stdout],
+  ])('%s changes nothing', async (_, save) => {
+    expect(await rolegate(['apply', fileWith(await save(exported)), '--yes'])).toEqual({ status: 0, stdout: 'No changes.\n', stderr: '' });
+  });
+
+  test.each([
+    ['rules:\n  - pattern: /a\n    role: [ROLE_USER]', 'line 3: rules[0].role: unknown key'],
+    ['rules:\n  - pattern: /a\n    roles: [ROLE_USR]', 'line 3: The rule "/a" names the role "ROLE_USR"'],
+    ['rules:\n  - { pattern: /a }', 'line 2: rules[0].roles: is missing'],
+    ['rules:\n  - { pattern: /a, roles: [], methods: [GTE] }', 'line 2: The rule "GTE /a" has a method'],
+    ['rules:\n\n  - { pattern: "/a/{", roles: [] }', 'line 3: The rule "/a/{" has a broken pattern'],
+    ['rules:\n  - { pattern: /a/{id}, roles: [] }', 'needs quotes'],
+    ['rules: []\nrules: []', 'line 2: this key is given twice'],
+    ['rules: []\n---\nrules: []', 'more than one document'],
+    ['', 'line 1: The document'],
+    [Buffer.from('rules: []\n# caf\xe9', 'latin1'), 'line 2: this is not UTF-8'],
+  ])('%j is refused: %s', async (content, message) => {
+    expect(await rolegate(['apply', fileWith(content), '--yes'])).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+  });
+
+  test('that is exported from awkward rows changes nothing either', async () => {
+    const { url, db } = await demoDatabase('sqlite');
+    for (const text of ['/a/{id:[0-9]{2,3}}', ' spaced ', '*.html', '/a # b', '/{', 'null', '123', '/a\nb', '/\u2028\u0085\u007f', "/it's \"x\"", '']) {
+      await db.execute("INSERT INTO menu (pattern, methods) VALUES (:text, 'get, nonsense')", { text });
+      await db.execute('INSERT INTO `role` (name, nameZh) VALUES (:text, :text)', { text });
+    }
+    const command = commandOn(url);
+    expect(await command('plan -', (await command('export')).stdout)).toEqual({ status: 0, stdout: 'No changes.\n', stderr: '' });
+  });
+});
+
+describe('lint --routes', () => {
+  async function findings(file) {
+    const found = JSON.parse((await rolegate(['lint', '--routes', file, '--json'])).stdout).findings;
+    return found.filter(({ code, ruleId }) => !ruleId && code !== 'demo-password').map(({ code, subject }) => `${code} ${subject}`);
+  }
+
+  test("finds only /hello uncovered in rolegate's own serverless.yml", async () => {
+    expect(await findings(join(ROOT, 'serverless.yml'))).toEqual(['uncovered-route GET /hello']);
+  });
+
+  test('finds routes with no authorizer, a cached one or no rule', async () => {
+    const file = fileWith(`
+provider: { httpApi: { authorizers: { cached: { type: request, resultTtlInSeconds: 60 }, good: { type: request } } } }
+functions:
+  a:
+    handler: a.handler
+    role: !GetAtt Role.Arn
+    events:
+      - http: GET admin/bare
+      - http: { method: get, path: admin/default, authorizer: { name: gate, type: request } }
+      - httpApi: { method: GET, path: /admin/cached, authorizer: { name: cached } }
+      - httpApi: { method: '*', path: /report, authorizer: { name: good } }
+      - httpApi: { method: GET, path: '/user/{proxy+}', authorizer: { name: good } }
+      - schedule: rate(1 hour)
+  b: \${file(b.yml)}
+`);
+    expect(await findings(file)).toEqual([
+      'no-authorizer GET /admin/bare',
+      'authorizer-misconfigured GET /admin/default',
+      'authorizer-misconfigured GET /admin/cached',
+      'unproved b',
+      'uncovered-route * /report',
+    ]);
+  });
+
+  test('reads OpenAPI', async () => {
+    const paths = { '/user/{id}': { get: {}, parameters: [] }, '/{tenant}/x': { post: {} }, '/report': { get: {}, put: {} } };
+    expect(await findings(fileWith(JSON.stringify({ openapi: '3.1.0', paths })))).toEqual(['uncovered-route POST /{tenant}/x', 'uncovered-route PUT /report']);
+  });
+});

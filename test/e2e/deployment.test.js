@@ -1,0 +1,104 @@
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { unzipSync } from 'fflate';
+import { secretArn, serveSecrets } from '../support/aws-server';
+import { copyOfCheckout } from '../support/checkout';
+import { newFolder } from '../support/cleanup';
+import { CLUSTER_ARN, dataApiUrl } from '../support/data-api-server';
+import { demoDatabase } from '../support/database';
+import { restEvent } from '../support/events';
+import { SECRET, startInstance } from '../support/instance';
+import { withMysql } from '../support/needs';
+import { mustRun, run } from '../support/run';
+
+const JWT_SECRET_ARN = secretArn('key');
+const VPC = { VPC_SUBNET_IDS: 'subnet-1,subnet-2', VPC_SECURITY_GROUP_IDS: 'sg-1' };
+
+let cwd;
+beforeAll(async () => {
+  cwd = await copyOfCheckout();
+});
+const packageWith = (env) => run(process.execPath, ['node_modules/serverless/bin/serverless.js', 'package', '--stage', 'prod'], { cwd, env });
+
+test.each([
+  [{}, 'DATABASE_URL is not set'],
+  [{ DATABASE_URL: 'sqlite:a.db', JWT_SECRET_ARN }, 'names SQLite'],
+  [{ DATABASE_URL: dataApiUrl('d') }, 'JWT_SECRET_ARN is not set'],
+  [{ DATABASE_URL: dataApiUrl('d'), JWT_SECRET: SECRET }, 'JWT_SECRET would be readable'],
+  [{ DATABASE_URL: 'mysql://u:hunter2@db.invalid/d', JWT_SECRET_ARN }, 'has a password'],
+  [{ DATABASE_URL: 'jdbc:mysql://db.invalid/d?trustCertificateKeyStorePassword=hunter2', JWT_SECRET_ARN }, 'has a password'],
+  [{ DATABASE_URL: 'mysql://db.invalid/d', JWT_SECRET_ARN }, 'DATABASE_SECRET_ARN is not set'],
+  [{ DATABASE_URL: dataApiUrl('d'), JWT_SECRET_ARN, VPC_SUBNET_IDS: 'subnet-1' }, 'needed together'],
+])('packaging with %j fails: %s', async (env, reason) => {
+  const { status, stdout, stderr } = await packageWith(env);
+  expect([status, stdout + stderr]).toEqual([1, expect.stringContaining(reason)]);
+  expect(stdout + stderr).not.toContain('hunter2');
+});
+
+/** Unzips a function somewhere with no node_modules, and runs it as Lambda would, with only its own settings. */
+async function invoke(name, { Handler, Environment }, events) {
+  const folder = newFolder();
+  const files = unzipSync(readFileSync(join(cwd, '.serverless', `${name}.zip`)));
+  expect(Object.keys(files).filter((file) => !/^build\/.*\.js$/.test(file))).toEqual([]);
+  for (const [file, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, file)), { recursive: true });
+    writeFileSync(join(folder, file), content);
+  }
+  const [file, handler] = Handler.split('.');
+  const script = `(async () => {
+    for (const event of ${JSON.stringify(events)}) {
+      console.log('=' + JSON.stringify(await require('./${file}').${handler}(event).catch((error) => error.message)));
+    }
+  })()`;
+  const output = await mustRun(process.execPath, ['-e', script], { cwd: folder, env: Environment?.Variables });
+  return output.match(/^=.*/gm).map((line) => JSON.parse(line.slice(1)));
+}
+
+withMysql('serverless package', () => {
+  test.each(['mysql', 'data-api'])('for %s gives a narrow template and artifacts that work', async (driver) => {
+    const { url, db } = await demoDatabase(driver);
+    const address = new URL(process.env.TEST_DATABASE_URL);
+    await serveSecrets({ key: SECRET, database: JSON.stringify({ username: address.username, password: decodeURIComponent(address.password) }) });
+    const viaVpc = { DATABASE_URL: url.replace(/\/\/.*@/, '//'), DATABASE_SECRET_ARN: secretArn('database'), ...VPC };
+    const env = { JWT_SECRET_ARN, ...(driver === 'mysql' ? viaVpc : { DATABASE_URL: url }) };
+    expect(await packageWith(env)).toMatchObject({ status: 0, stderr: expect.not.stringContaining('Warning') });
+
+    const template = readFileSync(join(cwd, '.serverless/cloudformation-template-update-stack.json'), 'utf8');
+    const { Resources } = JSON.parse(template);
+    const all = (type) => Object.values(Resources).filter(({ Type }) => Type === `AWS::${type}`).map(({ Properties }) => Properties);
+    expect(template).not.toMatch(/"JWT_SECRET"|password|resolve:secretsmanager/i);
+
+    const [authorizer] = all('ApiGateway::Authorizer');
+    expect(authorizer).toMatchObject({ Type: 'REQUEST', AuthorizerResultTtlInSeconds: 0 });
+    expect(authorizer.IdentitySource).toBeFalsy();
+    expect(all('ApiGateway::Method').filter(({ AuthorizationType }) => AuthorizationType === 'CUSTOM')).toHaveLength(4);
+    for (const { ResponseParameters, ResponseTemplates, StatusCode } of all('ApiGateway::GatewayResponse')) {
+      expect(Object.keys(ResponseParameters).join()).toMatch(/WWW-Authenticate.*Access-Control-Allow-Origin/);
+      expect(JSON.parse(ResponseTemplates['application/json']).status).toBe(Number(StatusCode));
+    }
+    expect(all('ApiGateway::GatewayResponse').map(({ StatusCode }) => StatusCode)).toEqual(['401', '403']);
+    expect(all('Logs::LogGroup').map(({ RetentionInDays }) => RetentionInDays)).toEqual(Array(8).fill(30));
+    for (const lambda of all('Lambda::Function')) {
+      const usesDatabase = /authorizer|login|manage/.test(lambda.Handler);
+      expect(lambda).toMatchObject({ Runtime: 'nodejs24.x', Architectures: ['arm64'] });
+      expect(lambda.Role['Fn::GetAtt'][0]).toBe(usesDatabase ? 'IamRoleLambdaExecution' : 'LogsOnlyRole');
+      expect(lambda.VpcConfig?.SubnetIds).toEqual(usesDatabase && driver === 'mysql' ? ['subnet-1', 'subnet-2'] : undefined);
+    }
+    const statements = all('IAM::Role').flatMap(({ Policies }) => Policies[0].PolicyDocument.Statement);
+    const dataApi = ['ExecuteStatement', 'BeginTransaction', 'CommitTransaction', 'RollbackTransaction'].map((name) => `rds-data:${name}`);
+    expect(statements.filter(({ Action }) => !Action.every((name) => name.startsWith('logs:')))).toEqual([
+      { Effect: 'Allow', Action: ['secretsmanager:GetSecretValue'], Resource: [JWT_SECRET_ARN, secretArn('database')] },
+      ...(driver === 'mysql' ? [] : [{ Effect: 'Allow', Action: dataApi, Resource: [CLUSTER_ARN] }]),
+    ]);
+
+    await db.execute('UPDATE menu SET pattern = :pattern WHERE id = 2', { pattern: '/{area:user|member}/**' });
+    const token = await (await startInstance(url)).tokenOf('user');
+    const events = [restEvent('/member/hello', { token }), restEvent('/admin/hello', { token }), restEvent('/admin/hello')];
+    const answers = await invoke('authorizer', Resources.AuthorizerLambdaFunction.Properties, events);
+    expect(answers.map((answer) => answer.context?.username ?? answer.context?.reason ?? answer)).toEqual(['user', 'missing-role', 'Unauthorized']);
+    for (const [name, path, statusCode] of [['Login', '/me', 200], ['Manage', '/manage/rules', 403], ['Console', '/console', 200], ['Hello', '/hello', 200]]) {
+      const { Properties } = Resources[`${name}LambdaFunction`];
+      expect(await invoke(name.toLowerCase(), Properties, [restEvent(path, { token })])).toMatchObject([{ statusCode }]);
+    }
+  });
+});

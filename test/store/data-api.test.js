@@ -1,0 +1,68 @@
+import { insertRows } from '../../lib/store/batches';
+import { consistently, readPolicy } from '../../lib/store/read-policy';
+import { awsError } from '../support/aws-server';
+import { connect, demoDatabase, open } from '../support/database';
+import { demoInstance } from '../support/instance';
+import { withMysql } from '../support/needs';
+import { TUTORIAL_TABLE, tableOf } from '../support/tutorial';
+
+const INSERT = "INSERT INTO menu (pattern) VALUES ('/new')";
+const added = async (db) => (await db.query("SELECT id FROM menu WHERE pattern = '/new'")).length;
+
+withMysql('the Data API driver', () => {
+  test("gives the tutorial's table, with one call and typed parameters for a warm request", async () => {
+    const app = await demoInstance('data-api');
+    expect(await tableOf(app)).toEqual(TUTORIAL_TABLE);
+    const token = await app.tokenOf('user');
+    app.dataApi.calls.length = 0;
+    await app.status('/user/hello', token);
+    expect(app.dataApi.calls).toHaveLength(1);
+    expect(app.dataApi.calls[0].parameters.map(({ value }) => value)).toEqual(
+      expect.arrayContaining([{ longValue: 2 }, { stringValue: expect.any(String) }]),
+    );
+  });
+
+  test('waits for a cluster that is resuming', async () => {
+    const { db, dataApi } = await demoDatabase('data-api');
+    let asleep = 3;
+    dataApi.intercept = (_, answer) => (asleep-- > 0 ? Promise.reject(awsError('DatabaseResumingException', 'Resuming')) : answer());
+    await db.execute(INSERT);
+    expect(await added(db)).toBe(1);
+  });
+
+  test('repeats a read whose answer was lost, but never a write', async () => {
+    const { db, dataApi } = await demoDatabase('data-api');
+    const loseNextAnswer = () => {
+      dataApi.intercept = async (_, answer) => {
+        dataApi.intercept = (_, next) => next();
+        await answer();
+        throw awsError('ServiceUnavailableError', 'Try again', 503);
+      };
+    };
+    loseNextAnswer();
+    await expect(db.execute(INSERT)).rejects.toMatchObject({ kind: 'unavailable' });
+    loseNextAnswer();
+    expect(await added(db)).toBe(1);
+  });
+
+  test('gives up on a call that hangs', async () => {
+    const { url, dataApi } = await demoDatabase('data-api');
+    dataApi.intercept = () => new Promise(() => {});
+    await expect((await open(url, { DATABASE_TIMEOUT_MS: '200' })).query('SELECT 1')).rejects.toThrow('no answer within 200 ms');
+  });
+
+  test('reads a rule set beyond the response limit as one state, whatever changes between its pages', async () => {
+    const { db, dataApi, mysqlUrl } = await demoDatabase('data-api');
+    await insertRows(db, 'menu (pattern)', Array.from({ length: 6000 }, (_, index) => [`/${index}/${'x'.repeat(200)}`]));
+    await expect(db.query('SELECT pattern FROM menu')).rejects.toThrow('size limit');
+    const operator = await connect(mysqlUrl);
+    let pages = 0;
+    dataApi.intercept = async ({ sql }, answer) => {
+      if (/FROM menu WHERE/.test(sql) && ++pages === 2) await operator.query('UPDATE menu SET priority = 7');
+      return answer();
+    };
+    const { rules } = await consistently(db, readPolicy);
+    expect(pages).toBeGreaterThan(2);
+    expect([rules.length, new Set(rules.map(({ priority }) => priority)).size]).toEqual([6003, 1]);
+  });
+});
