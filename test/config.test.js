@@ -28,7 +28,10 @@ test.each([
 });
 
 test.each([
-  ['jdbc:mysql:///security13?useUnicode=true&characterEncoding=UTF-8&serverTimezone=Asia/Shanghai&user=root&password=123', { host: 'localhost', port: 3306, database: 'security13', user: 'root', password: '123', tls: false }],
+  [
+    'jdbc:mysql:///security13?useUnicode=true&characterEncoding=UTF-8&serverTimezone=Asia/Shanghai&user=root&password=123',
+    { host: 'localhost', port: 3306, database: 'security13', user: 'root', password: '123', tls: false },
+  ],
   ['jdbc:mysql://db.example:3307/d?useSSL=false', { host: 'db.example', port: 3307, tls: false }],
   ['mysql://u:p%40ss@db.example/d', { user: 'u', password: 'p@ss', tls: true }],
   ['mysql://u@[::1]/d', { host: '::1', tls: false }],

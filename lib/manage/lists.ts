@@ -1,5 +1,5 @@
 import type { Role } from '../rules/roles';
-import { ruleTitle } from '../rules/rule';
+import { ruleText } from '../rules/rule';
 import type { Page, PageRequest } from '../store/paging';
 import { consistently, readRevision, readRoles, type StoredRule } from '../store/read-policy';
 import type { Context } from './context';
@@ -16,7 +16,7 @@ function pageOf<T>(all: readonly T[], { q, offset, limit }: PageRequest, textOf:
 export async function listRules(context: Context, request: PageRequest): Promise<PolicyPage<ListedRule>> {
   const { revision, rules } = await currentPolicy(context);
   const listed = rules.map((rule, index) => ({ ...rule, position: index + 1 }));
-  return { revision, ...pageOf(listed, request, (rule) => `${ruleTitle(rule)} ${rule.roles.join(' ')}`) };
+  return { revision, ...pageOf(listed, request, ruleText) };
 }
 
 export function listRoles({ db }: Context, request: PageRequest): Promise<PolicyPage<Role>> {

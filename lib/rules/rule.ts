@@ -21,3 +21,8 @@ export function byPrecedence(a: Pick<Rule, 'id' | 'priority'>, b: Pick<Rule, 'id
 export function ruleTitle({ methods, pattern }: Pick<Rule, 'methods' | 'pattern'>): string {
   return methods?.length ? `${methods.join(',')} ${pattern}` : pattern;
 }
+
+/** What a search for rules looks through. */
+export function ruleText(rule: Pick<Rule, 'methods' | 'pattern' | 'roles'>): string {
+  return `${ruleTitle(rule)} ${rule.roles.join(' ')}`;
+}

@@ -31,7 +31,10 @@ Also matched:  /**/hello (rule 4) for ROLE_GUEST
   });
   expect((await rolegate('check get /user/a?b=c --user user')).status).toBe(0);
   expect(await json('check GET /a;b')).toMatchObject({ outcome: 'deny', reason: 'semicolon' });
-  expect(await rolegate('check GET / --user nobody')).toMatchObject({ status: 2, stderr: 'rolegate: There is no user "nobody"\n' });
+  expect(await rolegate('check GET / --user nobody')).toMatchObject({
+    status: 2,
+    stderr: 'rolegate: There is no user "nobody"\n',
+  });
 });
 
 test('plan says first what becomes public, and changes nothing', async () => {
@@ -54,11 +57,14 @@ test('apply asks, and rollback undoes it', async () => {
   for (const answer of ['', 'n\n']) expect((await rolegate(['apply', file], answer)).status).toBe(1);
   expect((await rolegate(['apply', file, '--yes', '--revision', '1'])).stderr).toMatch('Someone else has changed');
   expect((await rolegate('export')).stdout).toBe(original);
-  expect(await rolegate(['apply', file], 'y\n')).toMatchObject({ status: 0, stdout: expect.stringContaining('Lose access') });
+  expect(await rolegate(['apply', file], 'y\n')).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('Lose access'),
+  });
   expect((await json('rule list')).total).toBe(1);
   expect((await rolegate('rollback --yes')).stdout).toMatch('BECOMES PUBLIC');
   expect((await rolegate('export')).stdout).toBe(original);
-  expect((await rolegate('history')).stdout).toMatch(/\n2 .* rollback .*\n[^]*\n1 .* apply /);
+  expect((await rolegate('history')).stdout).toMatch(/\n2 .* rollback .*\n[\s\S]*\n1 .* apply /);
   expect((await rolegate('history 1')).stdout).toMatch('Remove rule /admin/**');
 });
 
@@ -70,7 +76,10 @@ test('rules and roles are edited one at a time', async () => {
   await rolegate('rule remove 3 --yes');
   const { roles, rules } = await json('export');
   expect(roles.STAFF).toEqual({ label: '员工' });
-  expect(rules).toEqual([{ pattern: '/staff/**', methods: ['GET', 'POST'], roles: ['STAFF'] }, expect.objectContaining({ pattern: '/user/**' })]);
+  expect(rules).toEqual([
+    { pattern: '/staff/**', methods: ['GET', 'POST'], roles: ['STAFF'] },
+    expect.objectContaining({ pattern: '/user/**' }),
+  ]);
   expect((await rolegate('role remove STAFF --yes')).status).toBe(2);
   expect((await rolegate('role list')).stdout).toMatch('员工');
 });
@@ -78,7 +87,10 @@ test('rules and roles are edited one at a time', async () => {
 test('the first administrator is added to an empty database, and users are managed', async () => {
   url = `sqlite:${join(newFolder(), 'new.db')}`;
   rolegate = commandOn(url);
-  expect(await rolegate('user list')).toMatchObject({ status: 2, stderr: expect.stringContaining('npx rolegate migrate') });
+  expect(await rolegate('user list')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('npx rolegate migrate'),
+  });
   await rolegate('migrate');
   expect(await rolegate('lint')).toMatchObject({ status: 0, stdout: 'No findings.\n' });
   expect((await rolegate('user add first --role ROLE_ADMIN', 'pass word\r\n')).status).toBe(0);
@@ -90,7 +102,12 @@ test('the first administrator is added to an empty database, and users are manag
 
   expect(await json('user lock first')).toMatchObject({ error: { code: 'last-administrator' } });
   expect(await json('user grant second ROLE_ADMIN')).toMatchObject({ roles: ['ROLE_ADMIN'] });
-  for (const [command, state] of [['lock', { locked: true }], ['unlock', { locked: false }], ['disable', { enabled: false }], ['enable', { enabled: true }]]) {
+  for (const [command, state] of [
+    ['lock', { locked: true }],
+    ['unlock', { locked: false }],
+    ['disable', { enabled: false }],
+    ['enable', { enabled: true }],
+  ]) {
     expect(await json(`user ${command} first`)).toMatchObject(state);
   }
   expect(await json('user revoke first ROLE_ADMIN')).toMatchObject({ roles: [] });

@@ -24,7 +24,11 @@ describe('a rules file', () => {
     ['with get for GET', (text) => text.replace('GET', 'get')],
     ['as JSON', async () => (await rolegate('export --json')).stdout],
   ])('%s changes nothing', async (_, save) => {
-    expect(await rolegate(['apply', fileWith(await save(exported)), '--yes'])).toEqual({ status: 0, stdout: 'No changes.\n', stderr: '' });
+    expect(await rolegate(['apply', fileWith(await save(exported)), '--yes'])).toEqual({
+      status: 0,
+      stdout: 'No changes.\n',
+      stderr: '',
+    });
   });
 
   test.each([
@@ -39,24 +43,45 @@ describe('a rules file', () => {
     ['', 'line 1: The document'],
     [Buffer.from('rules: []\n# caf\xe9', 'latin1'), 'line 2: this is not UTF-8'],
   ])('%j is refused: %s', async (content, message) => {
-    expect(await rolegate(['apply', fileWith(content), '--yes'])).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+    expect(await rolegate(['apply', fileWith(content), '--yes'])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining(message),
+    });
   });
 
   test('that is exported from awkward rows changes nothing either', async () => {
     const { url, db } = await demoDatabase('sqlite');
-    for (const text of ['/a/{id:[0-9]{2,3}}', ' spaced ', '*.html', '/a # b', '/{', 'null', '123', '/a\nb', '/\u2028\u0085\u007f', "/it's \"x\"", '']) {
+    for (const text of [
+      '/a/{id:[0-9]{2,3}}',
+      ' spaced ',
+      '*.html',
+      '/a # b',
+      '/{',
+      'null',
+      '123',
+      '/a\nb',
+      '/\u2028\u0085\u007f',
+      '/it\'s "x"',
+      '',
+    ]) {
       await db.execute("INSERT INTO menu (pattern, methods) VALUES (:text, 'get, nonsense')", { text });
       await db.execute('INSERT INTO `role` (name, nameZh) VALUES (:text, :text)', { text });
     }
     const command = commandOn(url);
-    expect(await command('plan -', (await command('export')).stdout)).toEqual({ status: 0, stdout: 'No changes.\n', stderr: '' });
+    expect(await command('plan -', (await command('export')).stdout)).toEqual({
+      status: 0,
+      stdout: 'No changes.\n',
+      stderr: '',
+    });
   });
 });
 
 describe('lint --routes', () => {
   async function findings(file) {
     const found = JSON.parse((await rolegate(['lint', '--routes', file, '--json'])).stdout).findings;
-    return found.filter(({ code, ruleId }) => !ruleId && code !== 'demo-password').map(({ code, subject }) => `${code} ${subject}`);
+    return found
+      .filter(({ code, ruleId }) => !ruleId && code !== 'demo-password')
+      .map(({ code, subject }) => `${code} ${subject}`);
   }
 
   test("finds only /hello uncovered in rolegate's own serverless.yml", async () => {
@@ -89,7 +114,14 @@ functions:
   });
 
   test('reads OpenAPI', async () => {
-    const paths = { '/user/{id}': { get: {}, parameters: [] }, '/{tenant}/x': { post: {} }, '/report': { get: {}, put: {} } };
-    expect(await findings(fileWith(JSON.stringify({ openapi: '3.1.0', paths })))).toEqual(['uncovered-route POST /{tenant}/x', 'uncovered-route PUT /report']);
+    const paths = {
+      '/user/{id}': { get: {}, parameters: [] },
+      '/{tenant}/x': { post: {} },
+      '/report': { get: {}, put: {} },
+    };
+    expect(await findings(fileWith(JSON.stringify({ openapi: '3.1.0', paths })))).toEqual([
+      'uncovered-route POST /{tenant}/x',
+      'uncovered-route PUT /report',
+    ]);
   });
 });

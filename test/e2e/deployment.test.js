@@ -18,7 +18,8 @@ let cwd;
 beforeAll(async () => {
   cwd = await copyOfCheckout();
 });
-const packageWith = (env) => run(process.execPath, ['node_modules/serverless/bin/serverless.js', 'package', '--stage', 'prod'], { cwd, env });
+const packageWith = (env) =>
+  run(process.execPath, ['node_modules/serverless/bin/serverless.js', 'package', '--stage', 'prod'], { cwd, env });
 
 test.each([
   [{}, 'DATABASE_URL is not set'],
@@ -26,7 +27,10 @@ test.each([
   [{ DATABASE_URL: dataApiUrl('d') }, 'JWT_SECRET_ARN is not set'],
   [{ DATABASE_URL: dataApiUrl('d'), JWT_SECRET: SECRET }, 'JWT_SECRET would be readable'],
   [{ DATABASE_URL: 'mysql://u:hunter2@db.invalid/d', JWT_SECRET_ARN }, 'has a password'],
-  [{ DATABASE_URL: 'jdbc:mysql://db.invalid/d?trustCertificateKeyStorePassword=hunter2', JWT_SECRET_ARN }, 'has a password'],
+  [
+    { DATABASE_URL: 'jdbc:mysql://db.invalid/d?trustCertificateKeyStorePassword=hunter2', JWT_SECRET_ARN },
+    'has a password',
+  ],
   [{ DATABASE_URL: 'mysql://db.invalid/d', JWT_SECRET_ARN }, 'DATABASE_SECRET_ARN is not set'],
   [{ DATABASE_URL: dataApiUrl('d'), JWT_SECRET_ARN, VPC_SUBNET_IDS: 'subnet-1' }, 'needed together'],
 ])('packaging with %j fails: %s', async (env, reason) => {
@@ -58,14 +62,20 @@ withMysql('serverless package', () => {
   test.each(['mysql', 'data-api'])('for %s gives a narrow template and artifacts that work', async (driver) => {
     const { url, db } = await demoDatabase(driver);
     const address = new URL(process.env.TEST_DATABASE_URL);
-    await serveSecrets({ key: SECRET, database: JSON.stringify({ username: address.username, password: decodeURIComponent(address.password) }) });
+    await serveSecrets({
+      key: SECRET,
+      database: JSON.stringify({ username: address.username, password: decodeURIComponent(address.password) }),
+    });
     const viaVpc = { DATABASE_URL: url.replace(/\/\/.*@/, '//'), DATABASE_SECRET_ARN: secretArn('database'), ...VPC };
     const env = { JWT_SECRET_ARN, ...(driver === 'mysql' ? viaVpc : { DATABASE_URL: url }) };
     expect(await packageWith(env)).toMatchObject({ status: 0, stderr: expect.not.stringContaining('Warning') });
 
     const template = readFileSync(join(cwd, '.serverless/cloudformation-template-update-stack.json'), 'utf8');
     const { Resources } = JSON.parse(template);
-    const all = (type) => Object.values(Resources).filter(({ Type }) => Type === `AWS::${type}`).map(({ Properties }) => Properties);
+    const all = (type) =>
+      Object.values(Resources)
+        .filter(({ Type }) => Type === `AWS::${type}`)
+        .map(({ Properties }) => Properties);
     expect(template).not.toMatch(/"JWT_SECRET"|password|resolve:secretsmanager/i);
 
     const [authorizer] = all('ApiGateway::Authorizer');
@@ -82,10 +92,14 @@ withMysql('serverless package', () => {
       const usesDatabase = /authorizer|login|manage/.test(lambda.Handler);
       expect(lambda).toMatchObject({ Runtime: 'nodejs24.x', Architectures: ['arm64'] });
       expect(lambda.Role['Fn::GetAtt'][0]).toBe(usesDatabase ? 'IamRoleLambdaExecution' : 'LogsOnlyRole');
-      expect(lambda.VpcConfig?.SubnetIds).toEqual(usesDatabase && driver === 'mysql' ? ['subnet-1', 'subnet-2'] : undefined);
+      expect(lambda.VpcConfig?.SubnetIds).toEqual(
+        usesDatabase && driver === 'mysql' ? ['subnet-1', 'subnet-2'] : undefined,
+      );
     }
     const statements = all('IAM::Role').flatMap(({ Policies }) => Policies[0].PolicyDocument.Statement);
-    const dataApi = ['ExecuteStatement', 'BeginTransaction', 'CommitTransaction', 'RollbackTransaction'].map((name) => `rds-data:${name}`);
+    const dataApi = ['ExecuteStatement', 'BeginTransaction', 'CommitTransaction', 'RollbackTransaction'].map(
+      (name) => `rds-data:${name}`,
+    );
     expect(statements.filter(({ Action }) => !Action.every((name) => name.startsWith('logs:')))).toEqual([
       { Effect: 'Allow', Action: ['secretsmanager:GetSecretValue'], Resource: [JWT_SECRET_ARN, secretArn('database')] },
       ...(driver === 'mysql' ? [] : [{ Effect: 'Allow', Action: dataApi, Resource: [CLUSTER_ARN] }]),
@@ -93,12 +107,27 @@ withMysql('serverless package', () => {
 
     await db.execute('UPDATE menu SET pattern = :pattern WHERE id = 2', { pattern: '/{area:user|member}/**' });
     const token = await (await startInstance(url)).tokenOf('user');
-    const events = [restEvent('/member/hello', { token }), restEvent('/admin/hello', { token }), restEvent('/admin/hello')];
+    const events = [
+      restEvent('/member/hello', { token }),
+      restEvent('/admin/hello', { token }),
+      restEvent('/admin/hello'),
+    ];
     const answers = await invoke('authorizer', Resources.AuthorizerLambdaFunction.Properties, events);
-    expect(answers.map((answer) => answer.context?.username ?? answer.context?.reason ?? answer)).toEqual(['user', 'missing-role', 'Unauthorized']);
-    for (const [name, path, statusCode] of [['Login', '/me', 200], ['Manage', '/manage/rules', 403], ['Console', '/console', 200], ['Hello', '/hello', 200]]) {
+    expect(answers.map((answer) => answer.context?.username ?? answer.context?.reason ?? answer)).toEqual([
+      'user',
+      'missing-role',
+      'Unauthorized',
+    ]);
+    for (const [name, path, statusCode] of [
+      ['Login', '/me', 200],
+      ['Manage', '/manage/rules', 403],
+      ['Console', '/console', 200],
+      ['Hello', '/hello', 200],
+    ]) {
       const { Properties } = Resources[`${name}LambdaFunction`];
-      expect(await invoke(name.toLowerCase(), Properties, [restEvent(path, { token })])).toMatchObject([{ statusCode }]);
+      expect(await invoke(name.toLowerCase(), Properties, [restEvent(path, { token })])).toMatchObject([
+        { statusCode },
+      ]);
     }
   });
 });

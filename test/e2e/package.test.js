@@ -18,43 +18,67 @@ async function tarball() {
 
 async function gitUrl() {
   const cwd = await copyOfCheckout({ bare: true });
-  await mustRun('sh', ['-c', 'git init -q && git add -A && git -c user.name=test -c user.email=test@example.com commit -qm test'], { cwd });
+  await mustRun(
+    'sh',
+    ['-c', 'git init -q && git add -A && git -c user.name=test -c user.email=test@example.com commit -qm test'],
+    { cwd },
+  );
   return `git+file://${cwd}`;
 }
 
 test.each([
   ['npm pack', tarball],
   ['a git URL', gitUrl],
-])("installed from %s, the manual's example protects a function of its own", async (_, source) => {
-  const cwd = newFolder();
-  // Each of the example's files is a code block under its name.
-  const files = [...MANUAL.matchAll(/^`([\w.]+)`.*:\n\n```\w+\n([^]*?)```/gm)];
-  expect(files.map(([, name]) => name)).toEqual(['gate.js', 'reports.js', 'serverless.yml']);
-  for (const [, name, content] of files) writeFileSync(join(cwd, name), content);
-  writeFileSync(join(cwd, 'package.json'), '{}');
-  const tools = ['serverless', 'serverless-offline', '@types/node'].map((name) => `${name}@${devDependencies[name]}`);
-  await mustRun('npm', ['install', await source(), ...tools], { cwd, env });
+])(
+  "installed from %s, the manual's example protects a function of its own",
+  async (_, source) => {
+    const cwd = newFolder();
+    // Each of the example's files is a code block under its name.
+    const files = [...MANUAL.matchAll(/^`([\w.]+)`.*:\n\n```\w+\n([\s\S]*?)```/gm)];
+    expect(files.map(([, name]) => name)).toEqual(['gate.js', 'reports.js', 'serverless.yml']);
+    for (const [, name, content] of files) writeFileSync(join(cwd, name), content);
+    writeFileSync(join(cwd, 'package.json'), '{}');
+    const tools = ['serverless', 'serverless-offline', '@types/node'].map((name) => `${name}@${devDependencies[name]}`);
+    await mustRun('npm', ['install', await source(), ...tools], { cwd, env });
 
-  const rolegate = (args) => mustRun('npx', ['--no', 'rolegate', ...args.split(' ')], { cwd });
-  expect(await rolegate('migrate --demo')).toContain('Loaded the demo data');
-  await rolegate('rule add /reports/** --roles ROLE_USER --yes');
-  const command = 'npx --no serverless offline start --host 127.0.0.1 --httpPort $PORT --lambdaPort 0';
-  const server = await startServer({ DATABASE_URL: 'sqlite:.rolegate/rolegate.db', JWT_SECRET: SECRET, PREFIX: '/dev' }, cwd, command);
-  later(server.stop);
-  const response = await fetch(`${server.url}/dev/reports/7`, { headers: { Authorization: `Bearer ${await server.tokenOf('user')}` } });
-  expect(await response.text()).toBe('Report 7 for user');
-  expect([await server.status('/reports/7', await server.tokenOf('javaboy')), await server.status('/reports/7')]).toEqual([403, 401]);
-  expect([await server.status('/manage/rules', await server.tokenOf('admin')), await server.status('/console')]).toEqual([200, 200]);
+    const rolegate = (args) => mustRun('npx', ['--no', 'rolegate', ...args.split(' ')], { cwd });
+    expect(await rolegate('migrate --demo')).toContain('Loaded the demo data');
+    await rolegate('rule add /reports/** --roles ROLE_USER --yes');
+    const command = 'npx --no serverless offline start --host 127.0.0.1 --httpPort $PORT --lambdaPort 0';
+    const server = await startServer(
+      { DATABASE_URL: 'sqlite:.rolegate/rolegate.db', JWT_SECRET: SECRET, PREFIX: '/dev' },
+      cwd,
+      command,
+    );
+    later(server.stop);
+    const response = await fetch(`${server.url}/dev/reports/7`, {
+      headers: { Authorization: `Bearer ${await server.tokenOf('user')}` },
+    });
+    expect(await response.text()).toBe('Report 7 for user');
+    expect([
+      await server.status('/reports/7', await server.tokenOf('javaboy')),
+      await server.status('/reports/7'),
+    ]).toEqual([403, 401]);
+    expect([
+      await server.status('/manage/rules', await server.tokenOf('admin')),
+      await server.status('/console'),
+    ]).toEqual([200, 200]);
 
-  writeFileSync(
-    join(cwd, 'typed.mts'),
-    `import { type Caller, compileRules, getCaller } from 'rolegate';
+    writeFileSync(
+      join(cwd, 'typed.mts'),
+      `import { type Caller, compileRules, getCaller } from 'rolegate';
      import { handler } from 'rolegate/authorizer';
      const caller: Caller | undefined = getCaller({ requestContext: { authorizer: { userId: '1', username: 'a', roles: '' } } });
      // @ts-expect-error A rule needs roles.
      export const wrong = () => compileRules([{ id: 1, pattern: '/a' }]);
      console.log(compileRules([{ id: 7, pattern: '/a/**', roles: [] }]).find('GET', '/a/b')?.id, caller?.username, handler.length);`,
-  );
-  await mustRun(join(ROOT, 'node_modules/.bin/tsc'), ['--strict', '--types', 'node', '--module', 'nodenext', 'typed.mts'], { cwd });
-  expect(await mustRun(process.execPath, ['typed.mjs'], { cwd, env: { FORCE_COLOR: '0' } })).toBe('7 a 1\n');
-}, 900_000);
+    );
+    await mustRun(
+      join(ROOT, 'node_modules/.bin/tsc'),
+      ['--strict', '--types', 'node', '--module', 'nodenext', 'typed.mts'],
+      { cwd },
+    );
+    expect(await mustRun(process.execPath, ['typed.mjs'], { cwd, env: { FORCE_COLOR: '0' } })).toBe('7 a 1\n');
+  },
+  900_000,
+);

@@ -51,7 +51,9 @@ onEach(['sqlite', 'mysql'], (driver) => {
   });
 
   test('a forged authorizer context does not open /manage', async () => {
-    const headers = { 'sls-offline-authorizer-override': JSON.stringify({ userId: '1', username: 'admin', roles: 'ROLE_ADMIN' }) };
+    const headers = {
+      'sls-offline-authorizer-override': JSON.stringify({ userId: '1', username: 'admin', roles: 'ROLE_ADMIN' }),
+    };
     expect((await fetch(`${server.url}/manage/users`, { headers })).status).toBe(401);
   });
 
@@ -78,18 +80,28 @@ onEach(['sqlite', 'mysql'], (driver) => {
   });
 });
 
-const isAlive = async (group) => (await mustRun('ps', ['-A', '-o', 'pgid=,stat='])).split('\n').some((line) => Number.parseInt(line, 10) === group && !line.includes('Z'));
+const isAlive = async (group) =>
+  (await mustRun('ps', ['-A', '-o', 'pgid=,stat=']))
+    .split('\n')
+    .some((line) => Number.parseInt(line, 10) === group && !line.includes('Z'));
 
 test('a fresh clone sets itself up, keeps its data and tokens over a restart, and leaves no process behind', async () => {
   const clone = await copyOfCheckout({ bare: true });
   const first = await started({ npm_config_prefer_offline: 'true' }, clone);
   await waitFor(() => first.output().includes('demo users'), first.output);
-  const suggested = first.output().match(/^ {2}(TOKEN|curl).*/gm).join('\n');
+  const suggested = first
+    .output()
+    .match(/^ {2}(TOKEN|curl).*/gm)
+    .join('\n');
   expect(await mustRun('sh', ['-c', suggested], { env: { no_proxy: '127.0.0.1' } })).toMatch(/^hello user.*403.*401/);
   const token = await first.tokenOf('user');
   await (await open(`sqlite:${join(clone, '.rolegate/rolegate.db')}`)).execute('DELETE FROM menu_role WHERE mid = 2');
   await first.stop();
-  await waitFor(async () => !(await isAlive(first.pid)), () => 'a process is left', 10_000);
+  await waitFor(
+    async () => !(await isAlive(first.pid)),
+    () => 'a process is left',
+    10_000,
+  );
 
   const second = await started({}, clone);
   expect([await second.status('/guest/hello', token), await second.status('/user/hello', token)]).toEqual([200, 403]);
@@ -123,7 +135,9 @@ describe('npm start says in one line', () => {
 
   withMysql('of an existing database', () => {
     test('that it has to be migrated', async () => {
-      expect(await failure({ DATABASE_URL: (await tutorialDatabase()).url })).toMatch(/^rolegate: .*npx rolegate migrate\n$/);
+      expect(await failure({ DATABASE_URL: (await tutorialDatabase()).url })).toMatch(
+        /^rolegate: .*npx rolegate migrate\n$/,
+      );
     });
   });
 });

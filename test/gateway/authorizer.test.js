@@ -17,19 +17,34 @@ beforeAll(async () => {
 });
 
 const lastSegment = (path) => ({ route: `${path.replace(/\/hello$/, '')}/{rest+}`, parameters: { rest: 'hello' } });
-const offline = (event) => ({ ...event, requestContext: { ...event.requestContext, apiId: 'random-api-id', stage: 'dev' } });
+const offline = (event) => ({
+  ...event,
+  requestContext: { ...event.requestContext, apiId: 'random-api-id', stage: 'dev' },
+});
 
 test.each([
   ['REST', 'rest', (path) => restEvent.bind(null, path, { route: path })],
   ['REST under a base path', 'rest', (path) => restEvent.bind(null, path, { route: path, prefix: '/v1' })],
-  ['REST under a base path that looks like a route', 'rest', (path) => restEvent.bind(null, path, { prefix: '/guest' })],
-  ['REST, greedy, under two prefixes', 'rest', (path) => restEvent.bind(null, path, { ...lastSegment(path), prefix: '/api/v1' })],
+  [
+    'REST under a base path that looks like a route',
+    'rest',
+    (path) => restEvent.bind(null, path, { prefix: '/guest' }),
+  ],
+  [
+    'REST, greedy, under two prefixes',
+    'rest',
+    (path) => restEvent.bind(null, path, { ...lastSegment(path), prefix: '/api/v1' }),
+  ],
   ['an HTTP API', 'http', (path) => httpApiEvent.bind(null, path, { route: path })],
   ['an HTTP API on stage prod', 'http', (path) => httpApiEvent.bind(null, path, { route: path, prefix: '/prod' })],
   ['an HTTP API on a stage named admin', 'http', (path) => httpApiEvent.bind(null, path, { prefix: '/admin' })],
   ['an HTTP API, greedy', 'http', (path) => httpApiEvent.bind(null, path, { ...lastSegment(path), prefix: '/prod' })],
   ['the $default route and stage', 'http', (path) => httpApiEvent.bind(null, path)],
-  ['serverless-offline with a stage', 'rest', (path) => () => offline(restEvent(path, { route: path, prefix: '/dev' }))],
+  [
+    'serverless-offline with a stage',
+    'rest',
+    (path) => () => offline(restEvent(path, { route: path, prefix: '/dev' })),
+  ],
   ['serverless-offline as an HTTP API', 'rest', (path) => () => offline(httpApiEvent(path, { route: path }))],
 ])("the tutorial's table holds on %s", async (_, gateway, eventFor) => {
   const status = (path, token) => {
@@ -44,7 +59,8 @@ describe.each([
   ['rest', restEvent],
   ['http', httpApiEvent],
 ])('on %s', (gateway, eventFor) => {
-  const status = (url, caller, options) => statusOf(app.authorize(eventFor(url, { token: tokens[caller], ...options })), gateway);
+  const status = (url, caller, options) =>
+    statusOf(app.authorize(eventFor(url, { token: tokens[caller], ...options })), gateway);
 
   test.each([
     ['/%61dmin/hello', 'user', 403, 'missing-role'],
@@ -75,7 +91,8 @@ describe.each([
   });
 
   test('a method override has to be allowed both ways', async () => {
-    const overridden = (method, override, caller) => status('/things', caller, { method, headers: { 'X-HTTP-Method-Override': override } });
+    const overridden = (method, override, caller) =>
+      status('/things', caller, { method, headers: { 'X-HTTP-Method-Override': override } });
     expect(await overridden('POST', 'delete', 'user')).toBe(403);
     expect(await overridden('DELETE', 'POST', 'user')).toBe(403);
     expect(await overridden('POST', 'GET, DELETE', 'admin')).toBe(403);
@@ -90,16 +107,25 @@ describe.each([
       `%25${escaped(character).slice(1)}`,
       ...(character === '/' ? ['//', '/./', '/x/../', '/%2e/', '/guest/%2E%2E/', '\\', '%5C', ';a=b/', '/.;/'] : []),
     ];
-    const respelled = fc.constantFrom('/admin/hello', '/admin', '/admin/a.b', '/resources', '/code/abc').chain((path) =>
-      fc.tuple(
-        ...[...path].map((character) => fc.oneof({ arbitrary: fc.constant(character), weight: 4 }, fc.constantFrom(...spellings(character)))),
-        fc.constantFrom('', '', '/', '//', '/.', '/x/..', '%2F', ';', '%00'),
-      ),
-    );
+    const respelled = fc
+      .constantFrom('/admin/hello', '/admin', '/admin/a.b', '/resources', '/code/abc')
+      .chain((path) =>
+        fc.tuple(
+          ...[...path].map((character) =>
+            fc.oneof({ arbitrary: fc.constant(character), weight: 4 }, fc.constantFrom(...spellings(character))),
+          ),
+          fc.constantFrom('', '', '/', '//', '/.', '/x/..', '%2F', ';', '%00'),
+        ),
+      );
     await fc.assert(
-      fc.asyncProperty(respelled, fc.constantFrom('', '/prod'), fc.constantFrom('user', 'anonymous'), async (pieces, prefix, caller) => {
-        expect([401, 403]).toContain(await status(pieces.join(''), caller, { prefix }));
-      }),
+      fc.asyncProperty(
+        respelled,
+        fc.constantFrom('', '/prod'),
+        fc.constantFrom('user', 'anonymous'),
+        async (pieces, prefix, caller) => {
+          expect([401, 403]).toContain(await status(pieces.join(''), caller, { prefix }));
+        },
+      ),
       { numRuns: 1500 },
     );
   });
@@ -126,14 +152,22 @@ test('serverless-offline cutting its stage out of a route does not hide the rout
   expect(readAuthorizerEvent(event).readings).toEqual([{ method: 'GET', path: '/devices/1' }]);
 });
 
-test.each([[{ type: 'TOKEN', authorizationToken: 'x', methodArn: 'arn:x' }], [{}], [null], [{ type: 'REQUEST', methodArn: 'arn:x' }]])(
-  'the event %j is an error that names the fix',
-  (event) => expect(app.authorize(event)).rejects.toThrow('"type: request"'),
+test.each([
+  [{ type: 'TOKEN', authorizationToken: 'x', methodArn: 'arn:x' }],
+  [{}],
+  [null],
+  [{ type: 'REQUEST', methodArn: 'arn:x' }],
+])('the event %j is an error that names the fix', (event) =>
+  expect(app.authorize(event)).rejects.toThrow('"type: request"'),
 );
 
 test('any event is read, or refused with the documented error', () => {
   const damaged = fc
-    .tuple(fc.constantFrom(restEvent('/a/b', { token: 'x' }), httpApiEvent('/a/b', { route: '/a/{x+}' })), fc.nat(), fc.anything())
+    .tuple(
+      fc.constantFrom(restEvent('/a/b', { token: 'x' }), httpApiEvent('/a/b', { route: '/a/{x+}' })),
+      fc.nat(),
+      fc.anything(),
+    )
     .map(([event, index, value]) => ({ ...event, [Object.keys(event)[index % Object.keys(event).length]]: value }));
   fc.assert(
     fc.property(fc.oneof(fc.anything(), damaged, damaged), (event) => {
@@ -150,14 +184,18 @@ test('any event is read, or refused with the documented error', () => {
 });
 
 describe('the policy', () => {
-  const resourceOf = async (path) => (await app.authorize(restEvent(path, { token: tokens.user }))).policyDocument.Statement[0].Resource;
+  const resourceOf = async (path) =>
+    (await app.authorize(restEvent(path, { token: tokens.user }))).policyDocument.Statement[0].Resource;
 
   test('names this request alone, and passes on the caller', async () => {
     const event = restEvent('/user/a:b', { token: tokens.user });
     const { context, ...rest } = await app.authorize(event);
     expect(rest).toEqual({
       principalId: '2',
-      policyDocument: { Version: '2012-10-17', Statement: [{ Action: 'execute-api:Invoke', Effect: 'Allow', Resource: event.methodArn }] },
+      policyDocument: {
+        Version: '2012-10-17',
+        Statement: [{ Action: 'execute-api:Invoke', Effect: 'Allow', Resource: event.methodArn }],
+      },
     });
     expect(context).toEqual({ userId: '2', username: 'user', roles: 'ROLE_USER' });
     const caller = { id: 2, username: 'user', roles: ['ROLE_USER'] };
@@ -186,7 +224,17 @@ test('a decision is one log entry, with no token in it', async () => {
   app.logs.length = 0;
   await app.status('/admin/hello', tokens.user);
   expect(app.logs).toEqual([
-    { event: 'decision', requestId: 'request-1', user: 'user', method: 'GET', path: '/admin/hello', outcome: 'deny', reason: 'missing-role', rule: 1, revision: expect.any(Number) },
+    {
+      event: 'decision',
+      requestId: 'request-1',
+      user: 'user',
+      method: 'GET',
+      path: '/admin/hello',
+      outcome: 'deny',
+      reason: 'missing-role',
+      rule: 1,
+      revision: expect.any(Number),
+    },
   ]);
 });
 
@@ -201,6 +249,9 @@ test('a path cannot forge a log line', async () => {
 });
 
 test('a failure of ours is never taken for a 401', async () => {
-  const failing = createAuthorizer(() => Promise.reject(new Error('Unauthorized')), () => {});
+  const failing = createAuthorizer(
+    () => Promise.reject(new Error('Unauthorized')),
+    () => {},
+  );
   expect(await statusOf(failing(restEvent('/hello')))).toBe(500);
 });

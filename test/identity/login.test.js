@@ -11,7 +11,8 @@ import { onEach } from '../support/needs';
 const FORM = { 'Content-Type': 'application/x-www-form-urlencoded; charset=UTF-8' };
 const CHEAP = bcrypt.hashSync('123', 4);
 const setPassword = ({ db }, password) => db.execute('UPDATE `user` SET password = :password', { password });
-const tally = (answers) => answers.reduce((counts, { status }) => Object.assign(counts, { [status]: (counts[status] ?? 0) + 1 }), {});
+const tally = (answers) =>
+  answers.reduce((counts, { status }) => Object.assign(counts, { [status]: (counts[status] ?? 0) + 1 }), {});
 
 describe('the body', () => {
   let app;
@@ -48,18 +49,31 @@ describe('the body', () => {
 
   test('gives two strings or a refusal, whatever it is', () => {
     const fields = fc.record({ username: fc.jsonValue(), password: fc.jsonValue() });
-    const type = fc.oneof(fc.constantFrom('application/json', FORM['Content-Type'], 'application/json; charset=utf-16', 'application/json;charset=x'), fc.string());
+    const type = fc.oneof(
+      fc.constantFrom(
+        'application/json',
+        FORM['Content-Type'],
+        'application/json; charset=utf-16',
+        'application/json;charset=x',
+      ),
+      fc.string(),
+    );
     fc.assert(
-      fc.property(fc.oneof(fields, fc.json(), fc.string({ unit: 'binary' })), type, fc.boolean(), (body, contentType, base64) => {
-        let result;
-        try {
-          const event = proxyEvent('POST /login', { body, base64, headers: { 'Content-Type': contentType } });
-          result = Object.values(readCredentials(readHttpEvent(event))).every((value) => typeof value === 'string');
-        } catch (error) {
-          result = error instanceof Refusal || error;
-        }
-        expect(result).toBe(true);
-      }),
+      fc.property(
+        fc.oneof(fields, fc.json(), fc.string({ unit: 'binary' })),
+        type,
+        fc.boolean(),
+        (body, contentType, base64) => {
+          let result;
+          try {
+            const event = proxyEvent('POST /login', { body, base64, headers: { 'Content-Type': contentType } });
+            result = Object.values(readCredentials(readHttpEvent(event))).every((value) => typeof value === 'string');
+          } catch (error) {
+            result = error instanceof Refusal || error;
+          }
+          expect(result).toBe(true);
+        },
+      ),
       { numRuns: 3000 },
     );
   });
@@ -82,13 +96,18 @@ test.each([
   const app = await demoInstance();
   await setPassword(app, stored);
   expect((await app.login('user')).status).toBe(401);
-  expect(app.logs).toEqual([expect.objectContaining({ event: 'login', user: 'user', reason: 'unsupported-password', scheme })]);
+  expect(app.logs).toEqual([
+    expect.objectContaining({ event: 'login', user: 'user', reason: 'unsupported-password', scheme }),
+  ]);
 });
 
 test('a password is never cut at 72 bytes', async () => {
   const app = await demoInstance();
   await setPassword(app, bcrypt.hashSync('密'.repeat(24), 4));
-  expect([(await app.login('user', '密'.repeat(24))).status, (await app.login('user', '密'.repeat(25))).status]).toEqual([200, 401]);
+  expect([
+    (await app.login('user', '密'.repeat(24))).status,
+    (await app.login('user', '密'.repeat(25))).status,
+  ]).toEqual([200, 401]);
 });
 
 onEach(['sqlite', 'mysql'], (driver) => {
@@ -99,7 +118,15 @@ onEach(['sqlite', 'mysql'], (driver) => {
     await app.db.execute('UPDATE `user` SET locked = 1 WHERE id = 3');
     const compare = jest.spyOn(bcrypt, 'compare');
     later(() => compare.mockRestore());
-    const attempts = [['admin', 'hunter2'], ['hunter2', '123'], ['user', '123'], ['javaboy', '123'], ["' OR 1=1 -- \\", '123'], ['😀', '123'], ['admin', '']];
+    const attempts = [
+      ['admin', 'hunter2'],
+      ['hunter2', '123'],
+      ['user', '123'],
+      ['javaboy', '123'],
+      ["' OR 1=1 -- \\", '123'],
+      ['😀', '123'],
+      ['admin', ''],
+    ];
     const answers = [];
     for (const [username, password] of attempts) answers.push(await app.login(username, password));
     expect(answers[0]).toMatchObject({ status: 401, body: { code: 'invalid-credentials' } });
@@ -114,7 +141,8 @@ onEach(['sqlite', 'mysql'], (driver) => {
     const other = await startInstance(app.url);
     await setPassword(app, CHEAP);
     for (const name of ['admin', 'nobody']) {
-      for (let guess = 0; guess < 10; guess++) expect((await [app, other][guess % 2].login(name, 'wrong')).status).toBe(401);
+      for (let guess = 0; guess < 10; guess++)
+        expect((await [app, other][guess % 2].login(name, 'wrong')).status).toBe(401);
       const { status, headers } = await app.login(name, '123', { headers: { 'X-Forwarded-For': '198.51.100.1' } });
       expect(status).toBe(429);
       expect(Number(headers['Retry-After'])).toBeGreaterThan(800);
@@ -140,7 +168,8 @@ onEach(['sqlite', 'mysql'], (driver) => {
     const app = await demoInstance(driver);
     await setPassword(app, CHEAP);
     const answers = [];
-    for (let guess = 0; guess < 103; guess++) answers.push(await app.login('admin', 'wrong', { address: `198.51.100.${guess}` }));
+    for (let guess = 0; guess < 103; guess++)
+      answers.push(await app.login('admin', 'wrong', { address: `198.51.100.${guess}` }));
     expect(tally(answers)).toEqual({ 401: 100, 429: 3 });
   });
 

@@ -40,12 +40,18 @@ describe('a token', () => {
   ])('with %s is anonymous', async (_, make) => {
     expect(await app.status('/admin/hello', make())).toBe(401);
     expect((await app.authorize(restEvent('/hello', { token: make() }))).principalId).toBe('anonymous');
-    expect(await app.send('GET /me', { token: make() })).toMatchObject({ status: 401, headers: { 'WWW-Authenticate': 'Bearer' } });
+    expect(await app.send('GET /me', { token: make() })).toMatchObject({
+      status: 401,
+      headers: { 'WWW-Authenticate': 'Bearer' },
+    });
   });
 
   test('is found in any letter case, but not beside a second one', async () => {
     expect(await app.status('/admin/hello', undefined, { headers: { AUTHORIZATION: `bEARER ${token}` } })).toBe(200);
-    const twice = { ...restEvent('/admin/hello', { token }), multiValueHeaders: { Authorization: ['Bearer x', `Bearer ${token}`] } };
+    const twice = {
+      ...restEvent('/admin/hello', { token }),
+      multiValueHeaders: { Authorization: ['Bearer x', `Bearer ${token}`] },
+    };
     expect(await statusOf(app.authorize(twice))).toBe(401);
   });
 
@@ -130,9 +136,13 @@ describe('with MAX_STALENESS_MS', () => {
   test('the caller cache is bounded', async () => {
     const app = await demoInstance('sqlite', { MAX_STALENESS_MS: '600000' });
     const [user] = await app.db.query('SELECT id, password FROM `user` WHERE id = 2');
-    const tokens = Array.from({ length: MAX_CACHED_CALLERS + 1 }, () => app.services.tokens.issue(user, Date.now(), 600));
+    const tokens = Array.from({ length: MAX_CACHED_CALLERS + 1 }, () =>
+      app.services.tokens.issue(user, Date.now(), 600),
+    );
     for (const token of tokens) await app.status('/user/hello', token);
     await app.db.execute('UPDATE `user` SET locked = 1');
-    expect([await app.status('/user/hello', tokens.at(-1)), await app.status('/user/hello', tokens[0])]).toEqual([200, 401]);
+    expect([await app.status('/user/hello', tokens.at(-1)), await app.status('/user/hello', tokens[0])]).toEqual([
+      200, 401,
+    ]);
   });
 });

@@ -25,7 +25,8 @@ async function managed(driver) {
     return { ...answer.body, status: answer.status };
   }
   const revision = async () => (await call('GET /manage/roles')).revision;
-  const change = async (request, body) => call(`${request}${request.includes('?') ? '&' : '?'}revision=${await revision()}`, body);
+  const change = async (request, body) =>
+    call(`${request}${request.includes('?') ? '&' : '?'}revision=${await revision()}`, body);
   const changeUser = async (method, id, body) =>
     call(`${method} /manage/users/${id}?revision=${(await call(`GET /manage/users/${id}`)).revision}`, body);
   const exported = async () => (await call('GET /manage/policy')).policy;
@@ -52,8 +53,13 @@ test('every route refuses the anonymous and a non-administrator, with no rules a
 onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
   test('rules are added, moved, changed and removed, and the next request obeys', async () => {
     const api = await managed(driver);
-    const patterns = async (query = '') => (await api.call(`GET /manage/rules?${query}`)).items.map(({ pattern }) => pattern);
-    await api.change('POST /manage/rules', { pattern: '/user/*/avatar', methods: ['get'], roles: ['IS_AUTHENTICATED_ANONYMOUSLY'] });
+    const patterns = async (query = '') =>
+      (await api.call(`GET /manage/rules?${query}`)).items.map(({ pattern }) => pattern);
+    await api.change('POST /manage/rules', {
+      pattern: '/user/*/avatar',
+      methods: ['get'],
+      roles: ['IS_AUTHENTICATED_ANONYMOUSLY'],
+    });
     expect(await api.status('/user/1/avatar')).toBe(401);
     await api.change('PATCH /manage/rules/4', { position: 2 });
     expect(await api.status('/user/1/avatar')).toBe(200);
@@ -77,8 +83,14 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
       { gains: ['ROLE_GUEST'], loses: [], example: { path: '/user/example' } },
       { gains: [], loses: ['ROLE_ADMIN'], example: { path: '/guest/example' } },
     ]);
-    expect(await api.call(`DELETE /manage/rules/1?dryrun=true&revision=${before}`)).toMatchObject({ status: 400, detail: 'dryrun: unknown key' });
-    expect(await api.call('DELETE /manage/rules/1')).toMatchObject({ status: 400, detail: expect.stringContaining('revision') });
+    expect(await api.call(`DELETE /manage/rules/1?dryrun=true&revision=${before}`)).toMatchObject({
+      status: 400,
+      detail: 'dryrun: unknown key',
+    });
+    expect(await api.call('DELETE /manage/rules/1')).toMatchObject({
+      status: 400,
+      detail: expect.stringContaining('revision'),
+    });
     expect(await api.revision()).toBe(before);
   });
 
@@ -96,30 +108,50 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     expect(await refused(`DELETE ${path}`)).toMatch('1 user(s) have it');
     await api.changeUser('PATCH', 3, { roles: [] });
     await api.change(`PATCH ${path}`, { label: null });
-    expect((await api.call('GET /manage/roles?q=审')).items).toEqual([{ name: '审计', label: null, inherits: ['ROLE_GUEST'] }]);
+    expect((await api.call('GET /manage/roles?q=审')).items).toEqual([
+      { name: '审计', label: null, inherits: ['ROLE_GUEST'] },
+    ]);
     expect((await api.change(`DELETE ${path}`)).status).toBe(200);
   });
 
   test('users are added, found, locked and removed', async () => {
     const api = await managed(driver);
-    const add = (username, password = 'hunter2') => api.call('POST /manage/users', { username, password, roles: ['ROLE_USER'] });
+    const add = (username, password = 'hunter2') =>
+      api.call('POST /manage/users', { username, password, roles: ['ROLE_USER'] });
     const { id, revision, status } = await add('50%_off');
     expect([status, (await add('ADMIN')).code]).toEqual([201, 'already-exists']);
-    expect(await add('long', '密'.repeat(25))).toMatchObject({ status: 400, detail: expect.stringContaining('75 bytes') });
+    expect(await add('long', '密'.repeat(25))).toMatchObject({
+      status: 400,
+      detail: expect.stringContaining('75 bytes'),
+    });
     expect(await api.call('GET /manage/users?q=%25_')).toMatchObject({ total: 1, items: [{ id }] });
-    expect(await api.call('GET /manage/users?limit=1&offset=1')).toMatchObject({ total: 4, items: [{ username: 'admin' }] });
+    expect(await api.call('GET /manage/users?limit=1&offset=1')).toMatchObject({
+      total: 4,
+      items: [{ username: 'admin' }],
+    });
     const token = await api.tokenOf('50%_off', 'hunter2');
     expect(await api.status('/user/hello', token)).toBe(200);
     await api.changeUser('PATCH', id, { locked: true });
     expect(await api.status('/user/hello', token)).toBe(401);
-    expect((await api.call(`PATCH /manage/users/${id}?revision=${revision}`, { roles: [] })).code).toBe('outdated-revision');
+    expect((await api.call(`PATCH /manage/users/${id}?revision=${revision}`, { roles: [] })).code).toBe(
+      'outdated-revision',
+    );
     expect((await api.changeUser('DELETE', id)).status).toBe(204);
-    expect((await api.call('GET /manage/history?q=50%25')).items.map(({ summary }) => summary.split(' ')[0])).toEqual(['Remove', 'Change', 'Add']);
+    expect((await api.call('GET /manage/history?q=50%25')).items.map(({ summary }) => summary.split(' ')[0])).toEqual([
+      'Remove',
+      'Change',
+      'Add',
+    ]);
   });
 
   test('the last working administrator cannot be removed by any route, or by two at once', async () => {
     const api = await managed(driver);
-    for (const [method, body] of [['DELETE'], ['PATCH', { locked: true }], ['PATCH', { enabled: false }], ['PATCH', { roles: [] }]]) {
+    for (const [method, body] of [
+      ['DELETE'],
+      ['PATCH', { locked: true }],
+      ['PATCH', { enabled: false }],
+      ['PATCH', { roles: [] }],
+    ]) {
       expect((await api.changeUser(method, 1, body)).code).toBe('last-administrator');
     }
     await api.change('POST /manage/roles', { name: 'OWNER', inherits: ['ROLE_ADMIN'] });
@@ -135,10 +167,14 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     const other = await startInstance(api.url);
     const revision = await api.revision();
     const answers = await Promise.all(
-      [api, other, api, other].map((instance, index) => api.call(`POST /manage/rules?revision=${revision}`, { pattern: `/${index}`, roles: [] }, instance)),
+      [api, other, api, other].map((instance, index) =>
+        api.call(`POST /manage/rules?revision=${revision}`, { pattern: `/${index}`, roles: [] }, instance),
+      ),
     );
     expect(answers.map(({ code }) => code ?? 'saved').sort()).toEqual([...Array(3).fill('outdated-revision'), 'saved']);
-    expect((await api.exported()).rules.slice(3)).toEqual([{ pattern: `/${answers.findIndex(({ status }) => status === 200)}`, roles: [] }]);
+    expect((await api.exported()).rules.slice(3)).toEqual([
+      { pattern: `/${answers.findIndex(({ status }) => status === 200)}`, roles: [] },
+    ]);
   });
 
   test('a change that fails at its last step leaves nothing changed', async () => {
@@ -159,14 +195,21 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     expect(await api.call('GET /manage/history/1')).toMatchObject({
       actor: 'admin',
       via: 'api',
-      differences: [{ before: { roles: ['ROLE_ADMIN', 'ROLE_USER'] }, after: { roles: ['ROLE_ADMIN', 'ROLE_GUEST', 'ROLE_USER'] } }],
+      differences: [
+        { before: { roles: ['ROLE_ADMIN', 'ROLE_USER'] }, after: { roles: ['ROLE_ADMIN', 'ROLE_GUEST', 'ROLE_USER'] } },
+      ],
     });
     expect((await api.call('POST /manage/history/1/rollback?dryRun=true')).preview.changes).toHaveLength(3);
     await api.change('POST /manage/history/1/rollback');
     expect(await api.exported()).toEqual(granted);
     await api.change('POST /manage/history/1/rollback?before=true');
     expect(await api.exported()).toEqual(original);
-    expect((await api.call('GET /manage/history')).items.map(({ action }) => action)).toEqual(['rollback', 'rollback', 'apply', 'edit']);
+    expect((await api.call('GET /manage/history')).items.map(({ action }) => action)).toEqual([
+      'rollback',
+      'rollback',
+      'apply',
+      'edit',
+    ]);
   });
 
   test('a check explains a decision, and lint finds the demo passwords', async () => {
@@ -178,7 +221,9 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
       caller: { roles: ['ROLE_GUEST'] },
       alsoMatched: [{ title: '/**' }],
     });
-    expect((await api.call('GET /manage/lint')).findings).toMatchObject([{ code: 'demo-password', subject: 'admin, user, javaboy' }]);
+    expect((await api.call('GET /manage/lint')).findings).toMatchObject([
+      { code: 'demo-password', subject: 'admin, user, javaboy' },
+    ]);
   });
 });
 
@@ -186,6 +231,8 @@ test('the OpenAPI document is that of the routes, and each has given an answer t
   // To renew the file: npx tsx scripts/openapi.ts
   const document = JSON.parse(readFileSync(join(ROOT, 'docs/openapi.json'), 'utf8'));
   expect(document).toEqual(JSON.parse(JSON.stringify(openApiDocument())));
-  const documented = Object.entries(document.paths).flatMap(([path, item]) => Object.keys(item).map((method) => `${method.toUpperCase()} ${path}`));
+  const documented = Object.entries(document.paths).flatMap(([path, item]) =>
+    Object.keys(item).map((method) => `${method.toUpperCase()} ${path}`),
+  );
   expect([...answered].map(({ method, path }) => `${method} ${path}`).sort()).toEqual(documented.sort());
 });

@@ -7,7 +7,11 @@ test('after any file is applied the database holds that file, and applying it ag
   const { db } = await demoDatabase('sqlite');
   const context = { db, settings: { adminRole: 'ROLE_ADMIN' }, now: Date.now, actor: 'test', via: 'cli' };
   const rule = fc.record(
-    { pattern: fc.constantFrom('/a', '/b', '/c/**', '/d'), methods: fc.constant(['GET']), roles: fc.subarray(['ROLE_ADMIN', 'ROLE_ANONYMOUS']) },
+    {
+      pattern: fc.constantFrom('/a', '/b', '/c/**', '/d'),
+      methods: fc.constant(['GET']),
+      roles: fc.subarray(['ROLE_ADMIN', 'ROLE_ANONYMOUS']),
+    },
     { requiredKeys: ['pattern', 'roles'], noNullPrototype: true },
   );
   await fc.assert(

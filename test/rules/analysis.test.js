@@ -23,12 +23,19 @@ test('rules that cover a later one only together are found', () => {
 });
 
 test('for other patterns, lint proves what it can and says what it cannot', () => {
-  expect(codes(of('/f/*.gz', '/f/*.tar.gz', '/f/a.gz', '/f/*.zip'))).toEqual(['never-decides /f/*.tar.gz', 'never-decides /f/a.gz']);
+  expect(codes(of('/f/*.gz', '/f/*.tar.gz', '/f/a.gz', '/f/*.zip'))).toEqual([
+    'never-decides /f/*.tar.gz',
+    'never-decides /f/a.gz',
+  ]);
   expect(codes(of('/n/{a:\\d+}', '/n/{b:[0-9]+}'))).toEqual(['unproved /n/{b:[0-9]+}']);
 });
 
 test('broken, mended and empty rules are reported', () => {
-  const rules = [['/a/{', ['A']], ['b/', ['A']], ['/c', []]].map(([pattern, roles], id) => ({ id, pattern, methods: [], roles }));
+  const rules = [
+    ['/a/{', ['A']],
+    ['b/', ['A']],
+    ['/c', []],
+  ].map(([pattern, roles], id) => ({ id, pattern, methods: [], roles }));
   expect(codes(compile(rules))).toEqual(['broken-rule /a/{', 'mended-pattern b/', 'no-roles /c']);
 });
 
@@ -41,9 +48,16 @@ test('past the work limit, both stop and say so', () => {
 /** The first match for each request, by the reference scan. HEAD goes with GET, and PUT stands for the rest. */
 function winners(rules, paths) {
   const ordered = rules.map((rule, priority) => ({ ...rule, priority }));
-  return paths.flatMap((path) => ['GET', 'POST', 'PUT'].map((method) => ({ method, path, matches: matchingRules(ordered, method, path) })));
+  return paths.flatMap((path) =>
+    ['GET', 'POST', 'PUT'].map((method) => ({ method, path, matches: matchingRules(ordered, method, path) })),
+  );
 }
-const first = (rules, { method, path }) => matchingRules(rules.map((rule, priority) => ({ ...rule, priority })), method, path)[0];
+const first = (rules, { method, path }) =>
+  matchingRules(
+    rules.map((rule, priority) => ({ ...rule, priority })),
+    method,
+    path,
+  )[0];
 
 function changesBy(before, after, was, is) {
   const callers = [[ANONYMOUS], [WITHOUT_ROLES, []], ['A', ['A']], ['B', ['B']]];
@@ -74,7 +88,9 @@ describe.each([
         );
         for (const { example } of findings) if (example) expect(first(rules, example)).toBeUndefined();
         expect(idle).toEqual(expect.arrayContaining(found('never-decides')));
-        expect([...found('methods-left-public'), ...found('unproved')]).toEqual(expect.arrayContaining(leaky.map(({ id }) => id)));
+        expect([...found('methods-left-public'), ...found('unproved')]).toEqual(
+          expect.arrayContaining(leaky.map(({ id }) => id)),
+        );
         if (!exact) return;
         expect(found('never-decides')).toEqual(idle);
         expect(found('methods-left-public')).toEqual(leaky.map(({ id }) => id));
@@ -86,41 +102,58 @@ describe.each([
 
   test('the preview misses nothing and claims nothing false', () => {
     const edited = ruleList.chain((rules) =>
-      fc.tuple(fc.constant(rules), fc.shuffledSubarray(rules), fc.array(fc.tuple(fc.nat(6), rule), { maxLength: 2 }), roles, fc.boolean()),
+      fc.tuple(
+        fc.constant(rules),
+        fc.shuffledSubarray(rules),
+        fc.array(fc.tuple(fc.nat(6), rule), { maxLength: 2 }),
+        roles,
+        fc.boolean(),
+      ),
     );
     fc.assert(
-      fc.property(edited, fc.boolean(), fc.boolean(), ([old, shuffled, added, regranted, keepOrder], inherits, rejectPublic) => {
-        const rules = (keepOrder ? old : shuffled).map((kept) => (kept.id === 0 ? { ...kept, roles: regranted } : kept));
-        for (const [index, [at, fields]] of added.entries()) rules.splice(at, 0, { ...fields, id: -1 - index });
-        const [before, after] = [compile(old, { rejectPublic }), compile(rules, { inherits, rejectPublic })];
-        const key = (was, is, method, who) => `${was?.id} ${is?.id} ${method} ${who.toSorted()}`;
-        const signed = ({ gains, loses }) => [...gains.map((name) => `+${name}`), ...loses.map((name) => `-${name}`)];
-        const keys = (changes) =>
-          changes.flatMap((change) =>
-            change.methods.filter((method) => ['GET', 'POST', 'PUT'].includes(method)).map((method) => key(change.before, change.after, method, signed(change))),
+      fc.property(
+        edited,
+        fc.boolean(),
+        fc.boolean(),
+        ([old, shuffled, added, regranted, keepOrder], inherits, rejectPublic) => {
+          const rules = (keepOrder ? old : shuffled).map((kept) =>
+            kept.id === 0 ? { ...kept, roles: regranted } : kept,
           );
+          for (const [index, [at, fields]] of added.entries()) rules.splice(at, 0, { ...fields, id: -1 - index });
+          const [before, after] = [compile(old, { rejectPublic }), compile(rules, { inherits, rejectPublic })];
+          const key = (was, is, method, who) => `${was?.id} ${is?.id} ${method} ${who.toSorted()}`;
+          const signed = ({ gains, loses }) => [...gains.map((name) => `+${name}`), ...loses.map((name) => `-${name}`)];
+          const keys = (changes) =>
+            changes.flatMap((change) =>
+              change.methods
+                .filter((method) => ['GET', 'POST', 'PUT'].includes(method))
+                .map((method) => key(change.before, change.after, method, signed(change))),
+            );
 
-        const later = winners(rules, paths);
-        const truth = winners(old, paths).flatMap(({ method, matches: [was] }, index) => {
-          const [is] = later[index].matches;
-          const who = changesBy(before, after, was, is);
-          return who.length > 0 ? key(was, is, method, who) : [];
-        });
-        const { changes, unproved, complete } = preview(before, after);
-        expect(complete).toBe(true);
-        expect(keys([...changes, ...unproved])).toEqual(expect.arrayContaining([...new Set(truth)]));
-        if (exact) expect(unproved).toEqual([]);
-        // Nothing is false if each change has a real request that shows it.
-        for (const change of changes) {
-          const { example } = change;
-          const [was, is] = [first(old, example), first(rules, example)];
-          expect(key(was, is, example.method, changesBy(before, after, was, is))).toBe(key(change.before, change.after, example.method, signed(change)));
-          expect(change.becomesPublic).toBe(change.gains.includes(ANONYMOUS));
-          expect(METHODS).toEqual(expect.arrayContaining(change.methods));
-        }
-        const publicFirst = changes.map((change) => change.becomesPublic);
-        expect(publicFirst).toEqual(publicFirst.toSorted((a, b) => b - a));
-      }),
+          const later = winners(rules, paths);
+          const truth = winners(old, paths).flatMap(({ method, matches: [was] }, index) => {
+            const [is] = later[index].matches;
+            const who = changesBy(before, after, was, is);
+            return who.length > 0 ? key(was, is, method, who) : [];
+          });
+          const { changes, unproved, complete } = preview(before, after);
+          expect(complete).toBe(true);
+          expect(keys([...changes, ...unproved])).toEqual(expect.arrayContaining([...new Set(truth)]));
+          if (exact) expect(unproved).toEqual([]);
+          // Nothing is false if each change has a real request that shows it.
+          for (const change of changes) {
+            const { example } = change;
+            const [was, is] = [first(old, example), first(rules, example)];
+            expect(key(was, is, example.method, changesBy(before, after, was, is))).toBe(
+              key(change.before, change.after, example.method, signed(change)),
+            );
+            expect(change.becomesPublic).toBe(change.gains.includes(ANONYMOUS));
+            expect(METHODS).toEqual(expect.arrayContaining(change.methods));
+          }
+          const publicFirst = changes.map((change) => change.becomesPublic);
+          expect(publicFirst).toEqual(publicFirst.toSorted((a, b) => b - a));
+        },
+      ),
       { numRuns: 150 },
     );
   });

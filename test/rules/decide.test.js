@@ -9,9 +9,12 @@ const ROLES = [
   { name: 'STAFF', label: null, inherits: ['INTERN'] },
   { name: 'INTERN', label: null, inherits: ['STAFF'] },
 ];
-const policyOf = (rules, options) => compilePolicy({ rules, roles: ROLES }, { rejectPublic: false, ignoreCase: false, ...options });
+const policyOf = (rules, options) =>
+  compilePolicy({ rules, roles: ROLES }, { rejectPublic: false, ignoreCase: false, ...options });
 const outcomes = (policy, path) =>
-  [undefined, [], ['INTERN'], ['BOSS']].map((roles) => decide(policy, roles && policy.inherit(roles), { method: 'GET', path }).outcome);
+  [undefined, [], ['INTERN'], ['BOSS']].map(
+    (roles) => decide(policy, roles && policy.inherit(roles), { method: 'GET', path }).outcome,
+  );
 
 test.each([
   [['BOSS'], ['unauthenticated', 'deny', 'deny', 'allow']],
@@ -20,7 +23,10 @@ test.each([
   [['IS_AUTHENTICATED_FULLY'], ['unauthenticated', 'allow', 'allow', 'allow']],
   [['IS_AUTHENTICATED_REMEMBERED'], ['unauthenticated', 'allow', 'allow', 'allow']],
   [['ROLE_ANONYMOUS'], ['allow', 'deny', 'deny', 'deny']],
-  [['ROLE_ANONYMOUS', 'BOSS'], ['allow', 'deny', 'deny', 'allow']],
+  [
+    ['ROLE_ANONYMOUS', 'BOSS'],
+    ['allow', 'deny', 'deny', 'allow'],
+  ],
   [[], ['unauthenticated', 'deny', 'deny', 'deny']],
 ])('a rule for %j gives nobody, a user with no role, an intern and a boss %j', (roles, expected) => {
   expect(outcomes(policyOf([{ id: 1, pattern: '/x', roles }]), '/x')).toEqual(expected);
@@ -32,7 +38,10 @@ test('no rule means public, unless that is rejected', () => {
 });
 
 test('a method that API Gateway does not route is denied', () => {
-  expect(decide(policyOf([]), undefined, { method: 'TRACE', path: '/x' })).toMatchObject({ outcome: 'deny', reason: 'unknown-method' });
+  expect(decide(policyOf([]), undefined, { method: 'TRACE', path: '/x' })).toMatchObject({
+    outcome: 'deny',
+    reason: 'unknown-method',
+  });
 });
 
 test.each([
@@ -56,11 +65,18 @@ test.each([
   [undefined, 'unknown-path'],
   [`/${'a'.repeat(2048)}`, 'path-too-long'],
 ])('the path %j is denied to everyone as %s', (path, reason) => {
-  expect(decide(policyOf([]), undefined, { method: 'GET', path })).toEqual({ outcome: 'deny', reason, rule: undefined });
+  expect(decide(policyOf([]), undefined, { method: 'GET', path })).toEqual({
+    outcome: 'deny',
+    reason,
+    rule: undefined,
+  });
 });
 
 test('any text is a clean path or a documented fault', () => {
-  const piece = fc.oneof(fc.constantFrom(...'//.%;\\a', '%2', '%41', '%e7%94%a8', '%20', '..'), fc.string({ unit: 'binary', maxLength: 2 }));
+  const piece = fc.oneof(
+    fc.constantFrom(...'//.%;\\a', '%2', '%41', '%e7%94%a8', '%20', '..'),
+    fc.string({ unit: 'binary', maxLength: 2 }),
+  );
   fc.assert(
     fc.property(fc.array(piece, { maxLength: 10 }), (pieces) => {
       const { path, fault } = readPath(`/${pieces.join('')}`);

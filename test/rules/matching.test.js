@@ -21,18 +21,29 @@ test("every recorded case gives Spring's answer", () => {
 
 test('the tree agrees with a first-match scan', () => {
   const segments = ['a', 'b', 'a.x', '*', '**', '**', '{id}', '*.x', 'a*', '?', '*a*b', 'a?*x', '{n:[ab]+}', 'a{n}.x'];
-  const rule = fc.record({ pattern: pathOf(segments, 5), methods: someMethods, priority: fc.integer({ min: -1, max: 1 }) });
-  const request = fc.tuple(fc.constantFrom('GET', 'HEAD', 'POST', 'PUT'), pathOf(['a', 'b', 'c', 'ab', 'a.x', 'ab.x', '.x'], 6));
+  const rule = fc.record({
+    pattern: pathOf(segments, 5),
+    methods: someMethods,
+    priority: fc.integer({ min: -1, max: 1 }),
+  });
+  const request = fc.tuple(
+    fc.constantFrom('GET', 'HEAD', 'POST', 'PUT'),
+    pathOf(['a', 'b', 'c', 'ab', 'a.x', 'ab.x', '.x'], 6),
+  );
   fc.assert(
-    fc.property(fc.array(rule, { maxLength: 25 }), fc.array(request, { minLength: 20, maxLength: 20 }), (drawn, requests) => {
-      const rules = drawn.map((fields, index) => ({ ...fields, id: 100 - index, roles: [] }));
-      const compiled = compileRuleSet(rules, false);
-      for (const [method, path] of requests) {
-        const expected = matchingRules(rules, method, path);
-        expect(compiled.find(method, path)).toBe(expected[0]);
-        expect(compiled.findAll(method, path)).toEqual(expected);
-      }
-    }),
+    fc.property(
+      fc.array(rule, { maxLength: 25 }),
+      fc.array(request, { minLength: 20, maxLength: 20 }),
+      (drawn, requests) => {
+        const rules = drawn.map((fields, index) => ({ ...fields, id: 100 - index, roles: [] }));
+        const compiled = compileRuleSet(rules, false);
+        for (const [method, path] of requests) {
+          const expected = matchingRules(rules, method, path);
+          expect(compiled.find(method, path)).toBe(expected[0]);
+          expect(compiled.findAll(method, path)).toEqual(expected);
+        }
+      },
+    ),
     { numRuns: 600 },
   );
 });
@@ -61,14 +72,21 @@ test.each([
   [`/api${'/*'.repeat(33)}`, /over 32 wildcards/],
 ])('the broken pattern %j denies everything below /api, and nothing else', (pattern, problem) => {
   const rules = only(pattern, { methods: ['POST'] });
-  expect(rules.find('GET', '/api/any/thing')).toMatchObject({ id: 1, roles: [], problem: expect.stringMatching(problem) });
+  expect(rules.find('GET', '/api/any/thing')).toMatchObject({
+    id: 1,
+    roles: [],
+    problem: expect.stringMatching(problem),
+  });
   expect(rules.find('GET', '/other')).toBeUndefined();
 });
 
 test('an empty pattern, a URL and an unknown method are broken too', () => {
   expect(only('').find('GET', '/x').problem).toMatch(/empty/);
   expect(only('https://example.com/admin/**').find('GET', '/admin/x').problem).toMatch(/URL/);
-  expect(only('/x', { methods: ['GTE'] }).find('GET', '/x')).toMatchObject({ roles: [], problem: expect.stringContaining('GTE') });
+  expect(only('/x', { methods: ['GTE'] }).find('GET', '/x')).toMatchObject({
+    roles: [],
+    problem: expect.stringContaining('GTE'),
+  });
 });
 
 test('a rule for GET covers HEAD, and methods may be in any case', () => {
@@ -99,7 +117,10 @@ test.each([
 });
 
 test('any text is a pattern or a named problem, never an exception', () => {
-  const piece = fc.oneof(fc.constantFrom(...'/*?{}:\\[]()%.+ ', '**', '%ff', '%41', '%e7%94', '{a:', '\ud800'), fc.string({ unit: 'binary', maxLength: 2 }));
+  const piece = fc.oneof(
+    fc.constantFrom(...'/*?{}:\\[]()%.+ ', '**', '%ff', '%41', '%e7%94', '{a:', '\ud800'),
+    fc.string({ unit: 'binary', maxLength: 2 }),
+  );
   fc.assert(
     fc.property(fc.array(piece, { maxLength: 14 }), fc.boolean(), (pieces, ignoreCase) => {
       const text = pieces.join('');

@@ -7,7 +7,8 @@ import { withMysql } from '../support/needs';
 import { commandOn } from '../support/run';
 import { TUTORIAL_TABLE, tableOf } from '../support/tutorial';
 
-const ORIGINAL = 'SELECT * FROM `user`; SELECT * FROM `role`; SELECT id, pattern FROM menu; SELECT * FROM user_role ORDER BY id; SELECT * FROM menu_role ORDER BY id';
+const ORIGINAL =
+  'SELECT * FROM `user`; SELECT * FROM `role`; SELECT id, pattern FROM menu; SELECT * FROM user_role ORDER BY id; SELECT * FROM menu_role ORDER BY id';
 
 async function schemaOf({ db, operator }) {
   const tables = (await listNames(db, 'table')).sort();
@@ -24,16 +25,29 @@ withMysql("the tutorial's database", () => {
     const rows = await operator.query(ORIGINAL);
     await expect(app.authorize(restEvent('/hello'))).rejects.toThrow('npx rolegate migrate');
 
-    expect(await commandOn(jdbc)('migrate --demo')).toMatchObject({ status: 0, stdout: expect.stringContaining('Did not load the demo data') });
+    expect(await commandOn(jdbc)('migrate --demo')).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining('Did not load the demo data'),
+    });
     expect((await commandOn(jdbc)('migrate')).stdout).toContain('up to date');
     expect(await operator.query(ORIGINAL)).toEqual(rows);
     expect(await tableOf(app)).toEqual(TUTORIAL_TABLE);
 
     const [user] = await operator.query('select * from user where username=?', ['javaboy']);
-    expect(user).toEqual({ id: 3, username: 'javaboy', password: expect.stringMatching(/^\{bcrypt\}\$2a\$10\$/), enabled: 1, locked: 0 });
+    expect(user).toEqual({
+      id: 3,
+      username: 'javaboy',
+      password: expect.stringMatching(/^\{bcrypt\}\$2a\$10\$/),
+      enabled: 1,
+      locked: 0,
+    });
     expect(bcrypt.compareSync('123', user.password.replace('{bcrypt}', ''))).toBe(true);
     await operator.query("INSERT INTO menu (pattern) VALUES ('/hello')");
-    expect(await operator.query('select m.*, r.id as rid, r.name as rname from menu m left join menu_role mr on m.id = mr.mid left join role r on mr.rid = r.id')).toHaveLength(5);
+    expect(
+      await operator.query(
+        'select m.*, r.id as rid, r.name as rname from menu m left join menu_role mr on m.id = mr.mid left join role r on mr.rid = r.id',
+      ),
+    ).toHaveLength(5);
     expect([await app.status('/hello'), (await app.login('😀')).status]).toEqual([401, 401]);
   });
 
@@ -54,7 +68,11 @@ withMysql("the tutorial's database", () => {
       done.add(statement);
       throw new Error('interrupted');
     };
-    const interrupted = () => migrate({ ...resumed.db, execute }).then(() => false, ({ message }) => message === 'interrupted');
+    const interrupted = () =>
+      migrate({ ...resumed.db, execute }).then(
+        () => false,
+        ({ message }) => message === 'interrupted',
+      );
     while (await interrupted()) {
       if ((await listNames(resumed.db, 'trigger')).length < 13) expect(await app.status('/hello')).toBe(500);
     }
@@ -72,7 +90,9 @@ withMysql("the tutorial's database", () => {
 
   test('is left alone while anything needs a person, and each thing is named', async () => {
     const database = await tutorialDatabase();
-    await database.operator.query("INSERT INTO `user` (username) VALUES ('Admin'); ALTER TABLE menu ADD priority TEXT; ALTER TABLE `user` MODIFY password VARCHAR(32)");
+    await database.operator.query(
+      "INSERT INTO `user` (username) VALUES ('Admin'); ALTER TABLE menu ADD priority TEXT; ALTER TABLE `user` MODIFY password VARCHAR(32)",
+    );
     const before = await schemaOf(database);
     const { status, stderr } = await commandOn(database.url)('migrate');
     expect(status).toBe(2);
@@ -88,7 +108,13 @@ withMysql("the tutorial's database", () => {
       INSERT INTO \`role\` (id, name) VALUES (4, 'staff'); INSERT INTO menu_role (mid, rid) VALUES (5, 1), (6, 4);
       UPDATE \`user\` SET password = '{MD5}202cb962ac59075b964b07152d234b70' WHERE id = 2`);
     const { stdout } = await commandOn(url)('migrate');
-    for (const part of ['In Spring, that makes the URL public', 'is read as "/typed"', 'without the prefix ROLE_', 'Does not match /staff/', 'Cannot sign in ({MD5})']) {
+    for (const part of [
+      'In Spring, that makes the URL public',
+      'is read as "/typed"',
+      'without the prefix ROLE_',
+      'Does not match /staff/',
+      'Cannot sign in ({MD5})',
+    ]) {
       expect(stdout).toContain(part);
     }
     expect(stdout).not.toContain('202cb9');
@@ -98,7 +124,10 @@ withMysql("the tutorial's database", () => {
     const { url, db } = await tutorialDatabase();
     await migrate(db);
     for (const pattern of [`/${'x'.repeat(200)}`, '/😀']) {
-      expect(await commandOn(url)(['rule', 'add', pattern, '--yes'])).toMatchObject({ status: 2, stderr: expect.stringContaining('column') });
+      expect(await commandOn(url)(['rule', 'add', pattern, '--yes'])).toMatchObject({
+        status: 2,
+        stderr: expect.stringContaining('column'),
+      });
     }
     expect((await commandOn(url)('rule remove 3 --yes')).status).toBe(0);
     expect((await commandOn(url)('user remove javaboy')).status).toBe(0);

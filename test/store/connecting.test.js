@@ -31,8 +31,16 @@ withOwnServer('a server set up as RDS is, with TLS and a binary log', () => {
   beforeAll(async () => {
     for (const name of ['localhost', 'elsewhere']) {
       const [key, pem] = [join(folder, `${name}.key`), certificate(name)];
-      await mustRun('openssl', `req -x509 -newkey rsa:2048 -nodes -subj /CN=${name} -keyout ${key} -out ${pem}`.split(' '));
-      const unusual = ['--log-bin', '--server-id=1', '--sql-mode=NO_BACKSLASH_ESCAPES,ANSI_QUOTES,ONLY_FULL_GROUP_BY', '--transaction-isolation=READ-COMMITTED'];
+      await mustRun(
+        'openssl',
+        `req -x509 -newkey rsa:2048 -nodes -subj /CN=${name} -keyout ${key} -out ${pem}`.split(' '),
+      );
+      const unusual = [
+        '--log-bin',
+        '--server-id=1',
+        '--sql-mode=NO_BACKSLASH_ESCAPES,ANSI_QUOTES,ONLY_FULL_GROUP_BY',
+        '--transaction-isolation=READ-COMMITTED',
+      ];
       servers[name] = await startMysqlServer([`--ssl-key=${key}`, `--ssl-cert=${pem}`, ...unusual]);
       later(servers[name].remove);
     }
@@ -51,7 +59,9 @@ withOwnServer('a server set up as RDS is, with TLS and a binary log', () => {
 
   test('serves with the documented grants, and picks up a rotated password', async () => {
     const { url, name } = await demoDatabase('mysql', servers.localhost.url);
-    await root.query(`CREATE USER app@localhost IDENTIFIED BY 'first'; GRANT SELECT, INSERT, UPDATE, DELETE ON ${name}.* TO app@localhost`);
+    await root.query(
+      `CREATE USER app@localhost IDENTIFIED BY 'first'; GRANT SELECT, INSERT, UPDATE, DELETE ON ${name}.* TO app@localhost`,
+    );
     const secrets = { database: JSON.stringify({ username: 'app', password: 'outdated' }) };
     await serveSecrets(secrets);
     const app = await startInstance(url.replace('root@', ''), { DATABASE_SECRET_ARN: secretArn('database') });

@@ -15,7 +15,13 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     expect(await consistently(db, readPolicy)).toEqual({ revision: 1, rules: [], roles: [] });
     expect([await loadDemo(db), await loadDemo(db)]).toEqual([true, false]);
     const { rules, roles } = await consistently(db, readPolicy);
-    expect(rules[1]).toEqual({ id: 2, pattern: '/user/**', methods: [], priority: 0, roles: ['ROLE_ADMIN', 'ROLE_USER'] });
+    expect(rules[1]).toEqual({
+      id: 2,
+      pattern: '/user/**',
+      methods: [],
+      priority: 0,
+      roles: ['ROLE_ADMIN', 'ROLE_USER'],
+    });
     expect(roles.map(({ label }) => label)).toEqual(['系统管理员', '普通用户', '游客']);
   });
 
@@ -32,7 +38,9 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
 
   test('a failure has a kind', async () => {
     const { db } = await demoDatabase(driver);
-    await expect(db.execute("INSERT INTO `user` (username) VALUES ('ADMIN')")).rejects.toMatchObject({ kind: 'duplicate' });
+    await expect(db.execute("INSERT INTO `user` (username) VALUES ('ADMIN')")).rejects.toMatchObject({
+      kind: 'duplicate',
+    });
     await expect(db.query('SELECT 1 FROM absent')).rejects.toMatchObject({ kind: 'not-migrated' });
     await expect(db.query('SELEKT')).rejects.toMatchObject({ kind: 'other' });
   });
@@ -85,7 +93,11 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     await revokeToken(db, 'b', 1);
     expect(await accountOf(1)).toMatchObject({ id: 1, username: 'admin', roles: ['ROLE_ADMIN', 'ROLE_GUEST'] });
     expect(await accountOf(3)).toMatchObject({ roles: [] });
-    expect([await accountOf(1, 'b'), await accountOf(2), await accountOf(99)]).toEqual([undefined, undefined, undefined]);
+    expect([await accountOf(1, 'b'), await accountOf(2), await accountOf(99)]).toEqual([
+      undefined,
+      undefined,
+      undefined,
+    ]);
   });
 
   test('20,000 rules are written, read back in order, and kept in the history', async () => {
@@ -99,7 +111,11 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     const entry = await withRevisionLocked(db, async (sql) => {
       const before = await readPolicy(sql);
       await writePolicy(sql, before, { rules, roles: before.roles });
-      return insertEntry(sql, { changed_at: 0, actor: 'a', via: 'cli', action: 'apply', revision: 1, summary: '' }, rules);
+      return insertEntry(
+        sql,
+        { changed_at: 0, actor: 'a', via: 'cli', action: 'apply', revision: 1, summary: '' },
+        rules,
+      );
     });
     const content = (list) => JSON.stringify(list.map(({ pattern, methods, roles }) => [pattern, methods, roles]));
     expect(content((await consistently(db, readPolicy)).rules) === content(rules)).toBe(true);
@@ -109,8 +125,14 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
   test('changes that hold the revision lock run one at a time', async () => {
     const { db } = await demoDatabase(driver);
     const append = () =>
-      withRevisionLocked(db, async (sql) => insertRows(sql, 'menu (pattern)', [[`/${(await readPolicy(sql)).rules.length}`]]));
+      withRevisionLocked(db, async (sql) =>
+        insertRows(sql, 'menu (pattern)', [[`/${(await readPolicy(sql)).rules.length}`]]),
+      );
     await Promise.all([append(), append(), append()]);
-    expect((await consistently(db, readPolicy)).rules.slice(3).map(({ pattern }) => pattern)).toEqual(['/3', '/4', '/5']);
+    expect((await consistently(db, readPolicy)).rules.slice(3).map(({ pattern }) => pattern)).toEqual([
+      '/3',
+      '/4',
+      '/5',
+    ]);
   });
 });

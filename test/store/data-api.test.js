@@ -25,7 +25,8 @@ withMysql('the Data API driver', () => {
   test('waits for a cluster that is resuming', async () => {
     const { db, dataApi } = await demoDatabase('data-api');
     let asleep = 3;
-    dataApi.intercept = (_, answer) => (asleep-- > 0 ? Promise.reject(awsError('DatabaseResumingException', 'Resuming')) : answer());
+    dataApi.intercept = (_, answer) =>
+      asleep-- > 0 ? Promise.reject(awsError('DatabaseResumingException', 'Resuming')) : answer();
     await db.execute(INSERT);
     expect(await added(db)).toBe(1);
   });
@@ -48,12 +49,18 @@ withMysql('the Data API driver', () => {
   test('gives up on a call that hangs', async () => {
     const { url, dataApi } = await demoDatabase('data-api');
     dataApi.intercept = () => new Promise(() => {});
-    await expect((await open(url, { DATABASE_TIMEOUT_MS: '200' })).query('SELECT 1')).rejects.toThrow('no answer within 200 ms');
+    await expect((await open(url, { DATABASE_TIMEOUT_MS: '200' })).query('SELECT 1')).rejects.toThrow(
+      'no answer within 200 ms',
+    );
   });
 
   test('reads a rule set beyond the response limit as one state, whatever changes between its pages', async () => {
     const { db, dataApi, mysqlUrl } = await demoDatabase('data-api');
-    await insertRows(db, 'menu (pattern)', Array.from({ length: 6000 }, (_, index) => [`/${index}/${'x'.repeat(200)}`]));
+    await insertRows(
+      db,
+      'menu (pattern)',
+      Array.from({ length: 6000 }, (_, index) => [`/${index}/${'x'.repeat(200)}`]),
+    );
     await expect(db.query('SELECT pattern FROM menu')).rejects.toThrow('size limit');
     const operator = await connect(mysqlUrl);
     let pages = 0;

@@ -32,10 +32,18 @@ withOwnServer('when MySQL fails', () => {
     const seen = new Set();
     let running = true;
     const clients = ['/user/hello', '/admin/hello'].map(async (path) => {
-      for (let sent = 0; running && sent < 5000; sent++, await sleep(10)) seen.add(`${path} ${await app.status(path, token)}`);
+      for (let sent = 0; running && sent < 5000; sent++, await sleep(10))
+        seen.add(`${path} ${await app.status(path, token)}`);
     });
-    const saw = (status) => waitFor(() => [...seen].filter((line) => line.endsWith(status)).length === 2, () => [...seen].join());
-    await waitFor(() => seen.size === 2, () => 'no answers');
+    const saw = (status) =>
+      waitFor(
+        () => [...seen].filter((line) => line.endsWith(status)).length === 2,
+        () => [...seen].join(),
+      );
+    await waitFor(
+      () => seen.size === 2,
+      () => 'no answers',
+    );
     await fault(saw).finally(() => {
       running = false;
     });
@@ -58,16 +66,19 @@ withOwnServer('when MySQL fails', () => {
     expect(answers).toEqual(['/admin/hello 403', '/user/hello 200']);
   });
 
-  test.each(['SIGTERM', 'SIGKILL'])('a server stopped by %s gives errors, and the first request after it is back succeeds', async (signal) => {
-    const answers = await during(async (saw) => {
-      await server.stop(signal);
-      await saw('500');
-      expect([await app.status('/hello'), (await app.login('admin')).status]).toEqual([500, 503]);
-      await server.start();
-      expect(await app.status('/user/hello', token)).toBe(200);
-    });
-    expect(answers).toEqual(WITH_ERRORS);
-  });
+  test.each(['SIGTERM', 'SIGKILL'])(
+    'a server stopped by %s gives errors, and the first request after it is back succeeds',
+    async (signal) => {
+      const answers = await during(async (saw) => {
+        await server.stop(signal);
+        await saw('500');
+        expect([await app.status('/hello'), (await app.login('admin')).status]).toEqual([500, 503]);
+        await server.start();
+        expect(await app.status('/user/hello', token)).toBe(200);
+      });
+      expect(answers).toEqual(WITH_ERRORS);
+    },
+  );
 
   test('a stalled server gives errors at the deadline, and the first request after it is back succeeds', async () => {
     const answers = await during(async (saw) => {

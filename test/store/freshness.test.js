@@ -33,7 +33,9 @@ onEach(['sqlite', 'mysql'], (driver) => {
     const token = await app.tokenOf('javaboy');
     await app.db.execute('INSERT INTO rolegate_role_inheritance (rid, inherited_rid) VALUES (3, 2)');
     await app.db.execute("INSERT INTO menu (pattern, priority) VALUES ('/guest/secret/{', -1)");
-    const statuses = await Promise.all(['/user/hello', '/guest/hello', '/guest/secret/x'].map((path) => app.status(path, token)));
+    const statuses = await Promise.all(
+      ['/user/hello', '/guest/hello', '/guest/secret/x'].map((path) => app.status(path, token)),
+    );
     expect(statuses).toEqual([200, 200, 403]);
     expect(app.logs).toContainEqual(expect.objectContaining({ event: 'broken-rule', rule: 4 }));
   });
@@ -54,7 +56,10 @@ withMysql('on MySQL', () => {
     await app.status('/hello');
     app.clock.ahead = 25_000;
     await app.status('/hello');
-    await waitFor(() => app.calls.some((sql) => sql.includes('CRC32')), () => 'no check');
+    await waitFor(
+      () => app.calls.some((sql) => sql.includes('CRC32')),
+      () => 'no check',
+    );
     app.clock.ahead = 40_000;
     expect([await app.status('/hello'), reloads(app)]).toEqual([200, 1]);
   });

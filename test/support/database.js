@@ -9,7 +9,9 @@ import { later, newFolder } from './cleanup';
 import { dataApiUrl, serveDataApi } from './data-api-server';
 
 export async function open(url, env = {}) {
-  const db = await openDatabase(readSettings({ DATABASE_URL: url, DATABASE_TIMEOUT_MS: '30000', ...env }), { create: true });
+  const db = await openDatabase(readSettings({ DATABASE_URL: url, DATABASE_TIMEOUT_MS: '30000', ...env }), {
+    create: true,
+  });
   later(() => db.close());
   return db;
 }

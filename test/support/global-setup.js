@@ -1,8 +1,8 @@
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { findChromium } from './needs';
 import { MYSQLD, startMysqlServer } from './mysql-server';
+import { findChromium } from './needs';
 
 export default async function setUp() {
   const given = process.env.TEST_DATABASE_URL;

@@ -23,7 +23,12 @@ export async function startInstance(url, env = {}) {
     calls.push(name === 'transaction' ? name : sql);
     return started.db[name](sql, other);
   };
-  const db = { ...started.db, query: counted('query'), execute: counted('execute'), transaction: counted('transaction') };
+  const db = {
+    ...started.db,
+    query: counted('query'),
+    execute: counted('execute'),
+    transaction: counted('transaction'),
+  };
   const services = { ...started, db, log, now: () => Date.now() + clock.ahead };
   const authorize = createAuthorizer(async () => services, log);
   const handle = httpHandler(
@@ -35,7 +40,8 @@ export async function startInstance(url, env = {}) {
     const { statusCode, headers, body } = await handle(proxyEvent(request, options));
     return { status: statusCode, headers, body: body && JSON.parse(body) };
   }
-  const login = (username, password = '123', options = {}) => send('POST /login', { body: { username, password }, ...options });
+  const login = (username, password = '123', options = {}) =>
+    send('POST /login', { body: { username, password }, ...options });
   return {
     services,
     logs,

@@ -15,7 +15,9 @@ const split = (text) => text.split('/').filter(Boolean);
 
 export function matchingRules(rules, method, path) {
   return rules
-    .filter(({ methods }) => !methods?.length || methods.includes(method) || (method === 'HEAD' && methods.includes('GET')))
+    .filter(
+      ({ methods }) => !methods?.length || methods.includes(method) || (method === 'HEAD' && methods.includes('GET')),
+    )
     .filter(({ pattern }) => matches(split(pattern), split(path)) || (pattern === '/*' && path === '/'))
     .sort((a, b) => (a.priority ?? 0) - (b.priority ?? 0) || a.id - b.id);
 }

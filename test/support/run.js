@@ -20,13 +20,11 @@ export async function mustRun(program, args, options) {
 }
 
 /** The built command, on one database. Its arguments are a list, or text to split at spaces. */
-export const commandOn =
-  (url, env) =>
-  (args, input) =>
-    run(process.execPath, [join(ROOT, 'dist/cli.js'), ...(Array.isArray(args) ? args : args.split(' '))], {
-      env: { DATABASE_URL: url, ...env },
-      input,
-    });
+export const commandOn = (url, env) => (args, input) =>
+  run(process.execPath, [join(ROOT, 'dist/cli.js'), ...(Array.isArray(args) ? args : args.split(' '))], {
+    env: { DATABASE_URL: url, ...env },
+    input,
+  });
 
 export function fileWith(content, name = 'rules.yml') {
   const path = join(newFolder(), name);

@@ -1,0 +1,66 @@
+import { currentSession, nextSession, setSession } from './session';
+
+/** The API is beside the page, under whatever stage or base path that has. */
+const BASE = location.origin + location.pathname.replace(/\/console\/?$/, '');
+
+export class ApiError extends Error {
+  constructor(
+    readonly code: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export const hasCode = (error: unknown, code: string): boolean => error instanceof ApiError && error.code === code;
+
+export interface Call {
+  query?: Record<string, string | number | boolean | undefined>;
+  body?: unknown;
+}
+
+async function send<T>(request: string, { query = {}, body }: Call, token?: string): Promise<T> {
+  const [method, path] = request.split(' ');
+  const url = new URL(BASE + path);
+  for (const [name, value] of Object.entries(query)) if (value !== undefined) url.searchParams.set(name, String(value));
+  const headers = new Headers(token ? { Authorization: `Bearer ${token}` } : {});
+  if (body !== undefined) headers.set('Content-Type', 'application/json');
+  const response = await fetch(url, { method, headers, body: JSON.stringify(body) }).catch(() => {
+    throw new ApiError('unreachable', 'The server cannot be reached.');
+  });
+  if (response.ok) return response.status === 204 ? (undefined as T) : response.json();
+  const problem = await response.json().catch(() => ({}));
+  throw new ApiError(problem.code, problem.detail ?? `The server answered with status ${response.status}.`);
+}
+
+/** If the token is no longer good, this waits until the same user has signed in again, and then goes on. */
+export async function call<T>(request: string, options: Call = {}): Promise<T> {
+  const username = currentSession()?.username;
+  for (let session = currentSession(); session && session.username === username; ) {
+    if (!session.token) {
+      session = await nextSession();
+      continue;
+    }
+    try {
+      return await send<T>(request, options, session.token);
+    } catch (error) {
+      if (!hasCode(error, 'unauthenticated')) throw error;
+      if (currentSession() === session) setSession({ ...session, token: undefined });
+      session = currentSession();
+    }
+  }
+  throw new ApiError('signed-out', 'Someone else has signed in. Try again.');
+}
+
+export async function signIn(username: string, password: string): Promise<void> {
+  const { access_token: token } = await send<{ access_token: string }>('POST /login', { body: { username, password } });
+  const me = await send<{ username: string }>('GET /me', {}, token);
+  setSession({ username: me.username, token });
+}
+
+export async function signOut(): Promise<void> {
+  await send('POST /logout', {}, currentSession()?.token).catch((error: unknown) => {
+    if (!hasCode(error, 'unauthenticated')) throw error;
+  });
+  setSession(undefined);
+}

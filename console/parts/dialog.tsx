@@ -1,0 +1,55 @@
+import type { ComponentChildren, RefObject, VNode } from 'preact';
+import { useId, useLayoutEffect, useRef } from 'preact/hooks';
+import { useAction } from '../hooks';
+import { Failure } from './states';
+
+/** The browser's own modal, which keeps the focus inside and gives it back afterwards. */
+export function useModal(): RefObject<HTMLDialogElement | null> {
+  const dialog = useRef<HTMLDialogElement>(null);
+  useLayoutEffect(() => {
+    const element = dialog.current;
+    element?.showModal();
+    return () => element?.close();
+  }, []);
+  return dialog;
+}
+
+interface Props {
+  title: string;
+  /** The main button's text. Without it there is none. */
+  confirm?: string;
+  danger?: boolean;
+  submit(fields: FormData): Promise<unknown>;
+  close(): void;
+  children: ComponentChildren;
+}
+
+export function FormDialog({ title, confirm, danger, submit, close, children }: Props): VNode {
+  const action = useAction();
+  const id = useId();
+  return (
+    <dialog ref={useModal()} aria-labelledby={id} onCancel={close}>
+      <form
+        onSubmit={(event) => {
+          event.preventDefault();
+          const fields = new FormData(event.currentTarget);
+          if (confirm) action.run(() => submit(fields));
+        }}
+      >
+        <h2 id={id}>{title}</h2>
+        <div class="body">{children}</div>
+        <Failure error={action.error} />
+        <div class="buttons">
+          <button type="button" onClick={close}>
+            Cancel
+          </button>
+          {confirm && (
+            <button type="submit" class={danger ? 'primary danger' : 'primary'} aria-disabled={action.busy}>
+              {confirm}
+            </button>
+          )}
+        </div>
+      </form>
+    </dialog>
+  );
+}

@@ -1,0 +1,12 @@
+import type { VNode } from 'preact';
+import { type Difference, describeDifference } from '../../lib/manage/differences';
+
+export function Differences({ differences }: { differences: readonly Difference[] }): VNode {
+  return (
+    <ul class="differences">
+      {differences.map((difference, index) => (
+        <li key={index}>{describeDifference(difference)}</li>
+      ))}
+    </ul>
+  );
+}

@@ -1,0 +1,39 @@
+import type { ComponentChildren, VNode } from 'preact';
+import type { Loaded } from '../hooks';
+
+export function Failure({ error, retry }: { error: Error | undefined; retry?(): void }): VNode | null {
+  if (!error) return null;
+  return (
+    <div class="notice danger row" role="alert">
+      <span>{error.message}</span>
+      {retry && (
+        <button type="button" onClick={retry}>
+          Try again
+        </button>
+      )}
+    </div>
+  );
+}
+
+/** Shows what was loaded, or that it is loading, or why it could not be. */
+export function Pending<T>({ loaded, children }: { loaded: Loaded<T>; children(value: T): ComponentChildren }): VNode {
+  if (loaded.error) return <Failure error={loaded.error} retry={loaded.reload} />;
+  if (loaded.value !== undefined) return <div aria-busy={loaded.busy}>{children(loaded.value)}</div>;
+  return (
+    <p class="empty loading" role="status">
+      Loading…
+    </p>
+  );
+}
+
+export function Empty({ title, children }: { title: string; children?: ComponentChildren }): VNode {
+  return (
+    <div class="card empty">
+      <strong>{title}</strong>
+      {children}
+    </div>
+  );
+}
+
+export const counted = (count: number, noun: string): string =>
+  `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;

@@ -1,0 +1,34 @@
+import type { Draft } from '../lib/rules/draft';
+import { admits, inheritanceOf, RESERVED_ROLES } from '../lib/rules/roles';
+
+const TITLES = new Map([
+  ['IS_AUTHENTICATED_FULLY', 'Signed in'],
+  ['IS_AUTHENTICATED_ANONYMOUSLY', 'Everyone'],
+  ['IS_AUTHENTICATED_REMEMBERED', 'Remembered'],
+  ['ROLE_ANONYMOUS', 'Not signed in'],
+]);
+const ALWAYS_SHOWN = [...TITLES.keys()].slice(0, 2);
+
+export const roleTitle = (name: string): string => TITLES.get(name) ?? name;
+
+export interface Column {
+  name: string;
+  label: string | null;
+  /** The role of a rule, other than this one, through which all of this column's callers are admitted. */
+  through(roles: readonly string[]): string | undefined;
+}
+
+/** The defined roles, then the reserved names. The two rare ones appear only if a rule uses them. */
+export function roleColumns({ roles }: Draft, saved: Draft): Column[] {
+  const inherit = inheritanceOf(roles);
+  const reserved = [...TITLES.keys()]
+    .filter((name) => ALWAYS_SHOWN.includes(name) || saved.rules.some((rule) => rule.roles.includes(name)))
+    .map((name) => ({ name, label: null }));
+  return [...roles, ...reserved].map(({ name, label }) => {
+    const { anonymous = false, signedIn = true } = RESERVED_ROLES.get(name) ?? {};
+    const callers = [...(anonymous ? [undefined] : []), ...(signedIn ? [inherit([name])] : [])];
+    const through: Column['through'] = (needed) =>
+      needed.find((role) => role !== name && callers.every((held) => admits([role], held)));
+    return { name, label, through };
+  });
+}

@@ -1,0 +1,86 @@
+import type { VNode } from 'preact';
+import type { Plan } from '../../lib/manage/policy';
+import { describeScope } from '../../lib/rules/analysis/describe';
+import type { Example } from '../../lib/rules/analysis/examples';
+import type { AccessChange } from '../../lib/rules/analysis/preview';
+import { Differences } from '../parts/differences';
+import { Tags } from '../parts/listing';
+import { counted } from '../parts/states';
+
+function Group({
+  title,
+  tone,
+  changes,
+}: {
+  title: string;
+  tone?: string;
+  changes: (AccessChange & { example?: Example })[];
+}): VNode | null {
+  if (changes.length === 0) return null;
+  return (
+    <section class={tone} aria-label={title}>
+      <h3>{title}</h3>
+      {changes.map((change, index) => (
+        <div key={index} class="access-change">
+          <p>{describeScope(change)}</p>
+          <dl>
+            {(['gains', 'loses'] as const).flatMap((side) =>
+              change[side].length === 0
+                ? []
+                : [
+                    <dt key={side}>{side === 'gains' ? 'Gain access' : 'Lose access'}</dt>,
+                    <dd key={`${side} who`} class={side}>
+                      <Tags names={change[side]} />
+                    </dd>,
+                  ],
+            )}
+            {change.example && (
+              <>
+                <dt>For example</dt>
+                <dd>
+                  <code>{`${change.example.method} ${change.example.path}`}</code>
+                </dd>
+              </>
+            )}
+          </dl>
+        </div>
+      ))}
+    </section>
+  );
+}
+
+export function AccessPreview({
+  plan: { differences, preview, omitted },
+}: {
+  plan: Plan & { omitted: number };
+}): VNode {
+  const { changes, unproved, complete } = preview;
+  if (differences.length === 0) return <p>There is nothing to change: the rules and roles are like this already.</p>;
+  return (
+    <div class="stack">
+      {!complete && (
+        <p class="notice danger">
+          The preview stopped at its work limit. Access may change in more ways than it shows.
+        </p>
+      )}
+      {omitted > 0 && <p class="notice">This leaves out {counted(omitted, 'item')}. The rolegate command shows all.</p>}
+      <Group title="Becomes public" tone="notice danger" changes={changes.filter((change) => change.becomesPublic)} />
+      <Group
+        title="May become public"
+        tone="notice danger"
+        changes={unproved.filter((change) => change.becomesPublic)}
+      />
+      <Group title="Who gains and loses access" changes={changes.filter((change) => !change.becomesPublic)} />
+      <Group
+        title="Could not be proved or ruled out"
+        tone="notice"
+        changes={unproved.filter((change) => !change.becomesPublic)}
+      />
+      {complete && changes.length + unproved.length === 0 && <p>Nobody gains or loses access.</p>}
+      <section>
+        <h3>{counted(differences.length, 'change')}</h3>
+        <Differences differences={differences} />
+      </section>
+    </div>
+  );
+}

@@ -1,0 +1,104 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Difference } from '../../lib/manage/differences';
+import type { HistoryEntry } from '../../lib/store/history';
+import type { Page } from '../../lib/store/paging';
+import { call } from '../api';
+import { useLoad } from '../hooks';
+import { Differences } from '../parts/differences';
+import { Heading, Pager, useListing } from '../parts/listing';
+import { Empty, Pending } from '../parts/states';
+import type { Workspace } from '../workspace';
+import { Review } from './review';
+
+const ACTIONS = { edit: 'Edit', apply: 'Rules file', rollback: 'Rollback', user: 'User' };
+const TIME = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+
+function AllChanges({ id }: { id: number }): VNode {
+  const entry = useLoad(() => call<{ differences: Difference[] }>(`GET /manage/history/${id}`), id);
+  return <Pending loaded={entry}>{({ differences }) => <Differences differences={differences} />}</Pending>;
+}
+
+function Entry({ entry, restore }: { entry: HistoryEntry; restore(before: boolean): void }): VNode {
+  const { id, at, actor, via, action, summary } = entry;
+  const [open, setOpen] = useState(false);
+  return (
+    <li>
+      <div>
+        <p>
+          <strong>{actor}</strong> <span class="tag">{ACTIONS[action]}</span>{' '}
+          <span class="faint">
+            Entry {id} · <time dateTime={at}>{TIME.format(new Date(at))}</time> · {via.toUpperCase()}
+          </span>
+        </p>
+        {open ? <AllChanges id={id} /> : <p class="summary">{summary}</p>}
+      </div>
+      <div class="buttons">
+        {!open && /\nand \d+ more$|…/.test(summary) && (
+          <button type="button" class="quiet" onClick={() => setOpen(true)}>
+            Show all
+          </button>
+        )}
+        {action !== 'user' && (
+          <>
+            <button type="button" class="quiet" onClick={() => restore(false)}>
+              Restore this version
+            </button>
+            <button type="button" onClick={() => restore(true)}>
+              Roll back
+            </button>
+          </>
+        )}
+      </div>
+    </li>
+  );
+}
+
+export function History({ workspace }: { workspace: Workspace }): VNode {
+  const listing = useListing();
+  const { request } = listing;
+  const history = useLoad(
+    () => call<Page<HistoryEntry>>('GET /manage/history', { query: { ...request } }),
+    [request, workspace.saved.revision],
+  );
+  const [restoring, setRestoring] = useState<{ id: number; before: boolean }>();
+  return (
+    <>
+      <Heading
+        title="History"
+        about="Rolling back undoes an entry and all rule and role changes after it."
+        listing={listing}
+      />
+      <Pending loaded={history}>
+        {({ items, total }) => (
+          <>
+            {items.length === 0 && (
+              <Empty title="No changes found">Edits in plain SQL take effect, but leave no entry here.</Empty>
+            )}
+            {items.length > 0 && (
+              <ol class="card history">
+                {items.map((entry) => (
+                  <Entry key={entry.id} entry={entry} restore={(before) => setRestoring({ id: entry.id, before })} />
+                ))}
+              </ol>
+            )}
+            <Pager listing={listing} total={total} />
+          </>
+        )}
+      </Pending>
+      {restoring && (
+        <Review
+          workspace={workspace}
+          title={
+            restoring.before
+              ? `Roll back to before entry ${restoring.id}`
+              : `Restore the version of entry ${restoring.id}`
+          }
+          request={`POST /manage/history/${restoring.id}/rollback`}
+          call={{ query: { before: restoring.before } }}
+          close={() => setRestoring(undefined)}
+        />
+      )}
+    </>
+  );
+}

@@ -1,0 +1,87 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Plan, Saved } from '../../lib/manage/policy';
+import type { HistoryEntry } from '../../lib/store/history';
+import type { Page } from '../../lib/store/paging';
+import { type Call, call, hasCode } from '../api';
+import { useLoad } from '../hooks';
+import { FormDialog } from '../parts/dialog';
+import { counted, Pending } from '../parts/states';
+import type { Workspace } from '../workspace';
+import { AccessPreview } from './access-preview';
+
+function Conflict({ since }: { since: number }): VNode {
+  const history = useLoad(() => call<Page<HistoryEntry>>('GET /manage/history'), since);
+  return (
+    <section class="notice">
+      <h3>Someone else has changed the rules</h3>
+      <p>Nothing of yours was saved, and nothing is lost. Since this page read the rules:</p>
+      <Pending loaded={history}>
+        {({ items }) => {
+          const others = items.filter(({ action, revision }) => action !== 'user' && revision > since);
+          return (
+            <ul class="differences">
+              {others.length === 0 && <li>They were edited in plain SQL, which leaves no entry in the history.</li>}
+              {others.map(({ id, actor, summary }) => (
+                <li key={id}>
+                  <strong>{actor}:</strong> {summary}
+                </li>
+              ))}
+            </ul>
+          );
+        }}
+      </Pending>
+    </section>
+  );
+}
+
+interface Props {
+  workspace: Workspace;
+  title: string;
+  /** The change, which is sent as a dry run first. */
+  request: string;
+  call: Call;
+  /** Whether the change is the workspace's draft. If not, the draft outlives it. */
+  isDraft?: boolean;
+  close(savedAs?: number): void;
+}
+
+/** Shows who gains and loses access, and saves exactly what it has shown. */
+export function Review({ workspace, title, request, call: { query, body }, isDraft, close }: Props): VNode {
+  const { revision } = workspace.saved;
+  const send = <T,>(dryRun: boolean): Promise<T> => call(request, { query: { ...query, revision, dryRun }, body });
+  const plan = useLoad(() => send<Plan & { omitted: number }>(true), revision);
+  const [dropped, setDropped] = useState(0);
+  const conflict = hasCode(plan.error, 'outdated-revision');
+  const ready = !plan.busy && plan.value?.differences.length ? plan.value : undefined;
+  const opens = [...(ready?.preview.changes ?? []), ...(ready?.preview.unproved ?? [])].some(
+    (change) => change.becomesPublic,
+  );
+
+  async function submit(): Promise<void> {
+    if (conflict) return setDropped(await workspace.rebase(workspace.edits));
+    try {
+      const saved = await send<Saved>(false);
+      if (isDraft) workspace.setEdits([]);
+      await workspace.rebase(isDraft ? [] : workspace.edits);
+      close(saved.revision);
+    } catch (error) {
+      if (!hasCode(error, 'outdated-revision')) throw error;
+      plan.reload();
+    }
+  }
+
+  const confirm = conflict ? 'Review on top of their change' : ready && (opens ? 'Save and make public' : 'Save');
+  return (
+    <FormDialog title={title} confirm={confirm} danger={opens} submit={submit} close={() => close()}>
+      {dropped > 0 && (
+        <p class="notice">Left out: {counted(dropped, 'edit')} to what someone else has since removed or added.</p>
+      )}
+      {conflict ? (
+        <Conflict since={revision} />
+      ) : (
+        <Pending loaded={plan}>{(planned) => <AccessPreview plan={planned} />}</Pending>
+      )}
+    </FormDialog>
+  );
+}

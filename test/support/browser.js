@@ -1,0 +1,73 @@
+import axe from 'axe-core';
+import { chromium } from 'playwright-core';
+import { later } from './cleanup';
+import { findChromium } from './needs';
+
+export async function launchBrowser() {
+  const args = [
+    '--disable-quic',
+    '--no-first-run',
+    '--disable-background-networking',
+    '--disable-component-update',
+    '--disable-sync',
+  ];
+  const browser = await chromium.launch({ executablePath: findChromium(), args });
+  later(() => browser.close());
+  return browser;
+}
+
+/** A new tab on the console, with what it logs and fetches. TEST_SCREENSHOTS names a folder for pictures of it. */
+export async function openConsole(browser, url, options = {}) {
+  const context = await browser.newContext({ viewport: { width: 1200, height: 720 }, ...options });
+  later(() => context.close());
+  const page = await context.newPage();
+  page.setDefaultTimeout(30_000);
+  const errors = [];
+  const requests = [];
+  page.on('console', (message) => ['error', 'warning'].includes(message.type()) && errors.push(message.text()));
+  page.on('pageerror', (error) => errors.push(error.message));
+  page.on('request', (request) => requests.push(request.url()));
+  const response = await page.goto(`${url}/console`);
+
+  const dialog = page.getByRole('dialog').last();
+  const button = (name, within = page) => within.getByRole('button', { name, exact: true });
+  return {
+    page,
+    dialog,
+    errors,
+    requests,
+    response,
+    button,
+    see: (text, within = page) => within.getByText(text).first().waitFor(),
+    go: (name) => page.getByRole('link', { name }).click(),
+    async fill(fields, within = dialog) {
+      for (const [label, value] of Object.entries(fields)) {
+        const field = within.getByLabel(label, { exact: true });
+        await (typeof value === 'boolean' ? field.setChecked(value) : field.fill(value));
+      }
+    },
+    /** Presses a dialog's button, and waits for the dialog to go. */
+    async confirm(name) {
+      await button(name, dialog).click();
+      await dialog.waitFor({ state: 'detached' });
+    },
+    async signIn(username = 'admin', password = '123') {
+      const form = page.getByRole('dialog', { name: 'Sign in' });
+      await this.fill({ Username: username, Password: password }, form);
+      await page.keyboard.press('Enter');
+      await form.waitFor({ state: 'detached' });
+    },
+    /** What is wrong with the page as it stands. */
+    async inspect(name) {
+      if (process.env.TEST_SCREENSHOTS) await page.screenshot({ path: `${process.env.TEST_SCREENSHOTS}/${name}.png` });
+      await page.evaluate(axe.source);
+      const { violations } = await page.evaluate('axe.run({ preload: false })');
+      const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
+      const tooWide = await page.evaluate('document.documentElement.scrollWidth > innerWidth');
+      return [
+        ...serious.map(({ id, nodes }) => `${name}: ${id} at ${nodes[0].html}`),
+        ...(tooWide ? [`${name} is too wide`] : []),
+      ];
+    },
+  };
+}
