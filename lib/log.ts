@@ -7,9 +7,13 @@ export function unicodeEscape(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
+export function logLine(entry: Parameters<Log>[0]): string {
+  return `${JSON.stringify(entry).replace(UNSAFE, unicodeEscape)}\n`;
+}
+
 /** Not `console.log`, to which Lambda adds a prefix that is not JSON. */
 export const log: Log = (entry) => {
-  process.stdout.write(`${JSON.stringify(entry).replace(UNSAFE, unicodeEscape)}\n`);
+  process.stdout.write(logLine(entry));
 };
 
 /** The message alone: a library's error may carry a whole query, and with it a hash. */

@@ -77,7 +77,7 @@ export function Roles({ workspace }: { workspace: Workspace }): VNode {
               </th>
               <td>{role.label}</td>
               <td>
-                <Tags names={role.inherits} />
+                <Tags names={role.inherits} none="Inherits nothing" />
               </td>
               <td>{counted(rules.filter((rule) => rule.roles.includes(role.name)).length, 'rule')}</td>
               <td class="actions">

@@ -89,7 +89,7 @@ export function Users({ workspace }: { workspace: Workspace }): VNode {
                   <tr key={user.id}>
                     <th scope="row">{user.username}</th>
                     <td>
-                      <Tags names={user.roles} />
+                      <Tags names={user.roles} none="No roles" />
                     </td>
                     <td class="loses">
                       <Tags names={statesOf(user)} none="Active" />

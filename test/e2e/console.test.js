@@ -259,7 +259,7 @@ withChromium('the console', () => {
     await inspect('user', 'New password');
     await ui.confirm('Cancel');
     await ui.go('Roles');
-    await inspect('roles', 'Granted on');
+    await inspect('roles', 'Inherits nothing');
     await ui.go('History');
     await inspect('history', 'Add role ROLE_SUPPORT');
     expect([...faults, ...ui.errors]).toEqual([]);

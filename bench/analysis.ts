@@ -1,0 +1,52 @@
+import { strictEqual } from 'node:assert';
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { toRulesFile } from '../lib/manage/replace';
+import { preview } from '../lib/rules/analysis/preview';
+import { compileDraft, type DraftRule } from '../lib/rules/draft';
+import { ROOT } from '../test/support/machine';
+import { figure, inTurns, report, timed } from './measure';
+import { dice, ruleMix } from './mix';
+import { stageWith } from './stage';
+
+export async function analysis(): Promise<void> {
+  const { env } = await stageWith(10_000);
+  const { rules, roles } = ruleMix(10_000);
+  const roll = dice(1);
+  const command = (args: string, file?: readonly DraftRule[]) => (): Promise<number> =>
+    timed(() => {
+      const input = file && JSON.stringify(toRulesFile({ rules: file, roles }));
+      const { stdout, stderr } = spawnSync(process.execPath, [join(ROOT, 'dist/cli.js'), ...args.split(' ')], {
+        env,
+        input,
+        maxBuffer: 2 ** 30,
+      });
+      strictEqual(String(stderr) + (/work limit/.exec(String(stdout)) ?? ''), '');
+    });
+  const shuffled = rules.map((rule) => ({ rule, key: roll(1e9) })).sort((a, b) => a.key - b.key);
+  const { base, ...time } = await inTurns(
+    {
+      base: command('export'),
+      'plan, 1 rule in 100 removed': command(
+        'plan -',
+        rules.filter(({ id }) => id % 100 > 0),
+      ),
+      'plan, all rules shuffled': command(
+        'plan -',
+        shuffled.map(({ rule }) => rule),
+      ),
+      lint: command('lint'),
+    },
+    3,
+  );
+  for (const [name, ms] of Object.entries(time)) report(`10,000 rules, ${name}`, 'ms', ms, ['export', base]);
+
+  const policyOf = (patterns: string[]): ReturnType<typeof compileDraft> =>
+    compileDraft(
+      { roles, rules: patterns.map((pattern, id) => ({ id, pattern, methods: [], roles: [] })) },
+      { rejectPublic: false, ignoreCase: false },
+    );
+  const tangled = policyOf([...'abcdefghijklmnopqrstuvwxyz'].map((letter) => `/**/${letter}/**/${letter}/*`));
+  const ms = await timed(() => strictEqual(preview(policyOf(['/**']), tangled).complete, false));
+  console.log(`    rules made to be intractable stop at the work limit after ${figure(ms)} ms`);
+}

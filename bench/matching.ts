@@ -1,0 +1,42 @@
+import { decide } from '../lib/rules/decide';
+import { compileDraft } from '../lib/rules/draft';
+import { agree, each, inTurns, report } from './measure';
+import { type Call, callMix, rolesOf, ruleMix } from './mix';
+import { casbin, cedar, type Finder, findMyWay } from './peers';
+
+const OPTIONS = { rejectPublic: false, ignoreCase: false };
+
+export async function decisions(): Promise<void> {
+  const mix = ruleMix(1000);
+  const policy = compileDraft(mix, OPTIONS);
+  const calls = callMix(mix, 1000).map((call) => ({ ...call, held: policy.inherit(rolesOf(call.user)) }));
+  type Asked = (typeof calls)[number];
+  const ours = (call: Asked): boolean => decide(policy, call.held, call).outcome === 'allow';
+  const deciding = (find: Finder) => (call: Asked) => find(call)?.roles.some((role) => call.held.has(role)) ?? true;
+  const [byCasbin, byCedar] = [deciding(await casbin(mix.rules)), deciding(cedar(mix.rules))];
+  await agree(calls, ours, byCasbin);
+  await agree(calls, ours, byCedar);
+  const time = await inTurns({ ours: each(calls, ours), casbin: each(calls, byCasbin), cedar: each(calls, byCedar) });
+  report('Decision, 1,000 rules', 'µs', time.ours, ['node-casbin', time.casbin], { faster: 300 });
+  report('Decision, 1,000 rules', 'µs', time.ours, ['Cedar', time.cedar], { faster: 300 });
+}
+
+export async function lookups(): Promise<void> {
+  async function prepare(count: number): Promise<Record<'ours' | 'router', () => Promise<number>>> {
+    const mix = ruleMix(count);
+    const calls = callMix(mix, 100_000);
+    const { rules } = compileDraft(mix, OPTIONS);
+    const ours = ({ method, path }: Call): number | undefined => rules.find(method, path)?.id;
+    // The router is too slow to build for the large set, and is checked on the rules that it is given.
+    const router = findMyWay(mix.rules.slice(0, 1000));
+    await agree(
+      calls.filter((call) => (ours(call) ?? 0) <= 1000),
+      ours,
+      (call) => router(call)?.id,
+    );
+    return { ours: each(calls, ours), router: each(calls, router) };
+  }
+  const time = await inTurns({ ...(await prepare(1000)), large: (await prepare(100_000)).ours });
+  report('Rule lookup, 1,000 rules', 'µs', time.ours, ['find-my-way', time.router], { within: 3 });
+  report('Rule lookup, 100,000 rules', 'µs', time.large, ['1,000 rules', time.ours], { within: 8 });
+}

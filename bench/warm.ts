@@ -1,0 +1,93 @@
+import { createSecretKey } from 'node:crypto';
+import { openSync, writeSync } from 'node:fs';
+import { devNull } from 'node:os';
+import jwt from 'jsonwebtoken';
+import { createAuthorizer } from '../lib/authorizer';
+import { type Log, logLine } from '../lib/log';
+import type { Services } from '../lib/services';
+import { MAX_AGE_MS } from '../lib/store/live-policy';
+import { restEvent } from '../test/support/events';
+import { agree, each, figure, inTurns, percentile, report, timed } from './measure';
+import { type Call, callMix, regexOf, rolesOf, ruleMix } from './mix';
+import { type Stage, serverStatus, stageWith } from './stage';
+
+type Sent = Call & { token: string; event: unknown };
+
+function requests(stage: Stage, ruleCount: number, count: number): Sent[] {
+  const sent = callMix(ruleMix(ruleCount), count).map((call) => {
+    const token = stage.tokenFor(call);
+    return { ...call, token, event: restEvent(call.path, { method: call.method, token }) };
+  });
+  return JSON.parse(JSON.stringify(sent));
+}
+
+const sink = openSync(devNull, 'w');
+
+function authorizer(
+  services: Services,
+  log: Log = (entry) => writeSync(sink, logLine(entry)),
+): (sent: Sent) => Promise<boolean> {
+  const authorize = createAuthorizer(async () => services, log);
+  return async ({ event }) => {
+    const answer = await authorize(event);
+    return 'policyDocument' in answer && answer.policyDocument.Statement[0]?.Effect === 'Allow';
+  };
+}
+
+/** One query for all rules, then a scan. Its patterns stay compiled, and the caller's roles cost it nothing. */
+function tutorial({ direct }: Stage): (call: Call) => Promise<boolean> {
+  const compiled = new Map(ruleMix(1000).rules.map(({ pattern }) => [pattern, regexOf(pattern)]));
+  return async ({ method, path, user }) => {
+    const [found] = await direct.query(
+      'SELECT m.id, m.pattern, m.methods, r.name FROM menu m LEFT JOIN menu_role mr ON m.id = mr.mid LEFT JOIN `role` r ON mr.rid = r.id ORDER BY m.id',
+    );
+    const rows = found as { id: number; pattern: string; methods: string | null; name: string }[];
+    const first = rows.find((row) => (row.methods?.includes(method) ?? true) && compiled.get(row.pattern)?.test(path));
+    return !first || rows.some(({ id, name }) => id === first.id && rolesOf(user).includes(name));
+  };
+}
+
+export async function fresh(): Promise<void> {
+  const stage = await stageWith(1000);
+  const sent = requests(stage, 1000, 20_000);
+  const [ours, scan] = [authorizer(await stage.services()), tutorial(stage)];
+  await agree(sent.slice(0, 1000), ours, scan);
+
+  const before = await serverStatus(stage, 'Questions');
+  for (const request of sent) await ours(request);
+  const queries = (await serverStatus(stage, 'Questions')) - before - 1;
+  const time = await inTurns(
+    { ours: each(sent, ours), trip: each(sent, () => stage.direct.query('SELECT 1')), scan: each(sent, scan) },
+    15,
+  );
+  report('Warm authorizer, always fresh', 'µs', time.ours, ['SELECT 1', time.trip], { within: 3 });
+  console.log(`    the server counted ${queries} queries for ${sent.length} requests`);
+  report('Warm authorizer, always fresh', 'µs', time.ours, ["the tutorial's method", time.scan], { faster: 8 });
+}
+
+export async function stale(): Promise<void> {
+  const stage = await stageWith(1000);
+  const sent = requests(stage, 1000, 5000);
+  const ours = authorizer(await stage.services({ MAX_STALENESS_MS: '600000' }), () => {});
+  await agree(sent, ours, authorizer(await stage.services()));
+  const key = createSecretKey(stage.env.JWT_SECRET, 'utf8');
+  const time = await inTurns({ ours: each(sent, ours), verify: each(sent, ({ token }) => jwt.verify(token, key)) });
+  report('Warm authorizer with MAX_STALENESS_MS', 'µs', time.ours, ['jsonwebtoken.verify', time.verify], { within: 2 });
+}
+
+export async function reload(): Promise<void> {
+  const stage = await stageWith(100_000);
+  const sent = requests(stage, 100_000, 5000);
+  let idle = 0;
+  const ours = authorizer({ ...(await stage.services()), now: () => Date.now() + idle });
+  const next = (index: number): Promise<number> => timed(() => ours(sent[index % sent.length] as Sent));
+  await next(0);
+  const times: number[] = [];
+  for (const end = Date.now() + MAX_AGE_MS + 5000; Date.now() < end; ) times.push(await next(times.length));
+  const [median, p99, worst] = [0.5, 0.99, 1].map((share) => percentile(times, share)) as [number, number, number];
+  report('Across a periodic reload, 100,000 rules, 99th percentile', 'ms', p99, ['the median', median]);
+  idle = MAX_AGE_MS;
+  console.log(
+    `    worst of ${times.length} requests ${figure(worst)} ms; first after 30 s of rest ${figure(await next(0))} ms`,
+  );
+}
