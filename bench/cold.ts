@@ -5,7 +5,7 @@ import { buildSync } from 'esbuild';
 import { loadPolicyWith } from '../lib/store/live-policy';
 import { restEvent } from '../test/support/events';
 import { ROOT } from '../test/support/machine';
-import { figure, inTurns, report, timed } from './measure';
+import { figure, inTurns, percentile, report, timed } from './measure';
 import { type Stage, stageWith } from './stage';
 
 const PACKAGED = join(ROOT, 'build/authorizer.js');
@@ -38,16 +38,17 @@ export async function cold(): Promise<void> {
       createConnection(process.env.DATABASE_URL).query('SELECT 1', (error, rows) => (error ? reject(error) : resolve(rows))));`;
   buildSync({ stdin: { contents, resolveDir: ROOT }, bundle: true, minify: true, platform: 'node', outfile });
   strictEqual(coldStart(stage, PACKAGED).effect, 'Allow');
-  for (const [part, name] of [
-    ['total', 'Cold start, 1,000 rules'],
-    ['own', "The same, less Node's own start"],
-  ] as const) {
-    const time = await inTurns(
-      { ours: () => coldStart(stage, PACKAGED)[part], bare: () => coldStart(stage, outfile)[part] },
-      31,
-    );
-    report(name, 'ms', time.ours, ['a bare bundle', time.bare], part === 'total' ? { within: 1.25 } : {});
-  }
+  const runs = new Map<string, ReturnType<typeof coldStart>[]>([
+    [PACKAGED, []],
+    [outfile, []],
+  ]);
+  for (let turn = 0; turn < 101; turn++) for (const [bundle, results] of runs) results.push(coldStart(stage, bundle));
+  const median = (bundle: string, part: 'total' | 'own'): number =>
+    percentile(runs.get(bundle)?.map((run) => run[part]) ?? [], 0.5);
+  report('Cold start, 1,000 rules', 'ms', median(PACKAGED, 'total'), ['a bare bundle', median(outfile, 'total')], {
+    within: 1.25,
+  });
+  report("The same, less Node's own start", 'ms', median(PACKAGED, 'own'), ['a bare bundle', median(outfile, 'own')]);
 }
 
 export async function loading(): Promise<void> {

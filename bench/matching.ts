@@ -9,10 +9,13 @@ const OPTIONS = { rejectPublic: false, ignoreCase: false };
 export async function decisions(): Promise<void> {
   const mix = ruleMix(1000);
   const policy = compileDraft(mix, OPTIONS);
-  const calls = callMix(mix, 1000).map((call) => ({ ...call, held: policy.inherit(rolesOf(call.user)) }));
+  const calls = callMix(mix, 1000).map((call) => ({ call, held: policy.inherit(rolesOf(call.user)) }));
   type Asked = (typeof calls)[number];
-  const ours = (call: Asked): boolean => decide(policy, call.held, call).outcome === 'allow';
-  const deciding = (find: Finder) => (call: Asked) => find(call)?.roles.some((role) => call.held.has(role)) ?? true;
+  const ours = ({ call, held }: Asked): boolean => decide(policy, held, call).outcome === 'allow';
+  const deciding =
+    (find: Finder) =>
+    ({ call, held }: Asked) =>
+      find(call)?.roles.some((role) => held.has(role)) ?? true;
   const [byCasbin, byCedar] = [deciding(await casbin(mix.rules)), deciding(cedar(mix.rules))];
   await agree(calls, ours, byCasbin);
   await agree(calls, ours, byCedar);

@@ -1,6 +1,7 @@
-import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { mkdirSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
+import { unicodeEscape } from '../lib/log';
 
 const COMMON: BuildOptions = { absWorkingDir: join(__dirname, '..'), bundle: true, write: false, logLevel: 'warning' };
 
@@ -8,30 +9,35 @@ const COMMON: BuildOptions = { absWorkingDir: join(__dirname, '..'), bundle: tru
 const NODE: BuildOptions = { ...COMMON, platform: 'node', target: 'node20', supported: { 'dynamic-import': false } };
 
 /** Libraries that only some settings need. Each is a file of its own, which the others never read or parse. */
-const ON_DEMAND = [
+const LIBRARIES = [
   '@aws-sdk/client-rds-data',
   '@aws-sdk/client-secrets-manager',
   'aws-ssl-profiles',
+  'lru-cache',
   'mysql2',
   're2js',
 ];
-const fileOf = (library: string): string => `libraries/${library.replace(/.*\//, '')}`;
+/** So are the legacy character sets that mysql2 can decode, which are half of its size. */
+const TABLES = join(dirname(require.resolve('iconv-lite/package.json')), 'encodings', 'tables');
+const fileOf = (path: string): string => basename(path, '.json');
 
-const onDemand: Plugin = {
+/** Leaves those out of a bundle, to be loaded from `folder`. */
+const onDemand = (folder: string): Plugin => ({
   name: 'on-demand',
   setup({ onResolve }) {
-    onResolve({ filter: new RegExp(`^(${ON_DEMAND.join('|')})$`) }, ({ path }) => ({
-      path: `./${fileOf(path)}.js`,
-      external: true,
-    }));
+    onResolve({ filter: new RegExp(`^(${LIBRARIES.join('|')}|[.]/tables/.*[.]json)$`) }, ({ kind, path }) =>
+      kind === 'entry-point' ? undefined : { path: `${folder}/${fileOf(path)}.js`, external: true },
+    );
   },
-};
+});
 
 /** Each file is replaced in one step, because a server that runs beside this build may be reading it. */
 async function emit(options: BuildOptions): Promise<void> {
-  for (const { path, contents, text } of (await build(options)).outputFiles ?? []) {
+  for (const { path, text } of (await build(options)).outputFiles ?? []) {
     mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(`${path}.${process.pid}`, contents, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
+    // esbuild leaves regular expressions unescaped, and one wide character makes a whole file slow to load.
+    const ascii = text.replace(/[\u0080-\uffff]/g, unicodeEscape);
+    writeFileSync(`${path}.${process.pid}`, ascii, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
     renameSync(`${path}.${process.pid}`, path);
   }
 }
@@ -59,10 +65,19 @@ async function main(): Promise<void> {
       packages: 'external',
     }),
     // What serverless.yml runs and deploys, which needs no node_modules.
-    emit({ ...lambda, define, entryPoints: { ...exported, ...functions('hello') }, plugins: [onDemand] }),
     emit({
       ...lambda,
-      entryPoints: ON_DEMAND.map((library) => ({ in: library, out: fileOf(library) })),
+      define,
+      entryPoints: { ...exported, ...functions('hello') },
+      plugins: [onDemand('./libraries')],
+    }),
+    emit({
+      ...lambda,
+      entryPoints: [...LIBRARIES, ...readdirSync(TABLES).map((table) => join(TABLES, table))].map((path) => ({
+        in: path,
+        out: `libraries/${fileOf(path)}`,
+      })),
+      plugins: [onDemand('.')],
       mainFields: ['module', 'main'],
     }),
   ]);

@@ -1,6 +1,4 @@
-import { LRUCache } from 'lru-cache';
 import { withDeadline } from '../deadline';
-import type { Inheritance } from '../rules/roles';
 import type { Services } from '../services';
 import { timedOut } from '../store/errors';
 import { isYoungerThan, type LoadedPolicy, livePolicy, loadPolicyWith } from '../store/live-policy';
@@ -25,16 +23,25 @@ export interface Situation {
   readAt: number;
 }
 
-export function toCaller(token: VerifiedToken, account: Account, inherit: Inheritance): SignedInCaller | undefined {
+export function toCaller(
+  token: VerifiedToken,
+  account: Account,
+  { inherit, namesOf }: Pick<LoadedPolicy, 'inherit' | 'namesOf'>,
+): SignedInCaller | undefined {
   if (!token.fitsPassword(account.password)) return undefined;
-  return { id: account.id, username: account.username, roles: inherit(account.roles) };
+  return { id: account.id, username: account.username, roles: inherit(namesOf(account.roleIds)) };
 }
 
 /** Returns the function that tells the authorizer who holds a token now, and which rules are in force. */
-export function situations(services: Services): (unverified: string | undefined) => Situation | Promise<Situation> {
+export async function situations(
+  services: Services,
+): Promise<(unverified: string | undefined) => Situation | Promise<Situation>> {
   const { db, tokens, settings, now } = services;
   const policyAt = livePolicy(services);
-  const cache = settings.maxStalenessMs > 0 ? new LRUCache<string, Situation>({ max: MAX_CACHED_CALLERS }) : undefined;
+  const cache =
+    settings.maxStalenessMs > 0
+      ? new (await import('lru-cache')).LRUCache<string, Situation>({ max: MAX_CACHED_CALLERS })
+      : undefined;
   let cachedPolicy: LoadedPolicy | undefined;
 
   async function read(token: VerifiedToken | undefined, readAt: number): Promise<Situation> {
@@ -47,7 +54,7 @@ export function situations(services: Services): (unverified: string | undefined)
     }
     const situation = {
       policy,
-      caller: token && session.account && toCaller(token, session.account, policy.inherit),
+      caller: token && session.account && toCaller(token, session.account, policy),
       readAt,
     };
     if (cache) {

@@ -13,7 +13,8 @@ export async function requireSignedIn(
   const token = tokens.verify(unverified, now());
   if (token) {
     const { account } = await readSession(db, token);
-    const caller = account && toCaller(token, account, inheritanceOf((await readRoles(db)).roles));
+    const { roles, namesOf } = await readRoles(db);
+    const caller = account && toCaller(token, account, { inherit: inheritanceOf(roles), namesOf });
     if (caller) return caller;
   }
   throw new Refusal('unauthenticated', 'This needs a valid token in the header "Authorization: Bearer …"');

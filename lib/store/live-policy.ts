@@ -1,7 +1,7 @@
 import { compilePolicy, type Policy } from '../rules/policy';
 import type { Services } from '../services';
 import type { Sql } from './port';
-import { consistently, readFingerprint, readPolicy } from './read-policy';
+import { consistently, readFingerprint, readPolicy, type StoredRoles } from './read-policy';
 
 /** MySQL fires no trigger on TRUNCATE or a cascaded delete, so the revision alone is trusted only this long. */
 export const MAX_AGE_MS = 30_000;
@@ -9,7 +9,7 @@ export const MAX_AGE_MS = 30_000;
 const EARLY_CHECK_MS = 20_000;
 const MAX_LOGGED_RULES = 100;
 
-export interface LoadedPolicy extends Policy {
+export interface LoadedPolicy extends Policy, Pick<StoredRoles, 'namesOf'> {
   revision: number;
 }
 
@@ -31,7 +31,7 @@ export async function loadPolicyWith<T>(
   read: (sql: Sql) => Promise<T>,
 ): Promise<[T, LoadedPolicy]> {
   const [other, stored] = await consistently(db, async (sql) => [await read(sql), await readPolicy(sql)] as const);
-  return [other, { ...compilePolicy(stored, settings), revision: stored.revision }];
+  return [other, { ...compilePolicy(stored, settings), revision: stored.revision, namesOf: stored.namesOf }];
 }
 
 /**

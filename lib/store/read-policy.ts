@@ -17,11 +17,16 @@ export interface StoredRule {
   roles: readonly string[];
 }
 
-export interface StoredPolicy {
+export interface StoredRoles {
+  roles: Role[];
+  /** The names of these rows of the table `role`, sorted. */
+  namesOf(ids?: readonly number[]): readonly string[];
+}
+
+export interface StoredPolicy extends StoredRoles {
   revision: number;
   /** In order of precedence. */
   rules: StoredRule[];
-  roles: Role[];
 }
 
 export interface RoleRow {
@@ -70,11 +75,23 @@ export function readRoleRows(sql: Sql): Promise<RoleRow[]> {
   return readPages(sql, 'SELECT id, name, nameZh AS label FROM `role`', 2000);
 }
 
+/** Most rules and users share their lists with many others. One copy of each saves time and memory. */
+function remembering<Key, T>(make: (key: Key) => T): (key: Key) => T {
+  const known = new Map<string, T>();
+  return (key) => {
+    const text = String(key ?? '');
+    if (!known.has(text)) known.set(text, make(key));
+    return known.get(text) as T;
+  };
+}
+
 /** A role is known by its name, as in Spring: rows that share a name are one role. */
-export async function readRoles(sql: Sql): Promise<{ roles: Role[]; namesOf: (ids?: number[]) => string[] }> {
+export async function readRoles(sql: Sql): Promise<StoredRoles> {
   const rows = await readRoleRows(sql);
   const names = new Map(rows.map((row) => [row.id, row.name]));
-  const namesOf = (ids: number[] = []): string[] => [...new Set(ids.flatMap((id) => names.get(id) ?? []))].sort();
+  const namesOf = remembering((ids: readonly number[] = []) =>
+    [...new Set(ids.flatMap((id) => names.get(id) ?? []))].sort(),
+  );
   const inherited = await readLinks(
     sql,
     'SELECT id, rid AS owner, inherited_rid AS rid FROM rolegate_role_inheritance',
@@ -114,14 +131,15 @@ export async function readPolicy(sql: Sql): Promise<StoredPolicy> {
   const rows = await readPages<RuleRow>(sql, 'SELECT id, pattern, methods, priority FROM menu', rowBytes);
   const grants = await readLinks(sql, 'SELECT id, mid AS owner, rid FROM menu_role');
   const { roles, namesOf } = await readRoles(sql);
+  const methodsOf = remembering(methodNames);
   const rules = rows.map(({ id, pattern, methods, priority }) => ({
     id,
     pattern: pattern ?? '',
-    methods: methodNames(methods),
+    methods: methodsOf(methods),
     priority,
     roles: namesOf(grants.get(id)),
   }));
-  return { revision, rules: rules.sort(byPrecedence), roles };
+  return { revision, rules: rules.sort(byPrecedence), roles, namesOf };
 }
 
 const FINGERPRINTED = {

@@ -11,8 +11,8 @@ export interface Account {
   username: string;
   /** As stored. */
   password: string;
-  /** Those assigned, without inherited ones. */
-  roles: string[];
+  /** Those assigned, without inherited ones. The names are known with the rules, which spares the query a join. */
+  roleIds: number[];
 }
 
 export interface Session {
@@ -25,14 +25,13 @@ interface SessionRow {
   revision: number;
   username: string | null;
   password: string | null;
-  held: string | null;
+  rid: number | null;
 }
 
-const SESSION = `SELECT v.revision, u.username, u.password, r.name AS held FROM rolegate_revision v
+const SESSION = `SELECT v.revision, u.username, u.password, ur.rid FROM rolegate_revision v
 LEFT JOIN rolegate_revoked_token t ON t.id = :tokenId
 LEFT JOIN \`user\` u ON u.id = :userId AND t.id IS NULL AND ${IS_ACTIVE}
 LEFT JOIN user_role ur ON ur.uid = u.id
-LEFT JOIN \`role\` r ON r.id = ur.rid
 WHERE v.id = 1`;
 
 /** The one query of a request: have the rules changed, and who is this caller now? */
@@ -43,8 +42,8 @@ export async function readSession(sql: Sql, token: { userId: number; tokenId: st
   const [first] = rows;
   const revision = revisionOf(first);
   if (!token || typeof first?.username !== 'string' || first.password === null) return { revision, account: undefined };
-  const roles = rows.flatMap((row) => row.held ?? []).sort();
-  return { revision, account: { id: token.userId, username: first.username, password: first.password, roles } };
+  const roleIds = rows.map((row) => row.rid).filter((rid) => rid !== null);
+  return { revision, account: { id: token.userId, username: first.username, password: first.password, roleIds } };
 }
 
 export async function revokeToken(sql: Sql, id: string, expiresAt: number): Promise<void> {

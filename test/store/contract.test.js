@@ -12,7 +12,7 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     const { db } = await emptyDatabase(driver);
     await expect(readRevision(db)).rejects.toThrow('npx rolegate migrate');
     expect([await migrate(db), await migrate(db)]).toEqual([['001-tables', '002-rolegate'], []]);
-    expect(await consistently(db, readPolicy)).toEqual({ revision: 1, rules: [], roles: [] });
+    expect(await consistently(db, readPolicy)).toMatchObject({ revision: 1, rules: [], roles: [] });
     expect([await loadDemo(db), await loadDemo(db)]).toEqual([true, false]);
     const { rules, roles } = await consistently(db, readPolicy);
     expect(rules[1]).toEqual({
@@ -91,8 +91,8 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     await db.execute('DELETE FROM user_role WHERE uid = 3');
     await revokeToken(db, 'b', 1);
     await revokeToken(db, 'b', 1);
-    expect(await accountOf(1)).toMatchObject({ id: 1, username: 'admin', roles: ['ROLE_ADMIN', 'ROLE_GUEST'] });
-    expect(await accountOf(3)).toMatchObject({ roles: [] });
+    expect(await accountOf(1)).toMatchObject({ id: 1, username: 'admin', roleIds: [1, 3] });
+    expect(await accountOf(3)).toMatchObject({ roleIds: [] });
     expect([await accountOf(1, 'b'), await accountOf(2), await accountOf(99)]).toEqual([
       undefined,
       undefined,

@@ -1,5 +1,5 @@
 /** Steps through the rule tree that one preview or lint may take. Comparing patterns can be exponential. */
-export const WORK_LIMIT = 20_000_000;
+export const WORK_LIMIT = 5_000_000;
 
 class OutOfWork extends Error {}
 

@@ -1,4 +1,5 @@
 import type { PoolConnection, QueryError, ResultSetHeader } from 'mysql2';
+import { startDeadline } from '../../deadline';
 import { messageOf } from '../../log';
 import type { Credentials } from '../../secrets';
 import type { MysqlTarget } from '../database-url';
@@ -42,9 +43,9 @@ function exchange<T>(
       reject(error);
       discard(connection);
     };
-    const timer = setTimeout(() => fail(late()), ms);
+    const met = startDeadline(ms, () => fail(late()));
     send((error, result) => {
-      clearTimeout(timer);
+      met();
       if (!error) resolve(result as T);
       else if (error.sqlState === undefined || CONNECTION_ERRORS.has(error.errno ?? 0))
         fail(new ConnectionLost(messageOf(error)));
