@@ -37,6 +37,8 @@ custom:
   serverless-offline:
     host: 127.0.0.1
     lambdaPort: 0
+    corsAllowOrigin: ${env:CORS_ORIGINS, 'none'}
+    corsDisallowCredentials: true
     noPrependStageInUrl: true
     # One module instance a function, and so one connection pool, however many requests run at once.
     useInProcess: true

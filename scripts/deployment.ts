@@ -3,8 +3,11 @@ import { environment, readSetting, readSettings, SETTING_NAMES, SettingError, ty
 
 /** The parts of serverless.yml that depend on how the database is reached. */
 export interface Service {
-  provider: { environment?: Record<string, string>; iam?: object };
-  custom: { rolegate: { subnetIds: string; securityGroupIds: string } };
+  provider: { environment?: Record<string, string>; iam?: object; httpApi?: object };
+  custom: {
+    rolegate: { subnetIds: string; securityGroupIds: string };
+    'serverless-offline': { corsAllowOrigin: string };
+  };
   functions: Record<
     string,
     { role?: string; environment?: Record<string, string>; vpc?: object; package: { patterns: string[] } }

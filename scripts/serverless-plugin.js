@@ -22,11 +22,18 @@ module.exports = class RolegatePlugin {
       }
       build();
     };
+    const prepareOffline = () => {
+      // Otherwise serverless-offline lets every web page call it, whatever CORS_ORIGINS says.
+      const { provider, custom } = serverless.service;
+      const allowedOrigins = (custom['serverless-offline'].corsAllowOrigin || 'none').split(/\s*,\s*/);
+      provider.httpApi = { cors: { allowedOrigins } };
+      build();
+    };
     this.hooks = {
       'before:package:cleanup': prepare,
       'before:deploy:function:initialize': prepare,
-      'before:offline:start': build,
-      'before:offline:start:init': build,
+      'before:offline:start': prepareOffline,
+      'before:offline:start:init': prepareOffline,
       // `npm start` is told when requests are served, and takes this process with it however it ends.
       'after:offline:start:init': () => {
         process.send?.('ready', () => {});

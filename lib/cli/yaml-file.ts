@@ -16,6 +16,14 @@ const ADVICE: Partial<Record<YAMLError['code'], string>> = {
   DUPLICATE_KEY: 'this key is given twice',
 };
 
+/** What the line of a syntax error looks like, where the parser's own words would not lead to the cause. */
+const HINTS: [line: RegExp, hint: string][] = [
+  [/pattern: *[^'"\s]\S*[{[]/, 'A pattern with { } or [ ] in it needs quotes.'],
+  [/^\s*```/, 'Remove the Markdown fence.'],
+  [/^\s*\/[/*]/, 'A comment starts with #.'],
+  [/\u00a0/, 'This line has a no-break space.'],
+];
+
 /** Reads YAML or JSON. The name `-` means standard input. */
 export async function readYamlFile(name: string): Promise<YamlFile> {
   const bytes = await (name === '-' ? buffer(process.stdin) : readFile(name)).catch((error: unknown) => {
@@ -31,9 +39,11 @@ export async function readYamlFile(name: string): Promise<YamlFile> {
   const [error] = document.errors;
   if (error) {
     const line = text.split('\n')[lineAt(error.pos[0]) - 1] ?? '';
-    const quoting = /pattern: *[^'"\s]\S*[{[]/.test(line) ? '. A pattern with { } or [ ] in it needs quotes.' : '';
-    throw refusal(error.pos[0], (ADVICE[error.code] ?? error.message) + quoting);
+    const hints = HINTS.filter(([looks]) => looks.test(line)).map(([, hint]) => hint);
+    throw refusal(error.pos[0], [ADVICE[error.code] ?? error.message, ...hints].join('. '));
   }
+
+  if (document.contents === null) throw refusal(0, 'the file is empty');
 
   /** Where the key or item is, or else the nearest thing around it. */
   function offsetOf(at: Location): number {

@@ -52,7 +52,7 @@ export function readAuthorizerEvent(input: unknown): AuthorizerRequest {
     eventPath,
     readings: readings as AuthorizerRequest['readings'],
     token: bearerToken(event),
-    throwsUnauthorized: !v2 || offline,
+    throwsUnauthorized: event.version === undefined || offline,
   };
 }
 

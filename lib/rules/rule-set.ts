@@ -29,7 +29,8 @@ export function compileRuleSet(rules: readonly Rule[], ignoreCase: boolean): Rul
     const pattern = parse(rule.pattern);
     const methods = coveredMethods(methodNames(rule.methods));
     if (methods !== undefined && pattern.problem === undefined) {
-      return { rank, methods, rule, segments: pattern.segments, matchesRoot: alsoMatchesRoot(rule.pattern) };
+      const { segments } = pattern;
+      return { rank, methods, rule, segments, matchesRoot: segments.length === 1 && alsoMatchesRoot(rule.pattern) };
     }
     const { segments, problem } = brokenPattern(
       pattern.segments,

@@ -40,7 +40,9 @@ describe('a rules file', () => {
     ['rules:\n  - { pattern: /a/{id}, roles: [] }', 'needs quotes'],
     ['rules: []\nrules: []', 'line 2: this key is given twice'],
     ['rules: []\n---\nrules: []', 'more than one document'],
-    ['', 'line 1: The document'],
+    ['', 'line 1: the file is empty'],
+    ['```yaml\nrules: []\n```', 'Remove the Markdown fence'],
+    ['// ours\n{ "rules": [] }', 'A comment starts with #'],
     [Buffer.from('rules: []\n# caf\xe9', 'latin1'), 'line 2: this is not UTF-8'],
   ])('%j is refused: %s', async (content, message) => {
     expect(await rolegate(['apply', fileWith(content), '--yes'])).toMatchObject({

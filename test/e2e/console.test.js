@@ -176,13 +176,12 @@ withChromium('the console', () => {
   });
 
   test('works under a stage', async () => {
-    const staged = await startServer(
-      env,
-      undefined,
-      'npx --no serverless offline start --httpPort $PORT --prefix prod',
-    );
+    const staged = await startServer(env, {
+      command: 'npx --no serverless offline start --httpPort $PORT --prefix prod',
+      prefix: '/prod',
+    });
     later(staged.stop);
-    const ui = await signedIn({}, `${staged.url}/prod`);
+    const ui = await signedIn({}, staged.url);
     await ui.see('/admin/**');
     expect(ui.errors).toEqual([]);
   });

@@ -46,12 +46,11 @@ test.each([
     await rolegate('rule add /reports/** --roles ROLE_USER --yes');
     const command = 'npx --no serverless offline start --host 127.0.0.1 --httpPort $PORT --lambdaPort 0';
     const server = await startServer(
-      { DATABASE_URL: 'sqlite:.rolegate/rolegate.db', JWT_SECRET: SECRET, PREFIX: '/dev' },
-      cwd,
-      command,
+      { DATABASE_URL: 'sqlite:.rolegate/rolegate.db', JWT_SECRET: SECRET },
+      { cwd, command, prefix: '/dev' },
     );
     later(server.stop);
-    const response = await fetch(`${server.url}/dev/reports/7`, {
+    const response = await fetch(`${server.url}/reports/7`, {
       headers: { Authorization: `Bearer ${await server.tokenOf('user')}` },
     });
     expect(await response.text()).toBe('Report 7 for user');

@@ -12,7 +12,7 @@ import { commandOn, mustRun, run } from '../support/run';
 import { PATHS, TUTORIAL_TABLE, tableOf } from '../support/tutorial';
 
 async function started(env, cwd) {
-  const server = await startServer(env, cwd);
+  const server = await startServer(env, { cwd });
   later(server.stop);
   return server;
 }
@@ -48,6 +48,11 @@ onEach(['sqlite', 'mysql'], (driver) => {
       javaboy: [403, 403, 200, 403],
       anonymous: [401, 401, 401, 401],
     });
+  });
+
+  test('no other web page may read the answers', async () => {
+    const { headers } = await fetch(`${server.url}/hello`, { headers: { Origin: 'https://elsewhere.example' } });
+    expect(headers.get('access-control-allow-origin')).toBeNull();
   });
 
   test('a forged authorizer context does not open /manage', async () => {

@@ -39,6 +39,11 @@ test.each([
   ['an HTTP API on stage prod', 'http', (path) => httpApiEvent.bind(null, path, { route: path, prefix: '/prod' })],
   ['an HTTP API on a stage named admin', 'http', (path) => httpApiEvent.bind(null, path, { prefix: '/admin' })],
   ['an HTTP API, greedy', 'http', (path) => httpApiEvent.bind(null, path, { ...lastSegment(path), prefix: '/prod' })],
+  [
+    'an HTTP API with payload 1.0',
+    'http',
+    (path) => () => ({ ...restEvent(path, { route: path, prefix: '/prod' }), version: '1.0' }),
+  ],
   ['the $default route and stage', 'http', (path) => httpApiEvent.bind(null, path)],
   [
     'serverless-offline with a stage',

@@ -15,8 +15,11 @@ export interface Server {
 }
 
 /** Runs a command that serves on PORT, by default `npm start`, until it says that it is ready. */
-export async function startServer(env: Record<string, string>, cwd = ROOT, command = 'npm start'): Promise<Server> {
-  const port = env.PORT ?? String(await freePort());
+export async function startServer(
+  env: Record<string, string>,
+  { cwd = ROOT, command = 'npm start', prefix = '' } = {},
+): Promise<Server> {
+  const port = String(await freePort());
   const child = spawn(command, { cwd, env: { ...process.env, ...env, PORT: port }, shell: true, detached: true });
   const closed = once(child, 'close');
   let output = '';
@@ -41,21 +44,21 @@ export async function startServer(env: Record<string, string>, cwd = ROOT, comma
     throw error;
   }
 
-  const url = `http://127.0.0.1:${port}`;
+  const url = `http://127.0.0.1:${port}${prefix}`;
   return {
     url,
     pid: child.pid as number,
     output: () => output,
     stop,
     async tokenOf(username, password = '123') {
-      const response = await fetch(`${url}${env.PREFIX ?? ''}/login`, {
+      const response = await fetch(`${url}/login`, {
         method: 'POST',
         body: new URLSearchParams({ username, password }),
       });
       return ((await response.json()) as { access_token: string }).access_token;
     },
     async status(path, token) {
-      const response = await fetch(`${url}${env.PREFIX ?? ''}${path}`, {
+      const response = await fetch(`${url}${path}`, {
         headers: token ? { Authorization: `Bearer ${token}` } : {},
       });
       await response.arrayBuffer();
