@@ -3,7 +3,7 @@ import { currentSession, nextSession, setSession } from './session';
 /** The API is beside the page, under whatever stage or base path that has. */
 const BASE = location.origin + location.pathname.replace(/\/console\/?$/, '');
 
-export class ApiError extends Error {
+class ApiError extends Error {
   constructor(
     readonly code: string,
     message: string,

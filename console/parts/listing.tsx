@@ -66,6 +66,14 @@ export function Pager({ listing, total }: { listing: Listing; total: number }): 
   );
 }
 
+export function ActionsHeader(): VNode {
+  return (
+    <th scope="col">
+      <span class="unseen">Actions</span>
+    </th>
+  );
+}
+
 /** A wide table scrolls by itself, and leaves the page as wide as the screen. */
 export function Table({ columns, children }: { columns: readonly string[]; children: ComponentChildren }): VNode {
   return (
@@ -78,9 +86,7 @@ export function Table({ columns, children }: { columns: readonly string[]; child
                 {column}
               </th>
             ))}
-            <th scope="col">
-              <span class="unseen">Actions</span>
-            </th>
+            <ActionsHeader />
           </tr>
         </thead>
         <tbody>{children}</tbody>

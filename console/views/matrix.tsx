@@ -6,7 +6,7 @@ import type { DraftRule } from '../../lib/rules/draft';
 import { ruleText } from '../../lib/rules/rule';
 import { call } from '../api';
 import { useLoad } from '../hooks';
-import { Heading, Pager, useListing } from '../parts/listing';
+import { ActionsHeader, Heading, Pager, useListing } from '../parts/listing';
 import { Empty, Failure } from '../parts/states';
 import { roleColumns, roleTitle } from '../role-columns';
 import type { Workspace } from '../workspace';
@@ -78,9 +78,7 @@ export function Matrix({ workspace }: { workspace: Workspace }): VNode {
                       {label && <small>{label}</small>}
                     </th>
                   ))}
-                  <th scope="col">
-                    <span class="unseen">Actions</span>
-                  </th>
+                  <ActionsHeader />
                 </tr>
               </thead>
               <tbody>

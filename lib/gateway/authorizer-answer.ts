@@ -15,7 +15,7 @@ export type AuthorizerAnswer = APIGatewayAuthorizerResult | { errorMessage: 'Una
  * Names one request as closely as a policy can. In a Resource, `*` stands for any text and `${` starts a variable, so
  * a caller's own become `?`, which is exactly one character. What does not fit is left to a closing `*`.
  */
-export function resourceFor(arn: string): string {
+function resourceFor(arn: string): string {
   const exact = arn.replace(/\*|\$(?=\{)/g, '?');
   if (exact.length <= MAX_RESOURCE_LENGTH) return exact;
   return `${exact.slice(0, MAX_RESOURCE_LENGTH - 1).replace(/\p{Cs}$/u, '')}*`;

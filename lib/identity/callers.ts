@@ -1,13 +1,15 @@
 import { withDeadline } from '../deadline';
 import type { Services } from '../services';
 import { timedOut } from '../store/errors';
-import { isYoungerThan, type LoadedPolicy, livePolicy, loadPolicyWith } from '../store/live-policy';
+import { type LoadedPolicy, livePolicy, loadPolicyWith } from '../store/live-policy';
 import { type Account, readSession } from '../store/sessions';
+import { situationCache } from './situation-cache';
 import type { VerifiedToken } from './tokens';
 
 /** An HTTP API waits 10 s for its authorizer. */
-export const DEADLINE_MS = 9000;
-export const MAX_CACHED_CALLERS = 10_000;
+const DEADLINE_MS = 9000;
+/** Stands for no token, and for every bad one. */
+const ANONYMOUS = '';
 
 export interface SignedInCaller {
   id: number;
@@ -20,7 +22,6 @@ export interface SignedInCaller {
 export interface Situation {
   policy: LoadedPolicy;
   caller: SignedInCaller | undefined;
-  readAt: number;
 }
 
 export function toCaller(
@@ -38,13 +39,9 @@ export async function situations(
 ): Promise<(unverified: string | undefined) => Situation | Promise<Situation>> {
   const { db, tokens, settings, now } = services;
   const policyAt = livePolicy(services);
-  const cache =
-    settings.maxStalenessMs > 0
-      ? new (await import('lru-cache')).LRUCache<string, Situation>({ max: MAX_CACHED_CALLERS })
-      : undefined;
-  let cachedPolicy: LoadedPolicy | undefined;
+  const cache = settings.maxStalenessMs > 0 ? await situationCache(settings.maxStalenessMs) : undefined;
 
-  async function read(token: VerifiedToken | undefined, readAt: number): Promise<Situation> {
+  async function read(token: VerifiedToken | undefined): Promise<Situation> {
     let session = await readSession(db, token);
     let policy = await policyAt(session.revision);
     // Rules that changed meanwhile must not meet a caller from another moment, whose roles may have changed with them.
@@ -52,25 +49,21 @@ export async function situations(
     if (token && policy.revision !== session.revision) {
       [session, policy] = await loadPolicyWith(services, (sql) => readSession(sql, token));
     }
-    const situation = {
-      policy,
-      caller: token && session.account && toCaller(token, session.account, policy),
-      readAt,
-    };
-    if (cache) {
-      // Old entries would keep old rule sets in memory.
-      if (policy !== cachedPolicy) cache.clear();
-      cachedPolicy = policy;
-      cache.set(token?.tokenId ?? '', situation);
-    }
-    return situation;
+    return { policy, caller: token && session.account && toCaller(token, session.account, policy) };
   }
 
-  return (unverified) => {
+  return (unverified = ANONYMOUS) => {
     const time = now();
-    const token = tokens.verify(unverified, time);
-    const cached = cache?.get(token?.tokenId ?? '');
-    if (cached && isYoungerThan(settings.maxStalenessMs, cached.readAt, time)) return cached;
-    return withDeadline(read(token, time), DEADLINE_MS, () => timedOut(DEADLINE_MS));
+    const known = cache?.get(unverified, time);
+    if (known) return known;
+    const token = unverified === ANONYMOUS ? undefined : tokens.verify(unverified, time);
+    const key = token ? unverified : ANONYMOUS;
+    return (
+      cache?.get(key, time) ??
+      withDeadline(read(token), DEADLINE_MS, () => timedOut(DEADLINE_MS)).then((situation) => {
+        cache?.set(key, situation, time, token?.expiresAt);
+        return situation;
+      })
+    );
   };
 }

@@ -2,7 +2,7 @@ import { fieldsOf } from '../gateway/event-fields';
 import { type HttpRequest, parseJson } from '../gateway/http-request';
 import { Refusal } from '../refusal';
 
-export const MAX_LOGIN_BODY_BYTES = 4096;
+const MAX_LOGIN_BODY_BYTES = 4096;
 const FORM = 'application/x-www-form-urlencoded';
 
 export interface Credentials {

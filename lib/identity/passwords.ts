@@ -3,7 +3,7 @@ import bcrypt from 'bcryptjs';
 import { Refusal } from '../refusal';
 
 /** bcrypt ignores whatever follows. */
-export const MAX_PASSWORD_BYTES = 72;
+const MAX_PASSWORD_BYTES = 72;
 const COST = 10;
 const NOOP = '{noop}';
 

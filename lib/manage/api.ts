@@ -9,7 +9,7 @@ import { ROUTES } from './routes';
 import { parseInput } from './schemas';
 
 /** Lambda takes no event over 6 MB. */
-export const MAX_MANAGE_BODY_BYTES = 4 * 1024 * 1024;
+const MAX_MANAGE_BODY_BYTES = 4 * 1024 * 1024;
 
 export async function serveManage(services: Services, request: HttpRequest): Promise<HttpResponse> {
   const { adminRole } = services.settings;

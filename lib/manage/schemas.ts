@@ -74,7 +74,7 @@ export function paging(maxLimit: number) {
   });
 }
 
-export function describeLocation(at: Location): string {
+function describeLocation(at: Location): string {
   return at
     .map((key, index) => (typeof key === 'number' ? `[${key}]` : `${index > 0 ? '.' : ''}${String(key)}`))
     .join('');

@@ -3,7 +3,7 @@ import { MANY, parseSegment, type Segment } from './segment';
 import { PatternError } from './shape';
 
 export const MAX_PATTERN_LENGTH = 512;
-export const MAX_WILDCARDS = 32;
+const MAX_WILDCARDS = 32;
 
 export interface Pattern {
   segments: readonly Segment[];

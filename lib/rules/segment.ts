@@ -4,7 +4,7 @@ import { type Part, PatternError, type Shape, shapeOf } from './shape';
 /** What stands between two slashes of a pattern: text, any one segment, `**`, or a mix such as `*.html`. */
 export type Segment = { kind: 'literal'; text: string } | { kind: 'one' } | { kind: 'many' } | Shape;
 
-export const ONE: Segment = { kind: 'one' };
+const ONE: Segment = { kind: 'one' };
 export const MANY: Segment = { kind: 'many' };
 
 export function parseSegment(source: string, ignoreCase: boolean): Segment {

@@ -17,7 +17,7 @@ const sqlPath = (...parts: string[]): string =>
   join(dirname(require.resolve('rolegate/package.json')), 'sql', ...parts);
 
 /** In these files, a statement ends at a semicolon that ends a line. */
-export function splitStatements(script: string): string[] {
+function splitStatements(script: string): string[] {
   const statements = script.replace(/^--.*$/gm, '').split(/;\s*$/m);
   return statements.map((statement) => statement.trim()).filter(Boolean);
 }

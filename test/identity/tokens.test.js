@@ -1,6 +1,6 @@
 import jwt from 'jsonwebtoken';
-import { MAX_CACHED_CALLERS } from '../../lib/identity/callers';
 import { hashPassword } from '../../lib/identity/passwords';
+import { MAX_CACHED_CALLERS } from '../../lib/identity/situation-cache';
 import { restEvent } from '../support/events';
 import { demoInstance, SECRET, startInstance } from '../support/instance';
 import { onEach } from '../support/needs';
@@ -117,6 +117,7 @@ describe('with MAX_STALENESS_MS', () => {
     await app.db.execute("INSERT INTO menu (pattern) VALUES ('/hello')");
     app.calls.length = 0;
     expect(await statuses()).toEqual([200, 200]);
+    expect(await app.status('/user/hello', `${token.slice(0, -8)}AAAAAAAA`)).toBe(401);
     expect(app.calls).toEqual([]);
     app.clock.ahead = 60_000;
     expect(await statuses()).toEqual([401, 401]);

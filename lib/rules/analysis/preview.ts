@@ -142,7 +142,7 @@ function effects(before: Policy, after: Policy): (was?: DecidingRule, is?: Decid
   };
 }
 
-export function referenceTo({ rule }: Entry): RuleReference {
+function referenceTo({ rule }: Entry): RuleReference {
   return { id: rule.id, title: ruleTitle(rule) };
 }
 
