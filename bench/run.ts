@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { cpus, totalmem } from 'node:os';
 import { analysis } from './analysis';
 import { cold, loading } from './cold';
@@ -6,15 +7,20 @@ import { soak } from './soak';
 import { removeStages } from './stage';
 import { fresh, reload, stale } from './warm';
 
-const PARTS = { decisions, lookups, fresh, stale, cold, loading, reload, analysis, soak };
+const PARTS = new Map(Object.entries({ decisions, lookups, fresh, stale, cold, loading, reload, analysis, soak }));
 
 async function main(names: string[]): Promise<void> {
-  const unknown = names.find((name) => !(name in PARTS));
-  if (unknown) throw new Error(`There is no part "${unknown}". There are: ${Object.keys(PARTS).join(', ')}`);
+  const unknown = names.find((name) => !PARTS.has(name));
+  if (unknown) throw new Error(`There is no part "${unknown}". There are: ${[...PARTS.keys()].join(', ')}`);
+  if (names.length === 1) return PARTS.get(names[0] as string)?.();
+
   console.log(
     `Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GB\n`,
   );
-  for (const [name, part] of Object.entries(PARTS)) if (names.length === 0 || names.includes(name)) await part();
+  // Each in a process of its own, so that none inherits another's heap or compiled code.
+  for (const name of names.length > 0 ? names : PARTS.keys()) {
+    execFileSync(process.execPath, [...process.execArgv, __filename, name], { stdio: 'inherit' });
+  }
 }
 
 main(process.argv.slice(2))
