@@ -1,9 +1,10 @@
 import { insertRows } from '../../lib/store/batches';
 import { consistently, readPolicy } from '../../lib/store/read-policy';
 import { awsError } from '../support/aws-server';
-import { connect, demoDatabase, open } from '../support/database';
-import { demoInstance } from '../support/instance';
+import { connect, demoDatabase, emptyDatabase, open } from '../support/database';
+import { demoInstance, startInstance } from '../support/instance';
 import { withMysql } from '../support/needs';
+import { commandOn } from '../support/run';
 import { TUTORIAL_TABLE, tableOf } from '../support/tutorial';
 
 const INSERT = "INSERT INTO menu (pattern) VALUES ('/new')";
@@ -20,6 +21,17 @@ withMysql('the Data API driver', () => {
     expect(app.dataApi.calls[0].parameters.map(({ value }) => value)).toEqual(
       expect.arrayContaining([{ longValue: 2 }, { stringValue: expect.any(String) }]),
     );
+  });
+
+  test('takes the command from an empty database to a first request', async () => {
+    const { url } = await emptyDatabase('data-api');
+    for (const args of ['migrate', 'user add first --role ROLE_ADMIN', 'rule add /** --roles ROLE_ADMIN --yes']) {
+      expect(await commandOn(url)(args, 'password')).toMatchObject({ status: 0, stderr: '' });
+    }
+    const app = await startInstance(url);
+    expect([await app.status('/hello'), await app.status('/hello', await app.tokenOf('first', 'password'))]).toEqual([
+      401, 200,
+    ]);
   });
 
   test('waits for a cluster that is resuming', async () => {
