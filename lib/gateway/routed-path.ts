@@ -23,6 +23,9 @@ export function routedPath(path: string, template: string, parameters: Fields): 
     if (value === undefined) return undefined;
     rest = segmentsOf(value);
   }
+  // Where the gateway has decoded a %2F, one segment has become several, and counting would drop the first ones.
+  if (Object.keys(parameters).some((name) => name !== greedyName && textOf(parameters[name])?.includes('/')))
+    return undefined;
 
   const segments = segmentsOf(path);
   const prefixLength = segments.length - route.length - rest.length;

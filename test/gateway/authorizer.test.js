@@ -145,6 +145,10 @@ test.each([
   ['a route that does not fit', restEvent('/hello', { route: '/admin/hello' })],
   ['another route', restEvent('/v1/hello', { route: '/admin/hello' })],
   ['a greedy route without its parameter', restEvent('/hello', { parameters: {} })],
+  [
+    'a decoded slash in a parameter',
+    httpApiEvent('/admin/x/open/y', { route: '/{area}/{id}', parameters: { area: 'admin', id: 'x/open/y' } }),
+  ],
   ['no route', { ...restEvent('/hello'), resource: undefined }],
   ['a stage that is not in the path', { ...httpApiEvent('/hello', { prefix: '/prod' }), rawPath: '/hello' }],
 ])('with %s the path is unknown, and denied', async (_, event) => {
