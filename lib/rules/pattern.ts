@@ -1,4 +1,4 @@
-import { segmentsOf } from './path';
+import { decode, segmentsOf } from './path';
 import { MANY, parseSegment, type Segment } from './segment';
 import { PatternError } from './shape';
 
@@ -44,7 +44,11 @@ export function brokenPattern(segments: readonly Segment[], problem: string): Pa
 
 /** The pattern as it is read, if that is not as it was typed. */
 export function mendedPattern(text: string): string | undefined {
-  const mended = `/${segmentsOf(trim(text)).join('/')}`.replace(/(?:%[\da-f]{2})+/gi, decodeURI);
+  const mended = `/${segmentsOf(trim(text)).join('/')}`.replace(/(?:%[\da-f]{2})+/gi, (escapes) => {
+    const decoded = decode(escapes);
+    // An escaped wildcard is plain text, and there is no other way to write that.
+    return decoded === undefined || /[*?{}]/.test(decoded) ? escapes : decoded;
+  });
   return mended === text ? undefined : mended;
 }
 

@@ -62,6 +62,7 @@ function regexTest(parts: readonly Part[], source: string, ignoreCase: boolean):
 function checkRegex(source: string): void {
   // Compiled alone, `a)|(b` fails, where inside its group it would change the meaning of its neighbours.
   compileRegex(source, false);
+  if (/%[\da-f]{2}/i.test(source)) throw new PatternError(`${source} has an escape, and paths are matched decoded`);
   if (/\[\^?\]?[^\]]*(?:\[|&&)/.test(source.replace(/\\./g, 'x'))) {
     throw new PatternError(`Java and RE2 disagree on the nested or intersected character class in ${source}`);
   }

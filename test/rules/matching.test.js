@@ -2,7 +2,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { compileRules } from '../../lib';
+import { lintRules } from '../../lib/rules/analysis/lint';
+import { preview } from '../../lib/rules/analysis/preview';
 import { mendedPattern, patternParser } from '../../lib/rules/pattern';
+import { compilePolicy } from '../../lib/rules/policy';
 import { compileRuleSet } from '../../lib/rules/rule-set';
 import { matchingRules, pathOf, someMethods } from '../support/reference';
 
@@ -66,6 +69,7 @@ test.each([
   ['/api/{x:[a-z&&[^b]]}', /disagree/],
   ['/api/{x:a)|(b}', /RE2/],
   ['/api/{x:(a{500}){2}b{100}}', /too large|RE2/],
+  ['/api/{x:a%20b}', /matched decoded/],
   ['/api/../x', /".."/],
   ['/api/a;b', /semicolon/],
   [`/api/${'x'.repeat(600)}`, /longer than 512/],
@@ -125,10 +129,15 @@ test('any text is a pattern or a named problem, never an exception', () => {
     fc.property(fc.array(piece, { maxLength: 14 }), fc.boolean(), (pieces, ignoreCase) => {
       const text = pieces.join('');
       const { segments, problem } = patternParser(ignoreCase)(text);
-      if (problem === undefined) expect(patternParser(ignoreCase)(mendedPattern(text) ?? text).problem).toBeUndefined();
-      else expect(segments.at(-1).kind).toBe('many');
-      compileRuleSet([{ id: 1, pattern: text, roles: [] }], ignoreCase).find('GET', '/a/b');
+      if (problem !== undefined) expect(segments.at(-1).kind).toBe('many');
+      const policyOf = (...patterns) =>
+        compilePolicy(
+          { rules: patterns.map((pattern, id) => ({ id, pattern, roles: [], methods: ['GET'] })), roles: [] },
+          { ignoreCase },
+        );
+      expect(lintRules(policyOf(text)).some(({ code }) => code === 'broken-rule')).toBe(problem !== undefined);
+      expect(preview(policyOf('/*a'), policyOf(text)).complete).toBe(true);
     }),
-    { numRuns: 5000 },
+    { numRuns: 5000, examples: [[['{', '%ff', '}'], false]] },
   );
 });
