@@ -7,6 +7,8 @@ plugins:
 
 provider:
   name: aws
+  # serverless-offline reads this, and not --stage, when it tells an authorizer the route.
+  stage: ${opt:stage, 'dev'}
   runtime: nodejs24.x
   architecture: arm64
   region: ${env:AWS_REGION, 'us-east-1'}

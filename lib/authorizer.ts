@@ -7,17 +7,17 @@ import { decide } from './rules/decide';
 import { MAX_PATH_LENGTH } from './rules/path';
 import type { Services } from './services';
 
-export type Authorizer = (event: unknown) => Promise<AuthorizerAnswer>;
+export type Authorizer = (event: unknown, context?: { functionName?: string }) => Promise<AuthorizerAnswer>;
 
 /** The whole request path: event, caller and rules, decision, log line, answer. */
 export function createAuthorizer(start: () => Promise<Services>, log: Log = defaultLog): Authorizer {
   const started = once(async () => situations(await start()));
 
-  return async (event) => {
+  return async (event, context = {}) => {
     let request: AuthorizerRequest | undefined;
     let situation: Situation;
     try {
-      request = readAuthorizerEvent(event);
+      request = readAuthorizerEvent(event, context.functionName);
       situation = await (await started())(request.token);
     } catch (error) {
       log({ event: 'decision', requestId: request?.requestId, outcome: 'error', reason: messageOf(error) });

@@ -6,7 +6,7 @@ export interface Service {
   provider: { environment?: Record<string, string>; iam?: object; httpApi?: object };
   custom: {
     rolegate: { subnetIds: string; securityGroupIds: string };
-    'serverless-offline': { corsAllowOrigin: string };
+    'serverless-offline': { corsAllowOrigin: string; prefix?: string };
   };
   functions: Record<
     string,

@@ -8,10 +8,10 @@ function build() {
 module.exports = class RolegatePlugin {
   /**
    * @param {{ service: import('./deployment').Service, classes: { Error: ErrorConstructor } }} serverless
-   * @param {unknown} _options
+   * @param {{ prefix?: string }} options
    * @param {{ log: { warning(message: string): void } }} tools
    */
-  constructor(serverless, _options, { log }) {
+  constructor(serverless, options, { log }) {
     const prepare = () => {
       /** @type {typeof import('./deployment')} */
       const { prepareDeployment } = require('tsx/cjs/api').require('./deployment.ts', __filename);
@@ -23,10 +23,14 @@ module.exports = class RolegatePlugin {
       build();
     };
     const prepareOffline = () => {
-      // Otherwise serverless-offline lets every web page call it, whatever CORS_ORIGINS says.
       const { provider, custom } = serverless.service;
-      const allowedOrigins = (custom['serverless-offline'].corsAllowOrigin || 'none').split(/\s*,\s*/);
-      provider.httpApi = { cors: { allowedOrigins } };
+      const { prefix, corsAllowOrigin } = custom['serverless-offline'];
+      if (options.prefix || prefix) {
+        throw new serverless.classes.Error('The authorizer would take a prefix for part of the route. Leave it out.');
+      }
+      // Otherwise serverless-offline lets every web page call it, whatever CORS_ORIGINS says.
+      const allowedOrigins = (corsAllowOrigin || 'none').split(/\s*,\s*/);
+      provider.httpApi = { ...provider.httpApi, cors: { allowedOrigins } };
       build();
     };
     this.hooks = {

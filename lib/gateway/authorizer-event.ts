@@ -21,7 +21,7 @@ export interface AuthorizerRequest {
 
 const ADVICE = 'Configure it with "type: request", "resultTtlInSeconds: 0" and no identitySource';
 
-export function readAuthorizerEvent(input: unknown): AuthorizerRequest {
+export function readAuthorizerEvent(input: unknown, functionName = ''): AuthorizerRequest {
   const event = fieldsOf(input);
   if (event.type === 'TOKEN') throw new EventError(`A TOKEN authorizer is not told the request's path. ${ADVICE}`);
   const context = fieldsOf(event.requestContext);
@@ -34,7 +34,9 @@ export function readAuthorizerEvent(input: unknown): AuthorizerRequest {
   }
 
   const offline = context.apiId === 'random-api-id';
-  const path = pathOf(event, eventPath, textOf(context.stage), offline);
+  const stage = textOf(context.stage);
+  if (offline && !v2) checkOfflineStage(eventPath, stage, functionName);
+  const path = pathOf(event, eventPath, stage, offline);
   const paths = [path];
   // An HTTP API is seen to decode the path already. An escape that is left may then be plain text to the back end.
   if (event.version !== undefined && !offline && path?.includes('%') && !readPath(path).fault) {
@@ -58,6 +60,17 @@ export function readAuthorizerEvent(input: unknown): AuthorizerRequest {
 
 /** No pattern can contain a percent sign, so this matches the same wildcards, without being decoded. */
 const PERCENT_STAND_IN = '\uFFFD';
+
+/**
+ * serverless-offline puts `--stage` in the URL, but tells of `provider.stage`. Where they differ, the stage passes for
+ * part of the route, and no rule matches. Only the function's name, SERVICE-STAGE-NAME, gives that away.
+ */
+function checkOfflineStage(path: string, stage: string | undefined, functionName: string): void {
+  const first = path.split('/')[1];
+  if (functionName.lastIndexOf(`-${first}-`) > functionName.lastIndexOf(`-${stage}-`)) {
+    throw new EventError(`serverless-offline takes the stage for ${stage}. Set provider.stage to \${opt:stage, 'dev'}`);
+  }
+}
 
 function pathOf(event: Fields, path: string, stage: string | undefined, offline: boolean): string | undefined {
   const parameters = fieldsOf(event.pathParameters);

@@ -177,12 +177,13 @@ withChromium('the console', () => {
 
   test('works under a stage', async () => {
     const staged = await startServer(env, {
-      command: 'npx --no serverless offline start --httpPort $PORT --prefix prod',
+      command: 'npx --no serverless offline start --httpPort $PORT --stage prod --no-noPrependStageInUrl',
       prefix: '/prod',
     });
     later(staged.stop);
     const ui = await signedIn({}, staged.url);
     await ui.see('/admin/**');
+    expect(await staged.status('/admin/hello')).toBe(401);
     expect(ui.errors).toEqual([]);
   });
 

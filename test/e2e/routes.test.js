@@ -1,9 +1,11 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { parse } from 'yaml';
 import { copyOfCheckout } from '../support/checkout';
 import { later } from '../support/cleanup';
 import { demoDatabase } from '../support/database';
 import { SECRET, startInstance } from '../support/instance';
+import { waitFor } from '../support/machine';
 import { startServer } from '../support/offline';
 import { mustRun } from '../support/run';
 import { TUTORIAL_TABLE, tableOf } from '../support/tutorial';
@@ -23,16 +25,12 @@ beforeAll(async () => {
   await mustRun('npm', ['run', 'build'], { cwd });
 });
 
-test.each([
-  ['a REST API with a stage', REST, '', '/dev'],
-  ['a REST API without one', REST, '--noPrependStageInUrl', ''],
-  ['an HTTP API', HTTP_API, '', ''],
-])('under serverless-offline, a catch-all route of %s is judged by its real path', async (_, event, flags, prefix) => {
+async function serve(event, flags, prefix, provider) {
   const gate = { type: 'request', functionName: 'authorizer', resultTtlInSeconds: 0, payloadVersion: '2.0' };
   const service = {
     service: 'routes',
     plugins: ['serverless-offline'],
-    provider: { name: 'aws', runtime: 'nodejs24.x', httpApi: { authorizers: { gate } } },
+    provider: { name: 'aws', runtime: 'nodejs24.x', httpApi: { authorizers: { gate } }, ...provider },
     functions: {
       authorizer: { handler: 'build/authorizer.handler' },
       all: { handler: 'build/hello.anyone', events: [event] },
@@ -41,11 +39,19 @@ test.each([
   writeFileSync(join(cwd, 'serverless.yml'), JSON.stringify(service));
   const { url } = await demoDatabase('sqlite');
   const command = `npx --no serverless offline start --localEnvironment --host 127.0.0.1 --httpPort $PORT --lambdaPort 0 ${flags}`;
-  const server = await startServer(
-    { DATABASE_URL: url, JWT_SECRET: SECRET, IGNORE_PATH_CASE: 'true' },
-    { cwd, command, prefix },
-  );
+  const env = { DATABASE_URL: url, JWT_SECRET: SECRET, IGNORE_PATH_CASE: 'true' };
+  const server = await startServer(env, { cwd, command, prefix });
   later(server.stop);
+  return { url, server };
+}
+
+test.each([
+  ['a REST API with a stage', REST, '', '/dev'],
+  ['a REST API with another stage', REST, '--stage prod', '/prod'],
+  ['a REST API without one', REST, '--noPrependStageInUrl', ''],
+  ['an HTTP API', HTTP_API, '', ''],
+])('under serverless-offline, a catch-all route of %s is judged by its real path', async (_, event, flags, prefix) => {
+  const { url, server } = await serve(event, flags, prefix, { stage: '$' + "{opt:stage, 'dev'}" });
   const { tokenOf } = await startInstance(url);
   expect(await tableOf({ tokenOf, status: server.status })).toEqual(TUTORIAL_TABLE);
 
@@ -60,4 +66,36 @@ test.each([
   };
   for (const [path, status] of Object.entries(expected))
     expect([path, await server.status(path, token)]).toEqual([path, status]);
+});
+
+test('a --stage that serverless-offline does not tell of is refused, with the fix', async () => {
+  const { server } = await serve(REST, '--stage prod', '/prod');
+  expect(await server.status('/admin/hello')).toBe(401);
+  await waitFor(() => server.output().includes('Set provider.stage'), server.output, 10_000);
+});
+
+describe("with rolegate's own serverless.yml", () => {
+  const start = async (options) =>
+    startServer({ DATABASE_URL: (await demoDatabase('sqlite')).url, JWT_SECRET: SECRET }, options);
+
+  test('--prefix is refused', async () => {
+    const started = start({ command: 'npx --no serverless offline start --httpPort $PORT --prefix api' });
+    await expect(started.then((server) => server.stop())).rejects.toThrow('Leave it out');
+  });
+
+  test('added routes are judged: one of an HTTP API, and one under /dev', async () => {
+    const copy = await copyOfCheckout();
+    const file = join(copy, 'serverless.yml');
+    const service = parse(readFileSync(file, 'utf8'), { merge: true });
+    service.provider.httpApi = { authorizers: { gate: { type: 'request', functionName: 'authorizer' } } };
+    service.functions.hello.events.push(
+      { http: { ...REST.http, path: '/dev/hello' } },
+      { httpApi: { ...HTTP_API.httpApi, path: '/admin/more' } },
+    );
+    writeFileSync(file, JSON.stringify(service));
+    const server = await start({ cwd: copy });
+    later(server.stop);
+    expect([await server.status('/admin/more'), await server.status('/dev/hello')]).toEqual([401, 200]);
+    await waitFor(() => server.output().includes('"path":"/dev/hello"'), server.output, 10_000);
+  });
 });

@@ -156,6 +156,13 @@ test.each([
   expect(app.logs.at(-1).reason).toBe('unknown-path');
 });
 
+test.each([
+  ['my-dev-api-prod-authorizer', '/prod/admin/hello', 500],
+  ['my-admin-api-dev-authorizer', '/admin/hello', 401],
+])('under serverless-offline, the function %s answers %s with %d', async (functionName, path, status) => {
+  expect(await statusOf(app.authorize(offline(restEvent(path, { route: path })), { functionName }))).toBe(status);
+});
+
 test('serverless-offline cutting its stage out of a route does not hide the route', () => {
   const event = offline(restEvent('/devices/1', { route: 'ices/{id}', parameters: { id: '1' } }));
   expect(readAuthorizerEvent(event).readings).toEqual([{ method: 'GET', path: '/devices/1' }]);
