@@ -21,7 +21,7 @@ const probe = (file: string): string => `if (process.argv.includes('offline')) {
 
 /** Real HTTP through serverless-offline, while an operator keeps handing a rule from one role to the next. */
 export async function soak(): Promise<void> {
-  const stage = await stageWith(1000, 'soak');
+  const stage = await stageWith(1000);
   const [script, file] = [join(ROOT, 'build/bench/probe.js'), join(ROOT, 'build/bench/probe.txt')];
   rmSync(file, { force: true });
   writeFileSync(script, probe(file));

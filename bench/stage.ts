@@ -16,11 +16,13 @@ export interface Stage {
 }
 
 let server: MysqlServer | undefined;
-const stages = new Map<string, Stage>();
+const connections: Connection[] = [];
 
-async function create(name: string, ruleCount: number): Promise<Stage> {
+export async function stageWith(ruleCount: number): Promise<Stage> {
+  const name = `rules_${ruleCount}`;
   server ??= await startMysqlServer(['--innodb-buffer-pool-size=512M']);
   const direct = await createConnection({ uri: server.url, trace: false });
+  connections.push(direct);
   await direct.query(`CREATE DATABASE ${name}`);
   await direct.query(`USE ${name}`);
   const env = { DATABASE_URL: `${server.url}/${name}`, JWT_SECRET: 'a-signing-key-for-the-benchmark-only' };
@@ -48,18 +50,12 @@ async function create(name: string, ruleCount: number): Promise<Stage> {
   return { env, direct, services, tokenFor: ({ user }) => tokens.issue({ id: user, password }, Date.now(), 3600) };
 }
 
-export async function stageWith(ruleCount: number, name = `rules_${ruleCount}`): Promise<Stage> {
-  const stage = stages.get(name) ?? (await create(name, ruleCount));
-  stages.set(name, stage);
-  return stage;
-}
-
 export async function serverStatus({ direct }: Stage, name: string): Promise<number> {
   const [rows] = await direct.query(`SHOW GLOBAL STATUS LIKE '${name}'`);
   return Number((rows as { Value: string }[])[0]?.Value);
 }
 
 export async function removeStages(): Promise<void> {
-  for (const { direct } of stages.values()) direct.destroy();
+  for (const direct of connections) direct.destroy();
   await server?.remove();
 }

@@ -1,6 +1,7 @@
 import type { ComponentChildren, RefObject, VNode } from 'preact';
 import { useId, useLayoutEffect, useRef } from 'preact/hooks';
 import { useAction } from '../hooks';
+import { submitting } from './fields';
 import { Failure } from './states';
 
 /** The browser's own modal, which keeps the focus inside and gives it back afterwards. */
@@ -29,13 +30,7 @@ export function FormDialog({ title, confirm, danger, submit, close, children }: 
   const id = useId();
   return (
     <dialog ref={useModal()} aria-labelledby={id} onCancel={close}>
-      <form
-        onSubmit={(event) => {
-          event.preventDefault();
-          const fields = new FormData(event.currentTarget);
-          if (confirm) action.run(() => submit(fields));
-        }}
-      >
+      <form onSubmit={submitting((fields) => confirm && action.run(() => submit(fields)))}>
         <h2 id={id}>{title}</h2>
         <div class="body">{children}</div>
         <Failure error={action.error} />

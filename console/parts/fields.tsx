@@ -50,6 +50,14 @@ export function Choices(props: {
   );
 }
 
+/** A form's `onSubmit`, which keeps the page and hands on the fields. */
+export function submitting(use: (fields: FormData) => unknown): (event: Event) => void {
+  return (event) => {
+    event.preventDefault();
+    use(new FormData(event.currentTarget as HTMLFormElement));
+  };
+}
+
 export const textIn = (fields: FormData, name: string): string => String(fields.get(name) ?? '');
 export const listIn = (fields: FormData, name: string): string[] => fields.getAll(name).map(String);
 

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { signIn } from '../api';
 import { useAction } from '../hooks';
 import { useModal } from '../parts/dialog';
-import { Field, textIn } from '../parts/fields';
+import { Field, submitting, textIn } from '../parts/fields';
 import { Brand } from '../parts/icon';
 import { Failure } from '../parts/states';
 
@@ -18,11 +18,9 @@ export function SignIn({ returning }: { returning: string | undefined }): VNode 
       onClose={({ currentTarget }) => currentTarget.isConnected && currentTarget.showModal()}
     >
       <form
-        onSubmit={(event) => {
-          event.preventDefault();
-          const fields = new FormData(event.currentTarget);
-          action.run(() => signIn(textIn(fields, 'username'), textIn(fields, 'password')));
-        }}
+        onSubmit={submitting((fields) =>
+          action.run(() => signIn(textIn(fields, 'username'), textIn(fields, 'password'))),
+        )}
       >
         <Brand />
         <h1>Sign in</h1>

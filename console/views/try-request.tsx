@@ -4,7 +4,7 @@ import type { Explanation } from '../../lib/manage/explain';
 import { METHODS } from '../../lib/rules/methods';
 import { call } from '../api';
 import { useAction } from '../hooks';
-import { Field, textIn } from '../parts/fields';
+import { Field, submitting, textIn } from '../parts/fields';
 import { Heading, Tags } from '../parts/listing';
 import { Empty, Failure } from '../parts/states';
 import { roleTitle } from '../role-columns';
@@ -58,14 +58,7 @@ export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
     <>
       <Heading title="Try a request" about="Asks the authorizer's own decision. Nothing is sent to your API." />
       {workspace.changes.length > 0 && <p class="notice">This uses the saved rules, without your unsaved changes.</p>}
-      <form
-        class="card request"
-        onSubmit={(event) => {
-          event.preventDefault();
-          const fields = new FormData(event.currentTarget);
-          action.run(() => check(fields));
-        }}
-      >
+      <form class="card request" onSubmit={submitting((fields) => action.run(() => check(fields)))}>
         <div class="field">
           <label for="method">Method</label>
           <select id="method" name="method">

@@ -75,7 +75,7 @@ export function formatExplanation({
   ];
 }
 
-export function table(rows: readonly (readonly unknown[])[]): string[] {
+function table(rows: readonly (readonly unknown[])[]): string[] {
   const cells = rows.map((row) => row.map(String));
   const widths =
     cells[0]?.map((_, column) => cells.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0)) ?? [];

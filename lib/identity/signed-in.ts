@@ -11,10 +11,10 @@ export async function requireSignedIn(
   unverified: string | undefined,
 ): Promise<SignedInCaller> {
   const token = tokens.verify(unverified, now());
-  if (token) {
-    const { account } = await readSession(db, token);
+  const account = token && (await readSession(db, token)).account;
+  if (token && account) {
     const { roles, namesOf } = await readRoles(db);
-    const caller = account && toCaller(token, account, { inherit: inheritanceOf(roles), namesOf });
+    const caller = toCaller(token, account, { inherit: inheritanceOf(roles), namesOf });
     if (caller) return caller;
   }
   throw new Refusal('unauthenticated', 'This needs a valid token in the header "Authorization: Bearer …"');

@@ -1,13 +1,8 @@
 import { Refusal } from '../refusal';
 import type { Draft, DraftRule } from '../rules/draft';
 import { methodNames } from '../rules/methods';
-import type { Role } from '../rules/roles';
+import { type Role, tidy } from '../rules/roles';
 import type { Edit } from './schemas';
-
-/** Lists of names are kept in one order, so that equal lists compare equal. */
-export function tidy(names: readonly string[]): string[] {
-  return [...new Set(names)].sort();
-}
 
 /** Pure, so that the console can show a draft with the very code that will save it. */
 export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {

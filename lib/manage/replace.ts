@@ -1,6 +1,7 @@
+import { addTo } from '../groups';
 import type { Draft, DraftRule } from '../rules/draft';
 import { methodNames } from '../rules/methods';
-import { tidy } from './edits';
+import { tidy } from '../rules/roles';
 import type { RulesFile } from './schemas';
 
 export function toRulesFile({ roles, rules }: Draft): Required<RulesFile> {
@@ -38,10 +39,7 @@ export function replaceWith(current: Draft, file: RulesFile): Draft {
   for (const likeness of likenesses) {
     const free = new Map<string, number[]>();
     for (const rule of current.rules.filter(({ id }) => !taken.has(id)).reverse()) {
-      const key = JSON.stringify(likeness(rule));
-      const ids = free.get(key) ?? [];
-      free.set(key, ids);
-      ids.push(rule.id);
+      addTo(free, JSON.stringify(likeness(rule)), rule.id);
     }
     for (const rule of rules) {
       const id = matched.has(rule) ? undefined : free.get(JSON.stringify(likeness(rule)))?.pop();

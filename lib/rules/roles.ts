@@ -13,6 +13,11 @@ export const RESERVED_ROLES: ReadonlyMap<string, { anonymous: boolean; signedIn:
   ['ROLE_ANONYMOUS', { anonymous: true, signedIn: false }],
 ]);
 
+/** Lists of names are kept in one order, so that equal lists compare equal. */
+export function tidy(names: readonly string[]): string[] {
+  return [...new Set(names)].sort();
+}
+
 /** Gives the roles that someone holds, directly or by inheritance, from those assigned. */
 export type Inheritance = (assigned: Iterable<string>) => ReadonlySet<string>;
 

@@ -1,6 +1,7 @@
+import { addTo } from '../groups';
 import { methodNames } from '../rules/methods';
 import { MAX_PATTERN_LENGTH } from '../rules/pattern';
-import { RESERVED_ROLES, type Role } from '../rules/roles';
+import { RESERVED_ROLES, type Role, tidy } from '../rules/roles';
 import { byPrecedence } from '../rules/rule';
 import { readPages } from './batches';
 import { DatabaseError, notMigrated, unavailable } from './errors';
@@ -89,9 +90,7 @@ function remembering<Key, T>(make: (key: Key) => T): (key: Key) => T {
 export async function readRoles(sql: Sql): Promise<StoredRoles> {
   const rows = await readRoleRows(sql);
   const names = new Map(rows.map((row) => [row.id, row.name]));
-  const namesOf = remembering((ids: readonly number[] = []) =>
-    [...new Set(ids.flatMap((id) => names.get(id) ?? []))].sort(),
-  );
+  const namesOf = remembering((ids: readonly number[] = []) => tidy(ids.flatMap((id) => names.get(id) ?? [])));
   const inherited = await readLinks(
     sql,
     'SELECT id, rid AS owner, inherited_rid AS rid FROM rolegate_role_inheritance',
@@ -101,7 +100,7 @@ export async function readRoles(sql: Sql): Promise<StoredRoles> {
   for (const { id, name, label } of rows) {
     if (name === null || RESERVED_ROLES.has(name)) continue;
     const twin = roles.get(name);
-    const inherits = [...new Set([...(twin?.inherits ?? []), ...namesOf(inherited.get(id))])].sort();
+    const inherits = tidy([...(twin?.inherits ?? []), ...namesOf(inherited.get(id))]);
     roles.set(name, { name, label: twin ? twin.label : label, inherits });
   }
   return { roles: [...roles.values()], namesOf };
@@ -109,11 +108,7 @@ export async function readRoles(sql: Sql): Promise<StoredRoles> {
 
 async function readLinks(sql: Sql, select: string): Promise<Map<number, number[]>> {
   const links = new Map<number, number[]>();
-  for (const { owner, rid } of await readPages<Link>(sql, select, 120)) {
-    const known = links.get(owner);
-    if (known) known.push(rid);
-    else links.set(owner, [rid]);
-  }
+  for (const { owner, rid } of await readPages<Link>(sql, select, 120)) addTo(links, owner, rid);
   return links;
 }
 

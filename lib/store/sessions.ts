@@ -1,7 +1,7 @@
 import { executeIn } from './batches';
 import { onFailure } from './errors';
 import type { Sql } from './port';
-import { revisionOf } from './read-policy';
+import { readRevision, revisionOf } from './read-policy';
 
 /** NULL `enabled` means disabled, and NULL `locked` means not locked. */
 export const IS_ACTIVE = 'u.enabled <> 0 AND COALESCE(u.locked, 0) = 0';
@@ -36,12 +36,11 @@ WHERE v.id = 1`;
 
 /** The one query of a request: have the rules changed, and who is this caller now? */
 export async function readSession(sql: Sql, token: { userId: number; tokenId: string } | undefined): Promise<Session> {
-  const rows = token
-    ? await sql.query<SessionRow>(SESSION, { userId: token.userId, tokenId: token.tokenId })
-    : await sql.query<SessionRow>('SELECT revision FROM rolegate_revision WHERE id = 1');
+  if (!token) return { revision: await readRevision(sql), account: undefined };
+  const rows = await sql.query<SessionRow>(SESSION, { userId: token.userId, tokenId: token.tokenId });
   const [first] = rows;
   const revision = revisionOf(first);
-  if (!token || typeof first?.username !== 'string' || first.password === null) return { revision, account: undefined };
+  if (typeof first?.username !== 'string' || first.password === null) return { revision, account: undefined };
   const roleIds = rows.map((row) => row.rid).filter((rid) => rid !== null);
   return { revision, account: { id: token.userId, username: first.username, password: first.password, roleIds } };
 }

@@ -1,3 +1,4 @@
+import { tidy } from '../rules/roles';
 import { executeIn, insertRows, list, readPages } from './batches';
 import { onFailure } from './errors';
 import { containing, count, type Page, type PageRequest } from './paging';
@@ -38,7 +39,7 @@ async function selectUsers(sql: Sql, clauses: string, params: Params): Promise<S
     username: username ?? '',
     enabled: Number(enabled) === 1,
     locked: Number(locked) === 1,
-    roles: [...new Set(held.filter(({ uid }) => uid === id).map(({ name }) => name))].sort(),
+    roles: tidy(held.filter(({ uid }) => uid === id).map(({ name }) => name)),
   }));
 }
 

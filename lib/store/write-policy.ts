@@ -1,3 +1,4 @@
+import { addTo } from '../groups';
 import type { Draft, DraftRule } from '../rules/draft';
 import { RESERVED_ROLES } from '../rules/roles';
 import { executeIn, insertRows, readPages } from './batches';
@@ -19,12 +20,6 @@ export async function readRoleIds(sql: Sql): Promise<RoleIds> {
   const rows = new Map<string | null, number[]>();
   for (const { id, name } of await readRoleRows(sql)) addTo(rows, name, id);
   return (name) => rows.get(name) ?? [];
-}
-
-function addTo<K>(groups: Map<K, number[]>, key: K, id: number): void {
-  const group = groups.get(key);
-  if (group) group.push(id);
-  else groups.set(key, [id]);
 }
 
 const without = (names: readonly string[], others: readonly string[] = []): string[] =>

@@ -62,7 +62,7 @@ export function connectionPool(
       connectionLimit: POOL_SIZE,
       connectTimeout: Math.min(timeoutMs, MAX_CONNECT_MS),
       flags: ['-LOCAL_FILES'],
-      // Capturing a stack for each query costs more than a tenth of a decision.
+      // Otherwise it captures a stack for each query.
       trace: false,
     });
     // An idle connection must not keep a script alive. A busy one has its deadline's timer for that.

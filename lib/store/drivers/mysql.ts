@@ -67,10 +67,10 @@ export function openMysql(target: MysqlTarget, timeoutMs: number, credentials: (
       (done) => connection.query(text, done),
     );
   };
-  const ping = (connection: PoolConnection, ms: number): Promise<void> =>
+  const ping = (connection: PoolConnection): Promise<void> =>
     exchange(
       connection,
-      ms,
+      PING_TIMEOUT_MS,
       () => new ConnectionLost('no answer to a ping'),
       (done) => connection.ping(done),
     );
@@ -91,7 +91,7 @@ export function openMysql(target: MysqlTarget, timeoutMs: number, credentials: (
       const connection = await pool.acquire();
       let mayRepeat = attempt < POOL_SIZE;
       try {
-        if (Date.now() - (lastUsed.get(connection) ?? Date.now()) > RESTED_MS) await ping(connection, PING_TIMEOUT_MS);
+        if (Date.now() - (lastUsed.get(connection) ?? Date.now()) > RESTED_MS) await ping(connection);
         const first = await repeatable(connection);
         mayRepeat = false;
         return await onceOnly(connection, first);
@@ -112,11 +112,7 @@ export function openMysql(target: MysqlTarget, timeoutMs: number, credentials: (
         (connection) => run<Row[]>(connection, sql, params),
         (_, rows) => rows,
       ),
-    execute: (sql, params) =>
-      borrow(
-        (connection) => ping(connection, PING_TIMEOUT_MS),
-        (connection) => on(connection).execute(sql, params),
-      ),
+    execute: (sql, params) => borrow(ping, (connection) => on(connection).execute(sql, params)),
     transaction: (work) =>
       borrow(
         (connection) => run(connection, 'START TRANSACTION'),
