@@ -2,9 +2,9 @@ module.exports = {
   roots: ['<rootDir>/test'],
   transform: { '\\.[jt]s$': ['@swc/jest', { jsc: { target: 'es2022', parser: { syntax: 'typescript' } } }] },
   transformIgnorePatterns: ['/node_modules/', '<rootDir>/(dist|build)/'],
-  globalSetup: './test/support/global-setup.js',
-  globalTeardown: './test/support/global-teardown.js',
-  setupFiles: ['./test/support/environment.js'],
+  globalSetup: './test/support/global-setup.ts',
+  globalTeardown: './test/support/global-teardown.ts',
+  setupFiles: ['./test/support/environment.ts'],
   testTimeout: 120_000,
   maxWorkers: 2,
 };

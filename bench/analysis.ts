@@ -1,8 +1,8 @@
 import { strictEqual } from 'node:assert';
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
+import { preview } from '../lib/analysis/preview';
 import { toRulesFile } from '../lib/manage/replace';
-import { preview } from '../lib/rules/analysis/preview';
 import { compileDraft, type DraftRule } from '../lib/rules/draft';
 import { ROOT } from '../test/support/machine';
 import { figure, inTurns, report, timed } from './measure';

@@ -2,7 +2,7 @@ import { strictEqual } from 'node:assert';
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
-import { loadPolicyWith } from '../lib/store/live-policy';
+import { loadPolicyWith } from '../lib/access/live-policy';
 import { restEvent } from '../test/support/events';
 import { ROOT } from '../test/support/machine';
 import { figure, inTurns, percentile, report, timed } from './measure';

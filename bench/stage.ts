@@ -1,7 +1,7 @@
 import { type Connection, createConnection } from 'mysql2/promise';
-import { readSettings } from '../lib/config';
+import { type Services, startServices } from '../functions/services';
 import { hashPassword } from '../lib/identity/passwords';
-import { type Services, startServices } from '../lib/services';
+import { readSettings } from '../lib/settings/settings';
 import { migrate } from '../lib/store/migrate';
 import { type MysqlServer, startMysqlServer } from '../test/support/mysql-server';
 import { type Call, ROLES, rolesOf, ruleMix, USERS } from './mix';
@@ -11,7 +11,7 @@ export interface Stage {
   env: { DATABASE_URL: string; JWT_SECRET: string };
   /** A plain mysql2 connection. */
   direct: Connection;
-  services(env?: Record<string, string>): Promise<Services>;
+  services(env?: Record<string, string>, now?: () => number): Promise<Services>;
   tokenFor(call: Pick<Call, 'user'>): string;
 }
 
@@ -26,7 +26,8 @@ export async function stageWith(ruleCount: number): Promise<Stage> {
   await direct.query(`CREATE DATABASE ${name}`);
   await direct.query(`USE ${name}`);
   const env = { DATABASE_URL: `${server.url}/${name}`, JWT_SECRET: 'a-signing-key-for-the-benchmark-only' };
-  const services = (more = {}): Promise<Services> => startServices(readSettings({ ...env, ...more }));
+  const services = (more = {}, now = Date.now): Promise<Services> =>
+    startServices(readSettings({ ...env, ...more }), { now });
   const { db, tokens } = await services();
   await migrate(db);
   await db.close();

@@ -1,4 +1,4 @@
-import { createAuthorizer } from '../lib/authorizer';
-import { startServices } from '../lib/services';
+import { createAuthorizer } from '../lib/gateway/authorizer';
+import { services } from './services';
 
-export const handler = createAuthorizer(() => startServices());
+export const handler = createAuthorizer(services);

@@ -1,4 +1,4 @@
-import { type ConsoleAssets, consolePage } from '../lib/console-page';
+import { type ConsoleAssets, consolePage } from '../lib/api/console-page';
 import { httpHandler } from '../lib/gateway/http-handler';
 
 /** The build puts the compiled `console/` folder here. */

@@ -1,8 +1,5 @@
+import { serveLogin } from '../lib/api/login';
 import { httpHandler } from '../lib/gateway/http-handler';
-import { serveIdentity } from '../lib/identity/api';
-import { once } from '../lib/once';
-import { startServices } from '../lib/services';
+import { services } from './services';
 
-const services = once(() => startServices());
-
-export const handler = httpHandler(async (request) => serveIdentity(await services(), request));
+export const handler = httpHandler(async (request) => serveLogin(await services(), request));

@@ -1,8 +1,5 @@
+import { serveManage } from '../lib/api/manage';
 import { httpHandler } from '../lib/gateway/http-handler';
-import { serveManage } from '../lib/manage/api';
-import { once } from '../lib/once';
-import { startServices } from '../lib/services';
-
-const services = once(() => startServices());
+import { services } from './services';
 
 export const handler = httpHandler(async (request) => serveManage(await services(), request));

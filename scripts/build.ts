@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
-import { unicodeEscape } from '../lib/log';
+import { unicodeEscape } from '../lib/base/log';
 
 const COMMON: BuildOptions = { absWorkingDir: join(__dirname, '..'), bundle: true, write: false, logLevel: 'warning' };
 
@@ -14,6 +14,7 @@ const LIBRARIES = [
   '@aws-sdk/client-secrets-manager',
   'aws-ssl-profiles',
   'lru-cache',
+  'minimatch',
   'mysql2',
   're2js',
 ];

@@ -1,5 +1,12 @@
 import { isAbsolute } from 'node:path';
-import { environment, readSetting, readSettings, SETTING_NAMES, SettingError, type Settings } from '../lib/config';
+import {
+  environment,
+  readSetting,
+  readSettings,
+  SETTING_NAMES,
+  SettingError,
+  type Settings,
+} from '../lib/settings/settings';
 
 /** The parts of serverless.yml that depend on how the database is reached. */
 export interface Service {

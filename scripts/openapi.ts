@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { z } from 'zod';
-import { components, problem } from '../lib/manage/responses';
-import { type ManageRoute, ROUTES } from '../lib/manage/routes';
+import { components, problem } from '../lib/api/responses';
+import { type ManageRoute, ROUTES } from '../lib/api/routes';
 import { version } from '../package.json';
 
 const uri = (id: string): string => `#/components/schemas/${id}`;

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
+import { describeScope } from '../../lib/analysis/describe';
+import type { Example } from '../../lib/analysis/examples';
+import type { AccessChange } from '../../lib/analysis/preview';
 import type { Plan } from '../../lib/manage/policy';
-import { describeScope } from '../../lib/rules/analysis/describe';
-import type { Example } from '../../lib/rules/analysis/examples';
-import type { AccessChange } from '../../lib/rules/analysis/preview';
 import { Differences } from '../parts/differences';
 import { Tags } from '../parts/listing';
 import { counted } from '../parts/states';

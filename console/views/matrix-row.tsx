@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
+import type { Finding } from '../../lib/analysis/finding';
 import type { Edit } from '../../lib/manage/schemas';
-import type { Finding } from '../../lib/rules/analysis/finding';
 import type { DraftRule } from '../../lib/rules/draft';
 import { ruleTitle } from '../../lib/rules/rule';
 import { Icon, IconButton } from '../parts/icon';

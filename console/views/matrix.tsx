@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
+import type { Finding } from '../../lib/analysis/finding';
 import type { Edit } from '../../lib/manage/schemas';
-import type { Finding } from '../../lib/rules/analysis/finding';
 import type { DraftRule } from '../../lib/rules/draft';
 import { ruleText } from '../../lib/rules/rule';
 import { call } from '../api';

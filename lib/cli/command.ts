@@ -1,7 +1,7 @@
 import { userInfo } from 'node:os';
 import { type Command, InvalidArgumentError } from 'commander';
-import { environment, LOCAL_DATABASE_URL, readSettings } from '../config';
 import type { Context } from '../manage/context';
+import { environment, LOCAL_DATABASE_URL, readSettings } from '../settings/settings';
 import { openDatabase } from '../store/open';
 import type { PageRequest } from '../store/paging';
 import { printable } from './terminal';

@@ -1,9 +1,9 @@
+import { describeAccessChange } from '../analysis/describe';
+import type { Finding } from '../analysis/finding';
+import type { AccessChange, Preview } from '../analysis/preview';
 import { describeDifference } from '../manage/differences';
 import type { Explanation } from '../manage/explain';
 import type { Plan } from '../manage/policy';
-import { describeAccessChange } from '../rules/analysis/describe';
-import type { Finding } from '../rules/analysis/finding';
-import type { AccessChange, Preview } from '../rules/analysis/preview';
 import type { Page } from '../store/paging';
 
 export const listed = (names: readonly string[], none = 'none'): string => names.join(', ') || none;

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json';
-import { messageOf } from '../log';
-import { Refusal } from '../refusal';
+import { messageOf } from '../base/log';
+import { Refusal } from '../base/refusal';
 import { addEditCommands } from './edit-commands';
 import { addPolicyCommands } from './policy-commands';
 import { printable } from './terminal';

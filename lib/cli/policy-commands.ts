@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { Document, visit } from 'yaml';
+import { readYamlFile } from '../base/yaml-file';
 import type { Context } from '../manage/context';
 import { describeDifference } from '../manage/differences';
 import { explain } from '../manage/explain';
@@ -15,7 +16,6 @@ import { formatExplanation, formatFindings, formatPage } from './format';
 import { type ReviewOptions, review, reviewed } from './review';
 import { readRoutesFile } from './routes-file';
 import { printable } from './terminal';
-import { readYamlFile } from './yaml-file';
 
 async function runMigrate(context: Context, { demo }: { demo?: boolean }): Promise<Result> {
   const applied = await migrate(context.db);

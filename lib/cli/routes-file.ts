@@ -1,10 +1,10 @@
+import type { Finding } from '../analysis/finding';
+import type { RouteToCover } from '../analysis/lint';
+import { Refusal } from '../base/refusal';
+import { readYamlFile } from '../base/yaml-file';
 import { type Fields, fieldsOf, textOf } from '../gateway/event-fields';
-import { Refusal } from '../refusal';
-import type { Finding } from '../rules/analysis/finding';
-import type { RouteToCover } from '../rules/analysis/lint';
 import { METHODS, type Method } from '../rules/methods';
 import { patternParser } from '../rules/pattern';
-import { readYamlFile } from './yaml-file';
 
 export interface Routes {
   routes: RouteToCover[];

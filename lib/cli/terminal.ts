@@ -1,8 +1,8 @@
 import { createInterface } from 'node:readline';
 import { buffer } from 'node:stream/consumers';
-import { unicodeEscape } from '../log';
-import { Refusal } from '../refusal';
-import { decodeText } from './text';
+import { unicodeEscape } from '../base/log';
+import { Refusal } from '../base/refusal';
+import { decodeText } from '../base/text';
 
 /** Names and patterns come from the database, and must not be able to steer the terminal or start a line. */
 export function printable(lines: readonly string[]): string {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import { Refusal } from '../base/refusal';
 import type { UserChange } from '../manage/schemas';
 import { addUser, changeUser, getUser, listUsers, removeUser, type User } from '../manage/users';
-import { Refusal } from '../refusal';
 import { action, type ListOptions, listing, names, pageRequest, type Result } from './command';
 import { formatPage, listed } from './format';
 import { readPassword } from './terminal';

@@ -1,5 +1,5 @@
 import type { APIGatewayAuthorizerResult } from 'aws-lambda';
-import type { SignedInCaller } from '../identity/callers';
+import type { SignedInCaller } from '../access/caller';
 import type { Decision } from '../rules/decide';
 import type { AuthorizerRequest } from './authorizer-event';
 import { toContext } from './caller-context';

@@ -1,7 +1,7 @@
-import { readSetting } from '../config';
-import { log as defaultLog, type Log, messageOf } from '../log';
-import { REFUSALS, Refusal } from '../refusal';
+import { log as defaultLog, type Log, messageOf } from '../base/log';
+import { REFUSALS, Refusal } from '../base/refusal';
 import { METHODS } from '../rules/methods';
+import { readSetting } from '../settings/settings';
 import { isFailure } from '../store/errors';
 import { type HttpRequest, readHttpEvent } from './http-request';
 import { type HttpResponse, noContent, problem } from './http-response';

@@ -1,4 +1,4 @@
-import { Refusal } from '../refusal';
+import { Refusal } from '../base/refusal';
 import { bearerToken, fieldsOf, headerValues, textOf } from './event-fields';
 
 export interface HttpRequest {

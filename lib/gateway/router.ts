@@ -1,4 +1,4 @@
-import { Refusal } from '../refusal';
+import { Refusal } from '../base/refusal';
 import { decode, segmentsOf } from '../rules/path';
 
 export interface Route {

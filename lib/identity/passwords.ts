@@ -1,6 +1,6 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import bcrypt from 'bcryptjs';
-import { Refusal } from '../refusal';
+import { Refusal } from '../base/refusal';
 
 /** bcrypt ignores whatever follows. */
 const MAX_PASSWORD_BYTES = 72;

@@ -1,10 +1,22 @@
-import type { Services } from '../services';
 import { findLogin, type Login, replacePassword, sampleHash } from '../store/logins';
+import type { Sql } from '../store/port';
 import { removeExpired, revokeToken } from '../store/sessions';
-import type { Credentials } from './credentials';
+
 import { checkPassword, fitsBcrypt, hashPassword, isSupported, schemeOf } from './passwords';
 import { admitAttempt } from './throttle';
-import type { VerifiedToken } from './tokens';
+import type { Tokens, VerifiedToken } from './tokens';
+
+export interface Credentials {
+  username: string;
+  password: string;
+}
+
+export interface SignInParts {
+  db: Sql;
+  tokens: Tokens;
+  settings: { tokenTtlSeconds: number };
+  now: () => number;
+}
 
 /** A revocation outlives its token by this much, in case an instance's clock is behind. */
 const CLOCK_SKEW_MS = 60_000;
@@ -24,7 +36,7 @@ function foldName(username: string): string {
     .trimEnd();
 }
 
-export async function signIn(services: Services, credentials: Credentials, address: string): Promise<SignIn> {
+export async function signIn(services: SignInParts, credentials: Credentials, address: string): Promise<SignIn> {
   const admission = await admitAttempt(services, foldName(credentials.username), address);
   if ('retryAfterSeconds' in admission) return { outcome: 'throttled', ...admission };
   const result = await authenticate(services, credentials);
@@ -33,7 +45,7 @@ export async function signIn(services: Services, credentials: Credentials, addre
   return result;
 }
 
-async function authenticate(services: Services, { username, password }: Credentials): Promise<SignIn> {
+async function authenticate(services: SignInParts, { username, password }: Credentials): Promise<SignIn> {
   const { db, tokens, settings, now } = services;
   const found = await findLogin(db, username);
   // A spelling that only the database takes for this name is counted apart from it, so it must not be able to sign in.
@@ -57,7 +69,7 @@ async function authenticate(services: Services, { username, password }: Credenti
 }
 
 /** Replaces a plain-text password by its hash. Resolves to what is stored afterwards, if that still fits `password`. */
-async function upgrade({ db }: Services, login: Login, password: string): Promise<string | null> {
+async function upgrade({ db }: SignInParts, login: Login, password: string): Promise<string | null> {
   const hash = await hashPassword(password);
   await replacePassword(db, login, hash);
   // Another login may have won the race, or someone may have changed the password.
@@ -66,12 +78,12 @@ async function upgrade({ db }: Services, login: Login, password: string): Promis
   return current.password === hash || (await checkPassword(password, current.password)) ? current.password : null;
 }
 
-export async function signOut(services: Services, token: VerifiedToken): Promise<void> {
+export async function signOut(services: SignInParts, token: VerifiedToken): Promise<void> {
   await revokeToken(services.db, token.tokenId, Math.ceil(token.expiresAt) + CLOCK_SKEW_MS);
   await sweep(services);
 }
 
-async function sweep({ db, now }: Services): Promise<void> {
+async function sweep({ db, now }: SignInParts): Promise<void> {
   await removeExpired(db, 'rolegate_login_attempts', now());
   await removeExpired(db, 'rolegate_revoked_token', now());
 }

@@ -1,9 +1,12 @@
+// Each username has one row, which lists its recent attempts and where they came from. An attempt is added before its
+// password is checked, and taken out again if that was right. So guesses sent all at once count just as slow ones do.
+
 import { createHash, randomBytes } from 'node:crypto';
 import { isIPv6 } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Services } from '../services';
 import { unavailable } from '../store/errors';
 import { readAttempts, swapAttempts } from '../store/logins';
+import type { Sql } from '../store/port';
 
 const WINDOW_MS = 15 * 60_000;
 const MAX_PER_ADDRESS = 10;
@@ -44,7 +47,11 @@ function blockedUntil(attempts: readonly Attempt[], from: string): number | unde
  * Counts an attempt before its password is checked, so that parallel guesses cannot all slip through. A name's recent
  * attempts are one row, replaced only if nobody else has replaced it meanwhile.
  */
-export async function admitAttempt({ db, now }: Services, name: string, address: string): Promise<Admission> {
+export async function admitAttempt(
+  { db, now }: { db: Sql; now: () => number },
+  name: string,
+  address: string,
+): Promise<Admission> {
   // Hashed, because people do type their password into the name field.
   const id = digest(name);
   const from = digest(networkOf(address)).slice(0, 16);

@@ -1,4 +1,4 @@
-import type { Settings } from '../config';
+import type { Settings } from '../settings/settings';
 import type { HistoryEntry } from '../store/history';
 import type { Database } from '../store/port';
 

@@ -1,4 +1,4 @@
-import { movedPositions } from '../rules/analysis/order';
+import { movedPositions } from '../analysis/order';
 import type { Draft } from '../rules/draft';
 import { ruleTitle } from '../rules/rule';
 

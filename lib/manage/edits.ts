@@ -1,4 +1,4 @@
-import { Refusal } from '../refusal';
+import { Refusal } from '../base/refusal';
 import type { Draft, DraftRule } from '../rules/draft';
 import { methodNames } from '../rules/methods';
 import { type Role, tidy } from '../rules/roles';

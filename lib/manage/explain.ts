@@ -1,9 +1,10 @@
-import { type Decision, decide, type Reason } from '../rules/decide';
+import { judgeAll, situationOf } from '../access/situation';
+import type { Decision, Reason } from '../rules/decide';
 import { MAX_PATH_LENGTH, readPath } from '../rules/path';
-import { compilePolicy } from '../rules/policy';
 import { type DecidingRule, ruleTitle } from '../rules/rule';
+import { readSession } from '../store/sessions';
 import type { Context } from './context';
-import { currentPolicy } from './policy';
+
 import { getUser } from './users';
 
 export const REASONS: Record<Reason, string> = {
@@ -50,12 +51,15 @@ export async function explain(
   request: { method: string; path: string; user?: string },
 ): Promise<Explanation> {
   const user = request.user ? await getUser(context.db, { username: request.user }) : undefined;
-  const stored = await currentPolicy(context);
-  const policy = compilePolicy(stored, context.settings);
-  const held = user?.enabled && !user.locked ? policy.inherit(user.roles) : undefined;
+  const situation = await situationOf(
+    context,
+    async (sql) => user && (await readSession(sql, { userId: user.id })).account,
+  );
+  const { policy } = situation;
+  const held = situation.caller?.roles;
   const sent = request.path.replace(/[?#].*/s, '');
 
-  const { outcome, reason, rule } = decide(policy, held, { method: request.method, path: sent });
+  const [, { outcome, reason, rule }] = judgeAll(situation, [{ method: request.method, path: sent }]);
   const { path = null } = readPath(sent);
   const matched = (found: DecidingRule): MatchedRule => ({ id: found.id, title: ruleTitle(found), roles: found.roles });
   return {
@@ -66,6 +70,6 @@ export async function explain(
     caller: user ? { username: user.username, active: held !== undefined, roles: [...(held ?? [])] } : null,
     rule: rule ? matched(rule) : null,
     alsoMatched: rule && path ? policy.rules.findAll(request.method, path).slice(1).map(matched) : [],
-    revision: stored.revision,
+    revision: policy.revision,
   };
 }

@@ -1,5 +1,5 @@
+import { Refusal } from '../base/refusal';
 import { isSupported, schemeOf } from '../identity/passwords';
-import { Refusal } from '../refusal';
 import { inheritanceOf, type Role } from '../rules/roles';
 import { isFailure } from '../store/errors';
 import type { Sql } from '../store/port';

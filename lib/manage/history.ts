@@ -1,4 +1,4 @@
-import { Refusal } from '../refusal';
+import { Refusal } from '../base/refusal';
 import { findEntry, type HistoryEntry, insertEntry } from '../store/history';
 import type { Sql } from '../store/port';
 import { readRevision } from '../store/read-policy';

@@ -1,7 +1,7 @@
+import { type Finding, some } from '../analysis/finding';
+import { lintRules, type RouteToCover } from '../analysis/lint';
+import { differencesFromSpring } from '../analysis/spring';
 import { checkPassword, isSupported, schemeOf } from '../identity/passwords';
-import { type Finding, some } from '../rules/analysis/finding';
-import { lintRules, type RouteToCover } from '../rules/analysis/lint';
-import { differencesFromSpring } from '../rules/analysis/spring';
 import { compilePolicy } from '../rules/policy';
 import { readPasswords } from '../store/users';
 import type { Context } from './context';

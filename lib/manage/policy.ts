@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Refusal } from '../refusal';
-import { type Preview, preview } from '../rules/analysis/preview';
+import { type Preview, preview } from '../analysis/preview';
+import { Refusal } from '../base/refusal';
 import { compileDraft, type Draft } from '../rules/draft';
 import { type HistoryEntry, lastPolicyEntryId } from '../store/history';
 import type { Sql } from '../store/port';

@@ -1,4 +1,4 @@
-import { addTo } from '../groups';
+import { addTo } from '../base/groups';
 import type { Draft, DraftRule } from '../rules/draft';
 import { methodNames } from '../rules/methods';
 import { tidy } from '../rules/roles';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Location, Refusal } from '../refusal';
+import { type Location, Refusal } from '../base/refusal';
 
 /** SQLite ends a string at a NUL, and UTF-8 cannot hold half a surrogate pair. */
 const text = z

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
+import { Refusal } from '../base/refusal';
 import { hashPassword } from '../identity/passwords';
-import { Refusal } from '../refusal';
 import type { Page, PageRequest } from '../store/paging';
 import type { Sql } from '../store/port';
 import { readRoles } from '../store/read-policy';

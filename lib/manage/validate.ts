@@ -1,4 +1,4 @@
-import { type Location, Refusal } from '../refusal';
+import { type Location, Refusal } from '../base/refusal';
 import type { Draft } from '../rules/draft';
 import { coveredMethods, METHODS } from '../rules/methods';
 import { patternParser } from '../rules/pattern';

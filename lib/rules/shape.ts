@@ -22,9 +22,8 @@ export interface Shape {
 
 export function shapeOf(parts: readonly Part[], ignoreCase: boolean): Shape {
   const textOf = (part: Part | undefined): string => (part?.kind === 'text' ? part.text : '');
-  const sources = parts.map(sourceOf);
-  const key = sources.join('');
-  const test = parts.some((part) => part.kind === 'regex') ? regexTest(parts, key, ignoreCase) : globTest(sources);
+  const key = parts.map(sourceOf).join('');
+  const test = parts.some((part) => part.kind === 'regex') ? regexTest(parts, key, ignoreCase) : globTest(parts);
   return { kind: 'shape', key, parts, prefix: textOf(parts[0]), suffix: textOf(parts.at(-1)), test };
 }
 
@@ -34,21 +33,24 @@ function sourceOf(part: Part): string {
   return part.kind === 'any' ? '.*' : '.';
 }
 
-/**
- * Each stretch between two stars is taken at its first occurrence, which is always right for a glob. A lookahead
- * and a back reference make that choice final, so `*a*a*a*a*b` cannot backtrack.
- */
-function globTest(sources: readonly string[]): Shape['test'] {
-  const stretches = [''];
-  for (const source of sources) {
-    if (source === '.*') stretches.push('');
-    else stretches[stretches.length - 1] += source;
-  }
-  const [first, ...inner] = stretches;
-  const last = inner.length > 0 ? `.*${inner.pop()}` : '';
-  const middle = inner.map((stretch, index) => `(?=(.*?${stretch}))(?:\\${index + 1})`).join('');
-  const glob = new RegExp(`^${first}${middle}${last}$`, 'su');
-  return (segment) => glob.test(segment);
+/** Spring's `*` and `?` are all that a pattern has. The rest of what a shell's glob can do is turned off. */
+const GLOB_OPTIONS = {
+  dot: true,
+  nobrace: true,
+  noext: true,
+  nonegate: true,
+  nocomment: true,
+  platform: 'linux',
+} as const;
+
+function globTest(parts: readonly Part[]): Shape['test'] {
+  // Loaded on first use, as RE2 is below.
+  const { Minimatch } = require('minimatch') as typeof import('minimatch');
+  const pieces = parts.map((part) =>
+    part.kind === 'text' ? part.text.replace(/[[\]\\*?]/g, '\\$&') : part.kind === 'any' ? '*' : '?',
+  );
+  const glob = new Minimatch(pieces.join(''), GLOB_OPTIONS);
+  return (segment) => glob.match(segment);
 }
 
 /** An operator's regular expression meets a caller's text, so it runs on RE2, which never backtracks. */

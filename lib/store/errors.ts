@@ -1,4 +1,4 @@
-import { messageOf } from '../log';
+import { messageOf } from '../base/log';
 
 /** How each kind of failure is told: by MySQL's number, or by text where there is none (the Data API, SQLite). */
 const KINDS = [

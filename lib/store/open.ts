@@ -1,5 +1,5 @@
-import type { Settings } from '../config';
-import { databaseCredentials } from '../secrets';
+import { databaseCredentials } from '../settings/secrets';
+import type { Settings } from '../settings/settings';
 import type { Database } from './port';
 
 type DatabaseSettings = Pick<Settings, 'database' | 'databaseSecretArn' | 'databaseTimeoutMs'>;

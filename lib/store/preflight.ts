@@ -1,4 +1,4 @@
-import { Refusal } from '../refusal';
+import { Refusal } from '../base/refusal';
 import { isFailure } from './errors';
 import type { Sql } from './port';
 

@@ -1,4 +1,4 @@
-import { addTo } from '../groups';
+import { addTo } from '../base/groups';
 import { methodNames } from '../rules/methods';
 import { MAX_PATTERN_LENGTH } from '../rules/pattern';
 import { RESERVED_ROLES, type Role, tidy } from '../rules/roles';

@@ -10,14 +10,16 @@ export interface Account {
   id: number;
   username: string;
   /** As stored. */
-  password: string;
+  password: string | null;
+  /** Enabled and not locked. */
+  active: boolean;
   /** Those assigned, without inherited ones. The names are known with the rules, which spares the query a join. */
   roleIds: number[];
 }
 
 export interface Session {
   revision: number;
-  /** Undefined unless the user exists, is enabled and not locked, and the token is not revoked. */
+  /** Undefined unless the user exists and the token is not revoked. */
   account: Account | undefined;
 }
 
@@ -25,24 +27,34 @@ interface SessionRow {
   revision: number;
   username: string | null;
   password: string | null;
+  active: number;
   rid: number | null;
 }
 
-const SESSION = `SELECT v.revision, u.username, u.password, ur.rid FROM rolegate_revision v
+const SESSION = `SELECT v.revision, u.username, u.password, ${IS_ACTIVE} AS active, ur.rid FROM rolegate_revision v
 LEFT JOIN rolegate_revoked_token t ON t.id = :tokenId
-LEFT JOIN \`user\` u ON u.id = :userId AND t.id IS NULL AND ${IS_ACTIVE}
+LEFT JOIN \`user\` u ON u.id = :userId AND t.id IS NULL 
 LEFT JOIN user_role ur ON ur.uid = u.id
 WHERE v.id = 1`;
 
 /** The one query of a request: have the rules changed, and who is this caller now? */
-export async function readSession(sql: Sql, token: { userId: number; tokenId: string } | undefined): Promise<Session> {
+export async function readSession(sql: Sql, token: { userId: number; tokenId?: string } | undefined): Promise<Session> {
   if (!token) return { revision: await readRevision(sql), account: undefined };
-  const rows = await sql.query<SessionRow>(SESSION, { userId: token.userId, tokenId: token.tokenId });
+  const rows = await sql.query<SessionRow>(SESSION, { userId: token.userId, tokenId: token.tokenId ?? null });
   const [first] = rows;
   const revision = revisionOf(first);
-  if (typeof first?.username !== 'string' || first.password === null) return { revision, account: undefined };
+  if (typeof first?.username !== 'string') return { revision, account: undefined };
   const roleIds = rows.map((row) => row.rid).filter((rid) => rid !== null);
-  return { revision, account: { id: token.userId, username: first.username, password: first.password, roleIds } };
+  return {
+    revision,
+    account: {
+      id: token.userId,
+      username: first.username,
+      password: first.password,
+      active: Number(first.active) === 1,
+      roleIds,
+    },
+  };
 }
 
 export async function revokeToken(sql: Sql, id: string, expiresAt: number): Promise<void> {

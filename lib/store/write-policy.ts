@@ -1,4 +1,4 @@
-import { addTo } from '../groups';
+import { addTo } from '../base/groups';
 import type { Draft, DraftRule } from '../rules/draft';
 import { RESERVED_ROLES } from '../rules/roles';
 import { executeIn, insertRows, readPages } from './batches';

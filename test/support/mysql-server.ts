@@ -1,12 +1,12 @@
 import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir, userInfo } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { createConnection } from 'mysql2/promise';
 import { findProgram, freePort, waitFor } from './machine';
 
-export const MYSQLD = findProgram('mariadbd', 'mysqld');
+export const MYSQLD = process.env.TEST_MYSQLD ?? findProgram('mariadbd', 'mysqld');
 
 export interface MysqlServer {
   /** Of the root user, with no database. */
@@ -25,6 +25,9 @@ export async function startMysqlServer(options: string[] = []): Promise<MysqlSer
   const port = await freePort();
   const url = `mysql://root@127.0.0.1:${port}`;
   const common = ['--no-defaults', `--datadir=${folder}/data`, `--user=${userInfo().username}`];
+  // A server that was only unpacked has to be told where its messages are.
+  const messages = join(dirname(program), 'share/mysql');
+  if (existsSync(messages)) common.push(`--lc-messages-dir=${messages}`, '--secure-file-priv=NULL');
   const installer = /MariaDB/.test(String(execFileSync(program, ['--version'])))
     ? ([
         findProgram('mariadb-install-db', 'mysql_install_db'),

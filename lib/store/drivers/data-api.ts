@@ -9,8 +9,8 @@ import {
   RollbackTransactionCommand,
   type SqlParameter,
 } from '@aws-sdk/client-rds-data';
-import { messageOf } from '../../log';
-import type { DataApiTarget } from '../database-url';
+import { messageOf } from '../../base/log';
+import type { DataApiTarget } from '../../settings/database-url';
 import { statementError, timedOut, unavailable } from '../errors';
 import { commitOrRollBack, type Database, type Params, type Sql, substitute, type Value } from '../port';
 

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { createPool, type Pool, type PoolConnection, type QueryError, type SslOptions } from 'mysql2';
-import { SettingError } from '../../config';
-import { withDeadline } from '../../deadline';
-import { messageOf } from '../../log';
-import { once } from '../../once';
-import type { Credentials } from '../../secrets';
-import type { MysqlTarget } from '../database-url';
+import { withDeadline } from '../../base/deadline';
+import { messageOf } from '../../base/log';
+import { once } from '../../base/once';
+import type { MysqlTarget } from '../../settings/database-url';
+import type { Credentials } from '../../settings/secrets';
+import { SettingError } from '../../settings/settings';
 import { timedOut, unavailable } from '../errors';
 
 /** A Lambda instance serves one request at a time. The others are for the background check and for local use. */

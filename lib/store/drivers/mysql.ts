@@ -1,8 +1,8 @@
 import type { PoolConnection, QueryError, ResultSetHeader } from 'mysql2';
-import { startDeadline } from '../../deadline';
-import { messageOf } from '../../log';
-import type { Credentials } from '../../secrets';
-import type { MysqlTarget } from '../database-url';
+import { startDeadline } from '../../base/deadline';
+import { messageOf } from '../../base/log';
+import type { MysqlTarget } from '../../settings/database-url';
+import type { Credentials } from '../../settings/secrets';
 import { DatabaseError, statementError, timedOut } from '../errors';
 import { commitOrRollBack, type Database, type Params, type Sql, substitute, type Value } from '../port';
 import { connectionPool, discard, POOL_SIZE } from './mysql-pool';

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type Libsql from 'libsql';
-import { messageOf } from '../../log';
+import { messageOf } from '../../base/log';
 import { notMigrated, statementError, timedOut, unavailable } from '../errors';
 import { commitOrRollBack, type Database, type Params, type Sql, substitute } from '../port';
 

@@ -1,0 +1,18 @@
+import { METHODS } from '../rules/methods';
+import { some } from './finding';
+import type { AccessChange } from './preview';
+
+/** Which requests a change is about, in words. */
+export function describeScope({ before, after, methods }: AccessChange): string {
+  const which = methods.length === METHODS.length ? 'Requests' : `${methods.join(', ')} requests`;
+  const [was, is] = [before?.title ?? 'no rule', after?.title ?? 'no rule'];
+  return was === is ? `${which} decided by ${is}` : `${which} that go from ${was} to ${is}`;
+}
+
+export function describeAccessChange(change: AccessChange): string[] {
+  return [
+    describeScope(change),
+    ...(change.gains.length > 0 ? [`Gain access: ${some(change.gains, 20)}`] : []),
+    ...(change.loses.length > 0 ? [`Lose access: ${some(change.loses, 20)}`] : []),
+  ];
+}

@@ -1,0 +1,198 @@
+import { z } from 'zod';
+import { Refusal } from '../base/refusal';
+import type { Context } from '../manage/context';
+import { explain } from '../manage/explain';
+import { showEntry } from '../manage/history';
+import { lint } from '../manage/lint';
+import { listRoles, listRules } from '../manage/lists';
+import { applying, type Change, currentPolicy, editing, plan, restoring, save } from '../manage/policy';
+import { toRulesFile } from '../manage/replace';
+import * as input from '../manage/schemas';
+import { addUser, changeUser, getUser, listUsers, removeUser } from '../manage/users';
+import { pageOfEntries } from '../store/history';
+import * as out from './responses';
+
+export interface ManageRoute<Query = unknown, Body = unknown> {
+  method: string;
+  path: string;
+  summary: string;
+  /** The parameters of the path and the query string together. */
+  query: z.ZodType<Query>;
+  body?: z.ZodType<Body>;
+  /** Without one, the answer is 204. */
+  response?: z.ZodType;
+  status?: number;
+  run(context: Context, query: Query, body: Body): Promise<unknown>;
+}
+
+function route<Query, Body>(
+  request: string,
+  definition: Omit<ManageRoute<Query, Body>, 'method' | 'path'>,
+): ManageRoute {
+  const [method, path] = request.split(' ') as [string, string];
+  return { method, path, ...definition };
+}
+
+/** Cuts each list to what an answer can hold, and counts the rest. */
+function cut(...lists: unknown[][]): { omitted: number } {
+  return { omitted: lists.reduce((sum, list) => sum + list.splice(out.MAX_LISTED).length, 0) };
+}
+
+const none = z.object({});
+const byId = z.object({ id: input.wholeNumber });
+const flag = z.stringbool({ truthy: ['true'], falsy: ['false'] }).default(false);
+const changeQuery = z.object({
+  revision: input.wholeNumber
+    .optional()
+    .describe('The revision that the change is based on. Only a dry run may leave it out.'),
+  dryRun: flag.describe('If true, nothing is changed, and the answer says who would gain and lose access.'),
+});
+const ruleQuery = changeQuery.extend(byId.shape);
+const roleQuery = changeQuery.extend({ name: z.string() });
+const userQuery = byId.extend({ revision: z.string().describe("The user's own revision.") });
+
+/** A route that changes rules or roles. All of them can be dry run, and all need a revision otherwise. */
+function changeRoute<Query extends z.infer<typeof changeQuery>, Body>(
+  request: string,
+  summary: string,
+  [query, body]: [z.ZodType<Query>, z.ZodType<Body>?],
+  changeOf: (query: Query, body: Body, context: Context) => Change | Promise<Change>,
+): ManageRoute {
+  async function run(context: Context, given: Query, sent: Body): Promise<unknown> {
+    const change = await changeOf(given, sent, context);
+    if (given.dryRun) {
+      const planned = await plan(context, change, given.revision);
+      return { ...planned, ...cut(planned.differences, planned.preview.changes, planned.preview.unproved) };
+    }
+    if (given.revision === undefined) {
+      throw new Refusal(
+        'invalid-input',
+        'revision: is missing. Send the one that GET /manage/rules or a dry run gave.',
+      );
+    }
+    const saved = await save(context, change, given.revision);
+    return { ...saved, ...cut(saved.differences) };
+  }
+  return route(request, { summary, query, body, response: out.outcome, run });
+}
+
+export const ROUTES: readonly ManageRoute[] = [
+  route('GET /manage/rules', {
+    summary: 'List the rules in order of precedence',
+    query: input.paging(10_000),
+    response: out.rules,
+    run: listRules,
+  }),
+  changeRoute('POST /manage/rules', 'Add a rule', [changeQuery, input.newRule], (_, rule) =>
+    editing([{ op: 'add-rule', ...rule }]),
+  ),
+  changeRoute('PATCH /manage/rules/{id}', 'Change or move a rule', [ruleQuery, input.ruleChange], ({ id }, change) =>
+    editing([{ op: 'change-rule', id, ...change }]),
+  ),
+  changeRoute('DELETE /manage/rules/{id}', 'Remove a rule', [ruleQuery], ({ id }) =>
+    editing([{ op: 'remove-rule', id }]),
+  ),
+
+  route('GET /manage/roles', {
+    summary: 'List the roles',
+    query: input.paging(10_000),
+    response: out.roles,
+    run: listRoles,
+  }),
+  changeRoute('POST /manage/roles', 'Add a role', [changeQuery, input.newRole], (_, role) =>
+    editing([{ op: 'add-role', ...role }]),
+  ),
+  changeRoute('PATCH /manage/roles/{name}', 'Change a role', [roleQuery, input.roleChange], ({ name }, change) =>
+    editing([{ op: 'change-role', name, ...change }]),
+  ),
+  changeRoute('DELETE /manage/roles/{name}', 'Remove a role', [roleQuery], ({ name }) =>
+    editing([{ op: 'remove-role', name }]),
+  ),
+
+  changeRoute('POST /manage/edits', 'Make several edits as one change', [changeQuery, input.edits], (_, { edits }) =>
+    editing(edits),
+  ),
+  route('GET /manage/policy', {
+    summary: 'Export the rules and roles',
+    query: none,
+    response: out.policy,
+    async run(context) {
+      const stored = await currentPolicy(context);
+      return { revision: stored.revision, policy: toRulesFile(stored) };
+    },
+  }),
+  changeRoute('PUT /manage/policy', 'Replace the rules and roles', [changeQuery, input.rulesFile], (_, file) =>
+    applying(file),
+  ),
+
+  route('GET /manage/users', {
+    summary: 'List the users',
+    query: input.paging(200),
+    response: out.users,
+    run: listUsers,
+  }),
+  route('POST /manage/users', {
+    summary: 'Add a user',
+    query: none,
+    body: input.newUser,
+    response: out.user,
+    status: 201,
+    run: (context, _, user) => addUser(context, user),
+  }),
+  route('GET /manage/users/{id}', {
+    summary: 'Show a user',
+    query: byId,
+    response: out.user,
+    run: ({ db }, key) => getUser(db, key),
+  }),
+  route('PATCH /manage/users/{id}', {
+    summary: "Change a user's roles, password or state",
+    query: userQuery,
+    body: input.userChange,
+    response: out.user,
+    run: (context, { id, revision }, change) => changeUser(context, { id }, change, revision),
+  }),
+  route('DELETE /manage/users/{id}', {
+    summary: 'Remove a user',
+    query: userQuery,
+    run: (context, { id, revision }) => removeUser(context, { id }, revision),
+  }),
+
+  route('GET /manage/check', {
+    summary: 'Explain the decision on a request',
+    query: z.object({ method: z.string(), path: z.string(), user: z.string().optional() }),
+    response: out.explanation,
+    run: explain,
+  }),
+  route('GET /manage/lint', {
+    summary: 'Look for mistakes in the rules and passwords',
+    query: none,
+    response: out.findings,
+    async run(context) {
+      const result = await lint(context);
+      return { ...result, ...cut(result.findings) };
+    },
+  }),
+
+  route('GET /manage/history', {
+    summary: 'List the changes, newest first',
+    query: input.paging(200),
+    response: out.history,
+    run: ({ db }, request) => pageOfEntries(db, request),
+  }),
+  route('GET /manage/history/{id}', {
+    summary: 'Show a change, before and after',
+    query: byId,
+    response: out.historyEntry,
+    async run(context, { id }) {
+      const entry = await showEntry(context, id);
+      return { ...entry, ...cut(entry.differences) };
+    },
+  }),
+  changeRoute(
+    'POST /manage/history/{id}/rollback',
+    'Restore the rules and roles of an entry',
+    [ruleQuery.extend({ before: flag.describe('If true, go back to just before the entry, which undoes it too.') })],
+    ({ id, before }, _, context) => restoring(context, id, before ? 'before' : 'after'),
+  ),
+];

@@ -1,0 +1,126 @@
+import { type DatabaseTarget, parseDatabaseUrl } from './database-url';
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+export class SettingError extends Error {
+  constructor(name: string, reason: string) {
+    super(`${name} ${reason}`);
+  }
+}
+
+const whole = (min: number, max: number) => (text: string) => {
+  if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+  throw new Error(`must be a whole number from ${min} to ${max}, not "${text}"`);
+};
+
+function flag(text: string): boolean {
+  if (/^(true|false)$/i.test(text)) return text.toLowerCase() === 'true';
+  throw new Error(`must be true or false, not "${text}"`);
+}
+
+function arn(text: string): string {
+  if (/^arn:[\w-]+:secretsmanager:[\w-]+:\d{12}:secret:[\w/+=.@!-]+$/.test(text)) return text;
+  throw new Error('must be the full ARN of a secret in Secrets Manager');
+}
+
+function signingSecret(text: string): string {
+  if (Buffer.byteLength(text) >= 32) return text;
+  throw new Error('must be at least 32 bytes long');
+}
+
+function roleName(text: string): string {
+  if (/^[^\s,]+$/.test(text) && !/^(IS_AUTHENTICATED_|ROLE_ANONYMOUS$)/.test(text)) return text;
+  throw new Error(`must name one role that users can hold, not "${text}"`);
+}
+
+function origins(text: string): string[] {
+  return text.split(',').map((typed) => {
+    const origin = typed.trim();
+    if (origin === '*' || (URL.canParse(origin) && new URL(origin).origin === origin)) return origin;
+    throw new Error(`must list origins such as https://app.example.com, with no path, not "${origin}"`);
+  });
+}
+
+const PARSERS = {
+  DATABASE_URL: parseDatabaseUrl,
+  DATABASE_SECRET_ARN: arn,
+  DATABASE_TIMEOUT_MS: whole(100, 600_000),
+  JWT_SECRET: signingSecret,
+  JWT_SECRET_PREVIOUS: signingSecret,
+  JWT_SECRET_ARN: arn,
+  JWT_SECRET_PREVIOUS_ARN: arn,
+  TOKEN_TTL_SECONDS: whole(1, 31_536_000),
+  REJECT_PUBLIC_INVOCATIONS: flag,
+  IGNORE_PATH_CASE: flag,
+  MAX_STALENESS_MS: whole(0, 3_600_000),
+  ADMIN_ROLE: roleName,
+  CORS_ORIGINS: origins,
+  PORT: whole(1, 65_535),
+};
+
+type Name = keyof typeof PARSERS;
+export const SETTING_NAMES = Object.keys(PARSERS) as Name[];
+
+/** An empty value counts as unset, because that is how deployment tools pass on a missing one. */
+export function readSetting<N extends Name>(
+  name: N,
+  env: Environment = process.env,
+): ReturnType<(typeof PARSERS)[N]> | undefined {
+  const text = env[name];
+  if (text === undefined || text === '') return undefined;
+  try {
+    return PARSERS[name](text) as ReturnType<(typeof PARSERS)[N]>;
+  } catch (error) {
+    throw new SettingError(name, (error as Error).message);
+  }
+}
+
+export type SecretSource = { value: string } | { arn: string };
+
+export interface Settings {
+  database: DatabaseTarget;
+  databaseSecretArn: string | undefined;
+  databaseTimeoutMs: number;
+  jwtSecret: SecretSource | undefined;
+  jwtSecretPrevious: SecretSource | undefined;
+  tokenTtlSeconds: number;
+  rejectPublic: boolean;
+  ignoreCase: boolean;
+  maxStalenessMs: number;
+  adminRole: string;
+  corsOrigins: readonly string[];
+}
+
+export function readSettings(env: Environment = process.env): Settings {
+  const database = readSetting('DATABASE_URL', env);
+  if (!database) throw new SettingError('DATABASE_URL', 'is not set');
+  return {
+    database,
+    databaseSecretArn: readSetting('DATABASE_SECRET_ARN', env),
+    databaseTimeoutMs: readSetting('DATABASE_TIMEOUT_MS', env) ?? 4000,
+    jwtSecret: readSecret('JWT_SECRET', env),
+    jwtSecretPrevious: readSecret('JWT_SECRET_PREVIOUS', env),
+    tokenTtlSeconds: readSetting('TOKEN_TTL_SECONDS', env) ?? 3600,
+    rejectPublic: readSetting('REJECT_PUBLIC_INVOCATIONS', env) ?? false,
+    ignoreCase: readSetting('IGNORE_PATH_CASE', env) ?? false,
+    maxStalenessMs: readSetting('MAX_STALENESS_MS', env) ?? 0,
+    adminRole: readSetting('ADMIN_ROLE', env) ?? 'ROLE_ADMIN',
+    corsOrigins: readSetting('CORS_ORIGINS', env) ?? [],
+  };
+}
+
+function readSecret(name: 'JWT_SECRET' | 'JWT_SECRET_PREVIOUS', env: Environment): SecretSource | undefined {
+  const value = readSetting(name, env);
+  const arn = readSetting(`${name}_ARN`, env);
+  if (value && arn) throw new SettingError(name, `and ${name}_ARN are both set: keep one`);
+  if (value) return { value };
+  return arn ? { arn } : undefined;
+}
+
+/** The environment, with `defaults` in place of what it leaves unset. */
+export function environment(defaults: Environment = {}): Environment {
+  return { ...process.env, ...Object.fromEntries(Object.entries(defaults).filter(([name]) => !process.env[name])) };
+}
+
+/** Where `npm start` and the command keep their data if DATABASE_URL is not set. */
+export const LOCAL_DATABASE_URL = 'sqlite:.rolegate/rolegate.db';

@@ -1,0 +1,53 @@
+import { startServices } from '../../functions/services';
+import { parseDatabaseUrl } from '../../lib/settings/database-url';
+import { readSettings } from '../../lib/settings/settings';
+import { secretArn, serveSecrets } from '../support/aws-server';
+import { demoDatabase } from '../support/database';
+import { SECRET, startInstance } from '../support/instance';
+
+test.each([
+  ['DATABASE_URL', '', /is not set/],
+  ['DATABASE_URL', 'postgres://u:hunter2@h/d', /must start with/],
+  ['DATABASE_URL', 'mysql://u:hunter2@h', /names no database/],
+  ['DATABASE_URL', 'mysql://u:hunter2#@h/d', /percent-encode/],
+  ['DATABASE_URL', 'mysql://u:hunter2@h/d?tls=true', /unknown parameter/],
+  ['DATABASE_URL', 'data-api:d?cluster=*&secret=*', /must have the form/],
+  ['JWT_SECRET', 'hunter2', /32 bytes/],
+  ['JWT_SECRET_PREVIOUS', 'hunter2', /32 bytes/],
+  ['JWT_SECRET_ARN', 'hunter2', /ARN/],
+  ['TOKEN_TTL_SECONDS', '1h', /whole number/],
+  ['MAX_STALENESS_MS', '-1', /whole number/],
+  ['REJECT_PUBLIC_INVOCATIONS', 'yes', /true or false/],
+  ['IGNORE_PATH_CASE', '1', /true or false/],
+  ['ADMIN_ROLE', 'IS_AUTHENTICATED_FULLY', /one role/],
+  ['CORS_ORIGINS', 'https://a.example/', /no path/],
+])('%s=%s is refused by name, and no secret is repeated', (name, value, reason) => {
+  const read = () => readSettings({ DATABASE_URL: 'sqlite:x', [name]: value });
+  expect(read).toThrow(new RegExp(`^${name} .*${reason.source}`));
+  expect(read).not.toThrow('hunter2');
+});
+
+test.each([
+  [
+    'jdbc:mysql:///security13?useUnicode=true&characterEncoding=UTF-8&serverTimezone=Asia/Shanghai&user=root&password=123',
+    { host: 'localhost', port: 3306, database: 'security13', user: 'root', password: '123', tls: false },
+  ],
+  ['jdbc:mysql://db.example:3307/d?useSSL=false', { host: 'db.example', port: 3307, tls: false }],
+  ['mysql://u:p%40ss@db.example/d', { user: 'u', password: 'p@ss', tls: true }],
+  ['mysql://u@[::1]/d', { host: '::1', tls: false }],
+])('%s is understood', (url, target) => {
+  expect(parseDatabaseUrl(url)).toMatchObject(target);
+});
+
+test('there is no default signing key', () =>
+  expect(startServices(readSettings({ DATABASE_URL: 'sqlite:x' }))).rejects.toThrow('JWT_SECRET is not set'));
+
+test('the signing key comes from Secrets Manager, and is checked like any other', async () => {
+  await serveSecrets({ key: SECRET, short: 'short' });
+  const { url } = await demoDatabase('sqlite');
+  const from = (name) => startInstance(url, { JWT_SECRET: '', JWT_SECRET_ARN: secretArn(name) });
+  const token = await (await startInstance(url)).tokenOf('admin');
+  expect(await (await from('key')).status('/admin/hello', token)).toBe(200);
+  await expect(from('short')).rejects.toThrow('32 bytes');
+  await expect(from('absent')).rejects.toThrow('JWT_SECRET_ARN could not be read');
+});

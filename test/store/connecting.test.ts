@@ -1,0 +1,90 @@
+import { X509Certificate } from 'node:crypto';
+import { join } from 'node:path';
+import { parseDatabaseUrl } from '../../lib/settings/database-url';
+import { tlsOptions } from '../../lib/store/drivers/mysql-pool';
+import { migrate } from '../../lib/store/migrate';
+import { secretArn, serveSecrets } from '../support/aws-server';
+import { later, newFolder } from '../support/cleanup';
+import { connect, demoDatabase, open, tutorialDatabase } from '../support/database';
+import { startInstance } from '../support/instance';
+import { startMysqlServer } from '../support/mysql-server';
+import { withOwnServer } from '../support/needs';
+import { mustRun } from '../support/run';
+import { TUTORIAL_TABLE, tableOf } from '../support/tutorial';
+
+test.each(['db.abc.us-east-1.rds.amazonaws.com', 'p.proxy-abc.us-east-1.rds.amazonaws.com'])(
+  '%s is verified against the authorities of RDS and RDS Proxy',
+  async (host) => {
+    const { ca, ...checks } = await tlsOptions(parseDatabaseUrl(`mysql://${host}/d`));
+    expect(checks).toEqual({ rejectUnauthorized: true, verifyIdentity: true });
+    const subjects = ca.map((pem) => new X509Certificate(pem).subject).join('\n');
+    expect(subjects).toMatch(/Amazon RDS us-east-1 Root CA/);
+    expect(subjects).toMatch(/Amazon Root CA 1/);
+  },
+);
+
+withOwnServer('a server set up as RDS is, with TLS and a binary log', () => {
+  const folder = newFolder();
+  const certificate = (name) => join(folder, `${name}.pem`);
+  const servers = {};
+  let root;
+  beforeAll(async () => {
+    for (const name of ['localhost', 'elsewhere']) {
+      const [key, pem] = [join(folder, `${name}.key`), certificate(name)];
+      await mustRun(
+        'openssl',
+        `req -x509 -newkey rsa:2048 -nodes -subj /CN=${name} -keyout ${key} -out ${pem}`.split(' '),
+      );
+      const unusual = [
+        '--log-bin',
+        '--server-id=1',
+        '--sql-mode=NO_BACKSLASH_ESCAPES,ANSI_QUOTES,ONLY_FULL_GROUP_BY',
+        '--transaction-isolation=READ-COMMITTED',
+      ];
+      servers[name] = await startMysqlServer([`--ssl-key=${key}`, `--ssl-cert=${pem}`, ...unusual]);
+      later(servers[name].remove);
+    }
+    root = await connect(servers.localhost.url);
+  });
+
+  test('is trusted only with the right authority and the right name', async () => {
+    const cipher = async (name, query) => {
+      const db = await open(`${servers[name].url.replace('127.0.0.1', 'localhost')}/mysql?${query}`);
+      return (await db.query("SHOW STATUS LIKE 'Ssl_cipher'"))[0].Value;
+    };
+    expect(await cipher('localhost', `sslCa=${certificate('localhost')}`)).not.toBe('');
+    await expect(cipher('localhost', 'ssl=true')).rejects.toThrow(/self.signed/);
+    await expect(cipher('elsewhere', `sslCa=${certificate('elsewhere')}`)).rejects.toThrow(/does not match/);
+  });
+
+  test('serves with the documented grants, and picks up a rotated password', async () => {
+    const { url, name } = await demoDatabase('mysql', servers.localhost.url);
+    await root.query(
+      `CREATE USER app@localhost IDENTIFIED BY 'first'; GRANT SELECT, INSERT, UPDATE, DELETE ON ${name}.* TO app@localhost`,
+    );
+    const secrets = { database: JSON.stringify({ username: 'app', password: 'outdated' }) };
+    await serveSecrets(secrets);
+    const app = await startInstance(url.replace('root@', ''), { DATABASE_SECRET_ARN: secretArn('database') });
+    expect(await app.status('/hello')).toBe(500);
+    secrets.database = JSON.stringify({ username: 'app', password: 'first' });
+    expect(await tableOf(app)).toEqual(TUTORIAL_TABLE);
+    expect((await app.login("\\' OR 1=1 -- ")).status).toBe(401);
+    const [{ Value }] = await root.query("SHOW GLOBAL STATUS LIKE 'Com_stmt_prepare'");
+    // A prepared statement would pin an RDS Proxy session.
+    expect(Value).toBe('0');
+  });
+
+  test('names what keeps a user from creating triggers, before anything changes', async () => {
+    const { url, name, operator } = await tutorialDatabase(servers.localhost.url);
+    const grant = (privileges) => root.query(`GRANT ${privileges} ON ${name}.* TO owner@localhost`);
+    const attempt = async () => migrate(await open(url.replace('root@', 'owner@')));
+    await root.query('CREATE USER owner@localhost');
+    await grant('SELECT, INSERT, UPDATE, DELETE, CREATE, ALTER, INDEX, REFERENCES');
+    await expect(attempt()).rejects.toThrow('log_bin_trust_function_creators=1');
+    await root.query('SET GLOBAL log_bin_trust_function_creators = 1');
+    await expect(attempt()).rejects.toThrow('GRANT TRIGGER');
+    expect(await operator.query('SHOW TABLES')).toHaveLength(5);
+    await grant('TRIGGER');
+    expect(await attempt()).toHaveLength(2);
+  });
+});

@@ -1,0 +1,138 @@
+import { insertRows } from '../../lib/store/batches';
+import { findEntry, insertEntry } from '../../lib/store/history';
+import { loadDemo, migrate } from '../../lib/store/migrate';
+import { consistently, readFingerprint, readPolicy, readRevision } from '../../lib/store/read-policy';
+import { readSession, revokeToken } from '../../lib/store/sessions';
+import { withRevisionLocked, writePolicy } from '../../lib/store/write-policy';
+import { demoDatabase, emptyDatabase } from '../support/database';
+import { onEach } from '../support/needs';
+
+onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
+  test('migrating makes empty tables, once, and the demo data goes only into those', async () => {
+    const { db } = await emptyDatabase(driver);
+    await expect(readRevision(db)).rejects.toThrow('npx rolegate migrate');
+    expect([await migrate(db), await migrate(db)]).toEqual([['001-tables', '002-rolegate'], []]);
+    expect(await consistently(db, readPolicy)).toMatchObject({ revision: 1, rules: [], roles: [] });
+    expect([await loadDemo(db), await loadDemo(db)]).toEqual([true, false]);
+    const { rules, roles } = await consistently(db, readPolicy);
+    expect(rules[1]).toEqual({
+      id: 2,
+      pattern: '/user/**',
+      methods: [],
+      priority: 0,
+      roles: ['ROLE_ADMIN', 'ROLE_USER'],
+    });
+    expect(roles.map(({ label }) => label)).toEqual(['系统管理员', '普通用户', '游客']);
+  });
+
+  test('values come back as they went in', async () => {
+    const { db } = await demoDatabase(driver);
+    for (const label of ["'; DROP TABLE menu; --", '\\', "\\'", ':label ? $& $1', '😀 游客', '', ' a\r\n', null]) {
+      expect(await db.execute('UPDATE `role` SET nameZh = :label WHERE id < :id', { label, id: 3 })).toBe(2);
+      expect(await db.query('SELECT nameZh AS label FROM `role` WHERE id = 1')).toEqual([{ label }]);
+    }
+    await revokeToken(db, 'a', 2 ** 52);
+    expect(await db.query('SELECT expires_at FROM rolegate_revoked_token')).toEqual([{ expires_at: 2 ** 52 }]);
+    expect(await db.query('SELECT enabled, locked FROM `user` WHERE id = 1')).toEqual([{ enabled: 1, locked: 0 }]);
+  });
+
+  test('a failure has a kind', async () => {
+    const { db } = await demoDatabase(driver);
+    await expect(db.execute("INSERT INTO `user` (username) VALUES ('ADMIN')")).rejects.toMatchObject({
+      kind: 'duplicate',
+    });
+    await expect(db.query('SELECT 1 FROM absent')).rejects.toMatchObject({ kind: 'not-migrated' });
+    await expect(db.query('SELEKT')).rejects.toMatchObject({ kind: 'other' });
+  });
+
+  test('a transaction takes effect whole or not at all', async () => {
+    const { db } = await demoDatabase(driver);
+    const failing = db.transaction(async (sql) => {
+      await sql.execute('DELETE FROM menu_role');
+      expect(await sql.query('SELECT id FROM menu_role')).toEqual([]);
+      throw new Error('changed my mind');
+    });
+    await expect(failing).rejects.toThrow('changed my mind');
+    expect(await db.transaction((sql) => sql.execute('DELETE FROM menu_role'))).toBe(6);
+    expect(await db.query('SELECT id FROM menu_role')).toEqual([]);
+  });
+
+  test('every change to a rule or role moves the revision and the fingerprint', async () => {
+    const { db } = await demoDatabase(driver);
+    for (const statement of [
+      "INSERT INTO menu (pattern) VALUES ('/x')",
+      "UPDATE menu SET methods = 'GET' WHERE id = 4",
+      "UPDATE menu SET pattern = '/X' WHERE id = 4",
+      'UPDATE menu SET priority = -1 WHERE id = 4',
+      'INSERT INTO menu_role (mid, rid) VALUES (4, 1)',
+      'UPDATE menu_role SET rid = 2 WHERE mid = 4',
+      'DELETE FROM menu_role WHERE mid = 4',
+      'DELETE FROM menu WHERE id = 4',
+      "INSERT INTO `role` (name) VALUES ('X')",
+      "UPDATE `role` SET name = 'Y' WHERE id = 4",
+      'INSERT INTO rolegate_role_inheritance (rid, inherited_rid) VALUES (4, 1)',
+      'UPDATE rolegate_role_inheritance SET inherited_rid = 2',
+      'DELETE FROM rolegate_role_inheritance',
+      'DELETE FROM `role` WHERE id = 4',
+    ]) {
+      const before = [await readRevision(db), await readFingerprint(db)];
+      await db.execute(statement);
+      const moved = [(await readRevision(db)) !== before[0], (await readFingerprint(db)) !== before[1]];
+      expect([statement, ...moved]).toEqual([statement, true, true]);
+    }
+  });
+
+  test('a session has an account only for a live token, and says whether it is active', async () => {
+    const { db } = await demoDatabase(driver);
+    const accountOf = async (userId, tokenId = 'a') => (await readSession(db, { userId, tokenId })).account;
+    await db.execute('INSERT INTO user_role (uid, rid) VALUES (1, 3)');
+    await db.execute('UPDATE `user` SET locked = NULL WHERE id = 1');
+    await db.execute('UPDATE `user` SET enabled = NULL WHERE id = 2');
+    await db.execute('DELETE FROM user_role WHERE uid = 3');
+    await revokeToken(db, 'b', 1);
+    await revokeToken(db, 'b', 1);
+    expect(await accountOf(1)).toMatchObject({ id: 1, username: 'admin', active: true, roleIds: [1, 3] });
+    expect(await accountOf(3)).toMatchObject({ roleIds: [] });
+    expect([await accountOf(1, 'b'), (await accountOf(2)).active, await accountOf(99)]).toEqual([
+      undefined,
+      false,
+      undefined,
+    ]);
+  });
+
+  test('20,000 rules are written, read back in order, and kept in the history', async () => {
+    const { db } = await demoDatabase(driver);
+    const rules = Array.from({ length: 20_000 }, (_, index) => ({
+      id: -1 - index,
+      pattern: `/服务-${Math.sin(index)}/${'x'.repeat(index === 7 ? 480 : 20)}/**`,
+      methods: index % 3 ? [] : ['GET', 'POST'],
+      roles: index % 2 ? ['ROLE_ADMIN', 'ROLE_USER'] : ['ROLE_GUEST'],
+    }));
+    const entry = await withRevisionLocked(db, async (sql) => {
+      const before = await readPolicy(sql);
+      await writePolicy(sql, before, { rules, roles: before.roles });
+      return insertEntry(
+        sql,
+        { changed_at: 0, actor: 'a', via: 'cli', action: 'apply', revision: 1, summary: '' },
+        rules,
+      );
+    });
+    const content = (list) => JSON.stringify(list.map(({ pattern, methods, roles }) => [pattern, methods, roles]));
+    expect(content((await consistently(db, readPolicy)).rules) === content(rules)).toBe(true);
+    expect(content((await findEntry(db, entry)).details) === content(rules)).toBe(true);
+  });
+
+  test('changes that hold the revision lock run one at a time', async () => {
+    const { db } = await demoDatabase(driver);
+    const append = () =>
+      withRevisionLocked(db, async (sql) =>
+        insertRows(sql, 'menu (pattern)', [[`/${(await readPolicy(sql)).rules.length}`]]),
+      );
+    await Promise.all([append(), append(), append()]);
+    expect((await consistently(db, readPolicy)).rules.slice(3).map(({ pattern }) => pattern)).toEqual([
+      '/3',
+      '/4',
+      '/5',
+    ]);
+  });
+});

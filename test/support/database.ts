@@ -1,0 +1,60 @@
+import { randomBytes } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { createConnection } from 'mysql2/promise';
+import { readSettings } from '../../lib/settings/settings';
+import { loadDemo, migrate } from '../../lib/store/migrate';
+import { openDatabase } from '../../lib/store/open';
+import { later, newFolder } from './cleanup';
+import { dataApiUrl, serveDataApi } from './data-api-server';
+
+export async function open(url, env = {}) {
+  const db = await openDatabase(readSettings({ DATABASE_URL: url, DATABASE_TIMEOUT_MS: '30000', ...env }), {
+    create: true,
+  });
+  later(() => db.close());
+  return db;
+}
+
+/** A connection of an operator's own, which has nothing to do with rolegate's drivers. */
+export async function connect(url) {
+  const connection = await createConnection({ uri: url, multipleStatements: true, charset: 'utf8mb4' });
+  connection.on('error', () => {});
+  later(() => connection.destroy());
+  return { query: async (sql, values) => (await connection.query(sql, values))[0] };
+}
+
+async function emptyMysql(server) {
+  const name = `rolegate_test_${randomBytes(6).toString('hex')}`;
+  const url = new URL(server);
+  url.pathname = '';
+  const root = await connect(url.href);
+  await root.query(`CREATE DATABASE ${name} CHARACTER SET utf8mb4`);
+  // A server of a test's own goes as a whole.
+  if (server === process.env.TEST_DATABASE_URL) later(() => root.query(`DROP DATABASE ${name}`));
+  url.pathname = name;
+  return { url: url.href, name };
+}
+
+export async function emptyDatabase(driver, server = process.env.TEST_DATABASE_URL) {
+  const made = driver === 'sqlite' ? { url: `sqlite:${join(newFolder(), 'test.db')}` } : await emptyMysql(server);
+  if (driver === 'data-api') {
+    Object.assign(made, { mysqlUrl: made.url, dataApi: await serveDataApi(made.url), url: dataApiUrl(made.name) });
+  }
+  return { ...made, db: await open(made.url) };
+}
+
+export async function demoDatabase(driver, server) {
+  const database = await emptyDatabase(driver, server);
+  await migrate(database.db);
+  await loadDemo(database.db);
+  return database;
+}
+
+/** As the Spring application left it. */
+export async function tutorialDatabase(server) {
+  const database = await emptyDatabase('mysql', server);
+  const operator = await connect(database.url);
+  await operator.query(readFileSync(join(__dirname, '../cases/tutorial-database.sql'), 'utf8'));
+  return { ...database, operator };
+}

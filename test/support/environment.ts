@@ -1,0 +1,14 @@
+import fc from 'fast-check';
+import { SETTING_NAMES } from '../../lib/settings/settings';
+
+for (const name of Object.keys(process.env)) {
+  if (SETTING_NAMES.includes(name) || /^(AWS|VPC)_/.test(name)) delete process.env[name];
+}
+Object.assign(process.env, {
+  AWS_ACCESS_KEY_ID: 'dummy',
+  AWS_SECRET_ACCESS_KEY: 'dummy',
+  AWS_EC2_METADATA_DISABLED: 'true',
+  AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true',
+});
+
+fc.configureGlobal({ seed: Number(process.env.TEST_SEED ?? 13) });
