@@ -29,7 +29,7 @@ export async function analysis(): Promise<void> {
       base: command('export'),
       'plan, 1 rule in 100 removed': command(
         'plan -',
-        rules.filter(({ id }) => id % 100 > 0),
+        rules.filter(({ id }) => Number(id) % 100 > 0),
       ),
       'plan, all rules shuffled': command(
         'plan -',

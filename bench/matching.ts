@@ -29,7 +29,7 @@ export async function lookups(): Promise<void> {
     const mix = ruleMix(count);
     const calls = callMix(mix, 100_000);
     const { rules } = compileDraft(mix, OPTIONS);
-    const ours = ({ method, path }: Call): number | undefined => rules.find(method, path)?.id;
+    const ours = ({ method, path }: Call): number | undefined => rules.find(method, path)?.id as number | undefined;
     // The router is too slow to build for the large set, and is checked on the rules that it is given.
     const router = findMyWay(mix.rules.slice(0, 1000));
     await agree(

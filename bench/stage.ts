@@ -42,7 +42,7 @@ export async function stageWith(ruleCount: number): Promise<Stage> {
     '`user` (id, username, password)': users.map((id) => [id, `user${id}`, password]),
     'user_role (uid, rid)': users.flatMap((id) => links(id, rolesOf(id))),
     'menu (id, pattern, methods)': rules.map(({ id, pattern, methods }) => [id, pattern, methods.join() || null]),
-    'menu_role (mid, rid)': rules.flatMap(({ id, roles }) => links(id, roles)),
+    'menu_role (mid, rid)': rules.flatMap(({ id, roles }) => links(Number(id), roles)),
   })) {
     for (let at = 0; at < rows.length; at += 2000)
       await direct.query(`INSERT INTO ${into} VALUES ?`, [rows.slice(at, at + 2000)]);

@@ -1,8 +1,14 @@
-import type { DecidingRule, Rule } from './rules/rule';
+import type { Rule as AnyRule } from './rules/rule';
 import { compileRuleSet } from './rules/rule-set';
 
 export { type Caller, getCaller } from './gateway/caller-context';
-export type { DecidingRule, Rule };
+
+export interface Rule extends AnyRule {
+  id: number;
+}
+
+/** A rule that cannot be read comes back with no roles, and with the reason in `problem`. */
+export type DecidingRule = Rule & { problem?: string };
 
 export interface CompiledRules {
   /** The first rule that matches a decoded path, or undefined if none does. */
@@ -10,5 +16,5 @@ export interface CompiledRules {
 }
 
 export function compileRules(rules: readonly Rule[], options: { ignoreCase?: boolean } = {}): CompiledRules {
-  return { find: compileRuleSet(rules, options.ignoreCase ?? false).find };
+  return { find: compileRuleSet(rules, options.ignoreCase ?? false).find as CompiledRules['find'] };
 }

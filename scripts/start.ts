@@ -8,8 +8,9 @@ import type { Readable } from 'node:stream';
 import { stripVTControlCharacters } from 'node:util';
 import { messageOf } from '../lib/base/log';
 import { type Environment, environment, LOCAL_DATABASE_URL, readSetting, readSettings } from '../lib/settings/settings';
+import { listNames } from '../lib/store/catalog';
 import { notMigrated } from '../lib/store/errors';
-import { listNames, loadDemo, migrate, pendingMigrations } from '../lib/store/migrate';
+import { loadDemo, migrate, pendingMigrations } from '../lib/store/migrate';
 import { openDatabase } from '../lib/store/open';
 import { findUser } from '../lib/store/users';
 

@@ -50,7 +50,7 @@ function Group({
 }
 
 export function AccessPreview({
-  plan: { differences, preview, omitted },
+  plan: { differences, preview, losses, omitted },
 }: {
   plan: Plan & { omitted: number };
 }): VNode {
@@ -64,6 +64,16 @@ export function AccessPreview({
         </p>
       )}
       {omitted > 0 && <p class="notice">This leaves out {counted(omitted, 'item')}. The rolegate command shows all.</p>}
+      {losses.length > 0 && (
+        <section class="notice danger" aria-label="Data that is deleted">
+          <h3>Deletes your application's data</h3>
+          <ul class="differences">
+            {losses.map((loss) => (
+              <li key={loss}>{loss}</li>
+            ))}
+          </ul>
+        </section>
+      )}
       <Group title="Becomes public" tone="notice danger" changes={changes.filter((change) => change.becomesPublic)} />
       <Group
         title="May become public"

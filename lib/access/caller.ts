@@ -1,9 +1,10 @@
+import type { Id } from '../base/id';
 import type { Policy } from '../rules/policy';
 import type { StoredRoles } from '../store/read-policy';
 import type { Account } from '../store/sessions';
 
 export interface SignedInCaller {
-  id: number;
+  id: Id;
   username: string;
   /** Inherited ones included. */
   roles: ReadonlySet<string>;

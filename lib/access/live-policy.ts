@@ -1,7 +1,8 @@
 import type { Log } from '../base/log';
 import { compilePolicy, type Policy, type PolicyOptions } from '../rules/policy';
 import type { Database, Sql } from '../store/port';
-import { consistently, readFingerprint, readPolicy, type StoredRoles } from '../store/read-policy';
+import { readFingerprint, readPolicy, type StoredRoles } from '../store/read-policy';
+import { consistently } from '../store/revision';
 
 /** MySQL fires no trigger on TRUNCATE or a cascaded delete, so the revision alone is trusted only this long. */
 export const MAX_AGE_MS = 30_000;

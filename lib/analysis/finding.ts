@@ -1,6 +1,11 @@
+import type { Id } from '../base/id';
 import type { Example } from './examples';
 
 export const FINDING_CODES = [
+  'no-rules',
+  'missing-triggers',
+  'broken-triggers',
+  'schema',
   'broken-rule',
   'mended-pattern',
   'no-roles',
@@ -22,9 +27,9 @@ export interface Finding {
   /** What it is about: a rule's methods and pattern, a route, or users. */
   subject: string;
   message: string;
-  ruleId?: number;
+  ruleId?: Id;
   /** For `never-decides`: the ids of the rules that decide instead. */
-  coveredBy?: number[];
+  coveredBy?: Id[];
   example?: Example;
 }
 

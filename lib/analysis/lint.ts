@@ -32,7 +32,7 @@ export function lintRules(
   workLimit: number = WORK_LIMIT,
 ): Finding[] {
   const { entries } = policy.rules;
-  const findings = entries.flatMap(lintAlone);
+  const findings = [...lintEmptiness(policy), ...entries.flatMap(lintAlone)];
   const findExample = exampleFinder([policy]);
   let done = 0;
   const complete = withinBudget(workLimit, (spend) => {
@@ -51,6 +51,13 @@ export function lintRules(
     findings.push({ code: 'work-limit', subject: 'lint', message });
   }
   return findings;
+}
+
+export function lintEmptiness({ rules, rejectPublic }: Policy): Finding[] {
+  if (rules.entries.length > 0 || rejectPublic) return [];
+  const message =
+    'There are no rules, so every URL is public. If you expected some, they are not in the table menu of this database.';
+  return [{ code: 'no-rules', subject: 'menu', message }];
 }
 
 /** What can be seen without the other rules. */

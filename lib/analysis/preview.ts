@@ -1,3 +1,4 @@
+import type { Id } from '../base/id';
 import { type Held, judge } from '../rules/decide';
 import { METHODS, type Method } from '../rules/methods';
 import type { Policy } from '../rules/policy';
@@ -14,7 +15,7 @@ export const ANONYMOUS = 'anonymous callers';
 export const WITHOUT_ROLES = 'users with no role';
 
 export interface RuleReference {
-  id: number;
+  id: Id;
   title: string;
 }
 

@@ -19,6 +19,7 @@ function named<S extends z.ZodType>(id: string, schema: S): S {
 const { strictObject: object } = z;
 const names = z.array(z.string());
 const revision = z.int();
+const id = named('Id', z.union([z.int(), z.string()]).describe('A number, or beyond 2^53 a string of its digits.'));
 const omitted = z.int().describe(`How many items were left out of lists of over ${MAX_LISTED}. The command shows all.`);
 const page = <S extends z.ZodType>(item: S) => object({ items: z.array(item), total: z.int() });
 
@@ -30,7 +31,7 @@ const differences = z.array(
     object({ kind: z.enum(['rule', 'role', 'user']), name: z.string(), before: state, after: state }),
   ),
 );
-const reference = named('RuleReference', object({ id: z.int(), title: z.string() }));
+const reference = named('RuleReference', object({ id, title: z.string() }));
 const accessChange = object({
   before: reference.nullable(),
   after: reference.nullable(),
@@ -48,19 +49,12 @@ const preview = object({
 export const outcome = named(
   'PlanOrSaved',
   z.union([
-    object({ revision, differences, preview, omitted }).describe('The answer to a dry run.'),
-    object({ revision, differences, historyId: z.int().nullable(), omitted }),
+    object({ revision, differences, preview, losses: names, omitted }).describe('The answer to a dry run.'),
+    object({ revision, differences, historyId: z.int().nullable(), unrestored: names, omitted }),
   ]),
 );
 
-const rule = object({
-  id: z.int(),
-  position: z.int(),
-  priority: z.int(),
-  pattern: z.string(),
-  methods: names,
-  roles: names,
-});
+const rule = object({ id, position: z.int(), priority: z.int(), pattern: z.string(), methods: names, roles: names });
 export const rules = named('Rules', page(rule).extend({ revision }));
 export const roles = named(
   'Roles',
@@ -71,7 +65,7 @@ export const policy = named('Policy', object({ revision, policy: rulesFile }));
 export const user = named(
   'User',
   object({
-    id: z.int(),
+    id,
     username: z.string(),
     enabled: z.boolean(),
     locked: z.boolean(),
@@ -100,8 +94,8 @@ const finding = object({
   code: z.enum(FINDING_CODES),
   subject: z.string(),
   message: z.string(),
-  ruleId: z.int().optional(),
-  coveredBy: z.array(z.int()).optional(),
+  ruleId: id.optional(),
+  coveredBy: z.array(id).optional(),
   example: example.optional(),
 });
 export const findings = named('Findings', object({ revision, findings: z.array(finding), omitted }));

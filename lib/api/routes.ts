@@ -39,7 +39,8 @@ function cut(...lists: unknown[][]): { omitted: number } {
 }
 
 const none = z.object({});
-const byId = z.object({ id: input.wholeNumber });
+const byId = z.object({ id: input.idText });
+const byEntry = z.object({ id: input.wholeNumber });
 const flag = z.stringbool({ truthy: ['true'], falsy: ['false'] }).default(false);
 const changeQuery = z.object({
   revision: input.wholeNumber
@@ -62,7 +63,10 @@ function changeRoute<Query extends z.infer<typeof changeQuery>, Body>(
     const change = await changeOf(given, sent, context);
     if (given.dryRun) {
       const planned = await plan(context, change, given.revision);
-      return { ...planned, ...cut(planned.differences, planned.preview.changes, planned.preview.unproved) };
+      return {
+        ...planned,
+        ...cut(planned.differences, planned.preview.changes, planned.preview.unproved, planned.losses),
+      };
     }
     if (given.revision === undefined) {
       throw new Refusal(
@@ -71,7 +75,7 @@ function changeRoute<Query extends z.infer<typeof changeQuery>, Body>(
       );
     }
     const saved = await save(context, change, given.revision);
-    return { ...saved, ...cut(saved.differences) };
+    return { ...saved, ...cut(saved.differences, saved.unrestored) };
   }
   return route(request, { summary, query, body, response: out.outcome, run });
 }
@@ -182,7 +186,7 @@ export const ROUTES: readonly ManageRoute[] = [
   }),
   route('GET /manage/history/{id}', {
     summary: 'Show a change, before and after',
-    query: byId,
+    query: byEntry,
     response: out.historyEntry,
     async run(context, { id }) {
       const entry = await showEntry(context, id);
@@ -192,7 +196,12 @@ export const ROUTES: readonly ManageRoute[] = [
   changeRoute(
     'POST /manage/history/{id}/rollback',
     'Restore the rules and roles of an entry',
-    [ruleQuery.extend({ before: flag.describe('If true, go back to just before the entry, which undoes it too.') })],
+    [
+      changeQuery.extend({
+        ...byEntry.shape,
+        before: flag.describe('If true, go back to just before the entry, which undoes it too.'),
+      }),
+    ],
     ({ id, before }, _, context) => restoring(context, id, before ? 'before' : 'after'),
   ),
 ];

@@ -1,6 +1,6 @@
-/** Adds an id to the list that `key` has. */
-export function addTo<K>(groups: Map<K, number[]>, key: K, id: number): void {
+/** Adds an item to the list that `key` has. */
+export function addTo<K, T>(groups: Map<K, T[]>, key: K, item: T): void {
   const group = groups.get(key);
-  if (group) group.push(id);
-  else groups.set(key, [id]);
+  if (group) group.push(item);
+  else groups.set(key, [item]);
 }

@@ -1,5 +1,6 @@
 import { userInfo } from 'node:os';
 import { type Command, InvalidArgumentError } from 'commander';
+import { ID_TEXT, type Id, toId } from '../base/id';
 import type { Context } from '../manage/context';
 import { environment, LOCAL_DATABASE_URL, readSettings } from '../settings/settings';
 import { openDatabase } from '../store/open';
@@ -51,6 +52,12 @@ export function action<Args extends unknown[]>(
 export function wholeNumber(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
   return Number(text);
+}
+
+/** Not a number, which could round it. */
+export function rowId(text: string): Id {
+  if (!ID_TEXT.test(text)) throw new InvalidArgumentError('It must be a whole number.');
+  return toId(text);
 }
 
 /** For an option that takes names separated by commas, and may be repeated. */

@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
+import type { Id } from '../base/id';
 import type { Context } from '../manage/context';
 import { listRoles, listRules } from '../manage/lists';
 import { editing } from '../manage/policy';
 import { edits, parseInput } from '../manage/schemas';
-import { action, type ListOptions, listing, names, pageRequest, type Result, wholeNumber } from './command';
+import { action, type ListOptions, listing, names, pageRequest, type Result, rowId, wholeNumber } from './command';
 import { formatPage, listed } from './format';
 import { type ReviewOptions, review, reviewed } from './review';
 
@@ -24,7 +25,7 @@ function addRuleCommands(rule: Command): void {
       .option('--methods <names>', 'the methods that it covers; "" for all', names)
       .option('--position <n>', 'its place in the order; 1 is first', wholeNumber);
   const withId = (name: string, description: string): Command =>
-    rule.command(name).description(description).argument('<id>', 'from "rule list"', wholeNumber);
+    rule.command(name).description(description).argument('<id>', 'from "rule list"', rowId);
 
   action(
     listing(rule.command('list').description('list the rules in order of precedence')),
@@ -48,9 +49,9 @@ function addRuleCommands(rule: Command): void {
         .option('--grant <names>', 'roles to add', names)
         .option('--revoke <names>', 'roles to take away', names),
     ),
-    (context, id: number, options: ReviewOptions) => runEdit(context, { op: 'change-rule', id }, options),
+    (context, id: Id, options: ReviewOptions) => runEdit(context, { op: 'change-rule', id }, options),
   );
-  action(reviewed(withId('remove', 'remove a rule')), (context, id: number, options: ReviewOptions) =>
+  action(reviewed(withId('remove', 'remove a rule')), (context, id: Id, options: ReviewOptions) =>
     runEdit(context, { op: 'remove-rule', id }, options),
   );
 }

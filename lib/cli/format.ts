@@ -12,7 +12,7 @@ function section(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : [title, ...lines.map((line) => `  ${line}`), ''];
 }
 
-export function formatPlan({ revision, differences, preview }: Plan): string[] {
+export function formatPlan({ revision, differences, preview, losses }: Plan): string[] {
   if (differences.length === 0) return ['No changes.'];
   const shown = (change: Preview['changes'][number]): string[] => [
     `${change.example.method} ${change.example.path}`,
@@ -31,6 +31,7 @@ export function formatPlan({ revision, differences, preview }: Plan): string[] {
       unproved.flatMap((change) => [change.becomesPublic ? 'MAY BECOME PUBLIC' : 'May change', ...details(change)]),
     ),
     ...(complete && changes.length + unproved.length === 0 ? ['Nobody gains or loses access.', ''] : []),
+    ...section("DELETES your application's data, of which a rollback restores what it can:", losses),
     ...section(`Changes to revision ${revision}:`, differences.map(describeDifference)).slice(0, -1),
   ];
 }

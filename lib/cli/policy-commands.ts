@@ -18,16 +18,20 @@ import { readRoutesFile } from './routes-file';
 import { printable } from './terminal';
 
 async function runMigrate(context: Context, { demo }: { demo?: boolean }): Promise<Result> {
-  const applied = await migrate(context.db);
+  const { applied, mended } = await migrate(context.db);
   const demoLoaded = demo === true && (await loadDemo(context.db));
   const findings = await adoptionReport(context);
   const demoNote = demoLoaded
     ? 'Loaded the demo data.'
     : 'Did not load the demo data: the database has users, roles or rules.';
   return {
-    data: { applied, demoLoaded, findings },
+    data: { applied, mended, demoLoaded, findings },
     lines: [
-      applied.length > 0 ? `Migrated: ${applied.join(', ')}.` : 'The database is up to date.',
+      applied.length > 0
+        ? `Migrated: ${applied.join(', ')}.`
+        : mended
+          ? 'Put back what was missing or broken.'
+          : 'The database is up to date.',
       ...(demo ? [demoNote] : []),
       ...(findings.length > 0 ? ['', 'Worth a look:', ...formatFindings(findings)] : []),
     ],

@@ -38,6 +38,9 @@ export async function review(
   const saved = await save(context, change, planned.revision);
   return {
     data: { ...planned, ...saved, applied: true },
-    lines: [`Saved as revision ${saved.revision}. To undo: rolegate rollback ${saved.historyId} --before`],
+    lines: [
+      `Saved as revision ${saved.revision}. To undo: rolegate rollback ${saved.historyId} --before`,
+      ...saved.unrestored.map((title) => `Not all of your application's data could be restored for ${title}.`),
+    ],
   };
 }

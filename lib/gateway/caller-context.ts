@@ -1,7 +1,11 @@
+import type { Id } from '../base/id';
 import { fieldsOf } from './event-fields';
 
 export interface Caller {
+  /** NaN where no number can hold the id exactly, since a rounded one would be another user's. */
   id: number;
+  /** Only then: the id's digits. */
+  exactId?: string;
   username: string;
   /** Inherited ones included. */
   roles: string[];
@@ -9,7 +13,7 @@ export interface Caller {
 
 /** REST allows only flat values in a context. For an anonymous caller, all three are empty. */
 export function toContext(
-  caller: { id: number; username: string; roles: Iterable<string> } | undefined,
+  caller: { id: Id; username: string; roles: Iterable<string> } | undefined,
 ): Record<'userId' | 'username' | 'roles', string> {
   if (!caller) return { userId: '', username: '', roles: '' };
   // A name with a comma, which only plain SQL can store, would read as two roles.
@@ -27,5 +31,7 @@ export function getCaller(event: { requestContext: object }): Caller | undefined
   if (typeof userId !== 'string' || typeof username !== 'string' || typeof roles !== 'string') {
     throw new Error('This event has no rolegate context: put the route behind the rolegate authorizer');
   }
-  return userId === '' ? undefined : { id: Number(userId), username, roles: roles === '' ? [] : roles.split(',') };
+  if (userId === '') return undefined;
+  const id = Number.isSafeInteger(Number(userId)) ? { id: Number(userId) } : { id: Number.NaN, exactId: userId };
+  return { ...id, username, roles: roles === '' ? [] : roles.split(',') };
 }

@@ -15,7 +15,7 @@ const SPRING_SCHEME = /^\{(?:ldap|MD4|MD5|SHA-1|SHA-256|sha256|pbkdf2|scrypt|arg
 
 /** `bcrypt`, `noop`, or the name of a scheme that cannot be checked. */
 export function schemeOf(stored: string | null): string {
-  if (!stored) return 'no password';
+  if (!stored || stored === NOOP) return 'no password';
   if (BCRYPT.test(stored)) return 'bcrypt';
   if (stored.startsWith(NOOP)) return 'noop';
   if (/^(\{bcrypt\}|\$2)/.test(stored)) return 'malformed or too costly bcrypt';

@@ -57,7 +57,7 @@ async function authenticate(services: SignInParts, { username, password }: Crede
   const scheme = schemeOf(login.password);
   if (!isSupported(scheme)) return { outcome: 'refused', user, reason: 'unsupported-password', scheme };
   if (!matches) return { outcome: 'refused', user, reason: 'wrong-password' };
-  if (!Number(login.active)) return { outcome: 'refused', user, reason: 'disabled-or-locked' };
+  if (!login.active) return { outcome: 'refused', user, reason: 'disabled-or-locked' };
 
   const stored = scheme === 'noop' && fitsBcrypt(password) ? await upgrade(services, login, password) : login.password;
   if (stored === null) return { outcome: 'refused', user, reason: 'wrong-password' };

@@ -1,5 +1,6 @@
 import { createHmac, createSecretKey, type KeyObject, randomUUID } from 'node:crypto';
 import jwt from 'jsonwebtoken';
+import { ID_TEXT, type Id, toId } from '../base/id';
 
 const MAX_TOKEN_LENGTH = 2048;
 const ALGORITHM = 'HS256';
@@ -7,7 +8,7 @@ const PARTY = 'rolegate';
 
 /** Signed by us and not expired. Whether it is revoked, and whether its user may still sign in, the database says. */
 export interface VerifiedToken {
-  userId: number;
+  userId: Id;
   tokenId: string;
   /** In milliseconds. */
   expiresAt: number;
@@ -16,7 +17,7 @@ export interface VerifiedToken {
 }
 
 export interface Tokens {
-  issue(user: { id: number; password: string }, now: number, ttlSeconds: number): string;
+  issue(user: { id: Id; password: string }, now: number, ttlSeconds: number): string;
   verify(unverified: string | undefined, now: number): VerifiedToken | undefined;
 }
 
@@ -36,9 +37,9 @@ function verifyWith(key: KeyObject, unverified: string, now: number): VerifiedTo
   if (typeof claims === 'string') return undefined;
   // The library checks `exp` only where there is one.
   const { sub, jti, exp, stamp } = claims;
-  if (typeof exp !== 'number' || typeof jti !== 'string' || !/^-?\d{1,15}$/.test(String(sub))) return undefined;
+  if (typeof exp !== 'number' || typeof jti !== 'string' || !ID_TEXT.test(String(sub))) return undefined;
   return {
-    userId: Number(sub),
+    userId: toId(String(sub)),
     tokenId: jti,
     expiresAt: exp * 1000,
     fitsPassword: (stored) => passwordStamp(key, stored) === stamp,

@@ -1,5 +1,6 @@
+import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
-import type { Draft, DraftRule } from '../rules/draft';
+import { type Draft, type DraftRule, unusedIds } from '../rules/draft';
 import { methodNames } from '../rules/methods';
 import { type Role, tidy } from '../rules/roles';
 import type { Edit } from './schemas';
@@ -8,9 +9,9 @@ import type { Edit } from './schemas';
 export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
   const rules = [...start.rules];
   const roles = [...start.roles];
-  let newRules = 0;
+  const newId = unusedIds(start);
 
-  function takeRule(id: number): [rule: DraftRule, index: number] {
+  function takeRule(id: Id): [rule: DraftRule, index: number] {
     const index = rules.findIndex((rule) => rule.id === id);
     if (index < 0) throw new Refusal('not-found', `There is no rule with id ${id}`);
     return [rules.splice(index, 1)[0] as DraftRule, index];
@@ -31,7 +32,7 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
   for (const edit of edits) {
     switch (edit.op) {
       case 'add-rule':
-        putRule({ ...edit, id: -++newRules, methods: edit.methods ?? [] }, edit.position ?? rules.length + 1);
+        putRule({ ...edit, id: newId(), methods: edit.methods ?? [] }, edit.position ?? rules.length + 1);
         break;
       case 'change-rule': {
         const [rule, index] = takeRule(edit.id);

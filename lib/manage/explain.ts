@@ -1,4 +1,5 @@
 import { judgeAll, situationOf } from '../access/situation';
+import type { Id } from '../base/id';
 import type { Decision, Reason } from '../rules/decide';
 import { MAX_PATH_LENGTH, readPath } from '../rules/path';
 import { type DecidingRule, ruleTitle } from '../rules/rule';
@@ -29,7 +30,7 @@ export const REASONS: Record<Reason, string> = {
 };
 
 interface MatchedRule {
-  id: number;
+  id: Id;
   title: string;
   roles: readonly string[];
 }

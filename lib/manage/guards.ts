@@ -1,17 +1,21 @@
 import { Refusal } from '../base/refusal';
 import { isSupported, schemeOf } from '../identity/passwords';
-import { inheritanceOf, type Role } from '../rules/roles';
+import { heirsOf, type Role } from '../rules/roles';
 import { isFailure } from '../store/errors';
+import { type Lock, withLock } from '../store/locks';
 import type { Sql } from '../store/port';
-import { activeHolderPasswords } from '../store/users';
-import { withRevisionLocked } from '../store/write-policy';
+import { hasActiveHolder } from '../store/users';
 import type { Context } from './context';
 
 /** Whether, under these roles, anyone could sign in and manage rolegate. */
-export async function hasAdministrator(sql: Sql, roles: readonly Role[], adminRole: string): Promise<boolean> {
-  const inherit = inheritanceOf(roles);
-  const granting = roles.map(({ name }) => name).filter((name) => inherit([name]).has(adminRole));
-  return (await activeHolderPasswords(sql, granting)).some((stored) => isSupported(schemeOf(stored)));
+export function hasAdministrator(
+  sql: Sql,
+  roles: readonly Role[],
+  adminRole: string,
+  latest = false,
+): Promise<boolean> {
+  const granting = roles.some(({ name }) => name === adminRole) ? [...heirsOf(roles)([adminRole])] : [];
+  return hasActiveHolder(sql, granting, (stored) => isSupported(schemeOf(stored)), latest);
 }
 
 export function lastAdministrator(adminRole: string): Refusal {
@@ -28,7 +32,9 @@ export function checkRevision<T>(what: string, basedOn: T | undefined, current: 
 }
 
 /** Outside strict mode, MySQL cuts or garbles such a value without an error, so each change reads back what it wrote. */
-export function doesNotFit(detail = 'It would be stored changed.'): Refusal {
+export function doesNotFit(
+  detail = 'It would be stored changed, unless a trigger or a cascade is the cause.',
+): Refusal {
   return new Refusal(
     'invalid-input',
     `A value is too long for its column, or has characters that the column cannot hold. ${detail}`,
@@ -36,14 +42,21 @@ export function doesNotFit(detail = 'It would be stored changed.'): Refusal {
 }
 
 /** One change, as one transaction. What the database objects to in the input becomes a refusal. */
-export async function inChange<T>({ db }: Context, work: (sql: Sql) => Promise<T>): Promise<T> {
+export async function inChange<T>({ db }: Context, lock: Lock, work: (sql: Sql) => Promise<T>): Promise<T> {
   try {
-    return await withRevisionLocked(db, work);
+    return await withLock(db, lock, work);
   } catch (error) {
     if (isFailure(error, 'unstorable')) throw doesNotFit(error.message);
     if (isFailure(error, 'duplicate')) throw new Refusal('already-exists', `That name is taken. ${error.message}`);
     if (isFailure(error, 'referenced'))
       throw new Refusal('needs-attention', `Another table refers to it. ${error.message}`);
+    if (isFailure(error, 'needs-value')) {
+      throw new Refusal(
+        'needs-attention',
+        `A column needs a value that rolegate does not have. Give it a default, or make an id AUTO_INCREMENT. ${error.message}`,
+      );
+    }
+    if (isFailure(error, 'broken-trigger')) throw new Refusal('needs-attention', error.message);
     throw error;
   }
 }

@@ -1,8 +1,10 @@
 import { type Finding, some } from '../analysis/finding';
-import { lintRules, type RouteToCover } from '../analysis/lint';
+import { lintEmptiness, lintRules, type RouteToCover } from '../analysis/lint';
 import { differencesFromSpring } from '../analysis/spring';
 import { checkPassword, isSupported, schemeOf } from '../identity/passwords';
 import { compilePolicy } from '../rules/policy';
+import { orphanFaults, schemaFaults } from '../store/schema-faults';
+import { triggerFault } from '../store/triggers';
 import { readPasswords } from '../store/users';
 import type { Context } from './context';
 import { currentPolicy } from './policy';
@@ -16,13 +18,40 @@ export async function lint(
 ): Promise<{ revision: number; findings: Finding[] }> {
   const stored = await currentPolicy(context);
   const findings = lintRules(compilePolicy(stored, context.settings), routes);
-  return { revision: stored.revision, findings: [...findings, ...(await lintPasswords(context))] };
+  return { revision: stored.revision, findings: [...findings, ...(await lintDatabase(context))] };
 }
 
 /** What someone who brings a database from a Spring application has to know. */
 export async function adoptionReport(context: Context): Promise<Finding[]> {
   const policy = compilePolicy(await currentPolicy(context), context.settings);
-  return [...differencesFromSpring(policy), ...(await lintPasswords(context))];
+  return [...lintEmptiness(policy), ...differencesFromSpring(policy), ...(await lintDatabase(context))];
+}
+
+const TRIGGER_FINDINGS = {
+  missing: ['missing-triggers', 'Triggers are missing, so an edit in plain SQL takes up to 30 s to count.'],
+  broken: [
+    'broken-triggers',
+    "The DEFINER of these triggers is gone, or may be. Without it, every write to the rules fails, your application's too.",
+  ],
+  unknown: ['unproved', 'This database user can neither list nor try the triggers.'],
+} as const;
+
+async function lintDatabase(context: Context): Promise<Finding[]> {
+  const { db } = context;
+  const findings: Finding[] = [];
+  const triggers = await triggerFault(db);
+  if (triggers) {
+    const [code, message] = TRIGGER_FINDINGS[triggers.state];
+    findings.push({
+      code,
+      subject: some(triggers.names, 3),
+      message: `${message} As the database's owner, run: npx rolegate migrate`,
+    });
+  }
+  for (const { subject, message } of [...(await schemaFaults(db)), ...(await orphanFaults(db))]) {
+    findings.push({ code: 'schema', subject, message });
+  }
+  return [...findings, ...(await lintPasswords(context))];
 }
 
 /** One finding for each kind of fault, naming the users who have it. */

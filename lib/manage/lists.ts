@@ -1,7 +1,8 @@
 import type { Role } from '../rules/roles';
 import { ruleText } from '../rules/rule';
 import type { Page, PageRequest } from '../store/paging';
-import { consistently, readRevision, readRoles, type StoredRule } from '../store/read-policy';
+import { readRoles, type StoredRule } from '../store/read-policy';
+import { consistently, readRevision } from '../store/revision';
 import type { Context } from './context';
 import { currentPolicy } from './policy';
 

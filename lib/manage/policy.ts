@@ -1,17 +1,22 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Preview, preview } from '../analysis/preview';
+import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
 import { compileDraft, type Draft } from '../rules/draft';
-import { type HistoryEntry, lastPolicyEntryId } from '../store/history';
+import { type HistoryEntry, policyEntryIds } from '../store/history';
+import { takeLock } from '../store/locks';
 import type { Sql } from '../store/port';
-import { consistently, readPolicy, type StoredPolicy } from '../store/read-policy';
+import { readPolicy, type StoredPolicy } from '../store/read-policy';
+import { readRemovals, restoreRemovals } from '../store/removals';
+import { consistently } from '../store/revision';
 import { countHolders } from '../store/users';
 import { writePolicy } from '../store/write-policy';
 import type { Context } from './context';
 import { type Difference, differences } from './differences';
 import { applyEdits } from './edits';
 import { checkRevision, doesNotFit, hasAdministrator, inChange, lastAdministrator } from './guards';
-import { readEntry, record } from './history';
+import { readEntry, record, removalsSince } from './history';
+import { describeLosses } from './losses';
 import { replaceWith, toRulesFile } from './replace';
 import type { Edit, RulesFile } from './schemas';
 import { validate } from './validate';
@@ -20,6 +25,8 @@ import { validate } from './validate';
 export interface Change {
   action: Exclude<HistoryEntry['action'], 'user'>;
   transform(current: Draft): Draft;
+  /** For a rollback: the entry that it goes back to. */
+  entry?: number;
 }
 
 export interface Plan {
@@ -27,6 +34,8 @@ export interface Plan {
   revision: number;
   differences: Difference[];
   preview: Preview;
+  /** The host application's data in the rows that would be deleted. */
+  losses: string[];
 }
 
 export interface Saved {
@@ -34,6 +43,8 @@ export interface Saved {
   differences: Difference[];
   /** Null if nothing differed. */
   historyId: number | null;
+  /** What a rollback has brought back without all the host application's data that it once had. */
+  unrestored: string[];
 }
 
 export function currentPolicy({ db }: Context): Promise<StoredPolicy> {
@@ -50,69 +61,95 @@ export function applying(file: RulesFile): Change {
 
 /** Goes back to the rules and roles on one side of an entry. With no id, the entry is the last that changed them. */
 export async function restoring(context: Context, id: number | undefined, side: 'before' | 'after'): Promise<Change> {
-  const entryId = id ?? (await lastPolicyEntryId(context.db));
+  const entryId = id ?? (await policyEntryIds(context.db, 1))[0];
   if (entryId === undefined) throw new Refusal('not-found', 'The history has no change to rules or roles');
-  const file = (await readEntry(context, entryId)).details[side];
+  const { details } = await readEntry(context, entryId);
+  const file = details[side];
   if (!file)
     throw new Refusal('invalid-input', `Entry ${entryId} changed a user. Only rules and roles can be rolled back.`);
-  return { ...applying(file), action: 'rollback' };
+  return {
+    action: 'rollback',
+    entry: entryId,
+    transform: (current) => replaceWith(current, file, details.ruleIds?.[side]),
+  };
 }
 
-async function prepare(
-  { settings }: Context,
-  sql: Sql,
-  change: Change,
-  basedOn: number | undefined,
-): Promise<[StoredPolicy, Draft]> {
+async function prepare(sql: Sql, change: Change, basedOn: number | undefined): Promise<[StoredPolicy, Draft]> {
   const before = await readPolicy(sql);
   checkRevision('the rules or roles', basedOn, before.revision);
   const after = change.transform(before);
   // What is restored was in force once, faults and all.
   if (change.action !== 'rollback') validate(before, after);
+  return [before, after];
+}
 
+/** Refuses a change to the roles that takes a role, or the last administrator, from under the users. */
+async function guardUsers(
+  { settings }: Context,
+  sql: Sql,
+  before: Draft,
+  after: Draft,
+  saving: boolean,
+): Promise<void> {
+  if (isDeepStrictEqual(before.roles, after.roles)) return;
+  if (saving) await takeLock(sql, 'users');
   const { adminRole } = settings;
   if (
-    !(await hasAdministrator(sql, after.roles, adminRole)) &&
+    !(await hasAdministrator(sql, after.roles, adminRole, saving)) &&
     (await hasAdministrator(sql, before.roles, adminRole))
   ) {
     throw lastAdministrator(adminRole);
   }
   const kept = new Set(after.roles.map((role) => role.name));
-  for (const { name } of before.roles.filter((role) => !kept.has(role.name))) {
-    const holders = await countHolders(sql, name);
-    if (holders > 0) {
-      throw new Refusal(
-        'role-in-use',
-        `The role ${name} would be removed, but ${holders} user(s) have it. Take it from them first.`,
-      );
-    }
+  const [held] = await countHolders(
+    sql,
+    before.roles.map(({ name }) => name).filter((name) => !kept.has(name)),
+  );
+  if (held) {
+    throw new Refusal(
+      'role-in-use',
+      `The role ${held.name} would be removed, but ${held.holders} user(s) have it. Take it from them first.`,
+    );
   }
-  return [before, after];
 }
 
 export async function plan(context: Context, change: Change, basedOn?: number): Promise<Plan> {
-  const [before, after] = await consistently(context.db, (sql) => prepare(context, sql, change, basedOn));
+  const [before, after, removals] = await consistently(context.db, async (sql) => {
+    const versions = await prepare(sql, change, basedOn);
+    await guardUsers(context, sql, ...versions, false);
+    return [...versions, await readRemovals(sql, ...versions)] as const;
+  });
   return {
     revision: before.revision,
     differences: differences(before, after),
     preview: preview(compileDraft(before, context.settings), compileDraft(after, context.settings)),
+    losses: describeLosses(removals),
   };
 }
 
 export function save(context: Context, change: Change, basedOn: number): Promise<Saved> {
-  return inChange(context, async (sql) => {
-    const [before, after] = await prepare(context, sql, change, basedOn);
+  return inChange(context, 'rules', async (sql) => {
+    const [before, after] = await prepare(sql, change, basedOn);
     const changed = differences(before, after);
-    if (changed.length === 0) return { revision: before.revision, differences: changed, historyId: null };
+    if (changed.length === 0)
+      return { revision: before.revision, differences: changed, historyId: null, unrestored: [] };
+    await guardUsers(context, sql, before, after, true);
 
-    await writePolicy(sql, before, after);
+    const removals = await readRemovals(sql, before, after);
+    const { entry } = change;
+    const unrestored = entry === undefined ? [] : await restoreRemovals(sql, before, after, removalsSince(sql, entry));
+    await writePolicy(sql, entry === undefined ? before : await readPolicy(sql), after);
     const stored = await readPolicy(sql);
-    const details = { differences: changed, before: toRulesFile(before), after: toRulesFile(after) };
-    if (!isDeepStrictEqual(toRulesFile(stored), details.after)) throw doesNotFit();
-    return {
-      revision: stored.revision,
+    if (!isDeepStrictEqual(toRulesFile(stored), toRulesFile(after))) throw doesNotFit();
+
+    const ids = ({ rules }: Draft): Id[] => rules.map(({ id }) => id);
+    const historyId = await record(context, sql, change.action, {
       differences: changed,
-      historyId: await record(context, sql, change.action, details),
-    };
+      before: toRulesFile(before),
+      after: toRulesFile(after),
+      ruleIds: { before: ids(before), after: ids(stored) },
+      removals,
+    });
+    return { revision: stored.revision, differences: changed, historyId, unrestored };
   });
 }

@@ -1,7 +1,8 @@
-import { addTo } from '../base/groups';
-import type { Draft, DraftRule } from '../rules/draft';
+import type { Id } from '../base/id';
+import { type Draft, type DraftRule, unusedIds } from '../rules/draft';
 import { methodNames } from '../rules/methods';
 import { tidy } from '../rules/roles';
+import { identifyRules } from './identify-rules';
 import type { RulesFile } from './schemas';
 
 export function toRulesFile({ roles, rules }: Draft): Required<RulesFile> {
@@ -20,35 +21,17 @@ export function toRulesFile({ roles, rules }: Draft): Required<RulesFile> {
   };
 }
 
-/** What `current` becomes under a file. A rule in it takes over the row of one with its pattern, where there is one. */
-export function replaceWith(current: Draft, file: RulesFile): Draft {
-  const rules: DraftRule[] = file.rules.map(({ pattern, methods, roles }, index) => ({
-    id: -1 - index,
+/** What `current` becomes under a file. The history knows the `ids` of its rules, and for any other file they are guessed. */
+export function replaceWith(current: Draft, file: RulesFile, ids?: readonly Id[]): Draft {
+  const given: DraftRule[] = file.rules.map(({ pattern, methods, roles }) => ({
+    id: 0,
     pattern,
     methods: methodNames(methods),
     roles: tidy(roles),
   }));
-
-  const taken = new Set<number>();
-  const likenesses: ((rule: DraftRule) => unknown[])[] = [
-    ({ pattern, methods, roles }) => [pattern, methods, roles],
-    ({ pattern, methods }) => [pattern, methods],
-    ({ pattern }) => [pattern],
-  ];
-  const matched = new Set<DraftRule>();
-  for (const likeness of likenesses) {
-    const free = new Map<string, number[]>();
-    for (const rule of current.rules.filter(({ id }) => !taken.has(id)).reverse()) {
-      addTo(free, JSON.stringify(likeness(rule)), rule.id);
-    }
-    for (const rule of rules) {
-      const id = matched.has(rule) ? undefined : free.get(JSON.stringify(likeness(rule)))?.pop();
-      if (id === undefined) continue;
-      rule.id = id;
-      taken.add(id);
-      matched.add(rule);
-    }
-  }
+  const known = ids ?? identifyRules(current.rules, given);
+  const newId = unusedIds(current);
+  const rules = given.map((rule, index) => ({ ...rule, id: known[index] ?? newId() }));
 
   const roles = Object.entries(file.roles ?? {}).map(([name, role]) => ({
     name,

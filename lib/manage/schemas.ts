@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { ID_TEXT, toId } from '../base/id';
 import { type Location, Refusal } from '../base/refusal';
 
 /** SQLite ends a string at a NUL, and UTF-8 cannot hold half a surrogate pair. */
@@ -6,7 +7,8 @@ const text = z
   .string()
   .refine((value) => value.isWellFormed() && !value.includes('\0'), 'contains a character that cannot be stored');
 const names = z.array(text).max(1000);
-const id = z.int();
+export const idText = z.string().regex(ID_TEXT, 'must be a whole number').transform(toId);
+const id = z.union([z.int(), idText], 'must be a whole number, and beyond 2^53 a string of its digits');
 const position = z.int().min(1).describe('Where in the order of precedence. 1 is first.');
 const label = text.nullable();
 

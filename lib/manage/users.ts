@@ -4,16 +4,19 @@ import { hashPassword } from '../identity/passwords';
 import type { Page, PageRequest } from '../store/paging';
 import type { Sql } from '../store/port';
 import { readRoles } from '../store/read-policy';
+import { advanceRevision } from '../store/revision';
 import {
+  assignRole,
   deleteUser,
   findUser,
-  insertRole,
   insertUser,
   pageOfUsers,
   type StoredUser,
+  type UserFilter,
   type UserKey,
   updateUser,
 } from '../store/users';
+import { insertRoles } from '../store/write-roles';
 import type { Context } from './context';
 import { type Difference, difference } from './differences';
 import { checkRevision, doesNotFit, hasAdministrator, inChange, lastAdministrator } from './guards';
@@ -39,7 +42,7 @@ export async function getUser(sql: Sql, key: UserKey): Promise<User> {
   return withRevision(user);
 }
 
-export async function listUsers({ db }: Context, request: PageRequest): Promise<Page<User>> {
+export async function listUsers({ db }: Context, request: PageRequest & UserFilter): Promise<Page<User>> {
   const { items, total } = await pageOfUsers(db, request);
   return { items: items.map(withRevision), total };
 }
@@ -56,7 +59,7 @@ function changing<After extends User | undefined>(
   const state = (user: User | undefined): Difference['after'] | undefined =>
     user && { enabled: user.enabled, locked: user.locked, roles: user.roles };
 
-  return inChange(context, async (sql) => {
+  return inChange(context, 'users', async (sql) => {
     const wasAdministered = await administered(sql);
     const [before, after] = await write(sql);
     if (wasAdministered && !(await administered(sql))) throw lastAdministrator(adminRole);
@@ -79,10 +82,17 @@ async function update(
     if (name !== settings.adminRole)
       throw new Refusal('invalid-input', `There is no role ${JSON.stringify(name)} that a user can hold`);
     // The first administrator comes before anyone who could create the role.
-    await insertRole(sql, name);
+    await insertRoles(sql, [{ name, label: null }]);
+    await advanceRevision(sql);
   }
   await updateUser(sql, user, { ...change, hash });
-  return getUser(sql, { id: user.id });
+  const { roles = user.roles, enabled = user.enabled, locked = user.locked } = change;
+  for (const name of user.roles.filter((role) => !roles.includes(role))) await assignRole(sql, name, [], [user.id]);
+  for (const name of new Set(roles.filter((role) => !user.roles.includes(role))))
+    await assignRole(sql, name, [user.id], []);
+  const stored = await getUser(sql, { id: user.id });
+  if (stored.enabled !== enabled || stored.locked !== locked) throw doesNotFit();
+  return stored;
 }
 
 export async function addUser(context: Context, { username, ...change }: NewUser): Promise<User> {
@@ -93,11 +103,9 @@ export async function addUser(context: Context, { username, ...change }: NewUser
   return changing(context, true, async (sql) => {
     const rival = await findUser(sql, { username });
     if (rival) throw new Refusal('already-exists', `The user ${JSON.stringify(rival.username)} exists already`);
-    await insertUser(sql, username);
-    const blank = await findUser(sql, { username });
-    if (blank?.username !== username) throw doesNotFit();
-    // Rows that a deleted user of the same id left behind must not pass on its roles.
-    return [undefined, await update(context, sql, blank, { ...change, roles: change.roles ?? [] }, hash)];
+    const blank = await insertUser(sql, username);
+    if (!blank) throw doesNotFit();
+    return [undefined, await update(context, sql, blank, change, hash)];
   });
 }
 

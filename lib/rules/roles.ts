@@ -1,3 +1,5 @@
+import { addTo } from '../base/groups';
+
 export interface Role {
   name: string;
   label: string | null;
@@ -21,7 +23,7 @@ export function tidy(names: readonly string[]): string[] {
 /** Gives the roles that someone holds, directly or by inheritance, from those assigned. */
 export type Inheritance = (assigned: Iterable<string>) => ReadonlySet<string>;
 
-export function inheritanceOf(roles: readonly Role[]): Inheritance {
+export function inheritanceOf(roles: readonly Pick<Role, 'name' | 'inherits'>[]): Inheritance {
   const inherited = new Map(roles.map((role) => [role.name, role.inherits]));
   return (assigned) => {
     const held = new Set(assigned);
@@ -32,6 +34,13 @@ export function inheritanceOf(roles: readonly Role[]): Inheritance {
     }
     return held;
   };
+}
+
+/** The other way round: the roles whose holders have one of these, those themselves included. */
+export function heirsOf(roles: readonly Role[]): Inheritance {
+  const heirs = new Map<string, string[]>();
+  for (const { name, inherits } of roles) for (const other of inherits) addTo(heirs, other, name);
+  return inheritanceOf([...heirs].map(([name, inherits]) => ({ name, inherits })));
 }
 
 /** `held` is undefined for an anonymous caller. */

@@ -1,5 +1,7 @@
+import { compareIds, type Id } from '../base/id';
+
 export interface Rule {
-  id: number;
+  id: Id;
   /** An Ant pattern, such as `/user/**`. */
   pattern: string;
   /** A caller needs any one of these. With none, the rule denies everyone. */
@@ -14,7 +16,7 @@ export interface Rule {
 export type DecidingRule = Rule & { problem?: string };
 
 export function byPrecedence(a: Pick<Rule, 'id' | 'priority'>, b: Pick<Rule, 'id' | 'priority'>): number {
-  return (a.priority ?? 0) - (b.priority ?? 0) || a.id - b.id;
+  return (a.priority ?? 0) - (b.priority ?? 0) || compareIds(a.id, b.id);
 }
 
 /** Such as `GET,POST /report/**`. */

@@ -1,7 +1,13 @@
+import { type Id, toId } from '../base/id';
 import type { Params, Sql, Value } from './port';
 
 /** Keeps a statement under the Data API's 65,536 characters. */
 const BATCH_ROWS = 500;
+
+/** Selects a column as text. Drivers round large numbers, and each has its own idea of a BIT or an ENUM. */
+export const asText = (column: string, name = column.split('.').at(-1)): string => `CAST(${column} AS CHAR) AS ${name}`;
+
+export const quoted = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
 
 /** Marks and values for `IN (…)` or one row of `VALUES`. */
 export function list(values: readonly Value[], prefix = 'v'): [marks: string, params: Params] {
@@ -9,8 +15,8 @@ export function list(values: readonly Value[], prefix = 'v'): [marks: string, pa
   return [`(${entries.map(([name]) => `:${name}`).join(', ') || 'NULL'})`, Object.fromEntries(entries)];
 }
 
-function* batches<T>(items: readonly T[]): Generator<T[]> {
-  for (let start = 0; start < items.length; start += BATCH_ROWS) yield items.slice(start, start + BATCH_ROWS);
+export function* batches<T>(items: readonly T[], size = BATCH_ROWS): Generator<T[]> {
+  for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size);
 }
 
 /** `into` is a table with its columns, such as `menu_role (mid, rid)`. */
@@ -23,30 +29,38 @@ export async function insertRows(sql: Sql, into: string, rows: readonly (readonl
 }
 
 /** Runs a statement that ends in `IN` for all of `ids`. */
-export async function executeIn(
-  sql: Sql,
-  statement: string,
-  ids: readonly Value[],
-  params: Params = {},
-): Promise<void> {
+export async function executeIn(sql: Sql, statement: string, ids: readonly Id[], params: Params = {}): Promise<void> {
   for (const batch of batches(ids)) {
-    const [marks, values] = list(batch);
+    const [marks, values] = list(batch.map(BigInt));
     await sql.execute(`${statement} ${marks}`, { ...params, ...values });
   }
 }
 
-/** Reads all rows of a `SELECT … FROM table` in pages that fit the driver. No row may encode to over `rowBytes`. */
-export async function readPages<Row extends { id: number }>(
+/** The same for a query. */
+export async function queryIn<Row>(sql: Sql, select: string, ids: readonly Id[]): Promise<Row[]> {
+  const pages: Row[][] = [];
+  for (const batch of batches(ids)) {
+    const [marks, values] = list(batch.map(BigInt));
+    pages.push(await sql.query<Row>(`${select} ${marks}`, values));
+  }
+  return pages.flat();
+}
+
+/** Reads the id and these columns of a whole table, in pages that fit the driver. No row may encode to over `rowBytes`. */
+export async function readPages<Row extends { id: Id }>(
   sql: Sql,
-  select: string,
+  table: string,
+  columns: readonly string[],
   rowBytes: number,
 ): Promise<Row[]> {
   const limit = Math.floor(sql.maxResponseBytes / rowBytes);
+  const select = `SELECT ${[asText('t.id'), ...columns].join(', ')} FROM ${quoted(table)} t`;
   const pages: Row[][] = [];
-  for (let after = Number.MIN_SAFE_INTEGER; ; ) {
-    const page = await sql.query<Row>(`${select} WHERE id > :after ORDER BY id LIMIT ${limit}`, { after });
+  for (let where = ''; ; ) {
+    const page = await sql.query<Row>(`${select} ${where} ORDER BY t.id LIMIT ${limit}`);
+    for (const row of page) row.id = toId(row.id as string);
     pages.push(page);
     if (page.length < limit) return pages.flat();
-    after = (page.at(-1) as Row).id;
+    where = `WHERE t.id > ${(page.at(-1) as Row).id}`;
   }
 }

@@ -10,6 +10,8 @@ const KINDS = [
     [1267, 1366, 1406, 3854, 3988],
     /Illegal mix of coll|Incorrect string value|Data too long|Cannot convert string|Conversion from coll/,
   ],
+  ['needs-value', [1364], /doesn't have a default value|NOT NULL constraint failed/],
+  ['broken-trigger', [1449], /specified as a definer|TRIGGER command denied.* for table (?!.*rolegate_absent)/],
   ['referenced', [1451], /Cannot delete or update a parent row|FOREIGN KEY constraint failed/],
   ['deadlock', [1213], /Deadlock found/],
   ['needs-super', [1419], /SUPER privilege and binary logging/],
@@ -46,9 +48,15 @@ export function timedOut(ms: number): DatabaseError {
 /** Wraps the error that a statement was answered with. */
 export function statementError(error: unknown, errno?: number): DatabaseError {
   const message = messageOf(error);
-  const known = KINDS.find(([, numbers, text]) => (errno ? numbers.some((n) => n === errno) : text.test(message)));
+  const known = KINDS.find(([kind, numbers, text]) =>
+    // A DEFINER who lacks a privilege gives the same number as a caller who does.
+    errno && kind !== 'broken-trigger' ? numbers.some((n) => n === errno) : text.test(message),
+  );
   const kind = known?.[0] ?? 'other';
-  return kind === 'not-migrated' ? notMigrated(message) : new DatabaseError(kind, `The database refused: ${message}`);
+  const advice = kind === 'broken-trigger' ? '. To mend the triggers, run: npx rolegate migrate' : '';
+  return kind === 'not-migrated'
+    ? notMigrated(message)
+    : new DatabaseError(kind, `The database refused: ${message}${advice}`);
 }
 
 export function isFailure(error: unknown, ...kinds: FailureKind[]): error is DatabaseError {

@@ -35,10 +35,11 @@ function toEntry({ id, changed_at, actor, via, action, revision, summary }: Row)
   };
 }
 
-/** Needs the revision locked, which makes the newest row this one. Resolves to its id. */
+/** Call it in a transaction. Resolves to the entry's id. */
 export async function insertEntry(sql: Sql, row: Omit<Row, 'id'>, details: unknown): Promise<number> {
   await insertRows(sql, `rolegate_history (${Object.keys(row).join(', ')})`, [Object.values(row)]);
-  const id = Number((await sql.query<{ id: number }>('SELECT MAX(id) AS id FROM rolegate_history'))[0]?.id);
+  const inserted = sql.dialect === 'mysql' ? 'LAST_INSERT_ID()' : 'LAST_INSERT_ROWID()';
+  const id = Number((await sql.query<{ id: number }>(`SELECT ${inserted} AS id`))[0]?.id);
   const packed = gzipSync(JSON.stringify(details)).toString('base64');
   for (let part = 0; part * PART_LENGTH < packed.length; part++) {
     const content = packed.slice(part * PART_LENGTH, (part + 1) * PART_LENGTH);
@@ -54,11 +55,10 @@ export async function pageOfEntries(sql: Sql, { q, offset, limit }: PageRequest)
   return { items: rows.map(toEntry), total: await count(sql, `rolegate_history ${where}`, params) };
 }
 
-export async function lastPolicyEntryId(sql: Sql): Promise<number | undefined> {
-  const rows = await sql.query<{ id: number | null }>(
-    "SELECT MAX(id) AS id FROM rolegate_history WHERE action <> 'user'",
-  );
-  return rows[0]?.id ?? undefined;
+/** The ids of the latest changes to the policy, newest first. */
+export async function policyEntryIds(sql: Sql, limit: number): Promise<number[]> {
+  const select = "SELECT id FROM rolegate_history WHERE action <> 'user' ORDER BY id DESC LIMIT :limit";
+  return (await sql.query<{ id: number }>(select, { limit })).map(({ id }) => id);
 }
 
 export async function findEntry(sql: Sql, id: number): Promise<{ entry: HistoryEntry; details: unknown } | undefined> {

@@ -1,27 +1,30 @@
+import { type Id, toId } from '../base/id';
+import { asText } from './batches';
 import { isFailure, onFailure } from './errors';
+import { FLAG_COLUMNS, type FlagRow, isActive, stateOf } from './flags';
 import type { Sql } from './port';
-import { IS_ACTIVE } from './sessions';
 
 export interface Login {
-  id: number;
+  id: Id;
   username: string;
   password: string | null;
   /** The stored bytes, for a comparison that no collation can blur. */
   passwordHex: string | null;
-  active: number;
+  active: boolean;
 }
 
 /** The user whose name the database takes for `username`, if there is exactly one. */
 export async function findLogin(sql: Sql, username: string): Promise<Login | undefined> {
   const rows = await sql
-    .query<Login>(
-      `SELECT id, username, password, HEX(password) AS passwordHex, CASE WHEN ${IS_ACTIVE} THEN 1 ELSE 0 END AS active
+    .query<Omit<Login, 'id' | 'active'> & FlagRow & { id: string }>(
+      `SELECT ${asText('id')}, username, password, HEX(password) AS passwordHex, ${FLAG_COLUMNS}
        FROM \`user\` u WHERE username = :username LIMIT 2`,
       { username },
     )
     // A name that the column cannot hold, such as an emoji in three-byte utf8, is nobody's.
     .catch(onFailure('unstorable', []));
-  return rows.length === 1 ? rows[0] : undefined;
+  const [row, other] = rows;
+  return row && !other ? { ...row, id: toId(row.id), active: isActive(stateOf(row)) } : undefined;
 }
 
 /** Some user's bcrypt hash, to learn what cost this database uses. */
@@ -36,7 +39,7 @@ export async function sampleHash(sql: Sql): Promise<string | undefined> {
 export async function replacePassword(sql: Sql, login: Login, password: string): Promise<void> {
   // Both sides go through HEX, because a function's result and a parameter may have collations that do not mix.
   await sql.execute('UPDATE `user` SET password = :password WHERE id = :id AND HEX(HEX(password)) = HEX(:old)', {
-    id: login.id,
+    id: BigInt(login.id),
     old: login.passwordHex,
     password,
   });

@@ -1,9 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { readColumns } from './catalog';
 import { isFailure, onFailure } from './errors';
+import { withLock } from './locks';
 import type { Database, Sql } from './port';
 import { preflight } from './preflight';
-import { withRevisionLocked } from './write-policy';
+import { advanceRevision, readRevision } from './revision';
+import { TRIGGERS, triggerFault } from './triggers';
 
 const DEADLOCK_RETRIES = 5;
 
@@ -32,15 +35,6 @@ function migrationsFor(dialect: Sql['dialect']): Migration[] {
     }));
 }
 
-export async function listNames(sql: Sql, type: 'table' | 'trigger'): Promise<string[]> {
-  const select = {
-    table: 'SELECT TABLE_NAME AS found FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE()',
-    trigger: 'SELECT TRIGGER_NAME AS found FROM information_schema.TRIGGERS WHERE TRIGGER_SCHEMA = DATABASE()',
-    sqlite: `SELECT name AS found FROM sqlite_master WHERE type = '${type}'`,
-  }[sql.dialect === 'sqlite' ? 'sqlite' : type];
-  return (await sql.query<{ found: string }>(select)).map((row) => row.found);
-}
-
 export async function pendingMigrations(sql: Sql): Promise<Migration[]> {
   const applied = await sql
     .query<{ version: number }>('SELECT version FROM rolegate_migration')
@@ -61,36 +55,55 @@ async function runOnce(sql: Sql, statement: string): Promise<void> {
   }
 }
 
-/** Brings the schema up to date, and resolves to the names of the migrations that it ran. */
-export async function migrate(sql: Sql): Promise<string[]> {
-  const pending = new Set((await pendingMigrations(sql)).map(({ version }) => version));
-  // A restored dump often comes without its triggers.
-  const triggers = await listNames(sql, 'trigger');
-  const lacksTrigger = (statement: string): boolean => {
-    const name = /^CREATE TRIGGER (\w+)/.exec(statement)?.[1];
-    return name !== undefined && !triggers.includes(name);
-  };
-  const due = migrationsFor(sql.dialect).filter(
-    ({ version, statements }) => pending.has(version) || statements.some(lacksTrigger),
+/** Triggers that all have this user for their DEFINER can be vouched for by one. Any others go, and are made again. */
+async function dropOthersTriggers(sql: Sql): Promise<void> {
+  if (sql.dialect !== 'mysql') return;
+  const rows = await sql.query<{ name: string; owner: string; me: string }>(
+    'SELECT TRIGGER_NAME AS name, DEFINER AS owner, CURRENT_USER() AS me FROM information_schema.TRIGGERS WHERE TRIGGER_SCHEMA = DATABASE()',
   );
-  if (due.length === 0) return [];
+  for (const { name } of rows.filter(({ name, owner, me }) => TRIGGERS.includes(name) && owner !== me)) {
+    await sql.execute(`DROP TRIGGER IF EXISTS ${name}`);
+  }
+}
 
-  if (sql.dialect === 'mysql') await preflight(sql);
+/** Fills in the one thing in which a migration depends on an adopted table. */
+async function fitted(sql: Sql, statement: string): Promise<string> {
+  if (!statement.includes('{role.id}')) return statement;
+  const id = (await readColumns(sql, 'role')).find(({ name }) => name === 'id');
+  return statement.replaceAll('{role.id}', /^bigint.*unsigned/i.test(id?.type ?? '') ? 'BIGINT UNSIGNED' : 'BIGINT');
+}
+
+/** Brings the schema up to date, and mends what a restore has left out. Says which migrations were new. */
+export async function migrate(sql: Sql): Promise<{ applied: string[]; mended: boolean }> {
+  const pending = await pendingMigrations(sql);
+  const whole =
+    pending.length === 0 &&
+    !(await triggerFault(sql)) &&
+    (await readRevision(sql).catch(onFailure('not-migrated', undefined))) !== undefined;
+  const adopting = pending.some(({ version }) => version <= 2);
+  if (sql.dialect === 'mysql') await preflight(sql, { adopting, changing: !whole });
+  if (whole) return { applied: [], mended: false };
+
+  await dropOthersTriggers(sql);
   await runOnce(sql, 'CREATE TABLE IF NOT EXISTS rolegate_migration (version INT PRIMARY KEY)');
-  for (const { version, statements } of due) {
-    for (const statement of statements) await runOnce(sql, statement);
+  // Every statement can be run again, so running all of them puts back whatever is missing.
+  for (const { version, statements } of migrationsFor(sql.dialect)) {
+    for (const statement of statements) await runOnce(sql, await fitted(sql, statement));
     await runOnce(sql, `INSERT INTO rolegate_migration (version) VALUES (${version})`);
   }
-  return due.map(({ name }) => name);
+  // The rules may have been changed while there was no trigger to say so.
+  await advanceRevision(sql);
+  return { applied: pending.map(({ name }) => name), mended: pending.length === 0 };
 }
 
 /** Loads the demo data, unless there is any user, role or rule. Says whether it did. */
 export function loadDemo(db: Database): Promise<boolean> {
-  return withRevisionLocked(db, async (sql) => {
+  return withLock(db, 'rules', async (sql) => {
     for (const table of ['user', 'role', 'menu']) {
       if ((await sql.query(`SELECT id FROM \`${table}\` LIMIT 1`)).length > 0) return false;
     }
     for (const statement of splitStatements(readFileSync(sqlPath('demo.sql'), 'utf8'))) await sql.execute(statement);
+    await advanceRevision(sql);
     return true;
   });
 }

@@ -1,4 +1,5 @@
-export type Value = string | number | null;
+/** An id is passed as a bigint. As text, MySQL would compare it as a float. */
+export type Value = string | number | bigint | null;
 
 /** Values for the `:name` marks in a statement. */
 export type Params = Readonly<Record<string, Value>>;
@@ -20,12 +21,18 @@ export interface Database extends Sql {
 }
 
 /** Replaces each `:name` with what `render` makes of its value. */
-export function substitute(sql: string, params: Params | undefined, render: (value: Value) => string): string {
+export function substitute(
+  sql: string,
+  params: Params | undefined,
+  render: (value: Exclude<Value, bigint>) => string,
+): string {
   if (!params) return sql;
   return sql.replace(/:(\w+)/g, (_, name: string) => {
     const value = params[name];
     if (value === undefined) throw new TypeError(`No value for :${name}`);
     if (typeof value === 'number' && !Number.isSafeInteger(value)) throw new TypeError(`:${name} is not an integer`);
+    // No driver binds all 64-bit numbers, signed and unsigned, and digits need no quoting.
+    if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? render(Number(value)) : String(value);
     return render(value);
   });
 }

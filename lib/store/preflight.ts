@@ -1,17 +1,8 @@
 import { Refusal } from '../base/refusal';
+import { ADOPTED, readColumns } from './catalog';
 import { isFailure } from './errors';
 import type { Sql } from './port';
-
-const NEEDED_COLUMNS = {
-  user: ['id', 'username', 'password', 'enabled', 'locked'],
-  role: ['id', 'name', 'namezh'],
-  user_role: ['uid', 'rid'],
-  menu: ['id', 'pattern'],
-  menu_role: ['id', 'mid', 'rid'],
-};
-
-/** `{bcrypt}` and a hash. */
-const HASH_LENGTH = 68;
+import { schemaFaults } from './schema-faults';
 
 /** MySQL checks a privilege before it looks for the table, so these find out without being able to change anything. */
 const PROBES = {
@@ -24,26 +15,21 @@ const PROBES = {
   TRIGGER: 'CREATE TRIGGER rolegate_probe AFTER INSERT ON rolegate_absent FOR EACH ROW DO 1',
 };
 
-interface Column {
-  owner: string;
-  field: string;
-  width: number | string | null;
-  remark: string;
-}
-
-/** Refuses, naming each remedy, if an existing MySQL database needs a person before it can be migrated. */
-export async function preflight(sql: Sql): Promise<void> {
-  const columns = await sql.query<Column>(
-    `SELECT TABLE_NAME AS owner, LOWER(COLUMN_NAME) AS field, CHARACTER_MAXIMUM_LENGTH AS width, COLUMN_COMMENT AS remark
-     FROM information_schema.COLUMNS WHERE TABLE_SCHEMA = DATABASE() AND TABLE_NAME IN ${TABLES}`,
+/** Refuses, naming each remedy, if a MySQL database needs a person before it can be migrated. */
+export async function preflight(
+  sql: Sql,
+  { adopting, changing }: { adopting: boolean; changing: boolean },
+): Promise<void> {
+  const faults = (await schemaFaults(sql)).filter(
+    ({ weight }) => weight === 'fatal' || (adopting && weight === 'misread'),
   );
-  const hasUsers = columns.some(({ owner, field }) => owner === 'user' && field === 'username');
-  const obstacles = [
-    ...columnObstacles(columns),
-    ...(await engineObstacles(sql)),
-    ...(hasUsers ? await duplicateUsernames(sql) : []),
-    ...(await missingPrivileges(sql)),
-  ];
+  const obstacles = faults.map(({ message }) => message);
+  if (changing)
+    obstacles.push(
+      ...(await engineObstacles(sql)),
+      ...(await duplicateUsernames(sql)),
+      ...(await missingPrivileges(sql)),
+    );
   if (obstacles.length > 0) {
     throw new Refusal(
       'needs-attention',
@@ -52,41 +38,21 @@ export async function preflight(sql: Sql): Promise<void> {
   }
 }
 
-const TABLES = `('${Object.keys(NEEDED_COLUMNS).join("', '")}')`;
-
-function columnObstacles(columns: readonly Column[]): string[] {
-  const obstacles: string[] = [];
-  for (const [table, needed] of Object.entries(NEEDED_COLUMNS)) {
-    const present = columns.filter(({ owner }) => owner === table).map(({ field }) => field);
-    const missing = present.length === 0 ? [] : needed.filter((name) => !present.includes(name));
-    if (missing.length > 0) {
-      obstacles.push(
-        `The table ${table} has no column ${missing.join(', ')}. Add it, or give rolegate a database of its own.`,
-      );
-    }
-  }
-  for (const { owner, field, width, remark } of columns) {
-    if (owner === 'menu' && ['methods', 'priority'].includes(field) && !remark.startsWith('rolegate')) {
-      obstacles.push(`menu.${field} exists already, and rolegate would take it for its own. Rename it.`);
-    }
-    if (owner === 'user' && field === 'password' && Number(width) < HASH_LENGTH) {
-      obstacles.push('user.password is too short for a hash. Run: ALTER TABLE `user` MODIFY password VARCHAR(255)');
-    }
-  }
-  return obstacles;
-}
-
 async function engineObstacles(sql: Sql): Promise<string[]> {
-  const tables = await sql.query<{ owner: string }>(
-    `SELECT TABLE_NAME AS owner FROM information_schema.TABLES
-     WHERE TABLE_SCHEMA = DATABASE() AND TABLE_NAME IN ${TABLES} AND ENGINE <> 'InnoDB'`,
+  const tables = await sql.query<{ owner: string; kind: string | null }>(
+    `SELECT TABLE_NAME AS owner, ENGINE AS kind FROM information_schema.TABLES
+     WHERE TABLE_SCHEMA = DATABASE() AND TABLE_NAME IN ('${Object.keys(ADOPTED).join("', '")}') AND COALESCE(ENGINE, '') <> 'InnoDB'`,
   );
-  return tables.map(
-    ({ owner }) => `The table ${owner} has no transactions. Run: ALTER TABLE \`${owner}\` ENGINE = InnoDB`,
+  return tables.map(({ owner, kind }) =>
+    kind === null
+      ? `${owner} is a view, which can have no index or trigger. Give rolegate a database of its own.`
+      : `The table ${owner} has no transactions. Run: ALTER TABLE \`${owner}\` ENGINE = InnoDB`,
   );
 }
 
 async function duplicateUsernames(sql: Sql): Promise<string[]> {
+  const columns = (await readColumns(sql, 'user')).filter(({ name }) => name === 'id' || name === 'username');
+  if (columns.length < 2) return [];
   const rows = await sql.query<{ shared: string; ids: string }>(
     `SELECT MIN(username) AS shared, GROUP_CONCAT(id ORDER BY id) AS ids FROM \`user\`
      WHERE username IS NOT NULL GROUP BY username HAVING COUNT(*) > 1 LIMIT 50`,

@@ -1,17 +1,18 @@
 import { addTo } from '../base/groups';
+import { type Id, toId } from '../base/id';
 import { methodNames } from '../rules/methods';
 import { MAX_PATTERN_LENGTH } from '../rules/pattern';
 import { RESERVED_ROLES, type Role, tidy } from '../rules/roles';
 import { byPrecedence } from '../rules/rule';
-import { readPages } from './batches';
-import { DatabaseError, notMigrated, unavailable } from './errors';
-import type { Database, Sql } from './port';
+import { asText, readPages } from './batches';
+import { DatabaseError } from './errors';
+import type { Sql } from './port';
+import { readRevision } from './revision';
 
 export const MAX_RULES = 200_000;
-const READ_ATTEMPTS = 5;
 
 export interface StoredRule {
-  id: number;
+  id: Id;
   pattern: string;
   methods: readonly string[];
   priority: number;
@@ -21,7 +22,7 @@ export interface StoredRule {
 export interface StoredRoles {
   roles: Role[];
   /** The names of these rows of the table `role`, sorted. */
-  namesOf(ids?: readonly number[]): readonly string[];
+  namesOf(ids?: readonly Id[]): readonly string[];
 }
 
 export interface StoredPolicy extends StoredRoles {
@@ -31,49 +32,20 @@ export interface StoredPolicy extends StoredRoles {
 }
 
 export interface RoleRow {
-  id: number;
+  id: Id;
   name: string | null;
   label: string | null;
 }
 
 interface RuleRow {
-  id: number;
+  id: Id;
   pattern: string | null;
   methods: string | null;
   priority: number;
 }
 
-interface Link {
-  id: number;
-  owner: number;
-  rid: number;
-}
-
-/** The last step of a migration adds this row, so nothing is served until every trigger is in place. */
-export function revisionOf(row: { revision: number } | undefined): number {
-  if (!row) throw notMigrated('it has no rule revision');
-  return Number(row.revision);
-}
-
-export async function readRevision(sql: Sql): Promise<number> {
-  return revisionOf((await sql.query<{ revision: number }>('SELECT revision FROM rolegate_revision WHERE id = 1'))[0]);
-}
-
-/** Runs `read` on one state of the rules, whatever the server's isolation level. */
-export function consistently<T>(db: Database, read: (sql: Sql) => Promise<T>): Promise<T> {
-  const attempts = async (sql: Sql): Promise<T> => {
-    for (let attempt = 0; attempt < READ_ATTEMPTS; attempt++) {
-      const revision = await readRevision(sql);
-      const result = await read(sql);
-      if (revision === (await readRevision(sql))) return result;
-    }
-    throw unavailable('the rules change faster than they can be read; use the isolation level REPEATABLE READ');
-  };
-  return db.transaction(attempts, { readOnly: true });
-}
-
 export function readRoleRows(sql: Sql): Promise<RoleRow[]> {
-  return readPages(sql, 'SELECT id, name, nameZh AS label FROM `role`', 2000);
+  return readPages(sql, 'role', ['name', 'nameZh AS label'], 2000);
 }
 
 /** Most rules and users share their lists with many others. One copy of each saves time and memory. */
@@ -90,11 +62,8 @@ function remembering<Key, T>(make: (key: Key) => T): (key: Key) => T {
 export async function readRoles(sql: Sql): Promise<StoredRoles> {
   const rows = await readRoleRows(sql);
   const names = new Map(rows.map((row) => [row.id, row.name]));
-  const namesOf = remembering((ids: readonly number[] = []) => tidy(ids.flatMap((id) => names.get(id) ?? [])));
-  const inherited = await readLinks(
-    sql,
-    'SELECT id, rid AS owner, inherited_rid AS rid FROM rolegate_role_inheritance',
-  );
+  const namesOf = remembering((ids: readonly Id[] = []) => tidy(ids.flatMap((id) => names.get(id) ?? [])));
+  const inherited = await readLinks(sql, 'rolegate_role_inheritance', 'rid', 'inherited_rid');
 
   const roles = new Map<string, Role>();
   for (const { id, name, label } of rows) {
@@ -106,9 +75,17 @@ export async function readRoles(sql: Sql): Promise<StoredRoles> {
   return { roles: [...roles.values()], namesOf };
 }
 
-async function readLinks(sql: Sql, select: string): Promise<Map<number, number[]>> {
-  const links = new Map<number, number[]>();
-  for (const { owner, rid } of await readPages<Link>(sql, select, 120)) addTo(links, owner, rid);
+async function readLinks(sql: Sql, table: string, from: string, to: string): Promise<Map<Id, Id[]>> {
+  type Link = { id: Id; owner: string | null; target: string | null };
+  const links = new Map<Id, Id[]>();
+  for (const { owner, target } of await readPages<Link>(
+    sql,
+    table,
+    [asText(from, 'owner'), asText(to, 'target')],
+    160,
+  )) {
+    if (owner !== null && target !== null) addTo(links, toId(owner), toId(target));
+  }
   return links;
 }
 
@@ -116,15 +93,15 @@ async function readLinks(sql: Sql, select: string): Promise<Map<number, number[]
 export async function readPolicy(sql: Sql): Promise<StoredPolicy> {
   const revision = await readRevision(sql);
   const [size] = await sql.query<{ rules: number; longest: number | null }>(
-    'SELECT COUNT(*) AS rules, MAX(LENGTH(pattern) + LENGTH(COALESCE(methods, 0))) AS longest FROM menu',
+    'SELECT COUNT(*) AS rules, MAX(LENGTH(pattern) + COALESCE(LENGTH(methods), 0)) AS longest FROM menu',
   );
   if (Number(size?.rules) > MAX_RULES) {
     throw new DatabaseError('other', `The table menu has ${size?.rules} rules, and the limit is ${MAX_RULES}`);
   }
   // JSON takes up to six bytes to escape one.
   const rowBytes = 150 + 6 * Math.min(Number(size?.longest ?? 0), 8 * MAX_PATTERN_LENGTH);
-  const rows = await readPages<RuleRow>(sql, 'SELECT id, pattern, methods, priority FROM menu', rowBytes);
-  const grants = await readLinks(sql, 'SELECT id, mid AS owner, rid FROM menu_role');
+  const rows = await readPages<RuleRow>(sql, 'menu', ['pattern', 'methods', 'priority'], rowBytes);
+  const grants = await readLinks(sql, 'menu_role', 'mid', 'rid');
   const { roles, namesOf } = await readRoles(sql);
   const methodsOf = remembering(methodNames);
   const rules = rows.map(({ id, pattern, methods, priority }) => ({
@@ -137,17 +114,19 @@ export async function readPolicy(sql: Sql): Promise<StoredPolicy> {
   return { revision, rules: rules.sort(byPrecedence), roles, namesOf };
 }
 
+/** Those with a `$` hold text. */
 const FINGERPRINTED = {
-  menu: 'id, QUOTE(pattern), QUOTE(methods), priority',
+  menu: 'id, $pattern, $methods, priority',
   menu_role: 'id, mid, rid',
-  role: 'id, QUOTE(name)',
+  role: 'id, $name',
   rolegate_role_inheritance: 'id, rid, inherited_rid',
 };
 
 /** Changes when the rules do, triggers or not. The server computes it, so the rules need not be sent. */
 export async function readFingerprint(sql: Sql): Promise<string> {
   const digests = Object.entries(FINGERPRINTED).map(([table, columns]) => {
-    const row = `CONCAT_WS(',', ${columns})`;
+    // As bytes, since the columns' character sets may not mix.
+    const row = `CONCAT_WS(',', ${columns.replace(/\$(\w+)/g, sql.dialect === 'mysql' ? 'QUOTE(CAST($1 AS BINARY))' : 'QUOTE($1)')})`;
     return `(SELECT ${sql.dialect === 'mysql' ? `SUM(CRC32(${row}))` : `GROUP_CONCAT(${row})`} FROM \`${table}\`) AS \`${table}\``;
   });
   return JSON.stringify(await sql.query(`SELECT ${digests.join(', ')}`));

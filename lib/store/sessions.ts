@@ -1,20 +1,19 @@
-import { executeIn } from './batches';
+import { type Id, toId } from '../base/id';
+import { asText, list } from './batches';
 import { onFailure } from './errors';
+import { FLAG_COLUMNS, type FlagRow, isActive, stateOf } from './flags';
 import type { Sql } from './port';
-import { readRevision, revisionOf } from './read-policy';
-
-/** NULL `enabled` means disabled, and NULL `locked` means not locked. */
-export const IS_ACTIVE = 'u.enabled <> 0 AND COALESCE(u.locked, 0) = 0';
+import { readRevision, revisionOf } from './revision';
 
 export interface Account {
-  id: number;
+  id: Id;
   username: string;
   /** As stored. */
   password: string | null;
   /** Enabled and not locked. */
   active: boolean;
   /** Those assigned, without inherited ones. The names are known with the rules, which spares the query a join. */
-  roleIds: number[];
+  roleIds: Id[];
 }
 
 export interface Session {
@@ -23,35 +22,37 @@ export interface Session {
   account: Account | undefined;
 }
 
-interface SessionRow {
+interface SessionRow extends FlagRow {
   revision: number;
   username: string | null;
   password: string | null;
-  active: number;
-  rid: number | null;
+  rid: string | null;
 }
 
-const SESSION = `SELECT v.revision, u.username, u.password, ${IS_ACTIVE} AS active, ur.rid FROM rolegate_revision v
+const SESSION = `SELECT v.revision, u.username, u.password, ${FLAG_COLUMNS}, ${asText('ur.rid')} FROM rolegate_revision v
 LEFT JOIN rolegate_revoked_token t ON t.id = :tokenId
 LEFT JOIN \`user\` u ON u.id = :userId AND t.id IS NULL 
 LEFT JOIN user_role ur ON ur.uid = u.id
 WHERE v.id = 1`;
 
 /** The one query of a request: have the rules changed, and who is this caller now? */
-export async function readSession(sql: Sql, token: { userId: number; tokenId?: string } | undefined): Promise<Session> {
+export async function readSession(sql: Sql, token: { userId: Id; tokenId?: string } | undefined): Promise<Session> {
   if (!token) return { revision: await readRevision(sql), account: undefined };
-  const rows = await sql.query<SessionRow>(SESSION, { userId: token.userId, tokenId: token.tokenId ?? null });
+  const rows = await sql.query<SessionRow>(SESSION, { userId: BigInt(token.userId), tokenId: token.tokenId ?? null });
   const [first] = rows;
   const revision = revisionOf(first);
   if (typeof first?.username !== 'string') return { revision, account: undefined };
-  const roleIds = rows.map((row) => row.rid).filter((rid) => rid !== null);
+  const roleIds = rows
+    .map((row) => row.rid)
+    .filter((rid) => rid !== null)
+    .map(toId);
   return {
     revision,
     account: {
       id: token.userId,
       username: first.username,
       password: first.password,
-      active: Number(first.active) === 1,
+      active: isActive(stateOf(first)),
       roleIds,
     },
   };
@@ -70,8 +71,9 @@ export async function removeExpired(
   now: number,
 ): Promise<void> {
   const rows = await sql.query<{ id: string }>(`SELECT id FROM ${table} WHERE expires_at < :now LIMIT 100`, { now });
-  const ids = rows.map((row) => row.id);
-  await executeIn(sql, `DELETE FROM ${table} WHERE expires_at < :now AND id IN`, ids, { now }).catch(
-    onFailure('deadlock', undefined),
-  );
+  if (rows.length === 0) return;
+  const [marks, ids] = list(rows.map((row) => row.id));
+  await sql
+    .execute(`DELETE FROM ${table} WHERE expires_at < :now AND id IN ${marks}`, { ...ids, now })
+    .catch(onFailure('deadlock', 0));
 }

@@ -1,126 +1,187 @@
+import { addTo } from '../base/groups';
+import { type Id, toId } from '../base/id';
 import { tidy } from '../rules/roles';
-import { executeIn, insertRows, list, readPages } from './batches';
+import { asText, executeIn, insertRows, list, queryIn, readPages } from './batches';
+import { readColumns } from './catalog';
 import { onFailure } from './errors';
+import {
+  FLAG_COLUMNS,
+  type Flag,
+  type FlagRow,
+  flagValues,
+  isActive,
+  spellFlag,
+  stateOf,
+  type UserState,
+} from './flags';
 import { containing, count, type Page, type PageRequest } from './paging';
 import type { Params, Sql } from './port';
-import { IS_ACTIVE } from './sessions';
-import { readRoleIds } from './write-policy';
+import { linkTo, readRoleIds } from './write-roles';
 
 /** It has no password, so that none can be passed on by mistake. */
-export interface StoredUser {
-  id: number;
+export interface StoredUser extends UserState {
+  id: Id;
   username: string;
-  enabled: boolean;
-  locked: boolean;
   roles: string[];
 }
 
-interface UserRow {
-  id: number;
-  username: string | null;
-  enabled: number;
-  locked: number;
-}
+type UserRow = FlagRow & { id: string; username: string | null };
 
-const COLUMNS = `u.id, u.username, CASE WHEN u.enabled <> 0 THEN 1 ELSE 0 END AS enabled,
-  CASE WHEN u.locked <> 0 THEN 1 ELSE 0 END AS locked`;
+const SELECT = `SELECT ${asText('u.id')}, u.username, ${FLAG_COLUMNS} FROM \`user\` u`;
 
-async function selectUsers(sql: Sql, clauses: string, params: Params): Promise<StoredUser[]> {
-  const rows = await sql
-    .query<UserRow>(`SELECT ${COLUMNS} FROM \`user\` u ${clauses}`, params)
-    .catch(onFailure('unstorable', []));
-  const [marks, ids] = list(rows.map((row) => row.id));
-  const held = await sql.query<{ uid: number; name: string }>(
-    `SELECT ur.uid, r.name FROM user_role ur JOIN \`role\` r ON r.id = ur.rid WHERE r.name IS NOT NULL AND ur.uid IN ${marks}`,
-    ids,
-  );
-  return rows.map(({ id, username, enabled, locked }) => ({
-    id,
-    username: username ?? '',
-    enabled: Number(enabled) === 1,
-    locked: Number(locked) === 1,
-    roles: tidy(held.filter(({ uid }) => uid === id).map(({ name }) => name)),
-  }));
-}
-
-export type UserKey = { id: number } | { username: string };
-
-export async function findUser(sql: Sql, key: UserKey): Promise<StoredUser | undefined> {
-  return (await selectUsers(sql, 'id' in key ? 'WHERE u.id = :id' : 'WHERE u.username = :username', key))[0];
-}
-
-export async function pageOfUsers(sql: Sql, { q, offset, limit }: PageRequest): Promise<Page<StoredUser>> {
-  const where = "WHERE u.username LIKE :contains ESCAPE '!'";
-  const params = { contains: containing(q), offset, limit };
-  return {
-    items: await selectUsers(sql, `${where} ORDER BY u.username LIMIT :limit OFFSET :offset`, params),
-    total: await count(sql, `\`user\` u ${where}`, params),
-  };
-}
-
-export async function insertUser(sql: Sql, username: string): Promise<void> {
-  await sql.execute('INSERT INTO `user` (username, password, enabled, locked) VALUES (:username, :none, 1, 0)', {
-    username,
-    none: '',
+async function withRoles(sql: Sql, rows: readonly UserRow[]): Promise<StoredUser[]> {
+  const select = `SELECT ${asText('ur.uid')}, r.name FROM user_role ur JOIN \`role\` r ON r.id = ur.rid WHERE r.name IS NOT NULL AND ur.uid IN`;
+  const held = new Map<Id, string[]>();
+  for (const { uid, name } of await queryIn<{ uid: string; name: string }>(
+    sql,
+    select,
+    rows.map((row) => row.id),
+  )) {
+    addTo(held, toId(uid), name);
+  }
+  return rows.map((row) => {
+    const id = toId(row.id);
+    return { id, username: row.username ?? '', ...stateOf(row), roles: tidy(held.get(id) ?? []) };
   });
 }
 
-export function insertRole(sql: Sql, name: string): Promise<void> {
-  return insertRows(sql, '`role` (name)', [[name]]);
+async function selectUsers(sql: Sql, clauses: string, params: Params): Promise<StoredUser[]> {
+  return withRoles(sql, await sql.query<UserRow>(`${SELECT} ${clauses}`, params).catch(onFailure('unstorable', [])));
+}
+
+export type UserKey = { id: Id } | { username: string };
+
+export async function findUser(sql: Sql, key: UserKey): Promise<StoredUser | undefined> {
+  if ('id' in key) return (await findUsers(sql, [key.id]))[0];
+  return (await selectUsers(sql, 'WHERE u.username = :username', key))[0];
+}
+
+export async function findUsers(sql: Sql, ids: readonly Id[]): Promise<StoredUser[]> {
+  return withRoles(sql, await queryIn<UserRow>(sql, `${SELECT} WHERE u.id IN`, ids));
+}
+
+export const USER_STATES = ['active', 'locked', 'disabled'] as const;
+
+export interface UserFilter {
+  /** Assigned to the user, not inherited. */
+  role?: string;
+  state?: (typeof USER_STATES)[number];
+}
+
+/** The condition that a flag lets a user in. Its spellings are sorted out by the code that reads them for a request. */
+async function letsIn(sql: Sql, flag: Flag): Promise<string> {
+  const values = (await flagValues(sql, flag)).filter(({ spelled }) =>
+    isActive(stateOf({ enabled: '1', locked: '0', [flag]: spelled })),
+  );
+  const listed = ['none', ...values.map(({ hex }) => hex)].map((hex) => `'${hex}'`);
+  return `(CASE WHEN u.${flag} IS NULL THEN ${Number(flag === 'locked')} ELSE HEX(CAST(u.${flag} AS CHAR)) IN (${listed.join(', ')}) END)`;
+}
+
+export async function pageOfUsers(
+  sql: Sql,
+  { q, offset, limit, role, state }: PageRequest & UserFilter,
+): Promise<Page<StoredUser>> {
+  const [marks, roleIds] = list(role === undefined ? [] : (await readRoleIds(sql))(role).map(BigInt));
+  const conditions = ["u.username LIKE :contains ESCAPE '!'"];
+  if (role !== undefined) conditions.push(`u.id IN (SELECT uid FROM user_role WHERE rid IN ${marks})`);
+  if (state === 'active') conditions.push(await letsIn(sql, 'enabled'), await letsIn(sql, 'locked'));
+  else if (state) conditions.push(`NOT ${await letsIn(sql, state === 'locked' ? 'locked' : 'enabled')}`);
+  const where = `WHERE ${conditions.join(' AND ')}`;
+  const params = { ...roleIds, contains: containing(q) };
+
+  const pages: StoredUser[][] = [];
+  const size = Math.floor(sql.maxResponseBytes / 500);
+  for (let done = 0; done < limit && (pages.at(-1)?.length ?? size) === size; done += size) {
+    const range = { offset: offset + done, limit: Math.min(size, limit - done) };
+    pages.push(
+      await selectUsers(sql, `${where} ORDER BY u.username LIMIT :limit OFFSET :offset`, { ...params, ...range }),
+    );
+  }
+  return { items: pages.flat(), total: await count(sql, `\`user\` u ${where}`, params) };
+}
+
+/** An active user with no password and no roles. Undefined if the table has not kept the name as it is. */
+export async function insertUser(sql: Sql, username: string): Promise<StoredUser | undefined> {
+  const derived = (await readColumns(sql, 'user')).filter((column) => column.derived).map(({ name }) => name);
+  const flags = { enabled: await spellFlag(sql, 'enabled', true), locked: await spellFlag(sql, 'locked', false) };
+  const values = Object.entries({ username, password: '', ...flags }).filter(([name]) => !derived.includes(name));
+  await insertRows(sql, `\`user\` (${values.map(([name]) => name).join(', ')})`, [values.map(([, value]) => value)]);
+  const user = await findUser(sql, { username });
+  if (user?.username !== username) return undefined;
+  await unlinkUser(sql, user.id);
+  return { ...user, roles: [] };
+}
+
+/** For a user who goes, and for a new one: an adopted table may have links left from an earlier row with its id. */
+async function unlinkUser(sql: Sql, id: Id): Promise<void> {
+  await executeIn(sql, 'DELETE FROM user_role WHERE uid IN', [id]);
+}
+
+export async function deleteUser(sql: Sql, id: Id): Promise<void> {
+  await unlinkUser(sql, id);
+  await executeIn(sql, 'DELETE FROM `user` WHERE id IN', [id]);
 }
 
 export async function updateUser(
   sql: Sql,
   user: StoredUser,
-  change: { hash?: string; enabled?: boolean; locked?: boolean; roles?: readonly string[] },
+  change: Partial<UserState> & { hash?: string },
 ): Promise<void> {
-  const { id } = user;
-  for (const [column, given] of Object.entries({
-    password: change.hash,
-    enabled: change.enabled,
-    locked: change.locked,
-  })) {
-    if (given === undefined) continue;
-    const value = typeof given === 'boolean' ? Number(given) : given;
-    await sql.execute(`UPDATE \`user\` SET ${column} = :value WHERE id = :id`, { id, value });
+  const values = { password: change.hash } as Record<string, Params[string] | undefined>;
+  for (const flag of ['enabled', 'locked'] as const) {
+    const wanted = change[flag];
+    if (wanted !== undefined && wanted !== user[flag]) values[flag] = await spellFlag(sql, flag, wanted);
   }
-  const { roles } = change;
-  if (!roles) return;
+  for (const [column, value] of Object.entries(values)) {
+    if (value !== undefined)
+      await executeIn(sql, `UPDATE \`user\` SET ${column} = :value WHERE id IN`, [user.id], { value });
+  }
+}
+
+/** Gives a role to some users, who must not have it yet, and takes it from others. */
+export async function assignRole(sql: Sql, role: string, grant: readonly Id[], revoke: readonly Id[]): Promise<void> {
   const idsOf = await readRoleIds(sql);
-  const removed = user.roles.filter((name) => !roles.includes(name));
-  await executeIn(sql, 'DELETE FROM user_role WHERE uid = :id AND rid IN', removed.flatMap(idsOf), { id });
-  const added = [...new Set(roles)].filter((name) => !user.roles.includes(name));
+  for (const rid of idsOf(role))
+    await executeIn(sql, 'DELETE FROM user_role WHERE rid = :rid AND uid IN', revoke, { rid: BigInt(rid) });
   await insertRows(
     sql,
     'user_role (uid, rid)',
-    added.map((name) => [id, idsOf(name)[0] ?? null]),
+    linkTo(idsOf, role).flatMap((rid) => grant.map((uid) => [BigInt(uid), rid])),
   );
 }
 
-export async function deleteUser(sql: Sql, id: number): Promise<void> {
-  await sql.execute('DELETE FROM user_role WHERE uid = :id', { id });
-  await sql.execute('DELETE FROM `user` WHERE id = :id', { id });
+const HOLDERS = '`user` u JOIN user_role ur ON ur.uid = u.id';
+
+/** How many users are assigned each of these roles, if any are. */
+export async function countHolders(sql: Sql, roles: readonly string[]): Promise<{ name: string; holders: number }[]> {
+  const select = `SELECT r.name, (SELECT COUNT(DISTINCT u.id) FROM ${HOLDERS} WHERE ur.rid = r.id) AS holders FROM \`role\` r WHERE r.id IN`;
+  const rows = await queryIn<{ name: string; holders: number }>(sql, select, roles.flatMap(await readRoleIds(sql)));
+  return rows.filter(({ holders }) => Number(holders) > 0);
 }
 
-async function holders(sql: Sql, roles: readonly string[]): Promise<[from: string, params: Params]> {
-  const [marks, params] = list(roles.flatMap(await readRoleIds(sql)));
-  return [`\`user\` u WHERE u.id IN (SELECT uid FROM user_role WHERE rid IN ${marks})`, params];
+/**
+ * Whether an active user who is assigned one of these roles has a password that `isUsable` accepts. With `latest`, it
+ * sees what others have committed since the transaction began.
+ */
+export async function hasActiveHolder(
+  sql: Sql,
+  roles: readonly string[],
+  isUsable: (stored: string | null) => boolean,
+  latest: boolean,
+): Promise<boolean> {
+  const ids = roles.flatMap(await readRoleIds(sql));
+  const lock = latest && sql.dialect === 'mysql' ? 'LOCK IN SHARE MODE' : '';
+  for (let offset = 0; ids.length > 0; offset += 1000) {
+    const rows = await sql.query<FlagRow & { password: string | null }>(
+      `SELECT u.password, ${FLAG_COLUMNS} FROM ${HOLDERS} WHERE ur.rid IN (${ids.map(BigInt).join(',')})
+       ORDER BY u.id LIMIT 1000 OFFSET ${offset} ${lock}`,
+    );
+    if (rows.some((row) => isActive(stateOf(row)) && isUsable(row.password))) return true;
+    if (rows.length < 1000) break;
+  }
+  return false;
 }
 
-export async function countHolders(sql: Sql, role: string): Promise<number> {
-  return count(sql, ...(await holders(sql, [role])));
-}
-
-/** The stored passwords of enabled, unlocked users who are assigned one of these roles. */
-export async function activeHolderPasswords(sql: Sql, roles: readonly string[]): Promise<(string | null)[]> {
-  const [from, params] = await holders(sql, roles);
-  const rows = await sql.query<{ password: string | null }>(
-    `SELECT u.password FROM ${from} AND ${IS_ACTIVE} LIMIT 1000`,
-    params,
-  );
-  return rows.map((row) => row.password);
-}
-
-export function readPasswords(sql: Sql): Promise<{ id: number; username: string; password: string | null }[]> {
-  return readPages(sql, 'SELECT id, username, SUBSTR(password, 1, 80) AS password FROM `user`', 1000);
+export function readPasswords(sql: Sql): Promise<{ id: Id; username: string; password: string | null }[]> {
+  return readPages(sql, 'user', ['username', 'SUBSTR(password, 1, 80) AS password'], 1000);
 }

@@ -24,7 +24,8 @@ onEach(['sqlite', 'mysql'], (driver) => {
     const app = await demoInstance(driver);
     expect(await app.status('/hello')).toBe(200);
     await app.db.execute("INSERT INTO menu (pattern) VALUES ('/hello')");
-    await app.db.execute('UPDATE rolegate_revision SET revision = 2');
+    await app.db.execute('DELETE FROM rolegate_revision');
+    await app.db.execute('INSERT INTO rolegate_revision (id, revision) VALUES (1, 2)');
     expect(await app.status('/hello')).toBe(401);
   });
 

@@ -92,7 +92,7 @@ test('the first administrator is added to an empty database, and users are manag
     stderr: expect.stringContaining('npx rolegate migrate'),
   });
   await rolegate('migrate');
-  expect(await rolegate('lint')).toMatchObject({ status: 0, stdout: 'No findings.\n' });
+  expect(await rolegate('lint')).toMatchObject({ status: 1, stdout: expect.stringContaining('every URL is public') });
   expect((await rolegate('user add first --role ROLE_ADMIN', 'pass word\r\n')).status).toBe(0);
   await rolegate('user add second', 'one');
   await rolegate('user password second', 'two\n');

@@ -1,12 +1,12 @@
 import { demoDatabase } from '../support/database';
-import { commandOn } from '../support/run';
+import { jsonOn } from '../support/run';
 
 let db;
 let json;
 beforeEach(async () => {
   const database = await demoDatabase('sqlite');
   db = database.db;
-  json = async (args) => JSON.parse((await commandOn(database.url)(`${args} --json`, 'password')).stdout);
+  json = jsonOn(database.url);
 });
 
 test('a change that the database stores otherwise, and without an error, is taken back', async () => {
@@ -16,7 +16,7 @@ test('a change that the database stores otherwise, and without an error, is take
   expect(await db.query('SELECT id FROM menu')).toHaveLength(3);
 });
 
-test.each([null, '{MD5}202cb962ac59075b964b07152d234b70'])(
+test.each([null, '{noop}', '{MD5}202cb962ac59075b964b07152d234b70'])(
   'an administrator whose password is stored as %s cannot stand in for the last one',
   async (password) => {
     await json('user grant user ROLE_ADMIN');

@@ -1,11 +1,12 @@
 import fc from 'fast-check';
+import { identifyRules } from '../../lib/manage/identify-rules';
 import { applying, currentPolicy, plan, save } from '../../lib/manage/policy';
 import { toRulesFile } from '../../lib/manage/replace';
-import { demoDatabase } from '../support/database';
+import { contextOn, demoDatabase } from '../support/database';
 
 test('after any file is applied the database holds that file, and applying it again changes nothing', async () => {
   const { db } = await demoDatabase('sqlite');
-  const context = { db, settings: { adminRole: 'ROLE_ADMIN' }, now: Date.now, actor: 'test', via: 'cli' };
+  const context = contextOn(db);
   const rule = fc.record(
     {
       pattern: fc.constantFrom('/a', '/b', '/c/**', '/d'),
@@ -22,4 +23,16 @@ test('after any file is applied the database holds that file, and applying it ag
     }),
     { numRuns: 200 },
   );
+});
+
+test.each([
+  ['a pattern changed in place', ['/a/** A', '/people/** X', '/c/** C'], [1, 2, 3]],
+  ['one that is changed a little, and moved', ['/users/** B', '/a/** A', '/c/** C'], [2, 1, 3]],
+  ['two neighbours changed', ['/x/** A', '/y/** B', '/c/** C'], [1, 2, 3]],
+  ['one removed, and another added elsewhere', ['/new/** B', '/a/** A', '/c/** C'], [undefined, 1, 3]],
+  ['all replaced by one', ['/** A'], [undefined]],
+])('the rules of a file keep their rows with %s', (_, lines, ids) => {
+  const rules = (texts) =>
+    texts.map((text, index) => ({ id: index + 1, pattern: text.split(' ')[0], methods: [], roles: [text.at(-1)] }));
+  expect(identifyRules(rules(['/a/** A', '/user/** B', '/c/** C']), rules(lines))).toEqual(ids);
 });

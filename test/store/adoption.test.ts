@@ -1,5 +1,6 @@
 import bcrypt from 'bcryptjs';
-import { listNames, migrate } from '../../lib/store/migrate';
+import { listNames } from '../../lib/store/catalog';
+import { migrate } from '../../lib/store/migrate';
 import { open, tutorialDatabase } from '../support/database';
 import { restEvent } from '../support/events';
 import { startInstance } from '../support/instance';

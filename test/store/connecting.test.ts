@@ -53,7 +53,7 @@ withOwnServer('a server set up as RDS is, with TLS and a binary log', () => {
       return (await db.query("SHOW STATUS LIKE 'Ssl_cipher'"))[0].Value;
     };
     expect(await cipher('localhost', `sslCa=${certificate('localhost')}`)).not.toBe('');
-    await expect(cipher('localhost', 'ssl=true')).rejects.toThrow(/self.signed/);
+    await expect(cipher('localhost', 'ssl=true')).rejects.toThrow(/self.signed.*add \?sslCa=FILE/);
     await expect(cipher('elsewhere', `sslCa=${certificate('elsewhere')}`)).rejects.toThrow(/does not match/);
   });
 
@@ -85,6 +85,6 @@ withOwnServer('a server set up as RDS is, with TLS and a binary log', () => {
     await expect(attempt()).rejects.toThrow('GRANT TRIGGER');
     expect(await operator.query('SHOW TABLES')).toHaveLength(5);
     await grant('TRIGGER');
-    expect(await attempt()).toHaveLength(2);
+    expect((await attempt()).applied).toContain('002-rolegate');
   });
 });

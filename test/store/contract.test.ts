@@ -1,9 +1,13 @@
 import { insertRows } from '../../lib/store/batches';
+import { listNames } from '../../lib/store/catalog';
 import { findEntry, insertEntry } from '../../lib/store/history';
+import { withLock } from '../../lib/store/locks';
 import { loadDemo, migrate } from '../../lib/store/migrate';
-import { consistently, readFingerprint, readPolicy, readRevision } from '../../lib/store/read-policy';
+import { readFingerprint, readPolicy } from '../../lib/store/read-policy';
+import { consistently, readRevision } from '../../lib/store/revision';
 import { readSession, revokeToken } from '../../lib/store/sessions';
-import { withRevisionLocked, writePolicy } from '../../lib/store/write-policy';
+import { TRIGGERS } from '../../lib/store/triggers';
+import { writePolicy } from '../../lib/store/write-policy';
 import { demoDatabase, emptyDatabase } from '../support/database';
 import { onEach } from '../support/needs';
 
@@ -11,8 +15,10 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
   test('migrating makes empty tables, once, and the demo data goes only into those', async () => {
     const { db } = await emptyDatabase(driver);
     await expect(readRevision(db)).rejects.toThrow('npx rolegate migrate');
-    expect([await migrate(db), await migrate(db)]).toEqual([['001-tables', '002-rolegate'], []]);
-    expect(await consistently(db, readPolicy)).toMatchObject({ revision: 1, rules: [], roles: [] });
+    expect((await migrate(db)).applied.slice(0, 2)).toEqual(['001-tables', '002-rolegate']);
+    expect(await migrate(db)).toEqual({ applied: [], mended: false });
+    expect((await listNames(db, 'trigger')).sort()).toEqual(TRIGGERS.toSorted());
+    expect(await consistently(db, readPolicy)).toMatchObject({ rules: [], roles: [] });
     expect([await loadDemo(db), await loadDemo(db)]).toEqual([true, false]);
     const { rules, roles } = await consistently(db, readPolicy);
     expect(rules[1]).toEqual({
@@ -108,7 +114,7 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
       methods: index % 3 ? [] : ['GET', 'POST'],
       roles: index % 2 ? ['ROLE_ADMIN', 'ROLE_USER'] : ['ROLE_GUEST'],
     }));
-    const entry = await withRevisionLocked(db, async (sql) => {
+    const entry = await withLock(db, 'rules', async (sql) => {
       const before = await readPolicy(sql);
       await writePolicy(sql, before, { rules, roles: before.roles });
       return insertEntry(
@@ -125,7 +131,7 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
   test('changes that hold the revision lock run one at a time', async () => {
     const { db } = await demoDatabase(driver);
     const append = () =>
-      withRevisionLocked(db, async (sql) =>
+      withLock(db, 'rules', async (sql) =>
         insertRows(sql, 'menu (pattern)', [[`/${(await readPolicy(sql)).rules.length}`]]),
       );
     await Promise.all([append(), append(), append()]);

@@ -1,5 +1,8 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { insertRows } from '../../lib/store/batches';
-import { consistently, readPolicy } from '../../lib/store/read-policy';
+import { withLock } from '../../lib/store/locks';
+import { readPolicy } from '../../lib/store/read-policy';
+import { consistently } from '../../lib/store/revision';
 import { awsError } from '../support/aws-server';
 import { connect, demoDatabase, emptyDatabase, open } from '../support/database';
 import { demoInstance, startInstance } from '../support/instance';
@@ -66,6 +69,30 @@ withMysql('the Data API driver', () => {
     );
   });
 
+  test('a change that times out while it waits for a lock leaves no transaction behind to take that lock', async () => {
+    const { url, mysqlUrl } = await demoDatabase('data-api');
+    const db = await open(url, { DATABASE_TIMEOUT_MS: '1000' });
+    const host = await connect(mysqlUrl);
+    await host.query('BEGIN; UPDATE menu SET priority = 1');
+    await expect(withLock(db, 'rules', (sql) => sql.execute(INSERT))).rejects.toThrow('no answer');
+    await host.query('COMMIT');
+    await withLock(db, 'rules', (sql) => sql.execute(INSERT));
+    expect(await added(db)).toBe(1);
+  });
+
+  test.each([
+    ['are reset', 0, (socket) => socket.removeAllListeners('data').on('data', () => socket.resetAndDestroy())],
+    ['stay silent', 1100, (socket) => socket.removeAllListeners('data').on('data', () => {})],
+  ])('does not fail on kept sockets that %s', async (_, frozenMs, kill) => {
+    const { url, dataApi } = await demoDatabase('data-api');
+    const db = await open(url, { DATABASE_TIMEOUT_MS: '3000' });
+    await Promise.all([1, 2, 3, 4].map(() => db.query('SELECT SLEEP(0.05)')));
+    for (const socket of dataApi.sockets) kill(socket);
+    await sleep(frozenMs);
+    expect(await added(db)).toBe(0);
+    expect(await db.execute(INSERT)).toBe(1);
+  });
+
   test('reads a rule set beyond the response limit as one state, whatever changes between its pages', async () => {
     const { db, dataApi, mysqlUrl } = await demoDatabase('data-api');
     await insertRows(
@@ -77,7 +104,7 @@ withMysql('the Data API driver', () => {
     const operator = await connect(mysqlUrl);
     let pages = 0;
     dataApi.intercept = async ({ sql }, answer) => {
-      if (/FROM menu WHERE/.test(sql) && ++pages === 2) await operator.query('UPDATE menu SET priority = 7');
+      if (/FROM `menu` t/.test(sql) && ++pages === 2) await operator.query('UPDATE menu SET priority = 7');
       return answer();
     };
     const { rules } = await consistently(db, readPolicy);

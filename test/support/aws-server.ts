@@ -19,6 +19,7 @@ export async function serveAws(service, answer) {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   process.env[`AWS_ENDPOINT_URL_${service}`] = `http://127.0.0.1:${server.address().port}`;
   later(() => server.close().closeAllConnections());
+  return server;
 }
 
 export const secretArn = (name) => `arn:aws:secretsmanager:us-east-1:123456789012:secret:${name}-AbCdEf`;

@@ -45,7 +45,7 @@ export async function serveDataApi(mysqlUrl) {
   const options = { uri: mysqlUrl, charset: 'utf8mb4', dateStrings: true };
   const pool = createPool(options);
   const transactions = new Map();
-  const control = { calls: [], intercept: (_call, answer) => answer() };
+  const control = { calls: [], sockets: new Set(), intercept: (_call, answer) => answer() };
 
   async function answer(action, input) {
     if (input.resourceArn !== CLUSTER_ARN) throw awsError('DatabaseNotFoundException', 'No such cluster', 404);
@@ -73,9 +73,10 @@ export async function serveDataApi(mysqlUrl) {
   }
 
   later(() => Promise.all([pool.end(), ...[...transactions.values()].map(({ connection }) => connection.destroy())]));
-  await serveAws('RDS_DATA', (request, input) => {
+  control.server = await serveAws('RDS_DATA', (request, input) => {
     const call = { action: request.url.slice(1), ...input };
     control.calls.push(call);
+    control.sockets.add(request.socket);
     return control.intercept(call, () => answer(call.action, input));
   });
   return control;

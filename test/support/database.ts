@@ -51,10 +51,21 @@ export async function demoDatabase(driver, server) {
   return database;
 }
 
-/** As the Spring application left it. */
-export async function tutorialDatabase(server) {
-  const database = await emptyDatabase('mysql', server);
-  const operator = await connect(database.url);
-  await operator.query(readFileSync(join(__dirname, '../cases/tutorial-database.sql'), 'utf8'));
+/** A MySQL database as another application left it, made by these files of test/cases. */
+export async function databaseFrom(files, driver = 'mysql', server = undefined) {
+  const database = await emptyDatabase(driver, server);
+  const operator = await connect(database.mysqlUrl ?? database.url);
+  for (const file of files) await operator.query(readFileSync(join(__dirname, `../cases/${file}.sql`), 'utf8'));
   return { ...database, operator };
 }
+
+export const tutorialDatabase = (server) => databaseFrom(['tutorial-database'], 'mysql', server);
+
+/** What the operations of lib/manage take. */
+export const contextOn = (db) => ({
+  db,
+  settings: { adminRole: 'ROLE_ADMIN' },
+  now: Date.now,
+  actor: 'test',
+  via: 'cli',
+});

@@ -26,6 +26,14 @@ export const commandOn = (url, env) => (args, input) =>
     input,
   });
 
+/** The same with `--json`, giving what it printed. */
+export const jsonOn =
+  (url, env) =>
+  async (args, input = 'password') =>
+    JSON.parse(
+      (await commandOn(url, env)([...(Array.isArray(args) ? args : args.split(' ')), '--json'], input)).stdout,
+    );
+
 export function fileWith(content, name = 'rules.yml') {
   const path = join(newFolder(), name);
   writeFileSync(path, content);

@@ -1,3 +1,5 @@
+import { Agent as HttpAgent } from 'node:http';
+import { Agent as HttpsAgent } from 'node:https';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
   BeginTransactionCommand,
@@ -17,11 +19,16 @@ import { commitOrRollBack, type Database, type Params, type Sql, substitute, typ
 /** A paused cluster takes about 15 s to resume. */
 const RESUME_WAIT_MS = 25_000;
 
+/** A socket that has rested this long may have died while Lambda had the instance frozen, and is not used again. */
+const RESTED_MS = 1000;
+/** The service ends a transaction by itself after this long. */
+const ABANDONED_MS = 180_000;
+
 /** Answers which say that the call was not run, so that even a write may be sent again. */
 const NOT_RUN = new Set(['DatabaseResumingException', 'ThrottlingException']);
 const SQL_ERRORS = new Set(['DatabaseErrorException', 'BadRequestException']);
 
-function toField(value: Value): Field {
+function toField(value: Exclude<Value, bigint>): Field {
   if (value === null) return { isNull: true };
   return typeof value === 'number' ? { longValue: value } : { stringValue: value };
 }
@@ -38,18 +45,31 @@ function rowsOf<Row>({ records = [], columnMetadata = [] }: ExecuteStatementResp
 }
 
 export function openDataApi({ database, clusterArn, secretArn }: DataApiTarget, timeoutMs: number): Database {
+  const agents = { httpAgent: new HttpAgent({ keepAlive: true }), httpsAgent: new HttpsAgent({ keepAlive: true }) };
   // The SDK's own retries could repeat a write, and it sets no timeout.
-  const client = new RDSDataClient({ region: clusterArn.split(':')[3], maxAttempts: 1 });
+  const client = new RDSDataClient({ region: clusterArn.split(':')[3], maxAttempts: 1, requestHandler: agents });
   const cluster = { resourceArn: clusterArn, secretArn };
+  let answeredAt = 0;
+  let closed = false;
+
+  function dropIdleSockets(): void {
+    const idle = Object.values(agents).flatMap((agent) => Object.values(agent.freeSockets).flat());
+    for (const socket of idle) socket?.destroy();
+  }
 
   /** `repeats` is how often the call may be sent again when it is unknown whether it ran. */
   async function call<T>(send: (options: { abortSignal: AbortSignal }) => Promise<T>, repeats = 0): Promise<T> {
     const giveUp = Date.now() + RESUME_WAIT_MS;
     for (let pause = 50; ; pause = Math.min(pause * 2, 1000)) {
       const abortSignal = AbortSignal.timeout(timeoutMs);
+      if (Date.now() - answeredAt > RESTED_MS) dropIdleSockets();
       try {
-        return await send({ abortSignal });
+        const result = await send({ abortSignal });
+        answeredAt = Date.now();
+        return result;
       } catch (error) {
+        // Where one socket was dead, the others are too.
+        answeredAt = 0;
         if (abortSignal.aborted) throw timedOut(timeoutMs);
         const { name, $fault } = error as { name: string; $fault?: string };
         if (SQL_ERRORS.has(name)) throw statementError(error);
@@ -80,18 +100,50 @@ export function openDataApi({ database, clusterArn, secretArn }: DataApiTarget, 
     };
   }
 
+  const direct = within();
+
+  /**
+   * A statement goes on running after its caller has given up, and its transaction then refuses a rollback while it
+   * keeps its locks. So the statement is stopped from outside, and the rollback is tried until it is taken.
+   */
+  async function rollBack(transactionId: string, connection: number | undefined): Promise<void> {
+    const command = new RollbackTransactionCommand({ ...cluster, transactionId });
+    const isOver = (): Promise<boolean> =>
+      call((options) => client.send(command, options), 1).then(
+        () => true,
+        (error: unknown) => /TransactionNotFound|not found/i.test(messageOf(error)),
+      );
+    if (await isOver()) return;
+    if (connection !== undefined) await direct.execute(`KILL QUERY ${connection}`).catch(() => {});
+    // The first few tries are awaited, since Lambda freezes the instance once it has answered.
+    for (const pause of [20, 100, 400]) if (await sleep(pause).then(isOver)) return;
+    const keepTrying = async (until: number): Promise<void> => {
+      while (!closed && Date.now() < until && !(await isOver())) await sleep(500, undefined, { ref: false });
+    };
+    void keepTrying(Date.now() + ABANDONED_MS);
+  }
+
   return {
-    ...within(),
-    async transaction(work) {
+    ...direct,
+    async transaction(work, options) {
       const begin = new BeginTransactionCommand({ ...cluster, database });
       const { transactionId } = await call((options) => client.send(begin, options), 1);
       if (!transactionId) throw unavailable('the Data API began no transaction');
+      const sql = within(transactionId);
+      let connection: number | undefined;
       return commitOrRollBack(
-        () => work(within(transactionId)),
+        async () => {
+          if (!options?.readOnly)
+            connection = Number((await sql.query<{ id: number }>('SELECT CONNECTION_ID() AS id'))[0]?.id);
+          return work(sql);
+        },
         () => call((options) => client.send(new CommitTransactionCommand({ ...cluster, transactionId }), options)),
-        () => call((options) => client.send(new RollbackTransactionCommand({ ...cluster, transactionId }), options)),
+        () => rollBack(transactionId, connection),
       );
     },
-    close: async () => client.destroy(),
+    async close() {
+      closed = true;
+      client.destroy();
+    },
   };
 }

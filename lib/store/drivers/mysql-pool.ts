@@ -13,6 +13,8 @@ import { timedOut, unavailable } from '../errors';
 export const POOL_SIZE = 3;
 const MAX_CONNECT_MS = 5000;
 const ACCESS_DENIED = 1045;
+const UNKNOWN_AUTHORITY =
+  "the certificate's authority is not built in, as those of the newer RDS Regions and GovCloud are not: download your Region's certificate bundle, and add ?sslCa=FILE to DATABASE_URL";
 
 export interface ConnectionPool {
   acquire(): Promise<PoolConnection>;
@@ -77,8 +79,9 @@ export function connectionPool(
       started = once(start);
       pool.end(() => {});
     }
-    const advice =
-      error.code === 'HANDSHAKE_NO_SSL_SUPPORT' ? ' (add ssl=false to DATABASE_URL to do without TLS)' : '';
+    let advice = '';
+    if (error.code === 'HANDSHAKE_NO_SSL_SUPPORT') advice = ' (add ssl=false to DATABASE_URL to do without TLS)';
+    else if (/self.signed|unable to (get|verify)/i.test(messageOf(error))) advice = ` (${UNKNOWN_AUTHORITY})`;
     return unavailable(`cannot connect to ${host}:${port}: ${messageOf(error)}${advice}`);
   }
 

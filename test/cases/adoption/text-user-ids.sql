@@ -1,0 +1,4 @@
+ALTER TABLE user MODIFY id CHAR(36);
+ALTER TABLE user_role MODIFY uid CHAR(36);
+UPDATE user SET id=concat('a1b2c3d4-0000-4000-8000-00000000000',id);
+UPDATE user_role SET uid=concat('a1b2c3d4-0000-4000-8000-00000000000',uid);

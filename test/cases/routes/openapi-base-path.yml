@@ -1,0 +1,4 @@
+swagger: "2.0"
+basePath: /api
+paths:
+  /pets: { get: {} }

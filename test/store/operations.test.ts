@@ -1,0 +1,122 @@
+import { randomBytes } from 'node:crypto';
+import { migrate } from '../../lib/store/migrate';
+import { readRevision } from '../../lib/store/revision';
+import { TRIGGERS } from '../../lib/store/triggers';
+import { later } from '../support/cleanup';
+import { connect, demoDatabase, open, tutorialDatabase } from '../support/database';
+import { demoInstance, startInstance } from '../support/instance';
+import { onEach, withMysql } from '../support/needs';
+import { commandOn, jsonOn } from '../support/run';
+
+const codes = async (url) =>
+  (await jsonOn(url)('lint')).findings.map(({ code }) => code).filter((code) => !/password/.test(code));
+
+onEach(['sqlite', 'mysql'], (driver) => {
+  test('after a restore, no revision comes again', async () => {
+    const app = await demoInstance(driver);
+    const token = await app.tokenOf('user');
+    const dumped = await readRevision(app.db);
+    await app.db.execute('INSERT INTO menu_role (id, mid, rid) VALUES (99, 1, 2)');
+    expect(await app.status('/admin/hello', token)).toBe(200);
+
+    await app.db.execute('DELETE FROM menu_role WHERE id = 99');
+    await app.db.execute('DELETE FROM rolegate_revision');
+    await app.db.execute('INSERT INTO rolegate_revision (id, revision) VALUES (1, :dumped)', { dumped });
+    await app.db.execute("INSERT INTO menu (pattern) VALUES ('/other')");
+    expect(await app.status('/admin/hello', token)).toBe(403);
+  });
+
+  test('without triggers a save still counts at once, lint says so, and migrate puts them back', async () => {
+    const app = await demoInstance(driver);
+    const token = await app.tokenOf('user');
+    const json = jsonOn(app.url);
+    for (const name of TRIGGERS) await app.db.execute(`DROP TRIGGER ${name}`);
+    expect(await app.status('/user/hello', token)).toBe(200);
+    const { revision } = await json('rule list');
+    await json('rule edit 2 --revoke ROLE_USER --yes');
+    expect(await app.status('/user/hello', token)).toBe(403);
+    expect((await json(`rule remove 1 --yes --revision ${revision}`)).error.code).toBe('outdated-revision');
+
+    expect(await codes(app.url)).toEqual(['missing-triggers']);
+    await app.db.execute('INSERT INTO menu_role (mid, rid) VALUES (2, 2)');
+    expect(await json('migrate')).toMatchObject({ applied: [], mended: true });
+    expect([await app.status('/user/hello', token), await codes(app.url)]).toEqual([200, []]);
+  });
+
+  test("with the revision's table dropped for a restore, nothing is served until migrate", async () => {
+    const app = await demoInstance(driver);
+    expect(await app.status('/hello')).toBe(200);
+    await app.db.execute('DROP TABLE rolegate_revision');
+    expect(await app.status('/hello')).toBe(500);
+    await migrate(app.db);
+    expect([await app.status('/hello'), await app.status('/admin/hello'), await codes(app.url)]).toEqual([
+      200,
+      401,
+      [],
+    ]);
+  });
+});
+
+withMysql('on MySQL', () => {
+  async function userWith(privileges, { url, name }) {
+    const root = await connect(process.env.TEST_DATABASE_URL);
+    const user = `u${randomBytes(4).toString('hex')}`;
+    for (const host of ['localhost', '%']) {
+      await root.query(`CREATE USER ${user}@'${host}'; GRANT ${privileges} ON ${name}.* TO ${user}@'${host}'`);
+    }
+    const drop = () => root.query(`DROP USER IF EXISTS ${user}@localhost, ${user}@'%'`);
+    later(drop);
+    return { url: url.replace(/\/\/.*@/, `//${user}@`), drop };
+  }
+
+  test('triggers whose DEFINER is gone are named, also to a user who cannot list them, and mended', async () => {
+    const database = await tutorialDatabase();
+    const [owner, app] = [await userWith('ALL', database), await userWith('SELECT, INSERT, UPDATE, DELETE', database)];
+    await migrate(await open(owner.url));
+    expect(await codes(app.url)).toEqual([]);
+    await owner.drop();
+    expect([await codes(app.url), await codes(database.url)]).toEqual([['broken-triggers'], ['broken-triggers']]);
+    expect((await jsonOn(app.url)('rule add /a --yes')).error.message).toMatch('npx rolegate migrate');
+    expect(await jsonOn(app.url)('user lock user')).toMatchObject({ locked: true });
+
+    expect((await commandOn(database.url)('migrate')).stdout).toMatch('Put back');
+    await database.operator.query("INSERT INTO menu (pattern) VALUES ('/host')");
+    expect(await codes(app.url)).toEqual(['no-roles']);
+  });
+
+  test('so is a single one', async () => {
+    const { url, db } = await demoDatabase('mysql');
+    await db.execute('DROP TRIGGER rolegate_menu_insert');
+    await db.execute(
+      'CREATE DEFINER = gone@localhost TRIGGER rolegate_menu_insert AFTER INSERT ON menu FOR EACH ROW DO 1',
+    );
+    expect(await codes(url)).toEqual(['broken-triggers']);
+    await migrate(db);
+    expect(await db.execute("INSERT INTO menu (pattern) VALUES ('/host')")).toBe(1);
+  });
+
+  test('a user is locked while a transaction on the rules is open, and while a save waits for it', async () => {
+    const app = await demoInstance('mysql', { DATABASE_TIMEOUT_MS: '5000' });
+    const [token, user] = [await app.tokenOf('admin'), await app.tokenOf('user')];
+    const { revision } = (await app.send('GET /manage/users/2', { token })).body;
+    const host = await connect(app.url);
+    await host.query('BEGIN; UPDATE menu SET priority = 1');
+    const waiting = app.send('POST /manage/roles?revision=1', { token, body: { name: 'LATE' } });
+    expect(
+      (await app.send(`PATCH /manage/users/2?revision=${revision}`, { token, body: { locked: true } })).status,
+    ).toBe(200);
+    expect(await app.status('/user/hello', user)).toBe(401);
+    await host.query('ROLLBACK');
+    expect((await waiting).status).toBe(409);
+  });
+
+  test('a gbk pattern in a latin1 table is served', async () => {
+    const { url, db, operator } = await tutorialDatabase();
+    await operator.query(
+      "ALTER TABLE menu DEFAULT CHARSET latin1, MODIFY pattern VARCHAR(99) CHARSET gbk; UPDATE menu SET pattern = '/管理/**' WHERE id = 1",
+    );
+    await migrate(db);
+    const app = await startInstance(url);
+    expect([await app.status(encodeURI('/管理/x')), await app.status('/hello')]).toEqual([401, 200]);
+  });
+});
