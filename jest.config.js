@@ -1,7 +1,7 @@
 module.exports = {
-  roots: ['<rootDir>/test'],
-  transform: { '\\.[jt]s$': ['@swc/jest', { jsc: { target: 'es2022', parser: { syntax: 'typescript' } } }] },
-  transformIgnorePatterns: ['/node_modules/', '<rootDir>/(dist|build)/'],
+  roots: ['<rootDir>/test', '<rootDir>/docs/examples'],
+  transform: { '\\.m?[jt]s$': ['@swc/jest', { jsc: { target: 'es2022', parser: { syntax: 'typescript' } } }] },
+  transformIgnorePatterns: ['/node_modules/(?!oauth2-mock-server/|jose/|is-plain-obj/)', '<rootDir>/(dist|build)/'],
   globalSetup: './test/support/global-setup.ts',
   globalTeardown: './test/support/global-teardown.ts',
   setupFiles: ['./test/support/environment.ts'],

@@ -3,10 +3,10 @@ import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { preview } from '../lib/analysis/preview';
 import { toRulesFile } from '../lib/manage/replace';
-import { compileDraft, type DraftRule } from '../lib/rules/draft';
+import { compileDraft, type DraftRule, EMPTY_DRAFT } from '../lib/rules/draft';
 import { ROOT } from '../test/support/machine';
 import { figure, inTurns, report, timed } from './measure';
-import { dice, ruleMix } from './mix';
+import { dice, OPTIONS, ruleMix } from './mix';
 import { stageWith } from './stage';
 
 export async function analysis(): Promise<void> {
@@ -15,7 +15,7 @@ export async function analysis(): Promise<void> {
   const roll = dice(1);
   const command = (args: string, file?: readonly DraftRule[]) => (): Promise<number> =>
     timed(() => {
-      const input = file && JSON.stringify(toRulesFile({ rules: file, roles }));
+      const input = file && JSON.stringify(toRulesFile({ ...EMPTY_DRAFT, rules: file, roles }));
       const { stdout, stderr } = spawnSync(process.execPath, [join(ROOT, 'dist/cli.js'), ...args.split(' ')], {
         env,
         input,
@@ -43,8 +43,8 @@ export async function analysis(): Promise<void> {
 
   const policyOf = (patterns: string[]): ReturnType<typeof compileDraft> =>
     compileDraft(
-      { roles, rules: patterns.map((pattern, id) => ({ id, pattern, methods: [], roles: [] })) },
-      { rejectPublic: false, ignoreCase: false },
+      { ...EMPTY_DRAFT, roles, rules: patterns.map((pattern, id) => ({ id, pattern, methods: [], roles: [] })) },
+      OPTIONS,
     );
   const tangled = policyOf([...'abcdefghijklmnopqrstuvwxyz'].map((letter) => `/**/${letter}/**/${letter}/*`));
   const ms = await timed(() => strictEqual(preview(policyOf(['/**']), tangled).complete, false));

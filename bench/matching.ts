@@ -1,27 +1,32 @@
-import { decide } from '../lib/rules/decide';
+import { decide, holderOf } from '../lib/rules/decide';
 import { compileDraft } from '../lib/rules/draft';
+import { findRule } from '../lib/rules/rule-set';
 import { agree, each, inTurns, report } from './measure';
-import { type Call, callMix, rolesOf, ruleMix } from './mix';
+import { type Call, callMix, OPTIONS, rolesOf, ruleMix, unfriendly } from './mix';
 import { casbin, cedar, type Finder, findMyWay } from './peers';
-
-const OPTIONS = { rejectPublic: false, ignoreCase: false };
 
 export async function decisions(): Promise<void> {
   const mix = ruleMix(1000);
-  const policy = compileDraft(mix, OPTIONS);
-  const calls = callMix(mix, 1000).map((call) => ({ call, held: policy.inherit(rolesOf(call.user)) }));
+  const [policy, hard] = [compileDraft(mix, OPTIONS), compileDraft(unfriendly(mix), OPTIONS)];
+  const calls = callMix(mix, 1000).map((call) => ({ call, held: holderOf(policy, rolesOf(call.user)) }));
   type Asked = (typeof calls)[number];
   const ours = ({ call, held }: Asked): boolean => decide(policy, held, call).outcome === 'allow';
   const deciding =
     (find: Finder) =>
     ({ call, held }: Asked) =>
-      find(call)?.roles.some((role) => held.has(role)) ?? true;
+      find(call)?.roles.some((role) => held.roles.has(role)) ?? true;
   const [byCasbin, byCedar] = [deciding(await casbin(mix.rules)), deciding(cedar(mix.rules))];
   await agree(calls, ours, byCasbin);
   await agree(calls, ours, byCedar);
   const time = await inTurns({ ours: each(calls, ours), casbin: each(calls, byCasbin), cedar: each(calls, byCedar) });
   report('Decision, 1,000 rules', 'µs', time.ours, ['node-casbin', time.casbin], { faster: 300 });
   report('Decision, 1,000 rules', 'µs', time.ours, ['Cedar', time.cedar], { faster: 300 });
+
+  const oursHard = ({ call, held }: Asked): boolean => decide(hard, held, call).outcome === 'allow';
+  const casbinHard = deciding(await casbin(unfriendly(mix).rules));
+  await agree(calls, oursHard, casbinHard);
+  const slow = await inTurns({ ours: each(calls, oursHard), casbin: each(calls, casbinHard) });
+  report('Decision, 1,000 unfriendly rules', 'µs', slow.ours, ['node-casbin', slow.casbin], { faster: 1 });
 }
 
 export async function lookups(): Promise<void> {
@@ -29,7 +34,8 @@ export async function lookups(): Promise<void> {
     const mix = ruleMix(count);
     const calls = callMix(mix, 100_000);
     const { rules } = compileDraft(mix, OPTIONS);
-    const ours = ({ method, path }: Call): number | undefined => rules.find(method, path)?.id as number | undefined;
+    const ours = ({ method, path }: Call): number | undefined =>
+      findRule(rules, method, path)?.id as number | undefined;
     // The router is too slow to build for the large set, and is checked on the rules that it is given.
     const router = findMyWay(mix.rules.slice(0, 1000));
     await agree(

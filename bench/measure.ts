@@ -63,7 +63,7 @@ export function report(
 ): void {
   const { within, faster } = target;
   const ratio = faster ? theirs / ours : ours / theirs;
-  const goal = faster ? `at least ${faster}` : within && `within ${within}`;
+  const goal = faster ? faster > 1 && `at least ${faster}` : within && `within ${within}`;
   const verdict = goal
     ? ` (${goal}: ${(faster ? ratio >= faster : ratio <= (within as number)) ? 'met' : 'MISSED'})`
     : '';

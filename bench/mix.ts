@@ -1,4 +1,4 @@
-import type { Draft, DraftRule } from '../lib/rules/draft';
+import { type Draft, type DraftRule, EMPTY_DRAFT } from '../lib/rules/draft';
 
 export interface Call {
   method: string;
@@ -7,6 +7,7 @@ export interface Call {
   user: number;
 }
 
+export const OPTIONS = { rejectPublic: false, ignoreCase: false };
 export const USERS = 100_000;
 export const ROLES = Array.from({ length: 20 }, (_, index) => `ROLE_${index + 1}`);
 export const rolesOf = (user: number): string[] => [ROLES[user % 20] as string, ROLES[(user * 7 + 3) % 20] as string];
@@ -47,7 +48,20 @@ export function ruleMix(count: number): Draft {
       rules.push({ id: rules.length + 1, pattern: base + pattern, methods, roles });
     }
   }
-  return { rules: rules.slice(0, count), roles: ROLES.map((name) => ({ name, label: null, inherits: [] })) };
+  return {
+    ...EMPTY_DRAFT,
+    rules: rules.slice(0, count),
+    roles: ROLES.map((name) => ({ name, label: null, inherits: [] })),
+  };
+}
+
+/** The same, but each `{id}` is a regular expression, and one rule in ten starts with `**`. */
+export function unfriendly(mix: Draft): Draft {
+  const rules = mix.rules.map((rule, index) => {
+    const pattern = rule.pattern.replace('{id}', '{id:[0-9]+}');
+    return { ...rule, pattern: index % 10 === 0 ? pattern.replace(/^\/api\/\w+/, '/**') : pattern };
+  });
+  return { ...mix, rules };
 }
 
 /** Requests spread evenly over the rules. One in seven is bent so that it misses its rule. */
@@ -66,8 +80,8 @@ export function callMix({ rules }: Draft, count: number): Call[] {
 /** The fastest way to test one of these patterns alone. */
 export function regexOf(pattern: string): RegExp {
   const source = pattern.replace(
-    /\/\*\*|\{\w+\}|[*.]/g,
-    (mark) => ({ '/**': '(?:/.*)?', '.': '\\.' })[mark] ?? '[^/]*',
+    /\/\*\*|\{\w+(?::[^}]+)?\}|[*.]/g,
+    (mark) => ({ '/**': '(?:/.*)?', '.': '\\.' })[mark] ?? /:(.*)\}/.exec(mark)?.[1] ?? '[^/]*',
   );
   return new RegExp(`^${source}$`);
 }

@@ -2,12 +2,15 @@ import { execFileSync } from 'node:child_process';
 import { cpus, totalmem } from 'node:os';
 import { analysis } from './analysis';
 import { cold, loading } from './cold';
+import { guarantees } from './guarantees';
 import { decisions, lookups } from './matching';
 import { soak } from './soak';
 import { removeStages } from './stage';
-import { fresh, reload, stale } from './warm';
+import { fresh, reload, returning, stale } from './warm';
 
-const PARTS = new Map(Object.entries({ decisions, lookups, fresh, stale, cold, loading, reload, analysis, soak }));
+const PARTS = new Map(
+  Object.entries({ decisions, lookups, returning, fresh, stale, cold, loading, reload, analysis, guarantees, soak }),
+);
 
 async function main(names: string[]): Promise<void> {
   const unknown = names.find((name) => !PARTS.has(name));

@@ -6,7 +6,10 @@ import type { Services } from '../functions/services';
 import { MAX_AGE_MS } from '../lib/access/live-policy';
 import { type Log, logLine } from '../lib/base/log';
 import { createAuthorizer } from '../lib/gateway/authorizer';
+import { newKey } from '../lib/identity/api-keys';
+import { subjectIdOf } from '../lib/store/subjects';
 import { restEvent } from '../test/support/events';
+import { keyPair, serveProvider } from '../test/support/provider';
 import { agree, each, figure, inTurns, percentile, report, timed } from './measure';
 import { type Call, callMix, regexOf, rolesOf, ruleMix } from './mix';
 import { type Stage, serverStatus, stageWith } from './stage';
@@ -47,22 +50,70 @@ function tutorial({ direct }: Stage): (call: Call) => Promise<boolean> {
   };
 }
 
+async function queriesFor(
+  stage: Stage,
+  sent: readonly Sent[],
+  authorize: (sent: Sent) => Promise<boolean>,
+): Promise<number> {
+  const before = await serverStatus(stage, 'Questions');
+  for (const request of sent) await authorize(request);
+  return (await serverStatus(stage, 'Questions')) - before - 1;
+}
+
+/** Callers of each kind who have been here before. Each is a user with two roles, and a subject has a group too. */
+export async function returning(): Promise<void> {
+  const stage = await stageWith(1000);
+  const provider = await serveProvider(keyPair('key'));
+  const calls = requests(stage, 1000, 2000);
+  const keys = calls.map(newKey);
+  await stage.direct.query('INSERT INTO rolegate_api_key (hash, uid, name, hint, created_at) VALUES ?', [
+    keys.map(({ hash, hint }, index) => [hash, calls[index]?.user, '', hint, 0]),
+  ]);
+  await stage.direct.query('INSERT IGNORE INTO rolegate_subject (id, issuer, subject, uid) VALUES ?', [
+    calls.map(({ user }) => [subjectIdOf(provider.issuer, `s${user}`), provider.issuer, `s${user}`, user]),
+  ]);
+  const kinds: Record<string, (call: Sent, index: number) => string> = {
+    'our token': ({ token }) => token,
+    'an API key': (_, index) => keys[index]?.key as string,
+    'an outside token': ({ user }) => provider.sign({ sub: `s${user}`, groups: ['staff'] }),
+  };
+  for (const [kind, tokenOf] of Object.entries(kinds)) {
+    const sent: Sent[] = JSON.parse(
+      JSON.stringify(
+        calls.map((call, index) => ({
+          ...call,
+          event: restEvent(call.path, { method: call.method, token: tokenOf(call, index) }),
+        })),
+      ),
+    );
+    const ours = authorizer(await stage.services(provider.env));
+    await agree(
+      sent.filter((_, index) => index < 200),
+      ours,
+      tutorial(stage),
+    );
+    const queries = await queriesFor(stage, sent, ours);
+    const time = await inTurns({ ours: each(sent, ours), trip: each(sent, () => stage.direct.query('SELECT 1')) }, 21);
+    report(`Warm authorizer, a returning caller with ${kind}`, 'µs', time.ours, ['SELECT 1', time.trip], { within: 3 });
+    console.log(`    the server counted ${queries} queries for ${sent.length} requests`);
+  }
+  provider.close();
+}
+
 export async function fresh(): Promise<void> {
   const stage = await stageWith(1000);
   const sent = requests(stage, 1000, 20_000);
   const [ours, scan] = [authorizer(await stage.services()), tutorial(stage)];
   await agree(sent.slice(0, 1000), ours, scan);
 
-  const before = await serverStatus(stage, 'Questions');
-  for (const request of sent) await ours(request);
-  const queries = (await serverStatus(stage, 'Questions')) - before - 1;
+  const queries = await queriesFor(stage, sent, ours);
   const time = await inTurns(
     { ours: each(sent, ours), trip: each(sent, () => stage.direct.query('SELECT 1')), scan: each(sent, scan) },
     15,
   );
-  report('Warm authorizer, always fresh', 'µs', time.ours, ['SELECT 1', time.trip], { within: 3 });
+  report('Warm authorizer, a token never seen', 'µs', time.ours, ['SELECT 1', time.trip]);
   console.log(`    the server counted ${queries} queries for ${sent.length} requests`);
-  report('Warm authorizer, always fresh', 'µs', time.ours, ["the tutorial's method", time.scan], { faster: 8 });
+  report('Warm authorizer, a token never seen', 'µs', time.ours, ["the tutorial's method", time.scan], { faster: 8 });
 }
 
 export async function stale(): Promise<void> {

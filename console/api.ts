@@ -1,7 +1,9 @@
 import { currentSession, nextSession, setSession } from './session';
 
-/** The API is beside the page, under whatever stage or base path that has. */
-const BASE = location.origin + location.pathname.replace(/\/console\/?$/, '');
+/** Each part of the API is beside the page, under whatever stage or base path that has, unless it was moved. */
+const PREFIXES = document.getElementById('app')?.dataset ?? {};
+const beside = location.pathname.replace(/\/console\/?$/, '');
+const BASE = location.origin + beside.slice(0, beside.length - (PREFIXES.console ?? '').length);
 
 class ApiError extends Error {
   constructor(
@@ -20,8 +22,8 @@ export interface Call {
 }
 
 async function send<T>(request: string, { query = {}, body }: Call, token?: string): Promise<T> {
-  const [method, path] = request.split(' ');
-  const url = new URL(BASE + path);
+  const [method, path = ''] = request.split(' ');
+  const url = new URL(BASE + (PREFIXES[path.startsWith('/manage') ? 'manage' : 'login'] ?? '') + path);
   for (const [name, value] of Object.entries(query)) if (value !== undefined) url.searchParams.set(name, String(value));
   const headers = new Headers(token ? { Authorization: `Bearer ${token}` } : {});
   if (body !== undefined) headers.set('Content-Type', 'application/json');

@@ -1,7 +1,8 @@
 import { useMemo, useState } from 'preact/hooks';
 import { type Difference, differences } from '../lib/manage/differences';
 import { applyEdits } from '../lib/manage/edits';
-import type { PolicyPage } from '../lib/manage/lists';
+import type { PolicyPage, ShownSettings } from '../lib/manage/lists';
+import { toGuarantee } from '../lib/manage/replace';
 import type { Edit } from '../lib/manage/schemas';
 import type { Draft, DraftRule } from '../lib/rules/draft';
 import type { Role } from '../lib/rules/roles';
@@ -28,14 +29,20 @@ export interface Workspace {
 const PAGE = 10_000;
 
 export async function loadPolicy(): Promise<SavedPolicy> {
-  const { revision, items: roles } = await call<PolicyPage<Role>>('GET /manage/roles', { query: { limit: PAGE } });
+  const [{ revision, items: roles }, { settings, ...stored }, guarantees] = await Promise.all([
+    call<PolicyPage<Role>>('GET /manage/roles', { query: { limit: PAGE } }),
+    call<ShownSettings>('GET /manage/settings'),
+    call<PolicyPage<Parameters<typeof toGuarantee>[0]>>('GET /manage/guarantees'),
+  ]);
+  if (stored.revision !== revision || guarantees.revision !== revision) return loadPolicy();
   for (let rules: DraftRule[] = []; ; ) {
     const page = await call<PolicyPage<DraftRule>>('GET /manage/rules', {
       query: { offset: rules.length, limit: PAGE },
     });
     if (page.revision !== revision) return loadPolicy();
     rules = rules.concat(page.items);
-    if (rules.length >= page.total) return { revision, rules, roles };
+    if (rules.length >= page.total)
+      return { revision, rules, roles, settings, guarantees: guarantees.items.map(toGuarantee) };
   }
 }
 

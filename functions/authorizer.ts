@@ -1,4 +1,24 @@
-import { createAuthorizer } from '../lib/gateway/authorizer';
+import { withDeadline } from '../lib/base/deadline';
+import { log, messageOf } from '../lib/base/log';
+import { createAuthorizer, rehearsal } from '../lib/gateway/authorizer';
 import { services } from './services';
 
+/** Lambda allows 10 s for a function's initialization. */
+const PRELOAD_MS = 6000;
+
 export const handler = createAuthorizer(services);
+
+/** Fetches the secrets, connects and reads the rules ahead of the first request. That tries again whatever fails here. */
+export async function preload(): Promise<void> {
+  async function rehearse(): Promise<void> {
+    const { tokens, now } = await services();
+    // Its password is nobody's, so the caller is anonymous.
+    const token = tokens.issue({ id: 0, password: '' }, now(), 1);
+    await createAuthorizer(services, () => {})(rehearsal(token));
+  }
+  await withDeadline(rehearse(), PRELOAD_MS, () => new Error(`not ready within ${PRELOAD_MS} ms`)).catch(
+    (error: unknown) => {
+      if (messageOf(error) !== 'Unauthorized') log({ event: 'preload-failed', error: messageOf(error) });
+    },
+  );
+}

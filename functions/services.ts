@@ -1,6 +1,7 @@
 import { type Access, createAccess } from '../lib/access/access';
 import { type Log, log } from '../lib/base/log';
 import { once } from '../lib/base/once';
+import { identifier } from '../lib/identity/credentials';
 import { createTokens, type Tokens } from '../lib/identity/tokens';
 import { signingSecret } from '../lib/settings/secrets';
 import { readSettings, SettingError, type Settings } from '../lib/settings/settings';
@@ -32,7 +33,10 @@ export async function startServices(
   ]);
   const source = { settings, db: watch(db), log, now: Date.now, ...world };
   const tokens = createTokens(current, previous);
-  return { ...source, tokens, access: createAccess(source, tokens, settings.maxStalenessMs) };
+  const { provider } = settings;
+  const outside =
+    provider && (await import('../lib/identity/outside-tokens')).outsideTokens(provider, source.log, source.now);
+  return { ...source, tokens, access: createAccess(source, identifier(tokens, outside), settings.maxStalenessMs) };
 }
 
 /** Those of this Lambda instance. A failure to start is tried again at the next request. */

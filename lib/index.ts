@@ -1,5 +1,5 @@
 import type { Rule as AnyRule } from './rules/rule';
-import { compileRuleSet } from './rules/rule-set';
+import { compileRuleSet, findRule } from './rules/rule-set';
 
 export { type Caller, getCaller } from './gateway/caller-context';
 
@@ -16,5 +16,6 @@ export interface CompiledRules {
 }
 
 export function compileRules(rules: readonly Rule[], options: { ignoreCase?: boolean } = {}): CompiledRules {
-  return { find: compileRuleSet(rules, options.ignoreCase ?? false).find as CompiledRules['find'] };
+  const compiled = compileRuleSet(rules, options.ignoreCase ?? false);
+  return { find: (method, path) => findRule(compiled, method, path) as DecidingRule | undefined };
 }

@@ -13,7 +13,7 @@ const LIBRARIES = [
   '@aws-sdk/client-rds-data',
   '@aws-sdk/client-secrets-manager',
   'aws-ssl-profiles',
-  'lru-cache',
+
   'minimatch',
   'mysql2',
   're2js',
@@ -48,6 +48,12 @@ async function forBrowser(entry: string): Promise<string | undefined> {
   return outputFiles?.[0]?.text;
 }
 
+/**
+ * In a user's bundle that is an ES module, there is no `require` for the CommonJS in it: ours, and that of our
+ * dependencies. esbuild then looks for a global one.
+ */
+const REQUIRE_IN_BUNDLE = `if (typeof __filename === 'undefined') globalThis.require ??= process.getBuiltinModule('node:module').createRequire(process.cwd() + '/');`;
+
 const functions = (...names: string[]): Record<string, string> =>
   Object.fromEntries(names.map((name) => [name, `functions/${name}.ts`]));
 
@@ -61,15 +67,29 @@ async function main(): Promise<void> {
     emit({
       ...NODE,
       define,
-      entryPoints: { ...exported, index: 'lib/index.ts', cli: 'lib/cli/main.ts' },
+      entryPoints: { ...exported, index: 'lib/index.ts', cli: 'lib/cli/main.ts', testing: 'lib/testing/index.ts' },
       outdir: 'dist',
       packages: 'external',
+      banner: { js: `'use strict';\n${REQUIRE_IN_BUNDLE}` },
     }),
-    // What serverless.yml runs and deploys, which needs no node_modules.
+    emit({
+      ...NODE,
+      entryPoints: { serverless: 'lib/deploy/plugin.ts' },
+      outdir: 'dist',
+      packages: 'external',
+      footer: { js: 'module.exports = module.exports.default;' },
+    }),
+    emit({
+      ...lambda,
+      entryPoints: ['functions/authorizer-preloaded.mts'],
+      format: 'esm',
+      outExtension: { '.js': '.mjs' },
+    }),
+    // What the plugin runs and deploys, which needs no node_modules.
     emit({
       ...lambda,
       define,
-      entryPoints: { ...exported, ...functions('hello') },
+      entryPoints: { ...exported, ...functions('preflight', 'hello') },
       plugins: [onDemand('./libraries')],
     }),
     emit({

@@ -43,7 +43,7 @@ export function openApiDocument(): object {
     paths,
     components: {
       securitySchemes: {
-        token: { type: 'http', scheme: 'bearer', description: 'From POST /login, for a user who has ADMIN_ROLE.' },
+        token: { type: 'http', scheme: 'bearer', description: 'A token or an API key of a caller who has ADMIN_ROLE.' },
       },
       responses: {
         Problem: { description: 'Refused or failed', content: { 'application/problem+json': reference(problem) } },

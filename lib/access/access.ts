@@ -1,16 +1,14 @@
 import { withDeadline } from '../base/deadline';
-import { once } from '../base/once';
 import { Refusal } from '../base/refusal';
-import type { Tokens, VerifiedToken } from '../identity/tokens';
-import { inheritanceOf } from '../rules/roles';
+import { isYoungerThan } from '../base/time';
+import { type Credential, type Identify, stillHolds } from '../identity/credentials';
 import { timedOut } from '../store/errors';
-import type { Sql } from '../store/port';
 import { readRoles } from '../store/read-policy';
-import { readSession, type Session } from '../store/sessions';
-import { callerOf, type SignedInCaller } from './caller';
-import { livePolicy, loadPolicyWith, type PolicySource } from './live-policy';
-import type { Situation } from './situation';
-import { situationCache } from './situation-cache';
+import { readSession } from '../store/sessions';
+import { callerOf, knownRoles, type SignedInCaller } from './caller';
+import { livePolicy, type PolicySource } from './live-policy';
+import { recentCallers } from './recent-callers';
+import { type Situation, situationOf } from './situation';
 
 /** An HTTP API waits 10 s for its authorizer. */
 const DEADLINE_MS = 9000;
@@ -18,56 +16,60 @@ const DEADLINE_MS = 9000;
 const ANONYMOUS = '';
 
 export interface Access {
-  /** Who holds this token now, and which rules are in force. */
+  /** Who holds this token now, and which rules are in force. It takes one query. */
   situation(unverified: string | undefined): Promise<Situation>;
-  /** For the routes that no rule can open or lock. It never answers from memory, and never reads a rule. */
+  /** For the routes that no rule can open or lock. It always asks the database, and never reads a rule. */
   requireSignedIn(unverified: string | undefined): Promise<SignedInCaller>;
+  credential(unverified: string | undefined): Promise<Credential | undefined>;
 }
 
-async function sessionOf(sql: Sql, token: VerifiedToken | undefined): Promise<Session> {
-  const session = await readSession(sql, token);
-  const password = session.account?.password;
-  return password && token?.fitsPassword(password) ? session : { ...session, account: undefined };
-}
+export const unauthenticated = (): Refusal =>
+  new Refusal('unauthenticated', 'This needs a valid token in the header "Authorization: Bearer …"');
 
-export function createAccess(source: PolicySource, tokens: Tokens, maxStalenessMs: number): Access {
+export function createAccess(source: PolicySource, identify: Identify, maxStalenessMs: number): Access {
   const { db, now } = source;
   const policyAt = livePolicy(source);
-  const remembered = maxStalenessMs > 0 ? once(() => situationCache(maxStalenessMs)) : undefined;
+  const recent = recentCallers();
 
-  async function read(token: VerifiedToken | undefined): Promise<Situation> {
-    let session = await sessionOf(db, token);
-    let policy = await policyAt(session.revision);
+  async function credential(unverified = ANONYMOUS): Promise<Credential | undefined> {
+    const known = recent.get(unverified)?.credential;
+    if (known && stillHolds(known, now())) return known;
+    const found = unverified === ANONYMOUS ? undefined : await identify(unverified, now());
+    // Anyone can make up a key, and could push everyone else out with those.
+    if (found && found.kind !== 'key') recent.set(unverified, { credential: found });
+    return found;
+  }
+
+  async function read(unverified: string | undefined): Promise<Situation> {
+    const readAt = now();
+    const claim = await credential(unverified);
+    const token = claim ? (unverified as string) : ANONYMOUS;
+    const { answer } = recent.get(token) ?? {};
+    if (answer && readAt < answer.endsAt && isYoungerThan(maxStalenessMs, answer.readAt, readAt))
+      return answer.situation;
+
+    let session = await readSession(db, claim);
+    const policy = await policyAt(session.revision);
     // Rules that changed meanwhile must not meet a caller from another moment, whose roles may have changed with them.
-    if (token && policy.revision !== session.revision) session = await sessionOf(db, token);
-    if (token && policy.revision !== session.revision) {
-      [session, policy] = await loadPolicyWith(source, (sql) => sessionOf(sql, token));
+    if (claim && policy.revision !== session.revision) session = await readSession(db, claim);
+    if (claim && policy.revision !== session.revision) return situationOf(source, claim);
+
+    const situation = { policy, caller: callerOf(claim, session, policy, now()), claim };
+    if (maxStalenessMs > 0 && (claim?.kind !== 'key' || situation.caller)) {
+      const endsAt = (claim?.kind === 'key' ? session.until : undefined) ?? Number.POSITIVE_INFINITY;
+      recent.set(token, { credential: claim, answer: { situation, readAt, endsAt } });
     }
-    return { policy, caller: callerOf(session.account, policy) };
+    return situation;
   }
 
   return {
-    async situation(unverified = ANONYMOUS) {
-      const cache = remembered && (await remembered());
-      const time = now();
-      const known = cache?.get(unverified, time);
-      if (known) return known;
-      const token = unverified === ANONYMOUS ? undefined : tokens.verify(unverified, time);
-      const key = token ? unverified : ANONYMOUS;
-      const anonymous = cache?.get(key, time);
-      if (anonymous) return anonymous;
-      const situation = await withDeadline(read(token), DEADLINE_MS, () => timedOut(DEADLINE_MS));
-      cache?.set(key, situation, time, token?.expiresAt);
-      return situation;
-    },
-
+    credential,
+    situation: (unverified) => withDeadline(read(unverified), DEADLINE_MS, () => timedOut(DEADLINE_MS)),
     async requireSignedIn(unverified) {
-      const token = tokens.verify(unverified, now());
-      const account = token && (await sessionOf(db, token)).account;
-      const stored = account && (await readRoles(db));
-      const caller = stored && callerOf(account, { ...stored, inherit: inheritanceOf(stored.roles) });
+      const claim = await credential(unverified);
+      const caller = claim && callerOf(claim, await readSession(db, claim), knownRoles(await readRoles(db)), now());
       if (caller) return caller;
-      throw new Refusal('unauthenticated', 'This needs a valid token in the header "Authorization: Bearer …"');
+      throw unauthenticated();
     },
   };
 }

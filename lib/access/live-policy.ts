@@ -1,8 +1,10 @@
 import type { Log } from '../base/log';
+import { isYoungerThan } from '../base/time';
 import { compilePolicy, type Policy, type PolicyOptions } from '../rules/policy';
 import type { Database, Sql } from '../store/port';
-import { readFingerprint, readPolicy, type StoredRoles } from '../store/read-policy';
+import { readFingerprint, readPolicy, type StoredPolicy } from '../store/read-policy';
 import { consistently } from '../store/revision';
+import { type KnownRoles, knownRoles } from './caller';
 
 /** MySQL fires no trigger on TRUNCATE or a cascaded delete, so the revision alone is trusted only this long. */
 export const MAX_AGE_MS = 30_000;
@@ -18,7 +20,7 @@ export interface PolicySource {
   now: () => number;
 }
 
-export interface LoadedPolicy extends Policy, Pick<StoredRoles, 'namesOf'> {
+export interface LoadedPolicy extends Policy, KnownRoles, Pick<StoredPolicy, 'badSettings'> {
   revision: number;
 }
 
@@ -29,18 +31,21 @@ interface Held {
   confirmedAt: number;
 }
 
-/** A clock that was set back makes everything too old, never young. */
-export function isYoungerThan(ms: number, since: number, now: number): boolean {
-  return now >= since && now - since < ms;
-}
-
 /** Reads something else, and then the rules, from one state of the database. */
 export async function loadPolicyWith<T>(
   { db, settings }: Pick<PolicySource, 'db' | 'settings'>,
   read: (sql: Sql) => Promise<T>,
 ): Promise<[T, LoadedPolicy]> {
   const [other, stored] = await consistently(db, async (sql) => [await read(sql), await readPolicy(sql)] as const);
-  return [other, { ...compilePolicy(stored, settings), revision: stored.revision, namesOf: stored.namesOf }];
+  return [
+    other,
+    {
+      ...compilePolicy(stored, settings),
+      revision: stored.revision,
+      ...knownRoles(stored),
+      badSettings: stored.badSettings,
+    },
+  ];
 }
 
 /**
@@ -56,7 +61,9 @@ export function livePolicy({ db, settings, log, now }: PolicySource): (revision:
     const confirmedAt = now();
     // In this order, a change between the two reads causes one reload too many rather than none.
     const [fingerprint, policy] = await loadPolicyWith({ db, settings }, readFingerprint);
-    const broken = policy.rules.entries.filter((entry) => entry.rule.problem !== undefined);
+    const broken = [...policy.limits.entries, ...policy.rules.entries].filter(
+      (entry) => entry.rule.problem !== undefined,
+    );
     for (const { rule } of broken.slice(0, MAX_LOGGED_RULES)) {
       log({
         event: 'broken-rule',
@@ -66,6 +73,7 @@ export function livePolicy({ db, settings, log, now }: PolicySource): (revision:
         revision: policy.revision,
       });
     }
+    for (const setting of policy.badSettings) log({ event: 'bad-setting', setting, revision: policy.revision });
     held = { policy, fingerprint, confirmedAt };
     return held;
   }

@@ -1,32 +1,38 @@
-import { type Decision, decide, type Request } from '../rules/decide';
-import type { Sql } from '../store/port';
-import type { Account } from '../store/sessions';
-import { callerOf, type SignedInCaller } from './caller';
+import { type Decision, decide, type Holder, type Request } from '../rules/decide';
+import type { Policy } from '../rules/policy';
+import { readSession } from '../store/sessions';
+import { type Claim, callerOf, type SignedInCaller } from './caller';
 import { type LoadedPolicy, loadPolicyWith, type PolicySource } from './live-policy';
 
 /** The rules and the caller, as they both were at one moment. */
 export interface Situation {
   policy: LoadedPolicy;
   caller: SignedInCaller | undefined;
+  /** What the caller has shown, even if that has made nobody of it. */
+  claim: Claim | undefined;
 }
 
-/** As it would be if this user sent a request now. */
-export async function situationOf(
-  source: Pick<PolicySource, 'db' | 'settings'>,
-  readAccount: (sql: Sql) => Promise<Account | undefined>,
-): Promise<Situation> {
-  const [account, policy] = await loadPolicyWith(source, readAccount);
-  return { policy, caller: callerOf(account, policy) };
+/** Reads the caller and all the rules afresh, from one state of the database. */
+export async function situationOf(source: Omit<PolicySource, 'log'>, claim: Claim | undefined): Promise<Situation> {
+  const [session, policy] = await loadPolicyWith(source, (sql) => readSession(sql, claim));
+  return { policy, caller: callerOf(claim, session, policy, source.now()), claim };
 }
+
+/** A request that is only asked about. Its route is not known, so it gets the stricter view: that of a greedy one. */
+export const typedRequest = (method: string, url: string): Request & { path: string } => ({
+  method,
+  path: url.replace(/[?#].*/s, ''),
+  selfRouted: true,
+});
 
 /** Each way in which a request can be understood has to be allowed. Gives the first that is not, or else the first. */
 export function judgeAll(
-  { policy, caller }: Situation,
+  { policy, caller }: { policy: Policy; caller: Holder | undefined },
   readings: readonly [Request, ...Request[]],
 ): [Request, Decision] {
-  const decision = decide(policy, caller?.roles, readings[0]);
+  const decision = decide(policy, caller, readings[0]);
   for (const other of decision.outcome === 'allow' ? readings.slice(1) : []) {
-    const stricter = decide(policy, caller?.roles, other);
+    const stricter = decide(policy, caller, other);
     if (stricter.outcome !== 'allow') return [other, stricter];
   }
   return [readings[0], decision];

@@ -3,10 +3,10 @@ import { some } from './finding';
 import type { AccessChange } from './preview';
 
 /** Which requests a change is about, in words. */
-export function describeScope({ before, after, methods }: AccessChange): string {
+export function describeScope({ before, after, methods, where }: AccessChange): string {
   const which = methods.length === METHODS.length ? 'Requests' : `${methods.join(', ')} requests`;
   const [was, is] = [before?.title ?? 'no rule', after?.title ?? 'no rule'];
-  return was === is ? `${which} decided by ${is}` : `${which} that go from ${was} to ${is}`;
+  return `${was === is ? `${which} decided by ${is}` : `${which} that go from ${was} to ${is}`}${where ? `, ${where}` : ''}`;
 }
 
 export function describeAccessChange(change: AccessChange): string[] {

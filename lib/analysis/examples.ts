@@ -1,10 +1,8 @@
-import { decide } from '../rules/decide';
 import type { Method } from '../rules/methods';
-import { readPath } from '../rules/path';
+import { foldCase } from '../rules/path';
 import type { Policy } from '../rules/policy';
-import type { Entry } from '../rules/rule-set';
 import { type Part, type Shape, shapeOf } from '../rules/shape';
-import type { Step } from './frontier';
+import { hasShape, type Step } from './steps';
 
 export interface Example {
   method: Method;
@@ -12,15 +10,19 @@ export interface Example {
   path: string;
 }
 
-/** Each policy, and the rule that should decide under it. */
-export type Expectation = readonly (readonly [Policy, Entry | undefined])[];
+export interface Wishes {
+  /** For `/admin/**`, `/admin/example` says more than `/admin` does. */
+  deeper?: boolean;
+  /** A text to use for the wildcard at this position, in place of `filler`. */
+  fill?(at: number, filler: string, variant: number): string | undefined;
+}
 
-/** Finds a real request in a region. It returns only one for which the real decision is the expected one. */
+/** Finds a real request in a region. It returns only one that `confirm` has put to the real decision. */
 export type ExampleFinder = (
   steps: readonly Step[],
   method: Method,
-  expected: Expectation,
-  deeper: boolean,
+  confirm: (example: Example, segments: readonly string[]) => boolean,
+  wishes?: Wishes,
 ) => Example | undefined;
 
 /** Texts to try for a regular expression, beside the words in it. */
@@ -33,8 +35,8 @@ const COMMON_VALUES = [
 
 export function exampleFinder(policies: readonly Policy[]): ExampleFinder {
   const taken = new Set<string>();
-  for (const { segments } of policies.flatMap((policy) => policy.rules.entries)) {
-    for (const segment of segments) if (segment.kind === 'literal') taken.add(segment.text);
+  for (const { segments } of policies.flatMap(({ rules, limits }) => [...rules.entries, ...limits.entries])) {
+    for (const segment of segments) if (segment.kind === 'literal') taken.add(foldCase(segment.text));
   }
   // The first is enough unless shapes are involved. The others are there to get round one.
   const fillers = ['example', 'x', '0', '_'].map((word) => {
@@ -43,15 +45,23 @@ export function exampleFinder(policies: readonly Policy[]): ExampleFinder {
     return unused;
   });
 
-  return (steps, method, expected, deeper) => {
+  return (steps, method, confirm, { deeper, fill } = {}) => {
     for (const [variant, filler] of fillers.entries()) {
-      const texts = steps.map((step) => (typeof step === 'string' ? step : sample(step, filler, variant)));
-      if (texts.includes(undefined)) continue;
-      // For `/admin/**`, `/admin/example` says more than `/admin` does.
-      for (const segments of deeper ? [[...texts, filler], texts] : [texts]) {
-        const example = { method, path: encodeURI(`/${segments.join('/')}`).replace(/[?#]/g, encodeURIComponent) };
-        const confirmed = expected.every(([policy, entry]) => decide(policy, undefined, example).rule === entry?.rule);
-        if (confirmed && !readPath(example.path).fault) return example;
+      for (const tried of deeper ? [[...steps, []], steps] : [steps]) {
+        const texts = tried.map((step, at) => {
+          if (typeof step === 'string') return step;
+          const wished = fill?.(at, filler, variant);
+          return wished !== undefined && step.every((shape) => hasShape(wished, shape))
+            ? wished
+            : sample(step, wished ?? filler, variant);
+        });
+        if (texts.includes(undefined)) continue;
+        const segments = texts as string[];
+        const example = {
+          method,
+          path: `/${segments.map((text) => encodeURI(text).replace(/[?#;/]/g, encodeURIComponent)).join('/')}`,
+        };
+        if (confirm(example, segments)) return example;
       }
     }
     return undefined;
@@ -65,9 +75,12 @@ function sample(shapes: readonly Shape[], filler: string, variant: number): stri
   // One shape's text in the other's wildcards: `report*` and `*.pdf` give `reportexample.pdf`.
   const mixed =
     shapes.length > 1 ? own.slice(0, 8).flatMap((text) => shapes.flatMap((shape) => spellings(shape, text))) : [];
-  const fitting = [...own, ...mixed].filter(
-    (text) => text !== '' && text.isWellFormed() && shapes.every((shape) => shape.test(text)),
-  );
+  // Where case is ignored, capitals get round a rule that minds it.
+  const cased =
+    variant % 2 === 1 && shapes.every((shape) => shape.ignoreCase) ? (text: string) => text.toUpperCase() : String;
+  const fitting = [...own, ...mixed]
+    .map((text) => cased(text))
+    .filter((text) => text !== '' && text.isWellFormed() && shapes.every((shape) => hasShape(text, shape)));
   return fitting[variant % fitting.length];
 }
 

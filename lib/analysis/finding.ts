@@ -8,6 +8,10 @@ export const FINDING_CODES = [
   'schema',
   'broken-rule',
   'mended-pattern',
+  'doubtful-pattern',
+  'deeper-paths-public',
+  'bad-setting',
+  'guarantee-broken',
   'no-roles',
   'never-decides',
   'methods-left-public',
@@ -17,6 +21,7 @@ export const FINDING_CODES = [
   'uncovered-route',
   'no-authorizer',
   'authorizer-misconfigured',
+  'preflight-refused',
   'differs-from-spring',
   'unproved',
   'work-limit',
@@ -28,7 +33,7 @@ export interface Finding {
   subject: string;
   message: string;
   ruleId?: Id;
-  /** For `never-decides`: the ids of the rules that decide instead. */
+  /** For `never-decides`: the ids of the rules that decide instead. It has to go before the first. */
   coveredBy?: Id[];
   example?: Example;
 }

@@ -1,19 +1,28 @@
+import { decide } from '../rules/decide';
+import { doubtAbout, seemsGreedy } from '../rules/foreign-syntax';
+import { compileGuarantees, type Guarantee, guaranteeTitle, PROMISES } from '../rules/guarantee';
 import { ALL_METHODS, METHODS, type Method, methodBit } from '../rules/methods';
 import { mendedPattern } from '../rules/pattern';
 import type { Policy } from '../rules/policy';
+import { admits } from '../rules/roles';
 import { ruleTitle } from '../rules/rule';
 import type { Entry } from '../rules/rule-set';
+import { anonymousExamples } from './anonymous';
 import { type Spend, WORK_LIMIT, withinBudget } from './budget';
 import { type Example, type ExampleFinder, exampleFinder } from './examples';
 import { type Finding, some } from './finding';
-import { winnerOf } from './frontier';
+import { type Frontier, winnerOf } from './frontier';
+import { prove } from './proof';
 import { regions } from './regions';
+import type { Step } from './steps';
 
 /** A route of the API, with its path written as a pattern. */
 export interface RouteToCover {
   title: string;
   methods: readonly Method[];
   segments: Entry['segments'];
+  /** Whether a browser's CORS preflight, which carries no token, goes to its authorizer. */
+  getsPreflights?: boolean;
 }
 
 interface Tools {
@@ -38,11 +47,17 @@ export function lintRules(
   const complete = withinBudget(workLimit, (spend) => {
     const tools = { policy, spend, findExample };
     for (const entry of entries) {
-      if (entry.rule.problem === undefined) findings.push(...lintCoverage(tools, entry), ...lintMethods(tools, entry));
+      if (entry.rule.problem === undefined)
+        findings.push(...lintCoverage(tools, entry), ...lintMethods(tools, entry), ...lintDepth(tools, entry));
       done++;
     }
+    const anonymous = anonymousExamples(policy, findExample, spend);
     for (const route of routes) {
       findings.push(...lintRoute(tools, route));
+      const example = route.getsPreflights && anonymous(route.segments, 'OPTIONS').refused;
+      const message =
+        "A browser's CORS preflight would get 401. Give it an OPTIONS route with no authorizer, as the plugin does with CORS_ORIGINS.";
+      if (example) findings.push({ code: 'preflight-refused', subject: route.title, message, example });
       done++;
     }
   });
@@ -50,11 +65,64 @@ export function lintRules(
     const message = `Stopped at the work limit, having compared ${done} of ${entries.length + routes.length} rules and routes. There may be more findings.`;
     findings.push({ code: 'work-limit', subject: 'lint', message });
   }
+  return [...lintGuarantees(policy, workLimit), ...findings];
+}
+
+/** Only plain SQL can break one, since every save is proved. */
+function lintGuarantees(policy: Policy, workLimit: number): Finding[] {
+  const { guarantees } = policy;
+  const findings: Finding[] = [];
+  for (const { rule } of PROMISES.flatMap((kind) => compileGuarantees(guarantees, kind, false).entries)) {
+    const subject = guaranteeTitle(guarantees[rule.id as number] as Guarantee);
+    const doubt = doubtAbout(rule.pattern);
+    if (rule.problem !== undefined)
+      findings.push({
+        code: 'guarantee-broken',
+        subject,
+        message: `Cannot be read: ${rule.problem}. An "only" then denies everyone below its literal prefix.`,
+      });
+    else if (doubt) findings.push({ code: 'doubtful-pattern', subject, message: doubt });
+  }
+  const { breaches, complete } = prove(policy, guarantees, undefined, workLimit);
+  for (const { guarantee, message, example } of breaches) {
+    findings.push({
+      code: example ? 'guarantee-broken' : 'unproved',
+      subject: guaranteeTitle(guarantee),
+      message: `The rules do not keep this guarantee. ${message}`,
+      example,
+    });
+  }
+  if (!complete)
+    findings.push({
+      code: 'work-limit',
+      subject: 'guarantees',
+      message: 'Stopped at the work limit, before all were proved.',
+    });
   return findings;
 }
 
-export function lintEmptiness({ rules, rejectPublic }: Policy): Finding[] {
-  if (rules.entries.length > 0 || rejectPublic) return [];
+/** The paths under a pattern that matter to the rules: those that are unlike anything else in them. */
+function* under(
+  pattern: Pick<Entry, 'segments' | 'matchesRoot'>,
+  { policy: { rules }, spend }: Tools,
+): Generator<[readonly Step[], Frontier]> {
+  for (const { steps, frontiers } of regions(
+    { ...pattern, ignoreCase: rules.ignoreCase },
+    [{ rules, split: false }],
+    spend,
+  )) {
+    yield [steps, frontiers[0] as Frontier];
+  }
+}
+
+/** Confirms an example by the real decision. */
+const isDecidedBy = (policy: Policy, entry: Entry | undefined) => (example: Example) => {
+  const { outcome, rule } = decide(policy, undefined, example);
+  return outcome !== 'deny' && rule === entry?.rule;
+};
+
+export function lintEmptiness({ rules, settings }: Policy): Finding[] {
+  if (rules.entries.length > 0 || settings.unmatched !== 'public') return [];
   const message =
     'There are no rules, so every URL is public. If you expected some, they are not in the table menu of this database.';
   return [{ code: 'no-rules', subject: 'menu', message }];
@@ -67,8 +135,9 @@ export function lintAlone(entry: Entry): Finding[] {
     const prefix = entry.segments.map((segment) => (segment.kind === 'literal' ? segment.text : '**')).join('/');
     return [findingOn(entry, 'broken-rule', `Cannot be read, so it denies everyone on /${prefix}: ${problem}.`)];
   }
-  const mended = mendedPattern(pattern);
+  const [mended, doubt] = [mendedPattern(pattern), doubtAbout(pattern)];
   return [
+    ...(doubt ? [findingOn(entry, 'doubtful-pattern', doubt)] : []),
     ...(mended
       ? [findingOn(entry, 'mended-pattern', `${JSON.stringify(pattern)} is read as ${JSON.stringify(mended)}.`)]
       : []),
@@ -76,14 +145,15 @@ export function lintAlone(entry: Entry): Finding[] {
   ];
 }
 
-function lintCoverage({ policy, spend, findExample }: Tools, entry: Entry): Finding[] {
+function lintCoverage(tools: Tools, entry: Entry): Finding[] {
+  const { policy, findExample } = tools;
   const earlier = new Set<Entry>();
   let mayDecide = false;
-  for (const { steps, own } of regions(entry, policy.rules, spend)) {
+  for (const [steps, own] of under(entry, tools)) {
     for (const method of METHODS.filter((name) => entry.methods & methodBit(name))) {
       const winner = winnerOf(own, method) ?? entry;
       if (winner !== entry) earlier.add(winner);
-      else if (findExample(steps, method, [[policy, entry]], false)) return [];
+      else if (findExample(steps, method, isDecidedBy(policy, entry))) return [];
       else mayDecide = true;
     }
   }
@@ -92,22 +162,28 @@ function lintCoverage({ policy, spend, findExample }: Tools, entry: Entry): Find
   }
   const covering = [...earlier].sort((a, b) => a.rank - b.rank).map(({ rule }) => rule);
   const verb = covering.length > 1 ? 'come first and together cover' : 'comes first and covers';
-  const finding = findingOn(entry, 'never-decides', `Can never decide: ${some(covering.map(ruleTitle))} ${verb} it.`);
+  const [{ id, ...first }] = covering as [Entry['rule']];
+  const place = typeof id === 'number' && id < 0 ? ruleTitle(first) : `rule ${id} (--before ${id})`;
+  const finding = findingOn(
+    entry,
+    'never-decides',
+    `Can never decide: ${some(covering.map(ruleTitle))} ${verb} it. It has to go before ${place}.`,
+  );
   return [{ ...finding, coveredBy: covering.map((rule) => rule.id) }];
 }
 
 /** Looks under a pattern for requests that no rule matches. */
 function unmatched(
-  { policy, spend, findExample }: Tools,
-  pattern: Parameters<typeof regions>[0],
+  tools: Tools,
+  pattern: Parameters<typeof under>[0],
   methods: readonly Method[],
 ): { shown: Method[]; example: Example | undefined; possible: boolean } {
   const examples = new Map<Method, Example>();
   let possible = false;
-  for (const { steps, own } of regions(pattern, policy.rules, spend)) {
+  for (const [steps, own] of under(pattern, tools)) {
     for (const method of methods.filter((name) => !examples.has(name) && !winnerOf(own, name))) {
       possible = true;
-      const example = findExample(steps, method, [[policy, undefined]], false);
+      const example = tools.findExample(steps, method, isDecidedBy(tools.policy, undefined));
       if (example) examples.set(method, example);
     }
   }
@@ -115,18 +191,47 @@ function unmatched(
 }
 
 function lintMethods(tools: Tools, entry: Entry): Finding[] {
-  if (entry.methods === ALL_METHODS || tools.policy.rejectPublic) return [];
+  if (entry.methods === ALL_METHODS || tools.policy.settings.unmatched !== 'public') return [];
   const { shown, example, possible } = unmatched(tools, entry, METHODS);
   if (example) return [{ ...findingOn(entry, 'methods-left-public', `Leaves ${shown.join(', ')} public.`), example }];
   return possible ? [findingOn(entry, 'unproved', 'Could not prove that other rules cover its other methods.')] : [];
 }
 
+/** In Express and casbin, `/api/*` covers all below. Here it may leave that open to those whom it keeps out. */
+function lintDepth(tools: Tools, entry: Entry): Finding[] {
+  if (!seemsGreedy(entry.rule.pattern) || admits(entry.rule.roles, undefined)) return [];
+  const method = METHODS.find((name) => entry.methods & methodBit(name)) as Method;
+  for (const [steps] of under({ segments: [...entry.segments, { kind: 'one' }], matchesRoot: false }, tools)) {
+    const example = tools.findExample(
+      steps,
+      method,
+      (request) => decide(tools.policy, undefined, request).outcome === 'allow',
+    );
+    const message =
+      'Its last wildcard is one segment, and deeper paths are public. Write ** for them all, or {name} if one segment is meant.';
+    if (example) return [{ ...findingOn(entry, 'deeper-paths-public', message), example }];
+  }
+  return [];
+}
+
+const UNCOVERED = { public: 'public', 'signed-in': 'open to whoever is signed in', deny: 'refused to everyone' };
+
 function lintRoute(tools: Tools, { title: subject, methods, segments }: RouteToCover): Finding[] {
-  const { example, possible } = unmatched(tools, { segments, matchesRoot: false, rank: 0 }, methods);
-  const result = tools.policy.rejectPublic ? 'refused to everyone' : 'public';
+  const { example, possible } = unmatched(tools, { segments, matchesRoot: false }, methods);
+  const result = UNCOVERED[tools.policy.settings.unmatched];
   if (example)
     return [
       { code: 'uncovered-route', subject, message: `No rule covers it all, and the rest is ${result}.`, example },
     ];
   return possible ? [{ code: 'unproved', subject, message: 'Could not prove that the rules cover this route.' }] : [];
+}
+
+/** The findings that `after` has and `before` has not. */
+export function newFindings(before: Policy, after: Policy): Finding[] {
+  const keyOf = ({ code, ruleId, subject }: Finding): string => JSON.stringify([code, ruleId, subject]);
+  // Each save proves the guarantees by itself.
+  const findingsOf = (policy: Policy): Finding[] => lintRules({ ...policy, guarantees: [] });
+  const found = findingsOf(after);
+  const known = new Set(found.length > 0 ? findingsOf(before).map(keyOf) : []);
+  return found.filter((finding) => !known.has(keyOf(finding)));
 }

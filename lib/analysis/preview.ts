@@ -1,18 +1,16 @@
 import type { Id } from '../base/id';
-import { type Held, judge } from '../rules/decide';
 import { METHODS, type Method } from '../rules/methods';
 import type { Policy } from '../rules/policy';
-import { type DecidingRule, ruleTitle } from '../rules/rule';
+import type { Encodable } from '../rules/policy-settings';
+import { ruleTitle } from '../rules/rule';
 import type { Entry } from '../rules/rule-set';
-import { WORK_LIMIT, withinBudget } from './budget';
-import { type Example, exampleFinder } from './examples';
-import { winnerOf } from './frontier';
-import { movedPositions } from './order';
-import { regions } from './regions';
-
-/** Beside role names, `gains` and `loses` can hold these two. */
-export const ANONYMOUS = 'anonymous callers';
-export const WITHOUT_ROLES = 'users with no role';
+import { type Spend, WORK_LIMIT, withinBudget } from './budget';
+import { type Effect, type Effects, effectsBetween, type Twins } from './effects';
+import { type Example, type ExampleFinder, exampleFinder } from './examples';
+import { ANONYMOUS, fillFor, type Gate } from './gates';
+import { EVERYTHING } from './regions';
+import { type Cell, caseMatters, isAsForeseen, type Outcome, reallyAllows, type Side, sideOf, survey } from './survey';
+import { focusOn, suspects } from './suspects';
 
 export interface RuleReference {
   id: Id;
@@ -28,6 +26,8 @@ export interface AccessChange {
   gains: string[];
   loses: string[];
   becomesPublic: boolean;
+  /** In words, if the change holds only on some routes or for some spellings. */
+  where?: string;
 }
 
 export interface Preview {
@@ -39,119 +39,168 @@ export interface Preview {
   complete: boolean;
 }
 
-type Effect = Pick<AccessChange, 'gains' | 'loses' | 'becomesPublic'>;
-
-interface Finding {
-  before: Entry | undefined;
-  after: Entry | undefined;
-  effect: Effect;
+/** A change as it is gathered, method by method. */
+interface Gathered extends Omit<AccessChange, 'methods'> {
   possible: Set<Method>;
   shown: Map<Method, Example>;
 }
 
-export function preview(before: Policy, after: Policy, workLimit: number = WORK_LIMIT): Preview {
-  const effectOf = effects(before, after);
-  const findExample = exampleFinder([before, after]);
-  const findings = new Map<string, Finding>();
-
-  const complete = withinBudget(workLimit, (spend) => {
-    for (const { entry, isOld, twin, everyWinner } of suspects(before, after, effectOf)) {
-      const [own, other] = isOld ? [before, after] : [after, before];
-      for (const region of regions(entry, own.rules, spend, { rules: other.rules, everyWinner, limit: twin?.rank })) {
-        for (const method of METHODS) {
-          if (winnerOf(region.own, method) !== entry) continue;
-          const rival = winnerOf(region.other, method);
-          const [was, is] = isOld ? [entry, rival] : [rival, entry];
-          const effect = effectOf(was?.rule, is?.rule);
-          if (!effect) continue;
-          const key = `${was?.rank} ${is?.rank}`;
-          const finding: Finding = findings.get(key) ?? {
-            before: was,
-            after: is,
-            effect,
-            possible: new Set(),
-            shown: new Map(),
-          };
-          findings.set(key, finding);
-          finding.possible.add(method);
-          if (finding.shown.has(method)) continue;
-          spend(10);
-          const example = findExample(
-            region.steps,
-            method,
-            [
-              [before, was],
-              [after, is],
-            ],
-            entry.segments.at(-1)?.kind === 'many',
-          );
-          if (example) finding.shown.set(method, example);
-        }
-      }
-    }
-  });
-  return { ...report([...findings.values()]), complete };
+interface Work {
+  found: Map<string, Gathered>;
+  findExample: ExampleFinder;
+  spend: Spend;
 }
 
-/**
- * The rules to look under. Where a request's access changes, the rule that decided it or the one that now does was
- * added, removed or moved, or else it is the same rule and admits other callers.
- */
-function* suspects(
-  before: Policy,
-  after: Policy,
-  effectOf: ReturnType<typeof effects>,
-): Generator<{ entry: Entry; isOld: boolean; twin?: Entry; everyWinner: boolean }> {
-  const identity = ({ rule }: Entry): string => JSON.stringify([rule.id, rule.pattern, rule.methods ?? []]);
-  const old = new Map(before.rules.entries.map((entry) => [identity(entry), entry]));
-  const twins = after.rules.entries.map((entry) => old.get(identity(entry)));
-  const kept = new Set(twins);
-  const moved = movedPositions(twins.flatMap((twin) => twin?.rank ?? []));
+const [GREEDY, NOT_GREEDY] = ['behind a greedy route', 'on a route that is not greedy'];
 
-  for (const entry of before.rules.entries) if (!kept.has(entry)) yield { entry, isOld: true, everyWinner: true };
-  for (const entry of after.rules.entries) {
-    const twin = twins[entry.rank];
-    if (!twin || moved.has(twin.rank)) {
-      yield { entry, isOld: false, twin, everyWinner: true };
-      if (twin) yield { entry: twin, isOld: true, twin: entry, everyWinner: true };
-    } else if (effectOf(twin.rule, entry.rule)) yield { entry, isOld: false, twin, everyWinner: false };
+export const referenceTo = ({ rule }: Entry): RuleReference => ({ id: rule.id, title: ruleTitle(rule) });
+
+export function preview(before: Policy, after: Policy, workLimit: number = WORK_LIMIT): Preview {
+  const found = new Map<string, Gathered>();
+  const [old, now] = [before.settings, after.settings];
+  const alsoSelfRouted =
+    [old.pathCase, now.pathCase].includes('both') &&
+    (old.pathCase !== now.pathCase || caseMatters([before.rules, before.limits, after.rules, after.limits]));
+
+  const complete = withinBudget(workLimit, (spend) => {
+    const work = { found, findExample: exampleFinder([before, after]), spend };
+    const sides = (selfRouted: boolean): [Side, Side] => [
+      sideOf(before, selfRouted, spend),
+      sideOf(after, selfRouted, spend),
+    ];
+    if (alsoSelfRouted) compare(work, sides(true), GREEDY);
+    compare(work, sides(false), alsoSelfRouted ? NOT_GREEDY : undefined);
+    for (const character of new Set([...old.allowEncoded, ...now.allowEncoded])) {
+      const opens = !old.allowEncoded.includes(character);
+      if (opens || !now.allowEncoded.includes(character))
+        compareEncoded(work, sideOf(opens ? after : before, false, spend), character, opens);
+    }
+  });
+  return { ...report(joinRoutes(found)), complete };
+}
+
+/** A change that holds on both kinds of route is told once. Its example is that of the stricter view, which `check` takes. */
+function joinRoutes(found: Work['found']): Gathered[] {
+  return [...found].flatMap(([key, change]) => {
+    const twin = change.where === GREEDY ? found.get(key.slice(0, -GREEDY.length) + NOT_GREEDY) : undefined;
+    const shown = new Map([...change.shown].filter(([method]) => twin?.shown.has(method)));
+    for (const method of shown.keys())
+      for (const one of [change, twin]) for (const methods of [one?.shown, one?.possible]) methods?.delete(method);
+    return [{ ...change, where: undefined, possible: new Set<Method>(), shown }, change];
+  });
+}
+
+function gather(
+  work: Work,
+  rules: (Entry | undefined)[],
+  effect: Effect,
+  method: Method,
+  where: string | undefined,
+  find: () => Example | undefined,
+): void {
+  const [before = null, after = null] = rules.map((entry) => (entry ? referenceTo(entry) : null));
+  const names = (callers: Twins[]): string[] => callers.map(([{ name }]) => name);
+  const fullKey = `${before?.id} ${after?.id} ${effect.key} ${where}`;
+  const change: Gathered = work.found.get(fullKey) ?? {
+    before,
+    after,
+    gains: names(effect.gains),
+    loses: names(effect.loses),
+    becomesPublic: effect.gains[0]?.[0] === ANONYMOUS,
+    where,
+    possible: new Set(),
+    shown: new Map(),
+  };
+  work.found.set(fullKey, change);
+
+  change.possible.add(method);
+  if (change.shown.has(method)) return;
+  work.spend(10);
+  const example = find();
+  if (example) change.shown.set(method, example);
+}
+
+function compare(work: Work, [before, after]: [Side, Side], where: string | undefined): void {
+  const effects = effectsBetween(before.policy.roles, after.policy.roles, work.spend);
+  for (const { focus, hints } of suspects(before, after, effects)) {
+    for (const { steps, method, outcomes } of survey(focus, [before, after], work.spend, hints)) {
+      const [was, is] = outcomes as [Outcome, Outcome];
+      for (const effect of effects(was.gates, is.gates, steps)) {
+        // Callers of one list meet the same gates, so the first and the last of each are put to the real decision.
+        const shows = (example: Example, segments: readonly string[]): boolean => {
+          const flips =
+            (allowed: boolean) =>
+            ([old, now]: Twins) =>
+              reallyAllows(before, old, example, segments) !== allowed &&
+              reallyAllows(after, now, example, segments) === allowed;
+          const ends = (callers: Twins[]): Twins[] =>
+            callers.filter((_, index) => index === 0 || index === callers.length - 1);
+          return (
+            isAsForeseen(before, was, method, segments) &&
+            isAsForeseen(after, is, method, segments) &&
+            ends(effect.gains).every(flips(true)) &&
+            ends(effect.loses).every(flips(false))
+          );
+        };
+        const wishes = {
+          deeper: focus.segments.at(-1)?.kind === 'many',
+          fill: effect.owner && fillFor(effect.owner, steps),
+        };
+        gather(work, deciding(effects, was, is), effect, method, where, () =>
+          work.findExample(steps, method, shows, wishes),
+        );
+      }
+    }
   }
 }
 
-/** Returns the function that tells who gains and loses when one rule decides in place of another, if anyone does. */
-function effects(before: Policy, after: Policy): (was?: DecidingRule, is?: DecidingRule) => Effect | undefined {
-  const names = [...new Set([...before.roles, ...after.roles].map((role) => role.name))].sort();
-  const callers: [name: string, was: Held, is: Held][] = [
-    [ANONYMOUS, undefined, undefined],
-    [WITHOUT_ROLES, new Set(), new Set()],
-    ...names.map((name): [string, Held, Held] => [name, before.inherit([name]), after.inherit([name])]),
-  ];
-  const known = new Map<string, Effect | undefined>();
-  return (was, is) => {
-    const key = JSON.stringify([was?.roles, is?.roles]);
-    if (!known.has(key)) {
-      const effect: Effect = { gains: [], loses: [], becomesPublic: false };
-      for (const [name, heldBefore, heldAfter] of callers) {
-        const allowed = judge(after, heldAfter, is).outcome === 'allow';
-        if (allowed === (judge(before, heldBefore, was).outcome === 'allow')) continue;
-        effect[allowed ? 'gains' : 'loses'].push(name);
-        if (allowed && !heldAfter) effect.becomesPublic = true;
+/** Of two views, the rules of the one in which the change lies. */
+function deciding(effects: Effects, was: Outcome, is: Outcome): (Entry | undefined)[] {
+  const first =
+    was.winners.length + is.winners.length === 2 || effects(was.gates.slice(0, 1), is.gates.slice(0, 1)).length > 0;
+  return [was, is].map(({ winners }) => winners.at(first ? 0 : -1));
+}
+
+const SHUT: Gate[] = [{ id: -1, anonymous: false, signedIn: false, roles: new Set(), owner: undefined }];
+
+/**
+ * A path with this character is refused on one side. On the other it is allowed at most to those whom its plainest
+ * reading admits, in which the character stands where some rule has a wildcard, or under no rule.
+ */
+function compareEncoded(work: Work, side: Side, character: Encodable, opens: boolean): void {
+  const { policy } = side;
+  const effects = effectsBetween(policy.roles, policy.roles, work.spend);
+  const withWildcard = policy.rules.entries.filter(({ segments }) => segments.some(({ kind }) => kind !== 'literal'));
+  for (const entry of [undefined, ...withWildcard]) {
+    const focus = entry ? focusOn(entry, policy.rules) : EVERYTHING;
+    for (const cell of survey(focus, [side], work.spend, new Map([[policy, { split: false, studied: entry?.rank }]]))) {
+      const { steps, method, outcomes } = cell as Cell & { outcomes: [Outcome] };
+      const [{ winners, gates }] = outcomes;
+      for (const effect of winners[0] === entry ? effects(opens ? SHUT : gates, opens ? gates : SHUT, steps) : []) {
+        const callers = [...effect.gains, ...effect.loses];
+        const named = effect.owner && fillFor(effect.owner, steps);
+        const shows = (example: Example, segments: readonly string[]): boolean => {
+          work.spend(callers.length);
+          return (
+            segments.join('').includes(character) &&
+            isAsForeseen(side, outcomes[0], method, segments) &&
+            callers.every(([probe]) => reallyAllows(side, probe, example, segments))
+          );
+        };
+        const fill = (at: number, filler: string, variant: number): string =>
+          named?.(at, filler, variant) ?? (variant % 2 === 0 || at >= steps.length - 1 ? filler + character : filler);
+        const find = (): Example | undefined =>
+          work.findExample(steps, method, shows, { deeper: focus.segments.at(-1)?.kind === 'many', fill });
+        gather(work, [entry, entry], effect, method, `with an encoded ${character} in the path`, find);
       }
-      known.set(key, effect.gains.length + effect.loses.length > 0 ? effect : undefined);
     }
-    return known.get(key);
-  };
+  }
 }
 
-function referenceTo({ rule }: Entry): RuleReference {
-  return { id: rule.id, title: ruleTitle(rule) };
-}
-
-function report(findings: readonly Finding[]): Omit<Preview, 'complete'> {
-  const urgency = ({ effect }: Finding): number => Number(effect.becomesPublic) + Number(effect.gains.length > 0);
+function report(gathered: readonly Gathered[]): Omit<Preview, 'complete'> {
+  const urgency = ({ becomesPublic, gains }: Gathered): number => Number(becomesPublic) + Number(gains.length > 0);
   const result: Omit<Preview, 'complete'> = { changes: [], unproved: [] };
-  for (const { before, after, effect, possible, shown } of findings.toSorted((a, b) => urgency(b) - urgency(a))) {
-    const change = { before: before ? referenceTo(before) : null, after: after ? referenceTo(after) : null, ...effect };
+  for (const { possible, shown, ...change } of gathered.toSorted((a, b) => urgency(b) - urgency(a))) {
     const methods = METHODS.filter((method) => shown.has(method));
     const example = methods[0] && shown.get(methods[0]);
     if (example) result.changes.push({ ...change, methods, example });

@@ -1,93 +1,84 @@
-import type { Entry, RuleSet } from '../rules/rule-set';
-import type { Segment } from '../rules/segment';
-import type { Shape } from '../rules/shape';
+import type { Entry } from '../rules/rule-set';
 import type { Spend } from './budget';
-import { advance, exitsOf, type Frontier, frontierOf, keyOf, type Step } from './frontier';
+import { advance, exitsOf, type Frontier, frontierOf, keyOf, type Walked } from './frontier';
+import { type Step, stepsFor } from './steps';
 
-/** A family of paths that the rules cannot tell apart. */
+/** A family of paths that the trees cannot tell apart, with its frontier in each. */
 export interface Region {
   steps: readonly Step[];
-  own: Frontier;
-  other: Frontier;
+  frontiers: readonly Frontier[];
 }
 
-/** A second rule set to follow along. With `everyWinner`, each of its rules that can win under the pattern is found. */
-export interface Comparison {
-  rules: RuleSet;
-  everyWinner: boolean;
-  /** The rank of a rule there that is known to match wherever the pattern does. */
-  limit?: number;
+/** The paths to look at: those that a pattern matches. */
+export interface Focus extends Pick<Entry, 'segments' | 'matchesRoot'> {
+  ignoreCase: boolean;
 }
 
-const UNLIKE_ANYTHING: Step = [];
+export const EVERYTHING: Focus = { segments: [{ kind: 'many' }], matchesRoot: false, ignoreCase: false };
+
+export interface Tree extends Walked {
+  /** Whether to find each rule of this tree that can win. Otherwise it is only followed along. */
+  split: boolean;
+  /** The rank of a rule here that is known to match wherever the focus does. */
+  limit?: number | undefined;
+  /** The rank of the rule that is being studied. Where that can no longer win, nothing is split any further. */
+  studied?: number | undefined;
+}
 
 /**
- * Splits the paths that a pattern matches into regions, shortest first.
+ * Splits the paths of a focus into regions, shortest first.
  *
- * Where the pattern has a wildcard, one segment that is unlike anything in the rules stands for all: it matches the
- * fewest rules, so a rule that wins anywhere under the pattern wins there. That makes the result exact for literals,
- * `*` and `**`. Two different shapes are assumed to overlap without either containing the other, unless their ends
- * show otherwise, so a region with a shape in it may be empty. None is ever left out.
+ * Where a tree is not split, one segment that is unlike anything in it stands for all: that matches the fewest rules, so
+ * a rule that wins anywhere under the focus wins there. The result is exact for literals, `*` and `**`. Two different
+ * shapes are assumed to overlap without either containing the other, unless their ends show otherwise, so a region with a
+ * shape in it may be empty. None is ever left out.
+ *
+ * At the `watched` positions a path may name its owner, so a number, another word and an unknown text are kept apart.
  */
 export function* regions(
-  { segments, matchesRoot, rank }: Pick<Entry, 'segments' | 'matchesRoot' | 'rank'>,
-  rules: RuleSet,
+  focus: Focus,
+  trees: readonly Tree[],
   spend: Spend,
-  comparison?: Comparison,
+  watched: readonly number[] = [],
 ): Generator<Region> {
   const start: Region = {
     steps: [],
-    own: frontierOf([rules.root], Number.POSITIVE_INFINITY),
-    other: frontierOf(comparison ? [comparison.rules.root] : [], comparison?.limit ?? Number.POSITIVE_INFINITY),
+    frontiers: trees.map((tree) => frontierOf(tree, [tree.rules.root], tree.limit ?? Number.POSITIVE_INFINITY)),
   };
   const queue: [at: number, region: Region][] = [[0, start]];
   const seen = new Set<string>();
+  const kindOf = (step: Step | undefined): string =>
+    typeof step === 'string' ? String(/^-?\d+$/.test(step)) : typeof step;
   const enqueue = (at: number, region: Region): void => {
-    const key = `${at} ${keyOf(region.own)} ${keyOf(region.other)}`;
+    const key = `${at} ${region.frontiers.map(keyOf).join(' ')} ${watched.map((position) => kindOf(region.steps[position]))}`;
     if (!seen.has(key)) queue.push([at, region]);
     seen.add(key);
   };
 
   for (const [at, region] of queue) {
-    const segment = segments[at];
+    const segment = focus.segments[at];
     if (!segment) {
       yield region;
       continue;
     }
-    const { steps, own, other } = region;
+    const { steps, frontiers } = region;
+    const frontierIn = (index: number): Frontier => frontiers[index] as Frontier;
     if (segment.kind === 'many') enqueue(at + 1, region);
-    const mayStillWin = rank <= own.limit;
-    const exits =
-      comparison?.everyWinner && mayStillWin && segment.kind !== 'literal' ? exitsOf(other) : new Set<string>();
-    spend(exits.size);
-    for (const step of stepsFor(segment, exits)) {
-      spend(1 + own.nodes.length + other.nodes.length);
+    const mayStillWin = trees.every(({ studied = 0 }, index) => studied <= frontierIn(index).limit);
+    const exits = trees.flatMap(({ split, rules: { ignoreCase } }, index) => {
+      // A word leaves no choice, except in its case.
+      const hasChoice = segment.kind !== 'literal' || (focus.ignoreCase && !ignoreCase);
+      return split && mayStillWin && hasChoice ? { ...exitsOf(frontierIn(index)), ignoreCase } : [];
+    });
+    for (const { texts } of exits) spend(texts.length);
+    const cost = frontiers.reduce((sum, { nodes }) => sum + nodes.length, 1);
+    for (const step of stepsFor(segment, focus.ignoreCase, exits, spend)) {
+      spend(cost);
       enqueue(segment.kind === 'many' ? at : at + 1, {
         steps: [...steps, step],
-        own: advance(own, step),
-        other: advance(other, step),
+        frontiers: trees.map((tree, index) => advance(tree, frontierIn(index), step)),
       });
     }
   }
-  if (matchesRoot) yield start;
-}
-
-function stepsFor(segment: Segment, exits: Iterable<string | Shape>): Step[] {
-  if (segment.kind === 'literal') return [segment.text];
-  const own = segment.kind === 'shape' ? segment : undefined;
-  const steps: Step[] = [own ? [own] : UNLIKE_ANYTHING];
-  for (const exit of exits) {
-    if (typeof exit === 'string') {
-      if (!own || own.test(exit)) steps.push(exit);
-    } else if (!own) steps.push([exit]);
-    else if (mayOverlap(own, exit)) steps.push([own, exit]);
-  }
-  return steps;
-}
-
-function mayOverlap(a: Shape, b: Shape): boolean {
-  return (
-    (a.prefix.startsWith(b.prefix) || b.prefix.startsWith(a.prefix)) &&
-    (a.suffix.endsWith(b.suffix) || b.suffix.endsWith(a.suffix))
-  );
+  if (focus.matchesRoot) yield start;
 }

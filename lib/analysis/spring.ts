@@ -1,5 +1,6 @@
 import type { Policy } from '../rules/policy';
 import { RESERVED_ROLES } from '../rules/roles';
+import { findRule } from '../rules/rule-set';
 import type { Finding } from './finding';
 import { findingOn, lintAlone } from './lint';
 
@@ -15,7 +16,7 @@ export function differencesFromSpring(policy: Policy): Finding[] {
       messages.push(`Admits ${unprefixed.join(', ')}. Spring ignores a role without the prefix ROLE_.`);
     if (methods?.length) messages.push('Applies to some methods only. Spring applies it to all.');
     const parent = /^(\/[^*?{]+)\/\*$/.exec(pattern)?.[1];
-    if (parent && !policy.rules.find('GET', parent)) {
+    if (parent && !findRule(policy.rules, 'GET', parent)) {
       messages.push(`Does not match ${parent}/, which is judged as ${parent} and has no rule. In Spring it does.`);
     }
     return messages.map((message) => findingOn(entry, 'differs-from-spring', message));

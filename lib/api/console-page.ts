@@ -13,7 +13,10 @@ const ICON = encodeURIComponent(
 const hashOf = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
 
 /** The whole console in one answer. It holds nothing from the request, and may run only its own script and style. */
-export function consolePage({ script, style }: ConsoleAssets): HttpResponse {
+export function consolePage(
+  { script, style }: ConsoleAssets,
+  prefixes: Record<'login' | 'manage' | 'console', string>,
+): HttpResponse {
   const policy = [
     "default-src 'none'",
     `script-src ${hashOf(script)}`,
@@ -36,7 +39,7 @@ export function consolePage({ script, style }: ConsoleAssets): HttpResponse {
 </head>
 <body>
 <noscript>The rolegate console needs JavaScript.</noscript>
-<div id="app"></div>
+<div id="app" data-login="${prefixes.login}" data-manage="${prefixes.manage}" data-console="${prefixes.console}"></div>
 <script>${script}</script>
 </body>
 </html>`;

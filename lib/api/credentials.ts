@@ -6,7 +6,8 @@ import type { Credentials } from '../identity/sign-in';
 const MAX_LOGIN_BODY_BYTES = 4096;
 const FORM = 'application/x-www-form-urlencoded';
 
-export function readCredentials(request: HttpRequest): Credentials {
+/** These fields of a JSON or form body, each a string. */
+export function readFields<Name extends string>(request: HttpRequest, ...names: Name[]): Record<Name, string> {
   const { mediaType = 'application/json' } = request;
   if (mediaType !== 'application/json' && mediaType !== FORM) {
     throw new Refusal('unsupported-media-type', `Send the body as application/json or ${FORM}`);
@@ -14,18 +15,24 @@ export function readCredentials(request: HttpRequest): Credentials {
   const text = request.text(MAX_LOGIN_BODY_BYTES);
   // `curl -d '{…}'` calls its JSON a form.
   const fields = mediaType === FORM && !text.startsWith('{') ? parseForm(text) : fieldsOf(parseJson(text));
-  const { username, password } = fields;
-  if (typeof username !== 'string' || typeof password !== 'string') {
-    throw new Refusal('invalid-input', 'The body needs one "username" and one "password", each a string');
+  if (names.some((name) => typeof fields[name] !== 'string')) {
+    throw new Refusal(
+      'invalid-input',
+      `The body needs ${names.map((name) => `one "${name}"`).join(' and ')}, each a string`,
+    );
   }
+  return fields as Record<Name, string>;
+}
+
+export function readCredentials(request: HttpRequest): Credentials {
+  const { username, password } = readFields(request, 'username', 'password');
   // SQLite would end the name at a NUL.
   if (/\p{Cc}/u.test(username)) throw new Refusal('invalid-input', 'The username contains a control character');
   return { username, password };
 }
 
-function parseForm(text: string): Record<keyof Credentials, string | undefined> {
+/** A field that is given twice counts as missing. */
+function parseForm(text: string): Record<string, string> {
   const form = new URLSearchParams(text);
-  const only = (name: string): string | undefined =>
-    form.getAll(name).length === 1 ? form.getAll(name)[0] : undefined;
-  return { username: only('username'), password: only('password') };
+  return Object.fromEntries([...form].filter(([name]) => form.getAll(name).length === 1));
 }

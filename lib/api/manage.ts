@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Access } from '../access/access';
+import type { SignedInCaller } from '../access/caller';
 import { Refusal } from '../base/refusal';
 import { type HttpRequest, parseJson } from '../gateway/http-request';
 import { type HttpResponse, json, noContent } from '../gateway/http-response';
@@ -10,6 +11,12 @@ import { ROUTES } from './routes';
 
 /** Lambda takes no event over 6 MB. */
 const MAX_MANAGE_BODY_BYTES = 4 * 1024 * 1024;
+const MAX_ANSWER_BYTES = 6_000_000;
+
+function actorOf({ username, subject, keyId }: SignedInCaller): string {
+  const means = subject === undefined ? keyId && `key ${keyId}` : `subject ${subject}`;
+  return means ? `${username ?? ''} (${means})`.trimStart() : String(username);
+}
 
 export async function serveManage(
   services: Omit<Context, 'actor' | 'via'> & { access: Access },
@@ -23,6 +30,14 @@ export async function serveManage(
   // Strict, so that a misspelt `dryRun` cannot save anything.
   const query = parseInput(z.strictObject((route.query as z.ZodObject).shape), { ...request.query, ...parameters });
   const body = route.body && parseInput(route.body, parseJson(request.text(MAX_MANAGE_BODY_BYTES)));
-  const result = await route.run({ ...services, actor: caller.username, via: 'api' }, query, body);
-  return route.response ? json(route.status ?? 200, result) : noContent();
+  const result = await route.run({ ...services, actor: actorOf(caller), via: 'api' }, query, body);
+  const response = route.response ? json(route.status ?? 200, result) : noContent();
+  // Lambda's own failure would be a bare 502.
+  if (Buffer.byteLength(JSON.stringify(response)) > MAX_ANSWER_BYTES) {
+    throw new Refusal(
+      'answer-too-large',
+      'The answer is over the 6 MB that Lambda can give. Ask for smaller pages, or use the command, such as: rolegate export',
+    );
+  }
+  return response;
 }

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { FINDING_CODES } from '../analysis/finding';
 import { REFUSALS } from '../base/refusal';
+import { DIFFERENCE_KINDS } from '../manage/differences';
 import { REASONS } from '../manage/explain';
-import { rulesFile } from '../manage/schemas';
+import { guarantee, rulesFile, settings as someSettings } from '../manage/schemas';
 import { METHODS } from '../rules/methods';
 
 /** Lambda cannot answer with more than 6 MB. */
@@ -26,10 +27,7 @@ const page = <S extends z.ZodType>(item: S) => object({ items: z.array(item), to
 const example = named('Example', object({ method: z.enum(METHODS), path: z.string() }));
 const state = z.record(z.string(), z.unknown()).nullable();
 const differences = z.array(
-  named(
-    'Difference',
-    object({ kind: z.enum(['rule', 'role', 'user']), name: z.string(), before: state, after: state }),
-  ),
+  named('Difference', object({ kind: z.enum(DIFFERENCE_KINDS), name: z.string(), before: state, after: state })),
 );
 const reference = named('RuleReference', object({ id, title: z.string() }));
 const accessChange = object({
@@ -39,6 +37,7 @@ const accessChange = object({
   gains: names,
   loses: names,
   becomesPublic: z.boolean(),
+  where: z.string().optional(),
 });
 const preview = object({
   changes: z.array(accessChange.extend({ example })),
@@ -46,10 +45,30 @@ const preview = object({
   complete: z.boolean(),
 });
 
+const finding = named(
+  'Finding',
+  object({
+    code: z.enum(FINDING_CODES),
+    subject: z.string(),
+    message: z.string(),
+    ruleId: id.optional(),
+    coveredBy: z.array(id).optional(),
+    example: example.optional(),
+  }),
+);
+
 export const outcome = named(
   'PlanOrSaved',
   z.union([
-    object({ revision, differences, preview, losses: names, omitted }).describe('The answer to a dry run.'),
+    object({
+      revision,
+      differences,
+      weakened: names,
+      preview,
+      findings: z.array(finding),
+      losses: names,
+      omitted,
+    }).describe('The answer to a dry run.'),
     object({ revision, differences, historyId: z.int().nullable(), unrestored: names, omitted }),
   ]),
 );
@@ -58,8 +77,13 @@ const rule = object({ id, position: z.int(), priority: z.int(), pattern: z.strin
 export const rules = named('Rules', page(rule).extend({ revision }));
 export const roles = named(
   'Roles',
-  page(object({ name: z.string(), label: z.string().nullable(), inherits: names })).extend({ revision }),
+  page(object({ name: z.string(), label: z.string().nullable(), inherits: names, groups: names.optional() })).extend({
+    revision,
+  }),
 );
+const allSettings = someSettings.required();
+export const settings = named('Settings', object({ revision, settings: allSettings, inForce: allSettings }));
+export const guarantees = named('Guarantees', page(guarantee).extend({ revision }));
 export const policy = named('Policy', object({ revision, policy: rulesFile }));
 
 export const user = named(
@@ -75,6 +99,52 @@ export const user = named(
 );
 export const users = named('Users', page(user));
 
+export const holderChange = named('HoldersChanged', object({ granted: z.int(), revoked: z.int() }));
+
+const key = object({
+  id: z.int(),
+  name: z.string(),
+  hint: z.string(),
+  userId: id,
+  username: z.string(),
+  createdAt: z.string(),
+  expiresAt: z.string().nullable(),
+});
+export const keys = named('Keys', page(key));
+export const newKey = named('NewKey', key.extend({ key: z.string() }));
+export const subject = named(
+  'Subject',
+  object({
+    issuer: z.string(),
+    subject: z.string(),
+    userId: id.nullable(),
+    username: z.string().nullable(),
+    blocked: z.boolean(),
+    signedOutAt: z.string().nullable(),
+  }),
+);
+export const subjects = named(
+  'Subjects',
+  page(subject).extend({ issuer: z.string().nullable().describe('OIDC_ISSUER, if it is set.') }),
+);
+
+const caller = named(
+  'Caller',
+  object({ username: z.string().nullable(), subject: z.string().optional(), active: z.boolean(), roles: names }),
+).nullable();
+const reached = object({
+  rule: reference.nullable(),
+  methods: z.array(z.enum(METHODS)),
+  asOwner: z.boolean(),
+  cutBy: z.array(reference.extend({ admits: z.boolean() })),
+  limitedBy: names,
+  example: example.nullable(),
+});
+export const reach = named(
+  'Reach',
+  object({ caller, reached: z.array(reached), complete: z.boolean(), revision, omitted }),
+);
+
 const matchedRule = named('MatchedRule', reference.extend({ roles: names }));
 export const explanation = named(
   'Explanation',
@@ -83,21 +153,15 @@ export const explanation = named(
     reason: z.enum(Object.keys(REASONS)),
     message: z.string(),
     path: z.string().nullable(),
-    caller: object({ username: z.string(), active: z.boolean(), roles: names }).nullable(),
+    caller,
+    guarantee: z.string().optional(),
+    readAs: z.string().optional(),
     rule: matchedRule.nullable(),
     alsoMatched: z.array(matchedRule),
     revision,
   }),
 );
 
-const finding = object({
-  code: z.enum(FINDING_CODES),
-  subject: z.string(),
-  message: z.string(),
-  ruleId: id.optional(),
-  coveredBy: z.array(id).optional(),
-  example: example.optional(),
-});
 export const findings = named('Findings', object({ revision, findings: z.array(finding), omitted }));
 
 const entry = object({
@@ -118,7 +182,16 @@ export const problem = named(
     type: z.string(),
     title: z.string(),
     status: z.int(),
-    code: z.enum([...Object.keys(REFUSALS), 'not-migrated', 'database-unavailable', 'internal-error']),
+    code: z.enum([
+      ...Object.keys(REFUSALS),
+      'not-migrated',
+      'database-unavailable',
+      'provider-unavailable',
+      'internal-error',
+    ]),
     detail: z.string(),
+    guarantee: z.string().optional().describe('For guarantee-broken, as are the next two.'),
+    example: example.optional(),
+    roles: names.nullable().optional().describe("Those of the example's caller. Null if anonymous."),
   }),
 );

@@ -1,15 +1,19 @@
 import { z } from 'zod';
 import { Refusal } from '../base/refusal';
+import { askedAbout } from '../manage/asked-about';
 import type { Context } from '../manage/context';
-import { explain } from '../manage/explain';
+import { explain, reportReach } from '../manage/explain';
 import { showEntry } from '../manage/history';
+import { addKey, listKeys, revokeKey } from '../manage/keys';
 import { lint } from '../manage/lint';
-import { listRoles, listRules } from '../manage/lists';
+import { listGuarantees, listRoles, listRules, showSettings } from '../manage/lists';
 import { applying, type Change, currentPolicy, editing, plan, restoring, save } from '../manage/policy';
 import { toRulesFile } from '../manage/replace';
 import * as input from '../manage/schemas';
-import { addUser, changeUser, getUser, listUsers, removeUser } from '../manage/users';
+import { changeSubject, listSubjects } from '../manage/subjects';
+import { addUser, changeHolders, changeUser, getUser, listUsers, removeUser } from '../manage/users';
 import { pageOfEntries } from '../store/history';
+import { USER_STATES } from '../store/users';
 import * as out from './responses';
 
 export interface ManageRoute<Query = unknown, Body = unknown> {
@@ -41,6 +45,7 @@ function cut(...lists: unknown[][]): { omitted: number } {
 const none = z.object({});
 const byId = z.object({ id: input.idText });
 const byEntry = z.object({ id: input.wholeNumber });
+const ofUser = input.paging(200).extend({ user: z.string().optional().describe('Only those of this username.') });
 const flag = z.stringbool({ truthy: ['true'], falsy: ['false'] }).default(false);
 const changeQuery = z.object({
   revision: input.wholeNumber
@@ -65,7 +70,13 @@ function changeRoute<Query extends z.infer<typeof changeQuery>, Body>(
       const planned = await plan(context, change, given.revision);
       return {
         ...planned,
-        ...cut(planned.differences, planned.preview.changes, planned.preview.unproved, planned.losses),
+        ...cut(
+          planned.differences,
+          planned.preview.changes,
+          planned.preview.unproved,
+          planned.findings,
+          planned.losses,
+        ),
       };
     }
     if (given.revision === undefined) {
@@ -113,6 +124,22 @@ export const ROUTES: readonly ManageRoute[] = [
     editing([{ op: 'remove-role', name }]),
   ),
 
+  route('GET /manage/settings', {
+    summary: 'Show the settings that are stored with the rules',
+    query: none,
+    response: out.settings,
+    run: showSettings,
+  }),
+  changeRoute('PATCH /manage/settings', 'Change them', [changeQuery, input.settings], (_, change) =>
+    editing([{ op: 'change-settings', ...change }]),
+  ),
+  route('GET /manage/guarantees', {
+    summary: 'List the guarantees. They are changed through /manage/edits',
+    query: none,
+    response: out.guarantees,
+    run: listGuarantees,
+  }),
+
   changeRoute('POST /manage/edits', 'Make several edits as one change', [changeQuery, input.edits], (_, { edits }) =>
     editing(edits),
   ),
@@ -131,7 +158,10 @@ export const ROUTES: readonly ManageRoute[] = [
 
   route('GET /manage/users', {
     summary: 'List the users',
-    query: input.paging(200),
+    query: input.paging(1000).extend({
+      role: z.string().optional().describe('Only those who are assigned this role.'),
+      state: z.enum(USER_STATES).optional(),
+    }),
     response: out.users,
     run: listUsers,
   }),
@@ -162,11 +192,59 @@ export const ROUTES: readonly ManageRoute[] = [
     run: (context, { id, revision }) => removeUser(context, { id }, revision),
   }),
 
+  route('POST /manage/roles/{name}/holders', {
+    summary: 'Give a role to many users, or take it from them, as one change',
+    query: z.object({ name: z.string() }),
+    body: input.holderChange,
+    response: out.holderChange,
+    run: (context, { name }, change) => changeHolders(context, name, change),
+  }),
+
+  route('GET /manage/keys', { summary: 'List the API keys', query: ofUser, response: out.keys, run: listKeys }),
+  route('POST /manage/keys', {
+    summary: 'Make an API key, which is shown only in this answer',
+    query: none,
+    body: input.newKey,
+    response: out.newKey,
+    status: 201,
+    run: (context, _, key) => addKey(context, key),
+  }),
+  route('DELETE /manage/keys/{id}', {
+    summary: 'Revoke an API key',
+    query: byEntry,
+    run: (context, { id }) => revokeKey(context, id),
+  }),
+  route('GET /manage/subjects', {
+    summary: 'List the outside subjects that are linked, blocked or signed out',
+    query: ofUser,
+    response: out.subjects,
+    run: listSubjects,
+  }),
+  route('PATCH /manage/subjects', {
+    summary: 'Link, unlink, block, unblock or sign out a subject',
+    query: none,
+    body: input.subjectChange,
+    response: out.subject,
+    run: (context, _, change) => changeSubject(context, change),
+  }),
+
   route('GET /manage/check', {
     summary: 'Explain the decision on a request',
-    query: z.object({ method: z.string(), path: z.string(), user: z.string().optional() }),
+    query: input.callerQuery.extend({ method: z.string(), path: z.string() }),
     response: out.explanation,
-    run: explain,
+    run: async (context, query) => explain(await askedAbout(context, query), query),
+  }),
+  route('GET /manage/reach', {
+    summary: 'List all that a caller can reach',
+    query: input.callerQuery,
+    response: out.reach,
+    async run(context, query) {
+      const report = reportReach(await askedAbout(context, query));
+      return {
+        ...report,
+        ...cut(report.reached, ...report.reached.slice(0, out.MAX_LISTED).map(({ cutBy }) => cutBy)),
+      };
+    },
   }),
   route('GET /manage/lint', {
     summary: 'Look for mistakes in the rules and passwords',

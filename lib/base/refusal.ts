@@ -11,6 +11,8 @@ export const REFUSALS = {
   'last-administrator': 409,
   'role-in-use': 409,
   'needs-attention': 409,
+  'guarantee-broken': 409,
+  'answer-too-large': 413,
   'body-too-large': 413,
   'unsupported-media-type': 415,
   'too-many-attempts': 429,
@@ -26,7 +28,11 @@ export class Refusal extends Error {
   constructor(
     readonly code: RefusalCode,
     message: string,
-    readonly details: { at?: Location; headers?: Record<string, string> } = {},
+    readonly details: {
+      at?: Location;
+      headers?: Record<string, string> /** Goes into the answer beside the message. */;
+      facts?: object;
+    } = {},
   ) {
     super(message);
   }

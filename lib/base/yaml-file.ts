@@ -1,37 +1,52 @@
-import { readFile } from 'node:fs/promises';
-import { buffer } from 'node:stream/consumers';
-import { isMap, isNode, isScalar, LineCounter, parseDocument, type YAMLError } from 'yaml';
+import { readFileSync, statSync } from 'node:fs';
+import { isMap, isNode, isScalar, LineCounter, parseDocument, visit, type YAMLError } from 'yaml';
 import { messageOf } from './log';
 import { type Location, Refusal } from './refusal';
 import { decodeText } from './text';
 
 export interface YamlFile {
   value: unknown;
-  /** Runs `work`, and puts the file's name and the line in front of a refusal that has a location. */
-  located<T>(work: () => T | Promise<T>): Promise<T>;
+  /** Puts the file's name and the line in front of a refusal that has a location. */
+  locate(error: unknown): unknown;
 }
 
 const ADVICE: Partial<Record<YAMLError['code'], string>> = {
   MULTIPLE_DOCS: 'the file has more than one document',
-  DUPLICATE_KEY: 'this key is given twice',
 };
 
 /** What the line of a syntax error looks like, where the parser's own words would not lead to the cause. */
 const HINTS: [line: RegExp, hint: string][] = [
   [/pattern: *[^'"\s]\S*[{[]/, 'A pattern with { } or [ ] in it needs quotes.'],
+  [/(allowEncoded|groups):.*[[,]\s*[%*]|^\s*- [%*]\s*$/, '% and * need quotes.'],
   [/^\s*```/, 'Remove the Markdown fence.'],
   [/^\s*\/[/*]/, 'A comment starts with #.'],
   [/\u00a0/, 'This line has a no-break space.'],
 ];
 
-/** Reads YAML or JSON. The name `-` means standard input. */
-export async function readYamlFile(name: string): Promise<YamlFile> {
-  const bytes = await (name === '-' ? buffer(process.stdin) : readFile(name)).catch((error: unknown) => {
+const MAX_FILE_BYTES = 64 * 1024 * 1024;
+
+/** The name `-` means standard input. */
+export function readText(name: string): string {
+  let bytes: Buffer | undefined;
+  try {
+    if (name === '-' || statSync(name).size <= MAX_FILE_BYTES) bytes = readFileSync(name === '-' ? 0 : name);
+  } catch (error) {
     throw new Refusal('invalid-input', `Cannot read ${name}: ${messageOf(error)}`);
-  });
-  const text = decodeText(bytes, name);
+  }
+  if (!bytes || bytes.length > MAX_FILE_BYTES) throw new Refusal('invalid-input', `${name} is over 64 MB`);
+  return decodeText(bytes, name);
+}
+
+/** Parses YAML or JSON. */
+export function parseYaml(text: string, name: string): YamlFile {
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true, logLevel: 'error' });
+  const document = parseDocument(text, {
+    lineCounter,
+    prettyErrors: false,
+    merge: true,
+    uniqueKeys: false,
+    logLevel: 'error',
+  });
   const lineAt = (offset: number): number => lineCounter.linePos(offset).line;
   const refusal = (offset: number, message: string): Refusal =>
     new Refusal('invalid-input', `${name}, line ${lineAt(offset)}: ${message}`);
@@ -44,6 +59,16 @@ export async function readYamlFile(name: string): Promise<YamlFile> {
   }
 
   if (document.contents === null) throw refusal(0, 'the file is empty');
+  // The parser's own check compares each key with all others.
+  visit(document, {
+    Map(_, { items }) {
+      const seen = new Set<unknown>();
+      for (const key of items.map((item) => item.key).filter(isScalar)) {
+        if (seen.has(key.source)) throw refusal(key.range?.[0] ?? 0, 'this key is given twice');
+        seen.add(key.source);
+      }
+    },
+  });
 
   /** Where the key or item is, or else the nearest thing around it. */
   function offsetOf(at: Location): number {
@@ -55,11 +80,9 @@ export async function readYamlFile(name: string): Promise<YamlFile> {
     return (isNode(node) ? node.range?.[0] : undefined) ?? offsetOf(at.slice(0, -1));
   }
 
-  const relocate = (error: unknown): never => {
-    throw error instanceof Refusal && error.details.at ? refusal(offsetOf(error.details.at), error.message) : error;
-  };
   return {
     value: document.toJS({ maxAliasCount: 100_000 }),
-    located: (work) => Promise.resolve().then(work).catch(relocate),
+    locate: (error) =>
+      error instanceof Refusal && error.details.at ? refusal(offsetOf(error.details.at), error.message) : error,
   };
 }

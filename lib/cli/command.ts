@@ -2,7 +2,9 @@ import { userInfo } from 'node:os';
 import { type Command, InvalidArgumentError } from 'commander';
 import { ID_TEXT, type Id, toId } from '../base/id';
 import type { Context } from '../manage/context';
-import { environment, LOCAL_DATABASE_URL, readSettings } from '../settings/settings';
+import { describeDatabase } from '../settings/database-url';
+import { environment } from '../settings/environment';
+import { LOCAL_DATABASE_URL, readSettings } from '../settings/settings';
 import { openDatabase } from '../store/open';
 import type { PageRequest } from '../store/paging';
 import { printable } from './terminal';
@@ -16,6 +18,8 @@ export interface Result {
   lines: readonly string[];
   /** Exit status 1: denied, findings, or declined. */
   negative?: boolean;
+  /** Whether it has changed the database, which is then named. */
+  changed?: boolean;
 }
 
 function systemUser(): string {
@@ -27,26 +31,39 @@ function systemUser(): string {
   }
 }
 
-/** Gives a command the database and `--json`. `run` gets the arguments, then the options. */
+/** Gives a command `--json`, and prints its result. `run` gets the arguments, then the options. */
+export function printing<Args extends unknown[]>(command: Command, run: (...args: Args) => Promise<Result>): void {
+  command.option('--json', 'print JSON').action(async (...args: unknown[]) => {
+    const { data, lines, negative } = await run(...(args as Args));
+    process.stdout.write(command.opts().json ? `${JSON.stringify(data, null, 2)}\n` : printable(lines));
+    process.exitCode = negative ? 1 : 0;
+  });
+}
+
+export async function withDatabase(run: (context: Context) => Promise<Result>, create = false): Promise<Result> {
+  const settings = readSettings(environment(DEFAULTS));
+  const db = await openDatabase(settings, { create });
+  try {
+    const result = await run({ db, settings, now: Date.now, actor: systemUser(), via: 'cli' });
+    if (!result.changed) return result;
+    const database = describeDatabase(settings.database);
+    return {
+      ...result,
+      data: { ...(result.data as object), database },
+      lines: [...result.lines, `Database: ${database}`],
+    };
+  } finally {
+    await db.close();
+  }
+}
+
+/** A command that works on the database. */
 export function action<Args extends unknown[]>(
   command: Command,
   run: (context: Context, ...args: Args) => Promise<Result>,
   { create = false }: { create?: boolean } = {},
 ): void {
-  command.option('--json', 'print JSON').action(async (...args: unknown[]) => {
-    const settings = readSettings(environment(DEFAULTS));
-    const db = await openDatabase(settings, { create });
-    try {
-      const { data, lines, negative } = await run(
-        { db, settings, now: Date.now, actor: systemUser(), via: 'cli' },
-        ...(args as Args),
-      );
-      process.stdout.write(command.opts().json ? `${JSON.stringify(data, null, 2)}\n` : printable(lines));
-      process.exitCode = negative ? 1 : 0;
-    } finally {
-      await db.close();
-    }
-  });
+  printing(command, (...args: Args) => withDatabase((context) => run(context, ...args), create));
 }
 
 export function wholeNumber(text: string): number {

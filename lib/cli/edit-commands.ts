@@ -1,21 +1,25 @@
 import type { Command } from 'commander';
 import type { Id } from '../base/id';
 import type { Context } from '../manage/context';
-import { listRoles, listRules } from '../manage/lists';
+import { listGuarantees, listRoles, listRules, showSettings } from '../manage/lists';
 import { editing } from '../manage/policy';
+import { toGuarantee } from '../manage/replace';
 import { edits, parseInput } from '../manage/schemas';
+import { guaranteeTitle } from '../rules/guarantee';
+import { CHOICES } from '../rules/policy-settings';
 import { action, type ListOptions, listing, names, pageRequest, type Result, rowId, wholeNumber } from './command';
 import { formatPage, listed } from './format';
 import { type ReviewOptions, review, reviewed } from './review';
+import { addHolderCommands } from './user-commands';
 
 /** The options that are not about the review are the fields of the edit. */
 function runEdit(
   context: Context,
   target: object,
-  { yes, dryRun, revision, json, ...fields }: ReviewOptions,
+  { yes, allowIncomplete, dryRun, revision, json, ...fields }: ReviewOptions,
 ): Promise<Result> {
   const parsed = parseInput(edits, { edits: [{ ...target, ...fields }] });
-  return review(context, editing(parsed.edits), { yes, dryRun, revision, json });
+  return review(context, editing(parsed.edits), { yes, allowIncomplete, dryRun, revision, json });
 }
 
 function addRuleCommands(rule: Command): void {
@@ -23,7 +27,8 @@ function addRuleCommands(rule: Command): void {
     command
       .option('--roles <names>', 'the roles that it admits, separated by commas', names)
       .option('--methods <names>', 'the methods that it covers; "" for all', names)
-      .option('--position <n>', 'its place in the order; 1 is first', wholeNumber);
+      .option('--position <n>', 'its place in the order; 1 is first', wholeNumber)
+      .option('--before <id>', 'the rule that it goes before', rowId);
   const withId = (name: string, description: string): Command =>
     rule.command(name).description(description).argument('<id>', 'from "rule list"', rowId);
 
@@ -38,7 +43,9 @@ function addRuleCommands(rule: Command): void {
     },
   );
   action(
-    reviewed(withFields(rule.command('add <pattern>').description('add a rule, last unless --position is given'))),
+    reviewed(
+      withFields(rule.command('add <pattern>').description('add a rule, last unless --before or --position is given')),
+    ),
     (context, pattern: string, options: ReviewOptions) =>
       runEdit(context, { op: 'add-rule', pattern, roles: [] }, options),
   );
@@ -60,7 +67,8 @@ function addRoleCommands(role: Command): void {
   const withFields = (command: Command): Command =>
     command
       .option('--label <text>', 'a name for people')
-      .option('--inherits <names>', 'the roles that its holders also hold; "" for none', names);
+      .option('--inherits <names>', 'the roles that its holders also hold; "" for none', names)
+      .option('--groups <names>', 'the groups of the outside provider that give it; "" for none', names);
   const edit = (op: string, command: Command): void =>
     action(reviewed(command), (context, name: string, options: ReviewOptions) =>
       runEdit(context, { op, name }, options),
@@ -70,17 +78,65 @@ function addRoleCommands(role: Command): void {
     const page = await listRoles(context, pageRequest(options));
     return {
       data: page,
-      lines: formatPage(page, ['NAME', 'INHERITS', 'LABEL'], (item) => [
-        [item.name, listed(item.inherits), item.label ?? ''],
+      lines: formatPage(page, ['NAME', 'INHERITS', 'GROUPS', 'LABEL'], (item) => [
+        [item.name, listed(item.inherits), listed(item.groups ?? []), item.label ?? ''],
       ]),
     };
   });
   edit('add-role', withFields(role.command('add <name>').description('add a role')));
-  edit('change-role', withFields(role.command('edit <name>').description("change a role's label or inheritance")));
+  edit(
+    'change-role',
+    withFields(role.command('edit <name>').description("change a role's label, inheritance or groups")),
+  );
   edit('remove-role', role.command('remove <name>').description('remove a role that nothing uses'));
+  addHolderCommands(role);
+}
+
+function addGuaranteeCommands(guarantee: Command): void {
+  action(guarantee.command('list').description('list the guarantees'), async (context) => {
+    const data = await listGuarantees(context);
+    return {
+      data,
+      lines: data.items.length > 0 ? data.items.map((item) => guaranteeTitle(toGuarantee(item))) : ['None.'],
+    };
+  });
+  for (const verb of ['add', 'remove']) {
+    const command = guarantee
+      .command(`${verb} <pattern>`)
+      .description(`${verb} a guarantee`)
+      .option('--only <names>', 'nobody gets in without being assigned one of these', names)
+      .option('--always <names>', 'whoever has one of these gets in', names)
+      .option('--methods <names>', 'the methods that it covers', names);
+    action(reviewed(command), (context, pattern: string, options: ReviewOptions) =>
+      runEdit(context, { op: `${verb}-guarantee`, pattern }, options),
+    );
+  }
+}
+
+function addSettingsCommand(settings: Command): void {
+  settings
+    .option('--unmatched <who>', 'who may call a URL with no rule: public, signed-in or deny')
+    .option('--path-case <how>', 'both, exact or ignore')
+    .option('--allow-encoded <characters>', 'any of % ; \\ / that a path may hold encoded; "" for none', (text) => [
+      ...text.replace(/[\s,]/g, ''),
+    ]);
+  action(reviewed(settings), async (context, options: ReviewOptions) => {
+    if (Object.keys(CHOICES).some((name) => name in options))
+      return runEdit(context, { op: 'change-settings' }, options);
+    const data = await showSettings(context);
+    const show = (name: keyof typeof CHOICES): string => {
+      const [stored, inForce] = [data.settings, data.inForce].map((values) => String(values[name]) || 'none');
+      return `${name}: ${stored}${stored === inForce ? '' : `, but ${inForce} by this environment`}`;
+    };
+    return { data, lines: (Object.keys(CHOICES) as (keyof typeof CHOICES)[]).map(show) };
+  });
 }
 
 export function addEditCommands(program: Command): void {
+  addSettingsCommand(
+    program.command('settings').description('show or change the settings that are stored with the rules'),
+  );
+  addGuaranteeCommands(program.command('guarantee').description('list and edit what every change has to keep true'));
   addRuleCommands(program.command('rule').description('list and edit rules'));
   addRoleCommands(program.command('role').description('list and edit roles'));
 }

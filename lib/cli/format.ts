@@ -1,9 +1,11 @@
 import { describeAccessChange } from '../analysis/describe';
 import type { Finding } from '../analysis/finding';
 import type { AccessChange, Preview } from '../analysis/preview';
+import { describeCaller } from '../manage/describe-caller';
 import { describeDifference } from '../manage/differences';
-import type { Explanation } from '../manage/explain';
+import type { Explanation, ReachReport } from '../manage/explain';
 import type { Plan } from '../manage/policy';
+import { METHODS } from '../rules/methods';
 import type { Page } from '../store/paging';
 
 export const listed = (names: readonly string[], none = 'none'): string => names.join(', ') || none;
@@ -12,7 +14,7 @@ function section(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : [title, ...lines.map((line) => `  ${line}`), ''];
 }
 
-export function formatPlan({ revision, differences, preview, losses }: Plan): string[] {
+export function formatPlan({ revision, differences, weakened, preview, findings, losses }: Plan): string[] {
   if (differences.length === 0) return ['No changes.'];
   const shown = (change: Preview['changes'][number]): string[] => [
     `${change.example.method} ${change.example.path}`,
@@ -21,6 +23,7 @@ export function formatPlan({ revision, differences, preview, losses }: Plan): st
   const details = (change: AccessChange): string[] => describeAccessChange(change).map((line) => `    ${line}`);
   const { changes, unproved, complete } = preview;
   return [
+    ...section('GIVES UP OR WEAKENS these guarantees:', weakened),
     ...(complete
       ? []
       : ['INCOMPLETE: the preview stopped at its work limit. Access may change in more ways than it shows.', '']),
@@ -31,6 +34,7 @@ export function formatPlan({ revision, differences, preview, losses }: Plan): st
       unproved.flatMap((change) => [change.becomesPublic ? 'MAY BECOME PUBLIC' : 'May change', ...details(change)]),
     ),
     ...(complete && changes.length + unproved.length === 0 ? ['Nobody gains or loses access.', ''] : []),
+    ...section('Lint would then find:', formatFindings(findings)),
     ...section("DELETES your application's data, of which a rollback restores what it can:", losses),
     ...section(`Changes to revision ${revision}:`, differences.map(describeDifference)).slice(0, -1),
   ];
@@ -38,7 +42,7 @@ export function formatPlan({ revision, differences, preview, losses }: Plan): st
 
 export function formatFindings(findings: readonly Finding[]): string[] {
   return findings.flatMap(({ code, subject, ruleId, message, example }) => [
-    `${subject}${ruleId === undefined ? '' : ` (rule ${ruleId})`}  [${code}]`,
+    `${subject}${ruleId === undefined || Number(ruleId) < 0 ? '' : ` (rule ${ruleId})`}  [${code}]`,
     `  ${message}${example ? ` For example: ${example.method} ${example.path}` : ''}`,
   ]);
 }
@@ -50,17 +54,19 @@ export function formatExplanation({
   path,
   caller,
   rule,
+  guarantee,
+  readAs,
   alsoMatched,
 }: Explanation): string[] {
   const verdict = { allow: 'ALLOW', deny: 'DENY (403)', unauthenticated: 'DENY (401)' }[outcome];
-  const who =
-    caller &&
-    (caller.active ? caller.username : `${caller.username}, who is disabled or locked and so counts as anonymous`);
+
   return [
     `${verdict}  ${message} [${reason}]`,
     ...table([
       ...(path ? [['Path:', path]] : []),
-      ['Caller:', who ?? 'anonymous'],
+      ...(readAs ? [['Refused:', readAs]] : []),
+      ['Caller:', describeCaller(caller)],
+      ...(guarantee ? [['Guarantee:', guarantee]] : []),
       ...(rule
         ? [
             ['Rule:', `${rule.title} (rule ${rule.id})`],
@@ -73,6 +79,23 @@ export function formatExplanation({
         `${title} (rule ${id}) for ${listed(roles, 'nobody')}`,
       ]),
     ]),
+  ];
+}
+
+export function formatReach({ caller, reached, complete }: ReachReport): string[] {
+  const lines = reached.flatMap(({ rule, methods, asOwner, cutBy, limitedBy, example }) => [
+    `${rule ? `${rule.title} (rule ${rule.id})` : 'Whatever no rule matches'}${asOwner ? ', as its owner' : ''}`,
+    ...(methods.length < METHODS.length ? [`  Methods: ${methods.join(', ')}`] : []),
+    ...cutBy.map(({ id, title, admits }) => `  ${admits ? 'In part through' : 'EXCEPT'} ${title} (rule ${id})`),
+    ...limitedBy.map((title) => `  EXCEPT where the guarantee on ${title} refuses`),
+    example
+      ? `  For example: ${example.method} ${example.path}`
+      : '  It could not be worked out whether this decides any request.',
+  ]);
+  return [
+    ...(complete ? [] : ['INCOMPLETE: this stopped at the work limit. More may be reached.']),
+    `Caller: ${describeCaller(caller)}`,
+    ...(lines.length > 0 ? lines : ['Reaches nothing.']),
   ];
 }
 

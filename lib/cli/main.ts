@@ -3,10 +3,13 @@ import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json';
 import { messageOf } from '../base/log';
 import { Refusal } from '../base/refusal';
+import { addCallerCommands } from './caller-commands';
 import { addEditCommands } from './edit-commands';
+import { addInspectCommands } from './inspect-commands';
 import { addPolicyCommands } from './policy-commands';
 import { printable } from './terminal';
 import { addUserCommands } from './user-commands';
+import { addVerifyCommand } from './verify';
 
 const program = new Command('rolegate')
   .description('Manage the URL rules, roles and users in the database that DATABASE_URL names.')
@@ -14,8 +17,11 @@ const program = new Command('rolegate')
   .addHelpText('after', '\nExit status: 0; 1 for denied, findings, or a change that was declined; 2 for an error.')
   .exitOverride();
 addPolicyCommands(program);
+addInspectCommands(program);
+addVerifyCommand(program);
 addEditCommands(program);
 addUserCommands(program);
+addCallerCommands(program);
 
 // `rolegate export | head` is no error.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
@@ -29,6 +35,8 @@ program.parseAsync().catch((error: unknown) => {
   process.stderr.write(printable(`rolegate: ${messageOf(error)}`.split('\n')));
   if (process.argv.includes('--json')) {
     const code = error instanceof Refusal ? error.code : 'error';
-    process.stdout.write(`${JSON.stringify({ error: { code, message: messageOf(error) } })}\n`);
+    process.stdout.write(
+      `${JSON.stringify({ error: { code, message: messageOf(error), ...(error instanceof Refusal && error.details.facts) } })}\n`,
+    );
   }
 });

@@ -1,20 +1,20 @@
 import type { Command } from 'commander';
 import { Document, visit } from 'yaml';
-import { readYamlFile } from '../base/yaml-file';
+
 import type { Context } from '../manage/context';
 import { describeDifference } from '../manage/differences';
-import { explain } from '../manage/explain';
 import { showEntry } from '../manage/history';
-import { adoptionReport, lint } from '../manage/lint';
+import { adoptionReport } from '../manage/lint';
 import { applying, currentPolicy, restoring } from '../manage/policy';
 import { toRulesFile } from '../manage/replace';
-import { parseInput, type RulesFile, rulesFile } from '../manage/schemas';
+import { readRulesFile } from '../manage/rules-file';
+import type { RulesFile } from '../manage/schemas';
 import { pageOfEntries } from '../store/history';
 import { loadDemo, migrate } from '../store/migrate';
 import { action, type ListOptions, listing, pageRequest, type Result, wholeNumber } from './command';
-import { formatExplanation, formatFindings, formatPage } from './format';
+import { formatFindings, formatPage } from './format';
 import { type ReviewOptions, review, reviewed } from './review';
-import { readRoutesFile } from './routes-file';
+
 import { printable } from './terminal';
 
 async function runMigrate(context: Context, { demo }: { demo?: boolean }): Promise<Result> {
@@ -26,6 +26,7 @@ async function runMigrate(context: Context, { demo }: { demo?: boolean }): Promi
     : 'Did not load the demo data: the database has users, roles or rules.';
   return {
     data: { applied, mended, demoLoaded, findings },
+    changed: true,
     lines: [
       applied.length > 0
         ? `Migrated: ${applied.join(', ')}.`
@@ -43,8 +44,11 @@ function toYaml(file: RulesFile): string {
   const document = new Document(file, { aliasDuplicateObjects: false });
   visit(document, {
     Scalar(_, node) {
-      // An escape means the character itself only between double quotes.
-      if (printable([String(node.value)]) !== `${node.value}\n`) node.type = 'QUOTE_DOUBLE';
+      // An escape means the character itself only between double quotes. A bare << would merge.
+      if (printable([String(node.value)]) !== `${node.value}\n` || node.value === '<<') node.type = 'QUOTE_DOUBLE';
+    },
+    Seq(_, node, ancestors) {
+      node.flow = ancestors.length > 3;
     },
     Map(_, node, ancestors) {
       // The document, its map and a pair lead to `roles` itself. Anything deeper is one role or rule.
@@ -60,17 +64,8 @@ async function runExport(context: Context): Promise<Result> {
 }
 
 async function runApply(context: Context, name: string, options: ReviewOptions): Promise<Result> {
-  const file = await readYamlFile(name);
-  return file.located(() => review(context, applying(parseInput(rulesFile, file.value)), options));
-}
-
-async function runLint(context: Context, options: { routes?: string }): Promise<Result> {
-  const declared =
-    options.routes === undefined ? undefined : await readRoutesFile(options.routes, context.settings.ignoreCase);
-  const result = await lint(context, declared?.routes);
-  const findings = [...(declared?.findings ?? []), ...result.findings];
-  const negative = findings.length > 0;
-  return { data: { ...result, findings }, lines: negative ? formatFindings(findings) : ['No findings.'], negative };
+  const file = readRulesFile(name);
+  return review(context, applying(file.value), options).catch((error: unknown) => Promise.reject(file.locate(error)));
 }
 
 async function runHistory(context: Context, id: number | undefined, options: ListOptions): Promise<Result> {
@@ -97,16 +92,6 @@ export function addPolicyCommands(program: Command): void {
     runMigrate,
     { create: true },
   );
-  action(
-    program
-      .command('check <method> <path>')
-      .description('explain the decision on a request')
-      .option('--user <name>', 'the caller (default: anonymous)'),
-    async (context, method: string, path: string, { user }: { user?: string }) => {
-      const explanation = await explain(context, { method, path, user });
-      return { data: explanation, lines: formatExplanation(explanation), negative: explanation.outcome !== 'allow' };
-    },
-  );
   action(program.command('export').description('print the rules and roles as a rules file'), runExport);
   action(
     program.command('plan <file>').description('show who would gain and lose access under a rules file'),
@@ -116,13 +101,7 @@ export function addPolicyCommands(program: Command): void {
     reviewed(program.command('apply <file>').description('replace the rules and roles with those of a file')),
     runApply,
   );
-  action(
-    program
-      .command('lint')
-      .description('look for mistakes in the rules and passwords')
-      .option('--routes <file>', 'also check the routes of a serverless.yml or an OpenAPI document'),
-    runLint,
-  );
+
   action(
     listing(
       program.command('history').description('list the changes, or show one').argument('[id]', 'an entry', wholeNumber),

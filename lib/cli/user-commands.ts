@@ -1,7 +1,8 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { Refusal } from '../base/refusal';
 import type { UserChange } from '../manage/schemas';
-import { addUser, changeUser, getUser, listUsers, removeUser, type User } from '../manage/users';
+import { addUser, changeHolders, changeUser, getUser, listUsers, removeUser, type User } from '../manage/users';
+import { USER_STATES, type UserFilter } from '../store/users';
 import { action, type ListOptions, listing, names, pageRequest, type Result } from './command';
 import { formatPage, listed } from './format';
 import { readPassword } from './terminal';
@@ -21,7 +22,7 @@ function formatUsers(items: User[], total: number): string[] {
   );
 }
 
-const shown = (user: User): Result => ({ data: user, lines: formatUsers([user], 1) });
+const shown = (user: User): Result => ({ data: user, lines: formatUsers([user], 1), changed: true });
 
 const SWITCHES: [name: string, description: string, change: UserChange][] = [
   ['lock', 'lock a user out, from the next request on', { locked: true }],
@@ -30,12 +31,46 @@ const SWITCHES: [name: string, description: string, change: UserChange][] = [
   ['enable', 'enable a user', { enabled: true }],
 ];
 
+/** `role grant` and `role revoke`, which change many users as one entry in the history. */
+export function addHolderCommands(role: Command): void {
+  for (const verb of ['grant', 'revoke'] as const) {
+    const command = role
+      .command(`${verb} <role> [users...]`)
+      .description(verb === 'grant' ? 'give a role to many users' : 'take a role from many users');
+    action(
+      command.option('--holders-of <role>', 'and all who are assigned this role'),
+      async (context, name: string, usernames: string[], { holdersOf }: { holdersOf?: string }) => {
+        if (usernames.length === 0 && holdersOf === undefined)
+          throw new Refusal('invalid-input', 'Name the users, or give --holders-of');
+        const users =
+          holdersOf === undefined
+            ? []
+            : (await listUsers(context, { q: '', offset: 0, limit: Number.MAX_SAFE_INTEGER, role: holdersOf })).items;
+        for (const username of usernames) users.push(await getUser(context.db, { username }));
+        const data = await changeHolders(context, name, { grant: [], revoke: [], [verb]: users.map(({ id }) => id) });
+        return {
+          data,
+          lines: [
+            verb === 'grant'
+              ? `Gave ${name} to ${data.granted} user(s).`
+              : `Took ${name} from ${data.revoked} user(s).`,
+          ],
+          changed: true,
+        };
+      },
+    );
+  }
+}
+
 export function addUserCommands(program: Command): void {
   const user = program.command('user').description('list and edit users');
   const command = (usage: string, description: string): Command => user.command(usage).description(description);
 
-  action(listing(command('list', 'list the users')), async (context, options: ListOptions) => {
-    const page = await listUsers(context, pageRequest(options));
+  const list = listing(command('list', 'list the users'))
+    .option('--role <name>', 'only those who are assigned this role')
+    .addOption(new Option('--state <state>', 'only those in this state').choices(USER_STATES));
+  action(list, async (context, { role, state, ...options }: ListOptions & UserFilter) => {
+    const page = await listUsers(context, { ...pageRequest(options), role, state });
     return { data: page, lines: formatUsers(page.items, page.total) };
   });
   action(
@@ -78,6 +113,6 @@ export function addUserCommands(program: Command): void {
   }
   action(command('remove <name>', 'delete a user'), async (context, username: string) => {
     await removeUser(context, { username });
-    return { data: { removed: username }, lines: [`Removed ${username}.`] };
+    return { data: { removed: username }, lines: [`Removed ${username}.`], changed: true };
   });
 }

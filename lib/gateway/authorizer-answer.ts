@@ -32,7 +32,7 @@ export function answer(
   }
   const Effect = decision.outcome === 'allow' ? 'Allow' : 'Deny';
   return {
-    principalId: caller ? String(caller.id) : 'anonymous',
+    principalId: caller ? String(caller.id ?? `subject:${caller.subject}`) : 'anonymous',
     policyDocument: {
       Version: '2012-10-17',
       Statement: [{ Action: 'execute-api:Invoke', Effect, Resource: resourceFor(request.arn) }],

@@ -1,7 +1,9 @@
 import type { Request } from '../rules/decide';
-import { readPath } from '../rules/path';
-import { bearerToken, type Fields, fieldsOf, headerValues, textOf } from './event-fields';
-import { routedPath, withoutStage } from './routed-path';
+import type { Encodable } from '../rules/policy-settings';
+import { readingsOf, STAND_IN } from '../rules/readings';
+
+import { bearerToken, fieldsOf, headerValues, textOf } from './event-fields';
+import { isGreedy, routedPath, withoutPrefix } from './routed-path';
 
 /** An event that cannot be judged, which means that the authorizer is wired up wrongly. */
 export class EventError extends Error {}
@@ -13,7 +15,7 @@ export interface AuthorizerRequest {
   /** The path as the event has it, for the log. */
   eventPath: string;
   /** Every way in which the request can be understood. All of them have to be allowed. */
-  readings: [Request, ...Request[]];
+  readings(allowEncoded: readonly Encodable[]): [Request, ...Request[]];
   token: string | undefined;
   /** REST and serverless-offline want a 401 thrown. An HTTP API wants it returned. */
   throwsUnauthorized: boolean;
@@ -21,7 +23,8 @@ export interface AuthorizerRequest {
 
 const ADVICE = 'Configure it with "type: request", "resultTtlInSeconds: 0" and no identitySource';
 
-export function readAuthorizerEvent(input: unknown, functionName = ''): AuthorizerRequest {
+/** `offlineRoot` is what serverless-offline puts before a REST route, where the plugin has told. */
+export function readAuthorizerEvent(input: unknown, functionName = '', offlineRoot?: string): AuthorizerRequest {
   const event = fieldsOf(input);
   if (event.type === 'TOKEN') throw new EventError(`A TOKEN authorizer is not told the request's path. ${ADVICE}`);
   const context = fieldsOf(event.requestContext);
@@ -35,31 +38,61 @@ export function readAuthorizerEvent(input: unknown, functionName = ''): Authoriz
 
   const offline = context.apiId === 'random-api-id';
   const stage = textOf(context.stage);
-  if (offline && !v2) checkOfflineStage(eventPath, stage, functionName);
-  const path = pathOf(event, eventPath, stage, offline);
-  const paths = [path];
-  // An HTTP API is seen to decode the path already. An escape that is left may then be plain text to the back end.
-  if (event.version !== undefined && !offline && path?.includes('%') && !readPath(path).fault) {
-    paths.push(path.replaceAll('%', PERCENT_STAND_IN));
-  }
-  const readings = paths.map((path) => ({ method, path }));
-  // AWS does not say whether the authorizer is told the real method or the override.
-  for (const override of headerValues(event, 'x-http-method-override')) {
-    for (const path of paths) readings.push({ method: override.trim(), path });
-  }
+  if (offline && !v2 && offlineRoot === undefined) checkOfflineStage(eventPath, stage, functionName);
+  const routeKey = textOf(event.routeKey) ?? '';
+  const template = v2 ? routeKey.slice(routeKey.indexOf(' ') + 1) : (textOf(event.resource) ?? '');
+
+  /** The path without stage or base path. */
+  const routed = (allowsSlash: boolean): string | undefined => {
+    if (offline && v2) return eventPath;
+    if (offline && offlineRoot !== undefined) return withoutPrefix(eventPath, offlineRoot);
+    // This route has no template, but the stage is its only prefix.
+    if (template === '$default') return withoutPrefix(eventPath, stage === '$default' ? '' : `/${stage}`);
+    // serverless-offline cuts the stage's name off the template as text: on stage dev, /devices becomes "ices".
+    const mended = offline && !template.startsWith('/') ? (template ? `/${stage}${template}` : '/') : template;
+    return routedPath(eventPath, mended, fieldsOf(event.pathParameters), allowsSlash);
+  };
+
+  const readings = (allowed: readonly Encodable[]): ReturnType<AuthorizerRequest['readings']> => {
+    const decodedBy = offline ? asBeforeOffline : event.version !== undefined ? asBeforeDecoding : undefined;
+    const spellings = decodedBy?.(allowed) ?? ((path: string) => [path]);
+    // Segments cannot be counted in an ambiguous path. Whole, it is refused for its real fault.
+    const ambiguous = typeof readingsOf(spellings(eventPath)[0] as string, allowed) === 'string';
+    const path = ambiguous ? eventPath : routed(allowed.includes('/'));
+    const paths = path === undefined ? [path] : spellings(path);
+    // AWS does not say whether the authorizer is told the real method or the override.
+    const methods = [method, ...headerValues(event, 'x-http-method-override').map((override) => override.trim())];
+    const selfRouted = isGreedy(template);
+    return methods.flatMap((method) => paths.map((path) => ({ method, path, selfRouted }))) as [Request, ...Request[]];
+  };
 
   return {
     requestId: textOf(context.requestId),
     arn,
     eventPath,
-    readings: readings as AuthorizerRequest['readings'],
+    readings,
     token: bearerToken(event),
     throwsUnauthorized: event.version === undefined || offline,
   };
 }
 
-/** No pattern can contain a percent sign, so this matches the same wildcards, without being decoded. */
-const PERCENT_STAND_IN = '\uFFFD';
+/** serverless-offline decodes a semicolon, and none of the others. */
+const asBeforeOffline =
+  (allowed: readonly Encodable[]) =>
+  (path: string): string[] => [allowed.includes(';') ? path.replaceAll(';', '%3B') : path];
+
+/**
+ * An HTTP API is seen to decode the path already. So a character that may be encoded is put back as it was sent, and
+ * an escape that is left may be plain text to the back end. No pattern can hold a percent sign, so a stand-in will do.
+ */
+const asBeforeDecoding =
+  (allowed: readonly Encodable[]) =>
+  (path: string): string[] => {
+    const sent = path.replace(/[%;\\]/g, (character) =>
+      allowed.includes(character as Encodable) ? encodeURIComponent(character) : character,
+    );
+    return sent.includes('%') && !allowed.includes('%') ? [sent, sent.replaceAll('%', STAND_IN)] : [sent];
+  };
 
 /**
  * serverless-offline puts `--stage` in the URL, but tells of `provider.stage`. Where they differ, the stage passes for
@@ -70,19 +103,4 @@ function checkOfflineStage(path: string, stage: string | undefined, functionName
   if (functionName.lastIndexOf(`-${first}-`) > functionName.lastIndexOf(`-${stage}-`)) {
     throw new EventError(`serverless-offline takes the stage for ${stage}. Set provider.stage to \${opt:stage, 'dev'}`);
   }
-}
-
-function pathOf(event: Fields, path: string, stage: string | undefined, offline: boolean): string | undefined {
-  const parameters = fieldsOf(event.pathParameters);
-  if (event.version === '2.0') {
-    if (offline) return path;
-    const routeKey = textOf(event.routeKey) ?? '';
-    if (routeKey === '$default') return withoutStage(path, stage);
-    return routedPath(path, routeKey.slice(routeKey.indexOf(' ') + 1), parameters);
-  }
-  const template = textOf(event.resource) ?? '';
-  // serverless-offline cuts the stage's name off the template as text: on stage dev, /devices becomes "ices".
-  if (offline && !template.startsWith('/'))
-    return routedPath(path, template ? `/${stage}${template}` : '/', parameters);
-  return routedPath(path, template, parameters);
 }

@@ -2,6 +2,7 @@ import type { Access } from '../access/access';
 import { judgeAll, type Situation } from '../access/situation';
 import { log as defaultLog, type Log, messageOf } from '../base/log';
 import { MAX_PATH_LENGTH } from '../rules/path';
+import { readSetting } from '../settings/settings';
 import { type AuthorizerAnswer, answer } from './authorizer-answer';
 import { type AuthorizerRequest, readAuthorizerEvent } from './authorizer-event';
 
@@ -9,11 +10,12 @@ export type Authorizer = (event: unknown, context?: { functionName?: string }) =
 
 /** The whole request path: event, caller and rules, decision, log line, answer. */
 export function createAuthorizer(started: () => Promise<{ access: Access }>, log: Log = defaultLog): Authorizer {
+  const offlineRoot = readSetting('ROLEGATE_OFFLINE_ROOT');
   return async (event, context = {}) => {
     let request: AuthorizerRequest | undefined;
     let situation: Situation;
     try {
-      request = readAuthorizerEvent(event, context.functionName);
+      request = readAuthorizerEvent(event, context.functionName, offlineRoot);
       situation = await (await started()).access.situation(request.token);
     } catch (error) {
       log({ event: 'decision', requestId: request?.requestId, outcome: 'error', reason: messageOf(error) });
@@ -21,20 +23,38 @@ export function createAuthorizer(started: () => Promise<{ access: Access }>, log
       throw new Error(`rolegate: ${messageOf(error)}`);
     }
 
-    const { policy, caller } = situation;
-    const [reading, decision] = judgeAll(situation, request.readings);
+    const { policy, caller, claim } = situation;
+    const [reading, decision] = judgeAll(situation, request.readings(policy.settings.allowEncoded));
 
     log({
       event: 'decision',
       requestId: request.requestId,
       user: caller?.username ?? null,
+      subject: claim?.kind === 'subject' ? claim.subject : undefined,
+      key: caller?.keyId,
+      warning:
+        claim && 'overage' in claim && claim.overage
+          ? 'The provider has left the groups out of this token, for an overage'
+          : undefined,
       method: reading.method.slice(0, 20),
       path: (reading.path ?? request.eventPath).slice(0, MAX_PATH_LENGTH),
       outcome: decision.outcome,
       reason: decision.reason,
       rule: decision.rule?.id ?? null,
+      guarantee: decision.guarantee?.pattern,
       revision: policy.revision,
     });
     return answer(request, decision, caller);
   };
 }
+
+/** A request with no effect, which runs all that a real one would. */
+export const rehearsal = (token: string): unknown => ({
+  type: 'REQUEST',
+  methodArn: 'arn:aws:execute-api:::/GET/rolegate',
+  httpMethod: 'GET',
+  path: '/rolegate',
+  resource: '/{proxy+}',
+  pathParameters: { proxy: 'rolegate' },
+  headers: { Authorization: `Bearer ${token}` },
+});

@@ -1,24 +1,25 @@
-import type { Id } from '../base/id';
+import type { Identity } from '../rules/owner';
 import { fieldsOf } from './event-fields';
 
 export interface Caller {
-  /** NaN where no number can hold the id exactly, since a rounded one would be another user's. */
+  /** NaN for an outside subject with no user, and where no number can hold the id, since a rounded one is another user's. */
   id: number;
-  /** Only then: the id's digits. */
+  /** Only for an id beyond 2^53: its digits. */
   exactId?: string;
+  /** Empty for an outside subject with no user. */
   username: string;
+  /** Only for a caller with the outside provider's token. */
+  subject?: string;
   /** Inherited ones included. */
   roles: string[];
 }
 
-/** REST allows only flat values in a context. For an anonymous caller, all three are empty. */
-export function toContext(
-  caller: { id: Id; username: string; roles: Iterable<string> } | undefined,
-): Record<'userId' | 'username' | 'roles', string> {
-  if (!caller) return { userId: '', username: '', roles: '' };
+/** REST allows only flat values in a context. Without a user, `userId` and `username` are empty, so nobody passes for one. */
+export function toContext(caller: (Identity & { roles: Iterable<string> }) | undefined): Record<string, string> {
   // A name with a comma, which only plain SQL can store, would read as two roles.
-  const roles = [...caller.roles].filter((name) => !name.includes(',')).join(',');
-  return { userId: String(caller.id), username: caller.username, roles };
+  const roles = [...(caller?.roles ?? [])].filter((name) => !name.includes(',')).join(',');
+  const context = { userId: String(caller?.id ?? ''), username: caller?.username ?? '', roles };
+  return caller?.subject === undefined ? context : { ...context, subject: caller.subject };
 }
 
 /**
@@ -27,11 +28,13 @@ export function toContext(
  */
 export function getCaller(event: { requestContext: object }): Caller | undefined {
   const authorizer = fieldsOf(fieldsOf(event.requestContext).authorizer);
-  const { userId, username, roles } = fieldsOf(authorizer.lambda ?? authorizer);
+  const { userId, username, roles, subject } = fieldsOf(authorizer.lambda ?? authorizer);
   if (typeof userId !== 'string' || typeof username !== 'string' || typeof roles !== 'string') {
     throw new Error('This event has no rolegate context: put the route behind the rolegate authorizer');
   }
-  if (userId === '') return undefined;
-  const id = Number.isSafeInteger(Number(userId)) ? { id: Number(userId) } : { id: Number.NaN, exactId: userId };
-  return { ...id, username, roles: roles === '' ? [] : roles.split(',') };
+  if (userId === '' && !subject) return undefined;
+  const caller: Caller = { id: Number.NaN, username, roles: roles === '' ? [] : roles.split(',') };
+  if (userId !== '' && Number.isSafeInteger(Number(userId))) caller.id = Number(userId);
+  else if (userId !== '') caller.exactId = userId;
+  return subject ? { ...caller, subject: String(subject) } : caller;
 }

@@ -1,5 +1,6 @@
 import { log as defaultLog, type Log, messageOf } from '../base/log';
 import { REFUSALS, Refusal } from '../base/refusal';
+import { ProviderError } from '../identity/provider-error';
 import { METHODS } from '../rules/methods';
 import { readSetting } from '../settings/settings';
 import { isFailure } from '../store/errors';
@@ -8,11 +9,12 @@ import { type HttpResponse, noContent, problem } from './http-response';
 
 export type HttpHandler = (event: unknown) => Promise<HttpResponse>;
 
-const PREFLIGHT = {
+/** The origin is what is checked. A page that is trusted may send whatever headers it asks for. */
+const preflight = ({ askedHeaders = '' }: HttpRequest): Record<string, string> => ({
   'Access-Control-Allow-Methods': METHODS.join(', '),
-  'Access-Control-Allow-Headers': 'Authorization, Content-Type',
+  'Access-Control-Allow-Headers': /^[\w, -]{1,1000}$/.test(askedHeaders) ? askedHeaders : 'Authorization, Content-Type',
   'Access-Control-Max-Age': '600',
-};
+});
 
 /** Makes a Lambda handler of `serve`, with CORS, and with a problem document for whatever it throws. */
 export function httpHandler(
@@ -26,7 +28,7 @@ export function httpHandler(
     try {
       request = readHttpEvent(event);
       cors = corsHeaders(request.origin, readSetting('CORS_ORIGINS') ?? []);
-      response = request.method === 'OPTIONS' ? noContent(PREFLIGHT) : await serve(request);
+      response = request.method === 'OPTIONS' ? noContent(preflight(request)) : await serve(request);
     } catch (error) {
       if (!(error instanceof Refusal)) log({ event: 'error', requestId: request?.requestId, error: messageOf(error) });
       response = problemFor(error);
@@ -48,12 +50,14 @@ function corsHeaders(origin: string | undefined, allowed: readonly string[]): Re
 
 /** The cause of our own failures is for the log. The caller may be anyone. */
 function problemFor(error: unknown): HttpResponse {
-  if (error instanceof Refusal) return problem(REFUSALS[error.code], error.code, error.message, error.details.headers);
+  if (error instanceof Refusal) return problem(REFUSALS[error.code], error.code, error.message, error.details);
   if (isFailure(error, 'not-migrated')) {
     return problem(503, 'not-migrated', 'The database is not set up for rolegate. Run: npx rolegate migrate');
   }
   if (isFailure(error, 'unavailable', 'deadlock')) {
     return problem(503, 'database-unavailable', 'The database is unavailable. Try again.');
   }
+  if (error instanceof ProviderError)
+    return problem(503, 'provider-unavailable', 'The identity provider is unavailable. Try again.');
   return problem(500, 'internal-error', "Something failed on the server. The function's log has the cause.");
 }

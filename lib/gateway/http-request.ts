@@ -9,6 +9,8 @@ export interface HttpRequest {
   query: Readonly<Record<string, unknown>>;
   token: string | undefined;
   origin: string | undefined;
+  /** Those that a CORS preflight asks to send. */
+  askedHeaders: string | undefined;
   /** As the gateway saw it. X-Forwarded-For is the caller's to write, and is never read. */
   address: string;
   mediaType: string | undefined;
@@ -32,6 +34,7 @@ export function readHttpEvent(input: unknown): HttpRequest {
     query: fieldsOf(event.queryStringParameters),
     token: bearerToken(event),
     origin: headerValues(event, 'origin')[0],
+    askedHeaders: headerValues(event, 'access-control-request-headers')[0],
     address: textOf(fieldsOf(context.identity).sourceIp ?? http.sourceIp) ?? '',
     mediaType: contentType?.split(';')[0]?.trim().toLowerCase(),
     text(maxBytes) {

@@ -30,9 +30,9 @@ export function problem(
   status: number,
   code: string,
   detail: string,
-  headers: Record<string, string> = {},
+  { headers = {}, facts }: { headers?: Record<string, string>; facts?: object } = {},
 ): HttpResponse {
-  const body = JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, code, detail });
+  const body = JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, code, detail, ...facts });
   const challenge: Record<string, string> = status === 401 ? { 'WWW-Authenticate': 'Bearer' } : {};
   return respond(status, 'application/problem+json', body, { ...challenge, ...headers });
 }

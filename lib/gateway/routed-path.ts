@@ -1,47 +1,57 @@
-import { decode, readPath, segmentsOf } from '../rules/path';
+import { decode, segmentsOf } from '../rules/path';
 import { type Fields, textOf } from './event-fields';
 
 /** serverless-offline writes `{proxy*}` for `{proxy+}`. */
-const GREEDY = /^\{(.+)([+*])\}$/;
+const VARIABLE = /^\{([^{}]+?)([+*]?)\}$/;
 
-/**
- * Cuts the stage or base path off an event's path. The matched route tells how many segments, counted from the end,
- * are the API's own. Gives undefined if the path and the route do not fit together.
- */
-export function routedPath(path: string, template: string, parameters: Fields): string | undefined {
-  if (path === template && !path.includes('{')) return path;
-  // Segments cannot be counted in an ambiguous path. Whole, it is refused for its real fault.
-  if (readPath(path).fault) return path;
-  if (!template.startsWith('/')) return undefined;
+export const isGreedy = (template: string): boolean => /[+*]\}$|^\$default$/.test(template);
 
-  const route = segmentsOf(template);
-  const [, greedyName, greedyMark] = GREEDY.exec(route.at(-1) ?? '') ?? [];
-  let rest: string[] = [];
-  if (greedyName !== undefined) {
-    route.pop();
-    const value = textOf(parameters[greedyName]) ?? (greedyMark === '*' ? '' : undefined);
-    if (value === undefined) return undefined;
-    rest = segmentsOf(value);
-  }
-  // Where the gateway has decoded a %2F, one segment has become several, and counting would drop the first ones.
-  if (Object.keys(parameters).some((name) => name !== greedyName && textOf(parameters[name])?.includes('/')))
-    return undefined;
-
-  const segments = segmentsOf(path);
-  const prefixLength = segments.length - route.length - rest.length;
-  if (prefixLength < 0) return undefined;
-  const own = segments.slice(prefixLength);
-  const fits = own.every((segment, index) => {
-    const expected = route[index] ?? (rest[index - route.length] as string);
-    // Parameters come as sent from AWS, and decoded from serverless-offline.
-    return segment === expected || route[index]?.includes('{') || decode(segment) === (decode(expected) ?? expected);
-  });
-  return fits ? `/${own.join('/')}` : undefined;
+/** Parameters come as sent from a REST API, and decoded from the others. */
+function isSame(sent: string, value: string): boolean {
+  const [plain, given] = [decode(sent) ?? sent, decode(value) ?? value];
+  const tidied = (text: string): string => segmentsOf(text).join('/');
+  return sent === value || [sent, plain].some((one) => [value, given].some((other) => tidied(one) === tidied(other)));
 }
 
-/** An HTTP API's `$default` route has no template, but there the stage is the only prefix. */
-export function withoutStage(path: string, stage: string | undefined): string | undefined {
-  if (stage === '$default') return path;
-  if (stage === undefined || !`${path}/`.startsWith(`/${stage}/`)) return undefined;
-  return path.slice(stage.length + 1) || '/';
+/** How many of the last `segments` make up a parameter's value. */
+function spanOf(segments: readonly string[], value: string): number | undefined {
+  for (let span = Math.min(segmentsOf(value).length, segments.length); span >= 0; span--) {
+    if (isSame(segments.slice(segments.length - span).join('/'), value)) return span;
+  }
+  return undefined;
+}
+
+/**
+ * Cuts the stage or base path off an event's path, by taking the matched route's segments from its end. Gives undefined
+ * if the path and the route do not fit together. The path must have no empty segment.
+ */
+export function routedPath(
+  path: string,
+  template: string,
+  parameters: Fields,
+  allowsSlash: boolean,
+): string | undefined {
+  if (!template.startsWith('/')) return undefined;
+  const segments = segmentsOf(path);
+  const own: string[] = [];
+  for (const expected of segmentsOf(template).reverse()) {
+    const [, name, greedy] = VARIABLE.exec(expected) ?? [];
+    const value = name === undefined ? undefined : textOf(parameters[name]);
+    let span: number | undefined = 1;
+    if (greedy) span = value === undefined && greedy === '+' ? undefined : spanOf(segments, value ?? '');
+    // An empty parameter has no segment, and counting one for it would take in the stage.
+    else if (name !== undefined && (value === '' || (value === undefined && path.endsWith('/')))) span = undefined;
+    // Where the gateway has decoded a %2F, one segment has become several.
+    else if (value?.includes('/')) span = allowsSlash ? spanOf(segments, value) || undefined : undefined;
+    else if (!expected.includes('{') && !isSame(segments.at(-1) ?? '', expected)) span = undefined;
+
+    if (span === undefined || span > segments.length) return undefined;
+    if (span > 0) own.unshift(segments.splice(-span).join(greedy ? '/' : '%2F'));
+  }
+  return `/${own.join('/')}`;
+}
+
+/** Gives undefined if the path does not start with `prefix`. */
+export function withoutPrefix(path: string, prefix: string): string | undefined {
+  return `${path}/`.startsWith(`${prefix}/`) ? path.slice(prefix.length) || '/' : undefined;
 }

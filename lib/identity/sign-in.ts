@@ -23,7 +23,7 @@ const CLOCK_SKEW_MS = 60_000;
 
 /** `user` and `reason` are for the log. The caller must not learn them. */
 export type SignIn =
-  | { outcome: 'signed-in'; user: string; token: string }
+  | { outcome: 'signed-in'; user: string; token: string /** As it is stored now. */; password: string }
   | { outcome: 'refused'; user?: string; reason: string; scheme?: string }
   | { outcome: 'throttled'; retryAfterSeconds: number };
 
@@ -64,6 +64,7 @@ async function authenticate(services: SignInParts, { username, password }: Crede
   return {
     outcome: 'signed-in',
     user,
+    password: stored,
     token: tokens.issue({ id: login.id, password: stored }, now(), settings.tokenTtlSeconds),
   };
 }
@@ -78,7 +79,10 @@ async function upgrade({ db }: SignInParts, login: Login, password: string): Pro
   return current.password === hash || (await checkPassword(password, current.password)) ? current.password : null;
 }
 
-export async function signOut(services: SignInParts, token: VerifiedToken): Promise<void> {
+export async function signOut(
+  services: SignInParts,
+  token: Pick<VerifiedToken, 'tokenId' | 'expiresAt'>,
+): Promise<void> {
   await revokeToken(services.db, token.tokenId, Math.ceil(token.expiresAt) + CLOCK_SKEW_MS);
   await sweep(services);
 }

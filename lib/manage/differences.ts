@@ -1,12 +1,15 @@
 import { movedPositions } from '../analysis/order';
 import type { Draft } from '../rules/draft';
+import { guaranteeTitle } from '../rules/guarantee';
 import { ruleTitle } from '../rules/rule';
 
 type State = Readonly<Record<string, string | number | boolean | null | readonly string[]>>;
 
-/** One rule, role or user, before and after. Null means that it did not, or does not, exist. */
+export const DIFFERENCE_KINDS = ['guarantee', 'setting', 'rule', 'role', 'user', 'key', 'subject'] as const;
+
+/** One thing, before and after. Null means that it did not, or does not, exist. */
 export interface Difference {
-  kind: 'rule' | 'role' | 'user';
+  kind: (typeof DIFFERENCE_KINDS)[number];
   name: string;
   before: State | null;
   after: State | null;
@@ -23,13 +26,31 @@ export function difference(
     : [{ kind, name, before: before ?? null, after: after ?? null }];
 }
 
-export function differences(before: Draft, after: Draft): Difference[] {
-  const rolesOf = ({ roles }: Draft): Map<string, State> =>
-    new Map(roles.map(({ name, label, inherits }) => [name, { label, inherits }]));
-  const [oldRoles, newRoles] = [rolesOf(before), rolesOf(after)];
-  const found = [...new Set([...oldRoles.keys(), ...newRoles.keys()])].flatMap((name) =>
-    difference('role', name, oldRoles.get(name), newRoles.get(name)),
+/** The things of one kind, each known by its name. */
+function compared(
+  kind: Difference['kind'],
+  versions: readonly Draft[],
+  statesOf: (draft: Draft) => [string, State][],
+): Difference[] {
+  const [old, now] = versions.map((draft) => new Map(statesOf(draft))) as [Map<string, State>, Map<string, State>];
+  return [...new Set([...old.keys(), ...now.keys()])].flatMap((name) =>
+    difference(kind, name, old.get(name), now.get(name)),
   );
+}
+
+export function differences(before: Draft, after: Draft): Difference[] {
+  const versions = [before, after];
+  const found = [
+    ...compared('guarantee', versions, ({ guarantees }) =>
+      guarantees.map((guarantee) => [guaranteeTitle(guarantee), {}]),
+    ),
+    ...compared('setting', versions, ({ settings }) =>
+      Object.entries(settings).map(([name, value]) => [name, { value }]),
+    ),
+    ...compared('role', versions, ({ roles }) =>
+      roles.map(({ name, label, inherits, groups }) => [name, { label, inherits, ...(groups && { groups }) }]),
+    ),
+  ];
 
   const oldIndex = new Map(before.rules.map((rule, index) => [rule.id, index]));
   const moved = movedPositions(after.rules.flatMap((rule) => oldIndex.get(rule.id) ?? []));
@@ -62,7 +83,9 @@ export function describeDifference({ kind, name, before, after }: Difference): s
   const show = (value: State[string] | undefined): string =>
     Array.isArray(value) ? `[${value.join(', ')}]` : String(value ?? 'none');
   if (before && after) {
-    const changed = Object.keys(after).filter((key) => JSON.stringify(before[key]) !== JSON.stringify(after[key]));
+    const changed = Object.keys({ ...before, ...after }).filter(
+      (key) => JSON.stringify(before[key]) !== JSON.stringify(after[key]),
+    );
     const changes = changed.map((key) =>
       key in before ? `${key} ${show(before[key])} → ${show(after[key])}` : `${key} ${show(after[key])}`,
     );

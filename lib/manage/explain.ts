@@ -1,17 +1,23 @@
-import { judgeAll, situationOf } from '../access/situation';
+import { judgeAll, typedRequest } from '../access/situation';
+import { type Reach, reach } from '../analysis/reach';
 import type { Id } from '../base/id';
+import { Refusal } from '../base/refusal';
 import type { Decision, Reason } from '../rules/decide';
-import { MAX_PATH_LENGTH, readPath } from '../rules/path';
+import { type Guarantee, guaranteeTitle } from '../rules/guarantee';
+import { methodBit } from '../rules/methods';
+import { MAX_PATH_LENGTH } from '../rules/path';
+import { readingsOf } from '../rules/readings';
 import { type DecidingRule, ruleTitle } from '../rules/rule';
-import { readSession } from '../store/sessions';
-import type { Context } from './context';
-
-import { getUser } from './users';
+import { matchAll } from '../rules/rule-set';
+import type { Asked } from './asked-about';
+import type { ShownCaller } from './describe-caller';
 
 export const REASONS: Record<Reason, string> = {
   granted: 'The first matching rule admits this caller.',
-  'no-rule': 'No rule matches, so the URL is public.',
-  'public-rejected': 'No rule matches, and REJECT_PUBLIC_INVOCATIONS is on.',
+  'no-rule': 'No rule matches, and the setting "unmatched" lets this caller in.',
+  'public-rejected': 'No rule matches, and the setting "unmatched" or REJECT_PUBLIC_INVOCATIONS keeps this caller out.',
+  guarantee: 'The rules would admit this caller, but a guarantee does not.',
+  'too-many-readings': 'The encoded characters of the path can be read in too many ways.',
   'missing-role': 'The caller has none of the roles of the first matching rule.',
   'rule-has-no-roles': 'The first matching rule has no roles, so it denies everyone.',
   'broken-rule': 'A rule that cannot be read denies everything below its literal prefix.',
@@ -39,38 +45,78 @@ export interface Explanation extends Pick<Decision, 'outcome' | 'reason'> {
   message: string;
   /** As it is matched, or null if it is refused. */
   path: string | null;
-  /** A disabled or locked user counts as anonymous, and holds no roles. */
-  caller: { username: string; active: boolean; roles: string[] } | null;
+  caller: ShownCaller | null;
   rule: MatchedRule | null;
+  /** The one that refuses what the rules allow. */
+  guarantee?: string;
+  /** In words, if the request is refused only as a back end could read it. */
+  readAs?: string;
   /** Later rules that match too, and so have no say. */
   alsoMatched: MatchedRule[];
-  revision: number;
+  /** Absent for a rules file. */
+  revision?: number;
 }
 
-export async function explain(
-  context: Context,
-  request: { method: string; path: string; user?: string },
-): Promise<Explanation> {
-  const user = request.user ? await getUser(context.db, { username: request.user }) : undefined;
-  const situation = await situationOf(
-    context,
-    async (sql) => user && (await readSession(sql, { userId: user.id })).account,
-  );
-  const { policy } = situation;
-  const held = situation.caller?.roles;
-  const sent = request.path.replace(/[?#].*/s, '');
+function describeReading({ reading, ignoringCase }: NonNullable<Decision['readAs']>): string {
+  const path = `/${reading.join('/')}`;
+  return ignoringCase
+    ? `as ${path} with case ignored, which pathCase: both asks for behind a greedy route. On other routes it is allowed.`
+    : `as ${path}, which is how some back ends read it.`;
+}
 
-  const [, { outcome, reason, rule }] = judgeAll(situation, [{ method: request.method, path: sent }]);
-  const { path = null } = readPath(sent);
+/** Says how an owner's rule has treated the caller. */
+function aboutOwner({ caller }: Asked, { outcome, reason, rule }: Decision): string {
+  if (!rule?.roles.includes('IS_OWNER') || !['granted', 'missing-role'].includes(reason)) return '';
+  if (!caller) return ' An anonymous caller owns nothing.';
+  if (outcome === 'allow')
+    return rule.roles.some((name) => caller.roles.has(name) || name.startsWith('IS_AUTH'))
+      ? ''
+      : ' The caller is the owner that the path names.';
+  const names = Object.entries({ userId: caller.id, username: caller.username, subject: caller.subject })
+    .filter(([variable]) => rule.pattern.includes(`{${variable}`))
+    .map(([variable, value]) => `${variable} is ${value === undefined ? 'unknown' : JSON.stringify(value)}`);
+  return ` The path names another owner than this caller, whose ${names.join(' and ')}.`;
+}
+
+export function explain(asked: Asked, { method, path: typed }: { method: string; path: string }): Explanation {
+  if (!typed.startsWith('/')) {
+    const hint = /^[a-z]:[/\\]/i.test(typed) ? ' Git Bash has rewritten it: set MSYS_NO_PATHCONV=1.' : '';
+    throw new Refusal(
+      'invalid-input',
+      `Give the path alone, from its first slash, with no host, stage or base path.${hint}`,
+    );
+  }
+  const { policy, shown } = asked;
+  const request = typedRequest(method, typed);
+  const [, decision] = judgeAll(asked, [request]);
+  const { outcome, reason, rule, guarantee, readAs } = decision;
+  const readings = readingsOf(request.path, policy.settings.allowEncoded);
+  const segments = typeof readings === 'string' ? undefined : readings[0];
+  const { rules } = readAs?.ignoringCase ? policy.ignoringCase() : policy;
+  const matches = rule && segments ? matchAll(rules, methodBit(method), readAs?.reading ?? segments) : [];
   const matched = (found: DecidingRule): MatchedRule => ({ id: found.id, title: ruleTitle(found), roles: found.roles });
   return {
     outcome,
     reason,
-    message: REASONS[reason],
-    path,
-    caller: user ? { username: user.username, active: held !== undefined, roles: [...(held ?? [])] } : null,
+    message:
+      (reason === 'no-rule' && policy.settings.unmatched === 'public'
+        ? 'No rule matches, so the URL is public.'
+        : REASONS[reason]) + aboutOwner(asked, decision),
+    path: segments ? `/${segments.join('/')}` : null,
+    caller: shown,
     rule: rule ? matched(rule) : null,
-    alsoMatched: rule && path ? policy.rules.findAll(request.method, path).slice(1).map(matched) : [],
+    guarantee: guarantee && guaranteeTitle(policy.guarantees[guarantee.id as number] as Guarantee),
+    readAs: readAs && describeReading(readAs),
+    alsoMatched: matches.slice(1).map((entry) => matched(entry.rule)),
     revision: policy.revision,
   };
+}
+
+export interface ReachReport extends Reach {
+  caller: ShownCaller | null;
+  revision?: number;
+}
+
+export function reportReach({ policy, caller, shown }: Asked): ReachReport {
+  return { caller: shown, ...reach(policy, caller), revision: policy.revision };
 }

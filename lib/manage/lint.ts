@@ -2,7 +2,7 @@ import { type Finding, some } from '../analysis/finding';
 import { lintEmptiness, lintRules, type RouteToCover } from '../analysis/lint';
 import { differencesFromSpring } from '../analysis/spring';
 import { checkPassword, isSupported, schemeOf } from '../identity/passwords';
-import { compilePolicy } from '../rules/policy';
+import { compilePolicy, type Policy } from '../rules/policy';
 import { orphanFaults, schemaFaults } from '../store/schema-faults';
 import { triggerFault } from '../store/triggers';
 import { readPasswords } from '../store/users';
@@ -12,13 +12,25 @@ import { currentPolicy } from './policy';
 const DEMO_USERS = ['admin', 'user', 'javaboy'];
 const DEMO_PASSWORD = '123';
 
+function badSetting(subject: string): Finding {
+  return {
+    code: 'bad-setting',
+    subject,
+    message: 'This row of rolegate_setting cannot be read, so the strictest choice applies. Mend or delete it.',
+  };
+}
+
 export async function lint(
   context: Context,
-  routes: readonly RouteToCover[] = [],
+  routesFor: (policy: Policy) => readonly RouteToCover[] = () => [],
 ): Promise<{ revision: number; findings: Finding[] }> {
   const stored = await currentPolicy(context);
-  const findings = lintRules(compilePolicy(stored, context.settings), routes);
-  return { revision: stored.revision, findings: [...findings, ...(await lintDatabase(context))] };
+  const policy = compilePolicy(stored, context.settings);
+  const findings = lintRules(policy, routesFor(policy));
+  return {
+    revision: stored.revision,
+    findings: [...stored.badSettings.map(badSetting), ...findings, ...(await lintDatabase(context))],
+  };
 }
 
 /** What someone who brings a database from a Spring application has to know. */

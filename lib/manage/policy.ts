@@ -1,8 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Finding } from '../analysis/finding';
+import { newFindings } from '../analysis/lint';
 import { type Preview, preview } from '../analysis/preview';
 import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
 import { compileDraft, type Draft } from '../rules/draft';
+import { guaranteeTitle } from '../rules/guarantee';
 import { type HistoryEntry, policyEntryIds } from '../store/history';
 import { takeLock } from '../store/locks';
 import type { Sql } from '../store/port';
@@ -16,8 +19,9 @@ import { type Difference, differences } from './differences';
 import { applyEdits } from './edits';
 import { checkRevision, doesNotFit, hasAdministrator, inChange, lastAdministrator } from './guards';
 import { readEntry, record, removalsSince } from './history';
+import { keepGuarantees, weakened } from './keep-guarantees';
 import { describeLosses } from './losses';
-import { replaceWith, toRulesFile } from './replace';
+import { replaceWith, toWholeFile } from './replace';
 import type { Edit, RulesFile } from './schemas';
 import { validate } from './validate';
 
@@ -33,7 +37,11 @@ export interface Plan {
   /** What it is based on. Saving with this revision does exactly what was planned, or nothing. */
   revision: number;
   differences: Difference[];
+  /** The guarantees that it removes or weakens. */
+  weakened: string[];
   preview: Preview;
+  /** What lint would find afterwards, and does not now. */
+  findings: Finding[];
   /** The host application's data in the rows that would be deleted. */
   losses: string[];
 }
@@ -119,10 +127,15 @@ export async function plan(context: Context, change: Change, basedOn?: number): 
     await guardUsers(context, sql, ...versions, false);
     return [...versions, await readRemovals(sql, ...versions)] as const;
   });
+  const changed = differences(before, after);
+  if (changed.length > 0) keepGuarantees(before, after, changed, context.settings);
+  const policies = [compileDraft(before, context.settings), compileDraft(after, context.settings)] as const;
   return {
     revision: before.revision,
-    differences: differences(before, after),
-    preview: preview(compileDraft(before, context.settings), compileDraft(after, context.settings)),
+    differences: changed,
+    weakened: weakened(before, after).map(guaranteeTitle),
+    preview: preview(...policies),
+    findings: changed.length > 0 ? newFindings(...policies) : [],
     losses: describeLosses(removals),
   };
 }
@@ -133,6 +146,7 @@ export function save(context: Context, change: Change, basedOn: number): Promise
     const changed = differences(before, after);
     if (changed.length === 0)
       return { revision: before.revision, differences: changed, historyId: null, unrestored: [] };
+    keepGuarantees(before, after, changed, context.settings);
     await guardUsers(context, sql, before, after, true);
 
     const removals = await readRemovals(sql, before, after);
@@ -140,13 +154,13 @@ export function save(context: Context, change: Change, basedOn: number): Promise
     const unrestored = entry === undefined ? [] : await restoreRemovals(sql, before, after, removalsSince(sql, entry));
     await writePolicy(sql, entry === undefined ? before : await readPolicy(sql), after);
     const stored = await readPolicy(sql);
-    if (!isDeepStrictEqual(toRulesFile(stored), toRulesFile(after))) throw doesNotFit();
+    if (!isDeepStrictEqual(toWholeFile(stored), toWholeFile(after))) throw doesNotFit();
 
     const ids = ({ rules }: Draft): Id[] => rules.map(({ id }) => id);
     const historyId = await record(context, sql, change.action, {
       differences: changed,
-      before: toRulesFile(before),
-      after: toRulesFile(after),
+      before: toWholeFile(before),
+      after: toWholeFile(after),
       ruleIds: { before: ids(before), after: ids(stored) },
       removals,
     });

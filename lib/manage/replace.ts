@@ -1,18 +1,66 @@
 import type { Id } from '../base/id';
 import { type Draft, type DraftRule, unusedIds } from '../rules/draft';
+import type { Guarantee } from '../rules/guarantee';
 import { methodNames } from '../rules/methods';
-import { tidy } from '../rules/roles';
+import { changedSettings, DEFAULT_SETTINGS, unusualSettings } from '../rules/policy-settings';
+import { roleOf, tidy } from '../rules/roles';
 import { identifyRules } from './identify-rules';
 import type { RulesFile } from './schemas';
 
-export function toRulesFile({ roles, rules }: Draft): Required<RulesFile> {
+export function toGuarantee({
+  pattern,
+  methods,
+  only,
+  always,
+}: NonNullable<RulesFile['guarantees']>[number]): Guarantee {
   return {
+    pattern,
+    methods: methodNames(methods),
+    ...(only && { only: tidy(only) }),
+    ...(always && { always: tidy(always) }),
+  };
+}
+
+export function fromGuarantee({
+  pattern,
+  methods,
+  only,
+  always,
+}: Guarantee): NonNullable<RulesFile['guarantees']>[number] {
+  return {
+    pattern,
+    ...(methods.length > 0 && { methods: [...methods] }),
+    ...(only && { only: [...only] }),
+    ...(always && { always: [...always] }),
+  };
+}
+
+/** A file that leaves out what is at its default. */
+export function toRulesFile(draft: Draft): RulesFile {
+  const { settings, roles, guarantees, rules } = toWholeFile(draft);
+  return {
+    ...(Object.keys(settings).length > 0 && { settings }),
+    roles,
+    ...(guarantees.length > 0 && { guarantees }),
+    rules,
+  };
+}
+
+/** One that has every section, and so leaves nothing as it is. */
+export function toWholeFile({ settings, roles, guarantees, rules }: Draft): Required<RulesFile> {
+  return {
+    settings: Object.fromEntries(unusualSettings(settings)),
     roles: Object.fromEntries(
-      roles.map(({ name, label, inherits }) => [
+      roles.map(({ name, label, inherits, groups }) => [
         name,
-        { ...(label !== null && { label }), ...(inherits.length > 0 && { inherits: [...inherits] }) },
+        {
+          ...(label !== null && { label }),
+          ...(inherits.length > 0 && { inherits: [...inherits] }),
+          ...(groups && { groups: [...groups] }),
+        },
       ]),
     ),
+    guarantees: guarantees.map(fromGuarantee),
     rules: rules.map(({ pattern, methods, roles }) => ({
       pattern,
       ...(methods.length > 0 && { methods: [...methods] }),
@@ -33,10 +81,10 @@ export function replaceWith(current: Draft, file: RulesFile, ids?: readonly Id[]
   const newId = unusedIds(current);
   const rules = given.map((rule, index) => ({ ...rule, id: known[index] ?? newId() }));
 
-  const roles = Object.entries(file.roles ?? {}).map(([name, role]) => ({
-    name,
-    label: role?.label ?? null,
-    inherits: tidy(role?.inherits ?? []),
-  }));
-  return { rules, roles: file.roles ? roles : current.roles };
+  return {
+    rules,
+    roles: file.roles ? Object.entries(file.roles).map(([name, role]) => roleOf(name, role ?? {})) : current.roles,
+    settings: file.settings ? changedSettings(DEFAULT_SETTINGS, file.settings) : current.settings,
+    guarantees: file.guarantees?.map(toGuarantee) ?? current.guarantees,
+  };
 }

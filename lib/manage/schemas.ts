@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { ID_TEXT, toId } from '../base/id';
 import { type Location, Refusal } from '../base/refusal';
+import { CHOICES } from '../rules/policy-settings';
 
 /** SQLite ends a string at a NUL, and UTF-8 cannot hold half a surrogate pair. */
 const text = z
@@ -17,12 +18,32 @@ export const newRule = z.strictObject({
   methods: names.optional().describe('Absent or empty means every method.'),
   roles: names,
   position: position.optional(),
+  before: id.optional().describe('In place of a position: the id of the rule that it goes before.'),
 });
 export const ruleChange = newRule.partial().extend({
   grant: names.optional().describe('Roles to add.'),
   revoke: names.optional().describe('Roles to take away.'),
 });
-export const roleChange = z.strictObject({ label: label.optional(), inherits: names.optional() });
+export const roleChange = z.strictObject({
+  label: label.optional(),
+  inherits: names.optional(),
+  groups: names.optional().describe("The outside provider's groups that give this role. * is all its users."),
+});
+
+export const settings = z.strictObject({
+  unmatched: z.enum(CHOICES.unmatched).optional(),
+  pathCase: z.enum(CHOICES.pathCase).optional(),
+  allowEncoded: z.array(z.enum(CHOICES.allowEncoded)).optional(),
+});
+
+const someMethods = names.min(1, 'is empty: leave it out to mean every method').optional();
+
+export const guarantee = z.strictObject({
+  pattern: text,
+  methods: someMethods,
+  only: names.optional().describe('Nobody else gets in. Inheritance does not count.'),
+  always: names.optional().describe('Whoever has one of these gets in.'),
+});
 export const newRole = roleChange.extend({ name: text });
 
 const edit = z.discriminatedUnion('op', [
@@ -32,21 +53,33 @@ const edit = z.discriminatedUnion('op', [
   newRole.extend({ op: z.literal('add-role') }),
   newRole.extend({ op: z.literal('change-role') }),
   z.strictObject({ op: z.literal('remove-role'), name: text }),
+  settings.extend({ op: z.literal('change-settings') }),
+  guarantee.extend({ op: z.literal('add-guarantee') }),
+  guarantee.extend({ op: z.literal('remove-guarantee') }),
 ]);
 export type Edit = z.infer<typeof edit>;
 export const edits = z.strictObject({
   edits: z.array(edit).max(1000).describe('Applied in order. Added rules have the ids -1, -2, … for later edits.'),
 });
 
+/** The validator drops a key named `__proto__`, which plain SQL can give a role. So it passes under this name. */
+const PROTO = '\uFFFF__proto__';
+const renamed = <T>(value: T, from: string, to: string): T =>
+  Object.hasOwn(Object(value), from)
+    ? (Object.fromEntries(Object.entries(value as object).map(([key, item]) => [key === from ? to : key, item])) as T)
+    : value;
+const roles = z.preprocess(
+  (value) => renamed(value, '__proto__', PROTO),
+  z.record(text, roleChange.nullable()).overwrite((value) => renamed(value, PROTO, '__proto__')),
+);
+
 export const rulesFile = z.strictObject({
-  roles: z.record(text, roleChange.nullable()).optional().describe('If absent, the roles stay as they are.'),
-  rules: z.array(
-    z.strictObject({
-      pattern: text,
-      methods: names.min(1, 'is empty: leave it out to mean every method').optional(),
-      roles: names,
-    }),
-  ),
+  settings: settings
+    .optional()
+    .describe('If absent, they stay as they are. Otherwise any that is left out is at its default.'),
+  roles: roles.optional().describe('If absent, the roles stay as they are.'),
+  guarantees: z.array(guarantee).optional().describe('If absent, they stay as they are.'),
+  rules: z.array(z.strictObject({ pattern: text, methods: someMethods, roles: names })),
 });
 export type RulesFile = z.infer<typeof rulesFile>;
 
@@ -60,10 +93,44 @@ export type UserChange = z.infer<typeof userChange>;
 export const newUser = userChange.extend({ username: text, password: text });
 export type NewUser = z.infer<typeof newUser>;
 
+const someIds = z.array(id).max(10_000).default([]);
+export const holderChange = z.strictObject({
+  grant: someIds.describe('The ids of the users who get the role.'),
+  revoke: someIds.describe('The ids of those who lose it.'),
+});
+export type HolderChange = z.infer<typeof holderChange>;
+
+export const newKey = z.strictObject({
+  user: text.describe('A username.'),
+  name: text.max(64).optional().describe('What it is for.'),
+  expiresAt: z.iso.datetime({ offset: true }).optional(),
+});
+export type NewKey = z.infer<typeof newKey>;
+
+export const subjectChange = z.strictObject({
+  subject: text,
+  user: text.nullable().optional().describe('The username to link it to. Null unlinks it.'),
+  blocked: z.boolean().optional(),
+  signOut: z.boolean().optional().describe('If true, every token that was issued to it until now is ended.'),
+});
+export type SubjectChange = z.infer<typeof subjectChange>;
+
 export const wholeNumber = z
   .string()
   .regex(/^-?\d{1,15}$/, 'must be a whole number')
   .transform(Number);
+
+const commaList = text.transform((list) => list.split(',').filter(Boolean));
+
+/** With none of these, the caller is anonymous. */
+export const callerQuery = z.object({
+  user: text.optional().describe('A username.'),
+  role: commaList.optional().describe('Someone with these roles, separated by commas. Empty means none.'),
+  userId: idText.optional().describe('With role: the id of that someone.'),
+  key: wholeNumber.optional().describe('The id of an API key.'),
+  subject: text.optional().describe('A subject of the outside provider.'),
+  groups: commaList.optional().describe("With subject: its token's groups, separated by commas."),
+});
 
 export function paging(maxLimit: number) {
   return z.object({

@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
+import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
 import { hashPassword } from '../identity/passwords';
+import { tidy } from '../rules/roles';
 import type { Page, PageRequest } from '../store/paging';
 import type { Sql } from '../store/port';
 import { readRoles } from '../store/read-policy';
@@ -9,6 +11,7 @@ import {
   assignRole,
   deleteUser,
   findUser,
+  findUsers,
   insertUser,
   pageOfUsers,
   type StoredUser,
@@ -21,7 +24,7 @@ import type { Context } from './context';
 import { type Difference, difference } from './differences';
 import { checkRevision, doesNotFit, hasAdministrator, inChange, lastAdministrator } from './guards';
 import { record } from './history';
-import type { NewUser, UserChange } from './schemas';
+import type { HolderChange, NewUser, UserChange } from './schemas';
 
 const USERNAME = /^(?!\s)[^\p{Cc}\p{Cf}\u2028\u2029]{1,64}(?<!\s)$/u;
 
@@ -43,31 +46,78 @@ export async function getUser(sql: Sql, key: UserKey): Promise<User> {
 }
 
 export async function listUsers({ db }: Context, request: PageRequest & UserFilter): Promise<Page<User>> {
+  if (request.role !== undefined) await requireRole(db, request.role);
   const { items, total } = await pageOfUsers(db, request);
   return { items: items.map(withRevision), total };
 }
 
-/** Runs `write`, which resolves to the user before and after, then guards and records the result. */
-function changing<After extends User | undefined>(
+type Version = StoredUser | undefined;
+
+/** Runs `write`, which resolves to each user before and after, then guards the result and records it as one entry. */
+function changing<Pairs extends (readonly [Version, Version])[]>(
   context: Context,
   passwordSet: boolean,
-  write: (sql: Sql) => Promise<[before: User | undefined, after: After]>,
-): Promise<After> {
+  write: (sql: Sql) => Promise<Pairs>,
+): Promise<Pairs> {
   const { adminRole } = context.settings;
   const administered = async (sql: Sql): Promise<boolean> =>
     hasAdministrator(sql, (await readRoles(sql)).roles, adminRole);
-  const state = (user: User | undefined): Difference['after'] | undefined =>
+  const state = (user: Version): NonNullable<Difference['after']> | undefined =>
     user && { enabled: user.enabled, locked: user.locked, roles: user.roles };
 
   return inChange(context, 'users', async (sql) => {
     const wasAdministered = await administered(sql);
-    const [before, after] = await write(sql);
+    const pairs = await write(sql);
     if (wasAdministered && !(await administered(sql))) throw lastAdministrator(adminRole);
-    const now = after && { ...state(after), ...(passwordSet && { password: 'set' }) };
-    const differences = difference('user', (after ?? before)?.username ?? '', state(before) ?? undefined, now);
+    const differences = pairs.flatMap(([before, after]) =>
+      difference(
+        'user',
+        (after ?? before)?.username ?? '',
+        state(before),
+        after && { ...state(after), ...(passwordSet && { password: 'set' }) },
+      ),
+    );
     if (differences.length > 0) await record(context, sql, 'user', { differences });
-    return after;
+    return pairs;
   });
+}
+
+async function requireRole(sql: Sql, name: string): Promise<void> {
+  if (!(await readRoles(sql)).roles.some((role) => role.name === name))
+    throw new Refusal('not-found', `There is no role ${JSON.stringify(name)} that a user can hold`);
+}
+
+/** Gives a role to many users, and takes it from others, as one change. Resolves to how many of each there were. */
+export async function changeHolders(
+  context: Context,
+  role: string,
+  { grant, revoke }: HolderChange,
+): Promise<Record<'granted' | 'revoked', number>> {
+  const losing = new Set(revoke);
+  if (grant.some((id) => losing.has(id)))
+    throw new Refusal('invalid-input', 'A user cannot both get the role and lose it');
+  const pairs = await changing(context, false, async (sql) => {
+    await requireRole(sql, role);
+    const ids = [...new Set([...grant, ...revoke])];
+    const users = await findUsers(sql, ids);
+    if (users.length < ids.length)
+      throw new Refusal('not-found', `${ids.length - users.length} of those users do not exist`);
+    const affected = users.filter(({ id, roles }) => roles.includes(role) === losing.has(id));
+    const idsOf = (loses: boolean): Id[] => affected.filter(({ id }) => losing.has(id) === loses).map(({ id }) => id);
+    await assignRole(sql, role, idsOf(false), idsOf(true));
+    return affected.map(
+      (user) =>
+        [
+          user,
+          {
+            ...user,
+            roles: losing.has(user.id) ? user.roles.filter((name) => name !== role) : tidy([...user.roles, role]),
+          },
+        ] as const,
+    );
+  });
+  const revoked = pairs.filter(([{ id }]) => losing.has(id)).length;
+  return { granted: pairs.length - revoked, revoked };
 }
 
 async function update(
@@ -100,22 +150,24 @@ export async function addUser(context: Context, { username, ...change }: NewUser
     throw new Refusal('invalid-input', 'A username has 1 to 64 visible characters, and no white space at either end');
   }
   const hash = await hashPassword(change.password);
-  return changing(context, true, async (sql) => {
+  const [[, added]] = await changing<[[undefined, User]]>(context, true, async (sql) => {
     const rival = await findUser(sql, { username });
     if (rival) throw new Refusal('already-exists', `The user ${JSON.stringify(rival.username)} exists already`);
     const blank = await insertUser(sql, username);
     if (!blank) throw doesNotFit();
-    return [undefined, await update(context, sql, blank, change, hash)];
+    return [[undefined, await update(context, sql, blank, change, hash)]];
   });
+  return added;
 }
 
 export async function changeUser(context: Context, key: UserKey, change: UserChange, basedOn?: string): Promise<User> {
   const hash = change.password === undefined ? undefined : await hashPassword(change.password);
-  return changing(context, hash !== undefined, async (sql) => {
+  const [[, changed]] = await changing<[[User, User]]>(context, hash !== undefined, async (sql) => {
     const before = await getUser(sql, key);
     checkRevision('this user', basedOn, before.revision);
-    return [before, await update(context, sql, before, change, hash)];
+    return [[before, await update(context, sql, before, change, hash)]];
   });
+  return changed;
 }
 
 export async function removeUser(context: Context, key: UserKey, basedOn?: string): Promise<void> {
@@ -123,6 +175,6 @@ export async function removeUser(context: Context, key: UserKey, basedOn?: strin
     const before = await getUser(sql, key);
     checkRevision('this user', basedOn, before.revision);
     await deleteUser(sql, before.id);
-    return [before, undefined];
+    return [[before, undefined] as const];
   });
 }

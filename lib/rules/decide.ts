@@ -1,13 +1,25 @@
-import { methodBit, OTHER_METHOD } from './methods';
-import { type PathFault, readPath } from './path';
-import type { Policy } from './policy';
+import { type MethodSet, methodBit, OTHER_METHOD } from './methods';
+import { type Identity, isOwner } from './owner';
+import type { PathFault } from './path';
+import type { Policy, View } from './policy';
+import { type Reading, readingsOf } from './readings';
 import { admits } from './roles';
 import type { DecidingRule } from './rule';
+import { type Entry, match, matchAll } from './rule-set';
 
 export interface Request {
   method: string;
   /** As sent, without stage, base path or query string. Undefined if it could not be established. */
   path: string | undefined;
+  /** Whether the back end routes it by itself, as it does behind a greedy route, and so may ignore case. */
+  selfRouted?: boolean;
+}
+
+/** A caller who is signed in. */
+export interface Holder extends Identity {
+  assigned: ReadonlySet<string>;
+  /** Inherited ones included. */
+  roles: ReadonlySet<string>;
 }
 
 export type Reason =
@@ -17,6 +29,7 @@ export type Reason =
   | 'missing-role'
   | 'rule-has-no-roles'
   | 'broken-rule'
+  | 'guarantee'
   | 'unknown-method'
   | PathFault;
 
@@ -25,27 +38,69 @@ export interface Decision {
   outcome: 'allow' | 'deny' | 'unauthenticated';
   reason: Reason;
   rule: DecidingRule | undefined;
+  /** The guarantee that refuses what the rules allow. */
+  guarantee?: DecidingRule;
+  /** Set if the request was allowed as it is spelled, and refused as a back end could read it. */
+  readAs?: { reading: Reading; ignoringCase: boolean };
 }
 
-/** The roles that a signed-in caller holds, inherited ones included. Undefined for an anonymous caller. */
-export type Held = ReadonlySet<string> | undefined;
-
-export function decide(policy: Policy, held: Held, request: Request): Decision {
-  const { path, fault } = readPath(request.path ?? '');
-  if (fault) return { outcome: 'deny', reason: fault, rule: undefined };
-  if (methodBit(request.method) === OTHER_METHOD) return { outcome: 'deny', reason: 'unknown-method', rule: undefined };
-  return judge(policy, held, policy.rules.find(request.method, path));
+export function holderOf(
+  { inherit }: Pick<Policy, 'inherit'>,
+  assigned: readonly string[],
+  identity: Identity = {},
+): Holder {
+  return { ...identity, assigned: new Set(assigned), roles: inherit(assigned) };
 }
 
-/** Decides once the first matching rule, or the lack of one, is known. */
-export function judge(policy: Policy, held: Held, rule: DecidingRule | undefined): Decision {
-  const refused = held ? 'deny' : 'unauthenticated';
-  if (!rule) {
-    return policy.rejectPublic
-      ? { outcome: refused, reason: 'public-rejected', rule }
-      : { outcome: 'allow', reason: 'no-rule', rule };
+/** `caller` is undefined if anonymous. Each way in which the path can be read has to be allowed. */
+export function decide(policy: Policy, caller: Holder | undefined, request: Request): Decision {
+  const readings = readingsOf(request.path ?? '', policy.settings.allowEncoded);
+  if (typeof readings === 'string') return { outcome: 'deny', reason: readings, rule: undefined };
+  const method = methodBit(request.method);
+  if (method === OTHER_METHOD) return { outcome: 'deny', reason: 'unknown-method', rule: undefined };
+
+  const views = request.selfRouted && policy.settings.pathCase === 'both' ? [policy, policy.ignoringCase()] : [policy];
+  let first: Decision | undefined;
+  for (const reading of readings) {
+    for (const view of views) {
+      const decision = judge(policy, view, caller, method, reading);
+      if (decision.outcome === 'allow') first ??= decision;
+      else return first ? { ...decision, readAs: { reading, ignoringCase: view !== policy } } : decision;
+    }
   }
-  if (admits(rule.roles, held)) return { outcome: 'allow', reason: 'granted', rule };
-  if (rule.problem !== undefined) return { outcome: refused, reason: 'broken-rule', rule };
-  return { outcome: refused, reason: rule.roles.length === 0 ? 'rule-has-no-roles' : 'missing-role', rule };
+  return first as Decision;
+}
+
+function judge(
+  { settings }: Policy,
+  view: View,
+  caller: Holder | undefined,
+  method: MethodSet,
+  reading: Reading,
+): Decision {
+  const refused = caller ? 'deny' : 'unauthenticated';
+  const entry = match(view.rules, method, reading);
+  const rule = entry?.rule;
+  if (!entry) {
+    const open = settings.unmatched === 'public' || (settings.unmatched === 'signed-in' && caller !== undefined);
+    if (!open) return { outcome: refused, reason: 'public-rejected', rule };
+  } else if (!letsIn(entry, caller, caller?.roles, reading)) {
+    const { problem, roles } = entry.rule;
+    if (problem !== undefined) return { outcome: refused, reason: 'broken-rule', rule };
+    return { outcome: refused, reason: roles.length === 0 ? 'rule-has-no-roles' : 'missing-role', rule };
+  }
+  for (const limit of matchAll(view.limits, method, reading)) {
+    if (!letsIn(limit, caller, caller?.assigned, reading))
+      return { outcome: refused, reason: 'guarantee', rule, guarantee: limit.rule };
+  }
+  return { outcome: 'allow', reason: entry ? 'granted' : 'no-rule', rule };
+}
+
+function letsIn(
+  { rule, owner }: Entry,
+  caller: Holder | undefined,
+  held: ReadonlySet<string> | undefined,
+  reading: Reading,
+): boolean {
+  return admits(rule.roles, held) || (owner !== undefined && caller !== undefined && isOwner(caller, owner, reading));
 }

@@ -1,5 +1,7 @@
 import type { Id } from '../base/id';
+import type { Guarantee } from './guarantee';
 import { compilePolicy, type Policy, type PolicyOptions } from './policy';
+import { DEFAULT_SETTINGS, type PolicySettings } from './policy-settings';
 import type { Role } from './roles';
 
 export interface DraftRule {
@@ -11,10 +13,12 @@ export interface DraftRule {
   roles: readonly string[];
 }
 
-/** Rules and roles as an operator edits them: the order of the list is the order of precedence. */
+/** The policy as an operator edits it: the order of the rules is the order of precedence. */
 export interface Draft {
   rules: readonly DraftRule[];
   roles: readonly Role[];
+  settings: PolicySettings;
+  guarantees: readonly Guarantee[];
 }
 
 /** Gives -1, -2 and so on, passing over any that an adopted table has. */
@@ -28,6 +32,8 @@ export function unusedIds({ rules }: Draft): () => number {
   };
 }
 
-export function compileDraft({ rules, roles }: Draft, options: PolicyOptions): Policy {
-  return compilePolicy({ rules: rules.map((rule, priority) => ({ ...rule, priority })), roles }, options);
+export const EMPTY_DRAFT: Draft = { rules: [], roles: [], settings: DEFAULT_SETTINGS, guarantees: [] };
+
+export function compileDraft(draft: Draft, options: PolicyOptions): Policy {
+  return compilePolicy({ ...draft, rules: draft.rules.map((rule, priority) => ({ ...rule, priority })) }, options);
 }

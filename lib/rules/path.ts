@@ -7,20 +7,23 @@ const ENCODED = [
   ['encoded-percent', /%25/],
 ] as const;
 
+export const CONTROL = /[\p{Cc}\u2028\u2029]/u;
+
 /** Looked for after decoding, which finds the raw and the encoded form alike. */
 const DECODED = [
   ['dot-segment', /\/\.\.?(?:\/|$)/],
   ['empty-segment', /\/\//],
   ['semicolon', /;/],
   ['backslash', /\\/],
-  ['control-character', /[\p{Cc}\u2028\u2029]/u],
+  ['control-character', CONTROL],
   ['broken-escape', /\p{Cs}/u],
 ] as const;
 
 /** Most paths are of this form, which none of the checks above can object to. */
 const PLAIN = /^(?:\/[\w~-][\w~.-]*)+$/;
 
-export type PathFault = (typeof ENCODED | typeof DECODED)[number][0] | 'path-too-long' | 'unknown-path';
+export type PathFault =
+  (typeof ENCODED | typeof DECODED)[number][0] | 'path-too-long' | 'unknown-path' | 'too-many-readings';
 export type PathReading = { path: string; fault?: undefined } | { path?: undefined; fault: PathFault };
 
 /** Turns a path as it was sent into the one that rules are matched against, or says why it has no single meaning. */
@@ -57,6 +60,7 @@ export function segmentsOf(path: string): string[] {
 
 /** Folds case one character for one, so that `?` still counts right. `toLowerCase` alone turns İ into two. */
 export function foldCase(text: string): string {
+  if (!/[A-Z\P{ASCII}]/u.test(text)) return text;
   return text
     .replace(/\P{ASCII}/gu, (character) => {
       const upper = [...character.toUpperCase()];

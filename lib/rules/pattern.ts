@@ -1,3 +1,4 @@
+import { foreignSyntax } from './foreign-syntax';
 import { decode, segmentsOf } from './path';
 import { MANY, parseSegment, type Segment } from './segment';
 import { PatternError } from './shape';
@@ -14,12 +15,14 @@ export interface Pattern {
 /** Returns a parser that remembers the segments it has seen, since those of a large rule set repeat. */
 export function patternParser(ignoreCase: boolean): (text: string) => Pattern {
   const known = new Map<string, Segment>();
-  return (text) => {
+  return function parse(text): Pattern {
     const segments: Segment[] = [];
     try {
       const trimmed = trim(text.slice(0, MAX_PATTERN_LENGTH));
       if (trimmed === '') throw new PatternError('it is empty');
-      if (/^https?:\/\//i.test(trimmed)) throw new PatternError('it is a URL, where only the path belongs');
+      const foreign = foreignSyntax(trimmed);
+      if (foreign)
+        return brokenPattern(parse(foreign.meant === trimmed ? '' : foreign.meant).segments, foreign.problem);
       const sources = segmentsOf(trimmed);
       const tooLong = text.length > MAX_PATTERN_LENGTH;
       for (const source of tooLong ? sources.slice(0, -1) : sources) {
@@ -42,12 +45,15 @@ export function brokenPattern(segments: readonly Segment[], problem: string): Pa
   return { segments: [...segments.slice(0, firstWildcard < 0 ? undefined : firstWildcard), MANY], problem };
 }
 
+/** What stands between the slashes, as it was typed. */
+export const patternSources = (text: string): string[] => segmentsOf(trim(text));
+
 /** The pattern as it is read, if that is not as it was typed. */
 export function mendedPattern(text: string): string | undefined {
-  const mended = `/${segmentsOf(trim(text)).join('/')}`.replace(/(?:%[\da-f]{2})+/gi, (escapes) => {
+  const mended = `/${patternSources(text).join('/')}`.replace(/(?:%[\da-f]{2})+/gi, (escapes) => {
     const decoded = decode(escapes);
-    // An escaped wildcard is plain text, and there is no other way to write that.
-    return decoded === undefined || /[*?{}]/.test(decoded) ? escapes : decoded;
+    // An escaped wildcard is plain text, and there is no other way to write that. So is what looks like another syntax.
+    return decoded === undefined || /[*?{}:,|<#$]/.test(decoded) ? escapes : decoded;
   });
   return mended === text ? undefined : mended;
 }

@@ -1,23 +1,64 @@
+import { compileGuarantees, type Guarantee } from './guarantee';
+import { DEFAULT_SETTINGS, type PolicySettings } from './policy-settings';
 import { type Inheritance, inheritanceOf, type Role } from './roles';
 import type { Rule } from './rule';
 import { compileRuleSet, type RuleSet } from './rule-set';
 
+/** REJECT_PUBLIC_INVOCATIONS and IGNORE_PATH_CASE, which override the stored settings. */
 export interface PolicyOptions {
   rejectPublic: boolean;
   ignoreCase: boolean;
 }
 
-/** Everything that a decision depends on, apart from the caller and the request. */
-export interface Policy {
-  rules: RuleSet;
+export interface PolicyData {
+  rules: readonly Rule[];
   roles: readonly Role[];
-  inherit: Inheritance;
-  rejectPublic: boolean;
+  settings?: PolicySettings;
+  guarantees?: readonly Guarantee[];
 }
 
-export function compilePolicy(
-  { rules, roles }: { rules: readonly Rule[]; roles: readonly Role[] },
-  { rejectPublic, ignoreCase }: PolicyOptions,
-): Policy {
-  return { rules: compileRuleSet(rules, ignoreCase), roles, inherit: inheritanceOf(roles), rejectPublic };
+/** The patterns, compiled either as spelled or with case ignored. */
+export interface View {
+  rules: RuleSet;
+  /** The `only` guarantees. */
+  limits: RuleSet;
+}
+
+/** Everything that a decision depends on, apart from the caller and the request. */
+export interface Policy extends View {
+  /** The rules as they were given. */
+  source: readonly Rule[];
+  roles: readonly Role[];
+  inherit: Inheritance;
+  /** Those in force. */
+  settings: PolicySettings;
+  guarantees: readonly Guarantee[];
+  /** The second view that `pathCase: both` calls for. It is made when it is first needed. */
+  ignoringCase(): View;
+}
+
+export function compileView(rules: readonly Rule[], guarantees: readonly Guarantee[], ignoreCase: boolean): View {
+  return { rules: compileRuleSet(rules, ignoreCase), limits: compileGuarantees(guarantees, 'only', ignoreCase) };
+}
+
+/** Ignoring case changes nothing in such a pattern, so the tree that there is will do. */
+const isLowerCase = ({ pattern }: { pattern: string }): boolean => /^(?:[a-z\d/*?._~-]|\{\w+\})*$/.test(pattern);
+
+export function settingsInForce(stored: PolicySettings, { rejectPublic, ignoreCase }: PolicyOptions): PolicySettings {
+  return { ...stored, ...(rejectPublic && { unmatched: 'deny' }), ...(ignoreCase && { pathCase: 'ignore' }) };
+}
+
+export function compilePolicy(data: PolicyData, options: PolicyOptions): Policy {
+  const { rules, roles, guarantees = [] } = data;
+  const settings = settingsInForce(data.settings ?? DEFAULT_SETTINGS, options);
+  const view = compileView(rules, guarantees, settings.pathCase === 'ignore');
+  let folded: View | undefined;
+  function ignoringCase(): View {
+    folded ??=
+      rules.every(isLowerCase) && guarantees.every(isLowerCase)
+        ? { rules: { ...view.rules, ignoreCase: true }, limits: { ...view.limits, ignoreCase: true } }
+        : compileView(rules, guarantees, true);
+    return folded;
+  }
+  return { ...view, source: rules, roles, inherit: inheritanceOf(roles), settings, guarantees, ignoringCase };
 }

@@ -5,19 +5,33 @@ export interface Role {
   label: string | null;
   /** Whoever holds this role holds these too. */
   inherits: readonly string[];
+  /** The outside provider's groups whose members are assigned this role. Absent if there are none. */
+  groups?: readonly string[];
 }
 
-/** Spring's reserved names. They speak of being signed in, so nobody holds or inherits them. */
+/** Spring's reserved names, and the owner. They speak of who is calling, so nobody holds or inherits them. */
 export const RESERVED_ROLES: ReadonlyMap<string, { anonymous: boolean; signedIn: boolean }> = new Map([
   ['IS_AUTHENTICATED_ANONYMOUSLY', { anonymous: true, signedIn: true }],
   ['IS_AUTHENTICATED_FULLY', { anonymous: false, signedIn: true }],
   ['IS_AUTHENTICATED_REMEMBERED', { anonymous: false, signedIn: true }],
   ['ROLE_ANONYMOUS', { anonymous: true, signedIn: false }],
+  ['IS_OWNER', { anonymous: false, signedIn: false }],
 ]);
 
 /** Lists of names are kept in one order, so that equal lists compare equal. */
 export function tidy(names: readonly string[]): string[] {
   return [...new Set(names)].sort();
+}
+
+export function roleOf(name: string, { label = null, inherits = [], groups = [] }: Partial<Role>): Role {
+  return { name, label, inherits: tidy(inherits), ...(groups.length > 0 && { groups: tidy(groups) }) };
+}
+
+/** Returns the function that gives the roles assigned to a member of these groups. `*` stands for every subject. */
+export function groupRolesOf(roles: readonly Role[]): (groups: readonly string[]) => string[] {
+  const mapped = new Map<string, string[]>();
+  for (const { name, groups = [] } of roles) for (const group of groups) addTo(mapped, group, name);
+  return (groups) => ['*', ...groups].flatMap((group) => mapped.get(group) ?? []);
 }
 
 /** Gives the roles that someone holds, directly or by inheritance, from those assigned. */

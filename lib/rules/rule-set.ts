@@ -1,6 +1,7 @@
-import { ALL_METHODS, coveredMethods, METHODS, methodBit, methodNames } from './methods';
+import { ALL_METHODS, coveredMethods, METHODS, type MethodSet, methodBit, methodNames } from './methods';
+import { IS_OWNER, type OwnerVariable, ownerVariables } from './owner';
 import { foldCase, segmentsOf } from './path';
-import { alsoMatchesRoot, brokenPattern, patternParser } from './pattern';
+import { alsoMatchesRoot, brokenPattern, type Pattern, patternParser } from './pattern';
 import { byPrecedence, type DecidingRule, type Rule } from './rule';
 import { search } from './search';
 import type { Segment } from './segment';
@@ -10,50 +11,76 @@ export interface Entry extends Ranked {
   rule: DecidingRule;
   segments: readonly Segment[];
   matchesRoot: boolean;
+  /** Only if the rule admits the owner. */
+  owner: readonly OwnerVariable[] | undefined;
 }
 
 export interface RuleSet {
   root: TreeNode<Entry>;
   /** In order of precedence: an entry's rank is its index. */
   entries: readonly Entry[];
-  /** The deciding rule for a decoded path. */
-  find(method: string, path: string): DecidingRule | undefined;
-  /** Every rule that matches, in order of precedence. */
-  findAll(method: string, path: string): DecidingRule[];
+  ignoreCase: boolean;
+}
+
+/** A rule that cannot be read denies everyone everything below its literal prefix. */
+export function entryOf(rule: Rule, rank: number, pattern: Pattern): Entry {
+  const methods = coveredMethods(methodNames(rule.methods));
+  const owner = rule.roles.includes(IS_OWNER) ? ownerVariables(rule.pattern) : undefined;
+  if (methods !== undefined && pattern.problem === undefined && typeof owner !== 'string') {
+    const { segments } = pattern;
+    return {
+      rank,
+      methods,
+      rule,
+      segments,
+      matchesRoot: segments.length === 1 && alsoMatchesRoot(rule.pattern),
+      owner,
+    };
+  }
+  const { segments, problem } = brokenPattern(
+    pattern.segments,
+    pattern.problem ??
+      (typeof owner === 'string' ? owner : `its methods (${rule.methods}) are not all among ${METHODS.join(', ')}`),
+  );
+  return {
+    rank,
+    methods: ALL_METHODS,
+    rule: { ...rule, roles: [], problem },
+    segments,
+    matchesRoot: false,
+    owner: undefined,
+  };
 }
 
 export function compileRuleSet(rules: readonly Rule[], ignoreCase: boolean): RuleSet {
   const parse = patternParser(ignoreCase);
   const root = createNode<Entry>(0);
-  const entries = rules.toSorted(byPrecedence).map((rule, rank): Entry => {
-    const pattern = parse(rule.pattern);
-    const methods = coveredMethods(methodNames(rule.methods));
-    if (methods !== undefined && pattern.problem === undefined) {
-      const { segments } = pattern;
-      return { rank, methods, rule, segments, matchesRoot: segments.length === 1 && alsoMatchesRoot(rule.pattern) };
-    }
-    const { segments, problem } = brokenPattern(
-      pattern.segments,
-      pattern.problem ?? `its methods (${rule.methods}) are not all among ${METHODS.join(', ')}`,
-    );
-    return { rank, methods: ALL_METHODS, rule: { ...rule, roles: [], problem }, segments, matchesRoot: false };
-  });
+  const entries = rules.toSorted(byPrecedence).map((rule, rank) => entryOf(rule, rank, parse(rule.pattern)));
   for (const entry of entries) {
     insert(root, entry.segments, entry);
     if (entry.matchesRoot) insert(root, [], entry);
   }
+  return { root, entries, ignoreCase };
+}
 
-  const lookUp = (method: string, path: string, all?: Set<Entry>): Entry | undefined =>
-    search(root, methodBit(method), segmentsOf(ignoreCase ? foldCase(path) : path), all);
+/** The first match for a path's decoded segments. With `all`, every match is added to that instead. */
+export function match(
+  rules: RuleSet,
+  method: MethodSet,
+  segments: readonly string[],
+  all?: Entry[],
+): Entry | undefined {
+  return search(rules.root, method, rules.ignoreCase ? segments.map(foldCase) : segments, all);
+}
 
-  return {
-    root,
-    entries,
-    find: (method, path) => lookUp(method, path)?.rule,
-    findAll(method, path) {
-      const all = new Set<Entry>();
-      lookUp(method, path, all);
-      return [...all].sort((a, b) => a.rank - b.rank).map((entry) => entry.rule);
-    },
-  };
+/** Every match, in order of precedence. */
+export function matchAll(rules: RuleSet, method: MethodSet, segments: readonly string[]): Entry[] {
+  const all: Entry[] = [];
+  if (rules.entries.length > 0) match(rules, method, segments, all);
+  return all.length > 1 ? [...new Set(all)].sort((a, b) => a.rank - b.rank) : all;
+}
+
+/** The deciding rule for a decoded path. */
+export function findRule(rules: RuleSet, method: string, path: string): DecidingRule | undefined {
+  return match(rules, methodBit(method), segmentsOf(path))?.rule;
 }

@@ -10,7 +10,7 @@ interface Search<T> {
   /** The winner's rank: a branch with nothing better is skipped. */
   bound: number;
   /** If set, gathers every match, and nothing is skipped. */
-  all: Set<T> | undefined;
+  all: T[] | undefined;
   /** For each `**`, the earliest segment that it has been tried from. */
   tried: Map<TreeNode<T>, number> | undefined;
 }
@@ -20,7 +20,7 @@ export function search<T extends Ranked>(
   root: TreeNode<T>,
   method: MethodSet,
   segments: readonly string[],
-  all?: Set<T>,
+  all?: T[],
 ): T | undefined {
   const state: Search<T> = { segments, method, winner: undefined, bound: NO_RANK, all, tried: undefined };
   visit(state, root, 0);
@@ -62,7 +62,7 @@ function accept<T extends Ranked>(state: Search<T>, entries: readonly T[]): void
   for (const entry of entries) {
     if (entry.rank >= state.bound) return;
     if ((entry.methods & state.method) === 0) continue;
-    if (state.all) state.all.add(entry);
+    if (state.all) state.all.push(entry);
     else {
       state.winner = entry;
       state.bound = entry.rank;

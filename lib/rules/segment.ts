@@ -8,7 +8,8 @@ const ONE: Segment = { kind: 'one' };
 export const MANY: Segment = { kind: 'many' };
 
 export function parseSegment(source: string, ignoreCase: boolean): Segment {
-  if (source === '**') return MANY;
+  // The second is Spring 6's spelling.
+  if (source === '**' || /^\{\*\w+\}$/.test(source)) return MANY;
   if (source === '.' || source === '..') throw new PatternError(`no accepted path has a "${source}" segment`);
   const parts = partsOf(source, ignoreCase);
   const [first] = parts;

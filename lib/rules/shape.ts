@@ -1,4 +1,5 @@
 import type { RE2JS } from 're2js';
+import { STAND_IN } from './readings';
 
 /** RE2 takes time in proportion to the segment's length times this. */
 const MAX_REGEX_PROGRAM = 1000;
@@ -14,6 +15,8 @@ export interface Shape {
   /** Shapes with the same key match the same segments. */
   key: string;
   parts: readonly Part[];
+  /** If so, `test` takes a segment whose case is folded. */
+  ignoreCase: boolean;
   /** The text that every matching segment starts with, and ends with. */
   prefix: string;
   suffix: string;
@@ -24,7 +27,7 @@ export function shapeOf(parts: readonly Part[], ignoreCase: boolean): Shape {
   const textOf = (part: Part | undefined): string => (part?.kind === 'text' ? part.text : '');
   const key = parts.map(sourceOf).join('');
   const test = parts.some((part) => part.kind === 'regex') ? regexTest(parts, key, ignoreCase) : globTest(parts);
-  return { kind: 'shape', key, parts, prefix: textOf(parts[0]), suffix: textOf(parts.at(-1)), test };
+  return { kind: 'shape', key, parts, ignoreCase, prefix: textOf(parts[0]), suffix: textOf(parts.at(-1)), test };
 }
 
 function sourceOf(part: Part): string {
@@ -50,7 +53,8 @@ function globTest(parts: readonly Part[]): Shape['test'] {
     part.kind === 'text' ? part.text.replace(/[[\]\\*?]/g, '\\$&') : part.kind === 'any' ? '*' : '?',
   );
   const glob = new Minimatch(pieces.join(''), GLOB_OPTIONS);
-  return (segment) => glob.match(segment);
+  // With allowEncoded, a segment may hold a slash, which no wildcard of a glob would match.
+  return (segment) => glob.match(segment.replaceAll('/', STAND_IN));
 }
 
 /** An operator's regular expression meets a caller's text, so it runs on RE2, which never backtracks. */

@@ -1,3 +1,5 @@
+import { resolve } from 'node:path';
+
 export interface MysqlTarget {
   driver: 'mysql';
   host: string;
@@ -26,6 +28,13 @@ export function parseDatabaseUrl(text: string): DatabaseTarget {
   if (text.startsWith('mysql://')) return mysqlTarget(parse(text), false);
   if (text.startsWith('jdbc:mysql://')) return mysqlTarget(parse(text.slice('jdbc:'.length)), true);
   throw new Error('must start with sqlite:, mysql://, jdbc:mysql:// or data-api:');
+}
+
+/** Names a database for people, with no credentials. */
+export function describeDatabase(target: DatabaseTarget): string {
+  if (target.driver === 'sqlite') return `sqlite:${resolve(target.path)}`;
+  if (target.driver === 'mysql') return `mysql://${target.host}:${target.port}/${target.database}`;
+  return `data-api:${target.database} on ${target.clusterArn}`;
 }
 
 const ESCAPE_ADVICE = 'percent-encode any of / ? # @ % in the user name and password';

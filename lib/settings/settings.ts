@@ -29,7 +29,7 @@ function signingSecret(text: string): string {
 }
 
 function roleName(text: string): string {
-  if (/^[^\s,]+$/.test(text) && !/^(IS_AUTHENTICATED_|ROLE_ANONYMOUS$)/.test(text)) return text;
+  if (/^[^\s,]+$/.test(text) && !/^(IS_AUTHENTICATED_|IS_OWNER$|ROLE_ANONYMOUS$)/.test(text)) return text;
   throw new Error(`must name one role that users can hold, not "${text}"`);
 }
 
@@ -41,7 +41,36 @@ function origins(text: string): string[] {
   });
 }
 
+function prefix(text: string): string {
+  if (/^(\/[\w.~-]+)*\/?$/.test(text)) return text.replace(/\/$/, '');
+  throw new Error(`must be a path such as /auth, not "${text}"`);
+}
+
+/** Keys that came over plain HTTP could be anyone's. */
+export function safeUrl(text: string): string {
+  const { protocol, hostname, username } = URL.canParse(text)
+    ? new URL(text)
+    : { protocol: '', hostname: '', username: '' };
+  const isSafe =
+    protocol === 'https:' || (protocol === 'http:' && /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname));
+  if (isSafe && !username && !/\s/.test(text) && text.length <= 512) return text;
+  throw new Error('must be an https: URL, or an http: one on loopback');
+}
+
+function audiences(text: string): string[] {
+  const names = text.split(',').map((name) => name.trim());
+  if (names.includes('')) throw new Error('must list audiences, separated by commas');
+  if (names.includes('account'))
+    throw new Error('must not be "account", which Keycloak gives to every client of a realm. Add an audience mapper');
+  return names;
+}
+
 const PARSERS = {
+  // The plugin sets these: what serverless-offline puts before a REST route, and where the console's parts are.
+  ROLEGATE_OFFLINE_ROOT: prefix,
+  ROLEGATE_LOGIN_PREFIX: prefix,
+  ROLEGATE_MANAGE_PREFIX: prefix,
+  ROLEGATE_CONSOLE_PREFIX: prefix,
   DATABASE_URL: parseDatabaseUrl,
   DATABASE_SECRET_ARN: arn,
   DATABASE_TIMEOUT_MS: whole(100, 600_000),
@@ -55,6 +84,10 @@ const PARSERS = {
   MAX_STALENESS_MS: whole(0, 3_600_000),
   ADMIN_ROLE: roleName,
   CORS_ORIGINS: origins,
+  OIDC_ISSUER: safeUrl,
+  OIDC_AUDIENCE: audiences,
+  OIDC_GROUPS_CLAIM: (text: string) => text.trim(),
+  OIDC_JWKS_URL: safeUrl,
   PORT: whole(1, 65_535),
 };
 
@@ -77,7 +110,26 @@ export function readSetting<N extends Name>(
 
 export type SecretSource = { value: string } | { arn: string };
 
+export interface ProviderSettings {
+  issuer: string;
+  audiences: readonly string[];
+  groupsClaim: string | undefined;
+  jwksUrl: string | undefined;
+}
+
+function readProvider(env: Environment): ProviderSettings | undefined {
+  const [issuer, audiences] = [readSetting('OIDC_ISSUER', env), readSetting('OIDC_AUDIENCE', env)];
+  const [groupsClaim, jwksUrl] = [readSetting('OIDC_GROUPS_CLAIM', env), readSetting('OIDC_JWKS_URL', env)];
+  if (issuer && audiences) return { issuer, audiences, groupsClaim, jwksUrl };
+  if (issuer)
+    throw new SettingError('OIDC_AUDIENCE', "is needed with OIDC_ISSUER, or any other application's tokens would do");
+  if (audiences || groupsClaim || jwksUrl)
+    throw new SettingError('OIDC_ISSUER', 'is not set, though other OIDC_ settings are');
+  return undefined;
+}
+
 export interface Settings {
+  provider: ProviderSettings | undefined;
   database: DatabaseTarget;
   databaseSecretArn: string | undefined;
   databaseTimeoutMs: number;
@@ -91,18 +143,26 @@ export interface Settings {
   corsOrigins: readonly string[];
 }
 
+/** The two that override what is stored with the rules. */
+export function readOverrides(env: Environment = process.env): Pick<Settings, 'rejectPublic' | 'ignoreCase'> {
+  return {
+    rejectPublic: readSetting('REJECT_PUBLIC_INVOCATIONS', env) ?? false,
+    ignoreCase: readSetting('IGNORE_PATH_CASE', env) ?? false,
+  };
+}
+
 export function readSettings(env: Environment = process.env): Settings {
   const database = readSetting('DATABASE_URL', env);
   if (!database) throw new SettingError('DATABASE_URL', 'is not set');
   return {
     database,
+    provider: readProvider(env),
     databaseSecretArn: readSetting('DATABASE_SECRET_ARN', env),
     databaseTimeoutMs: readSetting('DATABASE_TIMEOUT_MS', env) ?? 4000,
     jwtSecret: readSecret('JWT_SECRET', env),
     jwtSecretPrevious: readSecret('JWT_SECRET_PREVIOUS', env),
     tokenTtlSeconds: readSetting('TOKEN_TTL_SECONDS', env) ?? 3600,
-    rejectPublic: readSetting('REJECT_PUBLIC_INVOCATIONS', env) ?? false,
-    ignoreCase: readSetting('IGNORE_PATH_CASE', env) ?? false,
+    ...readOverrides(env),
     maxStalenessMs: readSetting('MAX_STALENESS_MS', env) ?? 0,
     adminRole: readSetting('ADMIN_ROLE', env) ?? 'ROLE_ADMIN',
     corsOrigins: readSetting('CORS_ORIGINS', env) ?? [],
@@ -115,11 +175,6 @@ function readSecret(name: 'JWT_SECRET' | 'JWT_SECRET_PREVIOUS', env: Environment
   if (value && arn) throw new SettingError(name, `and ${name}_ARN are both set: keep one`);
   if (value) return { value };
   return arn ? { arn } : undefined;
-}
-
-/** The environment, with `defaults` in place of what it leaves unset. */
-export function environment(defaults: Environment = {}): Environment {
-  return { ...process.env, ...Object.fromEntries(Object.entries(defaults).filter(([name]) => !process.env[name])) };
 }
 
 /** Where `npm start` and the command keep their data if DATABASE_URL is not set. */

@@ -15,8 +15,15 @@ export async function openDatabase(
     case 'data-api':
       return (await import('./drivers/data-api')).openDataApi(target, timeoutMs);
     case 'mysql': {
+      // Asked for at once, so that the answer travels while the driver loads. Later connections ask again.
+      let early = arn ? databaseCredentials(arn) : undefined;
+      early?.catch(() => {});
       const { openMysql } = await import('./drivers/mysql');
-      return openMysql(target, timeoutMs, async () => (arn ? databaseCredentials(arn) : target));
+      return openMysql(target, timeoutMs, async () => {
+        const credentials = early ?? (arn ? databaseCredentials(arn) : target);
+        early = undefined;
+        return credentials;
+      });
     }
   }
 }

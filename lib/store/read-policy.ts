@@ -1,11 +1,13 @@
 import { addTo } from '../base/groups';
 import { type Id, toId } from '../base/id';
+import type { Guarantee } from '../rules/guarantee';
 import { methodNames } from '../rules/methods';
 import { MAX_PATTERN_LENGTH } from '../rules/pattern';
-import { RESERVED_ROLES, type Role, tidy } from '../rules/roles';
+import { RESERVED_ROLES, type Role, roleOf, tidy } from '../rules/roles';
 import { byPrecedence } from '../rules/rule';
 import { asText, readPages } from './batches';
 import { DatabaseError } from './errors';
+import { readGuarantees, readSettingRows, type StoredSettings } from './policy-extras';
 import type { Sql } from './port';
 import { readRevision } from './revision';
 
@@ -25,7 +27,8 @@ export interface StoredRoles {
   namesOf(ids?: readonly Id[]): readonly string[];
 }
 
-export interface StoredPolicy extends StoredRoles {
+export interface StoredPolicy extends StoredRoles, StoredSettings {
+  guarantees: Guarantee[];
   revision: number;
   /** In order of precedence. */
   rules: StoredRule[];
@@ -65,12 +68,29 @@ export async function readRoles(sql: Sql): Promise<StoredRoles> {
   const namesOf = remembering((ids: readonly Id[] = []) => tidy(ids.flatMap((id) => names.get(id) ?? [])));
   const inherited = await readLinks(sql, 'rolegate_role_inheritance', 'rid', 'inherited_rid');
 
+  const groups = new Map<Id, string[]>();
+  for (const { rid, name } of await readPages<{ id: Id; rid: string; name: string }>(
+    sql,
+    'rolegate_role_group',
+    [asText('rid'), 'name'],
+    1700,
+  )) {
+    addTo(groups, toId(rid), name);
+  }
+
   const roles = new Map<string, Role>();
   for (const { id, name, label } of rows) {
     if (name === null || RESERVED_ROLES.has(name)) continue;
     const twin = roles.get(name);
-    const inherits = tidy([...(twin?.inherits ?? []), ...namesOf(inherited.get(id))]);
-    roles.set(name, { name, label: twin ? twin.label : label, inherits });
+    const inherits = [...(twin?.inherits ?? []), ...namesOf(inherited.get(id))];
+    roles.set(
+      name,
+      roleOf(name, {
+        label: twin ? twin.label : label,
+        inherits,
+        groups: [...(twin?.groups ?? []), ...(groups.get(id) ?? [])],
+      }),
+    );
   }
   return { roles: [...roles.values()], namesOf };
 }
@@ -111,7 +131,14 @@ export async function readPolicy(sql: Sql): Promise<StoredPolicy> {
     priority,
     roles: namesOf(grants.get(id)),
   }));
-  return { revision, rules: rules.sort(byPrecedence), roles, namesOf };
+  return {
+    revision,
+    rules: rules.sort(byPrecedence),
+    roles,
+    namesOf,
+    ...(await readSettingRows(sql)),
+    guarantees: await readGuarantees(sql),
+  };
 }
 
 /** Those with a `$` hold text. */
@@ -120,6 +147,9 @@ const FINGERPRINTED = {
   menu_role: 'id, mid, rid',
   role: 'id, $name',
   rolegate_role_inheritance: 'id, rid, inherited_rid',
+  rolegate_role_group: 'id, rid, $name',
+  rolegate_setting: '$name, $value',
+  rolegate_guarantee: 'id, $pattern, $methods, $only_roles, $always_roles',
 };
 
 /** Changes when the rules do, triggers or not. The server computes it, so the rules need not be sent. */

@@ -2,7 +2,7 @@ import { type Id, toId } from '../base/id';
 import { asText, list } from './batches';
 import { onFailure } from './errors';
 import { FLAG_COLUMNS, type FlagRow, isActive, stateOf } from './flags';
-import type { Sql } from './port';
+import type { Params, Sql } from './port';
 import { readRevision, revisionOf } from './revision';
 
 export interface Account {
@@ -16,45 +16,77 @@ export interface Account {
   roleIds: Id[];
 }
 
+/** How the database is asked about each kind of caller. */
+export type Lookup =
+  | { kind: 'user'; userId: Id; tokenId?: string }
+  | { kind: 'key'; hash: string }
+  | { kind: 'subject'; subjectId: string; tokenId?: string };
+
 export interface Session {
   revision: number;
-  /** Undefined unless the user exists and the token is not revoked. */
-  account: Account | undefined;
+  /** The user, if there is one. */
+  account?: Account | undefined;
+  /** Whether the token is revoked, or the subject is blocked or linked to a user who is gone. */
+  barred?: boolean;
+  /** For a key, when it expires. For a subject, when it was last signed out. */
+  until?: number | undefined;
+  keyId?: number | undefined;
 }
 
 interface SessionRow extends FlagRow {
   revision: number;
   username: string | null;
-  password: string | null;
   rid: string | null;
+  password?: string | null;
+  uid?: string | null;
+  barred?: number;
+  until?: number | null;
+  key_id?: number | null;
 }
 
-const SESSION = `SELECT v.revision, u.username, u.password, ${FLAG_COLUMNS}, ${asText('ur.rid')} FROM rolegate_revision v
-LEFT JOIN rolegate_revoked_token t ON t.id = :tokenId
-LEFT JOIN \`user\` u ON u.id = :userId AND t.id IS NULL 
-LEFT JOIN user_role ur ON ur.uid = u.id
-WHERE v.id = 1`;
+const sessionQuery = (columns: string, joins: string, userId: string): string =>
+  `SELECT v.revision, u.username, ${FLAG_COLUMNS}, ${asText('ur.rid')}, ${columns} FROM rolegate_revision v ${joins}
+   LEFT JOIN \`user\` u ON u.id = ${userId} LEFT JOIN user_role ur ON ur.uid = u.id WHERE v.id = 1`;
+const REVOKED = 'LEFT JOIN rolegate_revoked_token t ON t.id = :tokenId';
+
+const QUERIES = {
+  user: sessionQuery('u.password, t.id IS NOT NULL AS barred', REVOKED, ':userId'),
+  key: sessionQuery(
+    `${asText('k.uid')}, k.id AS key_id, k.expires_at AS \`until\``,
+    'LEFT JOIN rolegate_api_key k ON k.hash = :hash',
+    'k.uid',
+  ),
+  subject: sessionQuery(
+    `${asText('s.uid')}, t.id IS NOT NULL OR s.blocked <> 0 AS barred, s.signed_out_at AS \`until\``,
+    `${REVOKED} LEFT JOIN rolegate_subject s ON s.id = :subjectId`,
+    's.uid',
+  ),
+};
+
+function paramsOf(lookup: Lookup): Params {
+  if (lookup.kind === 'key') return { hash: lookup.hash };
+  const tokenId = lookup.tokenId ?? null;
+  return lookup.kind === 'user' ? { tokenId, userId: BigInt(lookup.userId) } : { tokenId, subjectId: lookup.subjectId };
+}
 
 /** The one query of a request: have the rules changed, and who is this caller now? */
-export async function readSession(sql: Sql, token: { userId: Id; tokenId?: string } | undefined): Promise<Session> {
-  if (!token) return { revision: await readRevision(sql), account: undefined };
-  const rows = await sql.query<SessionRow>(SESSION, { userId: BigInt(token.userId), tokenId: token.tokenId ?? null });
-  const [first] = rows;
-  const revision = revisionOf(first);
-  if (typeof first?.username !== 'string') return { revision, account: undefined };
-  const roleIds = rows
-    .map((row) => row.rid)
-    .filter((rid) => rid !== null)
-    .map(toId);
+export async function readSession(sql: Sql, lookup: Lookup | undefined): Promise<Session> {
+  if (!lookup) return { revision: await readRevision(sql) };
+  const rows = await sql.query<SessionRow>(QUERIES[lookup.kind], paramsOf(lookup));
+  const revision = revisionOf(rows[0]);
+  const { username, password = null, uid, barred, until, key_id: keyId, ...flags } = rows[0] as SessionRow;
+  const id = lookup.kind === 'user' ? lookup.userId : uid ? toId(uid) : undefined;
+  const roleIds = rows.flatMap(({ rid }) => (rid === null ? [] : toId(rid)));
+  const account =
+    id !== undefined && typeof username === 'string'
+      ? { id, username, password, active: isActive(stateOf(flags)), roleIds }
+      : undefined;
   return {
     revision,
-    account: {
-      id: token.userId,
-      username: first.username,
-      password: first.password,
-      active: isActive(stateOf(first)),
-      roleIds,
-    },
+    account,
+    barred: Number(barred) === 1 || (id !== undefined && !account),
+    until: until === null || until === undefined ? undefined : Number(until),
+    keyId: keyId ?? undefined,
   };
 }
 

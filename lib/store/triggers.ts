@@ -3,12 +3,21 @@ import { listNames } from './catalog';
 import { isFailure } from './errors';
 import type { Sql } from './port';
 
-const WATCHED = ['menu', 'menu_role', 'role', 'inheritance'];
+const WATCHED = ['menu', 'menu_role', 'role', 'inheritance', 'setting', 'guarantee', 'role_group'];
 
 /** All that the migrations make. They are listed here since a deployed function has no migration files. */
 export const TRIGGERS = [
   ...WATCHED.flatMap((table) => ['insert', 'update', 'delete'].map((event) => `${table}_${event}`)),
-  ...['role_cleanup', 'revision_clock', 'canary'],
+  ...[
+    'role_cleanup',
+    'group_cleanup',
+    'keys_delete',
+    'keys_insert',
+    'subjects_delete',
+    'subjects_insert',
+    'revision_clock',
+    'canary',
+  ],
 ].map((name) => `rolegate_${name}`);
 
 export interface TriggerFault {

@@ -115,6 +115,8 @@ export async function insertUser(sql: Sql, username: string): Promise<StoredUser
 /** For a user who goes, and for a new one: an adopted table may have links left from an earlier row with its id. */
 async function unlinkUser(sql: Sql, id: Id): Promise<void> {
   await executeIn(sql, 'DELETE FROM user_role WHERE uid IN', [id]);
+  await executeIn(sql, 'DELETE FROM rolegate_api_key WHERE uid IN', [id]);
+  await executeIn(sql, 'UPDATE rolegate_subject SET uid = NULL, blocked = 1 WHERE uid IN', [id]);
 }
 
 export async function deleteUser(sql: Sql, id: Id): Promise<void> {

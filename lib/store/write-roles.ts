@@ -23,6 +23,7 @@ const ROLE_LINKS = [
   'user_role WHERE rid',
   'rolegate_role_inheritance WHERE rid',
   'rolegate_role_inheritance WHERE inherited_rid',
+  'rolegate_role_group WHERE rid',
 ];
 
 /** For a role that goes, and for a new one: an adopted table may have links left from an earlier row with its id. */
@@ -64,19 +65,26 @@ export async function writeRoles(sql: Sql, before: Draft, after: Draft): Promise
     if (!old.has(name) || old.get(name)?.label === label) continue;
     await executeIn(sql, 'UPDATE `role` SET nameZh = :label WHERE id IN', idsOf(name), { label });
   }
-  const heirs = after.roles.filter(({ name, inherits }) => String(old.get(name)?.inherits ?? []) !== String(inherits));
-  await executeIn(
-    sql,
-    'DELETE FROM rolegate_role_inheritance WHERE rid IN',
-    heirs.flatMap(({ name }) => idsOf(name)),
-  );
-  const links = heirs.flatMap(({ name, inherits }) =>
-    inherits.map((other) => [...linkTo(idsOf, name), ...linkTo(idsOf, other)]),
-  );
-  await insertRows(
-    sql,
-    'rolegate_role_inheritance (rid, inherited_rid)',
-    links.filter((link) => link.length === 2),
-  );
+  for (const [field, table, column] of [
+    ['inherits', 'rolegate_role_inheritance', 'inherited_rid'],
+    ['groups', 'rolegate_role_group', 'name'],
+  ] as const) {
+    const changed = after.roles.filter(
+      (role) => JSON.stringify(old.get(role.name)?.[field] ?? []) !== JSON.stringify(role[field] ?? []),
+    );
+    await executeIn(
+      sql,
+      `DELETE FROM ${table} WHERE rid IN`,
+      changed.flatMap(({ name }) => idsOf(name)),
+    );
+    const links = changed.flatMap(({ name, [field]: others = [] }) =>
+      others.map((other) => [...linkTo(idsOf, name), ...(field === 'groups' ? [other] : linkTo(idsOf, other))]),
+    );
+    await insertRows(
+      sql,
+      `${table} (rid, ${column})`,
+      links.filter((link) => link.length === 2),
+    );
+  }
   return idsOf;
 }

@@ -1,10 +1,12 @@
 import fc from 'fast-check';
 import { lintRules } from '../../lib/analysis/lint';
-import { ANONYMOUS, preview, WITHOUT_ROLES } from '../../lib/analysis/preview';
-import { judge } from '../../lib/rules/decide';
+import { preview } from '../../lib/analysis/preview';
+
 import { compileDraft } from '../../lib/rules/draft';
 import { METHODS } from '../../lib/rules/methods';
-import { allPaths, matchingRules, pathOf, someMethods } from '../support/reference';
+import { admitsBy, allPaths, heldBy, matchingRules, pathOf, someMethods } from '../support/reference';
+
+const [ANONYMOUS, WITHOUT_ROLES] = ['anonymous callers', 'users with no role'];
 
 const rolesWith = (inherits) => [
   { name: 'A', label: null, inherits: inherits ? ['B'] : [] },
@@ -39,6 +41,23 @@ test('broken, mended and empty rules are reported', () => {
   expect(codes(compile(rules))).toEqual(['broken-rule /a/{', 'mended-pattern b/', 'no-roles /c']);
 });
 
+test('many roles are within the work limit too', () => {
+  const chain = Array.from({ length: 3000 }, (_, index) => ({
+    name: `R${index}`,
+    label: null,
+    inherits: [`R${index + 1}`],
+  }));
+  const policyOf = (shift) =>
+    compileDraft(
+      {
+        roles: chain,
+        rules: chain.map((_, id) => ({ id, pattern: `/${id}`, methods: [], roles: [`R${id + shift}`] })),
+      },
+      {},
+    );
+  expect(preview(policyOf(0), policyOf(1), 100_000).complete).toBe(false);
+});
+
 test('past the work limit, both stop and say so', () => {
   const tangled = of(...'abcdefghijklmnop'.split('').map((letter) => `/**/${letter}/**/${letter}/*`));
   expect(preview(of('/**'), tangled, 5000).complete).toBe(false);
@@ -61,7 +80,8 @@ const first = (rules, { method, path }) =>
 
 function changesBy(before, after, was, is) {
   const callers = [[ANONYMOUS], [WITHOUT_ROLES, []], ['A', ['A']], ['B', ['B']]];
-  const allowed = (policy, roles, rule) => judge(policy, roles && policy.inherit(roles), rule).outcome === 'allow';
+  const allowed = (policy, roles, rule) =>
+    rule ? admitsBy(rule.roles, '', '', roles, heldBy(policy, roles ?? [])) : policy.settings.unmatched === 'public';
   return callers.flatMap(([name, roles]) => {
     const now = allowed(after, roles, is);
     return now === allowed(before, roles, was) ? [] : `${now ? '+' : '-'}${name}`;
@@ -86,7 +106,8 @@ describe.each([
         const leaky = rules.filter(({ pattern }) =>
           table.some(({ path, matches }) => matches.length === 0 && first([{ pattern }], { path })),
         );
-        for (const { example } of findings) if (example) expect(first(rules, example)).toBeUndefined();
+        for (const { code, example } of findings)
+          if (code === 'methods-left-public') expect(first(rules, example)).toBeUndefined();
         expect(idle).toEqual(expect.arrayContaining(found('never-decides')));
         expect([...found('methods-left-public'), ...found('unproved')]).toEqual(
           expect.arrayContaining(leaky.map(({ id }) => id)),

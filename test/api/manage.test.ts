@@ -11,7 +11,7 @@ import { onEach } from '../support/needs';
 
 /** Calls the API as the administrator, and holds each answer against the schema that the OpenAPI document gives. */
 async function managed(driver) {
-  const app = await demoInstance(driver);
+  const app = await demoInstance(driver, { OIDC_ISSUER: 'https://issuer.invalid', OIDC_AUDIENCE: 'api' });
   const token = await app.tokenOf('admin');
   async function call(request, body, instance = app) {
     const answer = await instance.send(request, { token, body });
@@ -142,6 +142,32 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     ]);
   });
 
+  test('users are filtered by role and state, and many get or lose a role as one entry', async () => {
+    const api = await managed(driver);
+    const names = async (query) => (await api.call(`GET /manage/users?${query}`)).items.map(({ username }) => username);
+    const holders = (role, body) => api.call(`POST /manage/roles/${role}/holders`, body);
+    expect(await holders('ROLE_USER', { grant: [1, 2, 3] })).toMatchObject({ granted: 2, revoked: 0 });
+    await api.changeUser('PATCH', 2, { locked: true });
+    expect([
+      await names('role=ROLE_USER&state=active'),
+      await names('state=locked'),
+      await names('state=disabled'),
+    ]).toEqual([['admin', 'javaboy'], ['user'], []]);
+    expect(await holders('ROLE_USER', { revoke: [2, 3] })).toMatchObject({ revoked: 2 });
+    expect((await api.call('GET /manage/history/3')).differences.map(({ name }) => name).sort()).toEqual([
+      'javaboy',
+      'user',
+    ]);
+    expect([
+      (await holders('ROLE_ADMIN', { revoke: [1] })).code,
+      (await holders('ROLE_USER', { grant: [2, 99] })).code,
+    ]).toEqual(['last-administrator', 'not-found']);
+    expect([await names('role=ROLE_USER'), (await api.call('GET /manage/users?role=ROLE_USR')).status]).toEqual([
+      ['admin'],
+      404,
+    ]);
+  });
+
   test('the last working administrator cannot be removed by any route, or by two at once', async () => {
     const api = await managed(driver);
     for (const [method, body] of [
@@ -225,6 +251,16 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
   });
 });
 
+test('an answer that Lambda could not give is refused, with what to do', async () => {
+  const api = await managed('sqlite');
+  await api.db.execute(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 15000)
+    INSERT INTO menu (pattern) SELECT '/${'x'.repeat(400)}' || i FROM n`);
+  expect(await api.call('GET /manage/policy')).toMatchObject({
+    code: 'answer-too-large',
+    detail: expect.stringContaining('rolegate export'),
+  });
+});
+
 test('the OpenAPI document is that of the routes', () => {
   // To renew the file: npx tsx scripts/openapi.ts
   const document = JSON.parse(readFileSync(join(ROOT, 'docs/openapi.json'), 'utf8'));
@@ -246,7 +282,16 @@ test('each route gives an answer that fits the document', async () => {
     ['POST /manage/history/1/rollback'],
     ['POST /manage/users', { username: 'new', password: 'hunter22' }],
     ['PATCH /manage/users/4', { locked: true }],
+    ['POST /manage/roles/ROLE_USER/holders', { grant: [4] }],
+    ['POST /manage/keys', { user: 'new' }],
+    ['PATCH /manage/subjects', { subject: 'a|b', user: 'new' }],
+    ['GET /manage/keys'],
+    ['GET /manage/subjects'],
+    ['DELETE /manage/keys/1'],
     ['DELETE /manage/users/4'],
+    ['PATCH /manage/settings', { unmatched: 'deny' }],
+    ['POST /manage/edits', { edits: [{ op: 'add-guarantee', pattern: '/admin/**', only: ['ROLE_ADMIN'] }] }],
+    ...['settings', 'guarantees', 'reach?user=user'].map((path) => [`GET /manage/${path}`]),
     ...['rules', 'roles', 'policy', 'users', 'users/1', 'check?method=GET&path=/a', 'lint', 'history', 'history/1'].map(
       (path) => [`GET /manage/${path}`],
     ),

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { newFolder } from '../support/cleanup';
 import { demoDatabase } from '../support/database';
 import { startInstance } from '../support/instance';
 import { ROOT } from '../support/machine';
-import { commandOn, fileWith } from '../support/run';
+import { commandOn, fileWith, run } from '../support/run';
 
 let url;
 let db;
@@ -113,6 +113,88 @@ test('the first administrator is added to an empty database, and users are manag
   expect(await json('user revoke first ROLE_ADMIN')).toMatchObject({ roles: [] });
   await rolegate('user remove first');
   expect((await json('user list')).items).toMatchObject([{ username: 'second' }]);
+});
+
+test('a rule that would be dead is told where to go, and --before puts it there', async () => {
+  const add = 'rule add /user/audit/** --roles ROLE_ADMIN';
+  expect((await rolegate(`${add} --dry-run`)).stdout).toMatch(
+    /Lint would then find:.*Can never decide.*\(--before 2\)/s,
+  );
+  expect(await json(`${add} --before 2 --yes`)).toMatchObject({ findings: [], applied: true });
+  await rolegate('rule edit 3 --before 1 --yes');
+  expect((await json('rule list')).items.map(({ id }) => id)).toEqual([3, 1, 4, 2]);
+});
+
+test.each([
+  ['/api/v1/.*', 'doubtful-pattern'],
+  ['/api/*', 'deeper-paths-public'],
+])('the preview of %s warns: %s', async (pattern, code) => {
+  expect((await json(`rule add ${pattern} --roles ROLE_USER --dry-run`)).findings).toMatchObject([{ code }]);
+});
+
+test.each([
+  ['rule add /orders/:id --yes', 'write /orders/{id}'],
+  ['rule edit 3 --revoke ROLE_GEUST --yes', 'There is no role ROLE_GEUST'],
+  ['rule add /a --before 9 --yes', 'no rule with id 9'],
+  ['check GET https://api.example.com/admin/x', 'Give the path alone'],
+  ['check GET /a --role ROLE_GEUST', 'no role "ROLE_GEUST"'],
+  ['settings --unmatched closed --yes', 'unmatched'],
+  ['subject block someone', 'Set OIDC_ISSUER'],
+])('%s is an error: %s', async (command, message) => {
+  expect(await rolegate(command)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+});
+
+test('revoking a role that gets in by inheritance is an error, since it would change nothing', async () => {
+  await rolegate('role edit ROLE_GUEST --inherits ROLE_USER --yes');
+  expect((await rolegate('rule edit 2 --revoke ROLE_GUEST --yes')).stderr).toMatch('since it inherits ROLE_USER');
+});
+
+test('--yes does not save what could not be previewed whole', async () => {
+  const rules = [...'abcdefghijklmnopqrstuvwxyz'].map((letter) => ({
+    pattern: `/**/${letter}/**/${letter}/*`,
+    roles: [],
+  }));
+  await rolegate('rule add /** --yes');
+  const file = fileWith(JSON.stringify({ rules }));
+  expect(await rolegate(['apply', file, '--yes'])).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('--allow-incomplete'),
+  });
+  expect((await json('rule list')).total).toBe(4);
+});
+
+test('settings are stored with the rules, previewed, exported and rolled back', async () => {
+  const app = await startInstance(url);
+  expect((await rolegate('check GET /Admin/x')).stdout).toMatch(/DENY \(401\).*with case ignored/s);
+  expect((await rolegate('settings --unmatched deny --allow-encoded %; --yes')).stdout).toMatch(
+    /Lose access: anonymous callers/,
+  );
+  expect([await app.status('/hello'), await app.status('/user/a%3Bb', await app.tokenOf('user'))]).toEqual([401, 200]);
+  expect((await json('export')).settings).toEqual({ unmatched: 'deny', allowEncoded: ['%', ';'] });
+  expect((await rolegate('plan -', (await rolegate('export')).stdout)).stdout).toBe('No changes.\n');
+  await rolegate(['apply', fileWith('rules: []'), '--yes']);
+  expect((await rolegate('settings')).stdout).toMatch('unmatched: deny');
+  await rolegate('rollback 1 --before --yes');
+  expect([await app.status('/hello'), Object.keys(await json('export'))]).toEqual([200, ['roles', 'rules']]);
+
+  await db.execute("INSERT INTO rolegate_setting (name, value) VALUES ('unmached', 'deny')");
+  expect([await app.status('/hello'), (await json('lint')).findings[0].code]).toEqual([401, 'bad-setting']);
+});
+
+test('.env is read, the real environment wins, and a change names its database', async () => {
+  const cwd = dirname(fileWith(`OTHER="a\nDATABASE_URL=no"\nexport DATABASE_URL="${url}" # ours\n`, '.env'));
+  const inFolder = (args, env) => run(process.execPath, [join(ROOT, 'dist/cli.js'), ...args.split(' ')], { cwd, env });
+  expect((await inFolder('rule add /a --yes')).stdout).toContain(`Database: ${url}`);
+  expect((await inFolder('migrate', { DATABASE_URL: 'sqlite:other.db' })).stdout).toMatch(
+    /Database: sqlite:.*other\.db/,
+  );
+});
+
+test('a role is given to many users and taken from all who have it', async () => {
+  expect(await json('role grant ROLE_GUEST admin user')).toMatchObject({ granted: 2 });
+  expect((await json('user list --role ROLE_GUEST --state active')).total).toBe(3);
+  expect(await json('role revoke ROLE_GUEST --holders-of ROLE_GUEST')).toMatchObject({ revoked: 3 });
+  expect((await json('history')).total).toBe(2);
 });
 
 test('stored text cannot steer the terminal', async () => {

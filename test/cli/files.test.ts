@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { demoDatabase } from '../support/database';
 import { ROOT } from '../support/machine';
@@ -40,6 +41,11 @@ describe('a rules file', () => {
     ['rules:\n  - { pattern: /a/{id}, roles: [] }', 'needs quotes'],
     ['rules: []\nrules: []', 'line 2: this key is given twice'],
     ['rules: []\n---\nrules: []', 'more than one document'],
+    ['settings: { unmatched: Deny }\nrules: []', 'line 1: settings.unmatched'],
+    ['settings: { allowEncoded: [%] }\nrules: []', 'need quotes'],
+    ['rules: []\nguarantees:\n  - { pattern: /a }', 'line 3: The guarantee "/a" promises nothing'],
+    ['rules: []\nguarantees:\n  - { pattern: /a, only: [ROLE_USR] }', 'line 3: The guarantee "/a" names the role'],
+    ['rules:\n  - { pattern: /a, roles: [IS_OWNER] }', 'line 2: The rule "/a" has a broken pattern: IS_OWNER needs'],
     ['', 'line 1: the file is empty'],
     ['```yaml\nrules: []\n```', 'Remove the Markdown fence'],
     ['// ours\n{ "rules": [] }', 'A comment starts with #'],
@@ -51,6 +57,13 @@ describe('a rules file', () => {
     });
   });
 
+  test.each([
+    ['rules', `rules:\n${'  - { pattern: /a, roles: [] }\n'.repeat(200_001)}{ not parsed`],
+    ['roles', `rules: []\nroles:\n${Array.from({ length: 10_001 }, (_, index) => `  R${index}:`).join('\n')}`],
+  ])('with too many %s is refused by its limit', async (what, content) => {
+    expect((await rolegate(['plan', fileWith(content)])).stderr).toMatch(new RegExp(`at most \\d+ ${what}`));
+  });
+
   test('that is exported from awkward rows changes nothing either', async () => {
     const { url, db } = await demoDatabase('sqlite');
     for (const text of [
@@ -60,6 +73,8 @@ describe('a rules file', () => {
       '/a # b',
       '/{',
       'null',
+      '__proto__',
+      '<<',
       '123',
       '/a\nb',
       '/\u2028\u0085\u007f',
@@ -113,6 +128,90 @@ functions:
       'unproved b',
       'uncovered-route * /report',
     ]);
+  });
+
+  test.each([
+    ['false-alarms', ['unproved GET /pets', 'uncovered-route POST /pets']],
+    ['looks-like-ours', ['no-authorizer DELETE /users/me', 'no-authorizer ANY /shop/manage/{proxy+}']],
+    [
+      'openapi-authorizers',
+      ['authorizer-misconfigured GET /pets', 'no-authorizer DELETE /pets', 'uncovered-route GET /pets'],
+    ],
+    ['openapi-base-path', ['unproved base path /api', 'uncovered-route GET /pets']],
+    [
+      'other-ways-in',
+      ['a (function URL)', 'b (load balancer)', 'c (WebSocket)', 'POST /admin/pay (state machine pay)'].map(
+        (name) => `no-authorizer ${name}`,
+      ),
+    ],
+  ])('names every way in of %s', async (name, expected) => {
+    expect(await findings(join(ROOT, `test/cases/routes/${name}.yml`))).toEqual(expected);
+  });
+
+  test('judges under the base path that it is given', async () => {
+    const { stdout } = await rolegate([
+      'lint',
+      '--routes',
+      join(ROOT, 'test/cases/routes/openapi-base-path.yml'),
+      '--base-path',
+      '/api',
+    ]);
+    expect(stdout).toMatch(/^GET \/api\/pets {2}\[uncovered-route/m);
+  });
+
+  test("knows rolegate's own routes by what they run, and reports a preflight that would get 401", async () => {
+    const file = fileWith(`
+functions:
+  gate: { handler: gate.check }
+  a: { handler: gate.signIn, events: [http: POST /session] }
+  b: { handler: gate.login, events: [http: POST /login] }
+  c:
+    handler: c.handler
+    events:
+      - http: { method: any, path: 'user/{proxy+}', authorizer: &gate { name: gate, type: request, resultTtlInSeconds: 0 } }
+      - http: { method: any, path: 'admin/{proxy+}', authorizer: *gate, cors: true }
+      - http: { method: get, path: admin, authorizer: { name: theirs, type: request, resultTtlInSeconds: 0 } }
+  theirs: { handler: theirs.handler }
+`);
+    writeFileSync(join(file, '../theirs.js'), 'exports.handler = () => {};');
+    writeFileSync(
+      join(file, '../gate.js'),
+      "exports.check = require('rolegate/authorizer').handler;\nexports.signIn = require('rolegate/login').handler;\nexports.login = () => {};",
+    );
+    expect(await findings(file)).toEqual([
+      'no-authorizer POST /login',
+      'unproved GET /admin',
+      'preflight-refused ANY /user/{proxy+}',
+    ]);
+  });
+
+  test('reads SAM', async () => {
+    const file = fileWith(`
+Transform: AWS::Serverless-2016-10-31
+Globals: { Api: { Auth: { DefaultAuthorizer: Gate, Authorizers: { Gate: { FunctionArn: !GetAtt Gate.Arn, FunctionPayloadType: REQUEST } } } } }
+Resources:
+  Pets:
+    Type: AWS::Serverless::Function
+    Properties:
+      FunctionUrlConfig: { AuthType: NONE }
+      Events:
+        A: { Type: Api, Properties: { Method: get, Path: /pets } }
+        B: { Type: Api, Properties: { Method: get, Path: /admin/a, Auth: { Authorizer: NONE } } }
+        C: { Type: HttpApi }
+  Raw: { Type: AWS::ApiGateway::Method }
+`);
+    expect(await findings(file)).toEqual([
+      'no-authorizer Pets (function URL)',
+      'authorizer-misconfigured GET /pets',
+      'no-authorizer GET /admin/a',
+      'no-authorizer ANY $default',
+      'unproved Raw (AWS::ApiGateway::Method)',
+      'uncovered-route GET /pets',
+    ]);
+  });
+
+  test('says what to do with a serverless.ts', async () => {
+    expect((await rolegate(['lint', '--routes', fileWith('', 'serverless.ts')])).stderr).toMatch('serverless print');
   });
 
   test('reads OpenAPI', async () => {

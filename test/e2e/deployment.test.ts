@@ -1,18 +1,16 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { unzipSync } from 'fflate';
+import { join } from 'node:path';
 import { secretArn, serveSecrets } from '../support/aws-server';
 import { copyOfCheckout } from '../support/checkout';
-import { newFolder } from '../support/cleanup';
 import { CLUSTER_ARN, dataApiUrl } from '../support/data-api-server';
 import { demoDatabase } from '../support/database';
 import { restEvent } from '../support/events';
 import { SECRET, startInstance } from '../support/instance';
+import { invoke, templateAt, templateFaults, unzipped } from '../support/lambda';
 import { withMysql } from '../support/needs';
-import { mustRun, run } from '../support/run';
+import { run } from '../support/run';
 
 const JWT_SECRET_ARN = secretArn('key');
-const VPC = { VPC_SUBNET_IDS: 'subnet-1,subnet-2', VPC_SECURITY_GROUP_IDS: 'sg-1' };
+const VPC = { VPC_SUBNET_IDS: 'subnet-0a1b2c3d,subnet-1a1b2c3d', VPC_SECURITY_GROUP_IDS: 'sg-0a1b2c3d' };
 
 let cwd;
 beforeAll(async () => {
@@ -39,23 +37,10 @@ test.each([
   expect(stdout + stderr).not.toContain('hunter2');
 });
 
-/** Unzips a function somewhere with no node_modules, and runs it as Lambda would, with only its own settings. */
-async function invoke(name, { Handler, Environment }, events) {
-  const folder = newFolder();
-  const files = unzipSync(readFileSync(join(cwd, '.serverless', `${name}.zip`)));
-  expect(Object.keys(files).filter((file) => !/^build\/.*\.js$/.test(file))).toEqual([]);
-  for (const [file, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, file)), { recursive: true });
-    writeFileSync(join(folder, file), content);
-  }
-  const [file, handler] = Handler.split('.');
-  const script = `(async () => {
-    for (const event of ${JSON.stringify(events)}) {
-      console.log('=' + JSON.stringify(await require('./${file}').${handler}(event).catch((error) => error.message)));
-    }
-  })()`;
-  const output = await mustRun(process.execPath, ['-e', script], { cwd: folder, env: Environment?.Variables });
-  return output.match(/^=.*/gm).map((line) => JSON.parse(line.slice(1)));
+function invokeZipped({ Properties }, events) {
+  const { folder, names } = unzipped(join(cwd, '.serverless', Properties.Code.S3Key.split('/').at(-1)));
+  expect(names.filter((file) => !/^build\/.*\.m?js$/.test(file))).toEqual([]);
+  return invoke(folder, Properties, events);
 }
 
 withMysql('serverless package', () => {
@@ -70,13 +55,10 @@ withMysql('serverless package', () => {
     const env = { JWT_SECRET_ARN, ...(driver === 'mysql' ? viaVpc : { DATABASE_URL: url }) };
     expect(await packageWith(env)).toMatchObject({ status: 0, stderr: expect.not.stringContaining('Warning') });
 
-    const template = readFileSync(join(cwd, '.serverless/cloudformation-template-update-stack.json'), 'utf8');
-    const { Resources } = JSON.parse(template);
-    const all = (type) =>
-      Object.values(Resources)
-        .filter(({ Type }) => Type === `AWS::${type}`)
-        .map(({ Properties }) => Properties);
-    expect(template).not.toMatch(/"JWT_SECRET"|password|resolve:secretsmanager/i);
+    const path = join(cwd, '.serverless/cloudformation-template-update-stack.json');
+    const { text, Resources, all } = templateAt(path);
+    expect(await templateFaults(path)).toEqual([]);
+    expect(text.replace(/MePassword|"password"/g, '')).not.toMatch(/"JWT_SECRET"|password|resolve:secretsmanager/i);
 
     const [authorizer] = all('ApiGateway::Authorizer');
     expect(authorizer).toMatchObject({ Type: 'REQUEST', AuthorizerResultTtlInSeconds: 0 });
@@ -91,19 +73,27 @@ withMysql('serverless package', () => {
     for (const lambda of all('Lambda::Function')) {
       const usesDatabase = /authorizer|login|manage/.test(lambda.Handler);
       expect(lambda).toMatchObject({ Runtime: 'nodejs24.x', Architectures: ['arm64'] });
-      expect(lambda.Role['Fn::GetAtt'][0]).toBe(usesDatabase ? 'IamRoleLambdaExecution' : 'LogsOnlyRole');
+      expect(JSON.stringify(Resources[lambda.Role['Fn::GetAtt'][0]]).includes('secretsmanager')).toBe(usesDatabase);
       expect(lambda.VpcConfig?.SubnetIds).toEqual(
-        usesDatabase && driver === 'mysql' ? ['subnet-1', 'subnet-2'] : undefined,
+        usesDatabase && driver === 'mysql' ? ['subnet-0a1b2c3d', 'subnet-1a1b2c3d'] : undefined,
       );
     }
     const statements = all('IAM::Role').flatMap(({ Policies }) => Policies[0].PolicyDocument.Statement);
     const dataApi = ['ExecuteStatement', 'BeginTransaction', 'CommitTransaction', 'RollbackTransaction'].map(
       (name) => `rds-data:${name}`,
     );
-    expect(statements.filter(({ Action }) => !Action.every((name) => name.startsWith('logs:')))).toEqual([
-      { Effect: 'Allow', Action: ['secretsmanager:GetSecretValue'], Resource: [JWT_SECRET_ARN, secretArn('database')] },
-      ...(driver === 'mysql' ? [] : [{ Effect: 'Allow', Action: dataApi, Resource: [CLUSTER_ARN] }]),
-    ]);
+    expect(statements.filter(({ Action }) => !Action.every((name) => name.startsWith('logs:')))).toEqual(
+      Array(3)
+        .fill([
+          {
+            Effect: 'Allow',
+            Action: ['secretsmanager:GetSecretValue'],
+            Resource: [JWT_SECRET_ARN, secretArn('database')],
+          },
+          ...(driver === 'mysql' ? [] : [{ Effect: 'Allow', Action: dataApi, Resource: [CLUSTER_ARN] }]),
+        ])
+        .flat(),
+    );
 
     await db.execute('UPDATE menu SET pattern = :pattern WHERE id = 2', { pattern: '/{area:user|member}/**' });
     const token = await (await startInstance(url)).tokenOf('user');
@@ -112,7 +102,7 @@ withMysql('serverless package', () => {
       restEvent('/admin/hello', { token }),
       restEvent('/admin/hello'),
     ];
-    const answers = await invoke('authorizer', Resources.AuthorizerLambdaFunction.Properties, events);
+    const answers = await invokeZipped(Resources.AuthorizerLambdaFunction, events);
     expect(answers.map((answer) => answer.context?.username ?? answer.context?.reason ?? answer)).toEqual([
       'user',
       'missing-role',
@@ -120,12 +110,11 @@ withMysql('serverless package', () => {
     ]);
     for (const [name, path, statusCode] of [
       ['Login', '/me', 200],
-      ['Manage', '/manage/rules', 403],
-      ['Console', '/console', 200],
+      ['RolegateManage', '/manage/rules', 403],
+      ['RolegateConsole', '/console', 200],
       ['Hello', '/hello', 200],
     ]) {
-      const { Properties } = Resources[`${name}LambdaFunction`];
-      expect(await invoke(name.toLowerCase(), Properties, [restEvent(path, { token })])).toMatchObject([
+      expect(await invokeZipped(Resources[`${name}LambdaFunction`], [restEvent(path, { token })])).toMatchObject([
         { statusCode },
       ]);
     }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { devDependencies } from '../../package.json';
 import { copyOfCheckout } from '../support/checkout';
 import { later, newFolder } from '../support/cleanup';
-import { SECRET } from '../support/instance';
+
 import { ROOT } from '../support/machine';
 import { startServer } from '../support/offline';
 import { mustRun } from '../support/run';
@@ -35,21 +35,26 @@ test.each([
     const cwd = newFolder();
     // Each of the example's files is a code block under its name.
     const files = [...MANUAL.matchAll(/^`([\w.]+)`.*:\n\n```\w+\n([\s\S]*?)```/gm)];
-    expect(files.map(([, name]) => name)).toEqual(['gate.js', 'reports.js', 'serverless.yml']);
+    expect(files.map(([, name]) => name)).toEqual(['serverless.yml', 'reports.js']);
     for (const [, name, content] of files) writeFileSync(join(cwd, name), content);
     writeFileSync(join(cwd, 'package.json'), '{}');
     const tools = ['serverless', 'serverless-offline', '@types/node'].map((name) => `${name}@${devDependencies[name]}`);
     await mustRun('npm', ['install', await source(), ...tools], { cwd, env });
 
+    const command = 'npx --no serverless offline start --host 127.0.0.1 --httpPort $PORT --lambdaPort 0';
+    const server = await startServer({}, { cwd, command, prefix: '/dev' });
+    later(server.stop);
+    expect(server.output()).toMatch(/npx rolegate user add NAME --role ROLE_ADMIN.*every URL is public/s);
     const rolegate = (args) => mustRun('npx', ['--no', 'rolegate', ...args.split(' ')], { cwd });
     expect(await rolegate('migrate --demo')).toContain('Loaded the demo data');
     await rolegate('rule add /reports/** --roles ROLE_USER --yes');
-    const command = 'npx --no serverless offline start --host 127.0.0.1 --httpPort $PORT --lambdaPort 0';
-    const server = await startServer(
-      { DATABASE_URL: 'sqlite:.rolegate/rolegate.db', JWT_SECRET: SECRET },
-      { cwd, command, prefix: '/dev' },
-    );
-    later(server.stop);
+    const onHttpApi = async (name) =>
+      (
+        await fetch(server.url.replace('/dev', '/reports/7/summary'), {
+          headers: name && { Authorization: `Bearer ${await server.tokenOf(name)}` },
+        })
+      ).status;
+    expect([await onHttpApi(), await onHttpApi('javaboy'), await onHttpApi('user')]).toEqual([401, 403, 200]);
     const response = await fetch(`${server.url}/reports/7`, {
       headers: { Authorization: `Bearer ${await server.tokenOf('user')}` },
     });
@@ -67,7 +72,8 @@ test.each([
       join(cwd, 'typed.mts'),
       `import { type Caller, compileRules, getCaller } from 'rolegate';
      import { handler } from 'rolegate/authorizer';
-     const caller: Caller | undefined = getCaller({ requestContext: { authorizer: { userId: '1', username: 'a', roles: '' } } });
+     import { asCaller } from 'rolegate/testing';
+     const caller: Caller | undefined = getCaller(asCaller({}, { username: 'a', roles: [] }));
      // @ts-expect-error A rule needs roles.
      export const wrong = () => compileRules([{ id: 1, pattern: '/a' }]);
      console.log(compileRules([{ id: 7, pattern: '/a/**', roles: [] }]).find('GET', '/a/b')?.id, caller?.username, handler.length);`,

@@ -8,6 +8,7 @@ import { SECRET, startInstance } from '../support/instance';
 import { waitFor } from '../support/machine';
 import { startServer } from '../support/offline';
 import { mustRun } from '../support/run';
+import { served, serviceWith } from '../support/service';
 import { TUTORIAL_TABLE, tableOf } from '../support/tutorial';
 
 const REST = {
@@ -72,6 +73,27 @@ test('a --stage that serverless-offline does not tell of is refused, with the fi
   const { server } = await serve(REST, '--stage prod', '/prod');
   expect(await server.status('/admin/hello')).toBe(401);
   await waitFor(() => server.output().includes('Set provider.stage'), server.output, 10_000);
+});
+
+test('the four handlers work as the first release wired them by hand, with the plugin or without', async () => {
+  const parts = ['authorizer', 'login', 'manage', 'console'];
+  const functions = {
+    authorizer: { handler: 'gate.authorizer' },
+    login: { handler: 'gate.login', events: [{ http: 'POST /login' }, { http: 'GET /me' }] },
+    manage: { handler: 'gate.manage', events: [{ http: 'ANY /manage/{proxy+}' }] },
+    console: { handler: 'gate.console', events: [{ http: 'GET /console' }] },
+    app: { handler: 'app.handler', events: [REST] },
+  };
+  const files = { 'gate.js': parts.map((part) => `exports.${part} = require('rolegate/${part}').handler;`).join('\n') };
+  const env = { DATABASE_URL: (await demoDatabase('sqlite')).url, JWT_SECRET: SECRET };
+  for (const plugins of [['serverless-offline'], ['rolegate/serverless', 'serverless-offline']]) {
+    const server = await served(serviceWith({ plugins, functions }, files), env, '--localEnvironment', '/dev');
+    expect(await tableOf(server)).toEqual(TUTORIAL_TABLE);
+    expect([
+      await server.status('/manage/rules', await server.tokenOf('admin')),
+      await server.status('/console'),
+    ]).toEqual([200, 200]);
+  }
 });
 
 describe("with rolegate's own serverless.yml", () => {

@@ -136,6 +136,39 @@ describe.each([
   });
 });
 
+test('case is ignored as well only where the back end does its own routing', async () => {
+  const events = [restEvent('/Admin/x'), httpApiEvent('/Admin/x'), restEvent('/Admin/x', { route: '/Admin/{id}' })];
+  const statuses = events.map((event) => statusOf(app.authorize(event), event.version ? 'http' : 'rest'));
+  expect(await Promise.all(statuses)).toEqual([401, 401, 200]);
+});
+
+test.each(['100%25%20done.png', 'a%3Bb.docx', 'CORP%5Cname', 'arn:aws:iam::1:role%2Fx'])(
+  'with allowEncoded, /user/%s is judged by its rule under a stage, however the gateway passes it on',
+  async (sent) => {
+    const open = await demoInstance();
+    await open.db.execute('INSERT INTO rolegate_setting (name, value) VALUES (:name, :value)', {
+      name: 'allowEncoded',
+      value: '% ; \\ /',
+    });
+    const plain = decodeURIComponent(sent);
+    for (const [name, status] of [
+      ['user', 200],
+      ['javaboy', 403],
+    ]) {
+      const options = { token: await open.tokenOf(name), prefix: '/prod' };
+      for (const event of [
+        restEvent(`/user/${sent}`, options),
+        restEvent(`/user/${sent}`, { ...options, route: '/user/{id}', parameters: { id: sent } }),
+        restEvent(`/user/${sent}`, { ...options, parameters: { proxy: `user/${plain}` } }),
+        httpApiEvent(`/user/${plain}`, options),
+        httpApiEvent(`/user/${plain}`, { ...options, route: '/{area}/{id}', parameters: { area: 'user', id: plain } }),
+      ]) {
+        expect([event, await statusOf(open.authorize(event)), open.logs.at(-1).rule]).toEqual([event, status, 2]);
+      }
+    }
+  },
+);
+
 test('a path that an HTTP API has decoded already is judged under both readings', async () => {
   expect(await app.status('/code/%41', tokens.user)).toBe(200);
   expect(await statusOf(app.authorize(httpApiEvent('/code/%41', { token: tokens.user })), 'http')).toBe(403);
@@ -149,6 +182,11 @@ test.each([
     'a decoded slash in a parameter',
     httpApiEvent('/admin/x/open/y', { route: '/{area}/{id}', parameters: { area: 'admin', id: 'x/open/y' } }),
   ],
+  [
+    'an empty parameter',
+    httpApiEvent('/admin/', { prefix: '/prod', route: '/{area}/{id}', parameters: { area: 'admin', id: '' } }),
+  ],
+  ['a missing one', restEvent('/admin/', { prefix: '/prod', route: '/{area}/{id}', parameters: { area: 'admin' } })],
   ['no route', { ...restEvent('/hello'), resource: undefined }],
   ['a stage that is not in the path', { ...httpApiEvent('/hello', { prefix: '/prod' }), rawPath: '/hello' }],
 ])('with %s the path is unknown, and denied', async (_, event) => {
@@ -165,7 +203,7 @@ test.each([
 
 test('serverless-offline cutting its stage out of a route does not hide the route', () => {
   const event = offline(restEvent('/devices/1', { route: 'ices/{id}', parameters: { id: '1' } }));
-  expect(readAuthorizerEvent(event).readings).toEqual([{ method: 'GET', path: '/devices/1' }]);
+  expect(readAuthorizerEvent(event).readings([])).toEqual([{ method: 'GET', path: '/devices/1', selfRouted: false }]);
 });
 
 test.each([
@@ -189,7 +227,7 @@ test('any event is read, or refused with the documented error', () => {
     fc.property(fc.oneof(fc.anything(), damaged, damaged), (event) => {
       let result;
       try {
-        result = readAuthorizerEvent(event).readings[0].method;
+        result = readAuthorizerEvent(event).readings([])[0].method;
       } catch (error) {
         result = error instanceof EventError ? 'refused' : error;
       }

@@ -1,5 +1,5 @@
 import jwt from 'jsonwebtoken';
-import { MAX_CACHED_CALLERS } from '../../lib/access/situation-cache';
+import { MAX_RECENT_CALLERS } from '../../lib/access/recent-callers';
 import { hashPassword } from '../../lib/identity/passwords';
 import { restEvent } from '../support/events';
 import { demoInstance, SECRET, startInstance } from '../support/instance';
@@ -137,7 +137,7 @@ describe('with MAX_STALENESS_MS', () => {
   test('the caller cache is bounded', async () => {
     const app = await demoInstance('sqlite', { MAX_STALENESS_MS: '600000' });
     const [user] = await app.db.query('SELECT id, password FROM `user` WHERE id = 2');
-    const tokens = Array.from({ length: MAX_CACHED_CALLERS + 1 }, () =>
+    const tokens = Array.from({ length: MAX_RECENT_CALLERS + 1 }, () =>
       app.services.tokens.issue(user, Date.now(), 600),
     );
     for (const token of tokens) await app.status('/user/hello', token);

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { REASONS } from '../../lib/manage/explain';
-import { decide } from '../../lib/rules/decide';
+import { decide, holderOf } from '../../lib/rules/decide';
 import { readPath } from '../../lib/rules/path';
 import { compilePolicy } from '../../lib/rules/policy';
 
@@ -13,7 +13,7 @@ const policyOf = (rules, options) =>
   compilePolicy({ rules, roles: ROLES }, { rejectPublic: false, ignoreCase: false, ...options });
 const outcomes = (policy, path) =>
   [undefined, [], ['INTERN'], ['BOSS']].map(
-    (roles) => decide(policy, roles && policy.inherit(roles), { method: 'GET', path }).outcome,
+    (roles) => decide(policy, roles && holderOf(policy, roles), { method: 'GET', path }).outcome,
   );
 
 test.each([
@@ -35,6 +35,126 @@ test.each([
 test('no rule means public, unless that is rejected', () => {
   expect(outcomes(policyOf([]), '/x')).toEqual(['allow', 'allow', 'allow', 'allow']);
   expect(outcomes(policyOf([], { rejectPublic: true }), '/x')).toEqual(['unauthenticated', 'deny', 'deny', 'deny']);
+});
+
+const withSettings = (settings, rules, guarantees = []) =>
+  compilePolicy(
+    {
+      rules: rules.map(([pattern, ...roles], id) => ({ id, pattern, roles })),
+      roles: ROLES,
+      guarantees,
+      settings: { unmatched: 'public', pathCase: 'both', allowEncoded: [], ...settings },
+    },
+    {},
+  );
+
+test('unmatched: signed-in keeps out only the anonymous', () => {
+  expect(outcomes(withSettings({ unmatched: 'signed-in' }, []), '/x')).toEqual([
+    'unauthenticated',
+    'allow',
+    'allow',
+    'allow',
+  ]);
+});
+
+test.each([
+  ['both', true, ['unauthenticated', 'unauthenticated']],
+  ['both', false, ['allow', 'unauthenticated']],
+  ['exact', true, ['allow', 'unauthenticated']],
+  ['ignore', false, ['unauthenticated', 'allow']],
+])(
+  'with pathCase %s, where the back end routes: %s, /Api/x and /api/OPEN give %j',
+  (pathCase, selfRouted, expected) => {
+    const policy = withSettings({ pathCase }, [
+      ['/api/open', 'IS_AUTHENTICATED_ANONYMOUSLY'],
+      ['/api/**', 'BOSS'],
+    ]);
+    expect(
+      ['/Api/x', '/api/OPEN'].map((path) => decide(policy, undefined, { method: 'GET', path, selfRouted }).outcome),
+    ).toEqual(expected);
+  },
+);
+
+describe('with allowEncoded', () => {
+  const rules = [
+    ['/admin/**', 'BOSS'],
+    ['/files/*.pdf', 'BOSS'],
+    ['/user/secret', 'BOSS'],
+    ['/pair/*/*/end', 'BOSS'],
+  ];
+  const reason = (allowEncoded, path) =>
+    decide(withSettings({ allowEncoded }, rules), undefined, { method: 'GET', path }).reason;
+  const ALL = ['%', ';', '\\', '/'];
+
+  test.each([
+    ['%', '/user/100%25%20done.png'],
+    [';', '/user/a%3Bb.docx'],
+    ['\\', '/user/CORP%5Cname'],
+    ['/', '/user/arn:aws:iam::1:role%2Fx'],
+  ])('%s, and only that, lets %s through', (character, path) => {
+    expect(reason([character], path)).toBe('no-rule');
+    expect(
+      reason(
+        ALL.filter((other) => other !== character),
+        path,
+      ),
+    ).toMatch(/^encoded-|semicolon|backslash/);
+  });
+
+  test.each([
+    ['/%2561dmin/x', 'missing-role'],
+    ['/%252561dmin/x', 'missing-role'],
+    ['/admin%3Bx/y', 'missing-role'],
+    ['/admin%253Bx/y', 'missing-role'],
+    ['/user/secret%3B/more', 'missing-role'],
+    ['/user/secret%253Fx', 'missing-role'],
+    ['/admin%2Fx', 'missing-role'],
+    ['/%2Fadmin', 'missing-role'],
+    ['/admin%5Cx', 'missing-role'],
+    ['/user/secret%2F', 'missing-role'],
+    ['/files/a%2Fb.pdf', 'missing-role'],
+    ['/pair/a%2F/end', 'missing-role'],
+    ['/x/..%2Fadmin', 'dot-segment'],
+    ['/x/..%3B/admin', 'dot-segment'],
+    ['/x/%252e%252e/admin', 'dot-segment'],
+    ['/x/..%5Cadmin', 'dot-segment'],
+    ['/x%2500', 'control-character'],
+    ['/admin;x/y', 'semicolon'],
+    [`/%${'25'.repeat(400)}`, 'too-many-readings'],
+  ])('all, %s is still refused as %s', (path, expected) => {
+    expect(reason(ALL, path)).toBe(expected);
+  });
+
+  test('a character that is not listed cannot come in through a second decoding', () => {
+    expect(reason(['%'], '/user/a%252Fb')).toBe('encoded-slash');
+  });
+});
+
+test.each([
+  ['/users/{userId}/**', '/users/7/x', 'granted'],
+  ['/users/{userId}/**', '/users/%37', 'granted'],
+  ['/users/{userId}/**', '/users/8/x', 'missing-role'],
+  ['/users/{userId}/**', '/users/07', 'missing-role'],
+  ['/users/{userId:\\d+}', '/users/7', 'granted'],
+  ['/{username}', '/bob', 'granted'],
+  ['/{username}', '/Bob', 'missing-role'],
+  ['/{subject}', '/undefined', 'missing-role'],
+  ['/{username}/{userId}', '/bob/8', 'missing-role'],
+  ['/users/{id}', '/users/7', 'broken-rule'],
+  ['/users/{userId}.json', '/users/7.json', 'broken-rule'],
+  ['/users/**/{userId}', '/users/7', 'broken-rule'],
+])('IS_OWNER on %s gives user 7, bob, %s: %s', (pattern, path, reason) => {
+  const policy = withSettings({ pathCase: 'ignore' }, [[pattern, 'IS_OWNER']]);
+  expect(
+    decide(policy, holderOf(policy, ['IS_OWNER'], { id: 7, username: 'bob' }), { method: 'GET', path }).reason,
+  ).toBe(reason);
+  expect(decide(policy, undefined, { method: 'GET', path }).outcome).toBe('unauthenticated');
+});
+
+test('an "only" counts no inherited role, and grants nothing', () => {
+  const guarantees = [{ pattern: '/x', methods: [], only: ['INTERN'] }];
+  expect(outcomes(withSettings({}, [], guarantees), '/x')).toEqual(['unauthenticated', 'deny', 'allow', 'deny']);
+  expect(outcomes(withSettings({}, [['/x']], guarantees), '/x')).not.toContain('allow');
 });
 
 test('a method that API Gateway does not route is denied', () => {

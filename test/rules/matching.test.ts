@@ -4,9 +4,12 @@ import fc from 'fast-check';
 import { compileRules } from '../../lib';
 import { lintRules } from '../../lib/analysis/lint';
 import { preview } from '../../lib/analysis/preview';
+import { doubtAbout } from '../../lib/rules/foreign-syntax';
+import { methodBit } from '../../lib/rules/methods';
+import { segmentsOf } from '../../lib/rules/path';
 import { mendedPattern, patternParser } from '../../lib/rules/pattern';
 import { compilePolicy } from '../../lib/rules/policy';
-import { compileRuleSet } from '../../lib/rules/rule-set';
+import { compileRuleSet, findRule, matchAll } from '../../lib/rules/rule-set';
 import { matchingRules, pathOf, someMethods } from '../support/reference';
 
 const only = (pattern, extra, options) => compileRules([{ id: 1, pattern, roles: ['A'], ...extra }], options);
@@ -42,8 +45,8 @@ test('the tree agrees with a first-match scan', () => {
         const compiled = compileRuleSet(rules, false);
         for (const [method, path] of requests) {
           const expected = matchingRules(rules, method, path);
-          expect(compiled.find(method, path)).toBe(expected[0]);
-          expect(compiled.findAll(method, path)).toEqual(expected);
+          expect(findRule(compiled, method, path)).toBe(expected[0]);
+          expect(matchAll(compiled, methodBit(method), segmentsOf(path)).map(({ rule }) => rule)).toEqual(expected);
         }
       },
     ),
@@ -64,7 +67,19 @@ test.each([
   ['/api/{id', /braces/],
   ['/api/{id:[}/x', /RE2/],
   ['/api/{proxy+}', /write \*\*/],
-  ['/api/{*rest}', /write \*\*/],
+  ['/api/{**rest}', /write \*\*/],
+  ['/api/:id', /write \/api\/\{id\}$/],
+  ['/api/:id(\\d+)/:rest*', /write \/api\/\{id:\\d\+\}\/\*\*$/],
+  ['/api/:from-:to', /write \/api\/\{from\}-\{to\}$/],
+  ['/api/<int:id>/<path:rest>', /write \/api\/\{id\}\/\*\*$/],
+  ['/api/<name>', /write \/api\/\{name\}$/],
+  ['/api/{id?}', /optional/],
+  ['/api?type=all', /query string.*write \/api$/],
+  ['C:/Program Files/Git/api/**', /Git Bash.*write \/api\/\*\*$/],
+  ['POST /api/**', /methods.*write \/api\/\*\*$/],
+  ['"/api/**"', /quotes/],
+  ['^/api/.*$', /regular expression.*write \/api\/\*\*$/],
+  ['location ^~ /api/ {', /nginx/],
   ['/api/{x:(?=a)a}', /RE2/],
   ['/api/{x:[a-z&&[^b]]}', /disagree/],
   ['/api/{x:a)|(b}', /RE2/],
@@ -83,6 +98,46 @@ test.each([
   });
   expect(rules.find('GET', '/other')).toBeUndefined();
 });
+
+test.each(['/a/**,/b/**', '/a/**, /b/**', '/a/** /b/**', '/a|/b', '{"/a", "/b"}', '$' + '{base}/b', 'D:\\web\\b'])(
+  '%j closes everything, since what it meant to cover is not known',
+  (pattern) => expect(only(pattern).find('GET', '/b/x')).toMatchObject({ roles: [], problem: expect.any(String) }),
+);
+
+test.each([
+  ['/v1/items:batch', '/v1/items:batch'],
+  ['/v1/{name}:cancel', '/v1/a:cancel'],
+  ['/user/arn:aws:iam::1:root', '/user/arn:aws:iam::1:root'],
+  ['/emoji/:smile:', '/emoji/:smile:'],
+  ['/at/12:30', '/at/12:30'],
+  ['/%3Aid', '/:id'],
+  ['/geo/1.5,2.5/**', '/geo/1.5,2.5/x'],
+  ['/geo/{lat},{lon}', '/geo/1,2'],
+  ['/n/{id:\\d{1,3}}/x', '/n/12/x'],
+  ['/{area:a|b}/x', '/b/x'],
+  ['/odata/$metadata', '/odata/$metadata'],
+  ['/files/{*rest}', '/files/a/b'],
+  ['/files/{*rest}', '/files'],
+  ['/*[a](b)!+@.x', '/z[a](b)!+@.x'],
+  ['/?', '/😀'],
+])('%s matches %s, and gets no warning', (pattern, path) => {
+  expect([hits(pattern, path), doubtAbout(pattern)]).toEqual([true, undefined]);
+});
+
+test.each([
+  '/api/v1/.*',
+  '/api/(.*)',
+  '/n/[0-9]+',
+  '/(a|b)/x',
+  '/posts/[id]',
+  '/{a,b}/x',
+  '/api**',
+  '/n/{id:int}',
+  '/f.:ext',
+  'example.com/a/**',
+])('%s may be meant literally, and gets a warning', (pattern) =>
+  expect([patternParser(false)(pattern).problem, doubtAbout(pattern)]).toEqual([undefined, expect.any(String)]),
+);
 
 test('an empty pattern, a URL and an unknown method are broken too', () => {
   expect(only('').find('GET', '/x').problem).toMatch(/empty/);

@@ -1,7 +1,9 @@
 import { startServices } from '../../functions/services';
 import { parseDatabaseUrl } from '../../lib/settings/database-url';
+import { parseEnvFile } from '../../lib/settings/environment';
 import { readSettings } from '../../lib/settings/settings';
 import { secretArn, serveSecrets } from '../support/aws-server';
+import { later } from '../support/cleanup';
 import { demoDatabase } from '../support/database';
 import { SECRET, startInstance } from '../support/instance';
 
@@ -20,6 +22,9 @@ test.each([
   ['REJECT_PUBLIC_INVOCATIONS', 'yes', /true or false/],
   ['IGNORE_PATH_CASE', '1', /true or false/],
   ['ADMIN_ROLE', 'IS_AUTHENTICATED_FULLY', /one role/],
+  ['OIDC_ISSUER', 'http://issuer.example', /https/],
+  ['OIDC_JWKS_URL', 'http://127.0.0.1.example/keys', /https/],
+  ['OIDC_AUDIENCE', 'api, account', /Keycloak/],
   ['CORS_ORIGINS', 'https://a.example/', /no path/],
 ])('%s=%s is refused by name, and no secret is repeated', (name, value, reason) => {
   const read = () => readSettings({ DATABASE_URL: 'sqlite:x', [name]: value });
@@ -39,15 +44,49 @@ test.each([
   expect(parseDatabaseUrl(url)).toMatchObject(target);
 });
 
+test('an issuer needs an audience, and the other way round', () => {
+  expect(() => readSettings({ DATABASE_URL: 'sqlite:x', OIDC_ISSUER: 'https://a.example' })).toThrow(
+    'OIDC_AUDIENCE is needed',
+  );
+  expect(() => readSettings({ DATABASE_URL: 'sqlite:x', OIDC_AUDIENCE: 'api' })).toThrow('OIDC_ISSUER is not set');
+});
+
+test.each([
+  ['PORT=1', '1'],
+  ['  export PORT = "1" # one', '1'],
+  ["PORT='$1 # 2'", '$1 # 2'],
+  ['# PORT=2\nno entry\nTHEIRS=$x#"\nPORT=1', '1'],
+])('in a .env file, %j gives %j', (text, PORT) => expect(parseEnvFile(text, '.env')).toEqual({ PORT }));
+
+test.each([
+  'PORT: 1',
+  'port=1',
+  'set PORT=1',
+  '$env:PORT=1',
+  'PORT="1',
+  'PORT=1#2',
+  'PORT=“1”',
+  'PORT=$' + '{X}',
+  'PORT=1\nPORT=2',
+  'PORT 1',
+])('in a .env file, %j is refused by its line', (text) =>
+  expect(() => parseEnvFile(text, '.env')).toThrow(/^\.env, line \d: .*PORT/),
+);
+
 test('there is no default signing key', () =>
   expect(startServices(readSettings({ DATABASE_URL: 'sqlite:x' }))).rejects.toThrow('JWT_SECRET is not set'));
 
-test('the signing key comes from Secrets Manager, and is checked like any other', async () => {
-  await serveSecrets({ key: SECRET, short: 'short' });
-  const { url } = await demoDatabase('sqlite');
-  const from = (name) => startInstance(url, { JWT_SECRET: '', JWT_SECRET_ARN: secretArn(name) });
-  const token = await (await startInstance(url)).tokenOf('admin');
-  expect(await (await from('key')).status('/admin/hello', token)).toBe(200);
-  await expect(from('short')).rejects.toThrow('32 bytes');
-  await expect(from('absent')).rejects.toThrow('JWT_SECRET_ARN could not be read');
-});
+test.each([{}, { AWS_IGNORE_CONFIGURED_ENDPOINT_URLS: 'false' }])(
+  'the signing key comes from Secrets Manager, by itself or through the SDK (%j), and is checked',
+  async (sdk) => {
+    Object.assign(process.env, sdk);
+    later(() => delete process.env.AWS_IGNORE_CONFIGURED_ENDPOINT_URLS);
+    await serveSecrets({ key: SECRET, short: 'short' });
+    const { url } = await demoDatabase('sqlite');
+    const from = (name) => startInstance(url, { JWT_SECRET: '', JWT_SECRET_ARN: secretArn(name) });
+    const token = await (await startInstance(url)).tokenOf('admin');
+    expect(await (await from('key')).status('/admin/hello', token)).toBe(200);
+    await expect(from('short')).rejects.toThrow('32 bytes');
+    await expect(from('absent')).rejects.toThrow('JWT_SECRET_ARN could not be read');
+  },
+);

@@ -1,9 +1,7 @@
-import { randomBytes } from 'node:crypto';
 import { migrate } from '../../lib/store/migrate';
 import { readRevision } from '../../lib/store/revision';
 import { TRIGGERS } from '../../lib/store/triggers';
-import { later } from '../support/cleanup';
-import { connect, demoDatabase, open, tutorialDatabase } from '../support/database';
+import { connect, demoDatabase, open, tutorialDatabase, userWith } from '../support/database';
 import { demoInstance, startInstance } from '../support/instance';
 import { onEach, withMysql } from '../support/needs';
 import { commandOn, jsonOn } from '../support/run';
@@ -58,17 +56,6 @@ onEach(['sqlite', 'mysql'], (driver) => {
 });
 
 withMysql('on MySQL', () => {
-  async function userWith(privileges, { url, name }) {
-    const root = await connect(process.env.TEST_DATABASE_URL);
-    const user = `u${randomBytes(4).toString('hex')}`;
-    for (const host of ['localhost', '%']) {
-      await root.query(`CREATE USER ${user}@'${host}'; GRANT ${privileges} ON ${name}.* TO ${user}@'${host}'`);
-    }
-    const drop = () => root.query(`DROP USER IF EXISTS ${user}@localhost, ${user}@'%'`);
-    later(drop);
-    return { url: url.replace(/\/\/.*@/, `//${user}@`), drop };
-  }
-
   test('triggers whose DEFINER is gone are named, also to a user who cannot list them, and mended', async () => {
     const database = await tutorialDatabase();
     const [owner, app] = [await userWith('ALL', database), await userWith('SELECT, INSERT, UPDATE, DELETE', database)];

@@ -69,3 +69,15 @@ export const contextOn = (db) => ({
   actor: 'test',
   via: 'cli',
 });
+
+/** A MySQL user with these privileges on a database, and the URL for that user. */
+export async function userWith(privileges, { url, name }) {
+  const root = await connect(process.env.TEST_DATABASE_URL);
+  const user = `u${randomBytes(4).toString('hex')}`;
+  for (const host of ['localhost', '%']) {
+    await root.query(`CREATE USER ${user}@'${host}'; GRANT ${privileges} ON ${name}.* TO ${user}@'${host}'`);
+  }
+  const drop = () => root.query(`DROP USER IF EXISTS ${user}@localhost, ${user}@'%'`);
+  later(drop);
+  return { url: url.replace(/\/\/.*@/, `//${user}@`), drop };
+}

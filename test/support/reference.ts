@@ -5,10 +5,15 @@ function matches(patterns, segments) {
   const [pattern, ...rest] = patterns;
   if (pattern === undefined) return segments.length === 0;
   if (pattern === '**') return matches(rest, segments) || (segments.length > 0 && matches(patterns, segments.slice(1)));
-  const source = pattern.replace(/\{\w+:(.*)\}|\{\w+\}|[*?.]/g, (mark, regex) =>
-    regex ? `(?:${regex})` : ({ '?': '.', '.': '\\.' }[mark] ?? '.*'),
-  );
-  return segments.length > 0 && new RegExp(`^${source}$`).test(segments[0]) && matches(rest, segments.slice(1));
+  return segments.length > 0 && regexOf(pattern).test(segments[0]) && matches(rest, segments.slice(1));
+}
+
+const regexes = new Map();
+function regexOf(pattern) {
+  const toSource = (mark, regex) => (regex ? `(?:${regex})` : ({ '?': '.', '.': '\\.' }[mark] ?? '.*'));
+  if (!regexes.has(pattern))
+    regexes.set(pattern, new RegExp(`^${pattern.replace(/\{\w+:(.*)\}|\{\w+\}|[*?.]/g, toSource)}$`));
+  return regexes.get(pattern);
 }
 
 const split = (text) => text.split('/').filter(Boolean);
@@ -20,6 +25,55 @@ export function matchingRules(rules, method, path) {
     )
     .filter(({ pattern }) => matches(split(pattern), split(path)) || (pattern === '/*' && path === '/'))
     .sort((a, b) => (a.priority ?? 0) - (b.priority ?? 0) || a.id - b.id);
+}
+
+/** Whether one of these names admits a caller who has `roles`. The caller is undefined if anonymous. */
+export function admitsBy(names, pattern, path, caller, roles) {
+  const owned = split(pattern).flatMap((part, at) => {
+    const field = { '{userId}': 'id', '{username}': 'username' }[part];
+    return field ? [caller?.[field] === split(path)[at]] : [];
+  });
+  const reserved = {
+    IS_AUTHENTICATED_ANONYMOUSLY: true,
+    IS_AUTHENTICATED_FULLY: !!caller,
+    ROLE_ANONYMOUS: !caller,
+    IS_OWNER: owned.every(Boolean),
+  };
+  return names.some((name) => reserved[name] ?? roles.includes(name));
+}
+
+/** What a policy makes of a request, in each view of case that applies: the deciding rule, and the guarantees that match. */
+export function viewsOf({ settings, rules, guarantees }, { method, path, selfRouted }) {
+  const folds = { exact: [false], ignore: [true], both: selfRouted ? [false, true] : [false] }[settings.pathCase];
+  return folds.map((fold) => {
+    const spelled = (text) => (fold ? text.toLowerCase() : text);
+    const among = (list) =>
+      matchingRules(
+        list.map((item, priority) => ({ ...item, item, priority, pattern: spelled(item.pattern) })),
+        method,
+        spelled(path),
+      ).map(({ item }) => item);
+    return { rule: among(rules)[0], guarantees: among(guarantees) };
+  });
+}
+
+export function heldBy({ roles }, assigned) {
+  const more = roles
+    .filter(({ name }) => assigned.includes(name))
+    .flatMap(({ inherits }) => inherits)
+    .filter((name) => !assigned.includes(name));
+  return more.length > 0 ? heldBy({ roles }, [...assigned, ...more]) : assigned;
+}
+
+/** The whole decision, as the manual describes it. Without `enforced`, the guarantees are left aside. */
+export function allows(draft, views, path, caller, enforced = true) {
+  const assigned = caller?.roles ?? [];
+  const unmatched = { public: true, 'signed-in': !!caller, deny: false }[draft.settings.unmatched];
+  return views.every(
+    ({ rule, guarantees }) =>
+      (rule ? admitsBy(rule.roles, rule.pattern, path, caller, heldBy(draft, assigned)) : unmatched) &&
+      (!enforced || guarantees.every(({ only, pattern }) => !only || admitsBy(only, pattern, path, caller, assigned))),
+  );
 }
 
 export const pathOf = (segments, maxLength) =>

@@ -12,7 +12,9 @@ function connect(path: string, create: boolean): Libsql.Database {
   try {
     mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
     // Hidden from bundlers: it is a native module, and has no place in a Lambda artifact.
-    const Connection = createRequire(__filename)('libsql') as typeof Libsql;
+    const Connection = createRequire(typeof __filename === 'string' ? __filename : `${process.cwd()}/`)(
+      'libsql',
+    ) as typeof Libsql;
     return new Connection(path);
   } catch (error) {
     throw unavailable(`${path}: ${messageOf(error)}`);

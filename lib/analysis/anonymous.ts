@@ -1,0 +1,31 @@
+import { type Method, methodBit } from '../rules/methods';
+import type { Policy } from '../rules/policy';
+import type { Segment } from '../rules/segment';
+import type { Spend } from './budget';
+import type { Example, ExampleFinder } from './examples';
+import { ANONYMOUS, passes } from './gates';
+import { type Outcome, reallyAllows, sideOf, survey } from './survey';
+
+export type AnonymousExamples = (
+  segments: readonly Segment[],
+  method: Method,
+) => Partial<Record<'allowed' | 'refused', Example>>;
+
+/** Returns the function that finds, under a route, a request that an anonymous caller may make and one that it may not. */
+export function anonymousExamples(policy: Policy, findExample: ExampleFinder, spend: Spend): AnonymousExamples {
+  const side = sideOf(policy, false, spend);
+  return (segments, method) => {
+    const found: ReturnType<AnonymousExamples> = {};
+    const focus = { segments, matchesRoot: false, ignoreCase: policy.rules.ignoreCase, methods: methodBit(method) };
+    for (const { steps, outcomes } of survey(focus, [side], spend)) {
+      const allowed = passes((outcomes[0] as Outcome).gates, ANONYMOUS);
+      const shows = (example: Example, path: readonly string[]): boolean =>
+        [false, true].every(
+          (selfRouted) => reallyAllows({ ...side, selfRouted }, ANONYMOUS, example, path) === allowed,
+        );
+      found[allowed ? 'allowed' : 'refused'] ??= findExample(steps, method, shows);
+      if (found.allowed && found.refused) break;
+    }
+    return found;
+  };
+}

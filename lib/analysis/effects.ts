@@ -1,0 +1,76 @@
+import { groupRolesOf, type Role, tidy } from '../rules/roles';
+import type { Spend } from './budget';
+import { ANONYMOUS, type Gate, ownerAt, type Probe, passes, rolesAt, WITHOUT_ROLES, withRole } from './gates';
+import type { Step } from './steps';
+
+/** One kind of caller, before and after. Only a group whose roles have changed is not the same on both sides. */
+export type Twins = readonly [before: Probe, after: Probe];
+
+export interface Effect {
+  gains: Twins[];
+  loses: Twins[];
+  /** The owner among them, who has to be named in an example. */
+  owner?: Probe;
+  key: string;
+}
+
+/** Tells who gains and loses when other gates apply. It is two effects if one owner gains and another loses. */
+export type Effects = (before: readonly Gate[], after: readonly Gate[], steps?: readonly Step[]) => Effect[];
+
+/** A member of each group whose roles have changed. With no role, such a subject is anonymous. */
+function regrouped(before: readonly Role[], after: readonly Role[]): Twins[] {
+  const [was, is] = [groupRolesOf(before), groupRolesOf(after)];
+  return tidy([...before, ...after].flatMap(({ groups = [] }) => groups)).flatMap((group) => {
+    const [old, now] = [was, is].map((rolesOf): Probe => {
+      const assigned = tidy(rolesOf([group]));
+      return { name: `group ${group}`, assigned: assigned.length > 0 ? assigned : undefined };
+    }) as [Probe, Probe];
+    return String(old.assigned) === String(now.assigned) ? [] : [[old, now] as const];
+  });
+}
+
+function effectOf(gains: Twins[], loses: Twins[], owner?: Probe): Effect[] {
+  const key = JSON.stringify([gains, loses].map((list) => list.map(([{ name }]) => name)));
+  return gains.length + loses.length > 0 ? [{ gains, loses, owner, key }] : [];
+}
+
+export function effectsBetween(oldRoles: readonly Role[], newRoles: readonly Role[], spend: Spend): Effects {
+  const everyRole = tidy([...oldRoles, ...newRoles].map(({ name }) => name));
+  const groups = regrouped(oldRoles, newRoles);
+  const known = new Map<string, Effect[]>();
+
+  function withoutOwners(before: readonly Gate[], after: readonly Gate[]): Effect[] {
+    // A role that no gate knows fares as a user with none does.
+    const names =
+      passes(before, WITHOUT_ROLES) === passes(after, WITHOUT_ROLES) ? rolesAt([...before, ...after]) : everyRole;
+    const callers = [
+      ...[ANONYMOUS, WITHOUT_ROLES, ...names.map(withRole)].map((probe): Twins => [probe, probe]),
+      ...groups,
+    ];
+    spend(callers.length);
+    const changed = callers.filter(([was, is]) => passes(before, was) !== passes(after, is));
+    return effectOf(
+      changed.filter(([, is]) => passes(after, is)),
+      changed.filter(([, is]) => !passes(after, is)),
+    );
+  }
+
+  return (before, after, steps = []) => {
+    const key = `${before.map(({ id }) => id)} ${after.map(({ id }) => id)}`;
+    const plain = known.get(key) ?? withoutOwners(before, after);
+    known.set(key, plain);
+    if (!before.some(({ owner }) => owner) && !after.some(({ owner }) => owner)) return plain;
+
+    const onlyAt = (open: readonly Gate[], shut: readonly Gate[]): Probe | undefined => {
+      const owner = ownerAt(open, steps);
+      return owner && passes(open, owner) && !passes(shut, owner) ? owner : undefined;
+    };
+    const [gaining, losing] = [onlyAt(after, before), onlyAt(before, after)];
+    const { gains = [], loses = [] } = plain[0] ?? {};
+    if (!gaining) return losing ? effectOf(gains, [...loses, [losing, losing]], losing) : plain;
+    return [
+      ...effectOf([...gains, [gaining, gaining]], loses, gaining),
+      ...(losing ? effectOf([], [[losing, losing]], losing) : []),
+    ];
+  };
+}

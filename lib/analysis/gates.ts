@@ -1,0 +1,146 @@
+// To the analysis, a rule or a guarantee is a gate: the set of callers that it lets through. A request is allowed if its
+// caller passes every gate on its way. Having more never hurts a signed-in caller, so a few probes speak for all of them.
+
+import { type Holder, holderOf } from '../rules/decide';
+import type { Identity, OwnerVariable } from '../rules/owner';
+import type { Policy } from '../rules/policy';
+import { admits, heirsOf, RESERVED_ROLES } from '../rules/roles';
+import type { Entry } from '../rules/rule-set';
+import type { Spend } from './budget';
+import type { Wishes } from './examples';
+import type { Step } from './steps';
+
+export interface Gate {
+  /** The same for gates of one policy that admit the same callers. */
+  id: number;
+  anonymous: boolean;
+  signedIn: boolean;
+  /** Being assigned any one of these is enough. */
+  roles: ReadonlySet<string>;
+  owner: readonly OwnerVariable[] | undefined;
+}
+
+/** One kind of caller. */
+export interface Probe {
+  name: string;
+  /** Undefined if anonymous. */
+  assigned: readonly string[] | undefined;
+  /** The segments of the path that name this caller. */
+  owns?: readonly OwnerVariable[];
+}
+
+/** Beside role names, a preview or a proof can speak of these. */
+export const ANONYMOUS: Probe = { name: 'anonymous callers', assigned: undefined };
+export const WITHOUT_ROLES: Probe = { name: 'users with no role', assigned: [] };
+export const OWNER = 'the owner';
+
+export const withRole = (name: string): Probe => ({ name, assigned: [name] });
+
+export interface Gates {
+  /** Of a rule, or of the lack of one. */
+  ofRule(entry: Entry | undefined): Gate;
+  /** Of a guarantee, for which inheritance does not count. */
+  ofLimit(entry: Entry): Gate;
+}
+
+const UNMATCHED = { public: ['IS_AUTHENTICATED_ANONYMOUSLY'], 'signed-in': ['IS_AUTHENTICATED_FULLY'], deny: [] };
+
+export function gatesOf(policy: Policy, spend: Spend): Gates {
+  const heirs = heirsOf(policy.roles);
+  const [byContent, byEntry] = [new Map<string, Gate>(), new Map<Entry | undefined, Gate>()];
+  function gateOf(entry: Entry | undefined, inherited: boolean): Gate {
+    const known = byEntry.get(entry);
+    if (known) return known;
+    const names = entry?.rule.roles ?? UNMATCHED[policy.settings.unmatched];
+    const key = JSON.stringify([names, entry?.owner, inherited]);
+    let gate = byContent.get(key);
+    if (!gate) {
+      const roles = inherited ? heirs(names) : new Set(names.filter((name) => !RESERVED_ROLES.has(name)));
+      spend(roles.size);
+      gate = {
+        id: byContent.size,
+        anonymous: admits(names, undefined),
+        signedIn: admits(names, new Set()),
+        roles,
+        owner: entry?.owner,
+      };
+      byContent.set(key, gate);
+    }
+    byEntry.set(entry, gate);
+    return gate;
+  }
+  return { ofRule: (entry) => gateOf(entry, true), ofLimit: (entry) => gateOf(entry, false) };
+}
+
+export function passes(gates: readonly Gate[], { assigned, owns = [] }: Probe): boolean {
+  const isOwned = ({ at, field }: OwnerVariable): boolean => owns.some((own) => own.at === at && own.field === field);
+  return gates.every((gate) =>
+    assigned
+      ? gate.signedIn || assigned.some((name) => gate.roles.has(name)) || gate.owner?.every(isOwned)
+      : gate.anonymous,
+  );
+}
+
+/** The roles that any of these gates names or is passed by. */
+export const rolesAt = (gates: readonly Gate[]): string[] =>
+  [...new Set(gates.flatMap(({ roles }) => [...roles]))].sort();
+
+/**
+ * The caller with these roles who owns just what is needed to pass `gates` in a region. Undefined if that takes no owner,
+ * or if nobody can be the owner there, as where the word `me` stands in the place of an id.
+ */
+export function ownerAt(
+  gates: readonly Gate[],
+  steps: readonly Step[],
+  assigned: readonly string[] = [],
+  known?: Identity,
+): Probe | undefined {
+  const needed = gates.flatMap((gate) => (passes([gate], { name: OWNER, assigned }) ? [] : (gate.owner ?? [])));
+  const owns = [...needed];
+  for (const field of new Set(needed.map((variable) => variable.field))) {
+    const words = new Set(
+      needed.flatMap((other) =>
+        other.field === field && typeof steps[other.at] === 'string' ? String(steps[other.at]) : [],
+      ),
+    );
+    if (known && known[field] === undefined) return undefined;
+    if (known) words.add(String(known[field]));
+    const [word, another] = words;
+    if (another !== undefined || (field === 'id' && word !== undefined && !/^(0|-?[1-9]\d*)$/.test(word)))
+      return undefined;
+    for (const [at, step] of steps.entries()) if (step === word) owns.push({ at, field });
+  }
+  return owns.length > 0 ? { name: OWNER, assigned, owns } : undefined;
+}
+
+/** They differ by field, so that owning a segment by name does not happen to own another by id. */
+const OWNER_VALUES = {
+  id: ['7', '42', '1001', '3'],
+  username: ['someone', 'other', '8', 'a'],
+  subject: ['subject-1', 'subject-2', '9', 'b'],
+};
+
+/** Puts one value in all the places that name an owner by the same field. */
+export function fillFor({ owns = [] }: Probe, steps: readonly Step[], known?: Identity): Wishes['fill'] {
+  return (at, _, variant) => {
+    const fields = owns.filter((own) => own.at === at).map(({ field }) => field);
+    const word = owns
+      .filter(({ field }) => fields.includes(field))
+      .map((own) => steps[own.at])
+      .find((step) => typeof step === 'string');
+    const field = fields.includes('id') ? 'id' : fields[0];
+    return field && String(known?.[field] ?? word ?? OWNER_VALUES[field][variant]);
+  };
+}
+
+/** A real caller of the probe's kind, for a real path. */
+export function callerFor(
+  policy: Policy,
+  { assigned, owns = [] }: Probe,
+  segments: readonly string[],
+): Holder | undefined {
+  const named = owns.filter(({ at, field }) => field !== 'id' || /^-?\d+$/.test(segments[at] ?? ''));
+  return (
+    assigned && holderOf(policy, assigned, Object.fromEntries(named.map(({ at, field }) => [field, segments[at]])))
+  );
+}

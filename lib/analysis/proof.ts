@@ -1,0 +1,171 @@
+import { compileGuarantees, type Guarantee, guaranteeTitle, PROMISES, type PromiseKind } from '../rules/guarantee';
+import { methodBit } from '../rules/methods';
+import { IS_OWNER, isOwner } from '../rules/owner';
+import type { Policy } from '../rules/policy';
+import { RESERVED_ROLES } from '../rules/roles';
+import { ruleTitle } from '../rules/rule';
+import { compileRuleSet, type Entry, match, type RuleSet } from '../rules/rule-set';
+import { type Spend, WORK_LIMIT, withinBudget } from './budget';
+import { type Example, type ExampleFinder, exampleFinder } from './examples';
+import {
+  ANONYMOUS,
+  callerFor,
+  fillFor,
+  type Gate,
+  ownerAt,
+  type Probe,
+  passes,
+  rolesAt,
+  WITHOUT_ROLES,
+  withRole,
+} from './gates';
+import type { Step } from './steps';
+import { caseMatters, type Outcome, reallyAllows, type Side, sideOf, survey } from './survey';
+import { focusOn } from './suspects';
+
+export interface Breach {
+  guarantee: Guarantee;
+  /** Says who gets in or is refused, and by which rule. */
+  message: string;
+  /** Without one, the guarantee could be neither proved nor disproved. */
+  example?: Example;
+  /** The roles assigned to the caller of the example. Null if anonymous. */
+  roles?: readonly string[] | null;
+}
+
+export interface Proof {
+  /** At most one for each guarantee. */
+  breaches: Breach[];
+  /** False if the work limit was reached. */
+  complete: boolean;
+}
+
+/** An `only` is enforced on each request too. What is proved is that the rules alone would keep it. */
+function withoutLimits(policy: Policy): Policy {
+  const limits = compileRuleSet([], false);
+  return { ...policy, limits, ignoringCase: () => ({ ...policy.ignoringCase(), limits }) };
+}
+
+/** The least endowed callers whom `gates` let in. If any caller breaks an `only`, one of these does. */
+function intruders(gates: readonly Gate[], limit: Gate, steps: readonly Step[]): Probe[] {
+  const others = rolesAt(gates).filter((name) => !limit.roles.has(name));
+  // Two gates may each want another role.
+  const together =
+    gates.length > 1 && others.length > 1 ? [{ name: `a user with ${others.join(', ')}`, assigned: others }] : [];
+  const owners = [[], ...(gates.length > 1 ? [others] : [])].flatMap(
+    (assigned) => ownerAt(gates, steps, assigned) ?? [],
+  );
+  return [ANONYMOUS, WITHOUT_ROLES, ...others.map(withRole), ...together, ...owners].filter(
+    (probe) => !passes([limit], probe),
+  );
+}
+
+/** The least endowed callers to whom an `always` is promised. */
+function entitled({ rule }: Entry, gate: Gate, steps: readonly Step[]): Probe[] {
+  return [
+    ...(gate.anonymous ? [ANONYMOUS] : []),
+    ...(gate.signedIn ? [WITHOUT_ROLES] : []),
+    ...rule.roles.filter((name) => !RESERVED_ROLES.has(name)).map(withRole),
+    ...(rule.roles.includes(IS_OWNER) ? [ownerAt([gate], steps) ?? []].flat() : []),
+  ];
+}
+
+interface Claim {
+  kind: PromiseKind;
+  /** The guarantee as a set of one rule. */
+  rules: RuleSet;
+  /** The policy under proof, and then any whose own breaches are excused. */
+  sides: Side[];
+}
+
+function refute(
+  { kind, rules, sides }: Claim,
+  findExample: ExampleFinder,
+  spend: Spend,
+): Omit<Breach, 'guarantee'> | undefined {
+  const [entry] = rules.entries as [Entry];
+  const [side] = sides as [Side];
+  const promised = side.gates.ofLimit(entry);
+  const getsIn = kind === 'only';
+  let doubt: Omit<Breach, 'guarantee'> | undefined;
+  for (const { steps, method, outcomes } of survey(focusOn(entry, rules), sides, spend)) {
+    const [{ gates, winners }, earlier] = outcomes as [Outcome, Outcome?];
+    const probes = getsIn ? intruders(gates, promised, steps) : entitled(entry, promised, steps);
+    spend(probes.length >> 3);
+    for (const probe of probes.filter(
+      (one) => passes(gates, one) === getsIn && (!earlier || passes(earlier.gates, one) !== getsIn),
+    )) {
+      const shows = (example: Example, segments: readonly string[]): boolean =>
+        match(rules, methodBit(method), segments) === entry &&
+        (!entry.owner || !getsIn || !isOwner(callerFor(side.policy, probe, segments) ?? {}, entry.owner, segments)) &&
+        sides.every((each) => (reallyAllows(each, probe, example, segments) === getsIn) === (each === side));
+      spend(10);
+      const example = findExample(steps, method, shows, {
+        deeper: entry.segments.at(-1)?.kind === 'many',
+        fill: fillFor(probe, steps),
+      });
+      const winner = winners.find((_, index) => getsIn || !passes(gates.slice(index, index + 1), probe));
+      const byRules = getsIn || !passes(gates.slice(0, winners.length), probe);
+      const cause = byRules
+        ? winner
+          ? `by the rule ${ruleTitle(winner.rule)}`
+          : 'since no rule matches'
+        : 'by another guarantee';
+      const verdict = `${getsIn ? 'let in' : 'refuse'} ${probe.name}, ${cause}`;
+      if (example)
+        return { message: `${method} ${example.path} would ${verdict}.`, example, roles: probe.assigned ?? null };
+      doubt ??= {
+        message: `It cannot be ruled out that some request would ${verdict}. Make the patterns there plainer, or the same.`,
+      };
+    }
+  }
+  return doubt;
+}
+
+/**
+ * Holds a policy to each guarantee, over all URLs, methods and callers. Where `excuse` gives an earlier policy for a
+ * guarantee, only a breach which that one did not have counts.
+ */
+export function prove(
+  policy: Policy,
+  guarantees: readonly Guarantee[] = policy.guarantees,
+  excuse?: (guarantee: Guarantee) => Policy | undefined,
+  workLimit: number = WORK_LIMIT,
+): Proof {
+  const breaches: Breach[] = [];
+  if (guarantees.length === 0) return { breaches, complete: true };
+  const { pathCase } = policy.settings;
+  const own = PROMISES.map((kind) => compileGuarantees(guarantees, kind, false));
+  const routes = pathCase === 'both' && caseMatters([policy.rules, policy.limits, ...own]) ? [false, true] : [false];
+  const findExample = exampleFinder([policy]);
+
+  const complete = withinBudget(workLimit, (spend) => {
+    const made = new Map<Policy, Map<string, Side>>();
+    const side = (of: Policy, kind: PromiseKind, selfRouted: boolean): Side => {
+      const known = made.get(of) ?? new Map<string, Side>();
+      const one = known.get(kind + selfRouted) ?? sideOf(kind === 'only' ? withoutLimits(of) : of, selfRouted, spend);
+      made.set(of, known.set(kind + selfRouted, one));
+      return one;
+    };
+    for (const guarantee of guarantees) {
+      const found = PROMISES.flatMap((kind) =>
+        routes.flatMap((selfRouted) => {
+          // An `only` covers every spelling that a back end may take for its path. An `always` is promised as spelled.
+          const rules = compileGuarantees([guarantee], kind, pathCase === 'ignore' || (selfRouted && kind === 'only'));
+          if (rules.entries.length === 0 || rules.entries[0]?.rule.problem !== undefined) return [];
+          const under = (...policies: Policy[]): ReturnType<typeof refute> =>
+            refute({ kind, rules, sides: policies.map((each) => side(each, kind, selfRouted)) }, findExample, spend);
+          const breach = under(policy);
+          const earlier = breach && excuse?.(guarantee);
+          return (earlier ? under(policy, earlier) : breach) ?? [];
+        }),
+      );
+      const worst = found.find(({ example }) => example) ?? found[0];
+      if (worst) breaches.push({ guarantee, ...worst });
+    }
+  });
+  return { breaches, complete };
+}
+
+export const describeBreach = ({ guarantee, message, example }: Breach): string =>
+  `${example ? 'This would break' : 'This cannot be proved to keep'} the guarantee ${guaranteeTitle(guarantee)}: ${message}`;

@@ -1,0 +1,139 @@
+import { decide } from '../rules/decide';
+import { METHODS, type Method, methodBit } from '../rules/methods';
+import { foldCase } from '../rules/path';
+import { compileView, type Policy, type View } from '../rules/policy';
+import { type Entry, match, matchAll, type RuleSet } from '../rules/rule-set';
+import type { Shape } from '../rules/shape';
+import type { Spend } from './budget';
+import type { Example } from './examples';
+import { type Frontier, matchesOf, winnerOf } from './frontier';
+import { callerFor, type Gate, type Gates, gatesOf, type Probe } from './gates';
+import { type Focus, regions, type Tree } from './regions';
+import type { Step } from './steps';
+
+/** A policy as it applies on one kind of route. */
+export interface Side {
+  policy: Policy;
+  selfRouted: boolean;
+  /** Two where `pathCase: both` applies: as spelled, and with case ignored. */
+  views: View[];
+  gates: Gates;
+  /** The positions at which any pattern names an owner. */
+  watched: number[];
+}
+
+export function sideOf(policy: Policy, selfRouted: boolean, spend: Spend): Side {
+  const views: View[] = [policy];
+  if (selfRouted && policy.settings.pathCase === 'both') {
+    // Not the policy's own second view, which may share its nodes with the first.
+    views.push(compileView(policy.source, policy.limits.entries.length > 0 ? policy.guarantees : [], true));
+  }
+  const owners = [policy.rules, policy.limits].flatMap(({ entries }) => entries.flatMap(({ owner }) => owner ?? []));
+  return {
+    policy,
+    selfRouted,
+    views,
+    gates: gatesOf(policy, spend),
+    watched: [...new Set(owners.map(({ at }) => at))],
+  };
+}
+
+/**
+ * Whether ignoring case can put a request under other rules than its usual spelling is. If not, whatever holds as
+ * spelled holds behind a greedy route too, and need not be worked out twice.
+ */
+export function caseMatters(sets: readonly RuleSet[]): boolean {
+  const spellings = new Map<string, string>();
+  const shapes = new Set<Shape>();
+  for (const segment of sets.flatMap(({ entries }) => entries.flatMap(({ segments }) => segments))) {
+    if (segment.kind === 'shape') shapes.add(segment);
+    if (segment.kind !== 'literal') continue;
+    const folded = foldCase(segment.text);
+    if ((spellings.get(folded) ?? segment.text) !== segment.text) return true;
+    spellings.set(folded, segment.text);
+  }
+  const capitalized = [...spellings].filter(([folded, text]) => folded !== text);
+  return [...shapes].some(
+    (shape) =>
+      foldCase(shape.key) !== shape.key ||
+      capitalized.some(([folded, text]) => shape.test(folded) !== shape.test(text)),
+  );
+}
+
+/** What a side makes of a request. */
+export interface Outcome {
+  /** One for each view. */
+  winners: (Entry | undefined)[];
+  limits: Entry[];
+  /** Those of the winners, then those of the limits. */
+  gates: Gate[];
+}
+
+/** Requests that every side treats alike. */
+export interface Cell {
+  steps: readonly Step[];
+  method: Method;
+  outcomes: Outcome[];
+}
+
+/** What is known beforehand about the rules of a view, and saves work. */
+export type Hints = ReadonlyMap<View, Partial<Pick<Tree, 'split' | 'limit' | 'studied'>>>;
+
+/** Goes through all requests under a focus. Where a rule is `studied`, it leaves out those that another decides. */
+export function* survey(
+  focus: Focus & { methods?: number; owner?: Entry['owner'] },
+  sides: readonly Side[],
+  spend: Spend,
+  hints?: Hints,
+): Generator<Cell> {
+  const trees: Tree[] = [];
+  const add = (tree: Tree): number => trees.push(tree) - 1;
+  const places = sides.map(({ views }) =>
+    views.map((view) => ({
+      rules: add({ rules: view.rules, split: true, ...hints?.get(view) }),
+      limits: view.limits.entries.length > 0 ? add({ rules: view.limits, split: true, all: true }) : undefined,
+    })),
+  );
+  const watched = [...new Set([...sides.flatMap((side) => side.watched), ...(focus.owner ?? []).map(({ at }) => at)])];
+  const methods = METHODS.filter((method) => (focus.methods ?? -1) & methodBit(method));
+
+  for (const { steps, frontiers } of regions(focus, trees, spend, watched)) {
+    const at = (index: number): Frontier => frontiers[index] as Frontier;
+    for (const method of methods) {
+      if (trees.some(({ studied }, index) => studied !== undefined && winnerOf(at(index), method)?.rank !== studied))
+        continue;
+      const outcomes = places.map((views, index): Outcome => {
+        const { ofRule, ofLimit } = (sides[index] as Side).gates;
+        const winners = views.map(({ rules }) => winnerOf(at(rules), method));
+        const limits = views.flatMap((view) => (view.limits === undefined ? [] : matchesOf(at(view.limits), method)));
+        return { winners, limits, gates: [...winners.map(ofRule), ...limits.map(ofLimit)] };
+      });
+      yield { steps, method, outcomes };
+    }
+  }
+}
+
+/** Whether a real request meets just the rules and guarantees that were foreseen for it. */
+export function isAsForeseen(
+  { views }: Side,
+  { winners, limits }: Outcome,
+  method: Method,
+  segments: readonly string[],
+): boolean {
+  const met = views.flatMap((view) => matchAll(view.limits, methodBit(method), segments));
+  return (
+    views.every((view, index) => match(view.rules, methodBit(method), segments) === winners[index]) &&
+    met.length === new Set(limits).size &&
+    met.every((entry) => limits.includes(entry))
+  );
+}
+
+/** The real decision, for a real caller of this kind. */
+export function reallyAllows(
+  { policy, selfRouted }: Side,
+  probe: Probe,
+  example: Example,
+  segments: readonly string[],
+): boolean {
+  return decide(policy, callerFor(policy, probe, segments), { ...example, selfRouted }).outcome === 'allow';
+}

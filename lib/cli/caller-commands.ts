@@ -1,0 +1,100 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import type { Context } from '../manage/context';
+import { addKey, listKeys, revokeKey } from '../manage/keys';
+import { newKey, parseInput, type SubjectChange } from '../manage/schemas';
+import { changeSubject, listSubjects } from '../manage/subjects';
+import type { Page } from '../store/paging';
+import type { StoredSubject } from '../store/subjects';
+import { action, type ListOptions, listing, pageRequest, type Result, wholeNumber } from './command';
+import { formatPage } from './format';
+
+type OfUser = ListOptions & { user?: string };
+
+const listOf = (command: Command, description: string): Command =>
+  listing(command.command('list').description(description)).option('--user <name>', 'only those of this user');
+
+const UNITS = { d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000 };
+
+function expiry(text: string): string {
+  const [, count, unit] = /^(\d{1,6})([dhms])$/.exec(text) ?? [];
+  if (unit) return new Date(Date.now() + Number(count) * UNITS[unit as keyof typeof UNITS]).toISOString();
+  if (/^\d{4}-\d\d-\d\d(T|$)/.test(text)) return text.includes('T') ? text : `${text}T00:00:00Z`;
+  throw new InvalidArgumentError('Give a span such as 90d or 12h, or a date such as 2030-01-31.');
+}
+
+function addKeyCommands(key: Command): void {
+  action(
+    key
+      .command('add <user>')
+      .description('make an API key for a user, and show it once')
+      .option('--name <text>', 'what it is for')
+      .option('--expires <when>', 'a span such as 90d, or a date in UTC', expiry),
+    async (context, user: string, { name, expires }: { name?: string; expires?: string }) => {
+      const data = await addKey(context, parseInput(newKey, { user, name, expiresAt: expires }));
+      return {
+        data,
+        lines: [data.key, `That is key ${data.id}, of ${data.username}. It cannot be shown again.`],
+        changed: true,
+      };
+    },
+  );
+  action(listOf(key, 'list the API keys'), async (context, options: OfUser) => {
+    const page = await listKeys(context, { ...pageRequest(options), user: options.user });
+    const lines = formatPage(page, ['ID', 'USER', 'NAME', 'STARTS WITH', 'MADE', 'EXPIRES'], (item) => [
+      [item.id, item.username, item.name, item.hint, item.createdAt, item.expiresAt ?? 'never'],
+    ]);
+    return { data: page, lines };
+  });
+  action(
+    key.command('revoke').description('end an API key').argument('<id>', 'from "key list"', wholeNumber),
+    async (context, id: number) => {
+      await revokeKey(context, id);
+      return { data: { revoked: id }, lines: [`Revoked key ${id}.`], changed: true };
+    },
+  );
+}
+
+const formatSubjects = (page: Page<StoredSubject>): string[] =>
+  formatPage(
+    page,
+    ['SUBJECT', 'USER', 'STATE', 'SIGNED OUT', 'ISSUER'],
+    ({ subject, username, blocked, signedOutAt, issuer }) => [
+      [subject, username ?? 'none', blocked ? 'blocked' : 'active', signedOutAt ?? 'never', issuer],
+    ],
+  );
+
+async function runSubjectChange(context: Context, change: SubjectChange): Promise<Result> {
+  const data = await changeSubject(context, change);
+  return { data, lines: formatSubjects({ items: [data], total: 1 }), changed: true };
+}
+
+const SWITCHES: [name: string, description: string, change: Omit<SubjectChange, 'subject'>][] = [
+  ['unlink', 'take its user from a subject', { user: null }],
+  ['block', 'shut a subject out, from the next request on', { blocked: true }],
+  ['unblock', 'lift a block', { blocked: false }],
+  ['sign-out', 'end every token that was issued to a subject until now', { signOut: true }],
+];
+
+function addSubjectCommands(group: Command): void {
+  action(
+    listOf(group, 'list the subjects that are linked, blocked or signed out'),
+    async (context, options: OfUser) => {
+      const page = await listSubjects(context, { ...pageRequest(options), user: options.user });
+      return { data: page, lines: formatSubjects(page) };
+    },
+  );
+  action(
+    group.command('link <subject> <user>').description("give a subject a user's identity, roles and state"),
+    (context, subject: string, user: string) => runSubjectChange(context, { subject, user }),
+  );
+  for (const [name, description, change] of SWITCHES) {
+    action(group.command(`${name} <subject>`).description(description), (context, subject: string) =>
+      runSubjectChange(context, { subject, ...change }),
+    );
+  }
+}
+
+export function addCallerCommands(program: Command): void {
+  addKeyCommands(program.command('key').description('make, list and revoke API keys'));
+  addSubjectCommands(program.command('subject').description('link and shut out the subjects of the outside provider'));
+}

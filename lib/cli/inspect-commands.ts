@@ -1,0 +1,90 @@
+import type { Command } from 'commander';
+import type { Finding } from '../analysis/finding';
+import { lintRules } from '../analysis/lint';
+import { type Asked, askedAbout, type CallerQuery, imagined } from '../manage/asked-about';
+import { explain, reportReach } from '../manage/explain';
+import { lint } from '../manage/lint';
+import { readDraft } from '../manage/rules-file';
+import { compileDraft } from '../rules/draft';
+import type { Policy } from '../rules/policy';
+import { environment } from '../settings/environment';
+import { readOverrides } from '../settings/settings';
+import { names, printing, type Result, rowId, wholeNumber, withDatabase } from './command';
+import { formatExplanation, formatFindings, formatReach } from './format';
+import { lintRoutes, type RouteOptions, withRouteOptions } from './lint-routes';
+
+export interface FileOption {
+  file?: string;
+}
+
+const policyIn = (file: string): Policy => compileDraft(readDraft(file), readOverrides(environment()));
+
+export const withFile = (command: Command): Command =>
+  command.option('--file <rules>', 'use a rules file, and no database');
+
+const withCaller = (command: Command): Command =>
+  withFile(command)
+    .option('--user <name>', 'the caller (default: anonymous)')
+    .option('--role, --roles <names>', 'someone with these roles; "" for none', names)
+    .option('--user-id <id>', 'with --role: the id of that someone', rowId)
+    .option('--key <id>', 'the holder of this API key', wholeNumber)
+    .option('--subject <subject>', 'a subject of the outside provider')
+    .option('--groups <names>', "with --subject: its token's groups", names);
+
+type CallerOptions = FileOption & Omit<CallerQuery, 'role'> & { roles?: string[] };
+
+/** Answers a question about the stored policy, or about that of a file. */
+export async function asking(
+  { file, roles, ...others }: CallerOptions,
+  answer: (asked: Asked) => Result | Promise<Result>,
+): Promise<Result> {
+  const query = { ...others, role: roles };
+  if (file !== undefined) return answer(imagined(policyIn(file), query));
+  return withDatabase(async (context) => answer(await askedAbout(context, query)));
+}
+
+function found(findings: Finding[], notes: string[], data: object = {}): Result {
+  const negative = findings.length > 0;
+  return {
+    data: { ...data, findings, notes },
+    lines: [...(negative ? formatFindings(findings) : ['No findings.']), ...notes],
+    negative,
+  };
+}
+
+async function runLint(options: FileOption & RouteOptions): Promise<Result> {
+  const { routesFor, findings, notes } = lintRoutes(options);
+  if (options.file !== undefined) {
+    const policy = policyIn(options.file);
+    return found([...findings, ...lintRules(policy, routesFor(policy))], notes);
+  }
+  return withDatabase(async (context) => {
+    const result = await lint(context, routesFor);
+    return found([...findings, ...result.findings], notes, result);
+  });
+}
+
+export function addInspectCommands(program: Command): void {
+  printing(
+    withCaller(program.command('check <method> <path>').description('explain the decision on a request')),
+    (method: string, path: string, options: CallerOptions) =>
+      asking(options, (asked) => {
+        const data = explain(asked, { method, path });
+        return { data, lines: formatExplanation(data), negative: data.outcome !== 'allow' };
+      }),
+  );
+  printing(
+    withCaller(program.command('reach').description('list all that a caller can reach')),
+    (options: CallerOptions) =>
+      asking(options, (asked) => {
+        const data = reportReach(asked);
+        return { data, lines: formatReach(data), negative: !data.complete };
+      }),
+  );
+  printing(
+    withRouteOptions(
+      withFile(program.command('lint').description('look for mistakes in the policy, the database and the routes')),
+    ),
+    runLint,
+  );
+}

@@ -1,0 +1,160 @@
+import type { Command } from 'commander';
+import { anonymousExamples } from '../analysis/anonymous';
+import { WORK_LIMIT, withinBudget } from '../analysis/budget';
+import { exampleFinder } from '../analysis/examples';
+import { send } from '../base/http';
+import { messageOf } from '../base/log';
+import { Refusal } from '../base/refusal';
+import { toCover } from '../gateway/declared/routes-file';
+import { findingOn, type WayIn } from '../gateway/declared/ways-in';
+import type { Policy } from '../rules/policy';
+import { printing, type Result } from './command';
+import { asking, type FileOption, withFile } from './inspect-commands';
+import { declaredRoutes, type RouteOptions, withRouteOptions } from './lint-routes';
+
+interface Probe {
+  way: WayIn;
+  base: string;
+  path: string;
+  allowed: boolean;
+}
+
+interface Checked {
+  route: string;
+  path: string;
+  expected: 'allowed' | 'refused';
+  status: number;
+  /** Null if the status is what the rules say. */
+  cause: string | null;
+}
+
+/** The only thing that is ever sent: a GET with no valid token. */
+async function get(base: string, path: string, headers?: Record<string, string>): ReturnType<typeof send> {
+  return send(new URL(base.replace(/\/$/, '') + path), { headers, timeoutMs: 30_000 }).catch((error: unknown) => {
+    throw new Error(`Cannot reach ${base}: ${messageOf(error)}`);
+  });
+}
+
+const ELSEWHERE = 'The authorizer reads another database, or has other settings than this command.';
+
+/** Why a route has answered otherwise than the rules say, or null if it has not. */
+async function causeOf(
+  { way, base, path, allowed }: Probe,
+  { status, text }: { status: number; text: string },
+): Promise<string | null> {
+  if (
+    /"(Missing Authentication Token|Serverless-offline: route not found\.?)"|^\{"message":"Not Found"\}$/.test(text) ||
+    text === '{"message":"Forbidden"}'
+  ) {
+    return 'The gateway has no such route. Check the URL and its stage, and that this file is what was deployed.';
+  }
+  if (status === 401) {
+    if (!allowed)
+      return way.guard === 'rolegate'
+        ? null
+        : 'The file gives this route no authorizer, so the 401 is not from the rules.';
+    // To rolegate a bad token is no token, so only the gateway can treat the two differently.
+    if ((await get(base, path, { Authorization: 'Bearer none' })).status !== 401 || way.detail) {
+      return 'The gateway refuses callers with no token without asking, as it does when the authorizer has a cache or an identity source.';
+    }
+    return `${ELSEWHERE} Or it fails, which serverless-offline shows as 401.`;
+  }
+  if (/^\{"message":\s*(null|"Internal Server Error")\}$/.test(text))
+    return 'The authorizer or the function fails. Its log has the cause.';
+  if (allowed) return status === 403 ? `${ELSEWHERE} Or the function itself refuses.` : null;
+  if (way.guard !== 'rolegate') return 'The route has no authorizer.';
+  if (way.detail) return `The authorizer is set up wrongly. ${way.detail}`;
+  // Whatever the rules, the authorizer refuses a path with an empty segment or a semicolon.
+  if (!/\}$|^\$default$/.test(way.route?.path ?? ''))
+    return `The deployed route has no authorizer. Less likely: ${ELSEWHERE}`;
+  return (await get(base, `${path}x;x`)).status === 403
+    ? `${ELSEWHERE} Or the gateway has a cache.`
+    : 'The deployed route has no authorizer.';
+}
+
+function plan(
+  policy: Policy,
+  ways: readonly WayIn[],
+  urls: Record<'rest' | 'http', string | undefined>,
+): { probes: Probe[]; unchecked: string[] } {
+  const [probes, unchecked]: [Probe[], string[]] = [[], []];
+  const complete = withinBudget(WORK_LIMIT, (spend) => {
+    const examplesOf = anonymousExamples(policy, exampleFinder([policy]), spend);
+    for (const way of ways.filter(({ guard }) => guard !== 'own')) {
+      const { subject, route, guard } = way;
+      const base = route && urls[route.api];
+      const skip = (why: string): unknown => unchecked.push(`${subject}: ${why}`);
+      if (!route || (guard !== 'rolegate' && guard !== 'none')) skip(findingOn(way)[0]?.message ?? 'It is excepted.');
+      else if (!['GET', 'ANY'].includes(route.method)) skip('Only GET is ever sent.');
+      else if (!base) skip("It is on the HTTP API: give that one's URL with --http-api.");
+      else {
+        const { allowed, refused } = examplesOf(toCover(way, ways, policy.rules.ignoreCase).segments, 'GET');
+        for (const example of [refused, allowed])
+          if (example) probes.push({ way, base, path: example.path, allowed: example === allowed });
+        if (!refused) skip('The rules refuse no anonymous caller there, so a missing authorizer would not show.');
+      }
+    }
+  });
+  if (!complete) unchecked.push('Further routes: the work limit was reached.');
+  return { probes, unchecked };
+}
+
+function runVerify(url: string, options: FileOption & RouteOptions & { httpApi?: string }): Promise<Result> {
+  for (const given of [url, options.httpApi ?? url]) {
+    if (!/^https?:\/\/[^?#@]+$/.test(given) || !URL.canParse(given))
+      throw new Refusal('invalid-input', 'Give the URL of a stage, such as https://….amazonaws.com/prod');
+  }
+  if (options.routes === undefined)
+    throw new Refusal('invalid-input', 'Say where the routes are declared, with --routes FILE');
+  const { ways } = declaredRoutes(options);
+  const hasRest = ways.some(({ route }) => route?.api === 'rest');
+
+  return asking({ file: options.file }, async ({ policy }) => {
+    const { probes, unchecked } = plan(policy, ways, {
+      rest: url,
+      http: options.httpApi ?? (hasRest ? undefined : url),
+    });
+    const checked: Checked[] = [];
+    for (const probe of probes) {
+      const answer = await get(probe.base, probe.path);
+      const expected = probe.allowed ? 'allowed' : 'refused';
+      checked.push({
+        route: probe.way.subject,
+        path: probe.path,
+        expected,
+        status: answer.status,
+        cause: await causeOf(probe, answer),
+      });
+    }
+    const wrong = checked.filter(({ cause }) => cause !== null).length;
+    const lines = [
+      ...checked.flatMap(({ path, expected, status, cause }) =>
+        cause === null
+          ? `ok     GET ${path}: ${status}`
+          : [
+              `WRONG  GET ${path}: ${status}, where the rules say ${expected === 'refused' ? '401' : 'allowed'}`,
+              `       ${cause}`,
+            ],
+      ),
+      ...(unchecked.length > 0 ? ['', 'Not checked:', ...unchecked.map((line) => `  ${line}`)] : []),
+      '',
+      checked.length === 0
+        ? 'Nothing could be checked.'
+        : `${checked.length - wrong} of ${checked.length} answers are as the rules say.`,
+    ];
+    return { data: { checked, unchecked }, lines, negative: wrong > 0 || checked.length === 0 };
+  });
+}
+
+export function addVerifyCommand(program: Command): void {
+  const command = program
+    .command('verify <url>')
+    .description('send anonymous GETs to a stage, and compare its answers with the rules');
+  printing(
+    withRouteOptions(withFile(command)).option(
+      '--http-api <url>',
+      'where a service has both kinds of API: the URL of the HTTP API',
+    ),
+    async (url: string, options: FileOption) => runVerify(url, options),
+  );
+}

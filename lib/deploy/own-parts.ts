@@ -1,0 +1,85 @@
+import { dirname, join, relative } from 'node:path';
+import { type Part, whatRuns } from '../gateway/declared/own-functions';
+import type { Declared } from '../gateway/declared/serverless';
+import { type LambdaFunction, type Options, type Service, waysInto } from './service';
+
+export const bundleFolder = (): string => join(dirname(require.resolve('rolegate/package.json')), 'build');
+
+const DEFAULTS: Record<Part, { timeout: number; memorySize: number; routes: string[] }> = {
+  authorizer: { timeout: 10, memorySize: 1024, routes: [] },
+  login: {
+    timeout: 29,
+    memorySize: 1024,
+    routes: ['POST /login', 'POST /logout', 'GET /me', 'POST /me/password', 'POST /me/check'],
+  },
+  manage: { timeout: 29, memorySize: 2048, routes: ['ANY /manage/{proxy+}'] },
+  console: { timeout: 6, memorySize: 256, routes: ['GET /console'] },
+  preflight: { timeout: 6, memorySize: 256, routes: [] },
+};
+
+export const SERVING = ['login', 'manage', 'console'] as const;
+
+/** The name of each part's function in the service. */
+export type Parts = Map<Part, string>;
+
+export const prefixOf = (options: Options, part: (typeof SERVING)[number]): string =>
+  typeof options[part] === 'string' ? options[part].replace(/\/$/, '') : '';
+
+/** Adds a part's function, or takes over the one that the service declares, whose own choices stand. */
+export function addPart(service: Service, folder: string, parts: Parts, part: Part): LambdaFunction {
+  const declared = Object.keys(service.functions).find(
+    (name) => whatRuns(service.functions[name]?.handler, folder) === part,
+  );
+  const name = declared ?? `rolegate${part.replace(/^./, (first) => first.toUpperCase())}`;
+  if (!declared && name in service.functions)
+    throw new Error(`The function name ${name} is needed for rolegate's ${part}. Rename yours.`);
+  const { routes, ...size } = DEFAULTS[part];
+  const handler = `${relative(folder, join(bundleFolder(), part)).replaceAll('\\', '/')}.handler`;
+  // The bundles are ready, so a bundler plugin has to leave them alone, and they need none of the service's layers.
+  const definition = {
+    ...size,
+    runtime: 'nodejs24.x',
+    layers: [],
+    skipEsbuild: true,
+    events: [],
+    ...service.functions[name],
+    handler,
+  };
+  service.functions[name] = definition;
+  parts.set(part, name);
+  return definition;
+}
+
+function clashes({ route }: Declared, api: 'rest' | 'http', method: string, path: string): boolean {
+  if (route?.api !== api) return false;
+  if (path.endsWith('{proxy+}')) return route.path.startsWith(path.replace('{proxy+}', ''));
+  return route.path === path && (route.method === method || route.method === 'ANY');
+}
+
+export function addOwnParts(service: Service, folder: string, options: Options): Parts {
+  const ways = waysInto(service, folder);
+  const kinds = new Set(ways.flatMap(({ route }) => route?.api ?? []));
+  const key = options.api ?? (kinds.has('http') && !kinds.has('rest') ? 'httpApi' : 'http');
+  // The console is nothing without the other two.
+  const lacks = options.login === false || options.manage === false;
+  if (lacks && options.console) throw new Error('The console needs the login and manage functions. Leave it out too.');
+
+  const parts: Parts = new Map();
+  addPart(service, folder, parts, 'authorizer');
+  for (const part of SERVING.filter((one) => options[one] !== false && !(one === 'console' && lacks))) {
+    const { events = [] } = addPart(service, folder, parts, part);
+    if (events.length > 0) continue;
+    for (const [method, path] of DEFAULTS[part].routes.map(
+      (route) => route.replace(' ', ` ${prefixOf(options, part)}`).split(' ') as [string, string],
+    )) {
+      const rival = ways.find((way) => clashes(way, key === 'http' ? 'rest' : 'http', method, path));
+      if (rival) {
+        throw new Error(
+          `${rival.subject} of the function ${rival.owner} clashes with rolegate's ${method} ${path}. Move rolegate's with "custom.rolegate.${part}: /rolegate", or leave it out with "${part}: false".`,
+        );
+      }
+      events.push({ [key]: { method, path } });
+    }
+  }
+  return parts;
+}

@@ -1,0 +1,75 @@
+import { METHODS } from '../../rules/methods';
+import { type Fields, fieldsOf, textOf } from '../event-fields';
+import { type Guard, guardOf, routeOf, unknown, type WayIn } from './ways-in';
+
+const NAMES = ['type: request', 'authorizerResultTtlInSeconds: 0', 'identitySource', 'enableSimpleResponses'] as const;
+const AUTHORIZER = 'x-amazon-apigateway-authorizer';
+
+/** Whether the document says anything of API Gateway's authorizers. If not, its routes are taken to be behind ours. */
+export const namesAuthorizers = (document: Fields): boolean =>
+  JSON.stringify(document).includes('"x-amazon-apigateway-');
+
+/** The path that the document puts before its routes, if any. */
+function basePathOf({ basePath, servers }: Fields): string {
+  const { url, variables } = fieldsOf([servers ?? []].flat()[0]);
+  const filled = textOf(url)?.replace(/\{(\w+)\}/g, (_, name) =>
+    String(fieldsOf(fieldsOf(variables)[name]).default ?? ''),
+  );
+  return (textOf(basePath) ?? filled?.replace(/^(\w+:)?\/\/[^/]*/, '') ?? '').replace(/\/+/g, '/').replace(/\/$/, '');
+}
+
+/** `prefix` goes before each path. Left undefined, there is none, and a base path in the document is pointed out. */
+export function* openApiWaysIn(document: Fields, prefix: string | undefined): Generator<WayIn> {
+  const base = basePathOf(document);
+  if (base && prefix === undefined) {
+    const example = Object.keys(fieldsOf(document.paths))[0] ?? '/';
+    const choice = `If it is part of the API's own routes, pass --base-path ${base}. If it is a stage or a domain's mapping, pass --base-path /`;
+    yield unknown(
+      `base path ${base}`,
+      `routes were judged without it, as ${example} and not ${base}${example}. ${choice}`,
+    );
+  }
+  const schemes = {
+    ...fieldsOf(document.securityDefinitions),
+    ...fieldsOf(fieldsOf(document.components).securitySchemes),
+  };
+  const forGateway = namesAuthorizers(document);
+
+  function guardAt({ security = document.security, ...operation }: Fields): Guard {
+    if (!forGateway) return { guard: 'rolegate' };
+    const named = [security ?? []]
+      .flat()
+      .flatMap((choice) => Object.keys(fieldsOf(choice)))
+      .map((name) => fieldsOf(schemes[name]));
+    const setup = fieldsOf(named.find((scheme) => scheme[AUTHORIZER])?.[AUTHORIZER]);
+    if (
+      named.some((scheme) => scheme['x-amazon-apigateway-authtype'] === 'awsSigv4') ||
+      operation['x-amazon-apigateway-auth']
+    )
+      return { guard: 'other', detail: 'aws_iam' };
+    if (!setup.type) return { guard: 'none' };
+    if (!/^(token|request)$/i.test(String(setup.type))) return { guard: 'other', detail: String(setup.type) };
+    const { type, authorizerResultTtlInSeconds: cacheSeconds = setup.authorizerPayloadFormatVersion ? 0 : 300 } = setup;
+    return guardOf(
+      { type, cacheSeconds, hasIdentitySource: !!setup.identitySource, isSimple: !!setup.enableSimpleResponses },
+      NAMES,
+    );
+  }
+
+  for (const [path, item] of Object.entries(fieldsOf(document.paths))) {
+    for (const [key, operation] of Object.entries(fieldsOf(item))) {
+      if (key === '$ref') yield unknown(path, 'it is a $ref');
+      const method =
+        key === 'x-amazon-apigateway-any-method' ? 'ANY' : METHODS.find((known) => known === key.toUpperCase());
+      if (!method) continue;
+      const guard = guardAt(fieldsOf(operation));
+      const isMock = /^mock$/i.test(String(fieldsOf(fieldsOf(operation)['x-amazon-apigateway-integration']).type));
+      const full = path === '/$default' ? path : `${prefix?.replace(/\/$/, '') ?? ''}${path}`;
+      yield {
+        ...routeOf('rest', method, full),
+        ...guard,
+        ...(method === 'OPTIONS' && isMock && guard.guard === 'none' && { guard: 'own' }),
+      };
+    }
+  }
+}

@@ -1,0 +1,87 @@
+import { dirname } from 'node:path';
+import type { RouteToCover } from '../../analysis/lint';
+import { Refusal } from '../../base/refusal';
+import { parseYaml, readText } from '../../base/yaml-file';
+import { METHODS } from '../../rules/methods';
+import { patternParser } from '../../rules/pattern';
+import { fieldsOf } from '../event-fields';
+import { namesAuthorizers, openApiWaysIn } from './openapi';
+import { samWaysIn } from './sam';
+import { serverlessWaysIn } from './serverless';
+import type { WayIn } from './ways-in';
+
+export interface RoutesFile {
+  ways: WayIn[];
+  /** What was assumed. */
+  notes: string[];
+}
+
+/** A route's path as a pattern. A greedy variable takes at least one segment. */
+const patternOf = (path: string): string =>
+  path === '$default' ? '/**' : path.replace(/\{[^/]*\+\}$/, '{first}/**').replace(/[:,]/g, encodeURIComponent);
+
+export function toCover(
+  { subject, route, answersPreflight }: WayIn,
+  all: readonly WayIn[],
+  ignoreCase: boolean,
+): RouteToCover {
+  const { api, method, path } = route as NonNullable<WayIn['route']>;
+  const isAnswered = all.some(
+    (other) =>
+      other.route?.api === api &&
+      other.route.method === 'OPTIONS' &&
+      other.route.path === (path === '$default' ? '/{proxy+}' : path),
+  );
+  return {
+    title: subject,
+    methods: METHODS.filter((known) => method === 'ANY' || method === known),
+    segments: patternParser(ignoreCase)(patternOf(path)).segments,
+    getsPreflights: method === 'ANY' && !answersPreflight && !isAnswered,
+  };
+}
+
+/** A route whose path or method makes no sense is not checked. */
+function checked(way: WayIn): WayIn {
+  if (!way.route) return way;
+  const { method, path } = way.route;
+  const problem =
+    patternParser(false)(patternOf(path)).problem ??
+    (['ANY', ...METHODS].includes(method) ? undefined : 'the method is unknown');
+  return problem ? { subject: way.subject, guard: 'unknown', detail: problem } : way;
+}
+
+/** Reads a serverless.yml, a SAM template or an OpenAPI document. */
+export function readRoutesFile(
+  name: string,
+  { basePath, withCors }: { basePath?: string | undefined; withCors: boolean },
+): RoutesFile {
+  if (/\.[cm]?[jt]s$/.test(name)) {
+    throw new Refusal(
+      'invalid-input',
+      `${name} is a program, which is not run. In its folder, run "npx serverless print > routes.yml", and pass that file.`,
+    );
+  }
+  const document = fieldsOf(parseYaml(readText(name), name).value);
+  const folder = dirname(name);
+  const { modules = document.plugins } = fieldsOf(document.plugins);
+  const withPlugin = [modules].flat().includes('rolegate/serverless');
+  let ways: Iterable<WayIn>;
+  if (document.functions ?? document.stepFunctions)
+    ways = serverlessWaysIn(document, { folder, withPlugin, withCors: withPlugin && withCors });
+  else if (document.paths) ways = openApiWaysIn(document, basePath);
+  else if (document.Resources) ways = samWaysIn(document, folder, basePath);
+  else
+    throw new Refusal(
+      'invalid-input',
+      `${name} has no "functions", as a serverless.yml does, no "Resources", as SAM does, and no "paths", as OpenAPI does`,
+    );
+
+  const all = [...ways].map(checked);
+  const notes = all
+    .filter(({ guard }) => guard === 'excepted')
+    .map(({ subject }) => `${subject} is excepted under custom.rolegate, so no rule applies to it.`);
+  if (document.paths && !namesAuthorizers(document))
+    notes.push(`${name} names no authorizer. Each route was taken to be behind rolegate's, and that was not checked.`);
+  if (all.length === 0) all.push({ subject: name, guard: 'unknown', detail: 'no route was found in it' });
+  return { ways: all, notes };
+}

@@ -1,0 +1,87 @@
+import type { Finding } from '../../analysis/finding';
+import { fieldsOf, textOf } from '../event-fields';
+
+/** One way in which a request from outside can reach a function, as a file declares it. */
+export interface WayIn {
+  /** Such as `GET /pets/{id}`, or `reports (function URL)`. */
+  subject: string;
+  /** Only for a route of API Gateway. `ANY` stands for every method, and the path `$default` for every path. */
+  route?: { api: 'rest' | 'http'; method: string; path: string };
+  /**
+   * `rolegate`: its authorizer is, or is taken to be, ours. `own`: it is one of ours, which check the token themselves.
+   * `excepted`: it is open on purpose. `none`, `other` and `unknown`: no rule applies to it, or may not.
+   */
+  guard: 'rolegate' | 'own' | 'excepted' | 'none' | 'other' | 'unknown';
+  /** What the guard is, why it is unknown, or what is wrong with ours. */
+  detail?: string | undefined;
+  /** Whether something answers its CORS preflight without asking the authorizer. */
+  answersPreflight?: boolean;
+}
+
+export type Guard = Pick<WayIn, 'guard' | 'detail'>;
+
+export const unknown = (subject: string, detail: string): WayIn => ({ subject, guard: 'unknown', detail });
+
+export function routeOf(
+  api: 'rest' | 'http',
+  typedMethod: string,
+  typedPath: string,
+): Required<Pick<WayIn, 'subject' | 'route'>> {
+  const isDefault = ['*', '$default', '/$default'].includes(typedPath);
+  const path = isDefault ? '$default' : `/${typedPath.replace(/^\/+|\/+$/g, '')}`;
+  const method = typedMethod.toUpperCase();
+  return { subject: `${method} ${path}`, route: { api, method: method === '*' ? 'ANY' : method, path } };
+}
+
+export interface AuthorizerSetup {
+  type: unknown;
+  cacheSeconds: unknown;
+  hasIdentitySource: boolean;
+  isSimple: boolean;
+}
+
+/** `names` are what this kind of file calls those four things, each with the right value. */
+export function guardOf(
+  { type, cacheSeconds, hasIdentitySource, isSimple }: AuthorizerSetup,
+  names: readonly [string, string, string, string],
+): Guard {
+  const faults = [
+    Number(cacheSeconds) !== 0 && `Its cache is on, so old decisions outlive a change: set ${names[1]}.`,
+    textOf(type)?.toLowerCase() !== 'request' && `It is not told the path: set ${names[0]}.`,
+    hasIdentitySource && `Anonymous callers never reach it: remove ${names[2]}.`,
+    isSimple && `It answers with policies: remove ${names[3]}.`,
+  ];
+  return { guard: 'rolegate', detail: faults.filter(Boolean).join(' ') || undefined };
+}
+
+const RAW_ENTRANCES =
+  /^AWS::(ApiGateway::Method|ApiGatewayV2::Route|Lambda::Url|ElasticLoadBalancingV2::TargetGroup|AppSync::GraphQLApi|Serverless::(Application|GraphQLApi)|CloudFormation::Stack)$/;
+
+/** The CloudFormation resources that open a way in by themselves, or may. */
+export function* rawEntrances(resources: unknown): Generator<WayIn> {
+  for (const [name, resource] of Object.entries(fieldsOf(resources))) {
+    const { Type, Properties } = fieldsOf(resource);
+    const hasBody =
+      /^AWS::ApiGateway(::Rest|V2::)Api$/.test(String(Type)) &&
+      Object.keys(fieldsOf(Properties)).some((key) => /^(Body|Target)/.test(key));
+    if (hasBody || RAW_ENTRANCES.test(String(Type)))
+      yield unknown(`${name} (${Type})`, 'it is a resource of its own, which is not read');
+  }
+}
+
+export function findingOn({ subject, guard, detail }: WayIn): Finding[] {
+  if (guard === 'none')
+    return [{ code: 'no-authorizer', subject, message: `${detail ?? 'Has no authorizer'}, so no rule applies to it.` }];
+  if (guard === 'other')
+    return [
+      {
+        code: 'unproved',
+        subject,
+        message: `Not checked: it has an authorizer of its own (${detail}), and no rule applies to it.`,
+      },
+    ];
+  if (guard === 'unknown') return [{ code: 'unproved', subject, message: `Not checked: ${detail}.` }];
+  return guard === 'rolegate' && detail
+    ? [{ code: 'authorizer-misconfigured', subject, message: `The authorizer is set up wrongly. ${detail}` }]
+    : [];
+}

@@ -1,0 +1,23 @@
+import { createHash, randomBytes } from 'node:crypto';
+
+/** People and secret scanners know a key by this. */
+const PREFIX = 'rolegate_';
+const KEY = new RegExp(`^${PREFIX}[0-9a-f]{64}$`);
+
+/** It has the form of a key. Whether there is such a key, the database says. */
+export interface PresentedKey {
+  kind: 'key';
+  hash: string;
+}
+
+/** A key is 256 random bits, so a fast hash is as good as a slow one. */
+const hashOf = (key: string): string => createHash('sha256').update(key).digest('hex');
+
+export function newKey(): { key: string; hash: string; hint: string } {
+  const key = PREFIX + randomBytes(32).toString('hex');
+  return { key, hash: hashOf(key), hint: key.slice(0, PREFIX.length + 4) };
+}
+
+export function readKey(unverified: string): PresentedKey | undefined {
+  return KEY.test(unverified) ? { kind: 'key', hash: hashOf(unverified) } : undefined;
+}

@@ -1,0 +1,20 @@
+import { type PresentedKey, readKey } from './api-keys';
+import type { OutsideToken, OutsideTokens } from './outside-tokens';
+import type { Tokens, VerifiedToken } from './tokens';
+
+/** What a bearer has shown, as far as that can be told without the database. */
+export type Credential = VerifiedToken | PresentedKey | OutsideToken;
+
+/** Undefined for what is none of the three. It rejects only if the provider's keys are needed and cannot be had. */
+export type Identify = (unverified: string, now: number) => Credential | undefined | Promise<Credential | undefined>;
+
+export function identifier(tokens: Tokens, outside: OutsideTokens | undefined): Identify {
+  return (unverified, now) => readKey(unverified) ?? tokens.verify(unverified, now) ?? outside?.(unverified);
+}
+
+/** Whether what was found out about it a while ago still holds. */
+export function stillHolds(credential: Credential, now: number): boolean {
+  return (
+    credential.kind === 'key' || (now < credential.expiresAt && (credential.kind === 'user' || credential.isFresh()))
+  );
+}

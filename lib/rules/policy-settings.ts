@@ -1,0 +1,36 @@
+/** What each setting may be. They change what the rules mean, so they are stored with them. */
+export const CHOICES = {
+  unmatched: ['public', 'signed-in', 'deny'],
+  pathCase: ['both', 'exact', 'ignore'],
+  allowEncoded: ['%', ';', '\\', '/'],
+} as const;
+
+export type Encodable = (typeof CHOICES.allowEncoded)[number];
+
+export interface PolicySettings {
+  /** Who may call a URL that no rule matches. */
+  unmatched: (typeof CHOICES.unmatched)[number];
+  /** With `both`, a request that the back end routes by itself has to be allowed as spelled and with case ignored. */
+  pathCase: (typeof CHOICES.pathCase)[number];
+  /** The characters that a path may hold percent-encoded. */
+  allowEncoded: readonly Encodable[];
+}
+
+export const DEFAULT_SETTINGS: PolicySettings = { unmatched: 'public', pathCase: 'both', allowEncoded: [] };
+
+/** `base`, with whatever `change` gives in its place. */
+export function changedSettings(base: PolicySettings, change: Partial<PolicySettings>): PolicySettings {
+  const { unmatched = base.unmatched, pathCase = base.pathCase, allowEncoded = base.allowEncoded } = change;
+  return {
+    unmatched,
+    pathCase,
+    allowEncoded: CHOICES.allowEncoded.filter((character) => allowEncoded.includes(character)),
+  };
+}
+
+/** Those that are not at their default, by name. */
+export function unusualSettings(settings: PolicySettings): [string, PolicySettings[keyof PolicySettings]][] {
+  return Object.entries(settings).filter(
+    ([name, value]) => String(value) !== String(DEFAULT_SETTINGS[name as keyof PolicySettings]),
+  );
+}

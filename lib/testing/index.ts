@@ -1,0 +1,68 @@
+import { judgeAll, typedRequest } from '../access/situation';
+import type { Finding } from '../analysis/finding';
+import { lintRules } from '../analysis/lint';
+import { toContext } from '../gateway/caller-context';
+import { fieldsOf } from '../gateway/event-fields';
+import { imagined } from '../manage/asked-about';
+import { readDraft } from '../manage/rules-file';
+import type { Decision } from '../rules/decide';
+import { compileDraft } from '../rules/draft';
+import { readOverrides } from '../settings/settings';
+
+export interface TestCaller {
+  /** Those assigned. A policy adds what they inherit. */
+  roles: readonly string[];
+  id?: number | string;
+  username?: string;
+  subject?: string;
+}
+
+export interface TestRequest {
+  method: string;
+  /** As it would be sent. A query string is passed over. */
+  path: string;
+  /** Absent for an anonymous caller. */
+  caller?: TestCaller | undefined;
+}
+
+export interface TestPolicy {
+  /** The authorizer's own decision. A rule's id is its place in the file, from 1. */
+  decide(request: TestRequest): Pick<Decision, 'outcome' | 'reason' | 'rule'>;
+  /** What `rolegate lint --file` finds, a guarantee that the rules break included. */
+  lint(): Finding[];
+}
+
+/** Reads a rules file, and throws if `rolegate apply` would find a mistake in it. It needs no database. */
+export function loadPolicy(file: string): TestPolicy {
+  const policy = compileDraft(readDraft(file), readOverrides());
+  return {
+    decide({ method, path, caller }) {
+      const asked = imagined(
+        policy,
+        caller ? { role: caller.roles, userId: caller.id, user: caller.username, subject: caller.subject } : {},
+      );
+      const [, { outcome, reason, rule }] = judgeAll(asked, [typedRequest(method, path)]);
+      return { outcome, reason, rule };
+    },
+    lint: () => lintRules(policy),
+  };
+}
+
+/**
+ * An event as a function behind the authorizer gets it from this caller, or from an anonymous one. Its roles are passed
+ * on as they are. A caller with no subject is a local user, whose id and name are made up if they are not given.
+ */
+export function asCaller<Event extends object>(
+  event: Event,
+  caller?: TestCaller,
+): Event & { requestContext: { authorizer: object } } {
+  const isUser = caller && (caller.subject === undefined || caller.id !== undefined || caller.username !== undefined);
+  const context = toContext(
+    caller && { ...caller, ...(isUser && { id: caller.id ?? 1, username: caller.username ?? 'test' }) },
+  );
+  const { version, requestContext } = fieldsOf(event);
+  return {
+    ...event,
+    requestContext: { ...fieldsOf(requestContext), authorizer: version === '2.0' ? { lambda: context } : context },
+  };
+}
