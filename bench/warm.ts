@@ -60,7 +60,7 @@ async function queriesFor(
   return (await serverStatus(stage, 'Questions')) - before - 1;
 }
 
-/** Callers of each kind who have been here before. Each is a user with two roles, and a subject has a group too. */
+/** Callers of each kind who have been here before. Each has two roles. */
 export async function returning(): Promise<void> {
   const stage = await stageWith(1000);
   const provider = await serveProvider(keyPair('key'));
@@ -72,10 +72,12 @@ export async function returning(): Promise<void> {
   await stage.direct.query('INSERT IGNORE INTO rolegate_subject (id, issuer, subject, uid) VALUES ?', [
     calls.map(({ user }) => [subjectIdOf(provider.issuer, `s${user}`), provider.issuer, `s${user}`, user]),
   ]);
+  await stage.direct.query('INSERT INTO rolegate_role_group (rid, name) SELECT id, name FROM `role`');
   const kinds: Record<string, (call: Sent, index: number) => string> = {
     'our token': ({ token }) => token,
     'an API key': (_, index) => keys[index]?.key as string,
-    'an outside token': ({ user }) => provider.sign({ sub: `s${user}`, groups: ['staff'] }),
+    'an outside token': ({ user }) => provider.sign({ sub: `unlinked-${user}`, groups: rolesOf(user) }),
+    'an outside token, linked to a user': ({ user }) => provider.sign({ sub: `s${user}` }),
   };
   for (const [kind, tokenOf] of Object.entries(kinds)) {
     const sent: Sent[] = JSON.parse(

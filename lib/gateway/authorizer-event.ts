@@ -61,9 +61,12 @@ export function readAuthorizerEvent(input: unknown, functionName = '', offlineRo
     const path = ambiguous ? eventPath : routed(allowed.includes('/'));
     const paths = path === undefined ? [path] : spellings(path);
     // AWS does not say whether the authorizer is told the real method or the override.
-    const methods = [method, ...headerValues(event, 'x-http-method-override').map((override) => override.trim())];
     const selfRouted = isGreedy(template);
-    return methods.flatMap((method) => paths.map((path) => ({ method, path, selfRouted }))) as [Request, ...Request[]];
+    const all = paths.map((path) => ({ method, path, selfRouted }));
+    for (const override of headerValues(event, 'x-http-method-override')) {
+      for (const path of paths) all.push({ method: override.trim(), path, selfRouted });
+    }
+    return all as [Request, ...Request[]];
   };
 
   return {

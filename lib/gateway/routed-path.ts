@@ -8,9 +8,10 @@ export const isGreedy = (template: string): boolean => /[+*]\}$|^\$default$/.tes
 
 /** Parameters come as sent from a REST API, and decoded from the others. */
 function isSame(sent: string, value: string): boolean {
+  if (sent === value) return true;
   const [plain, given] = [decode(sent) ?? sent, decode(value) ?? value];
   const tidied = (text: string): string => segmentsOf(text).join('/');
-  return sent === value || [sent, plain].some((one) => [value, given].some((other) => tidied(one) === tidied(other)));
+  return [sent, plain].some((one) => [value, given].some((other) => tidied(one) === tidied(other)));
 }
 
 /** How many of the last `segments` make up a parameter's value. */
@@ -31,6 +32,7 @@ export function routedPath(
   parameters: Fields,
   allowsSlash: boolean,
 ): string | undefined {
+  if (path === template && !path.includes('{')) return path;
   if (!template.startsWith('/')) return undefined;
   const segments = segmentsOf(path);
   const own: string[] = [];

@@ -74,12 +74,13 @@ export async function readSession(sql: Sql, lookup: Lookup | undefined): Promise
   if (!lookup) return { revision: await readRevision(sql) };
   const rows = await sql.query<SessionRow>(QUERIES[lookup.kind], paramsOf(lookup));
   const revision = revisionOf(rows[0]);
-  const { username, password = null, uid, barred, until, key_id: keyId, ...flags } = rows[0] as SessionRow;
+  const first = rows[0] as SessionRow;
+  const { username, password = null, uid, barred, until, key_id: keyId } = first;
   const id = lookup.kind === 'user' ? lookup.userId : uid ? toId(uid) : undefined;
-  const roleIds = rows.flatMap(({ rid }) => (rid === null ? [] : toId(rid)));
+  const roleIds = rows.filter(({ rid }) => rid !== null).map(({ rid }) => toId(rid as string));
   const account =
     id !== undefined && typeof username === 'string'
-      ? { id, username, password, active: isActive(stateOf(flags)), roleIds }
+      ? { id, username, password, active: isActive(stateOf(first)), roleIds }
       : undefined;
   return {
     revision,

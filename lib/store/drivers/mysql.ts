@@ -22,9 +22,11 @@ class ConnectionLost extends DatabaseError {
 
 /**
  * Values go into the statement's text, because a prepared statement pins an RDS Proxy session. A string is written in
- * hexadecimal, which has one meaning whatever `sql_mode` says about quotes and backslashes.
+ * hexadecimal, which has one meaning whatever `sql_mode` says about quotes and backslashes. A token's id or a
+ * hash has neither, and is quicker for the server to read as it is.
  */
 function literal(value: Value): string {
+  if (typeof value === 'string' && /^[\da-f-]+$/.test(value)) return `'${value}'`;
   if (typeof value === 'string') return `_utf8mb4 X'${Buffer.from(value).toString('hex')}'`;
   return value === null ? 'NULL' : String(value);
 }
