@@ -1,14 +1,22 @@
+import type { Example } from '../lib/analysis/examples';
 import { currentSession, nextSession, setSession } from './session';
 
 /** Each part of the API is beside the page, under whatever stage or base path that has, unless it was moved. */
 const PREFIXES = document.getElementById('app')?.dataset ?? {};
 const beside = location.pathname.replace(/\/console\/?$/, '');
-const BASE = location.origin + beside.slice(0, beside.length - (PREFIXES.console ?? '').length);
+export const BASE = location.origin + beside.slice(0, beside.length - (PREFIXES.console ?? '').length);
 
-class ApiError extends Error {
+/** What a refusal may carry beside its message. */
+interface Facts {
+  role?: string;
+  example?: Example;
+}
+
+export class ApiError extends Error {
   constructor(
     readonly code: string,
     message: string,
+    readonly facts: Facts = {},
   ) {
     super(message);
   }
@@ -32,7 +40,7 @@ async function send<T>(request: string, { query = {}, body }: Call, token?: stri
   });
   if (response.ok) return response.status === 204 ? (undefined as T) : response.json();
   const problem = await response.json().catch(() => ({}));
-  throw new ApiError(problem.code, problem.detail ?? `The server answered with status ${response.status}.`);
+  throw new ApiError(problem.code, problem.detail ?? `The server answered with status ${response.status}.`, problem);
 }
 
 /** If the token is no longer good, this waits until the same user has signed in again, and then goes on. */
@@ -58,6 +66,12 @@ export async function signIn(username: string, password: string): Promise<void> 
   const { access_token: token } = await send<{ access_token: string }>('POST /login', { body: { username, password } });
   const me = await send<{ username: string }>('GET /me', {}, token);
   setSession({ username: me.username, token });
+}
+
+/** The change ends every token of the user, so this signs in again with the new password. */
+export async function changePassword(username: string, currentPassword: string, newPassword: string): Promise<void> {
+  await call('POST /me/password', { body: { currentPassword, newPassword } });
+  await signIn(username, newPassword);
 }
 
 export async function signOut(): Promise<void> {

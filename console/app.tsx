@@ -1,25 +1,33 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { signOut } from './api';
+import { useAddress } from './address';
+import { hasCode, signOut } from './api';
 import { useAction, useLoad, useWindowEvent } from './hooks';
 import { Brand } from './parts/icon';
-import { Failure, Pending } from './parts/states';
+import { Empty, Failure, Pending } from './parts/states';
 import { useSession } from './session';
+import { Access } from './views/access';
 import { DraftBar } from './views/draft-bar';
+import { Guarantees } from './views/guarantees';
 import { History } from './views/history';
-import { Matrix } from './views/matrix';
+import { OwnPassword } from './views/own-password';
 import { Roles } from './views/roles';
+import { Settings } from './views/settings';
 import { SignIn } from './views/sign-in';
+import { Subjects } from './views/subjects';
 import { TryRequest } from './views/try-request';
 import { Users } from './views/users';
-import { loadPolicy, type SavedPolicy, useWorkspace } from './workspace';
+import { forgetDraft, loadPolicy, type SavedPolicy, useWorkspace } from './workspace';
 
 const VIEWS = [
-  { hash: '#access', title: 'Access', View: Matrix },
-  { hash: '#try', title: 'Try a request', View: TryRequest },
-  { hash: '#users', title: 'Users', View: Users },
-  { hash: '#roles', title: 'Roles', View: Roles },
-  { hash: '#history', title: 'History', View: History },
+  { name: 'access', title: 'Access', View: Access },
+  { name: 'try', title: 'Try a request', View: TryRequest },
+  { name: 'users', title: 'Users', View: Users },
+  { name: 'roles', title: 'Roles', View: Roles },
+  { name: 'subjects', title: 'Subjects', View: Subjects },
+  { name: 'guarantees', title: 'Guarantees', View: Guarantees },
+  { name: 'settings', title: 'Settings', View: Settings },
+  { name: 'history', title: 'History', View: History },
 ] as const;
 type Entry = (typeof VIEWS)[number];
 
@@ -38,31 +46,49 @@ function Desk({ first, View }: { first: SavedPolicy; View: Entry['View'] }): VNo
 }
 
 function Shell({ username }: { username: string }): VNode {
-  const [hash, setHash] = useState(location.hash);
-  useWindowEvent('hashchange', () => setHash(location.hash));
-  const current = VIEWS.find((view) => view.hash === hash) ?? VIEWS[0];
+  const { view } = useAddress();
+  const current = VIEWS.find(({ name }) => name === view) ?? VIEWS[0];
   const policy = useLoad(loadPolicy, null);
+  const isOutsider = hasCode(policy.error, 'forbidden');
+  const [changingPassword, setChangingPassword] = useState(false);
   const leaving = useAction();
-  const leave = (): unknown => dispatchEvent(new Event('beforesignout', { cancelable: true })) && leaving.run(signOut);
+  const leave = (): unknown =>
+    dispatchEvent(new Event('beforesignout', { cancelable: true })) &&
+    leaving.run(() => signOut().then(() => forgetDraft(username)));
   return (
     <>
       <header class="top">
         <Brand />
-        <nav aria-label="Views">
-          {VIEWS.map((view) => (
-            <a key={view.hash} href={view.hash} aria-current={view === current ? 'page' : undefined}>
-              {view.title}
-            </a>
-          ))}
-        </nav>
+        {!isOutsider && (
+          <nav aria-label="Views">
+            {VIEWS.map((entry) => (
+              <a key={entry.name} href={`#${entry.name}`} aria-current={entry === current ? 'page' : undefined}>
+                {entry.title}
+              </a>
+            ))}
+          </nav>
+        )}
         <span class="who">{username}</span>
+        <button type="button" class="quiet" aria-label="Change password" onClick={() => setChangingPassword(true)}>
+          Password
+        </button>
         <button type="button" class="quiet" onClick={leave}>
           Sign out
         </button>
       </header>
       <main>
         <Failure error={leaving.error} />
-        <Pending loaded={policy}>{(first) => <Desk first={first} View={current.View} />}</Pending>
+        {isOutsider ? (
+          <Empty title={`You are signed in as ${username}`}>
+            <p>The rest of the console is for administrators. {policy.error?.message}.</p>
+            <button type="button" class="primary" onClick={() => setChangingPassword(true)}>
+              Change your password
+            </button>
+          </Empty>
+        ) : (
+          <Pending loaded={policy}>{(first) => <Desk first={first} View={current.View} />}</Pending>
+        )}
+        {changingPassword && <OwnPassword username={username} close={() => setChangingPassword(false)} />}
       </main>
     </>
   );
@@ -72,7 +98,7 @@ export function App(): VNode {
   const session = useSession();
   return (
     <>
-      {session && <Shell username={session.username} />}
+      {session && <Shell key={session.username} username={session.username} />}
       {!session?.token && <SignIn returning={session?.username} />}
     </>
   );

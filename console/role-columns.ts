@@ -6,10 +6,18 @@ const TITLES = new Map([
   ['IS_AUTHENTICATED_ANONYMOUSLY', 'Everyone'],
   ['IS_AUTHENTICATED_REMEMBERED', 'Remembered'],
   ['ROLE_ANONYMOUS', 'Not signed in'],
+  ['IS_OWNER', 'The owner'],
 ]);
 const ALWAYS_SHOWN = [...TITLES.keys()].slice(0, 2);
 
 export const roleTitle = (name: string): string => TITLES.get(name) ?? name;
+
+/** All that a rule or a guarantee can name, but for the two rare reserved names. */
+export const choosableRoles = ({ roles }: Draft): string[] => [
+  ...roles.map(({ name }) => name),
+  ...ALWAYS_SHOWN,
+  'IS_OWNER',
+];
 
 export interface Column {
   name: string;
@@ -18,14 +26,14 @@ export interface Column {
   through(roles: readonly string[]): string | undefined;
 }
 
-/** The defined roles, then the reserved names. The two rare ones appear only if a rule uses them. */
+/** The defined roles, then the reserved names. The rarer ones appear only if a rule uses them. */
 export function roleColumns({ roles }: Draft, saved: Draft): Column[] {
   const inherit = inheritanceOf(roles);
   const reserved = [...TITLES.keys()]
     .filter((name) => ALWAYS_SHOWN.includes(name) || saved.rules.some((rule) => rule.roles.includes(name)))
     .map((name) => ({ name, label: null }));
   return [...roles, ...reserved].map(({ name, label }) => {
-    const { anonymous = false, signedIn = true } = RESERVED_ROLES.get(name) ?? {};
+    const { anonymous = false, signedIn = true } = (name !== 'IS_OWNER' && RESERVED_ROLES.get(name)) || {};
     const callers = [...(anonymous ? [undefined] : []), ...(signedIn ? [inherit([name])] : [])];
     const through: Column['through'] = (needed) =>
       needed.find((role) => role !== name && callers.every((held) => admits([role], held)));

@@ -1,15 +1,20 @@
-import { useMemo, useState } from 'preact/hooks';
+import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
+import type { Finding } from '../lib/analysis/finding';
 import { type Difference, differences } from '../lib/manage/differences';
 import { applyEdits } from '../lib/manage/edits';
 import type { PolicyPage, ShownSettings } from '../lib/manage/lists';
+import type { Plan } from '../lib/manage/policy';
 import { toGuarantee } from '../lib/manage/replace';
 import type { Edit } from '../lib/manage/schemas';
 import type { Draft, DraftRule } from '../lib/rules/draft';
 import type { Role } from '../lib/rules/roles';
 import { call, hasCode } from './api';
 import { useWindowEvent } from './hooks';
+import { currentSession } from './session';
 
 export interface SavedPolicy extends Draft {
+  /** The settings, with what the environment overrides. */
+  inForce: Draft['settings'];
   revision: number;
 }
 
@@ -20,8 +25,12 @@ export interface Workspace {
   draft: Draft;
   changes: Difference[];
   setEdits(edits: readonly Edit[]): void;
-  /** Adds an edit, unless the server would refuse it. */
-  propose(edit: Edit): Promise<void>;
+  /** What lint would find with these edits added. It rejects if the server would refuse one of them. */
+  check(...more: Edit[]): Promise<Finding[]>;
+  /** Adds edits, unless the server would refuse them. */
+  propose(...more: Edit[]): Promise<void>;
+  /** How many edits of a draft from before a reload no longer apply. */
+  lost: number;
   /** Reads the saved policy again and puts `kept` on top. Resolves to how many of those no longer apply. */
   rebase(kept: readonly Edit[]): Promise<number>;
 }
@@ -42,7 +51,14 @@ export async function loadPolicy(): Promise<SavedPolicy> {
     if (page.revision !== revision) return loadPolicy();
     rules = rules.concat(page.items);
     if (rules.length >= page.total)
-      return { revision, rules, roles, settings, guarantees: guarantees.items.map(toGuarantee) };
+      return {
+        revision,
+        rules,
+        roles,
+        settings,
+        inForce: stored.inForce,
+        guarantees: guarantees.items.map(toGuarantee),
+      };
   }
 }
 
@@ -62,42 +78,64 @@ function stillApplying(saved: Draft, edits: readonly Edit[]): Edit[] {
   return kept;
 }
 
+const draftKey = (username = currentSession()?.username): string => `rolegate draft ${location.pathname} ${username}`;
+
+export const forgetDraft = (username: string): void => sessionStorage.removeItem(draftKey(username));
+
 export function useWorkspace(first: SavedPolicy): Workspace {
-  const [{ saved, edits }, setState] = useState({ saved: first, edits: [] as readonly Edit[] });
+  const [key] = useState(draftKey);
+  const [{ saved, edits, lost }, setState] = useState(() => {
+    const kept: Edit[] = JSON.parse(sessionStorage.getItem(key) ?? '[]');
+    const edits: readonly Edit[] = stillApplying(first, kept);
+    return { saved: first, edits, lost: kept.length - edits.length };
+  });
+  useLayoutEffect(() => {
+    if (edits.length > 0) sessionStorage.setItem(key, JSON.stringify(edits));
+    else sessionStorage.removeItem(key);
+  }, [edits]);
   const draft = useMemo(() => applyEdits(saved, edits), [saved, edits]);
   const changes = useMemo(() => (edits.length > 0 ? differences(saved, draft) : []), [saved, edits, draft]);
-  const setEdits = (next: readonly Edit[]): void => setState((state) => ({ ...state, edits: next }));
+  const setEdits = (next: readonly Edit[]): void => setState((state) => ({ ...state, edits: next, lost: 0 }));
 
   /** Catches up with other people's changes. Under a draft it does not: the review explains them then. */
   async function refresh(): Promise<void> {
     const { revision } = await call<PolicyPage<Role>>('GET /manage/roles', { query: { limit: 1 } });
     if (revision === saved.revision) return;
     const current = await loadPolicy();
-    setState((state) => (state.saved === saved && state.edits.length === 0 ? { saved: current, edits: [] } : state));
+    setState((state) => (state.saved === saved && state.edits.length === 0 ? { ...state, saved: current } : state));
   }
   // A failure shows soon enough, in whatever the operator does next.
   const refreshQuietly = (): unknown => edits.length === 0 && refresh().catch(() => {});
   useWindowEvent('focus', refreshQuietly);
   useWindowEvent('hashchange', refreshQuietly);
 
+  async function check(...more: Edit[]): Promise<Finding[]> {
+    const query = { dryRun: true, revision: saved.revision };
+    try {
+      return (await call<Plan>('POST /manage/edits', { query, body: { edits: [...edits, ...more] } })).findings;
+    } catch (error) {
+      // The review explains a conflict. A later edit of the draft may yet mend a guarantee.
+      if (hasCode(error, 'outdated-revision') || hasCode(error, 'guarantee-broken')) return [];
+      throw error;
+    }
+  }
+
   return {
     saved,
     edits,
     draft,
     changes,
+    lost,
     setEdits,
-    async propose(edit) {
-      const query = { dryRun: true, revision: saved.revision };
-      await call('POST /manage/edits', { query, body: { edits: [...edits, edit] } }).catch((error: unknown) => {
-        // The review explains a conflict, and checks the edit then.
-        if (!hasCode(error, 'outdated-revision')) throw error;
-      });
-      setEdits([...edits, edit]);
+    check,
+    async propose(...more) {
+      await check(...more);
+      setEdits([...edits, ...more]);
     },
     async rebase(kept) {
       const current = await loadPolicy();
       const applying = stillApplying(current, kept);
-      setState({ saved: current, edits: applying });
+      setState({ saved: current, edits: applying, lost: 0 });
       return kept.length - applying.length;
     },
   };

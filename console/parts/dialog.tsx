@@ -20,12 +20,14 @@ interface Props {
   /** The main button's text. Without it there is none. */
   confirm?: string;
   danger?: boolean;
+  /** The other button's text. */
+  leave?: string;
   submit(fields: FormData): Promise<unknown>;
   close(): void;
   children: ComponentChildren;
 }
 
-export function FormDialog({ title, confirm, danger, submit, close, children }: Props): VNode {
+export function FormDialog({ title, confirm, danger, leave = 'Cancel', submit, close, children }: Props): VNode {
   const action = useAction();
   const id = useId();
   return (
@@ -36,7 +38,7 @@ export function FormDialog({ title, confirm, danger, submit, close, children }: 
         <Failure error={action.error} />
         <div class="buttons">
           <button type="button" onClick={close}>
-            Cancel
+            {leave}
           </button>
           {confirm && (
             <button type="submit" class={danger ? 'primary danger' : 'primary'} aria-disabled={action.busy}>

@@ -1,5 +1,9 @@
 import type { InputHTMLAttributes, VNode } from 'preact';
-import { useId } from 'preact/hooks';
+import { useId, useState } from 'preact/hooks';
+import type { User } from '../../lib/manage/users';
+import type { Page } from '../../lib/store/paging';
+import { call } from '../api';
+import { useLoad } from '../hooks';
 
 export function Field({
   label,
@@ -21,6 +25,62 @@ export function Field({
       {hint && <small id={`${id}-hint`}>{hint}</small>}
     </div>
   );
+}
+
+export function Select(props: {
+  label: string;
+  name: string;
+  options: readonly string[];
+  chosen?: string;
+  titleOf?(value: string): string;
+}): VNode {
+  const { label, name, options, chosen, titleOf = String } = props;
+  const id = useId();
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      <select id={id} name={name}>
+        {options.map((option) => (
+          <option key={option} value={option} selected={option === chosen}>
+            {titleOf(option)}
+          </option>
+        ))}
+      </select>
+    </div>
+  );
+}
+
+/** It completes usernames as they are typed. */
+export function UserField(input: {
+  label: string;
+  name: string;
+  defaultValue?: string;
+  hint?: string;
+  placeholder?: string;
+}): VNode {
+  const id = useId();
+  const [q, setQ] = useState('');
+  const found = useLoad(() => call<Page<User>>('GET /manage/users', { query: { q, limit: 10 } }), q);
+  return (
+    <>
+      <Field {...input} list={id} maxLength={200} onInput={(event) => setQ(event.currentTarget.value)} />
+      <datalist id={id}>
+        {found.value?.items.map(({ username }) => (
+          <option key={username} value={username} />
+        ))}
+      </datalist>
+    </>
+  );
+}
+
+const MIN_PASSWORD_LENGTH = 8;
+
+/** The browser's own `minLength` would count an emoji as two. */
+export function newPasswordIn(fields: FormData): string {
+  const password = textIn(fields, 'password');
+  if ([...password].length < MIN_PASSWORD_LENGTH)
+    throw new Error(`A new password needs at least ${MIN_PASSWORD_LENGTH} characters.`);
+  return password;
 }
 
 /** Whatever is chosen is offered too, so that saving a form drops nothing unseen. */

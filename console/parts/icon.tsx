@@ -5,6 +5,7 @@ const PATHS = {
   inherited: 'M7 5v7a3 3 0 0 0 3 3h8m-4-4 4 4-4 4',
   up: 'M12 19V5m-6 6 6-6 6 6',
   down: 'M12 5v14m-6-6 6 6 6-6',
+  move: 'M12 3v18M8 7l4-4 4 4M8 17l4 4 4-4',
   edit: 'M4 20h4L19 9l-4-4L4 16zM13 7l4 4',
   remove: 'M5 7h14M10 7V4h4v3M7 7l1 13h8l1-13',
   warning: 'M12 4 3 20h18zM12 10v4m0 3v.01',

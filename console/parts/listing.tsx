@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import type { PageRequest } from '../../lib/store/paging';
+import { setParams, useAddress } from '../address';
 
 const LIMIT = 50;
 
@@ -12,17 +12,56 @@ export interface Listing {
 }
 
 export function useListing(): Listing {
-  const [request, setRequest] = useState({ q: '', offset: 0, limit: LIMIT });
+  const { q = '', offset = '' } = useAddress().params;
   return {
-    request,
-    search: (q) => setRequest({ q, offset: 0, limit: LIMIT }),
-    show: (index) => setRequest((last) => ({ ...last, offset: index - (index % LIMIT) })),
+    request: { q, offset: /^\d{1,9}$/.test(offset) ? Number(offset) : 0, limit: LIMIT },
+    search: (text) => setParams({ q: text, offset: undefined, at: undefined }),
+    show: (index) => setParams({ offset: index - (index % LIMIT) || undefined, at: undefined }),
   };
+}
+
+export function Search({ listing, hint = 'Search' }: { listing: Listing; hint?: string }): VNode {
+  return (
+    <input
+      type="search"
+      aria-label="Search"
+      placeholder={hint}
+      maxLength={200}
+      value={listing.request.q}
+      onInput={(event) => listing.search(event.currentTarget.value)}
+    />
+  );
+}
+
+/** A choice that narrows a list, and is kept in the address under `name`. */
+export function Filter(props: {
+  name: string;
+  label: string;
+  all: string;
+  options: readonly string[];
+  titleOf?(value: string): string;
+}): VNode {
+  const { name, label, all, options, titleOf = String } = props;
+  const value = useAddress().params[name] ?? '';
+  return (
+    <select
+      aria-label={label}
+      value={value}
+      onChange={(event) => setParams({ [name]: event.currentTarget.value, offset: undefined, at: undefined })}
+    >
+      <option value="">{all}</option>
+      {[...new Set([...options, ...(value ? [value] : [])])].map((option) => (
+        <option key={option} value={option}>
+          {titleOf(option)}
+        </option>
+      ))}
+    </select>
+  );
 }
 
 export function Heading(props: {
   title: string;
-  about: string;
+  about: ComponentChildren;
   listing?: Listing;
   children?: ComponentChildren;
 }): VNode {
@@ -33,16 +72,7 @@ export function Heading(props: {
         <h1>{title}</h1>
         <p>{about}</p>
       </div>
-      {listing && (
-        <input
-          type="search"
-          aria-label="Search"
-          placeholder="Search"
-          maxLength={200}
-          value={listing.request.q}
-          onInput={(event) => listing.search(event.currentTarget.value)}
-        />
-      )}
+      {listing && <Search listing={listing} />}
       {children}
     </div>
   );
@@ -74,15 +104,23 @@ export function ActionsHeader(): VNode {
   );
 }
 
-/** A wide table scrolls by itself, and leaves the page as wide as the screen. */
-export function Table({ columns, children }: { columns: readonly string[]; children: ComponentChildren }): VNode {
+/** On a narrow screen, each row becomes a card. */
+export function Table({
+  columns,
+  kind = '',
+  children,
+}: {
+  columns: readonly ComponentChildren[];
+  kind?: string;
+  children: ComponentChildren;
+}): VNode {
   return (
     <div class="card scroller">
-      <table class="list">
+      <table class={`list ${kind}`}>
         <thead>
           <tr>
-            {columns.map((column) => (
-              <th key={column} scope="col">
+            {columns.map((column, index) => (
+              <th key={index} scope="col">
                 {column}
               </th>
             ))}
@@ -95,15 +133,78 @@ export function Table({ columns, children }: { columns: readonly string[]; child
   );
 }
 
-export function Tags({ names, none = 'None' }: { names: readonly string[]; none?: string }): VNode {
+interface TagsProps {
+  names: readonly string[];
+  none?: string;
+  /** Beyond this many, the rest are counted, and named on hovering. */
+  most?: number;
+  hrefOf?(name: string): string;
+}
+
+export function Tags({ names, none = 'None', most = Number.POSITIVE_INFINITY, hrefOf }: TagsProps): VNode {
+  const rest = names.length > most + 1 ? names.slice(most) : [];
   return (
     <span class="tags">
       {names.length === 0 && <span class="faint">{none}</span>}
-      {names.map((name) => (
-        <span key={name} class="tag">
-          {name}
+      {names.slice(0, names.length - rest.length).map((name) =>
+        hrefOf ? (
+          <a key={name} class="tag" href={hrefOf(name)}>
+            {name}
+          </a>
+        ) : (
+          <span key={name} class="tag">
+            {name}
+          </span>
+        ),
+      )}
+      {rest.length > 0 && (
+        <span class="tag" title={rest.join(', ')}>
+          +{rest.length} more
         </span>
-      ))}
+      )}
     </span>
   );
 }
+
+/** A part of a page, with a heading and its own buttons. */
+export function Section({
+  title,
+  tools,
+  children,
+}: {
+  title: string;
+  tools?: ComponentChildren;
+  children: ComponentChildren;
+}): VNode {
+  return (
+    <section class="stack tight" aria-label={title}>
+      <div class="row">
+        <h2>{title}</h2>
+        {tools}
+      </div>
+      {children}
+    </section>
+  );
+}
+
+export function Button({
+  kind,
+  onClick,
+  label,
+  children,
+}: {
+  kind?: string;
+  onClick(): unknown;
+  label?: string;
+  children: ComponentChildren;
+}): VNode {
+  return (
+    <button type="button" class={kind} aria-label={label} onClick={onClick}>
+      {children}
+    </button>
+  );
+}
+
+const TIME = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+
+export const Time = ({ at }: { at: string }): VNode => <time dateTime={at}>{TIME.format(new Date(at))}</time>;

@@ -1,12 +1,23 @@
 import type { ComponentChildren, VNode } from 'preact';
+import { linkTo } from '../address';
+import { ApiError } from '../api';
 import type { Loaded } from '../hooks';
 
 export function Failure({ error, retry }: { error: Error | undefined; retry?(): void }): VNode | null {
   if (!error) return null;
+  const { example, role } = error instanceof ApiError ? error.facts : {};
   return (
     <div class="notice danger row" role="alert">
-      <span>{error.message}</span>
-      {retry && (
+      <div class="stack tight">
+        <span>{error.message}</span>
+        {example && (
+          <span>
+            For example: <code>{`${example.method} ${example.path}`}</code>
+          </span>
+        )}
+        {role && <a href={linkTo('users', { role })}>List the users who have {role}</a>}
+      </div>
+      {retry && !example && !role && (
         <button type="button" onClick={retry}>
           Try again
         </button>

@@ -4,6 +4,7 @@ import type { Example } from '../../lib/analysis/examples';
 import type { AccessChange } from '../../lib/analysis/preview';
 import type { Plan } from '../../lib/manage/policy';
 import { Differences } from '../parts/differences';
+import { FindingNote } from '../parts/findings';
 import { Tags } from '../parts/listing';
 import { counted } from '../parts/states';
 
@@ -49,31 +50,37 @@ function Group({
   );
 }
 
+function Warnings({ title, lines }: { title: string; lines: readonly string[] }): VNode | null {
+  if (lines.length === 0) return null;
+  return (
+    <section class="notice danger" aria-label={title}>
+      <h3>{title}</h3>
+      <ul class="differences">
+        {lines.map((line) => (
+          <li key={line}>{line}</li>
+        ))}
+      </ul>
+    </section>
+  );
+}
+
 export function AccessPreview({
-  plan: { differences, preview, losses, omitted },
+  plan: { differences, weakened, preview, findings, losses, omitted },
 }: {
   plan: Plan & { omitted: number };
 }): VNode {
   const { changes, unproved, complete } = preview;
-  if (differences.length === 0) return <p>There is nothing to change: the rules and roles are like this already.</p>;
+  if (differences.length === 0) return <p>There is nothing to change: the policy is like this already.</p>;
   return (
     <div class="stack">
+      <Warnings title="Gives up or weakens guarantees" lines={weakened} />
       {!complete && (
         <p class="notice danger">
           The preview stopped at its work limit. Access may change in more ways than it shows.
         </p>
       )}
       {omitted > 0 && <p class="notice">This leaves out {counted(omitted, 'item')}. The rolegate command shows all.</p>}
-      {losses.length > 0 && (
-        <section class="notice danger" aria-label="Data that is deleted">
-          <h3>Deletes your application's data</h3>
-          <ul class="differences">
-            {losses.map((loss) => (
-              <li key={loss}>{loss}</li>
-            ))}
-          </ul>
-        </section>
-      )}
+      <Warnings title="Deletes your application's data" lines={losses} />
       <Group title="Becomes public" tone="notice danger" changes={changes.filter((change) => change.becomesPublic)} />
       <Group
         title="May become public"
@@ -87,6 +94,14 @@ export function AccessPreview({
         changes={unproved.filter((change) => !change.becomesPublic)}
       />
       {complete && changes.length + unproved.length === 0 && <p>Nobody gains or loses access.</p>}
+      {findings.length > 0 && (
+        <section class="notice stack tight" aria-label="New findings">
+          <h3>Lint would then find</h3>
+          {findings.map((finding) => (
+            <FindingNote key={finding.subject + finding.message} finding={finding} named />
+          ))}
+        </section>
+      )}
       <section>
         <h3>{counted(differences.length, 'change')}</h3>
         <Differences differences={differences} />

@@ -5,7 +5,7 @@ import type { Workspace } from '../workspace';
 import { Review } from './review';
 
 export function DraftBar({ workspace }: { workspace: Workspace }): VNode {
-  const { edits, changes, setEdits } = workspace;
+  const { edits, changes, lost, setEdits } = workspace;
   const [reviewing, setReviewing] = useState(false);
   const [savedAs, setSavedAs] = useState<number>();
   return (
@@ -25,6 +25,11 @@ export function DraftBar({ workspace }: { workspace: Workspace }): VNode {
         </section>
       )}
       <div role="status">
+        {lost > 0 && (
+          <p class="notice">
+            Left out of your draft: {counted(lost, 'edit')} to what someone else has since removed or added.
+          </p>
+        )}
         {savedAs !== undefined && changes.length === 0 && (
           <p key={savedAs} class="toast" onAnimationEnd={() => setSavedAs(undefined)}>
             Saved. The next request obeys it.

@@ -6,13 +6,12 @@ import type { Page } from '../../lib/store/paging';
 import { call } from '../api';
 import { useLoad } from '../hooks';
 import { Differences } from '../parts/differences';
-import { Heading, Pager, useListing } from '../parts/listing';
+import { Heading, Pager, Time, useListing } from '../parts/listing';
 import { Empty, Pending } from '../parts/states';
 import type { Workspace } from '../workspace';
 import { Review } from './review';
 
 const ACTIONS = { edit: 'Edit', apply: 'Rules file', rollback: 'Rollback', user: 'User' };
-const TIME = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' });
 
 function AllChanges({ id }: { id: number }): VNode {
   const entry = useLoad(() => call<{ differences: Difference[] }>(`GET /manage/history/${id}`), id);
@@ -28,7 +27,7 @@ function Entry({ entry, restore }: { entry: HistoryEntry; restore(before: boolea
         <p>
           <strong>{actor}</strong> <span class="tag">{ACTIONS[action]}</span>{' '}
           <span class="faint">
-            Entry {id} · <time dateTime={at}>{TIME.format(new Date(at))}</time> · {via.toUpperCase()}
+            Entry {id} · <Time at={at} /> · {via.toUpperCase()}
           </span>
         </p>
         {open ? <AllChanges id={id} /> : <p class="summary">{summary}</p>}
@@ -66,7 +65,7 @@ export function History({ workspace }: { workspace: Workspace }): VNode {
     <>
       <Heading
         title="History"
-        about="Rolling back undoes an entry and all rule and role changes after it."
+        about="Rolling back undoes an entry and all changes to the policy after it."
         listing={listing}
       />
       <Pending loaded={history}>

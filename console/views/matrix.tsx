@@ -1,117 +1,137 @@
 import type { VNode } from 'preact';
-import { useMemo, useState } from 'preact/hooks';
-import type { Finding } from '../../lib/analysis/finding';
-import type { Edit } from '../../lib/manage/schemas';
-import type { DraftRule } from '../../lib/rules/draft';
-import { ruleText } from '../../lib/rules/rule';
-import { call } from '../api';
-import { useLoad } from '../hooks';
-import { ActionsHeader, Heading, Pager, useListing } from '../parts/listing';
-import { Empty, Failure } from '../parts/states';
-import { roleColumns, roleTitle } from '../role-columns';
-import type { Workspace } from '../workspace';
-import { FindingNote, Legend, MatrixRow, moveFocus } from './matrix-row';
-import { RuleDialog } from './rule-dialog';
+import { ruleTitle } from '../../lib/rules/rule';
+import { setParams, useAddress } from '../address';
+import { Icon } from '../parts/icon';
+import { ActionsHeader } from '../parts/listing';
+import { type Column, roleTitle } from '../role-columns';
+import { RuleActions, RuleName, type RuleRow } from './rule-list';
 
-export function Matrix({ workspace }: { workspace: Workspace }): VNode {
-  const { saved, draft, edits } = workspace;
-  const listing = useListing();
-  const [editing, setEditing] = useState<DraftRule | 'new'>();
-  const [onlyFlagged, setOnlyFlagged] = useState(false);
-  const lint = useLoad(() => call<{ findings: Finding[] }>('GET /manage/lint'), saved.revision);
-  const findings = useMemo(() => Map.groupBy(lint.value?.findings ?? [], ({ ruleId }) => ruleId), [lint.value]);
-  const savedRules = useMemo(() => new Map(saved.rules.map((rule) => [rule.id, rule])), [saved]);
-  const columns = useMemo(() => roleColumns(draft, saved), [draft, saved]);
-  const flagged = findings.size - Number(findings.has(undefined));
+/** More would not fit beside a rule and its buttons. */
+const MAX_COLUMNS = 7;
 
-  const { q, offset, limit } = listing.request;
-  const narrowed = onlyFlagged && flagged > 0;
-  const filtered = q !== '' || narrowed;
-  const isWanted = (rule: DraftRule): boolean =>
-    (!narrowed || findings.has(rule.id)) && ruleText(rule).toLowerCase().includes(q.toLowerCase());
-  const found = [...draft.rules.entries()].filter(([, rule]) => !filtered || isWanted(rule));
-  if (offset > 0 && offset >= found.length) listing.show(0);
-  const follow = (position: number | undefined): unknown => position && !filtered && listing.show(position - 1);
-  const edit = (next: Edit): void => {
-    workspace.setEdits([...edits, next]);
-    if ('position' in next) follow(next.position);
-  };
+function Cell({ row: { rule, saved, edit }, column: { name, through } }: { row: RuleRow; column: Column }): VNode {
+  const granted = rule.roles.includes(name);
+  const source = granted ? undefined : through(rule.roles);
+  const note = source === undefined ? undefined : `Admitted through ${roleTitle(source)}`;
+  const changed = granted !== (saved?.roles.includes(name) ?? false);
+  return (
+    <td class={changed ? 'unsaved' : undefined} data-role={roleTitle(name)}>
+      <button
+        type="button"
+        class={`cell ${granted ? 'granted' : ''} ${note ? 'inherited' : ''}`}
+        aria-label={`${roleTitle(name)} on ${ruleTitle(rule)}`}
+        aria-pressed={granted}
+        title={note}
+        onClick={() => edit({ op: 'change-rule', id: rule.id, [granted ? 'revoke' : 'grant']: [name] })}
+      >
+        {(granted || note) && <Icon name={granted ? 'check' : 'inherited'} />}
+      </button>
+    </td>
+  );
+}
 
+/** `searched` is a role's name or a part of one. Its column is shown whatever is picked. */
+export function Matrix({
+  rows,
+  columns,
+  searched,
+}: {
+  rows: readonly RuleRow[];
+  columns: readonly Column[];
+  searched: string;
+}): VNode {
+  const { compare } = useAddress().params;
+  const names = columns.map(({ name }) => name);
+  const picked =
+    compare?.split(',').filter((name) => names.includes(name)) ??
+    names.slice(0, names.length > MAX_COLUMNS ? 3 : undefined);
+  const sought = searched.trim()
+    ? names.filter((name) => name.toLowerCase().includes(searched.trim().toLowerCase()))
+    : [];
+  const wanted = [...new Set([...sought, ...picked])].slice(0, MAX_COLUMNS);
+  const shown = columns.filter(({ name }) => wanted.includes(name));
+  const toggle = (name: string): void =>
+    setParams({
+      compare: (picked.includes(name) ? picked.filter((other) => other !== name) : [...picked, name]).join() || ',',
+    });
   return (
     <>
-      <Heading title="Access" about="The first rule that matches a request decides it." listing={listing}>
-        <button type="button" class="primary" onClick={() => setEditing('new')}>
-          Add rule
-        </button>
-      </Heading>
-      <Failure error={lint.error} retry={lint.reload} />
-      {findings.get(undefined)?.map((finding) => (
-        <div key={finding.message} class="notice">
-          <FindingNote finding={finding} />
-        </div>
-      ))}
-      <div class="row">
-        {draft.rules.length > 0 && <Legend />}
-        {flagged > 0 && (
-          <label class="filter">
-            <input type="checkbox" checked={onlyFlagged} onChange={() => setOnlyFlagged(!onlyFlagged)} />
-            Only rules with findings ({flagged.toLocaleString('en')})
-          </label>
-        )}
-      </div>
-      {draft.rules.length === 0 && (
-        <Empty title="There are no rules">
-          Until there are, every URL is public, unless REJECT_PUBLIC_INVOCATIONS is on.
-        </Empty>
-      )}
-      {draft.rules.length > 0 && found.length === 0 && <Empty title="No rule matches this search" />}
-      {found.length > 0 && (
-        <>
-          <div class="card scroller">
-            <table class="matrix" onKeyDown={moveFocus}>
-              <thead>
-                <tr>
-                  <th scope="col">Rule</th>
-                  {columns.map(({ name, label }) => (
-                    <th key={name} scope="col" title={name}>
-                      {roleTitle(name)}
-                      {label && <small>{label}</small>}
-                    </th>
-                  ))}
-                  <ActionsHeader />
-                </tr>
-              </thead>
-              <tbody>
-                {found.slice(offset, offset + limit).map(([index, rule]) => (
-                  <MatrixRow
-                    key={rule.id}
-                    rule={rule}
-                    saved={savedRules.get(rule.id)}
-                    position={index + 1}
-                    isLast={index === draft.rules.length - 1}
-                    columns={columns}
-                    findings={findings.get(rule.id) ?? []}
-                    edit={edit}
-                    open={() => setEditing(rule)}
-                  />
-                ))}
-              </tbody>
-            </table>
+      {names.length > MAX_COLUMNS && (
+        <details class="card picker" open>
+          <summary>Roles to compare, {MAX_COLUMNS} at most</summary>
+          <div class="choices">
+            {names.map((name) => (
+              <label key={name}>
+                <input
+                  type="checkbox"
+                  checked={picked.includes(name)}
+                  disabled={!picked.includes(name) && picked.length >= MAX_COLUMNS}
+                  onChange={() => toggle(name)}
+                />
+                {roleTitle(name)}
+              </label>
+            ))}
           </div>
-          <Pager listing={listing} total={found.length} />
-        </>
+        </details>
       )}
-      {editing && (
-        <RuleDialog
-          workspace={workspace}
-          rule={editing === 'new' ? undefined : editing}
-          roles={columns.map(({ name }) => name)}
-          close={(position) => {
-            setEditing(undefined);
-            follow(position);
-          }}
-        />
-      )}
+      <div class="card scroller">
+        <table class="list matrix" onKeyDown={moveFocus}>
+          <thead>
+            <tr>
+              <th scope="col">Rule</th>
+              {shown.map(({ name, label }) => (
+                <th key={name} scope="col" title={name}>
+                  {roleTitle(name)
+                    .split(/(?<=_)/)
+                    .flatMap((part, index) => [<wbr key={index} />, part])}
+                  {label && <small>{label}</small>}
+                </th>
+              ))}
+              <ActionsHeader />
+            </tr>
+          </thead>
+          <tbody>
+            {rows.map((row) => (
+              <tr key={row.rule.id} class={row.isMarked ? 'marked' : undefined}>
+                <RuleName row={row} explained />
+                {shown.map((column) => (
+                  <Cell key={column.name} row={row} column={column} />
+                ))}
+                <RuleActions row={row} />
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      </div>
+      <Legend />
     </>
+  );
+}
+
+/** The arrow keys go from button to button, as in a spreadsheet. */
+function moveFocus(event: KeyboardEvent): void {
+  const [down, across] =
+    { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] }[event.key] ?? [];
+  const row = (event.target as Element).closest('tr');
+  if (!row || down === undefined || across === undefined) return;
+  event.preventDefault();
+  const column = [...row.querySelectorAll('button')].indexOf(event.target as HTMLButtonElement);
+  row.parentElement?.children[row.sectionRowIndex + down]?.querySelectorAll('button')[column + across]?.focus();
+}
+
+function Legend(): VNode {
+  return (
+    <p class="legend">
+      <span class="cell granted">
+        <Icon name="check" />
+      </span>
+      Granted
+      <span class="cell inherited">
+        <Icon name="inherited" />
+      </span>
+      Inherited
+      <span class="cell unsaved" />
+      Unsaved
+    </p>
   );
 }

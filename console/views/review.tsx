@@ -64,6 +64,8 @@ export function Review({ workspace, title, request, call: { query, body }, isDra
       const saved = await send<Saved>(false);
       if (isDraft) workspace.setEdits([]);
       await workspace.rebase(isDraft ? [] : workspace.edits);
+      if (saved.unrestored.length > 0)
+        alert(`Not all of your application's data could be restored for:\n${saved.unrestored.join('\n')}`);
       close(saved.revision);
     } catch (error) {
       if (!hasCode(error, 'outdated-revision')) throw error;
@@ -73,7 +75,13 @@ export function Review({ workspace, title, request, call: { query, body }, isDra
 
   const confirm = conflict ? 'Review on top of their change' : ready && (opens ? 'Save and make public' : 'Save');
   return (
-    <FormDialog title={title} confirm={confirm} danger={opens} submit={submit} close={() => close()}>
+    <FormDialog
+      title={title}
+      confirm={confirm}
+      danger={opens || !!ready?.weakened.length}
+      submit={submit}
+      close={() => close()}
+    >
       {dropped > 0 && (
         <p class="notice">Left out: {counted(dropped, 'edit')} to what someone else has since removed or added.</p>
       )}

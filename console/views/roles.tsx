@@ -1,13 +1,16 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import type { Role } from '../../lib/rules/roles';
-import { useAction } from '../hooks';
+import type { Page } from '../../lib/store/paging';
+import { linkTo, setParams, useAddress } from '../address';
+import { call } from '../api';
+import { useAction, useLoad } from '../hooks';
 import { FormDialog } from '../parts/dialog';
 import { Choices, Field, ifChanged, listIn, textIn } from '../parts/fields';
 import { IconButton } from '../parts/icon';
-import { Heading, Pager, Table, Tags, useListing } from '../parts/listing';
+import { Button, Heading, Pager, Table, Tags, useListing } from '../parts/listing';
 import { counted, Empty, Failure } from '../parts/states';
 import type { Workspace } from '../workspace';
+import { Reach } from './reach';
 
 function RoleDialog({
   workspace,
@@ -21,11 +24,19 @@ function RoleDialog({
   async function submit(fields: FormData): Promise<void> {
     const label = ifChanged(textIn(fields, 'label') || null, role?.label ?? null);
     const inherits = ifChanged(listIn(fields, 'inherits'), [...(role?.inherits ?? [])]);
+    const groups = ifChanged(
+      textIn(fields, 'groups')
+        .split('\n')
+        .map((group) => group.trim())
+        .filter(Boolean),
+      [...(role?.groups ?? [])],
+    );
     await workspace.propose({
       op: role ? 'change-role' : 'add-role',
       name: role?.name ?? textIn(fields, 'name'),
       label,
       inherits,
+      groups,
     });
     close();
   }
@@ -41,17 +52,99 @@ function RoleDialog({
         chosen={role?.inherits}
         hint="Whoever has this role has these too."
       />
+      <div class="field">
+        <label for="groups">Groups</label>
+        <textarea
+          id="groups"
+          name="groups"
+          rows={3}
+          spellcheck={false}
+          aria-describedby="groups-hint"
+          defaultValue={role?.groups?.join('\n')}
+        />
+        <small id="groups-hint">
+          One a line. Members of these groups at the outside provider get this role. * is all its users.
+        </small>
+      </div>
     </FormDialog>
   );
 }
 
+const pageOf = (role: string): string => linkTo('roles', { role });
+
+function RolePage({ workspace: { saved }, role }: { workspace: Workspace; role: Role }): VNode {
+  const { name, label, inherits, groups = [] } = role;
+  const isSaved = saved.roles.some((other) => other.name === name);
+  const holders = useLoad(
+    async () =>
+      isSaved ? (await call<Page<unknown>>('GET /manage/users', { query: { role: name, limit: 1 } })).total : 0,
+    [name, isSaved],
+  );
+  return (
+    <>
+      <Heading
+        title={name}
+        about={
+          <>
+            <a href="#roles">All roles</a>
+            {label && ` · ${label}`}
+          </>
+        }
+      >
+        <Button onClick={() => setParams({ edit: name })}>Edit role</Button>
+      </Heading>
+      <dl class="card facts">
+        <dt>Assigned to</dt>
+        <dd>
+          <a href={linkTo('users', { role: name })}>
+            {holders.value === undefined ? 'Users' : counted(holders.value, 'user')}
+          </a>
+        </dd>
+        <dt>Inherits</dt>
+        <dd>
+          <Tags names={inherits} hrefOf={pageOf} />
+        </dd>
+        <dt>Groups</dt>
+        <dd>
+          <Tags names={groups} />
+        </dd>
+      </dl>
+      {isSaved ? (
+        <Reach query={{ role: name }} version={saved.revision} />
+      ) : (
+        <Empty title="Save the draft to see what this role reaches" />
+      )}
+    </>
+  );
+}
+
 export function Roles({ workspace }: { workspace: Workspace }): VNode {
+  const { role, edit, adding } = useAddress().params;
+  const named = (name: string | undefined): Role | undefined => workspace.draft.roles.find((one) => one.name === name);
+  const [open, editing] = [named(role), named(edit)];
+  return (
+    <>
+      {role && !open && <p class="notice">There is no role {role}.</p>}
+      {open ? <RolePage workspace={workspace} role={open} /> : <RoleList workspace={workspace} />}
+      {(editing || adding) && (
+        <RoleDialog
+          workspace={workspace}
+          role={editing}
+          close={() => setParams({ edit: undefined, adding: undefined })}
+        />
+      )}
+    </>
+  );
+}
+
+function RoleList({ workspace }: { workspace: Workspace }): VNode {
   const { roles, rules } = workspace.draft;
   const listing = useListing();
   const removal = useAction();
-  const [editing, setEditing] = useState<Role | 'new'>();
   const { q, offset, limit } = listing.request;
-  const found = roles.filter(({ name, label }) => `${name} ${label ?? ''}`.toLowerCase().includes(q.toLowerCase()));
+  const found = roles.filter(({ name, label, groups }) =>
+    `${name} ${label ?? ''} ${groups ?? ''}`.toLowerCase().includes(q.toLowerCase()),
+  );
   return (
     <>
       <Heading
@@ -59,29 +152,30 @@ export function Roles({ workspace }: { workspace: Workspace }): VNode {
         about="Changes to roles join the draft, and are reviewed before they are saved."
         listing={listing}
       >
-        <button type="button" class="primary" onClick={() => setEditing('new')}>
+        <button type="button" class="primary" onClick={() => setParams({ adding: 'yes' })}>
           Add role
         </button>
       </Heading>
       <Failure error={removal.error} />
       {found.length === 0 && <Empty title="No roles found" />}
       {found.length > 0 && (
-        <Table columns={['Name', 'Label', 'Inherits', 'Granted on']}>
+        <Table columns={['Name', 'Label', 'Inherits', 'Groups', 'Granted on']}>
           {found.slice(offset, offset + limit).map((role) => (
             <tr key={role.name}>
               <th scope="row">
-                {role.name}{' '}
+                <a href={pageOf(role.name)}>{role.name}</a>{' '}
                 {workspace.changes.some(({ kind, name }) => kind === 'role' && name === role.name) && (
                   <span class="tag unsaved">Unsaved</span>
                 )}
               </th>
               <td>{role.label}</td>
               <td>
-                <Tags names={role.inherits} none="Inherits nothing" />
+                <Tags names={role.inherits} none="Inherits nothing" most={3} />
               </td>
+              <td>{role.groups && <Tags names={role.groups} most={3} />}</td>
               <td>{counted(rules.filter((rule) => rule.roles.includes(role.name)).length, 'rule')}</td>
               <td class="actions">
-                <IconButton name="edit" label={`Edit ${role.name}`} onClick={() => setEditing(role)} />
+                <IconButton name="edit" label={`Edit ${role.name}`} onClick={() => setParams({ edit: role.name })} />
                 <IconButton
                   name="remove"
                   label={`Delete ${role.name}`}
@@ -93,13 +187,6 @@ export function Roles({ workspace }: { workspace: Workspace }): VNode {
         </Table>
       )}
       <Pager listing={listing} total={found.length} />
-      {editing && (
-        <RoleDialog
-          workspace={workspace}
-          role={editing === 'new' ? undefined : editing}
-          close={() => setEditing(undefined)}
-        />
-      )}
     </>
   );
 }

@@ -1,51 +1,24 @@
 import type { VNode } from 'preact';
+import type { Finding } from '../../lib/analysis/finding';
 import type { DraftRule } from '../../lib/rules/draft';
 import { METHODS } from '../../lib/rules/methods';
+import { setParams } from '../address';
+import { addInPlace } from '../find-rules';
 import { FormDialog } from '../parts/dialog';
 import { Choices, Field, ifChanged, listIn, textIn } from '../parts/fields';
-import { roleTitle } from '../role-columns';
+import { FindingNote } from '../parts/findings';
+import { choosableRoles, roleTitle } from '../role-columns';
 import type { Workspace } from '../workspace';
 
-interface Props {
-  workspace: Workspace;
-  /** Undefined for a new one. */
-  rule: DraftRule | undefined;
-  roles: readonly string[];
-  /** Is told where the rule went, unless the form was cancelled. */
-  close(position?: number): void;
-}
-
-export function RuleDialog({ workspace, rule, roles, close }: Props): VNode {
-  const { rules } = workspace.draft;
-  const last = rules.length + (rule ? 0 : 1);
-  const place = rule ? rules.findIndex(({ id }) => id === rule.id) + 1 : last;
-
-  async function submit(fields: FormData): Promise<void> {
-    const [pattern, methods, chosen] = [textIn(fields, 'pattern'), listIn(fields, 'methods'), listIn(fields, 'roles')];
-    const position = Number(textIn(fields, 'position'));
-    await workspace.propose(
-      rule
-        ? {
-            op: 'change-rule',
-            id: rule.id,
-            pattern: ifChanged(pattern, rule.pattern),
-            methods: ifChanged(methods, [...rule.methods]),
-            position: ifChanged(position, place),
-            grant: chosen.filter((name) => !rule.roles.includes(name)),
-            revoke: rule.roles.filter((name) => !chosen.includes(name)),
-          }
-        : { op: 'add-rule', pattern, methods, roles: chosen, position: ifChanged(position, place) },
-    );
-    close(position);
-  }
-
+/** The pattern and the methods, which a guarantee has too. */
+export function ScopeFields({ of }: { of: Pick<DraftRule, 'pattern' | 'methods'> | undefined }): VNode {
   return (
-    <FormDialog title={rule ? 'Edit rule' : 'Add rule'} confirm="Add to draft" submit={submit} close={() => close()}>
+    <>
       <Field
         label="Pattern"
         name="pattern"
         class="code"
-        defaultValue={rule?.pattern}
+        defaultValue={of?.pattern}
         placeholder="/reports/**"
         hint="* or {name} stands for one segment, and ** for any number."
         required
@@ -54,27 +27,62 @@ export function RuleDialog({ workspace, rule, roles, close }: Props): VNode {
         label="Methods"
         name="methods"
         all={METHODS}
-        chosen={rule?.methods}
+        chosen={of?.methods}
         hint="With none chosen, it covers all. GET also covers HEAD."
       />
+    </>
+  );
+}
+
+/** `rule` is undefined for a new one. */
+export function RuleDialog({
+  workspace,
+  rule,
+  findings,
+}: {
+  workspace: Workspace;
+  rule: DraftRule | undefined;
+  findings: readonly Finding[];
+}): VNode {
+  async function submit(fields: FormData): Promise<void> {
+    const [pattern, methods, roles] = [textIn(fields, 'pattern'), listIn(fields, 'methods'), listIn(fields, 'roles')];
+    if (!rule) {
+      const at = await addInPlace(workspace, { op: 'add-rule', pattern, methods, roles });
+      return setParams({ rule: undefined, at, q: undefined, role: undefined, flagged: undefined });
+    }
+    await workspace.propose({
+      op: 'change-rule',
+      id: rule.id,
+      pattern: ifChanged(pattern, rule.pattern),
+      methods: ifChanged(methods, [...rule.methods]),
+      grant: roles.filter((name) => !rule.roles.includes(name)),
+      revoke: rule.roles.filter((name) => !roles.includes(name)),
+    });
+    setParams({ rule: undefined, at: rule.id });
+  }
+
+  return (
+    <FormDialog
+      title={rule ? 'Edit rule' : 'Add rule'}
+      confirm="Add to draft"
+      submit={submit}
+      close={() => setParams({ rule: undefined })}
+    >
+      {findings.map((finding) => (
+        <div key={finding.message} class="notice">
+          <FindingNote finding={finding} />
+        </div>
+      ))}
+      <ScopeFields of={rule} />
       <Choices
         label="Roles"
         name="roles"
-        all={roles}
+        all={choosableRoles(workspace.draft)}
         chosen={rule?.roles}
         titleOf={roleTitle}
-        hint="A caller needs any one. With none chosen, it denies everyone."
+        hint="A caller needs any one. With none chosen, it denies everyone. The owner is whom {userId}, {username} or {subject} names."
       />
-      <Field
-        label="Position"
-        name="position"
-        type="number"
-        min={1}
-        max={last}
-        defaultValue={String(place)}
-        hint="1 is tried first."
-        required
-      />
+      {!rule && <p class="faint">It goes before the first rule that would otherwise decide its requests.</p>}
     </FormDialog>
   );
 }

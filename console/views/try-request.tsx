@@ -1,10 +1,12 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { describeCaller } from '../../lib/manage/describe-caller';
 import type { Explanation } from '../../lib/manage/explain';
 import { METHODS } from '../../lib/rules/methods';
+import { linkTo, setParams, useAddress } from '../address';
 import { call } from '../api';
-import { useAction } from '../hooks';
-import { Field, submitting, textIn } from '../parts/fields';
+import { pathIn } from '../find-rules';
+import { useLoad } from '../hooks';
+import { Field, Select, submitting, textIn, UserField } from '../parts/fields';
 import { Heading, Tags } from '../parts/listing';
 import { Empty, Failure } from '../parts/states';
 import { roleTitle } from '../role-columns';
@@ -13,19 +15,29 @@ import type { Workspace } from '../workspace';
 const VERDICTS = { allow: 'Allowed', deny: 'Denied (403)', unauthenticated: 'Denied (401)' };
 
 function Verdict({ explanation }: { explanation: Explanation }): VNode {
-  const { outcome, reason, message, path, caller, rule, alsoMatched } = explanation;
+  const { outcome, reason, message, path, caller, rule, guarantee, readAs, alsoMatched } = explanation;
   const rows = {
     'Path as matched': path && <code>{path}</code>,
-    'Deciding rule': rule ? <code>{rule.title}</code> : <span class="faint">None</span>,
-    'Needs one of': rule && <Tags names={rule.roles.map(roleTitle)} />,
-    Caller: (
-      <span>
-        {caller
-          ? `${caller.username}${caller.active ? '' : ', who is disabled or locked and so counts as anonymous'}`
-          : 'Anonymous'}
-      </span>
+    'Deciding rule': rule ? (
+      <a href={linkTo('access', { at: rule.id })}>
+        <code>{rule.title}</code>
+      </a>
+    ) : (
+      <span class="faint">None</span>
     ),
-    Holds: <Tags names={caller?.roles ?? []} none="No roles" />,
+    'Needs one of': rule && <Tags names={rule.roles.map(roleTitle)} />,
+    Guarantee: guarantee && (
+      <a href={linkTo('guarantees')}>
+        <code>{guarantee}</code>
+      </a>
+    ),
+    Refused: readAs,
+    Caller: caller?.username ? (
+      <a href={linkTo('users', { q: caller.username })}>{describeCaller(caller)}</a>
+    ) : (
+      describeCaller(caller)
+    ),
+    Holds: <Tags names={caller?.roles ?? []} none="No roles" hrefOf={(role) => linkTo('roles', { role })} />,
     'Later matches': alsoMatched.length > 0 && <Tags names={alsoMatched.map(({ title }) => title)} />,
     Reason: <code>{reason}</code>,
   };
@@ -43,41 +55,43 @@ function Verdict({ explanation }: { explanation: Explanation }): VNode {
 }
 
 export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
-  const action = useAction();
-  const [explanation, setExplanation] = useState<Explanation>();
-  async function check(fields: FormData): Promise<void> {
-    setExplanation(undefined);
-    const query = {
-      method: textIn(fields, 'method'),
-      path: textIn(fields, 'path').trim(),
-      user: textIn(fields, 'user') || undefined,
-    };
-    setExplanation(await call<Explanation>('GET /manage/check', { query }));
+  const { method = 'GET', path, user, subject, groups } = useAddress().params;
+  const query = { method, path, user, subject, groups };
+  const checked = useLoad(
+    async () => (path ? call<Explanation>('GET /manage/check', { query }) : null),
+    [query, workspace.saved.revision],
+  );
+  const explanation = checked.busy ? undefined : checked.value;
+  function check(fields: FormData): void {
+    const typed = Object.fromEntries(Object.keys(query).map((name) => [name, textIn(fields, name).trim()]));
+    const next = { ...typed, path: pathIn(typed.path ?? '') ?? typed.path };
+    if (linkTo('try', next) === linkTo('try', query)) checked.reload();
+    else setParams(next);
   }
   return (
     <>
       <Heading title="Try a request" about="Asks the authorizer's own decision. Nothing is sent to your API." />
       {workspace.changes.length > 0 && <p class="notice">This uses the saved rules, without your unsaved changes.</p>}
-      <form class="card request" onSubmit={submitting((fields) => action.run(() => check(fields)))}>
-        <div class="field">
-          <label for="method">Method</label>
-          <select id="method" name="method">
-            {METHODS.map((method) => (
-              <option key={method}>{method}</option>
-            ))}
-          </select>
-        </div>
-        <Field label="Path" name="path" class="code" placeholder="/admin/hello" required />
-        <Field label="User" name="user" placeholder="Anonymous" />
-        <button type="submit" class="primary" aria-disabled={action.busy}>
+      <form key={linkTo('try', query)} class="card request" onSubmit={submitting(check)}>
+        <Select label="Method" name="method" options={METHODS} chosen={method} />
+        <Field label="Path" name="path" class="code" placeholder="/admin/hello" defaultValue={path} required />
+        <UserField label="User" name="user" placeholder="Anonymous" defaultValue={user} />
+        <button type="submit" class="primary">
           Check
         </button>
+        <details open={!!subject}>
+          <summary>As a subject of the outside provider</summary>
+          <div class="pair">
+            <Field label="Subject" name="subject" defaultValue={subject} />
+            <Field label="Groups" name="groups" placeholder="staff,admins" defaultValue={groups} />
+          </div>
+        </details>
       </form>
-      <Failure error={action.error} />
+      <Failure error={checked.error} />
       <div role="status">
         {explanation && <Verdict explanation={explanation} />}
-        {!explanation && !action.error && (
-          <Empty title={action.busy ? 'Checking…' : 'Who can reach what?'}>
+        {!explanation && !checked.error && (
+          <Empty title={path ? 'Checking…' : 'Who can reach what?'}>
             Enter a path to see the outcome, and the rule that decides it.
           </Empty>
         )}

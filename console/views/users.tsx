@@ -1,102 +1,138 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import type { Id } from '../../lib/base/id';
 import type { User } from '../../lib/manage/users';
 import type { Page } from '../../lib/store/paging';
-import { call, hasCode } from '../api';
-import { useLoad } from '../hooks';
-import { FormDialog } from '../parts/dialog';
-import { Choices, Field, ifChanged, listIn, textIn } from '../parts/fields';
+import { linkTo, useAddress } from '../address';
+import { call } from '../api';
+import { useAction, useLoad } from '../hooks';
 import { IconButton } from '../parts/icon';
-import { Heading, Pager, Table, Tags, useListing } from '../parts/listing';
-import { Empty, Pending } from '../parts/states';
+import { Button, Filter, Heading, Pager, Search, Table, Tags, useListing } from '../parts/listing';
+import { counted, Empty, Failure, Pending } from '../parts/states';
 import type { Workspace } from '../workspace';
+import { DeleteUser, ManyUsers, statesOf, UserDialog } from './user-dialogs';
+import { UserPage } from './user-page';
 
-const statesOf = ({ enabled, locked }: User): string[] => [
-  ...(enabled ? [] : ['Disabled']),
-  ...(locked ? ['Locked'] : []),
-];
+/** As many as one change may name. */
+const MAX_SELECTED = 10_000;
 
-async function change(method: string, { id, revision }: User, body?: object): Promise<void> {
-  await call(`${method} /manage/users/${id}`, { query: { revision }, body }).catch((error: unknown) => {
-    if (!hasCode(error, 'outdated-revision')) throw error;
-    throw new Error('Someone else has just changed this user, so nothing was saved. Cancel to see how it is now.');
-  });
-}
-
-function UserDialog({ user, roles, close }: { user: User | undefined; roles: string[]; close(): void }): VNode {
-  async function submit(fields: FormData): Promise<void> {
-    const states = listIn(fields, 'states');
-    const body = {
-      password: ifChanged(textIn(fields, 'password'), ''),
-      roles: listIn(fields, 'roles'),
-      enabled: !states.includes('Disabled'),
-      locked: states.includes('Locked'),
-    };
-    if (user) await change('PATCH', user, body);
-    else await call('POST /manage/users', { body: { ...body, username: textIn(fields, 'username') } });
-    close();
+async function idsOfAll(filter: object): Promise<Id[]> {
+  for (const ids: Id[] = []; ; ) {
+    const { items, total } = await call<Page<User>>('GET /manage/users', {
+      query: { ...filter, offset: ids.length, limit: 1000 },
+    });
+    ids.push(...items.map(({ id }) => id));
+    if (items.length === 0 || ids.length >= Math.min(total, MAX_SELECTED)) return ids;
   }
-  return (
-    <FormDialog title={user ? `Edit ${user.username}` : 'Add user'} confirm="Save" submit={submit} close={close}>
-      {!user && <Field label="Username" name="username" required />}
-      <Field
-        label={user ? 'New password' : 'Password'}
-        name="password"
-        type="password"
-        autocomplete="new-password"
-        hint={user && "Leave it empty to keep the old one. A new one ends all of the user's tokens."}
-        required={!user}
-      />
-      <Choices label="Roles" name="roles" all={roles} chosen={user?.roles} />
-      <Choices
-        label="State"
-        name="states"
-        all={['Locked', 'Disabled']}
-        chosen={user && statesOf(user)}
-        hint="Either makes the user anonymous from the next request on."
-      />
-    </FormDialog>
-  );
 }
 
-export function Users({ workspace }: { workspace: Workspace }): VNode {
+type Open = { form: 'add' | 'grant' | 'revoke' } | { form: 'edit' | 'delete'; user: User };
+
+function UserList({ roles }: { roles: string[] }): VNode {
   const listing = useListing();
+  const { role, state } = useAddress().params;
+  const filter = { q: listing.request.q, role, state };
   const users = useLoad(
-    () => call<Page<User>>('GET /manage/users', { query: { ...listing.request } }),
-    listing.request,
+    () => call<Page<User>>('GET /manage/users', { query: { ...listing.request, ...filter } }),
+    [listing.request, filter],
   );
-  const [editing, setEditing] = useState<User | 'new'>();
-  const [removing, setRemoving] = useState<User>();
-  const close = (): void => {
-    setEditing(undefined);
-    setRemoving(undefined);
+  const [open, setOpen] = useState<Open>();
+  const [done, setDone] = useState<string>();
+  // A selection ends with its filter, so that nobody is changed who is out of sight.
+  const [selection, setSelection] = useState({ under: '', ids: new Set<Id>() });
+  const selected = selection.under === JSON.stringify(filter) ? selection.ids : new Set<Id>();
+  const select = (ids: Iterable<Id>): void => setSelection({ under: JSON.stringify(filter), ids: new Set(ids) });
+  const selecting = useAction();
+  const total = users.value?.total ?? 0;
+  function close(message?: string): void {
+    if (message) select([]);
+    setDone(message);
+    setOpen(undefined);
     users.reload();
-  };
+  }
+
   return (
     <>
-      <Heading title="Users" about="A change to a user is saved at once." listing={listing}>
-        <button type="button" class="primary" onClick={() => setEditing('new')}>
+      <Heading title="Users" about="A change to a user is saved at once.">
+        <Button kind="primary" onClick={() => setOpen({ form: 'add' })}>
           Add user
-        </button>
+        </Button>
       </Heading>
+      <div class="toolbar">
+        <Search listing={listing} />
+        <Filter name="role" label="Role" all="Any role" options={roles} />
+        <Filter
+          name="state"
+          label="State"
+          all="Any state"
+          options={['active', 'locked', 'disabled']}
+          titleOf={(word) => word.replace(/^./, (first) => first.toUpperCase())}
+        />
+      </div>
+      <Failure error={selecting.error} />
+      <div class="row selection">
+        <span role="status">
+          {selected.size > 0 ? `${counted(selected.size, 'user')} selected` : (done ?? counted(total, 'user'))}
+        </span>
+        <span class="buttons">
+          {!users.busy && selected.size < Math.min(total, MAX_SELECTED) && (
+            <Button kind="quiet" onClick={() => selecting.run(async () => select(await idsOfAll(filter)))}>
+              Select {total > MAX_SELECTED ? 'the first' : 'all'} {Math.min(total, MAX_SELECTED).toLocaleString('en')}
+            </Button>
+          )}
+          {selected.size > 0 && (
+            <>
+              <Button kind="quiet" onClick={() => select([])}>
+                Clear
+              </Button>
+              <Button onClick={() => setOpen({ form: 'grant' })}>Grant a role</Button>
+              <Button onClick={() => setOpen({ form: 'revoke' })}>Revoke a role</Button>
+            </>
+          )}
+        </span>
+      </div>
       <Pending loaded={users}>
-        {({ items, total }) => (
+        {({ items }) => (
           <>
             {items.length === 0 && <Empty title="No users found" />}
             {items.length > 0 && (
               <Table columns={['Username', 'Roles', 'State']}>
                 {items.map((user) => (
                   <tr key={user.id}>
-                    <th scope="row">{user.username}</th>
+                    <th scope="row">
+                      <span class="pick">
+                        <input
+                          type="checkbox"
+                          aria-label={`Select ${user.username}`}
+                          checked={selected.has(user.id)}
+                          onChange={() =>
+                            select(
+                              selected.has(user.id)
+                                ? [...selected].filter((id) => id !== user.id)
+                                : [...selected, user.id],
+                            )
+                          }
+                        />
+                        <a href={linkTo('users', { user: user.id })}>{user.username}</a>
+                      </span>
+                    </th>
                     <td>
-                      <Tags names={user.roles} none="No roles" />
+                      <Tags names={user.roles} none="No roles" most={4} />
                     </td>
                     <td class="loses">
                       <Tags names={statesOf(user)} none="Active" />
                     </td>
                     <td class="actions">
-                      <IconButton name="edit" label={`Edit ${user.username}`} onClick={() => setEditing(user)} />
-                      <IconButton name="remove" label={`Delete ${user.username}`} onClick={() => setRemoving(user)} />
+                      <IconButton
+                        name="edit"
+                        label={`Edit ${user.username}`}
+                        onClick={() => setOpen({ form: 'edit', user })}
+                      />
+                      <IconButton
+                        name="remove"
+                        label={`Delete ${user.username}`}
+                        onClick={() => setOpen({ form: 'delete', user })}
+                      />
                     </td>
                   </tr>
                 ))}
@@ -106,24 +142,25 @@ export function Users({ workspace }: { workspace: Workspace }): VNode {
           </>
         )}
       </Pending>
-      {editing && (
-        <UserDialog
-          user={editing === 'new' ? undefined : editing}
-          roles={workspace.saved.roles.map(({ name }) => name)}
+      {(open?.form === 'add' || open?.form === 'edit') && (
+        <UserDialog user={'user' in open ? open.user : undefined} roles={roles} close={() => close()} />
+      )}
+      {open?.form === 'delete' && <DeleteUser user={open.user} close={() => close()} />}
+      {(open?.form === 'grant' || open?.form === 'revoke') && (
+        <ManyUsers
+          verb={open.form}
+          ids={[...selected]}
+          roles={roles}
+          suggested={open.form === 'revoke' ? role : undefined}
           close={close}
         />
       )}
-      {removing && (
-        <FormDialog
-          title={`Delete ${removing.username}?`}
-          confirm="Delete"
-          danger
-          submit={() => change('DELETE', removing).then(close)}
-          close={close}
-        >
-          <p>This cannot be rolled back. To keep the account, lock or disable it instead.</p>
-        </FormDialog>
-      )}
     </>
   );
+}
+
+export function Users({ workspace: { saved } }: { workspace: Workspace }): VNode {
+  const { user } = useAddress().params;
+  const roles = saved.roles.map(({ name }) => name);
+  return user ? <UserPage key={user} id={user} roles={roles} revision={saved.revision} /> : <UserList roles={roles} />;
 }

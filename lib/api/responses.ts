@@ -73,7 +73,15 @@ export const outcome = named(
   ]),
 );
 
-const rule = object({ id, position: z.int(), priority: z.int(), pattern: z.string(), methods: names, roles: names });
+const rule = object({
+  id,
+  position: z.int(),
+  priority: z.int(),
+  decides: z.array(z.enum(METHODS)).optional().describe('With path: the methods for which it is the first match.'),
+  pattern: z.string(),
+  methods: names,
+  roles: names,
+});
 export const rules = named('Rules', page(rule).extend({ revision }));
 export const roles = named(
   'Roles',
@@ -190,6 +198,7 @@ export const problem = named(
       'internal-error',
     ]),
     detail: z.string(),
+    role: z.string().optional().describe('For role-in-use.'),
     guarantee: z.string().optional().describe('For guarantee-broken, as are the next two.'),
     example: example.optional(),
     roles: names.nullable().optional().describe("Those of the example's caller. Null if anonymous."),

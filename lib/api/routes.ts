@@ -94,7 +94,9 @@ function changeRoute<Query extends z.infer<typeof changeQuery>, Body>(
 export const ROUTES: readonly ManageRoute[] = [
   route('GET /manage/rules', {
     summary: 'List the rules in order of precedence',
-    query: input.paging(10_000),
+    query: input
+      .paging(10_000)
+      .extend({ path: z.string().optional().describe('Only the rules that match this path.') }),
     response: out.rules,
     run: listRules,
   }),

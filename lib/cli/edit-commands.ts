@@ -33,9 +33,12 @@ function addRuleCommands(rule: Command): void {
     rule.command(name).description(description).argument('<id>', 'from "rule list"', rowId);
 
   action(
-    listing(rule.command('list').description('list the rules in order of precedence')),
-    async (context, options: ListOptions) => {
-      const page = await listRules(context, pageRequest(options));
+    listing(rule.command('list').description('list the rules in order of precedence')).option(
+      '--path <path>',
+      'only those that match this path',
+    ),
+    async (context, options: ListOptions & { path?: string }) => {
+      const page = await listRules(context, { ...pageRequest(options), path: options.path });
       const lines = formatPage(page, ['POSITION', 'ID', 'METHODS', 'PATTERN', 'ROLES'], (item) => [
         [item.position, item.id, listed(item.methods, 'all'), item.pattern, listed(item.roles)],
       ]);

@@ -1,7 +1,13 @@
-import { settingsInForce } from '../rules/policy';
+import { typedRequest } from '../access/situation';
+import { addTo } from '../base/groups';
+import type { Id } from '../base/id';
+import { METHODS, type Method, methodBit } from '../rules/methods';
+import { compilePolicy, type Policy, settingsInForce } from '../rules/policy';
 import type { PolicySettings } from '../rules/policy-settings';
+import { type Reading, readingsOf } from '../rules/readings';
 import type { Role } from '../rules/roles';
 import { ruleText } from '../rules/rule';
+import { matchAll } from '../rules/rule-set';
 import type { Page, PageRequest } from '../store/paging';
 import { readGuarantees, readSettingRows } from '../store/policy-extras';
 import { readRoles, type StoredRule } from '../store/read-policy';
@@ -10,7 +16,11 @@ import type { Context } from './context';
 import { currentPolicy } from './policy';
 import { fromGuarantee } from './replace';
 
-export type ListedRule = StoredRule & { position: number };
+export type ListedRule = StoredRule & {
+  position: number;
+  /** In a search by path: the methods for which this rule is the first match. */
+  decides?: Method[];
+};
 export type PolicyPage<T> = Page<T> & { revision: number };
 
 function pageOf<T>(all: readonly T[], { q, offset, limit }: PageRequest, textOf: (item: T) => string): Page<T> {
@@ -18,10 +28,32 @@ function pageOf<T>(all: readonly T[], { q, offset, limit }: PageRequest, textOf:
   return { items: found.slice(offset, offset + limit), total: found.length };
 }
 
-export async function listRules(context: Context, request: PageRequest): Promise<PolicyPage<ListedRule>> {
-  const { revision, rules } = await currentPolicy(context);
-  const listed = rules.map((rule, index) => ({ ...rule, position: index + 1 }));
-  return { revision, ...pageOf(listed, request, ruleText) };
+/** The rules that match a path in either view of case, each with the methods that it decides. */
+function matching(policy: Policy, path: string): Map<Id, Method[]> {
+  const readings = readingsOf(typedRequest('GET', path).path, policy.settings.allowEncoded);
+  const views = policy.settings.pathCase === 'both' ? [policy, policy.ignoringCase()] : [policy];
+  const found = new Map<Id, Method[]>();
+  for (const method of typeof readings === 'string' ? [] : METHODS) {
+    const ids = views
+      .flatMap(({ rules }) => matchAll(rules, methodBit(method), readings[0] as Reading))
+      .map(({ rule }) => rule.id);
+    for (const id of ids) found.set(id, found.get(id) ?? []);
+    if (ids[0] !== undefined) addTo(found, ids[0], method);
+  }
+  return found;
+}
+
+export async function listRules(
+  context: Context,
+  { path, ...request }: PageRequest & { path?: string },
+): Promise<PolicyPage<ListedRule>> {
+  const stored = await currentPolicy(context);
+  const found = path === undefined ? undefined : matching(compilePolicy(stored, context.settings), path);
+  const listed = stored.rules.map((rule, index) => ({ ...rule, position: index + 1, decides: found?.get(rule.id) }));
+  return {
+    revision: stored.revision,
+    ...pageOf(found ? listed.filter(({ decides }) => decides) : listed, request, ruleText),
+  };
 }
 
 export function listRoles({ db }: Context, request: PageRequest): Promise<PolicyPage<Role>> {

@@ -117,6 +117,7 @@ async function guardUsers(
     throw new Refusal(
       'role-in-use',
       `The role ${held.name} would be removed, but ${held.holders} user(s) have it. Take it from them first.`,
+      { facts: { role: held.name } },
     );
   }
 }

@@ -98,12 +98,15 @@ withChromium('the console', () => {
     await ui.confirm('Save');
     await ui.go('Users');
     await ui.button('Add user').click();
-    await ui.fill({ Username: 'helpdesk', Password: 'first', SUPPORT: true });
+    await ui.fill({ Username: 'helpdesk', Password: '7 chars', SUPPORT: true });
+    await ui.button('Save').click();
+    await ui.see('needs at least 8 characters');
+    await ui.fill({ Password: 'the first' });
     await ui.confirm('Save');
     await ui.button('Edit helpdesk').click();
-    await ui.fill({ 'New password': 'second' });
+    await ui.fill({ 'New password': 'the second' });
     await ui.confirm('Save');
-    const token = await server.tokenOf('helpdesk', 'second');
+    const token = await server.tokenOf('helpdesk', 'the second');
     expect(await server.status('/user/hello', token)).toBe(200);
     await ui.button('Edit helpdesk').click();
     await ui.fill({ Locked: true });
@@ -219,49 +222,5 @@ withChromium('the console', () => {
     await ui.signIn();
     await ui.see('There are no rules');
     expect(await ui.inspect('empty')).toEqual([]);
-  });
-
-  test.each([
-    ['light', { colorScheme: 'light' }],
-    ['dark', { colorScheme: 'dark' }],
-    ['phone', { viewport: { width: 375, height: 740 } }],
-  ])('every view is accessible and fits the screen: %s', async (look, options) => {
-    await rolegate('role add ROLE_SUPPORT --label Helpdesk --inherits ROLE_USER --yes');
-    await rolegate('rule add /user/*/avatar --methods GET --roles IS_AUTHENTICATED_ANONYMOUSLY --position 2 --yes');
-    await rolegate('rule add /admin/audit/** --roles ROLE_SUPPORT --yes');
-    await rolegate('rule add /orders/{id}/refund --roles ROLE_SUPPORT,ROLE_ADMIN --yes');
-    await rolegate('user lock user');
-    const ui = await openConsole(browser, server.url, options);
-    const faults = [];
-    const inspect = async (view, text) => {
-      await ui.see(text);
-      faults.push(...(await ui.inspect(`${look}-${view}`)));
-    };
-    await inspect('sign-in', 'Password');
-    await ui.signIn();
-    await ui.button('ROLE_GUEST on /user/**').click();
-    await inspect('access', 'Can never decide');
-    await ui.button('Edit /guest/**').click();
-    await inspect('rule', 'Edit rule');
-    await ui.page.keyboard.press('Escape');
-    await ui.button('Delete /orders/{id}/refund').click();
-    await ui.button('Review and save').click();
-    await inspect('review', 'Becomes public');
-    await ui.confirm('Cancel');
-    await ui.button('Discard').click();
-    await ui.go('Try a request');
-    await ui.fill({ Path: '/admin/audit/1', User: 'javaboy' }, ui.page);
-    await ui.button('Check').click();
-    await inspect('try', 'Denied (403)');
-    await ui.go('Users');
-    await inspect('users', 'Locked');
-    await ui.button('Edit user').click();
-    await inspect('user', 'New password');
-    await ui.confirm('Cancel');
-    await ui.go('Roles');
-    await inspect('roles', 'Inherits nothing');
-    await ui.go('History');
-    await inspect('history', 'Add role ROLE_SUPPORT');
-    expect([...faults, ...ui.errors]).toEqual([]);
   });
 });

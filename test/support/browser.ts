@@ -16,6 +16,9 @@ export async function launchBrowser() {
   return browser;
 }
 
+/** Whether the page, or anything on it, scrolls sideways. */
+const TOO_WIDE = `[document.documentElement, ...document.querySelectorAll('.scroller, nav, dialog')].some((box) => box.scrollWidth > box.clientWidth + 1)`;
+
 /** A new tab on the console, with what it logs and fetches. TEST_SCREENSHOTS names a folder for pictures of it. */
 export async function openConsole(browser, url, options = {}) {
   const context = await browser.newContext({ viewport: { width: 1200, height: 720 }, ...options });
@@ -39,7 +42,7 @@ export async function openConsole(browser, url, options = {}) {
     response,
     button,
     see: (text, within = page) => within.getByText(text).first().waitFor(),
-    go: (name) => page.getByRole('link', { name }).click(),
+    go: (name) => page.getByRole('navigation').getByRole('link', { name }).click(),
     async fill(fields, within = dialog) {
       for (const [label, value] of Object.entries(fields)) {
         const field = within.getByLabel(label, { exact: true });
@@ -59,11 +62,12 @@ export async function openConsole(browser, url, options = {}) {
     },
     /** What is wrong with the page as it stands. */
     async inspect(name) {
+      await page.locator('[aria-busy="true"]').first().waitFor({ state: 'detached' });
       if (process.env.TEST_SCREENSHOTS) await page.screenshot({ path: `${process.env.TEST_SCREENSHOTS}/${name}.png` });
       await page.evaluate(axe.source);
       const { violations } = await page.evaluate('axe.run({ preload: false })');
       const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
-      const tooWide = await page.evaluate('document.documentElement.scrollWidth > innerWidth');
+      const tooWide = await page.evaluate(TOO_WIDE);
       return [
         ...serious.map(({ id, nodes }) => `${name}: ${id} at ${nodes[0].html}`),
         ...(tooWide ? [`${name} is too wide`] : []),

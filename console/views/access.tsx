@@ -1,0 +1,189 @@
+import type { VNode } from 'preact';
+import { useEffect, useMemo } from 'preact/hooks';
+import type { Finding } from '../../lib/analysis/finding';
+import type { DraftRule } from '../../lib/rules/draft';
+import { ruleText, ruleTitle } from '../../lib/rules/rule';
+import { setParams, useAddress } from '../address';
+import { pathIn, rulesMatching } from '../find-rules';
+import { useLoad } from '../hooks';
+import { FindingNote, useLint } from '../parts/findings';
+import { Button, Filter, Heading, Pager, Search, useListing } from '../parts/listing';
+import { counted, Empty, Failure } from '../parts/states';
+import { roleColumns, roleTitle } from '../role-columns';
+import type { Workspace } from '../workspace';
+import { Matrix } from './matrix';
+import { RuleDialog } from './rule-dialog';
+import { RuleList, type RuleRow } from './rule-list';
+
+/** With no more roles than this, the matrix fits, and is the first view. */
+const FEW_ROLES = 5;
+
+const UNMATCHED = { public: 'is public', 'signed-in': 'needs a signed-in caller', deny: 'is refused' };
+
+/** The findings that are about no one rule. They are folded, to leave the screen to the rules. */
+function GeneralFindings({ findings }: { findings: readonly Finding[] }): VNode | null {
+  const [first] = findings;
+  if (!first) return null;
+  return (
+    <details class="notice folded">
+      <summary>
+        {counted(findings.length, 'warning')}: {first.subject}: {first.message}
+      </summary>
+      {findings.map((finding) => (
+        <FindingNote key={finding.subject + finding.message} finding={finding} named />
+      ))}
+    </details>
+  );
+}
+
+function PathNote({ path, count, unmatched }: { path: string; count: number; unmatched: string }): VNode {
+  const [, first, rest] = /^(\/[^/]+)(\/.+)/.exec(path) ?? [];
+  return (
+    <p class="row path-note" role="status">
+      <span>
+        {count === 0 ? 'No saved rule matches' : `${counted(count, 'saved rule')} ${count === 1 ? 'matches' : 'match'}`}{' '}
+        <code>{path}</code>
+        {count === 0 && `, so it ${unmatched}`}.
+      </span>
+      {rest && (
+        <Button kind="quiet" onClick={() => setParams({ q: rest })}>
+          Drop {first}, if it is a stage
+        </Button>
+      )}
+    </p>
+  );
+}
+
+export function Access({ workspace }: { workspace: Workspace }): VNode {
+  const { saved, draft, edits } = workspace;
+  const {
+    role,
+    flagged,
+    at,
+    rule: open,
+    moving,
+    as = draft.roles.length <= FEW_ROLES ? 'matrix' : 'list',
+  } = useAddress().params;
+  const listing = useListing();
+  const { q, limit } = listing.request;
+  const lint = useLint(saved.revision);
+  const findings = useMemo(() => Map.groupBy(lint.value ?? [], ({ ruleId }) => ruleId), [lint.value]);
+  const savedRules = useMemo(() => new Map(saved.rules.map((rule) => [rule.id, rule])), [saved]);
+  const columns = useMemo(() => roleColumns(draft, saved), [draft, saved]);
+  const path = pathIn(q);
+  const search = useLoad(async () => (path ? rulesMatching(path) : null), [path, saved.revision]);
+  const matches = (path && !search.busy && search.value) || undefined;
+
+  const column = columns.find(({ name }) => name === role);
+  const isWanted = (rule: DraftRule): boolean =>
+    (!flagged || findings.has(rule.id)) &&
+    (!role || rule.roles.includes(role) || column?.through(rule.roles) !== undefined) &&
+    (!q || matches?.has(rule.id) === true || ruleText(rule).toLowerCase().includes(q.trim().toLowerCase()));
+  const found = [...draft.rules.entries()].filter(([, rule]) => isWanted(rule));
+  const ruleWith = (id: string | undefined): DraftRule | undefined =>
+    draft.rules.find((rule) => String(rule.id) === id);
+  const marked = found.findIndex(([, rule]) => String(rule.id) === at);
+  const offset =
+    marked >= 0 ? marked - (marked % limit) : listing.request.offset < found.length ? listing.request.offset : 0;
+  useEffect(() => document.querySelector('tr.marked')?.scrollIntoView({ block: 'nearest' }), [at, marked]);
+
+  const moved = ruleWith(moving);
+  const rows = found.slice(offset, offset + limit).map(
+    ([index, rule]): RuleRow => ({
+      rule,
+      saved: savedRules.get(rule.id),
+      position: index + 1,
+      isLast: index === draft.rules.length - 1,
+      isMarked: String(rule.id) === (moving ?? at),
+      findings: findings.get(rule.id) ?? [],
+      decides: matches?.get(rule.id),
+      moved,
+      edit(next) {
+        workspace.setEdits([...edits, next]);
+        if ('before' in next || 'position' in next)
+          setParams({ at: 'id' in next ? next.id : undefined, moving: undefined });
+      },
+    }),
+  );
+  const withFindings = findings.size - Number(findings.has(undefined));
+  const unmatched = UNMATCHED[saved.inForce.unmatched];
+  const editing = ruleWith(open);
+
+  return (
+    <>
+      <Heading
+        title="Access"
+        about={`The first rule that matches a request decides it. A URL with no rule ${unmatched}.`}
+      >
+        <Button kind="primary" onClick={() => setParams({ rule: 'new' })}>
+          Add rule
+        </Button>
+      </Heading>
+      <Failure error={lint.error ?? search.error} retry={lint.error ? lint.reload : search.reload} />
+      <GeneralFindings findings={(findings.get(undefined) ?? []).filter(({ code }) => code !== 'no-rules')} />
+      <div class="toolbar">
+        <Search listing={listing} hint="Search, or paste a path or URL" />
+        <Filter
+          name="role"
+          label="Admits"
+          all="Any role"
+          options={columns.map(({ name }) => name)}
+          titleOf={roleTitle}
+        />
+        {(withFindings > 0 || flagged) && (
+          <label class="filter">
+            <input
+              type="checkbox"
+              checked={!!flagged}
+              onChange={() => setParams({ flagged: flagged ? undefined : 'yes', offset: undefined })}
+            />
+            Only rules with findings ({withFindings.toLocaleString('en')})
+          </label>
+        )}
+        <div class="switch">
+          {['List', 'Matrix'].map((title) => (
+            <button
+              key={title}
+              type="button"
+              aria-pressed={as === title.toLowerCase()}
+              onClick={() => setParams({ as: title.toLowerCase() })}
+            >
+              {title}
+            </button>
+          ))}
+        </div>
+      </div>
+      {path && matches && <PathNote path={path} count={matches.size} unmatched={unmatched} />}
+      {moved && (
+        <div class="notice row sticky" role="status">
+          <span>
+            Choose the rule that <code>{ruleTitle(moved)}</code> goes before.
+          </span>
+          <span class="buttons">
+            <Button onClick={() => rows[0]?.edit({ op: 'change-rule', id: moved.id, position: draft.rules.length })}>
+              Put last
+            </Button>
+            <Button onClick={() => setParams({ moving: undefined })}>Stop moving</Button>
+          </span>
+        </div>
+      )}
+      {draft.rules.length === 0 && <Empty title="There are no rules">Until there are, every URL {unmatched}.</Empty>}
+      {draft.rules.length > 0 && found.length === 0 && <Empty title="No rule matches this search" />}
+      {found.length > 0 &&
+        (as === 'matrix' ? (
+          <Matrix rows={rows} columns={columns} searched={role ?? q} />
+        ) : (
+          <RuleList rows={rows} explained={!!flagged} />
+        ))}
+      <Pager listing={{ ...listing, request: { q, offset, limit } }} total={found.length} />
+      {(editing || open === 'new') && (
+        <RuleDialog
+          key={open}
+          workspace={workspace}
+          rule={editing}
+          findings={(editing && findings.get(editing.id)) ?? []}
+        />
+      )}
+    </>
+  );
+}

@@ -1,0 +1,132 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { fromGuarantee } from '../../lib/manage/replace';
+import type { Edit } from '../../lib/manage/schemas';
+import { type Guarantee, guaranteeTitle, PROMISES } from '../../lib/rules/guarantee';
+import { ruleTitle } from '../../lib/rules/rule';
+import { FormDialog } from '../parts/dialog';
+import { Choices, listIn, textIn } from '../parts/fields';
+import { FindingNote, useLint } from '../parts/findings';
+import { IconButton } from '../parts/icon';
+import { Button, Heading, Pager, Table, Tags, useListing } from '../parts/listing';
+import { Empty, Failure } from '../parts/states';
+import { choosableRoles, roleTitle } from '../role-columns';
+import type { Workspace } from '../workspace';
+import { ScopeFields } from './rule-dialog';
+
+const removalOf = (guarantee: Guarantee): Edit => ({ op: 'remove-guarantee', ...fromGuarantee(guarantee) });
+
+const HINTS = {
+  only: 'Nobody else gets in. A role counts if it is assigned, and not if it is inherited.',
+  always: 'Whoever has one of these gets in everywhere here.',
+};
+
+function GuaranteeDialog({
+  workspace,
+  old,
+  close,
+}: {
+  workspace: Workspace;
+  old: Guarantee | undefined;
+  close(): void;
+}): VNode {
+  async function submit(fields: FormData): Promise<void> {
+    // An "only" that admits nobody can come from a file, and stays one.
+    const [only, always] = PROMISES.map((kind) =>
+      listIn(fields, kind).length > 0 || old?.[kind]?.length === 0 ? listIn(fields, kind) : undefined,
+    );
+    const guarantee = fromGuarantee({
+      pattern: textIn(fields, 'pattern'),
+      methods: listIn(fields, 'methods'),
+      only,
+      always,
+    });
+    await workspace.propose(...(old ? [removalOf(old)] : []), { op: 'add-guarantee', ...guarantee });
+    close();
+  }
+  return (
+    <FormDialog title={old ? 'Edit guarantee' : 'Add guarantee'} confirm="Add to draft" submit={submit} close={close}>
+      <ScopeFields of={old} />
+      {PROMISES.map((kind) => (
+        <Choices
+          key={kind}
+          label={kind === 'only' ? 'Only' : 'Always'}
+          name={kind}
+          all={choosableRoles(workspace.draft)}
+          chosen={old?.[kind]}
+          titleOf={roleTitle}
+          hint={HINTS[kind]}
+        />
+      ))}
+    </FormDialog>
+  );
+}
+
+export function Guarantees({ workspace }: { workspace: Workspace }): VNode {
+  const { saved, draft, edits } = workspace;
+  const listing = useListing();
+  const lint = useLint(saved.revision);
+  const [open, setOpen] = useState<Guarantee | 'new'>();
+  const { q, offset, limit } = listing.request;
+  const found = draft.guarantees.filter((guarantee) =>
+    guaranteeTitle(guarantee).toLowerCase().includes(q.toLowerCase()),
+  );
+  return (
+    <>
+      <Heading
+        title="Guarantees"
+        about="Every save is proved against these, over all URLs and methods."
+        listing={listing}
+      >
+        <Button kind="primary" onClick={() => setOpen('new')}>
+          Add guarantee
+        </Button>
+      </Heading>
+      <Failure error={lint.error} retry={lint.reload} />
+      {found.length === 0 && (
+        <Empty title="No guarantees found">For example: only administrators ever reach /admin/**.</Empty>
+      )}
+      {found.length > 0 && (
+        <Table columns={['Requests', 'Only', 'Always']}>
+          {found.slice(offset, offset + limit).map((guarantee) => {
+            const [title, scope] = [guaranteeTitle(guarantee), ruleTitle(guarantee)];
+            return (
+              <tr key={title}>
+                <th scope="row">
+                  <code>{scope}</code>{' '}
+                  {!saved.guarantees.includes(guarantee) && <span class="tag unsaved">Unsaved</span>}
+                  {lint.value
+                    ?.filter(({ subject }) => subject === title)
+                    .map((finding) => (
+                      <FindingNote key={finding.message} finding={finding} />
+                    ))}
+                </th>
+                {PROMISES.map((kind) => (
+                  <td key={kind} data-label={kind === 'only' ? 'Only' : 'Always'}>
+                    {guarantee[kind] && <Tags names={guarantee[kind].map(roleTitle)} none="Nobody" />}
+                  </td>
+                ))}
+                <td class="actions">
+                  <IconButton name="edit" label={`Edit ${scope}`} onClick={() => setOpen(guarantee)} />
+                  <IconButton
+                    name="remove"
+                    label={`Delete ${scope}`}
+                    onClick={() => workspace.setEdits([...edits, removalOf(guarantee)])}
+                  />
+                </td>
+              </tr>
+            );
+          })}
+        </Table>
+      )}
+      <Pager listing={listing} total={found.length} />
+      {open && (
+        <GuaranteeDialog
+          workspace={workspace}
+          old={open === 'new' ? undefined : open}
+          close={() => setOpen(undefined)}
+        />
+      )}
+    </>
+  );
+}

@@ -1,0 +1,117 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { StoredKey } from '../../lib/store/keys';
+import type { Page } from '../../lib/store/paging';
+import { call } from '../api';
+import { useLoad } from '../hooks';
+import { FormDialog } from '../parts/dialog';
+import { Field, textIn } from '../parts/fields';
+import { IconButton } from '../parts/icon';
+import { Button, Section, Table, Time } from '../parts/listing';
+import { Pending } from '../parts/states';
+
+function NewKey({ username, close }: { username: string; close(): void }): VNode {
+  const [key, setKey] = useState<string>();
+  async function submit(fields: FormData): Promise<void> {
+    const days = Number(textIn(fields, 'days'));
+    const expiresAt = days ? new Date(Date.now() + days * 86_400_000).toISOString() : undefined;
+    setKey(
+      (
+        await call<{ key: string }>('POST /manage/keys', {
+          body: { user: username, name: textIn(fields, 'name'), expiresAt },
+        })
+      ).key,
+    );
+  }
+  return (
+    <FormDialog
+      title={`New key for ${username}`}
+      confirm={key ? undefined : 'Make key'}
+      leave={key && 'Done'}
+      submit={submit}
+      close={close}
+    >
+      {key ? (
+        <>
+          <p class="notice">Copy it now. It cannot be shown again.</p>
+          <code class="secret">{key}</code>
+          <p class="faint">
+            Send it in the header <code>Authorization: Bearer …</code>
+          </p>
+        </>
+      ) : (
+        <>
+          <Field label="Name" name="name" maxLength={64} hint="What it is for." required />
+          <Field
+            label="Days until it expires"
+            name="days"
+            type="number"
+            min={1}
+            max={36_500}
+            hint="Leave it empty for never."
+          />
+        </>
+      )}
+    </FormDialog>
+  );
+}
+
+export function Keys({ username }: { username: string }): VNode {
+  const keys = useLoad(
+    () => call<Page<StoredKey>>('GET /manage/keys', { query: { user: username, limit: 200 } }),
+    username,
+  );
+  const [open, setOpen] = useState<StoredKey | 'new'>();
+  const close = (): void => {
+    setOpen(undefined);
+    keys.reload();
+  };
+  return (
+    <Section title="API keys" tools={<Button onClick={() => setOpen('new')}>Add key</Button>}>
+      <Pending loaded={keys}>
+        {({ items, total }) =>
+          items.length === 0 ? (
+            <p class="faint">None.</p>
+          ) : (
+            <>
+              <Table columns={['Name', 'Starts with', 'Made', 'Expires']}>
+                {items.map((key) => (
+                  <tr key={key.id}>
+                    <th scope="row">{key.name || `Key ${key.id}`}</th>
+                    <td>
+                      <code>{key.hint}…</code>
+                    </td>
+                    <td data-label="Made">
+                      <Time at={key.createdAt} />
+                    </td>
+                    <td data-label="Expires">{key.expiresAt ? <Time at={key.expiresAt} /> : 'Never'}</td>
+                    <td class="actions">
+                      <IconButton
+                        name="remove"
+                        label={`Revoke ${key.name || `key ${key.id}`}`}
+                        onClick={() => setOpen(key)}
+                      />
+                    </td>
+                  </tr>
+                ))}
+              </Table>
+              {total > items.length && <p class="notice">There are more. The command rolegate key list shows all.</p>}
+            </>
+          )
+        }
+      </Pending>
+      {open === 'new' && <NewKey username={username} close={close} />}
+      {typeof open === 'object' && (
+        <FormDialog
+          title={`Revoke ${open.name || 'this key'}?`}
+          confirm="Revoke"
+          danger
+          submit={() => call(`DELETE /manage/keys/${open.id}`).then(close)}
+          close={close}
+        >
+          <p>Whatever uses it is anonymous from the next request on. This cannot be undone.</p>
+        </FormDialog>
+      )}
+    </Section>
+  );
+}

@@ -1,0 +1,85 @@
+import type { VNode } from 'preact';
+import type { Reached } from '../../lib/analysis/reach';
+import type { ReachReport } from '../../lib/manage/explain';
+import { METHODS } from '../../lib/rules/methods';
+import { linkTo } from '../address';
+import { call } from '../api';
+import { useLoad } from '../hooks';
+import { Pager, Search, Section, useListing } from '../parts/listing';
+import { counted, Empty, Pending } from '../parts/states';
+
+const SHOWN_EXCEPTIONS = 5;
+
+function Item({ item: { rule, methods, asOwner, cutBy, limitedBy, example } }: { item: Reached }): VNode {
+  const closed = cutBy.filter(({ admits }) => !admits);
+  const links = closed.map(({ id, title }) => (
+    <a key={id} href={linkTo('access', { at: id })}>
+      <code>{title}</code>
+    </a>
+  ));
+  const methodsAreTold = rule ? !rule.title.startsWith('/') && cutBy.length === 0 : false;
+  return (
+    <li>
+      <div>
+        {rule ? (
+          <a href={linkTo('access', { at: rule.id })}>
+            <code>{rule.title}</code>
+          </a>
+        ) : (
+          <strong>Whatever no rule matches</strong>
+        )}
+        {methods.length < METHODS.length && !methodsAreTold && <span class="tag">{methods.join(', ')}</span>}
+        {asOwner && <span class="tag">Only as the owner</span>}
+        {!example && <span class="tag unsaved">Unproved</span>}
+      </div>
+      {closed.length > SHOWN_EXCEPTIONS ? (
+        <details class="except">
+          <summary>Except {counted(closed.length, 'earlier rule')}</summary>
+          {links}
+        </details>
+      ) : (
+        closed.length > 0 && <div class="except">Except {links}</div>
+      )}
+      {limitedBy.length > 0 && <div class="except">Except where the guarantee on {limitedBy.join(', ')} refuses</div>}
+    </li>
+  );
+}
+
+/** All that a user or a role reaches under the saved rules. `version` changes when that may have. */
+export function Reach({ query, version }: { query: Record<string, string>; version: unknown }): VNode {
+  const report = useLoad(
+    () => call<ReachReport & { omitted: number }>('GET /manage/reach', { query }),
+    [query, version],
+  );
+  const listing = useListing();
+  const { q, offset, limit } = listing.request;
+  return (
+    <Section title="Reach" tools={<Search listing={listing} hint="Search the reach" />}>
+      <Pending loaded={report}>
+        {({ caller, reached, complete, omitted }) => {
+          const found = reached.filter(({ rule }) => (rule?.title ?? '').toLowerCase().includes(q.toLowerCase()));
+          return (
+            <>
+              {caller?.active === false && (
+                <p class="notice">This user is shut out, and reaches what an anonymous caller does.</p>
+              )}
+              {(!complete || omitted > 0) && (
+                <p class="notice">This is not all. The command rolegate reach shows more.</p>
+              )}
+              {found.length === 0 ? (
+                <Empty title={q ? 'Nothing matches this search' : 'Reaches nothing'} />
+              ) : (
+                <ul class="card reach">
+                  {found.slice(offset, offset + limit).map((item) => (
+                    <Item key={item.rule?.id ?? ''} item={item} />
+                  ))}
+                </ul>
+              )}
+              <Pager listing={listing} total={found.length} />
+            </>
+          );
+        }}
+      </Pending>
+    </Section>
+  );
+}

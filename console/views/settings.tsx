@@ -1,0 +1,74 @@
+import type { VNode } from 'preact';
+import type { CHOICES, PolicySettings } from '../../lib/rules/policy-settings';
+import { Heading } from '../parts/listing';
+import type { Workspace } from '../workspace';
+
+type Name = keyof PolicySettings;
+
+const WORDS: { [N in Name]: { title: string; about: string; choices: Record<(typeof CHOICES)[N][number], string> } } = {
+  unmatched: {
+    title: 'A URL that no rule matches',
+    about: 'The safest choice is to refuse it, and to give each public URL a rule.',
+    choices: { public: 'Is public', 'signed-in': 'Needs a signed-in caller', deny: 'Is refused to everyone' },
+  },
+  pathCase: {
+    title: 'Letter case in a path',
+    about: 'Behind a greedy route, a back end such as Express takes /Admin for /admin.',
+    choices: {
+      both: 'Has to be allowed both ways behind a greedy route',
+      exact: 'Always counts',
+      ignore: 'Never counts',
+    },
+  },
+  allowEncoded: {
+    title: 'Encoded characters that a path may hold',
+    about: 'Such a request has to be allowed in every way in which a back end could read it.',
+    choices: { '%': 'Percent sign, %25', ';': 'Semicolon, %3B', '\\': 'Backslash, %5C', '/': 'Slash, %2F' },
+  },
+};
+
+export function Settings({ workspace }: { workspace: Workspace }): VNode {
+  const { saved, draft, edits } = workspace;
+  function choose(name: Name, value: string): void {
+    const listed: readonly string[] = draft.settings.allowEncoded;
+    const toggled = listed.includes(value) ? listed.filter((other) => other !== value) : [...listed, value];
+    workspace.setEdits([...edits, { op: 'change-settings', [name]: name === 'allowEncoded' ? toggled : value }]);
+  }
+  return (
+    <>
+      <Heading
+        title="Settings"
+        about="These change what the rules mean. A change joins the draft, and is reviewed before it is saved."
+      />
+      {(Object.keys(WORDS) as Name[]).map((name) => (
+        <div key={name} class="card padded">
+          <fieldset class="field">
+            <legend>
+              {WORDS[name].title}{' '}
+              {String(draft.settings[name]) !== String(saved.settings[name]) && (
+                <span class="tag unsaved">Unsaved</span>
+              )}
+            </legend>
+            <div class="choices">
+              {Object.entries(WORDS[name].choices).map(([value, words]) => (
+                <label key={value}>
+                  <input
+                    type={name === 'allowEncoded' ? 'checkbox' : 'radio'}
+                    name={name}
+                    checked={[draft.settings[name]].flat().some((chosen) => chosen === value)}
+                    onChange={() => choose(name, value)}
+                  />
+                  {words}
+                </label>
+              ))}
+            </div>
+            <small>{WORDS[name].about}</small>
+            {String(saved.inForce[name]) !== String(saved.settings[name]) && (
+              <p class="notice">This deployment's environment overrides it with "{saved.inForce[name]}".</p>
+            )}
+          </fieldset>
+        </div>
+      ))}
+    </>
+  );
+}

@@ -1,0 +1,108 @@
+import type { VNode } from 'preact';
+import type { Id } from '../../lib/base/id';
+import type { User } from '../../lib/manage/users';
+import { call, hasCode } from '../api';
+import { FormDialog } from '../parts/dialog';
+import { Choices, Field, listIn, newPasswordIn, Select, textIn } from '../parts/fields';
+import { counted } from '../parts/states';
+
+export const statesOf = ({ enabled, locked }: User): string[] => [
+  ...(enabled ? [] : ['Disabled']),
+  ...(locked ? ['Locked'] : []),
+];
+
+async function change(method: string, { id, revision }: User, body?: object): Promise<void> {
+  await call(`${method} /manage/users/${id}`, { query: { revision }, body }).catch((error: unknown) => {
+    if (!hasCode(error, 'outdated-revision')) throw error;
+    throw new Error('Someone else has just changed this user, so nothing was saved. Cancel to see how it is now.');
+  });
+}
+
+export function UserDialog({ user, roles, close }: { user: User | undefined; roles: string[]; close(): void }): VNode {
+  async function submit(fields: FormData): Promise<void> {
+    const states = listIn(fields, 'states');
+    const body = {
+      password: user && textIn(fields, 'password') === '' ? undefined : newPasswordIn(fields),
+      roles: listIn(fields, 'roles'),
+      enabled: !states.includes('Disabled'),
+      locked: states.includes('Locked'),
+    };
+    if (user) await change('PATCH', user, body);
+    else await call('POST /manage/users', { body: { ...body, username: textIn(fields, 'username') } });
+    close();
+  }
+  return (
+    <FormDialog title={user ? `Edit ${user.username}` : 'Add user'} confirm="Save" submit={submit} close={close}>
+      {!user && <Field label="Username" name="username" required />}
+      <Field
+        label={user ? 'New password' : 'Password'}
+        name="password"
+        type="password"
+        autocomplete="new-password"
+        hint={`At least 8 characters.${user ? " Leave it empty to keep the old one. A new one ends all of the user's tokens." : ''}`}
+        required={!user}
+      />
+      <Choices label="Roles" name="roles" all={roles} chosen={user?.roles} />
+      <Choices
+        label="State"
+        name="states"
+        all={['Locked', 'Disabled']}
+        chosen={user && statesOf(user)}
+        hint="Either makes the user anonymous from the next request on."
+      />
+    </FormDialog>
+  );
+}
+
+export function DeleteUser({ user, close }: { user: User; close(): void }): VNode {
+  return (
+    <FormDialog
+      title={`Delete ${user.username}?`}
+      confirm="Delete"
+      danger
+      submit={() => change('DELETE', user).then(close)}
+      close={close}
+    >
+      <p>
+        This cannot be rolled back. It ends the user's keys, and blocks any linked subject. To keep the account, lock or
+        disable it instead.
+      </p>
+    </FormDialog>
+  );
+}
+
+interface ManyProps {
+  verb: 'grant' | 'revoke';
+  ids: readonly Id[];
+  roles: string[];
+  suggested: string | undefined;
+  /** Is told what was done, unless the form was cancelled. */
+  close(done?: string): void;
+}
+
+export function ManyUsers({ verb, ids, roles, suggested, close }: ManyProps): VNode {
+  async function submit(fields: FormData): Promise<void> {
+    const role = textIn(fields, 'role');
+    const { granted, revoked } = await call<Record<'granted' | 'revoked', number>>(
+      `POST /manage/roles/${encodeURIComponent(role)}/holders`,
+      { body: { [verb]: ids } },
+    );
+    close(
+      verb === 'grant'
+        ? `Gave ${role} to ${counted(granted, 'user')}.`
+        : `Took ${role} from ${counted(revoked, 'user')}.`,
+    );
+  }
+  const whom = counted(ids.length, 'user');
+  return (
+    <FormDialog
+      title={verb === 'grant' ? `Give a role to ${whom}` : `Take a role from ${whom}`}
+      confirm={verb === 'grant' ? 'Grant' : 'Revoke'}
+      submit={submit}
+      close={() => close()}
+    >
+      <Select label="Role" name="role" options={roles} chosen={suggested} />
+      <p class="faint">This is saved at once, as one entry in the history.</p>
+    </FormDialog>
+  );
+}

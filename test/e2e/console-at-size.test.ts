@@ -1,0 +1,295 @@
+import { migrate } from '../../lib/store/migrate';
+import { launchBrowser, openConsole } from '../support/browser';
+import { later } from '../support/cleanup';
+import { emptyDatabase } from '../support/database';
+import { SECRET } from '../support/instance';
+import { addUsers, html, largePolicy } from '../support/large-policy';
+import { withChromium } from '../support/needs';
+import { startServer } from '../support/offline';
+import { fileWith, jsonOn } from '../support/run';
+
+const DESKTOP = { viewport: { width: 1440, height: 900 } };
+const PHONE = { viewport: { width: 390, height: 844 } };
+
+withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
+  let browser;
+  let server;
+  let json;
+  beforeAll(async () => {
+    const { url, db } = await emptyDatabase('sqlite');
+    const env = { OIDC_ISSUER: 'https://issuer.invalid', OIDC_AUDIENCE: 'api' };
+    json = jsonOn(url, env);
+    await migrate(db);
+    expect(await json(`apply ${fileWith(JSON.stringify(largePolicy()))} --yes`)).toMatchObject({ historyId: 1 });
+    await addUsers(db);
+    await json(['subject', 'link', html('subject'), html('user')]);
+    await json(['key', 'add', html('user'), '--name', html('key'), '--expires', '90d']);
+    server = await startServer({ DATABASE_URL: url, JWT_SECRET: SECRET, ...env });
+    later(server.stop);
+    browser = await launchBrowser();
+  });
+  afterEach(() => json('rollback 1 --yes'));
+
+  async function signedIn(options = DESKTOP, username = 'admin') {
+    const ui = await openConsole(browser, server.url, options);
+    await ui.signIn(username);
+    await ui.button('Sign out').waitFor();
+    const link = (name) => ui.page.getByRole('main').getByRole('link', { name, exact: true }).first();
+    const row = (name) => ui.page.getByRole('row').filter({ has: ui.button(`Edit ${name}`) });
+    const save = async () => {
+      await ui.button('Review and save').click();
+      await ui.confirm('Save');
+    };
+    return {
+      ...ui,
+      link,
+      row,
+      save,
+      search: (text) => ui.page.getByLabel('Search').fill(text),
+      pick: (label, value, within = ui.page) => within.getByLabel(label, { exact: true }).selectOption(value),
+    };
+  }
+  const patterns = async () => (await json('export')).rules.map(({ pattern }) => pattern);
+
+  test('the policy is read at a glance, and picked roles are compared', async () => {
+    const ui = await signedIn();
+    await ui.see('1 warning');
+    const inView = await ui.page
+      .locator('tbody tr')
+      .evaluateAll(
+        (rows) =>
+          rows.filter((row) =>
+            [...row.querySelectorAll('.tag, button')].every(
+              (part) => part.getBoundingClientRect().bottom <= 900 && part.getBoundingClientRect().right <= 1440,
+            ),
+          ).length,
+      );
+    expect(inView).toBeGreaterThanOrEqual(15);
+    await ui.button('Matrix').click();
+    await ui.page.getByLabel('ROLE_TICKETS_EDITOR', { exact: true }).check();
+    await ui.search('role_coupons_viewer');
+    await ui.button('ROLE_COUPONS_VIEWER on GET /portal/coupons/**').waitFor();
+    expect(await ui.page.locator('thead th[title]').count()).toBe(5);
+    expect(ui.errors).toEqual([]);
+  });
+
+  test('a pasted URL finds its rules with the deciding one marked, and the address can be shared', async () => {
+    const ui = await signedIn();
+    await ui.search('https://abc.execute-api.eu-west-1.amazonaws.com/prod/api/v1/orders/7?page=2');
+    await ui.see('so it is public');
+    await ui.page.getByRole('button', { name: 'Drop /prod' }).click();
+    await ui.see('3 saved rules match');
+    await ui.see('Decides PUT, DELETE', ui.row('PUT,DELETE /api/v1/orders/{id}'));
+    await ui.button('Edit GET /api/v1/orders/**').click();
+    const other = await signedIn();
+    await other.page.goto(ui.page.url());
+    await other.see('3 saved rules match');
+    expect(await other.dialog.getByLabel('Pattern').inputValue()).toBe('/api/v1/orders/**');
+    expect([...ui.errors, ...other.errors]).toEqual([]);
+  });
+
+  test('a new rule starts where it takes effect, is moved before another, and survives a reload', async () => {
+    const ui = await signedIn();
+    await ui.button('Add rule').click();
+    await ui.fill({ Pattern: '/portal/tickets/{id}/notes/**', ROLE_ADMIN: true });
+    await ui.confirm('Add to draft');
+    await ui.see('New', ui.row('/portal/tickets/{id}/notes/**'));
+    ui.page.on('dialog', (dialog) => dialog.accept());
+    await ui.page.reload();
+    await ui.save();
+    let order = await patterns();
+    expect(order.slice(order.indexOf('/portal/tickets/{id}'), order.indexOf('/portal/tickets/**'))).toEqual([
+      '/portal/tickets/{id}',
+      '/portal/tickets/{id}/notes/**',
+    ]);
+
+    await ui.search('notes');
+    await ui.button('Move /portal/tickets/{id}/notes/** elsewhere').click();
+    await ui.search('/api/v1/orders/export');
+    await ui.button('Put before /api/v1/orders/export').click();
+    await ui.save();
+    order = await patterns();
+    expect([order[1], ui.errors]).toEqual(['/portal/tickets/{id}/notes/**', []]);
+  });
+
+  test('a refusal is explained, with usernames completed and a link to its rule', async () => {
+    const ui = await signedIn();
+    await ui.go('Try a request');
+    await ui.fill({ Path: '/partner/returns/export', User: 'user199' }, ui.page);
+    await ui.page.locator('datalist option[value="user1999"]').waitFor({ state: 'attached' });
+    await ui.fill({ User: 'user1999' }, ui.page);
+    await ui.button('Check').click();
+    await ui.see('Denied (403)');
+    await ui.link('/partner/returns/export').click();
+    expect(await ui.page.locator('tr.marked code').innerText()).toBe('/partner/returns/export');
+    expect(ui.errors).toEqual([]);
+  });
+
+  test('a user and a role each show their reach, and a key is shown once and works until it is revoked', async () => {
+    const ui = await signedIn();
+    await ui.go('Users');
+    await ui.search('user0024');
+    await ui.link('user0024').click();
+    const reached = ui.page.getByRole('region', { name: 'Reach' }).getByRole('listitem').first();
+    expect(await reached.innerText()).toMatch(/^GET \/api\/v1\/orders\/\*\*.*Except\s*\/api\/v1\/orders\/export/s);
+    await ui.button('Add key').click();
+    await ui.fill({ Name: 'nightly' });
+    await ui.button('Make key').click();
+    const key = await ui.dialog.locator('.secret').innerText();
+    await ui.confirm('Done');
+    await ui.see('nightly');
+    expect([await server.status('/me', key), (await ui.page.content()).includes(key)]).toEqual([200, false]);
+    await ui.button('Revoke nightly').click();
+    await ui.confirm('Revoke');
+    expect(await server.status('/me', key)).toBe(401);
+
+    await ui.button('Link a subject').click();
+    await ui.fill({ Subject: 'auth0|24' });
+    await ui.confirm('Save');
+    await ui.see('auth0|24');
+    await ui.link('ROLE_ORDERS_VIEWER').click();
+    await ui.see('83 users');
+    await ui.see('Whatever no rule matches');
+    expect(ui.errors).toEqual([]);
+  });
+
+  test('a rollback that a role holds up leads to its users, who lose it in one entry', async () => {
+    const { historyId } = await json('role add TEMP --yes');
+    const ui = await signedIn();
+    await ui.go('Users');
+    await ui.pick('Role', 'ROLE_ORDERS_EDITOR');
+    await ui.pick('State', 'active');
+    await ui.button('Select all 80').click();
+    await ui.button('Grant a role').click();
+    await ui.pick('Role', 'TEMP', ui.dialog);
+    await ui.confirm('Grant');
+    await ui.see('Gave TEMP to 80 users');
+
+    await ui.go('History');
+    await ui.button('Roll back').first().click();
+    await ui.dialog.getByRole('link', { name: 'List the users who have TEMP' }).click();
+    await ui.button('Select all 80').click();
+    await ui.button('Revoke a role').click();
+    await ui.confirm('Revoke');
+    await ui.see('No users found');
+    expect((await json(`history ${historyId + 2}`)).differences).toHaveLength(80);
+    expect(ui.errors).toEqual([expect.stringContaining('409')]);
+  });
+
+  test('guarantees, settings, groups and blocks are changed, and a refused save shows its example', async () => {
+    const ui = await signedIn();
+    await ui.button('Delete /admin/**').click();
+    await ui.button('Review and save').click();
+    await ui.see('For example: GET /admin/example', ui.dialog);
+    expect(await ui.button('Save').count()).toBe(0);
+    await ui.confirm('Cancel');
+    await ui.button('Discard').click();
+
+    await ui.go('Guarantees');
+    await ui.button('Add guarantee').click();
+    await ui.fill({ Pattern: '/portal/orders/export' });
+    await ui.fill({ ROLE_ADMIN: true }, ui.dialog.getByRole('group', { name: 'Only' }));
+    await ui.confirm('Add to draft');
+    await ui.go('Settings');
+    await ui.fill({ 'Is refused to everyone': true, 'Semicolon, %3B': true }, ui.page);
+    await ui.go('Roles');
+    await ui.button('Edit ROLE_ORDERS_VIEWER').click();
+    await ui.fill({ Groups: 'sales\nsupport, EU' });
+    await ui.confirm('Add to draft');
+    await ui.save();
+    expect(await json('export')).toMatchObject({
+      settings: { unmatched: 'deny', allowEncoded: [';'] },
+      roles: { ROLE_ORDERS_VIEWER: { groups: ['sales', 'support, EU'] } },
+      guarantees: [{ pattern: '/admin/**' }, { pattern: '/portal/orders/export', only: ['ROLE_ADMIN'] }],
+    });
+    await ui.go('Guarantees');
+    await ui.button('Delete /portal/orders/export').click();
+    await ui.button('Review and save').click();
+    await ui.see('Gives up or weakens guarantees');
+    await ui.confirm('Save');
+
+    await ui.go('Subjects');
+    await ui.button('Link or block').click();
+    await ui.fill({ Subject: 'leaver', Blocked: true });
+    await ui.confirm('Save');
+    await ui.see('Blocked', ui.row('leaver'));
+    expect(ui.errors).toEqual([expect.stringContaining('409')]);
+  });
+
+  test('someone who is no administrator changes their own password', async () => {
+    const ui = await signedIn(DESKTOP, 'user0002');
+    await ui.button('Change your password').click();
+    for (const password of ['short', 'long enough']) {
+      await ui.fill({ 'Current password': '123', 'New password': password, 'New password again': password });
+      await ui.button('Save').click();
+      await ui.see(password === 'short' ? 'needs at least 8 characters' : 'Your password is changed');
+    }
+    expect(await server.status('/me', await server.tokenOf('user0002', 'long enough'))).toBe(200);
+  });
+
+  test.each([
+    ['light', { ...DESKTOP, colorScheme: 'light' }],
+    ['dark', { ...DESKTOP, colorScheme: 'dark' }],
+    ['phone-light', { ...PHONE, colorScheme: 'light' }],
+    ['phone-dark', { ...PHONE, colorScheme: 'dark' }],
+  ])(
+    'every view and dialog is accessible, fits the screen and keeps text as text: %s',
+    async (look, options) => {
+      const faults = [];
+      const inspect = async (on, view, text) => {
+        await on.see(text);
+        faults.push(...(await on.inspect(`${look}-${view}`)));
+        if ((await on.page.locator('img, b').count()) > 0) faults.push(`${view} has taken text for HTML`);
+      };
+      const outsider = await openConsole(browser, server.url, options);
+      await inspect(outsider, 'sign-in', 'Password');
+      await outsider.signIn('user0004');
+      await inspect(outsider, 'outsider', 'for administrators');
+
+      const ui = await signedIn(options);
+      const visit = async (view, hash, text) => {
+        await ui.page.goto(`${server.url}/console#${hash}`);
+        await inspect(ui, view, text);
+      };
+      const open = async (view, button, text, leave = 'Cancel') => {
+        await ui.button(button).first().click();
+        await inspect({ ...ui, see: (words) => ui.see(words, ui.dialog) }, view, text);
+        if (leave) await ui.confirm(leave);
+      };
+      await visit('access', 'access', '1 warning');
+      await open('rule', 'Edit /api/v1/orders/export', 'Edit rule');
+      await open('password', 'Change password', 'Current password');
+      await visit('found', 'access?q=/api/v1/orders/7', 'Decides GET');
+      await visit('moving', 'access?moving=3', 'Put before');
+      await visit('matrix', 'access?as=matrix&q=img', html('pattern'));
+      await ui.button(`Delete /${html('pattern')}`).click();
+      await open('review', 'Review and save', 'Becomes public');
+      await visit('draft', 'access?as=matrix', '1 unsaved change');
+      await ui.button('Delete /admin/**').click();
+      await open('refused', 'Review and save', 'For example');
+      await ui.button('Discard').click();
+      await visit('try', `try?path=/Admin/x&user=${encodeURIComponent(html('user'))}`, 'Denied (403)');
+      await visit('users', 'users', html('user'));
+      await open('user-form', 'Edit admin', 'New password');
+      await open('user-delete', 'Delete admin', 'cannot be rolled back');
+      await ui.page.getByLabel('Select admin').check();
+      await open('many', 'Grant a role', 'one entry');
+      await visit('user', 'users?user=2003', html('key'));
+      await open('key-revoke', `Revoke ${html('key')}`, 'cannot be undone');
+      await open('key-form', 'Add key', 'Days until', '');
+      await ui.fill({ Name: look });
+      await open('key', 'Make key', 'Copy it now', 'Done');
+      await visit('roles', 'roles', html('group'));
+      await open('role-form', 'Edit ROLE_ORDERS_EDITOR', 'One a line');
+      await visit('role', 'roles?role=ROLE_COUPONS_EDITOR', 'Except');
+      await visit('subjects', 'subjects', html('subject'));
+      await open('subject-form', `Edit ${html('subject')}`, 'Shut out');
+      await visit('guarantees', 'guarantees', '/admin/**');
+      await open('guarantee-form', 'Edit /admin/**', 'Nobody else');
+      await visit('settings', 'settings', 'Letter case');
+      await visit('history', 'history', 'Add key');
+      expect([...faults, ...ui.errors.filter((error) => !error.includes('409'))]).toEqual([]);
+    },
+    300_000,
+  );
+});
