@@ -208,7 +208,7 @@ test('--help and the manual cover every command and option', async () => {
   async function visit(words) {
     const { status, stdout } = await rolegate([...words, '--help']);
     expect(status).toBe(0);
-    const below = [...(stdout.split('Commands:')[1] ?? '').matchAll(/^ {2}(?!help)([a-z]+)/gm)];
+    const below = [...(stdout.split('Commands:')[1] ?? '').matchAll(/^ {2}(?!help)([a-z-]+)/gm)];
     for (const [, name] of below) await visit([...words, name]);
     if (below.length > 0) return;
     visited.push(words);

@@ -44,7 +44,7 @@ export function addUsers(db) {
     await insertRows(
       sql,
       '`user` (id, username, password, locked)',
-      ids.map((id) => [id, nameOf(id), hash, Number(id % 50 === 3)]),
+      ids.map((id) => [id, nameOf(id), hash, Number(id % 50 === 3 && id < 2000)]),
     );
     await insertRows(
       sql,
