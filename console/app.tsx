@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import { useAddress } from './address';
 import { hasCode, signOut } from './api';
 import { useAction, useLoad, useWindowEvent } from './hooks';
@@ -48,6 +48,7 @@ function Desk({ first, View }: { first: SavedPolicy; View: Entry['View'] }): VNo
 function Shell({ username }: { username: string }): VNode {
   const { view } = useAddress();
   const current = VIEWS.find(({ name }) => name === view) ?? VIEWS[0];
+  useLayoutEffect(() => scrollTo(0, 0), [current]);
   const policy = useLoad(loadPolicy, null);
   const isOutsider = hasCode(policy.error, 'forbidden');
   const [changingPassword, setChangingPassword] = useState(false);

@@ -39,7 +39,8 @@ export function Select(props: {
   return (
     <div class="field">
       <label for={id}>{label}</label>
-      <select id={id} name={name}>
+      <select id={id} name={name} required>
+        {!chosen && <option value="">Choose one</option>}
         {options.map((option) => (
           <option key={option} value={option} selected={option === chosen}>
             {titleOf(option)}

@@ -17,18 +17,18 @@ function Item({ item: { rule, methods, asOwner, cutBy, limitedBy, example } }: {
       <code>{title}</code>
     </a>
   ));
-  const methodsAreTold = rule ? !rule.title.startsWith('/') && cutBy.length === 0 : false;
+
   return (
     <li>
       <div>
         {rule ? (
           <a href={linkTo('access', { at: rule.id })}>
-            <code>{rule.title}</code>
+            <code>{rule.title.replace(/^[A-Z,]+ /, '')}</code>
           </a>
         ) : (
           <strong>Whatever no rule matches</strong>
         )}
-        {methods.length < METHODS.length && !methodsAreTold && <span class="tag">{methods.join(', ')}</span>}
+        {methods.length < METHODS.length && <span class="tag">{methods.join(', ')}</span>}
         {asOwner && <span class="tag">Only as the owner</span>}
         {!example && <span class="tag unsaved">Unproved</span>}
       </div>

@@ -131,7 +131,9 @@ withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
     await ui.search('user0024');
     await ui.link('user0024').click();
     const reached = ui.page.getByRole('region', { name: 'Reach' }).getByRole('listitem').first();
-    expect(await reached.innerText()).toMatch(/^GET \/api\/v1\/orders\/\*\*.*Except\s*\/api\/v1\/orders\/export/s);
+    expect(await reached.innerText()).toMatch(
+      /^\/api\/v1\/orders\/\*\*\s*GET, HEAD\s*Except\s*\/api\/v1\/orders\/export/s,
+    );
     await ui.button('Add key').click();
     await ui.fill({ Name: 'nightly' });
     await ui.button('Make key').click();
@@ -161,6 +163,7 @@ withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
     await ui.pick('State', 'active');
     await ui.button('Select all 80').click();
     await ui.button('Grant a role').click();
+    expect(await ui.dialog.getByLabel('Role').inputValue()).toBe('');
     await ui.pick('Role', 'TEMP', ui.dialog);
     await ui.confirm('Grant');
     await ui.see('Gave TEMP to 80 users');
