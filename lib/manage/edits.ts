@@ -95,11 +95,17 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
         const others = guarantees.filter((guarantee) => guaranteeTitle(guarantee) !== title);
         const isNew = others.length === guarantees.length;
         if (edit.op === 'add-guarantee') guarantees = isNew ? [...others, toGuarantee(edit)] : guarantees;
-        else if (isNew) throw new Refusal('not-found', `There is no guarantee ${title}`);
+        else if (isNew)
+          throw noGuarantee(title, others.filter(({ pattern }) => pattern === edit.pattern).map(guaranteeTitle));
         else guarantees = others;
         break;
       }
     }
   }
   return { rules, roles, settings, guarantees };
+}
+
+function noGuarantee(title: string, near: readonly string[]): Refusal {
+  const advice = near.length > 0 ? `. Give it in full, as one of: ${near.join('; ')}` : '';
+  return new Refusal('not-found', `There is no guarantee ${title}${advice}`);
 }

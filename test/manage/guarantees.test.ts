@@ -70,6 +70,7 @@ test('so is a rollback to before the guarantee, until that is given up by itself
     example: { method: 'GET', path: '/vault/example' },
     roles: null,
   });
+  expect((await api.rolegate('guarantee remove /vault/** --yes')).stderr).toContain('/vault/** only [ROLE_ADMIN]');
   const { stdout } = await api.rolegate('guarantee remove /vault/** --only ROLE_ADMIN --yes');
   expect(stdout).toMatch(/^GIVES UP OR WEAKENS these guarantees:\n {2}\/vault\/\*\* only \[ROLE_ADMIN\]/);
   expect(await api.change('POST /manage/history/1/rollback?')).toMatchObject({ historyId: 5 });
