@@ -9,7 +9,7 @@ const UNCACHED = { type: 'request', resultTtlInSeconds: 0 };
 
 /** Puts each route behind the authorizer. Gives a line on each way in that stays open. */
 export function protectRoutes(service: Service, folder: string, options: Options, parts: Parts): string[] {
-  const ways = waysInto(service, folder);
+  const ways = waysInto(service, folder, parts);
   const idle = options.except.find((entry) => !ways.some((way) => excepts(entry, way)));
   if (idle !== undefined)
     throw new Error(`custom.rolegate.except: "${idle}" names no function and no route. Write it as "GET /health".`);
@@ -42,7 +42,7 @@ export function protectRoutes(service: Service, folder: string, options: Options
 
 /** A preflight carries no token. Each route that has no answer of its own to one gets an OPTIONS route with no authorizer. */
 export function answerPreflights(service: Service, folder: string, parts: Parts): void {
-  const ways = waysInto(service, folder).filter(
+  const ways = waysInto(service, folder, parts).filter(
     (way): way is Declared & Required<Pick<Declared, 'route'>> => !!way.route && !!way.event,
   );
   const taken = new Set(

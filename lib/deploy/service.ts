@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Declared, serverlessWaysIn } from '../gateway/declared/serverless';
+import { type Declared, type Reading, serverlessWaysIn } from '../gateway/declared/serverless';
 import { parseInput } from '../manage/schemas';
 
 export interface LambdaFunction {
@@ -54,5 +54,5 @@ export function readOptions({ custom }: Service): Options {
   return parseInput(wrapped, { custom: { rolegate: custom?.rolegate ?? {} } }).custom.rolegate;
 }
 
-export const waysInto = (service: Service, folder: string): Declared[] =>
-  serverlessWaysIn(service, { folder, withPlugin: true });
+export const waysInto = (service: Service, folder: string, parts?: Reading['parts']): Declared[] =>
+  serverlessWaysIn(service, { folder, withPlugin: true, parts });

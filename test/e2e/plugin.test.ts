@@ -257,10 +257,19 @@ withMysql('packaging', () => {
       /secretsmanager|rds-data|VPC/,
     );
 
-    const methods = Object.entries(Resources).filter(([name]) => /^ApiGatewayMethod(Proxy|Signed)/.test(name));
+    const methods = Object.entries(Resources).filter(([name]) =>
+      /^ApiGatewayMethod(Proxy|Signed|.*(LoginPost|VarAny|ConsoleGet))/.test(name),
+    );
     expect(
       Object.fromEntries(methods.map(([name, { Properties }]) => [name.slice(16), Properties.AuthorizationType])),
-    ).toEqual({ ProxyVarAny: 'CUSTOM', ProxyVarOptions: 'NONE', SignedGet: 'AWS_IAM' });
+    ).toEqual({
+      ProxyVarAny: 'CUSTOM',
+      ProxyVarOptions: 'NONE',
+      SignedGet: 'AWS_IAM',
+      LoginPost: 'NONE',
+      ManageProxyVarAny: 'NONE',
+      ConsoleGet: 'NONE',
+    });
     expect(JSON.stringify(Resources.ApiGatewayMethodProxyVarOptions)).toContain('RolegatePreflightLambdaFunction');
     expect(
       Object.fromEntries(

@@ -1,5 +1,5 @@
 import { type Fields, fieldsOf, textOf } from '../event-fields';
-import { whatRuns } from './own-functions';
+import { type Part, whatRuns } from './own-functions';
 import { type Guard, guardOf, rawEntrances, routeOf, unknown, type WayIn } from './ways-in';
 
 const hasVariable = (value: unknown): boolean => textOf(value)?.includes('${') === true;
@@ -20,6 +20,8 @@ export interface Reading {
   withPlugin: boolean;
   /** Whether it answers preflights too. */
   withCors?: boolean;
+  /** The functions that the plugin has taken over, whose handlers may already be paths within their artifacts. */
+  parts?: ReadonlyMap<Part, string>;
 }
 
 /** Whether an entry of `custom.rolegate.except` names this route, its path or its function. */
@@ -32,11 +34,12 @@ export function excepts(entry: string, { owner, route }: Declared): boolean {
 }
 
 /** The ways in that a Serverless service declares. */
-export function serverlessWaysIn(service: Fields, { folder, withPlugin, withCors }: Reading): Declared[] {
+export function serverlessWaysIn(service: Fields, { folder, withPlugin, withCors, parts }: Reading): Declared[] {
   const groups = [service.functions ?? []].flat();
   const functions: Fields = Object.assign({}, ...groups.map(fieldsOf));
   const httpAuthorizers = fieldsOf(fieldsOf(fieldsOf(service.provider).httpApi).authorizers);
   const runs = (name: unknown): ReturnType<typeof whatRuns> =>
+    [...(parts ?? [])].find(([, own]) => own === name)?.[0] ??
     whatRuns(fieldsOf(functions[String(name)]).handler, folder);
 
   function guardAt(api: 'rest' | 'http', given: unknown): Guard {
