@@ -88,9 +88,10 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     }
   });
 
-  test('a session has an account only for a live token, and says whether it is active', async () => {
+  test('a session has the account, and says whether it is active and its token revoked', async () => {
     const { db } = await demoDatabase(driver);
-    const accountOf = async (userId, tokenId = 'a') => (await readSession(db, { userId, tokenId })).account;
+    const sessionOf = (userId, tokenId = 'a') => readSession(db, { kind: 'user', userId, tokenId });
+    const accountOf = async (userId) => (await sessionOf(userId)).account;
     await db.execute('INSERT INTO user_role (uid, rid) VALUES (1, 3)');
     await db.execute('UPDATE `user` SET locked = NULL WHERE id = 1');
     await db.execute('UPDATE `user` SET enabled = NULL WHERE id = 2');
@@ -99,11 +100,8 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     await revokeToken(db, 'b', 1);
     expect(await accountOf(1)).toMatchObject({ id: 1, username: 'admin', active: true, roleIds: [1, 3] });
     expect(await accountOf(3)).toMatchObject({ roleIds: [] });
-    expect([await accountOf(1, 'b'), (await accountOf(2)).active, await accountOf(99)]).toEqual([
-      undefined,
-      false,
-      undefined,
-    ]);
+    expect([(await sessionOf(1)).barred, (await sessionOf(1, 'b')).barred]).toEqual([false, true]);
+    expect([(await accountOf(2)).active, await accountOf(99)]).toEqual([false, undefined]);
   });
 
   test('20,000 rules are written, read back in order, and kept in the history', async () => {
@@ -116,7 +114,7 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     }));
     const entry = await withLock(db, 'rules', async (sql) => {
       const before = await readPolicy(sql);
-      await writePolicy(sql, before, { rules, roles: before.roles });
+      await writePolicy(sql, before, { ...before, rules });
       return insertEntry(
         sql,
         { changed_at: 0, actor: 'a', via: 'cli', action: 'apply', revision: 1, summary: '' },
