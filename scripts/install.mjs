@@ -15,6 +15,6 @@ const outdated = Object.entries(packagesIn('package-lock.json')).some(
 
 if (outdated) {
   console.log('Installing the dependencies…');
-  const command = 'npm ci --include=dev --ignore-scripts --no-audit --no-fund';
+  const command = 'npm ci --include=dev --prefer-offline --ignore-scripts --no-audit --no-fund';
   process.exitCode = spawnSync(command, { shell: true, stdio: 'inherit' }).status ?? 1;
 }
