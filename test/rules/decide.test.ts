@@ -105,6 +105,7 @@ describe('with allowEncoded', () => {
     ['/%2561dmin/x', 'missing-role'],
     ['/%252561dmin/x', 'missing-role'],
     ['/admin%3Bx/y', 'missing-role'],
+    ['/user%3Bv=1/secret', 'missing-role'],
     ['/admin%253Bx/y', 'missing-role'],
     ['/user/secret%3B/more', 'missing-role'],
     ['/user/secret%253Fx', 'missing-role'],
