@@ -155,8 +155,8 @@ const FINGERPRINTED = {
 /** Changes when the rules do, triggers or not. The server computes it, so the rules need not be sent. */
 export async function readFingerprint(sql: Sql): Promise<string> {
   const digests = Object.entries(FINGERPRINTED).map(([table, columns]) => {
-    // As bytes, since the columns' character sets may not mix.
-    const row = `CONCAT_WS(',', ${columns.replace(/\$(\w+)/g, sql.dialect === 'mysql' ? 'QUOTE(CAST($1 AS BINARY))' : 'QUOTE($1)')})`;
+    // In hexadecimal, since the columns' character sets may not mix, and MySQL 8 quotes only bytes that are UTF-8.
+    const row = `CONCAT_WS(',', ${columns.replace(/\$(\w+)/g, sql.dialect === 'mysql' ? 'QUOTE(HEX($1))' : 'QUOTE($1)')})`;
     return `(SELECT ${sql.dialect === 'mysql' ? `SUM(CRC32(${row}))` : `GROUP_CONCAT(${row})`} FROM \`${table}\`) AS \`${table}\``;
   });
   return JSON.stringify(await sql.query(`SELECT ${digests.join(', ')}`));

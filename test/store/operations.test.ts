@@ -97,13 +97,16 @@ withMysql('on MySQL', () => {
     expect((await waiting).status).toBe(409);
   });
 
-  test('a gbk pattern in a latin1 table is served', async () => {
+  test.each([
+    ['gbk', '管理'],
+    ['latin1', 'gérer'],
+  ])('a %s pattern in a latin1 table is served', async (charset, word) => {
     const { url, db, operator } = await tutorialDatabase();
     await operator.query(
-      "ALTER TABLE menu DEFAULT CHARSET latin1, MODIFY pattern VARCHAR(99) CHARSET gbk; UPDATE menu SET pattern = '/管理/**' WHERE id = 1",
+      `ALTER TABLE menu DEFAULT CHARSET latin1, MODIFY pattern VARCHAR(99) CHARSET ${charset}; UPDATE menu SET pattern = '/${word}/**' WHERE id = 1`,
     );
     await migrate(db);
     const app = await startInstance(url);
-    expect([await app.status(encodeURI('/管理/x')), await app.status('/hello')]).toEqual([401, 200]);
+    expect([await app.status(encodeURI(`/${word}/x`)), await app.status('/hello')]).toEqual([401, 200]);
   });
 });

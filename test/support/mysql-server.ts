@@ -48,7 +48,9 @@ export async function startMysqlServer(options: string[] = []): Promise<MysqlSer
     async start() {
       const where = ['--bind-address=127.0.0.1', `--port=${port}`, `--socket=${folder}/socket`, `--tmpdir=${folder}`];
       let output = '';
-      child = spawn(program, [...common, ...where, '--innodb-flush-log-at-trx-commit=2', ...options]);
+      // MySQL 8 keeps a binary log unless it is told not to. A later option wins.
+      const quick = ['--innodb-flush-log-at-trx-commit=2', '--skip-log-bin'];
+      child = spawn(program, [...common, ...where, ...quick, ...options]);
       child.stderr?.on('data', (chunk) => {
         output += chunk;
       });
