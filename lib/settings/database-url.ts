@@ -10,6 +10,8 @@ export interface MysqlTarget {
   /** Whether to use TLS. If so, the server's certificate and name are always checked. */
   tls: boolean;
   caFile: string | undefined;
+  /** Without TLS, MySQL 8 takes a password encrypted with a key that it sends, and that nobody vouches for. */
+  allowPublicKeyRetrieval: boolean;
 }
 
 export interface DataApiTarget {
@@ -62,7 +64,7 @@ function allowOnly(url: URL, names: string[]): void {
 
 function mysqlTarget(url: URL, jdbc: boolean): MysqlTarget {
   // A JDBC URL may carry any of Connector/J's many options, which mean nothing here.
-  if (!jdbc) allowOnly(url, ['ssl', 'sslCa', 'user', 'password']);
+  if (!jdbc) allowOnly(url, ['ssl', 'sslCa', 'user', 'password', 'allowPublicKeyRetrieval']);
   const query = url.searchParams;
   const host = url.hostname.replace(/^\[|\]$/g, '') || 'localhost';
   const database = decoded(url.pathname.slice(1));
@@ -78,6 +80,7 @@ function mysqlTarget(url: URL, jdbc: boolean): MysqlTarget {
     password: query.get('password') ?? decoded(url.password),
     tls: wantsTls(query) ?? (caFile !== undefined || !loopback),
     caFile,
+    allowPublicKeyRetrieval: /^(true|yes)$/i.test(query.get('allowPublicKeyRetrieval') ?? String(loopback)),
   };
 }
 

@@ -39,7 +39,10 @@ test.each([
   ],
   ['jdbc:mysql://db.example:3307/d?useSSL=false', { host: 'db.example', port: 3307, tls: false }],
   ['mysql://u:p%40ss@db.example/d', { user: 'u', password: 'p@ss', tls: true }],
-  ['mysql://u@[::1]/d', { host: '::1', tls: false }],
+  ['mysql://u@[::1]/d', { host: '::1', tls: false, allowPublicKeyRetrieval: true }],
+  ['mysql://u@localhost/d?allowPublicKeyRetrieval=false', { allowPublicKeyRetrieval: false }],
+  ['mysql://u@db.example/d?ssl=false', { allowPublicKeyRetrieval: false }],
+  ['jdbc:mysql://db.example/d?useSSL=false&allowPublicKeyRetrieval=TRUE', { allowPublicKeyRetrieval: true }],
 ])('%s is understood', (url, target) => {
   expect(parseDatabaseUrl(url)).toMatchObject(target);
 });

@@ -49,7 +49,7 @@ export function connectionPool(
   timeoutMs: number,
   credentials: () => Promise<Credentials>,
 ): ConnectionPool {
-  const { host, port, database } = target;
+  const { host, port, database, allowPublicKeyRetrieval } = target;
   let current: Pool | undefined;
 
   async function start(): Promise<Pool> {
@@ -61,6 +61,7 @@ export function connectionPool(
       user,
       password,
       ssl,
+      allowPublicKeyRetrieval,
       connectionLimit: POOL_SIZE,
       connectTimeout: Math.min(timeoutMs, MAX_CONNECT_MS),
       flags: ['-LOCAL_FILES'],
@@ -81,6 +82,8 @@ export function connectionPool(
     }
     let advice = '';
     if (error.code === 'HANDSHAKE_NO_SSL_SUPPORT') advice = ' (add ssl=false to DATABASE_URL to do without TLS)';
+    else if (error.code === 'PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED')
+      advice = ' (add ssl=true or allowPublicKeyRetrieval=true to DATABASE_URL)';
     else if (/self.signed|unable to (get|verify)/i.test(messageOf(error))) advice = ` (${UNKNOWN_AUTHORITY})`;
     return unavailable(`cannot connect to ${host}:${port}: ${messageOf(error)}${advice}`);
   }
