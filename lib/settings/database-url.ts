@@ -12,6 +12,8 @@ export interface MysqlTarget {
   caFile: string | undefined;
   /** Without TLS, MySQL 8 takes a password encrypted with a key that it sends, and that nobody vouches for. */
   allowPublicKeyRetrieval: boolean;
+  /** Whether a statement may be prepared on the server. That would pin a session of RDS Proxy. */
+  prepare: boolean;
 }
 
 export interface DataApiTarget {
@@ -63,8 +65,8 @@ function allowOnly(url: URL, names: string[]): void {
 }
 
 function mysqlTarget(url: URL, jdbc: boolean): MysqlTarget {
-  // A JDBC URL may carry any of Connector/J's many options, which mean nothing here.
-  if (!jdbc) allowOnly(url, ['ssl', 'sslCa', 'user', 'password', 'allowPublicKeyRetrieval']);
+  // A JDBC URL may carry any of Connector/J's many options, most of which mean nothing here.
+  if (!jdbc) allowOnly(url, ['ssl', 'sslCa', 'user', 'password', 'allowPublicKeyRetrieval', 'useServerPrepStmts']);
   const query = url.searchParams;
   const host = url.hostname.replace(/^\[|\]$/g, '') || 'localhost';
   const database = decoded(url.pathname.slice(1));
@@ -80,8 +82,17 @@ function mysqlTarget(url: URL, jdbc: boolean): MysqlTarget {
     password: query.get('password') ?? decoded(url.password),
     tls: wantsTls(query) ?? (caFile !== undefined || !loopback),
     caFile,
-    allowPublicKeyRetrieval: /^(true|yes)$/i.test(query.get('allowPublicKeyRetrieval') ?? String(loopback)),
+    allowPublicKeyRetrieval: switchOf(query, 'allowPublicKeyRetrieval') ?? loopback,
+    prepare: !/\.proxy-/i.test(host) && (switchOf(query, 'useServerPrepStmts') ?? true),
   };
+}
+
+/** Named and spelled as in Connector/J. */
+function switchOf(query: URLSearchParams, name: string): boolean | undefined {
+  const value = query.get(name);
+  if (value === null) return undefined;
+  if (/^(true|yes|false|no)$/i.test(value)) return /^(true|yes)$/i.test(value);
+  throw new Error(`takes ${name}=true or ${name}=false`);
 }
 
 function wantsTls(query: URLSearchParams): boolean | undefined {

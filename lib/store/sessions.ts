@@ -72,7 +72,7 @@ function paramsOf(lookup: Lookup): Params {
 /** The one query of a request: have the rules changed, and who is this caller now? */
 export async function readSession(sql: Sql, lookup: Lookup | undefined): Promise<Session> {
   if (!lookup) return { revision: await readRevision(sql) };
-  const rows = await sql.query<SessionRow>(QUERIES[lookup.kind], paramsOf(lookup));
+  const rows = await sql.query<SessionRow>(QUERIES[lookup.kind], paramsOf(lookup), { frequent: true });
   const revision = revisionOf(rows[0]);
   const first = rows[0] as SessionRow;
   const { username, password = null, uid, barred, until, key_id: keyId } = first;

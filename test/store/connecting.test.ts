@@ -64,7 +64,8 @@ withOwnServer('a server set up as RDS is, with TLS and a binary log', () => {
     );
     const secrets = { database: JSON.stringify({ username: 'app', password: 'outdated' }) };
     await serveSecrets(secrets);
-    const app = await startInstance(url.replace('root@', ''), { DATABASE_SECRET_ARN: secretArn('database') });
+    const proxied = `${url.replace('root@', '')}?useServerPrepStmts=false`;
+    const app = await startInstance(proxied, { DATABASE_SECRET_ARN: secretArn('database') });
     expect(await app.status('/hello')).toBe(500);
     secrets.database = JSON.stringify({ username: 'app', password: 'first' });
     expect(await tableOf(app)).toEqual(TUTORIAL_TABLE);

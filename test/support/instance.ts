@@ -20,10 +20,12 @@ export async function startInstance(url, env = {}) {
   const hooks = { around: (_call, proceed) => proceed() };
   const log = (entry) => logs.push(entry);
   const watch = (db) => {
-    const counted = (name) => (sql, other) => {
-      calls.push(name === 'transaction' ? name : sql);
-      return hooks.around(calls.at(-1), () => db[name](sql, other));
-    };
+    const counted =
+      (name) =>
+      (sql, ...rest) => {
+        calls.push(name === 'transaction' ? name : sql);
+        return hooks.around(calls.at(-1), () => db[name](sql, ...rest));
+      };
     return { ...db, query: counted('query'), execute: counted('execute'), transaction: counted('transaction') };
   };
   const settings = readSettings({ DATABASE_URL: url, JWT_SECRET: SECRET, ...env });

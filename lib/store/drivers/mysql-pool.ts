@@ -17,7 +17,10 @@ const UNKNOWN_AUTHORITY =
   "the certificate's authority is not built in, as those of the newer RDS Regions and GovCloud are not: download your Region's certificate bundle, and add ?sslCa=FILE to DATABASE_URL";
 
 export interface ConnectionPool {
+  /** The connection that was used last, if it is free. It costs no wait and no timer. */
+  takeSpare(): PoolConnection | undefined;
   acquire(): Promise<PoolConnection>;
+  release(connection: PoolConnection): void;
   close(): Promise<void>;
 }
 
@@ -51,6 +54,8 @@ export function connectionPool(
 ): ConnectionPool {
   const { host, port, database, allowPublicKeyRetrieval } = target;
   let current: Pool | undefined;
+  let spare: PoolConnection | undefined;
+  let waiting = 0;
 
   async function start(): Promise<Pool> {
     const [{ user, password }, ssl] = await Promise.all([credentials(), tlsOptions(target)]);
@@ -88,18 +93,32 @@ export function connectionPool(
     return unavailable(`cannot connect to ${host}:${port}: ${messageOf(error)}${advice}`);
   }
 
+  async function fromPool(): Promise<PoolConnection> {
+    const pool = await started();
+    const acquired = new Promise<PoolConnection>((resolve, reject) => {
+      pool.getConnection((error, connection) =>
+        error ? reject(connectionError(pool, error as QueryError)) : resolve(connection),
+      );
+    });
+    return withDeadline(acquired, timeoutMs, () => {
+      acquired.then((late) => late.release()).catch(() => {});
+      return timedOut(timeoutMs);
+    });
+  }
+
   return {
-    async acquire() {
-      const pool = await started();
-      const acquired = new Promise<PoolConnection>((resolve, reject) => {
-        pool.getConnection((error, connection) =>
-          error ? reject(connectionError(pool, error as QueryError)) : resolve(connection),
-        );
-      });
-      return withDeadline(acquired, timeoutMs, () => {
-        acquired.then((late) => late.release()).catch(() => {});
-        return timedOut(timeoutMs);
-      });
+    takeSpare() {
+      const connection = spare;
+      spare = undefined;
+      return connection;
+    },
+    acquire() {
+      waiting++;
+      return fromPool().finally(() => waiting--);
+    },
+    release(connection) {
+      if (spare || waiting > 0 || socketOf(connection).destroyed) connection.release();
+      else spare = connection;
     },
     close: () => new Promise((resolve) => (current ? current.end(() => resolve()) : resolve())),
   };
