@@ -79,6 +79,10 @@ export async function returning(): Promise<void> {
     'an outside token': ({ user }) => provider.sign({ sub: `unlinked-${user}`, groups: rolesOf(user) }),
     'an outside token, linked to a user': ({ user }) => provider.sign({ sub: `s${user}` }),
   };
+  // One instance serves them all, as on Lambda.
+  const ours = authorizer(await stage.services(provider.env));
+  const turns: Record<string, () => Promise<number>> = {};
+  const queries: Record<string, number> = {};
   for (const [kind, tokenOf] of Object.entries(kinds)) {
     const sent: Sent[] = JSON.parse(
       JSON.stringify(
@@ -88,16 +92,14 @@ export async function returning(): Promise<void> {
         })),
       ),
     );
-    const ours = authorizer(await stage.services(provider.env));
-    await agree(
-      sent.filter((_, index) => index < 200),
-      ours,
-      tutorial(stage),
-    );
-    const queries = await queriesFor(stage, sent, ours);
-    const time = await inTurns({ ours: each(sent, ours), trip: each(sent, () => stage.direct.query('SELECT 1')) }, 21);
-    report(`Warm authorizer, a returning caller with ${kind}`, 'µs', time.ours, ['SELECT 1', time.trip], { within: 3 });
-    console.log(`    the server counted ${queries} queries for ${sent.length} requests`);
+    await agree(sent.slice(0, 200), ours, tutorial(stage));
+    queries[kind] = await queriesFor(stage, sent, ours);
+    turns[kind] = each(sent, ours);
+  }
+  const { trip, ...times } = await inTurns({ ...turns, trip: each(calls, () => stage.direct.query('SELECT 1')) }, 41);
+  for (const [kind, time] of Object.entries<number>(times)) {
+    report(`Warm authorizer, a returning caller with ${kind}`, 'µs', time, ['SELECT 1', trip], { within: 3 });
+    console.log(`    the server counted ${queries[kind]} queries for ${calls.length} requests`);
   }
   provider.close();
 }

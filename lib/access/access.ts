@@ -7,7 +7,7 @@ import { readRoles } from '../store/read-policy';
 import { readSession } from '../store/sessions';
 import { callerOf, knownRoles, type SignedInCaller } from './caller';
 import { livePolicy, type PolicySource } from './live-policy';
-import { recentCallers } from './recent-callers';
+import { type Recent, recentCallers } from './recent-callers';
 import { type Situation, situationOf } from './situation';
 
 /** An HTTP API waits 10 s for its authorizer. */
@@ -31,20 +31,18 @@ export function createAccess(source: PolicySource, identify: Identify, maxStalen
   const policyAt = livePolicy(source);
   const recent = recentCallers();
 
-  async function credential(unverified = ANONYMOUS): Promise<Credential | undefined> {
-    const known = recent.get(unverified)?.credential;
-    if (known && stillHolds(known, now())) return known;
-    const found = unverified === ANONYMOUS ? undefined : await identify(unverified, now());
-    // Anyone can make up a key, and could push everyone else out with those.
-    if (found && found.kind !== 'key') recent.set(unverified, { credential: found });
-    return found;
+  const credential: Access['credential'] = async (unverified) => (unverified ? identify(unverified, now()) : undefined);
+
+  function recall(unverified: string): Recent | undefined {
+    const known = recent.get(unverified);
+    return known?.credential && !stillHolds(known.credential, now()) ? undefined : known;
   }
 
-  async function read(unverified: string | undefined): Promise<Situation> {
+  async function read(unverified = ANONYMOUS): Promise<Situation> {
     const readAt = now();
-    const claim = await credential(unverified);
-    const token = claim ? (unverified as string) : ANONYMOUS;
-    const { answer } = recent.get(token) ?? {};
+    const known = recall(unverified);
+    const claim = known ? known.credential : await credential(unverified);
+    const answer = (claim ? known : recall(ANONYMOUS))?.answer;
     if (answer && readAt < answer.endsAt && isYoungerThan(maxStalenessMs, answer.readAt, readAt))
       return answer.situation;
 
@@ -55,10 +53,12 @@ export function createAccess(source: PolicySource, identify: Identify, maxStalen
     if (claim && policy.revision !== session.revision) return situationOf(source, claim);
 
     const situation = { policy, caller: callerOf(claim, session, policy, now()), claim };
-    if (maxStalenessMs > 0 && (claim?.kind !== 'key' || situation.caller)) {
-      const endsAt = (claim?.kind === 'key' ? session.until : undefined) ?? Number.POSITIVE_INFINITY;
-      recent.set(token, { credential: claim, answer: { situation, readAt, endsAt } });
-    }
+    // Anyone can make up a key, and could push everyone else out with those.
+    if (claim?.kind === 'key' && !situation.caller) return situation;
+    const token = claim ? unverified : ANONYMOUS;
+    const endsAt = (claim?.kind === 'key' ? session.until : undefined) ?? Number.POSITIVE_INFINITY;
+    if (maxStalenessMs > 0) recent.set(token, { credential: claim, answer: { situation, readAt, endsAt } });
+    else if (!known) recent.set(token, { credential: claim });
     return situation;
   }
 

@@ -17,26 +17,33 @@ export interface RecentCallers {
   set(token: string, recent: Recent): void;
 }
 
-/** By the whole text of a token that was verified, so that a hit needs no second look at its signature. The oldest goes first. */
+/** A Map reads all of a key to hash it, and a token can be long. Its end is its signature, which tells it from others. */
+const endOf = (token: string): string => token.slice(-12);
+
+/** A hit has the whole text of a token that was verified, so its signature needs no second look. The oldest go first. */
 export function recentCallers(): RecentCallers {
-  const entries = new Map<string, Recent>();
+  const entries = new Map<string, Recent & { token: string }>();
   let characters = 0;
   let policy: Situation['policy'] | undefined;
+  function forget(end: string): void {
+    characters -= entries.get(end)?.token.length ?? 0;
+    entries.delete(end);
+  }
   return {
-    get: (token) => entries.get(token),
-    set(token, recent) {
+    get(token) {
+      const entry = entries.get(endOf(token));
+      return entry?.token === token ? entry : undefined;
+    },
+    set(token, { credential, answer }) {
       // Old answers would keep old rule sets in memory.
-      if (recent.answer && recent.answer.situation.policy !== policy)
-        for (const entry of entries.values()) entry.answer = undefined;
-      policy = recent.answer?.situation.policy ?? policy;
-      if (!entries.has(token)) characters += token.length;
-      entries.set(token, recent);
+      if (answer && answer.situation.policy !== policy) for (const entry of entries.values()) entry.answer = undefined;
+      policy = answer?.situation.policy ?? policy;
+      forget(endOf(token));
+      characters += token.length;
+      entries.set(endOf(token), { token, credential, answer });
       if (entries.size <= MAX_RECENT_CALLERS && characters <= MAX_CHARACTERS) return;
       // A tenth at a time, since finding the oldest entry gets slower with each that was deleted before it.
-      for (const oldest of [...entries.keys()].slice(0, entries.size / 10)) {
-        entries.delete(oldest);
-        characters -= oldest.length;
-      }
+      for (const oldest of [...entries.keys()].slice(0, entries.size / 10)) forget(oldest);
     },
   };
 }

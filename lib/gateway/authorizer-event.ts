@@ -1,12 +1,14 @@
 import type { Request } from '../rules/decide';
 import type { Encodable } from '../rules/policy-settings';
 import { readingsOf, STAND_IN } from '../rules/readings';
-
 import { bearerToken, fieldsOf, headerValues, textOf } from './event-fields';
 import { isGreedy, routedPath, withoutPrefix } from './routed-path';
 
 /** An event that cannot be judged, which means that the authorizer is wired up wrongly. */
 export class EventError extends Error {}
+
+/** Every way in which a request can be understood. All of them have to be allowed. */
+export type Readings = [Request, ...Request[]];
 
 export interface AuthorizerRequest {
   requestId: string | undefined;
@@ -14,8 +16,7 @@ export interface AuthorizerRequest {
   arn: string;
   /** The path as the event has it, for the log. */
   eventPath: string;
-  /** Every way in which the request can be understood. All of them have to be allowed. */
-  readings(allowEncoded: readonly Encodable[]): [Request, ...Request[]];
+  readings(allowEncoded: readonly Encodable[]): Readings;
   token: string | undefined;
   /** REST and serverless-offline want a 401 thrown. An HTTP API wants it returned. */
   throwsUnauthorized: boolean;
@@ -53,20 +54,20 @@ export function readAuthorizerEvent(input: unknown, functionName = '', offlineRo
     return routedPath(eventPath, mended, fieldsOf(event.pathParameters), allowsSlash);
   };
 
-  const readings = (allowed: readonly Encodable[]): ReturnType<AuthorizerRequest['readings']> => {
+  const readings = (allowed: readonly Encodable[]): Readings => {
     const decodedBy = offline ? asBeforeOffline : event.version !== undefined ? asBeforeDecoding : undefined;
     const spellings = decodedBy?.(allowed) ?? ((path: string) => [path]);
     // Segments cannot be counted in an ambiguous path. Whole, it is refused for its real fault.
     const ambiguous = typeof readingsOf(spellings(eventPath)[0] as string, allowed) === 'string';
     const path = ambiguous ? eventPath : routed(allowed.includes('/'));
     const paths = path === undefined ? [path] : spellings(path);
-    // AWS does not say whether the authorizer is told the real method or the override.
     const selfRouted = isGreedy(template);
     const all = paths.map((path) => ({ method, path, selfRouted }));
+    // AWS does not say whether the authorizer is told the real method or the override.
     for (const override of headerValues(event, 'x-http-method-override')) {
       for (const path of paths) all.push({ method: override.trim(), path, selfRouted });
     }
-    return all as [Request, ...Request[]];
+    return all as Readings;
   };
 
   return {

@@ -4,7 +4,7 @@ import { log as defaultLog, type Log, messageOf } from '../base/log';
 import { MAX_PATH_LENGTH } from '../rules/path';
 import { readSetting } from '../settings/settings';
 import { type AuthorizerAnswer, answer } from './authorizer-answer';
-import { type AuthorizerRequest, readAuthorizerEvent } from './authorizer-event';
+import { type AuthorizerRequest, type Readings, readAuthorizerEvent } from './authorizer-event';
 
 export type Authorizer = (event: unknown, context?: { functionName?: string }) => Promise<AuthorizerAnswer>;
 
@@ -14,9 +14,13 @@ export function createAuthorizer(started: () => Promise<{ access: Access }>, log
   return async (event, context = {}) => {
     let request: AuthorizerRequest | undefined;
     let situation: Situation;
+    let usual: Readings;
     try {
       request = readAuthorizerEvent(event, context.functionName, offlineRoot);
-      situation = await (await started()).access.situation(request.token);
+      const asked = (await started()).access.situation(request.token);
+      // While the database works. They hold unless the policy turns out to allow an encoded character.
+      usual = request.readings([]);
+      situation = await asked;
     } catch (error) {
       log({ event: 'decision', requestId: request?.requestId, outcome: 'error', reason: messageOf(error) });
       // A new error, so that its text is never the "Unauthorized" that means 401, and Lambda logs nothing else of it.
@@ -24,7 +28,8 @@ export function createAuthorizer(started: () => Promise<{ access: Access }>, log
     }
 
     const { policy, caller, claim } = situation;
-    const [reading, decision] = judgeAll(situation, request.readings(policy.settings.allowEncoded));
+    const { allowEncoded } = policy.settings;
+    const [reading, decision] = judgeAll(situation, allowEncoded.length === 0 ? usual : request.readings(allowEncoded));
 
     log({
       event: 'decision',

@@ -1,5 +1,6 @@
 import jwt from 'jsonwebtoken';
 import { MAX_RECENT_CALLERS } from '../../lib/access/recent-callers';
+import { newKey } from '../../lib/identity/api-keys';
 import { hashPassword } from '../../lib/identity/passwords';
 import { restEvent } from '../support/events';
 import { demoInstance, SECRET, startInstance } from '../support/instance';
@@ -38,6 +39,8 @@ describe('a token', () => {
     ['too many characters', () => resigned({ padding: 'x'.repeat(2048) })],
     ['no structure', () => 'null'],
   ])('with %s is anonymous', async (_, make) => {
+    // The real one is remembered by now, and some of these end as it does.
+    expect(await app.status('/admin/hello', token)).toBe(200);
     expect(await app.status('/admin/hello', make())).toBe(401);
     expect((await app.authorize(restEvent('/hello', { token: make() }))).principalId).toBe('anonymous');
     expect(await app.send('GET /me', { token: make() })).toMatchObject({
@@ -132,6 +135,15 @@ describe('with MAX_STALENESS_MS', () => {
     await app.db.execute('UPDATE `user` SET locked = 1');
     app.clock.ahead = -60_000;
     expect(await app.status('/user/hello', token)).toBe(401);
+  });
+
+  test('made-up keys push nobody out of the caller cache', async () => {
+    const app = await demoInstance('sqlite', { MAX_STALENESS_MS: '600000' });
+    const token = await app.tokenOf('user');
+    await app.status('/user/hello', token);
+    for (let sent = 0; sent <= MAX_RECENT_CALLERS; sent++) await app.status('/user/hello', newKey().key);
+    app.calls.length = 0;
+    expect([await app.status('/user/hello', token), app.calls]).toEqual([200, []]);
   });
 
   test('the caller cache is bounded', async () => {
