@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { cpus, totalmem } from 'node:os';
 import { analysis } from './analysis';
-import { cold, loading } from './cold';
+import { cold, growth, loading } from './cold';
 import { guarantees } from './guarantees';
 import { decisions, lookups } from './matching';
 import { soak } from './soak';
@@ -9,7 +9,20 @@ import { removeStages } from './stage';
 import { fresh, reload, returning, stale } from './warm';
 
 const PARTS = new Map(
-  Object.entries({ decisions, lookups, returning, fresh, stale, cold, loading, reload, analysis, guarantees, soak }),
+  Object.entries({
+    decisions,
+    lookups,
+    returning,
+    fresh,
+    stale,
+    cold,
+    growth,
+    loading,
+    reload,
+    analysis,
+    guarantees,
+    soak,
+  }),
 );
 
 async function main(names: string[]): Promise<void> {

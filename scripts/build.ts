@@ -13,7 +13,6 @@ const LIBRARIES = [
   '@aws-sdk/client-rds-data',
   '@aws-sdk/client-secrets-manager',
   'aws-ssl-profiles',
-
   'minimatch',
   'mysql2',
   're2js',
@@ -31,6 +30,21 @@ const onDemand = (folder: string): Plugin => ({
     );
   },
 });
+
+/** What the libraries would do as they load, at a tenth of a cold start, and can do without. */
+const STAND_INS: [file: RegExp, contents: string][] = [
+  // It loads semver only to ask whether Node is at least 16.9.
+  [/jsonwebtoken.lib.(ps|asymmetricKeyDetails|rsaPssKeyDetails)Supported\.js$/, 'module.exports = true;'],
+  // Its names for the server's errors. The store goes by their numbers, and never calls the pool's own `query`.
+  [/mysql2.lib.constants.errors\.js$/, 'module.exports = {};'],
+];
+
+const standIns: Plugin = {
+  name: 'stand-ins',
+  setup({ onLoad }) {
+    for (const [filter, contents] of STAND_INS) onLoad({ filter }, () => ({ contents }));
+  },
+};
 
 /** Each file is replaced in one step, because a server that runs beside this build may be reading it. */
 async function emit(options: BuildOptions): Promise<void> {
@@ -90,7 +104,7 @@ async function main(): Promise<void> {
       ...lambda,
       define,
       entryPoints: { ...exported, ...functions('preflight', 'hello') },
-      plugins: [onDemand('./libraries')],
+      plugins: [onDemand('./libraries'), standIns],
     }),
     emit({
       ...lambda,
@@ -98,7 +112,7 @@ async function main(): Promise<void> {
         in: path,
         out: `libraries/${fileOf(path)}`,
       })),
-      plugins: [onDemand('.')],
+      plugins: [onDemand('.'), standIns],
       mainFields: ['module', 'main'],
     }),
   ]);

@@ -1,3 +1,4 @@
+import type { Minimatch } from 'minimatch';
 import type { RE2JS } from 're2js';
 import { STAND_IN } from './readings';
 
@@ -47,14 +48,21 @@ const GLOB_OPTIONS = {
 } as const;
 
 function globTest(parts: readonly Part[]): Shape['test'] {
-  // Loaded on first use, as RE2 is below.
-  const { Minimatch } = require('minimatch') as typeof import('minimatch');
+  let glob: Minimatch | undefined;
+  return (segment) => {
+    // Any glob compiles, so that can wait until a path gets here, and a cold start need not load the library.
+    glob ??= compileGlob(parts);
+    // With allowEncoded, a segment may hold a slash, which no wildcard of a glob would match.
+    return glob.match(segment.replaceAll('/', STAND_IN));
+  };
+}
+
+function compileGlob(parts: readonly Part[]): Minimatch {
+  const library = require('minimatch') as typeof import('minimatch');
   const pieces = parts.map((part) =>
     part.kind === 'text' ? part.text.replace(/[[\]\\*?]/g, '\\$&') : part.kind === 'any' ? '*' : '?',
   );
-  const glob = new Minimatch(pieces.join(''), GLOB_OPTIONS);
-  // With allowEncoded, a segment may hold a slash, which no wildcard of a glob would match.
-  return (segment) => glob.match(segment.replaceAll('/', STAND_IN));
+  return new library.Minimatch(pieces.join(''), GLOB_OPTIONS);
 }
 
 /** An operator's regular expression meets a caller's text, so it runs on RE2, which never backtracks. */

@@ -1,12 +1,15 @@
 import { join } from 'node:path';
 import { secretArn, serveSecrets } from '../support/aws-server';
 import { copyOfCheckout } from '../support/checkout';
+import { later } from '../support/cleanup';
 import { CLUSTER_ARN, dataApiUrl } from '../support/data-api-server';
 import { demoDatabase } from '../support/database';
 import { restEvent } from '../support/events';
 import { SECRET, startInstance } from '../support/instance';
 import { invoke, templateAt, templateFaults, unzipped } from '../support/lambda';
+import { ROOT } from '../support/machine';
 import { withMysql } from '../support/needs';
+import { keyPair, serveProvider } from '../support/provider';
 import { run } from '../support/run';
 
 const JWT_SECRET_ARN = secretArn('key');
@@ -118,5 +121,23 @@ withMysql('serverless package', () => {
         { statusCode },
       ]);
     }
+  });
+
+  test('the built authorizer, whose libraries are trimmed, takes outside tokens and names what the server refuses', async () => {
+    const { url, db } = await demoDatabase('mysql');
+    const provider = await serveProvider(keyPair('key'));
+    later(provider.close);
+    await db.execute(
+      "INSERT INTO rolegate_role_group (rid, name) SELECT id, 'staff' FROM `role` WHERE name = 'ROLE_USER'",
+    );
+    await db.execute("UPDATE menu SET pattern = '/user/*.pdf' WHERE id = 2");
+    const Variables = { DATABASE_URL: url, JWT_SECRET: SECRET, ...provider.env };
+    const built = { Handler: 'build/authorizer.handler', Environment: { Variables } };
+    const events = [undefined, keyPair('key')].map((key) =>
+      restEvent('/user/a.pdf', { token: provider.sign({ groups: ['staff'] }, key) }),
+    );
+    expect(await invoke(ROOT, built, events)).toMatchObject([{ principalId: 'subject:someone' }, 'Unauthorized']);
+    await db.execute('DROP TABLE rolegate_subject');
+    expect((await invoke(ROOT, built, events))[0]).toMatch(/not set up.*rolegate_subject.*npx rolegate migrate/);
   });
 });
