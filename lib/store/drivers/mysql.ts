@@ -10,6 +10,18 @@ import { sendAsText, sendPrepared } from './mysql-statements';
 const RESTED_MS = 1000;
 const PING_TIMEOUT_MS = 500;
 
+/**
+ * A server's defaults are made for another application. Without autocommit, a connection would see the rules of its
+ * first read for ever. Another character set would turn names into question marks, and another isolation level can show
+ * changes that are rolled back. RDS Proxy tracks these three, so they pin no session.
+ */
+const SESSION = [
+  'SET NAMES utf8mb4 COLLATE utf8mb4_unicode_ci, autocommit = 1',
+  'SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ',
+];
+/** Otherwise `completion_type` decides whether the end of one transaction begins the next. */
+const UNCHAINED = 'AND NO CHAIN NO RELEASE';
+
 export function openMysql(target: MysqlTarget, timeoutMs: number, credentials: () => Promise<Credentials>): Database {
   const pool = connectionPool(target, timeoutMs, credentials);
   const lastUsed = new WeakMap<PoolConnection, number>();
@@ -23,6 +35,15 @@ export function openMysql(target: MysqlTarget, timeoutMs: number, credentials: (
       (done) => connection.ping(done),
       () => new ConnectionLost('no answer to a ping'),
     );
+
+  async function setUp(connection: PoolConnection): Promise<void> {
+    try {
+      for (const statement of SESSION) await run(connection, statement);
+    } catch (error) {
+      discard(connection);
+      throw error;
+    }
+  }
 
   const on = (connection: PoolConnection): Sql => ({
     dialect: 'mysql',
@@ -40,7 +61,9 @@ export function openMysql(target: MysqlTarget, timeoutMs: number, credentials: (
       const connection = pool.takeSpare() ?? (await pool.acquire());
       let mayRepeat = attempt < POOL_SIZE;
       try {
-        if (Date.now() - (lastUsed.get(connection) ?? Date.now()) > RESTED_MS) await ping(connection);
+        const usedAt = lastUsed.get(connection);
+        if (usedAt === undefined) await setUp(connection);
+        else if (Date.now() - usedAt > RESTED_MS) await ping(connection);
         const first = await repeatable(connection);
         mayRepeat = false;
         return await onceOnly(connection, first);
@@ -70,8 +93,8 @@ export function openMysql(target: MysqlTarget, timeoutMs: number, credentials: (
         (connection) =>
           commitOrRollBack(
             () => work(on(connection)),
-            () => run(connection, 'COMMIT'),
-            () => run(connection, 'ROLLBACK').catch(() => discard(connection)),
+            () => run(connection, `COMMIT ${UNCHAINED}`),
+            () => run(connection, `ROLLBACK ${UNCHAINED}`).catch(() => discard(connection)),
           ),
       ),
     close: pool.close,
