@@ -26,7 +26,7 @@ test.each([null, '{noop}', '{MD5}202cb962ac59075b964b07152d234b70'])(
 );
 
 test('a new user gets none of the roles that were left behind under its id', async () => {
-  await db.execute('PRAGMA foreign_keys = OFF');
+  await db.query('PRAGMA foreign_keys = OFF');
   await db.execute('INSERT INTO user_role (uid, rid) VALUES (4, 1)');
   expect(await json('user add newcomer')).toMatchObject({ id: 4, roles: [] });
 });

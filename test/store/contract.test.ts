@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { insertRows } from '../../lib/store/batches';
 import { listNames } from '../../lib/store/catalog';
 import { findEntry, insertEntry } from '../../lib/store/history';
@@ -8,7 +9,7 @@ import { consistently, readRevision } from '../../lib/store/revision';
 import { readSession, revokeToken } from '../../lib/store/sessions';
 import { TRIGGERS } from '../../lib/store/triggers';
 import { writePolicy } from '../../lib/store/write-policy';
-import { demoDatabase, emptyDatabase } from '../support/database';
+import { demoDatabase, emptyDatabase, open } from '../support/database';
 import { onEach } from '../support/needs';
 
 onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
@@ -138,5 +139,22 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
       '/4',
       '/5',
     ]);
+  });
+
+  test('a write that had to wait for a lock is kept, and its connection goes on seeing what others change', async () => {
+    const { db, url } = await demoDatabase(driver);
+    const other = await open(url, { DATABASE_TIMEOUT_MS: '3000' });
+    const add = (sql, pattern) => insertRows(sql, 'menu (pattern)', [[pattern]]);
+    let waiting;
+    await withLock(db, 'rules', async () => {
+      waiting = add(other, '/waited');
+      await sleep(50);
+    });
+    await waiting;
+    await add(db, '/later');
+    for (const sql of [db, other]) {
+      const added = await sql.query('SELECT pattern FROM menu WHERE id > 3 ORDER BY id');
+      expect(added).toEqual([{ pattern: '/waited' }, { pattern: '/later' }]);
+    }
   });
 });

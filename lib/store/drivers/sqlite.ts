@@ -70,20 +70,23 @@ export async function openSqlite(path: string, timeoutMs: number, create: boolea
     return result;
   }
 
+  const transaction: Database['transaction'] = (work, options) =>
+    inTurn(async () => {
+      await control(options?.readOnly ? 'BEGIN' : 'BEGIN IMMEDIATE');
+      return commitOrRollBack(
+        () => work(direct),
+        () => control('COMMIT'),
+        () => control('ROLLBACK'),
+      );
+    });
+
   await control('PRAGMA busy_timeout = 0; PRAGMA journal_mode = WAL; PRAGMA foreign_keys = ON');
   return {
     ...direct,
     query: (sql, params) => inTurn(() => direct.query(sql, params)),
-    execute: (sql, params) => inTurn(() => direct.execute(sql, params)),
-    transaction: (work, options) =>
-      inTurn(async () => {
-        await control(options?.readOnly ? 'BEGIN' : 'BEGIN IMMEDIATE');
-        return commitOrRollBack(
-          () => work(direct),
-          () => control('COMMIT'),
-          () => control('ROLLBACK'),
-        );
-      }),
+    // A prepared write that meets a lock stays open, and keeps the connection on old rows. So the lock is taken first.
+    execute: (sql, params) => transaction(() => direct.execute(sql, params)),
+    transaction,
     close: () => inTurn(async () => void connection.close()),
   };
 }
