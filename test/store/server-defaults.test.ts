@@ -1,17 +1,13 @@
 import { consistently } from '../../lib/store/revision';
-import { later } from '../support/cleanup';
-import { connect, demoDatabase, open } from '../support/database';
+import { connect, demoDatabase, open, ownServer } from '../support/database';
 import { startInstance } from '../support/instance';
-import { startMysqlServer } from '../support/mysql-server';
 import { withOwnServer } from '../support/needs';
 
 withOwnServer('on a server whose defaults are made for another application', () => {
   let server;
   let root;
   beforeAll(async () => {
-    server = await startMysqlServer();
-    later(server.remove);
-    root = await connect(server.url);
+    [server, root] = await ownServer();
   });
   afterEach(() =>
     root.query(`SET GLOBAL autocommit = 1, GLOBAL completion_type = 'NO_CHAIN', GLOBAL init_connect = '';

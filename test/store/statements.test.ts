@@ -1,7 +1,5 @@
-import { later } from '../support/cleanup';
-import { connect, demoDatabase, open } from '../support/database';
+import { connect, demoDatabase, open, ownServer } from '../support/database';
 import { startInstance } from '../support/instance';
-import { startMysqlServer } from '../support/mysql-server';
 import { withOwnServer } from '../support/needs';
 import { TUTORIAL_TABLE, tableOf } from '../support/tutorial';
 
@@ -9,9 +7,7 @@ withOwnServer("a request's query", () => {
   let server;
   let root;
   beforeAll(async () => {
-    server = await startMysqlServer();
-    later(server.remove);
-    root = await connect(server.url);
+    [server, root] = await ownServer();
   });
 
   async function counted(work) {

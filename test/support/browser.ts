@@ -41,7 +41,14 @@ export async function openConsole(browser, url, options = {}) {
     requests,
     response,
     button,
-    see: (text, within = page) => within.getByText(text).first().waitFor(),
+    async see(text, within = page) {
+      try {
+        await within.getByText(text).first().waitFor();
+      } catch (error) {
+        const shown = await page.locator('body').innerText();
+        throw new Error([error.message, 'The page shows:', shown.slice(0, 2000), 'It logged:', ...errors].join('\n'));
+      }
+    },
     go: (name) => page.getByRole('navigation').getByRole('link', { name }).click(),
     async fill(fields, within = dialog) {
       for (const [label, value] of Object.entries(fields)) {

@@ -7,6 +7,7 @@ import { loadDemo, migrate } from '../../lib/store/migrate';
 import { openDatabase } from '../../lib/store/open';
 import { later, newFolder } from './cleanup';
 import { dataApiUrl, serveDataApi } from './data-api-server';
+import { startMysqlServer } from './mysql-server';
 
 export async function open(url, env = {}) {
   const db = await openDatabase(readSettings({ DATABASE_URL: url, DATABASE_TIMEOUT_MS: '30000', ...env }), {
@@ -22,6 +23,13 @@ export async function connect(url) {
   connection.on('error', () => {});
   later(() => connection.destroy());
   return { query: async (sql, values) => (await connection.query(sql, values))[0] };
+}
+
+/** A server whose global settings and counters are a test file's own, and a connection to it as root. */
+export async function ownServer() {
+  const server = await startMysqlServer();
+  later(server.remove);
+  return [server, await connect(server.url)];
 }
 
 async function emptyMysql(server) {
