@@ -1,0 +1,113 @@
+// Each folder here holds what one release stored, and what it then answered, in order. Nothing in one is ever edited.
+
+import { createHash } from 'node:crypto';
+import { copyFileSync, existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import Libsql from 'libsql';
+import { later, newFolder } from '../support/cleanup';
+import { connect, emptyDatabase } from '../support/database';
+import { restEvent } from '../support/events';
+import { startInstance } from '../support/instance';
+import { ROOT } from '../support/machine';
+import { onEach } from '../support/needs';
+import { serveProvider } from '../support/provider';
+import { commandOn, mustRun } from '../support/run';
+
+export function release(version) {
+  const path = (name) => join(__dirname, version, name);
+  const read = (name) => readFileSync(path(name), 'utf8');
+  const json = (name) => JSON.parse(read(name));
+
+  /** The settings that its answers were recorded under, with its provider's keys on loopback. */
+  async function settings() {
+    const recorded = { TOKEN_TTL_SECONDS: '31536000', ...json('answers.json').settings };
+    if (!existsSync(path('jwks.json'))) return recorded;
+    const provider = await serveProvider({ jwk: json('jwks.json').keys[0] });
+    later(provider.close);
+    return { ...recorded, OIDC_JWKS_URL: `${provider.issuer}/keys` };
+  }
+
+  async function stored(driver) {
+    const { url, db } = await emptyDatabase(driver);
+    if (driver === 'mysql') await (await connect(url)).query(read('mysql.sql'));
+    else new Libsql(url.slice('sqlite:'.length)).exec(read('sqlite.sql'));
+    const env = await settings();
+    return { url, db, env, rolegate: commandOn(url, env), tokens: json(`${driver}-tokens.json`) };
+  }
+
+  async function upgraded(driver) {
+    const database = await stored(driver);
+    expect(await database.rolegate('migrate')).toMatchObject({ status: 0, stderr: '' });
+    return database;
+  }
+
+  return { path, json, stored, upgraded };
+}
+
+/** Times, revisions, wording, what is random and the machine's own names may differ, as long as their types stay. */
+const FREE = /^(at|\w+At|revision|message|detail|access_token|hint|actor|database)$/;
+const isFree = (key, value) => value !== null && (FREE.test(key) || /^rolegate_[\da-f]{64}$/.test(value));
+
+/** Declares the tests that every release gets. `corrected` mends a recorded result that was wrong. Fields may be added. */
+export function keepsWorking({ path, json, upgraded }, { programPrints, corrected = (_key, value) => value }) {
+  const answers = json('answers.json');
+  const meaningOf = (recorded) =>
+    JSON.parse(JSON.stringify(recorded), (key, value) =>
+      isFree(key, value) ? expect.any(value.constructor) : corrected(key, value),
+    );
+
+  test('no released migration has been edited', () => {
+    for (const [file, hash] of Object.entries(json('migrations.json'))) {
+      const text = readFileSync(join(ROOT, 'sql', file), 'utf8').replaceAll('\r\n', '\n');
+      expect([file, createHash('sha256').update(text).digest('hex')]).toEqual([file, hash]);
+    }
+  });
+
+  test('a program written against its exports still compiles and runs', async () => {
+    const cwd = newFolder();
+    mkdirSync(join(cwd, 'node_modules'));
+    symlinkSync(ROOT, join(cwd, 'node_modules/rolegate'));
+    for (const name of ['program.mts', 'rules.yml']) copyFileSync(path(name), join(cwd, name));
+    const options = `--strict --skipLibCheck --types node --typeRoots ${ROOT}/node_modules/@types --module nodenext`;
+    await mustRun(join(ROOT, 'node_modules/.bin/tsc'), [...options.split(' '), 'program.mts'], { cwd });
+    expect(JSON.parse(await mustRun(process.execPath, ['program.mjs'], { cwd }))).toEqual(programPrints);
+  });
+
+  onEach(['sqlite', 'mysql'], (driver) => {
+    test('its rules, users and credentials give the same decisions and log lines', async () => {
+      const { url, env, tokens } = await upgraded(driver);
+      const app = await startInstance(url, env);
+      for (const recorded of answers.decisions) {
+        const [method, target] = recorded.request.split(' ');
+        const answer = await app.authorize(restEvent(target, { method, token: tokens[recorded.who] })).then(
+          (policy) => ({ ...policy, effect: policy.policyDocument.Statement[0].Effect }),
+          (error) => error.message,
+        );
+        expect({ ...recorded, answer, log: app.logs.at(-1) }).toMatchObject(meaningOf(recorded));
+      }
+    });
+
+    test('its history rolls back, and its commands and routes answer as they did', async () => {
+      const { url, env, tokens, rolegate } = await upgraded(driver);
+      for (const recorded of answers.commands) {
+        const { command } = recorded;
+        const words = `${command} --json`.split(' ').map((word) => (word === 'rules.yml' ? path(word) : word));
+        const { status, stdout } = await rolegate(words, '123');
+        expect({ command, status, json: JSON.parse(stdout) }).toMatchObject(meaningOf(recorded));
+        // A file is read strictly, so nothing may be added to one.
+        if (command === 'export') expect(JSON.parse(stdout)).toEqual(recorded.json);
+      }
+
+      const app = await startInstance(url, env);
+      const revisionOf = async (of) => (await app.send(`GET /manage/${of}`, { token: tokens.admin })).body.revision;
+      for (const recorded of answers.routes) {
+        const request = recorded.request
+          .replace('=RULES', `=${await revisionOf('roles')}`)
+          .replace('=USER', `=${await revisionOf('users/2')}`);
+        app.logs.length = 0;
+        const { status, body } = await app.send(request, { token: tokens[recorded.who], body: recorded.sent });
+        expect({ ...recorded, status, body: body || null, logs: app.logs }).toMatchObject(meaningOf(recorded));
+      }
+    });
+  });
+}
