@@ -68,29 +68,36 @@ async function forBrowser(entry: string): Promise<string | undefined> {
  */
 const REQUIRE_IN_BUNDLE = `if (typeof __filename === 'undefined') globalThis.require ??= process.getBuiltinModule('node:module').createRequire(process.cwd() + '/');`;
 
-const functions = (...names: string[]): Record<string, string> =>
-  Object.fromEntries(names.map((name) => [name, `functions/${name}.ts`]));
+/** What `rolegate/login` and the like export is the Lambda bundle itself. */
+const handingOn = (name: string): Promise<void> =>
+  emit({
+    ...NODE,
+    bundle: false,
+    stdin: { contents: `${REQUIRE_IN_BUNDLE}\nmodule.exports = require('../build/${name}.js');` },
+    outfile: `dist/${name}.js`,
+  });
 
+/** All libraries but SQLite's are bundled, so that the package adds next to nothing to a service's node_modules. */
 async function main(): Promise<void> {
   const [script, style] = await Promise.all([forBrowser('console/main.tsx'), forBrowser('console/styles/index.css')]);
-  const define = { CONSOLE_ASSETS: JSON.stringify({ script, style }) };
-  const exported = functions('authorizer', 'login', 'manage', 'console');
+  const exported = ['authorizer', 'login', 'manage', 'console'];
   const lambda: BuildOptions = { ...NODE, outdir: 'build', minify: true };
+  const tool: BuildOptions = {
+    ...NODE,
+    outdir: 'dist',
+    external: ['rolegate/package.json'],
+    plugins: [onDemand('../build/libraries')],
+  };
   await Promise.all([
-    // The npm package, which leaves its dependencies to npm.
+    ...exported.map(handingOn),
     emit({
-      ...NODE,
-      define,
-      entryPoints: { ...exported, index: 'lib/index.ts', cli: 'lib/cli/main.ts', testing: 'lib/testing/index.ts' },
-      outdir: 'dist',
-      packages: 'external',
+      ...tool,
+      entryPoints: { index: 'lib/index.ts', cli: 'lib/cli/main.ts', testing: 'lib/testing/index.ts' },
       banner: { js: `'use strict';\n${REQUIRE_IN_BUNDLE}` },
     }),
     emit({
-      ...NODE,
+      ...tool,
       entryPoints: { serverless: 'lib/deploy/plugin.ts' },
-      outdir: 'dist',
-      packages: 'external',
       footer: { js: 'module.exports = module.exports.default;' },
     }),
     emit({
@@ -99,11 +106,10 @@ async function main(): Promise<void> {
       format: 'esm',
       outExtension: { '.js': '.mjs' },
     }),
-    // What the plugin runs and deploys, which needs no node_modules.
     emit({
       ...lambda,
-      define,
-      entryPoints: { ...exported, ...functions('preflight', 'hello') },
+      define: { CONSOLE_ASSETS: JSON.stringify({ script, style }) },
+      entryPoints: [...exported, 'preflight', 'hello'].map((name) => `functions/${name}.ts`),
       plugins: [onDemand('./libraries'), standIns],
     }),
     emit({

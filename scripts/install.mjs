@@ -1,4 +1,5 @@
-// Installs the dependencies unless node_modules already matches the lock file. It may use nothing but Node itself.
+// Installs the dependencies of the project, or of the folder that it is given, unless node_modules already matches the
+// lock file. It may use nothing but Node itself.
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 
@@ -8,6 +9,7 @@ import { existsSync, readFileSync } from 'node:fs';
  */
 const packagesIn = (file) => (existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')).packages : {});
 
+process.chdir(process.argv[2] ?? '.');
 const installed = packagesIn('node_modules/.package-lock.json');
 const outdated = Object.entries(packagesIn('package-lock.json')).some(
   ([path, { version, optional }]) => path !== '' && !optional && installed[path]?.version !== version,

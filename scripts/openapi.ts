@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { components, problem } from '../lib/api/responses';
 import { type ManageRoute, ROUTES } from '../lib/api/routes';
 import { version } from '../package.json';

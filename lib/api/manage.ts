@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Access } from '../access/access';
 import type { SignedInCaller } from '../access/caller';
 import { Refusal } from '../base/refusal';

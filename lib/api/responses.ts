@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { FINDING_CODES } from '../analysis/finding';
 import { REFUSALS } from '../base/refusal';
 import { DIFFERENCE_KINDS } from '../manage/differences';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Refusal } from '../base/refusal';
 import { askedAbout } from '../manage/asked-about';
 import type { Context } from '../manage/context';

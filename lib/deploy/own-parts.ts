@@ -1,9 +1,10 @@
-import { dirname, join, relative } from 'node:path';
+import { join, relative } from 'node:path';
 import { type Part, whatRuns } from '../gateway/declared/own-functions';
 import type { Declared } from '../gateway/declared/serverless';
+import { rolegateFolder } from './installed';
 import { type LambdaFunction, type Options, type Service, waysInto } from './service';
 
-export const bundleFolder = (): string => join(dirname(require.resolve('rolegate/package.json')), 'build');
+export const bundleFolder = (service: string): string => join(rolegateFolder(service), 'build');
 
 const DEFAULTS: Record<Part, { timeout: number; memorySize: number; routes: string[] }> = {
   authorizer: { timeout: 10, memorySize: 1024, routes: [] },
@@ -34,7 +35,7 @@ export function addPart(service: Service, folder: string, parts: Parts, part: Pa
   if (!declared && name in service.functions)
     throw new Error(`The function name ${name} is needed for rolegate's ${part}. Rename yours.`);
   const { routes, ...size } = DEFAULTS[part];
-  const handler = `${relative(folder, join(bundleFolder(), part)).replaceAll('\\', '/')}.handler`;
+  const handler = `${relative(folder, join(bundleFolder(folder), part)).replaceAll('\\', '/')}.handler`;
   // The bundles are ready, so a bundler plugin has to leave them alone, and they need none of the service's layers.
   const definition = {
     ...size,

@@ -6,23 +6,23 @@ import { readEnvFile } from '../settings/environment';
 import type { Environment, Settings } from '../settings/settings';
 import { deployableSettings, networkOf } from './deployable';
 import { giveSettings, usesDatabase } from './environment';
+import { trimArtifacts } from './footprint';
 import { bundleFolder, type Parts } from './own-parts';
 import { databaseRights, GATEWAY_RESPONSES, roleFor } from './resources';
 import type { LambdaFunction, Options, Service } from './service';
 
-/** What is for this machine alone, or is in rolegate's own artifacts already. */
-const NOT_FOR_THEIRS = ['.rolegate/**', 'node_modules/rolegate/build/**', 'node_modules/rolegate/docs/**'];
-
 function zipOf(part: Part, folder: string, { database }: Settings): Uint8Array {
   const libraries = usesDatabase(part)
-    ? readdirSync(join(bundleFolder(), 'libraries')).filter((file) => file.endsWith('.js'))
+    ? readdirSync(join(bundleFolder(folder), 'libraries')).filter((file) => file.endsWith('.js'))
     : [];
   const names = [
     `${part}.js`,
     ...(part === 'authorizer' ? ['authorizer-preloaded.mjs'] : []),
     ...libraries.map((file) => `libraries/${file}`),
   ];
-  const files = Object.fromEntries(names.map((name) => [`build/${name}`, readFileSync(join(bundleFolder(), name))]));
+  const files = Object.fromEntries(
+    names.map((name) => [`build/${name}`, readFileSync(join(bundleFolder(folder), name))]),
+  );
   const caFile = database.driver === 'mysql' && usesDatabase(part) ? database.caFile : undefined;
   if (caFile && !isAbsolute(caFile)) files[posix.normalize(caFile)] = readFileSync(join(folder, caFile));
   // With a fixed time, the same code makes the same file, and is not deployed again. The mode lets Lambda read it.
@@ -79,11 +79,7 @@ export function preparePackaging(
     /^(DATABASE_URL|JWT_SECRET|AWS_SECRET)/.test(name),
   );
   if (holdsSecrets) warn(".env is left out of your functions' artifacts, since it holds rolegate's database or key.");
-  const excluded = [...NOT_FOR_THEIRS, ...(holdsSecrets ? ['.env'] : [])].map((pattern) => `!${pattern}`);
-  service.package.patterns = [...(service.package.patterns ?? []), ...excluded];
-  // A function's own patterns come later, and could bring those files back. They are made distinct, hence the ./
-  for (const definition of Object.values(service.functions))
-    definition.package?.patterns?.push(...excluded.map((pattern) => pattern.replace('!', '!./')));
+  trimArtifacts(service, folder, holdsSecrets ? ['.env'] : []);
 
   return {
     writeArtifacts() {

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Declared, type Reading, serverlessWaysIn } from '../gateway/declared/serverless';
 import { parseInput } from '../manage/schemas';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { ID_TEXT, toId } from '../base/id';
 import { type Location, Refusal } from '../base/refusal';
 import { CHOICES } from '../rules/policy-settings';

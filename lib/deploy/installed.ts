@@ -1,0 +1,32 @@
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+
+/** Where Node finds a package from `folder`, with no link resolved. */
+function findPackage(name: string, folder: string): string | undefined {
+  const places = createRequire(join(folder, 'package.json')).resolve.paths('any-package') ?? [];
+  return places.map((place) => join(place, name)).find((path) => existsSync(join(path, 'package.json')));
+}
+
+/** rolegate's own folder, as the service sees it. pnpm's real path can have `..` in a name, which no handler's may. */
+export const rolegateFolder = (service: string): string =>
+  findPackage('rolegate', service) ?? dirname(require.resolve('rolegate/package.json'));
+
+/** The names of all that the package in `folder` needs when it runs. `except` is passed over among its own. */
+export function dependenciesOf(folder: string, except?: string): Set<string> {
+  const names = new Set<string>();
+  const folders = new Set(existsSync(join(folder, 'package.json')) ? [realpathSync(folder)] : []);
+  const [root] = folders;
+  // A Set visits what is added during the loop.
+  for (const from of folders) {
+    const manifest = JSON.parse(readFileSync(join(from, 'package.json'), 'utf8').trim());
+    const { dependencies, optionalDependencies, peerDependencies } = manifest;
+    for (const name of Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies })) {
+      const found = from === root && name === except ? undefined : findPackage(name, from);
+      if (!found) continue;
+      names.add(name);
+      folders.add(realpathSync(found));
+    }
+  }
+  return names;
+}
