@@ -2,8 +2,9 @@
 
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { readEnvFile } from '../settings/environment';
 import { dependenciesOf, rolegateFolder } from './installed';
-import type { Service } from './service';
+import type { Setup } from './setup';
 
 const PACKAGE = '**/node_modules/rolegate';
 
@@ -37,12 +38,16 @@ function importsSubpath(folder: string): boolean {
   });
 }
 
-/** Keeps `files`, and what rolegate alone needs, out of the artifacts of the service's own functions. */
-export function trimArtifacts(service: Service, folder: string, files: readonly string[]): void {
+/** Keeps what rolegate alone needs out of the artifacts of the service's own functions. */
+export function trimArtifacts({ service, folder, warn }: Setup): void {
+  const holdsSecrets = Object.keys(readEnvFile(join(folder, '.env'))).some((name) =>
+    /^(DATABASE_URL|JWT_SECRET|AWS_SECRET)/.test(name),
+  );
+  if (holdsSecrets) warn(".env is left out of your functions' artifacts, since it holds rolegate's database or key.");
   const theirs = dependenciesOf(folder, 'rolegate');
   const onlyOurs = [...dependenciesOf(rolegateFolder(folder))].filter((name) => !theirs.has(name));
   const excluded = [
-    ...files,
+    ...(holdsSecrets ? ['.env'] : []),
     ...NEVER_NEEDED,
     ...(theirs.has('rolegate') || importsSubpath(folder) ? [] : SUBPATHS),
     ...onlyOurs.map((name) => `**/node_modules/${name}/**`),

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { join, relative } from 'node:path';
 import { type Part, whatRuns } from '../gateway/declared/own-functions';
 import type { Declared } from '../gateway/declared/serverless';
@@ -26,22 +27,36 @@ export type Parts = Map<Part, string>;
 export const prefixOf = (options: Options, part: (typeof SERVING)[number]): string =>
   typeof options[part] === 'string' ? options[part].replace(/\/$/, '') : '';
 
+export const capitalized = (part: Part): string => part.replace(/^./, (first) => first.toUpperCase());
+
+const MAX_FUNCTION_NAME = 64;
+
+/** The framework names a function SERVICE-STAGE-NAME. Where that is too long for Lambda, a hash stands for its middle. */
+export function shortenNames({ functions }: Service, parts: Parts): void {
+  for (const name of parts.values()) {
+    const definition = functions[name] as LambdaFunction;
+    const full = definition.name ?? '';
+    if (full.length <= MAX_FUNCTION_NAME) continue;
+    const end = `-${createHash('sha256').update(full).digest('hex').slice(0, 8)}-${name.slice(-32)}`;
+    definition.name = full.slice(0, MAX_FUNCTION_NAME - end.length) + end;
+  }
+}
+
 /** Adds a part's function, or takes over the one that the service declares, whose own choices stand. */
 export function addPart(service: Service, folder: string, parts: Parts, part: Part): LambdaFunction {
   const declared = Object.keys(service.functions).find(
     (name) => whatRuns(service.functions[name]?.handler, folder) === part,
   );
-  const name = declared ?? `rolegate${part.replace(/^./, (first) => first.toUpperCase())}`;
+  const name = declared ?? `rolegate${capitalized(part)}`;
   if (!declared && name in service.functions)
     throw new Error(`The function name ${name} is needed for rolegate's ${part}. Rename yours.`);
   const { routes, ...size } = DEFAULTS[part];
   const handler = `${relative(folder, join(bundleFolder(folder), part)).replaceAll('\\', '/')}.handler`;
-  // The bundles are ready, so a bundler plugin has to leave them alone, and they need none of the service's layers.
+  // The bundles need none of the service's layers.
   const definition = {
     ...size,
     runtime: 'nodejs24.x',
     layers: [],
-    skipEsbuild: true,
     events: [],
     ...service.functions[name],
     handler,

@@ -2,14 +2,14 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { isAbsolute, join, posix } from 'node:path';
 import { zipSync } from 'fflate';
 import type { Part } from '../gateway/declared/own-functions';
-import { readEnvFile } from '../settings/environment';
-import type { Environment, Settings } from '../settings/settings';
+import { fieldsOf } from '../gateway/event-fields';
+import type { Settings } from '../settings/settings';
 import { deployableSettings, networkOf } from './deployable';
 import { giveSettings, usesDatabase } from './environment';
-import { trimArtifacts } from './footprint';
-import { bundleFolder, type Parts } from './own-parts';
-import { databaseRights, GATEWAY_RESPONSES, roleFor } from './resources';
-import type { LambdaFunction, Options, Service } from './service';
+import { bundleFolder, capitalized } from './own-parts';
+import { databaseRights, roleFor } from './roles';
+import { type LambdaFunction, resourcesOf } from './service';
+import type { Setup } from './setup';
 
 function zipOf(part: Part, folder: string, { database }: Settings): Uint8Array {
   const libraries = usesDatabase(part)
@@ -33,79 +33,56 @@ export interface Packaging {
   writeArtifacts(): void;
   /** Only once the service's own role is made, which would otherwise get the rights for a VPC too. */
   joinNetwork(): void;
-  orderDeployment(): void;
+  /** Once the functions are compiled, since a role follows its function. */
+  addRoles(): void;
+  /** `deploy function` cannot make a role, nor work out the name that CloudFormation has given one. */
+  stayAsDeployed(): void;
 }
 
 /** Checks the settings, and gives each part its own, with a role and an artifact. */
-export function preparePackaging(
-  service: Service,
-  folder: string,
-  options: Options,
-  parts: Parts,
-  env: Environment,
-  warn: (message: string) => void,
-): Packaging {
+export function preparePackaging({ service, folder, options, parts, env, warn }: Setup): Packaging {
   const settings = deployableSettings(env);
   const { provider } = service;
   const isMysql = settings.database.driver === 'mysql';
-  const vpc = networkOf(options, env) ?? (isMysql ? provider.vpc : undefined);
-  if (isMysql && !vpc) warn('VPC_SUBNET_IDS is not set, so the database has to be public.');
+  const network = networkOf(options, env) ?? (isMysql ? provider.vpc : undefined);
+  if (isMysql && !network) warn('VPC_SUBNET_IDS is not set, so the database has to be public.');
   giveSettings(service, options, parts, env, undefined);
 
-  const resources = { ...service.resources?.Resources };
-  service.resources = { ...service.resources, Resources: resources };
-  const own = [...parts].map(([part, name]): [Part, string, LambdaFunction] => [
-    part,
-    name,
-    service.functions[name] as LambdaFunction,
-  ]);
-  const vpcOf = (part: Part, definition: LambdaFunction): unknown =>
-    definition.vpc ?? (usesDatabase(part) ? vpc : undefined);
-  for (const [part, name, definition] of own) {
+  const own = [...parts].map(([part, name]) => {
+    const definition = service.functions[name] as LambdaFunction;
+    const roleId = definition.role === undefined ? `Rolegate${capitalized(part)}Role` : undefined;
+    return { part, name, definition, roleId, vpc: definition.vpc ?? (usesDatabase(part) ? network : undefined) };
+  });
+  for (const { part, name, definition, roleId } of own) {
     definition.handler = `build/${part === 'authorizer' ? 'authorizer-preloaded' : part}.handler`;
     definition.package = { individually: true, artifact: `.serverless/${name}.zip` };
-    if (definition.role !== undefined) continue;
-    const id = `Rolegate${part.replace(/^./, (first) => first.toUpperCase())}Role`;
-    definition.role = id;
-    resources[id] = roleFor(
-      definition.name as string,
-      usesDatabase(part) ? databaseRights(settings) : [],
-      !!vpcOf(part, definition),
-      provider.iam?.role?.permissionsBoundary,
-    );
+    definition.role ??= roleId;
   }
-
-  const holdsSecrets = Object.keys(readEnvFile(join(folder, '.env'))).some((name) =>
-    /^(DATABASE_URL|JWT_SECRET|AWS_SECRET)/.test(name),
-  );
-  if (holdsSecrets) warn(".env is left out of your functions' artifacts, since it holds rolegate's database or key.");
-  trimArtifacts(service, folder, holdsSecrets ? ['.env'] : []);
 
   return {
     writeArtifacts() {
       mkdirSync(join(folder, '.serverless'), { recursive: true });
-      for (const [part, name] of own)
+      for (const { part, name } of own)
         writeFileSync(join(folder, '.serverless', `${name}.zip`), zipOf(part, folder, settings));
     },
     joinNetwork() {
-      for (const [part, , definition] of own) definition.vpc = vpcOf(part, definition) ?? null;
+      for (const { definition, vpc } of own) definition.vpc = vpc ?? null;
     },
-    orderDeployment() {
-      const compiled = provider.compiledCloudFormationTemplate?.Resources ?? {};
-      if (provider.apiGateway?.restApiId)
-        warn('The REST API is defined elsewhere, so its 401 and 403 responses are left as they are.');
-      if (!compiled.ApiGatewayRestApi) return;
-      const responses = (): [string, { Properties?: Record<string, unknown> }][] =>
-        Object.entries(resources).filter(([, { Type }]) => Type === 'AWS::ApiGateway::GatewayResponse');
-      for (const [id, response] of Object.entries(GATEWAY_RESPONSES)) {
-        const isGiven = responses().some(
-          ([, { Properties }]) => Properties?.ResponseType === response.Properties.ResponseType,
+    addRoles() {
+      const compiled = Object.values(provider.compiledCloudFormationTemplate?.Resources ?? {});
+      for (const { part, definition, roleId } of own) {
+        const lambda = compiled.find(
+          ({ Type, Properties }) => Type === 'AWS::Lambda::Function' && Properties?.FunctionName === definition.name,
         );
-        if (!isGiven) resources[id in resources ? `Rolegate${id}` : id] = response;
+        if (roleId && lambda)
+          resourcesOf(service)[roleId] = roleFor(service, lambda, usesDatabase(part) ? databaseRights(settings) : []);
       }
-      // A gateway response takes effect only with a deployment that is made after it.
-      for (const deployment of Object.values(compiled).filter(({ Type }) => Type === 'AWS::ApiGateway::Deployment')) {
-        deployment.DependsOn = [...(deployment.DependsOn ?? []), ...responses().map(([id]) => id)];
+    },
+    stayAsDeployed() {
+      for (const { definition, roleId, vpc } of own) {
+        if (roleId) definition.role = fieldsOf(provider.remoteFunctionData?.Configuration).Role;
+        // Here null would mean the provider's.
+        definition.vpc = vpc || {};
       }
     },
   };

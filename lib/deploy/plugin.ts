@@ -1,99 +1,102 @@
-import { messageOf } from '../base/log';
-import { type Environment, readSetting } from '../settings/settings';
-import { giveSettings, settingsOf } from './environment';
-import { localEnvironment, prepareDatabase } from './local';
-import { addOwnParts, type Parts } from './own-parts';
+import { readSetting } from '../settings/settings';
+import { hideFromBundlers, showAgain, showOnlyToOffline } from './bundlers';
+import { settingsOf } from './environment';
+import { trimArtifacts } from './footprint';
+import { lifecycle, reporting, type Serverless } from './framework';
+import { addGatewayResponses } from './gateway-responses';
+import { prepareOffline } from './offline';
+import { addOwnParts, shortenNames } from './own-parts';
 import { type Packaging, preparePackaging } from './packaging';
 import { answerPreflights, protectRoutes } from './protect';
-import { type Options, readOptions, type Service } from './service';
+import { readOptions, type Service } from './service';
+import type { Setup } from './setup';
 
-interface Serverless {
-  service: Service;
-  serviceDir: string;
-  classes: { Error: new (message: string) => Error };
+type Flags = Record<string, unknown>;
+type Log = Record<'warning' | 'notice', (message: string) => void>;
+
+/** Adds rolegate's functions to the service, and puts its routes behind the authorizer. */
+function setUp(service: Service, folder: string, flags: Flags, log: Log): Setup {
+  const options = readOptions(service);
+  const parts = addOwnParts(service, folder, options);
+  const env = settingsOf(service, folder, options, parts);
+  const allowedOrigins = readSetting('CORS_ORIGINS', env);
+  if (allowedOrigins) {
+    answerPreflights(service, folder, parts);
+    // Without this, a page could not read the 401 and 403 of an HTTP API.
+    if (!service.provider.httpApi?.id)
+      service.provider.httpApi = { cors: { allowedOrigins }, ...service.provider.httpApi };
+  }
+  service.setFunctionNames(flags);
+  shortenNames(service, parts);
+  protectRoutes(service, folder, options, parts);
+  return { service, folder, options, parts, env, warn: (message) => log.warning(`rolegate: ${message}`) };
+}
+
+/** Once more, for the routes that other plugins have added since. */
+function protect({ service, folder, options, parts, warn }: Setup): void {
+  for (const line of protectRoutes(service, folder, options, parts)) warn(`left open: ${line}`);
+}
+
+function joinOffline(serverless: Serverless, setup: Setup, flags: Flags): void {
+  const { first, last } = lifecycle(serverless);
+  const { service, parts } = setup;
+  for (const event of ['before:offline:start', 'before:offline:start:init']) {
+    first(event, () => hideFromBundlers(service, parts));
+    last(event, async () => {
+      showAgain(service, parts);
+      protect(setup);
+      await prepareOffline(setup, flags, serverless.serviceDir);
+      showOnlyToOffline(service, parts);
+    });
+  }
+}
+
+function joinPackaging(serverless: Serverless, setup: Setup): void {
+  const { first, last } = lifecycle(serverless);
+  const { service, parts } = setup;
+  let packaging: Packaging;
+  first('before:package:cleanup', () => {
+    packaging = preparePackaging(setup);
+    trimArtifacts(setup);
+  });
+  first('before:package:createDeploymentArtifacts', () => hideFromBundlers(service, parts));
+  last('after:package:createDeploymentArtifacts', () => {
+    showAgain(service, parts);
+    packaging.writeArtifacts();
+  });
+  first('before:package:compileFunctions', () => packaging.joinNetwork());
+  last('after:package:compileFunctions', () => protect(setup));
+  last('after:package:compileEvents', () => addGatewayResponses(setup));
+  last('before:package:finalize', () => packaging.addRoles());
+}
+
+function joinDeployFunction(serverless: Serverless, setup: Setup, name: unknown): void {
+  const { first, alone } = lifecycle(serverless);
+  if (![...setup.parts.values()].some((own) => own === name)) {
+    first('before:deploy:function:initialize', () => trimArtifacts(setup));
+    return;
+  }
+  let packaging: Packaging;
+  first('before:deploy:function:initialize', () => {
+    packaging = preparePackaging(setup);
+  });
+  // A bundler would build the function that was named, hidden or not.
+  alone('before:deploy:function:packageFunction', () => packaging.writeArtifacts());
+  alone('after:deploy:function:packageFunction', () => packaging.stayAsDeployed());
 }
 
 /** The Serverless plugin, `rolegate/serverless`. */
 export default class RolegatePlugin {
   readonly hooks: Record<string, () => Promise<void>>;
 
-  constructor(
-    serverless: Serverless,
-    flags: Record<string, unknown>,
-    { log }: { log: Record<'warning' | 'notice', (message: string) => void> },
-  ) {
-    const { service, serviceDir: folder } = serverless;
-    const warn = (message: string): void => log.warning(`rolegate: ${message}`);
-    let options: Options;
-    let parts: Parts;
-    let env: Environment;
-    let packaging: Packaging;
-
-    function initialize(): void {
-      options = readOptions(service);
-      parts = addOwnParts(service, folder, options);
-      env = settingsOf(service, folder, options, parts);
-      const allowedOrigins = readSetting('CORS_ORIGINS', env);
-      if (allowedOrigins) {
-        answerPreflights(service, folder, parts);
-        // Without this, a page could not read the 401 and 403 of an HTTP API.
-        if (!service.provider.httpApi?.id)
-          service.provider.httpApi = { cors: { allowedOrigins }, ...service.provider.httpApi };
-      }
-      service.setFunctionNames(flags);
-      protectRoutes(service, folder, options, parts);
-    }
-
-    /** Once more, for the routes that other plugins have added since. */
-    function protect(): void {
-      for (const line of protectRoutes(service, folder, options, parts)) warn(`left open: ${line}`);
-    }
-
-    async function prepareOffline(): Promise<void> {
-      const { prefix, stage, noPrependStageInUrl, noAuth, corsAllowOrigin } = {
-        ...service.custom?.['serverless-offline'],
-        ...flags,
-      };
-      if (prefix)
-        throw new Error(
-          'With a prefix, serverless-offline shows your functions other paths than it was sent. Leave it out.',
-        );
-      if (noAuth) warn('noAuth turns the authorizer off, so every route is open.');
-      protect();
-      const root = noPrependStageInUrl ? '/' : `/${stage || service.provider.stage}`;
-      const local = localEnvironment({ ...env, ROLEGATE_OFFLINE_ROOT: root }, folder);
-      for (const line of (await prepareDatabase(local, false)).advice) warn(line);
-      giveSettings(service, options, parts, local, '');
-      // Otherwise serverless-offline lets every web page call it, whatever its own setting says.
-      if (corsAllowOrigin)
-        service.provider.httpApi = {
-          cors: { allowedOrigins: String(corsAllowOrigin).split(/\s*,\s*/) },
-          ...service.provider.httpApi,
-        };
-    }
-
-    function prepare(): void {
-      packaging = preparePackaging(service, folder, options, parts, env, warn);
-    }
-
-    const steps: Record<string, (() => unknown)[]> = {
-      initialize: [initialize],
-      'before:offline:start': [prepareOffline],
-      'before:offline:start:init': [prepareOffline],
-      'before:package:cleanup': [prepare],
-      'after:package:cleanup': [() => packaging.writeArtifacts()],
-      'before:package:compileFunctions': [() => packaging.joinNetwork()],
-      'after:package:compileFunctions': [protect],
-      'after:package:compileEvents': [() => packaging.orderDeployment()],
-      'before:deploy:function:initialize': [prepare, () => packaging.writeArtifacts(), () => packaging.joinNetwork()],
+  constructor(serverless: Serverless, flags: Flags, { log }: { log: Log }) {
+    const { service, serviceDir } = serverless;
+    const initialize = (): void => {
+      const setup = setUp(service, serviceDir, flags, log);
+      joinOffline(serverless, setup, flags);
+      joinPackaging(serverless, setup);
+      joinDeployFunction(serverless, setup, flags.function ?? flags.f);
     };
-    const hookOf = (list: (() => unknown)[]) => async (): Promise<void> => {
-      try {
-        for (const step of list) await step();
-      } catch (error) {
-        throw new serverless.classes.Error(`rolegate: ${messageOf(error)}`);
-      }
-    };
-    this.hooks = Object.fromEntries(Object.entries(steps).map(([event, list]) => [event, hookOf(list)]));
+    this.hooks = { initialize: reporting(serverless, initialize) };
   }
 }

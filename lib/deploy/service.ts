@@ -12,23 +12,41 @@ export interface LambdaFunction {
   [other: string]: unknown;
 }
 
+export interface Resource {
+  Type: string;
+  Properties?: Record<string, unknown>;
+  DependsOn?: string[];
+}
+
 /** What the plugin reads and changes of a Serverless service. */
 export type Service = {
+  service: string;
   provider: {
     stage?: string;
     environment?: Record<string, unknown>;
     vpc?: object;
-    iam?: { role?: { permissionsBoundary?: unknown } };
+    iam?: { role?: unknown };
+    rolePermissionsBoundary?: unknown;
     apiGateway?: { restApiId?: unknown };
     httpApi?: { id?: unknown; cors?: unknown; authorizers?: Record<string, object> };
-    compiledCloudFormationTemplate?: { Resources: Record<string, { Type: string; DependsOn?: string[] }> };
+    compiledCloudFormationTemplate?: { Resources: Record<string, Resource> };
+    /** What `deploy function` has found on AWS. */
+    remoteFunctionData?: { Configuration?: unknown };
   };
   functions: Record<string, LambdaFunction>;
-  package: { patterns?: string[] };
-  resources?: { Resources?: Record<string, { Type: string; Properties?: Record<string, unknown> }> };
+  package: { patterns?: string[]; artifact?: string };
+  resources?: { Resources?: Record<string, Resource> };
   custom?: { rolegate?: unknown; 'serverless-offline'?: Record<string, unknown> };
   setFunctionNames(options: object): void;
+  getAllFunctions(): string[];
 };
+
+/** The service's own CloudFormation resources, to add to. */
+export function resourcesOf(service: Service): Record<string, Resource> {
+  const Resources = service.resources?.Resources ?? {};
+  service.resources = { ...service.resources, Resources };
+  return Resources;
+}
 
 /** `false` leaves a function out, and a path such as `/auth` goes before its routes. */
 const placement = z

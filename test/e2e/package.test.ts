@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { devDependencies } from '../../package.json';
-import { copyOfCheckout } from '../support/checkout';
+import { copyOfCheckout, QUIET_NPM as env, tarball } from '../support/checkout';
 import { later, newFolder } from '../support/cleanup';
 
 import { ROOT } from '../support/machine';
@@ -9,12 +9,6 @@ import { startServer } from '../support/offline';
 import { mustRun } from '../support/run';
 
 const MANUAL = readFileSync(join(ROOT, 'docs/your-service.md'), 'utf8');
-const env = { npm_config_prefer_offline: 'true', npm_config_audit: 'false', npm_config_fund: 'false' };
-
-async function tarball() {
-  const cwd = await copyOfCheckout();
-  return join(cwd, (await mustRun('npm', ['pack', '--silent'], { cwd })).trim());
-}
 
 async function gitUrl() {
   const cwd = await copyOfCheckout({ bare: true });

@@ -5,7 +5,7 @@ import { text } from 'node:stream/consumers';
 import { buildSync } from 'esbuild';
 import { secretArn, serveSecrets } from '../support/aws-server';
 import { newFolder } from '../support/cleanup';
-import { CLUSTER_ARN, dataApiUrl } from '../support/data-api-server';
+import { CLUSTER_ARN } from '../support/data-api-server';
 import { demoDatabase } from '../support/database';
 import { httpApiEvent, restEvent } from '../support/events';
 import { SECRET, startInstance } from '../support/instance';
@@ -13,12 +13,10 @@ import { invoke, templateAt, templateFaults, unzipped } from '../support/lambda'
 import { ROOT } from '../support/machine';
 import { withMysql } from '../support/needs';
 import { commandOn, mustRun } from '../support/run';
-import { packaged, served, serviceWith } from '../support/service';
+import { app, DEPLOYABLE, packaged, served, serviceWith } from '../support/service';
 import { TUTORIAL_TABLE, tableOf } from '../support/tutorial';
 
-const JWT_SECRET_ARN = secretArn('key');
-const DEPLOYABLE = { DATABASE_URL: dataApiUrl('d'), JWT_SECRET_ARN };
-const app = (...events) => ({ app: { handler: 'app.handler', events } });
+const { JWT_SECRET_ARN } = DEPLOYABLE;
 
 async function onDemo(service, flags, prefix, files) {
   const { url } = await demoDatabase('sqlite');

@@ -13,3 +13,11 @@ export async function copyOfCheckout({ bare = false } = {}) {
   if (!bare) symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
   return folder;
 }
+
+/** The path of the file that `npm pack` makes. */
+export async function tarball() {
+  const cwd = await copyOfCheckout();
+  return join(cwd, (await mustRun('npm', ['pack', '--silent'], { cwd })).trim());
+}
+
+export const QUIET_NPM = { npm_config_prefer_offline: 'true', npm_config_audit: 'false', npm_config_fund: 'false' };

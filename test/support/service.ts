@@ -1,11 +1,23 @@
-import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { secretArn } from './aws-server';
 import { later, newFolder } from './cleanup';
+import { dataApiUrl } from './data-api-server';
+import { templateAt } from './lambda';
 import { ROOT } from './machine';
 import { startServer } from './offline';
 import { run } from './run';
 
-const SERVERLESS = join(ROOT, 'node_modules/serverless/bin/serverless.js');
+/** The service's own Serverless, if it has one. */
+const serverlessOf = (cwd) =>
+  [cwd, ROOT].map((folder) => join(folder, 'node_modules/serverless/bin/serverless.js')).find(existsSync);
+
+export function writeFiles(folder, files) {
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+}
 
 /** Someone else's Serverless service, with this checkout linked in as the package. */
 export function serviceWith(service, files = {}) {
@@ -17,26 +29,37 @@ export function serviceWith(service, files = {}) {
     ...service,
     provider: { name: 'aws', runtime: 'nodejs24.x', ...service.provider },
   };
-  const all = {
+  writeFiles(cwd, {
     'serverless.yml': JSON.stringify(config),
     'app.js': "exports.handler = async () => ({ statusCode: 200, body: 'ran' });",
     ...files,
-  };
+  });
   mkdirSync(join(cwd, 'node_modules'));
-  for (const [name, content] of Object.entries(all)) {
-    mkdirSync(dirname(join(cwd, name)), { recursive: true });
-    writeFileSync(join(cwd, name), content);
-  }
   symlinkSync(ROOT, join(cwd, 'node_modules/rolegate'));
   for (const name of ['serverless-offline', 'express', 'serverless-http'])
     symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name));
   return cwd;
 }
 
-export const packaged = (cwd, env) => run(process.execPath, [SERVERLESS, 'package', '--stage', 'prod'], { cwd, env });
+export const serverless = (cwd, command, env) =>
+  run(process.execPath, [serverlessOf(cwd), ...command.split(' ')], { cwd, env });
+
+export const packaged = (cwd, env) => serverless(cwd, 'package --stage prod', env);
+
+export const DEPLOYABLE = { DATABASE_URL: dataApiUrl('d'), JWT_SECRET_ARN: secretArn('key') };
+
+/** Packages a service, which has to succeed. Gives what was printed, and the template. */
+export async function templateOf(cwd, env = DEPLOYABLE) {
+  const { status, stdout, stderr } = await packaged(cwd, env);
+  if (status !== 0) throw new Error(stdout + stderr);
+  const path = join(cwd, '.serverless/cloudformation-template-update-stack.json');
+  return { ...templateAt(path), path, output: stdout + stderr };
+}
+
+export const app = (...events) => ({ app: { handler: 'app.handler', events } });
 
 export async function served(cwd, env, flags = '', prefix = '') {
-  const command = `"${process.execPath}" "${SERVERLESS}" offline start --host 127.0.0.1 --httpPort $PORT --lambdaPort 0 ${flags}`;
+  const command = `"${process.execPath}" "${serverlessOf(cwd)}" offline start --host 127.0.0.1 --httpPort $PORT --lambdaPort 0 ${flags}`;
   const server = await startServer(env, { cwd, command, prefix });
   later(server.stop);
   return server;

@@ -1,0 +1,44 @@
+import { join, relative, resolve } from 'node:path';
+import { giveSettings } from './environment';
+import { localEnvironment, prepareDatabase } from './local';
+import { bundleFolder } from './own-parts';
+import type { Setup } from './setup';
+
+/** serverless-offline looks for all handlers in one place, which a bundler has moved to its own output. */
+function pointAtBundles({ service, folder, parts }: Setup, codeFolder: string): void {
+  // Otherwise that place would be the unpacked artifact, for ours too.
+  const { artifact } = service.package;
+  delete service.package.artifact;
+  for (const [name, definition] of Object.entries(service.functions)) {
+    const part = [...parts].find(([, own]) => own === name)?.[0];
+    if (part) {
+      definition.handler = `${relative(codeFolder, join(bundleFolder(folder), part)).replaceAll('\\', '/')}.handler`;
+      definition.package = {};
+    } else if (artifact) definition.package = { artifact, ...definition.package };
+  }
+}
+
+/** Gives rolegate's functions a database, a key and their settings. `serviceDir` is where the framework now has it. */
+export async function prepareOffline(setup: Setup, flags: Record<string, unknown>, serviceDir: string): Promise<void> {
+  const { service, folder, options, parts, env, warn } = setup;
+  const { prefix, stage, noPrependStageInUrl, noAuth, corsAllowOrigin, location } = {
+    ...service.custom?.['serverless-offline'],
+    ...flags,
+  };
+  if (prefix)
+    throw new Error(
+      'With a prefix, serverless-offline shows your functions other paths than it was sent. Leave it out.',
+    );
+  if (noAuth) warn('noAuth turns the authorizer off, so every route is open.');
+  const root = noPrependStageInUrl ? '/' : `/${stage || service.provider.stage}`;
+  const local = localEnvironment({ ...env, ROLEGATE_OFFLINE_ROOT: root }, folder);
+  for (const line of (await prepareDatabase(local, false)).advice) warn(line);
+  giveSettings(service, options, parts, local, '');
+  pointAtBundles(setup, resolve(serviceDir, String(location ?? '')));
+  // Otherwise serverless-offline lets every web page call it, whatever its own setting says.
+  if (corsAllowOrigin)
+    service.provider.httpApi = {
+      cors: { allowedOrigins: String(corsAllowOrigin).split(/\s*,\s*/) },
+      ...service.provider.httpApi,
+    };
+}

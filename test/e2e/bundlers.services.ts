@@ -1,0 +1,132 @@
+// The packed package beside other people's plugins. `npm run test:services` runs this, and `npm test` does not.
+
+import { cpSync, readdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { QUIET_NPM, tarball } from '../support/checkout';
+import { newFolder } from '../support/cleanup';
+import { demoDatabase } from '../support/database';
+import { SECRET } from '../support/instance';
+import { invoke, unzipped } from '../support/lambda';
+import { ROOT, waitFor } from '../support/machine';
+import { mustRun } from '../support/run';
+import { served, templateOf, writeFiles } from '../support/service';
+
+jest.setTimeout(600_000);
+
+const ANSWER = "async (event) => ({ statusCode: 200, body: 'pong for ' + getCaller(event).username })";
+const JAVASCRIPT = { 'src/ping.js': `const { getCaller } = require('rolegate');\nexports.handler = ${ANSWER};` };
+const TYPESCRIPT = {
+  'src/ping.ts': `import { getCaller } from 'rolegate';\nexport const handler = ${ANSWER};`,
+  'tsconfig.json': JSON.stringify({
+    compilerOptions: { target: 'es2022', module: 'commonjs', types: [], skipLibCheck: true, rootDir: '.' },
+  }),
+};
+const webpackWith = (entry) => ({
+  ...JAVASCRIPT,
+  'webpack.config.js': `module.exports = { entry: ${entry}, target: 'node', mode: 'none' };`,
+});
+
+let packed;
+let project;
+let installed;
+beforeAll(async () => {
+  [packed, project] = [await tarball(), newFolder()];
+  for (const name of ['package.json', 'package-lock.json', '.npmrc'])
+    cpSync(join(ROOT, '.ci/plugins', name), join(project, name));
+  await mustRun('npm', ['install', '--ignore-scripts', packed], { cwd: project, env: QUIET_NPM });
+  installed = readdirSync(project);
+});
+
+const configWith = (plugins, more) => ({
+  'serverless.yml': JSON.stringify({
+    service: 'pinger',
+    plugins,
+    provider: { name: 'aws', runtime: 'nodejs20.x' },
+    functions: { ping: { handler: 'src/ping.handler', events: [{ http: 'GET /user/ping' }] } },
+    ...more,
+  }),
+});
+
+/** An install is slow, so each service takes the place of the last one. */
+function serviceOf(files) {
+  for (const name of readdirSync(project).filter((one) => !installed.includes(one)))
+    rmSync(join(project, name), { recursive: true });
+  writeFiles(project, files);
+  return project;
+}
+
+async function expectServed(cwd) {
+  const { url } = await demoDatabase('sqlite');
+  const server = await served(cwd, { DATABASE_URL: url, JWT_SECRET: SECRET }, '--reloadHandler', '/dev');
+  const headers = { Authorization: `Bearer ${await server.tokenOf('user')}` };
+  const ping = async () => (await fetch(`${server.url}/user/ping`, { headers })).text();
+  expect([await server.status('/user/ping'), await ping(), await server.status('/console')]).toEqual([
+    401,
+    'pong for user',
+    200,
+  ]);
+  return { ...server, ping };
+}
+
+async function expectPackaged(cwd) {
+  const functions = (await templateOf(cwd)).all('Lambda::Function');
+  expect(functions).toHaveLength(5);
+  for (const { Handler, Code } of functions) {
+    const zip = join(cwd, '.serverless', basename(Code.S3Key));
+    const isOurs = Handler.startsWith('build/');
+    const event = { requestContext: { authorizer: { userId: '1', username: 'user', roles: '' } } };
+    // With no settings ours have nothing to reach, and say so, which they can only do once they are loaded.
+    const [answer] = await invoke(unzipped(zip).folder, { Handler }, [event]);
+    expect(JSON.stringify(answer)).toMatch(isOurs ? /rolegate: This is not|statusCode/ : 'pong for user');
+    expect(statSync(zip).size).toBeLessThan(1_000_000);
+  }
+}
+
+describe.each(
+  [
+    ['serverless-esbuild', '', TYPESCRIPT],
+    ['serverless-esbuild', ', each function by itself', TYPESCRIPT, { package: { individually: true } }],
+    ['serverless-webpack', '', webpackWith("require('serverless-webpack').lib.entries")],
+    ['serverless-webpack', ' with a fixed entry', webpackWith("{ 'src/ping': './src/ping.js' }")],
+    ['serverless-plugin-typescript', '', TYPESCRIPT],
+  ].flatMap(([bundler, note, files, more]) => [
+    [`${bundler}${note}, listed first`, [bundler, 'rolegate/serverless'], files, more],
+    [`${bundler}${note}, listed second`, ['rolegate/serverless', bundler], files, more],
+  ]),
+)('beside %s', (_, plugins, files, more) => {
+  const service = () => serviceOf({ ...files, ...configWith([...plugins, 'serverless-offline'], more) });
+
+  test("offline gives 401 and then the service's own answer, also after an edit", async () => {
+    const server = await expectServed(service());
+    const [name, source] = Object.entries(files)[0];
+    // Written again and again, since the bundler may not be watching yet.
+    await waitFor(
+      async () => {
+        if ((await server.ping()) === 'ping for user') return true;
+        writeFiles(project, { [name]: source.replace('pong', 'ping') });
+        await new Promise((resolve) => setTimeout(resolve, 3000));
+      },
+      server.output,
+      90_000,
+    );
+    expect(await server.status('/user/ping')).toBe(401);
+  });
+
+  test('each packaged handler is in its zip, and loads', () => expectPackaged(service()));
+});
+
+test('with no bundler, a zip holds little of rolegate', () =>
+  expectPackaged(serviceOf({ ...JAVASCRIPT, ...configWith(['rolegate/serverless']) })));
+
+test('after pnpm add ../rolegate-….tgz, the service runs and packages', async () => {
+  const parent = newFolder();
+  const cwd = join(parent, 'pinger');
+  cpSync(packed, join(parent, basename(packed)));
+  // Node finds serverless-offline one folder up, so pnpm has only rolegate to install.
+  symlinkSync(join(project, 'node_modules'), join(parent, 'node_modules'));
+  const plugins = ['rolegate/serverless', 'serverless-offline'];
+  writeFiles(cwd, { ...JAVASCRIPT, ...configWith(plugins), 'package.json': '{}' });
+  await mustRun(join(project, 'node_modules/.bin/pnpm'), ['add', `../${basename(packed)}`], { cwd });
+  await (await expectServed(cwd)).stop();
+  await expectPackaged(cwd);
+});
