@@ -1,7 +1,10 @@
 import { Refusal } from './refusal';
 
+/** What a lenient decoder gives for a byte that it cannot read. */
+export const UNREADABLE = '\uFFFD';
+
 /** Decodes by byte-order mark, or by where UTF-16 puts its zeros. Any other code page would be a guess, and is refused. */
-export function decodeText(bytes: Buffer, name: string): string {
+export function decodeText(bytes: Buffer, name: string, { lenient = false } = {}): string {
   const [first, second, third, fourth] = bytes;
   if ((first === 0 && second === 0) || (third === 0 && fourth === 0)) {
     throw new Refusal('invalid-input', `${name} is in UTF-32, or is not text. Save it as UTF-8.`);
@@ -10,9 +13,9 @@ export function decodeText(bytes: Buffer, name: string): string {
   if ((first === 0xff && second === 0xfe) || second === 0) encoding = 'utf-16le';
   if ((first === 0xfe && second === 0xff) || first === 0) encoding = 'utf-16be';
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, '\n');
+    return new TextDecoder(encoding, { fatal: !lenient }).decode(bytes).replace(/\r\n?/g, '\n');
   } catch {
-    const line = (new TextDecoder(encoding).decode(bytes).split('\uFFFD')[0] ?? '').split('\n').length;
+    const line = (new TextDecoder(encoding).decode(bytes).split(UNREADABLE)[0] ?? '').split('\n').length;
     throw new Refusal(
       'invalid-input',
       `${name}, line ${line}: this is not ${encoding.toUpperCase()} text. Save the file as UTF-8.`,

@@ -4,13 +4,21 @@ import { ID_TEXT, type Id, toId } from '../base/id';
 import type { Context } from '../manage/context';
 import { describeDatabase } from '../settings/database-url';
 import { environment } from '../settings/environment';
-import { LOCAL_DATABASE_URL, readSettings } from '../settings/settings';
+import { type Environment, LOCAL_DATABASE_URL, readSettings } from '../settings/settings';
 import { openDatabase } from '../store/open';
 import type { PageRequest } from '../store/paging';
 import { printable } from './terminal';
 
 /** A migration may have to index a large table. */
 const DEFAULTS = { DATABASE_URL: LOCAL_DATABASE_URL, DATABASE_TIMEOUT_MS: '120000' };
+
+let read: Environment | undefined;
+
+/** Read once, so that a note on `.env` is printed once. */
+export function commandEnvironment(): Environment {
+  read ??= environment(DEFAULTS, (line) => process.stderr.write(printable([`rolegate: ${line}`])));
+  return read;
+}
 
 export interface Result {
   /** What `--json` prints. */
@@ -41,7 +49,7 @@ export function printing<Args extends unknown[]>(command: Command, run: (...args
 }
 
 export async function withDatabase(run: (context: Context) => Promise<Result>, create = false): Promise<Result> {
-  const settings = readSettings(environment(DEFAULTS));
+  const settings = readSettings(commandEnvironment());
   const db = await openDatabase(settings, { create });
   try {
     const result = await run({ db, settings, now: Date.now, actor: systemUser(), via: 'cli' });

@@ -7,9 +7,8 @@ import { lint } from '../manage/lint';
 import { readDraft } from '../manage/rules-file';
 import { compileDraft } from '../rules/draft';
 import type { Policy } from '../rules/policy';
-import { environment } from '../settings/environment';
 import { readOverrides } from '../settings/settings';
-import { names, printing, type Result, rowId, wholeNumber, withDatabase } from './command';
+import { commandEnvironment, names, printing, type Result, rowId, wholeNumber, withDatabase } from './command';
 import { formatExplanation, formatFindings, formatReach } from './format';
 import { lintRoutes, type RouteOptions, withRouteOptions } from './lint-routes';
 
@@ -17,7 +16,7 @@ export interface FileOption {
   file?: string;
 }
 
-const policyIn = (file: string): Policy => compileDraft(readDraft(file), readOverrides(environment()));
+const policyIn = (file: string): Policy => compileDraft(readDraft(file), readOverrides(commandEnvironment()));
 
 export const withFile = (command: Command): Command =>
   command.option('--file <rules>', 'use a rules file, and no database');

@@ -4,7 +4,7 @@ import type { RouteToCover } from '../analysis/lint';
 import { type RoutesFile, readRoutesFile, toCover } from '../gateway/declared/routes-file';
 import { findingOn } from '../gateway/declared/ways-in';
 import type { Policy } from '../rules/policy';
-import { environment } from '../settings/environment';
+import { commandEnvironment } from './command';
 
 export interface RouteOptions {
   routes?: string;
@@ -19,7 +19,7 @@ export const withRouteOptions = (command: Command): Command =>
 export function declaredRoutes({ routes, basePath }: RouteOptions): RoutesFile {
   return routes === undefined
     ? { ways: [], notes: [] }
-    : readRoutesFile(routes, { basePath, withCors: !!environment().CORS_ORIGINS });
+    : readRoutesFile(routes, { basePath, withCors: !!commandEnvironment().CORS_ORIGINS });
 }
 
 /** What can be said of the routes without the rules, and those that the rules have to cover. */

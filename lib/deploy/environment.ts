@@ -1,32 +1,18 @@
-import { join } from 'node:path';
 import type { Part } from '../gateway/declared/own-functions';
-import { layered, readEnvFile } from '../settings/environment';
-import { type Environment, SETTING_NAMES } from '../settings/settings';
+import { type Environment, SETTING_NAMES, type Settings } from '../settings/settings';
 import { type Parts, prefixOf, SERVING } from './own-parts';
 import type { Options, Service } from './service';
+import { describeSettings } from './settings';
+import type { Setup } from './setup';
 
 export const usesDatabase = (part: Part): boolean => part !== 'console' && part !== 'preflight';
 
-/** In `provider.environment` these may be the service's own, and every function there would get them. */
-const PRIVATE = /^(DATABASE|JWT)_/;
-
-function asText(values: Record<string, unknown> = {}): Environment {
-  const ours = Object.entries(values).filter(([name]) => SETTING_NAMES.some((known) => known === name));
-  const unread = ours.find(([, value]) => typeof value === 'object' && value !== null);
-  if (unread) throw new Error(`${unread[0]} has to be plain text, so that it can be checked.`);
-  return Object.fromEntries(ours.map(([name, value]) => [name, String(value ?? '')]));
-}
-
-/** A setting counts wherever it is given, so that none works locally and is lost on the way to AWS. */
-export function settingsOf(service: Service, folder: string, options: Options, parts: Parts): Environment {
-  const shared = Object.entries(service.provider.environment ?? {}).filter(([name]) => !PRIVATE.test(name));
-  return layered(
-    asText(options.environment),
-    ...[...parts.values()].map((name) => asText(service.functions[name]?.environment)),
-    process.env,
-    readEnvFile(join(folder, '.env')),
-    asText(Object.fromEntries(shared)),
-  );
+/** Checks the settings, and says where each came from. */
+export function reportSettings(setup: Setup, check: (env: Environment) => Settings): Settings {
+  for (const line of setup.warnings) setup.warn(line);
+  const settings = check(setup.env);
+  for (const line of describeSettings(setup)) setup.tell(line);
+  return settings;
 }
 
 /** Gives each part the settings that it needs. `absent` is the value that hides one of the service's own variables from it. */
@@ -37,16 +23,19 @@ export function giveSettings(
   env: Environment,
   absent: '' | undefined,
 ): void {
-  const hidden = Object.keys(service.provider.environment ?? {}).filter(
-    (name) => absent === undefined || SETTING_NAMES.some((known) => known === name),
-  );
+  const { environment: shared = {} } = service.provider;
+  // serverless-offline can pass its own environment on too.
+  const hidden =
+    absent === undefined
+      ? Object.keys(shared)
+      : SETTING_NAMES.filter((name) => name !== 'PORT' && (name in shared || name in process.env));
   const prefixes = SERVING.map((part) => [`ROLEGATE_${part.toUpperCase()}_PREFIX`, prefixOf(options, part)]).filter(
     ([, prefix]) => prefix,
   );
   for (const [part, name] of parts) {
     const definition = service.functions[name] as Service['functions'][string];
     const needed = SETTING_NAMES.filter(
-      (setting) => env[setting] && (usesDatabase(part) ? setting !== 'PORT' : setting === 'CORS_ORIGINS'),
+      (setting) => env[setting] && (usesDatabase(part) || setting === 'CORS_ORIGINS'),
     );
     definition.environment = {
       ...Object.fromEntries(hidden.map((variable) => [variable, absent])),

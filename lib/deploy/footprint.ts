@@ -2,7 +2,8 @@
 
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { readEnvFile } from '../settings/environment';
+import type { Entry } from '../settings/env-file';
+import { whyForeign } from '../settings/environment';
 import { dependenciesOf, rolegateFolder } from './installed';
 import type { Setup } from './setup';
 
@@ -38,16 +39,18 @@ function importsSubpath(folder: string): boolean {
   });
 }
 
+const isSecret = ({ name, value }: Entry): boolean =>
+  /^(DATABASE_URL|JWT_SECRET|AWS_SECRET)/.test(name) && !whyForeign(name, value);
+
 /** Keeps what rolegate alone needs out of the artifacts of the service's own functions. */
-export function trimArtifacts({ service, folder, warn }: Setup): void {
-  const holdsSecrets = Object.keys(readEnvFile(join(folder, '.env'))).some((name) =>
-    /^(DATABASE_URL|JWT_SECRET|AWS_SECRET)/.test(name),
-  );
-  if (holdsSecrets) warn(".env is left out of your functions' artifacts, since it holds rolegate's database or key.");
+export function trimArtifacts({ service, folder, envFiles, warn }: Setup): void {
+  const withSecrets = envFiles.filter(({ entries }) => entries.some(isSecret)).map(({ name }) => name);
+  for (const name of withSecrets)
+    warn(`${name} is left out of your functions' artifacts, since it holds rolegate's database or key.`);
   const theirs = dependenciesOf(folder, 'rolegate');
   const onlyOurs = [...dependenciesOf(rolegateFolder(folder))].filter((name) => !theirs.has(name));
   const excluded = [
-    ...(holdsSecrets ? ['.env'] : []),
+    ...withSecrets,
     ...NEVER_NEEDED,
     ...(theirs.has('rolegate') || importsSubpath(folder) ? [] : SUBPATHS),
     ...onlyOurs.map((name) => `**/node_modules/${name}/**`),

@@ -8,7 +8,7 @@ export interface Serverless {
   service: Service;
   /** A bundler may move this while it works. */
   serviceDir: string;
-  configurationInput: { useDotenv?: unknown };
+  configurationInput: { useDotenv?: unknown; plugins?: unknown };
   classes: { Error: new (message: string) => Error };
   pluginManager: { hooks: Record<string, { pluginName: string; hook: Hook }[]> };
 }

@@ -1,5 +1,6 @@
 import { join, relative, resolve } from 'node:path';
-import { giveSettings } from './environment';
+import { readSettings } from '../settings/settings';
+import { giveSettings, reportSettings } from './environment';
 import { localEnvironment, prepareDatabase } from './local';
 import { bundleFolder } from './own-parts';
 import type { Setup } from './setup';
@@ -32,6 +33,7 @@ export async function prepareOffline(setup: Setup, flags: Record<string, unknown
   if (noAuth) warn('noAuth turns the authorizer off, so every route is open.');
   const root = noPrependStageInUrl ? '/' : `/${stage || service.provider.stage}`;
   const local = localEnvironment({ ...env, ROLEGATE_OFFLINE_ROOT: root }, folder);
+  reportSettings(setup, () => readSettings(local));
   for (const line of (await prepareDatabase(local, false)).advice) warn(line);
   giveSettings(service, options, parts, local, '');
   pointAtBundles(setup, resolve(serviceDir, String(location ?? '')));

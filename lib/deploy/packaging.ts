@@ -5,7 +5,7 @@ import type { Part } from '../gateway/declared/own-functions';
 import { fieldsOf } from '../gateway/event-fields';
 import type { Settings } from '../settings/settings';
 import { deployableSettings, networkOf } from './deployable';
-import { giveSettings, usesDatabase } from './environment';
+import { giveSettings, reportSettings, usesDatabase } from './environment';
 import { bundleFolder, capitalized } from './own-parts';
 import { databaseRights, roleFor } from './roles';
 import { type LambdaFunction, resourcesOf } from './service';
@@ -40,8 +40,9 @@ export interface Packaging {
 }
 
 /** Checks the settings, and gives each part its own, with a role and an artifact. */
-export function preparePackaging({ service, folder, options, parts, env, warn }: Setup): Packaging {
-  const settings = deployableSettings(env);
+export function preparePackaging(setup: Setup): Packaging {
+  const { service, folder, options, parts, env, warn } = setup;
+  const settings = reportSettings(setup, deployableSettings);
   const { provider } = service;
   const isMysql = settings.database.driver === 'mysql';
   const network = networkOf(options, env) ?? (isMysql ? provider.vpc : undefined);

@@ -1,6 +1,6 @@
 import { readSetting } from '../settings/settings';
 import { hideFromBundlers, showAgain, showOnlyToOffline } from './bundlers';
-import { settingsOf } from './environment';
+import { envFilesOf } from './env-files';
 import { trimArtifacts } from './footprint';
 import { lifecycle, reporting, type Serverless } from './framework';
 import { addGatewayResponses } from './gateway-responses';
@@ -8,18 +8,23 @@ import { prepareOffline } from './offline';
 import { addOwnParts, shortenNames } from './own-parts';
 import { type Packaging, preparePackaging } from './packaging';
 import { answerPreflights, protectRoutes } from './protect';
-import { readOptions, type Service } from './service';
+import { readOptions } from './service';
+import { findSettings } from './settings';
 import type { Setup } from './setup';
 
 type Flags = Record<string, unknown>;
 type Log = Record<'warning' | 'notice', (message: string) => void>;
 
 /** Adds rolegate's functions to the service, and puts its routes behind the authorizer. */
-function setUp(service: Service, folder: string, flags: Flags, log: Log): Setup {
+function setUp({ service, configurationInput }: Serverless, folder: string, flags: Flags, log: Log): Setup {
   const options = readOptions(service);
   const parts = addOwnParts(service, folder, options);
-  const env = settingsOf(service, folder, options, parts);
-  const allowedOrigins = readSetting('CORS_ORIGINS', env);
+  const envFiles = envFilesOf(folder, String(flags.stage ?? service.provider.stage), {
+    useDotenv: !!configurationInput.useDotenv,
+    hasDotenvPlugin: JSON.stringify(configurationInput.plugins).includes('dotenv-plugin'),
+  });
+  const found = findSettings(service, options, parts, envFiles);
+  const allowedOrigins = readSetting('CORS_ORIGINS', found.env);
   if (allowedOrigins) {
     answerPreflights(service, folder, parts);
     // Without this, a page could not read the 401 and 403 of an HTTP API.
@@ -29,7 +34,16 @@ function setUp(service: Service, folder: string, flags: Flags, log: Log): Setup 
   service.setFunctionNames(flags);
   shortenNames(service, parts);
   protectRoutes(service, folder, options, parts);
-  return { service, folder, options, parts, env, warn: (message) => log.warning(`rolegate: ${message}`) };
+  return {
+    ...found,
+    service,
+    folder,
+    options,
+    parts,
+    envFiles,
+    tell: (message) => log.notice(`rolegate: ${message}`),
+    warn: (message) => log.warning(`rolegate: ${message}`),
+  };
 }
 
 /** Once more, for the routes that other plugins have added since. */
@@ -90,9 +104,9 @@ export default class RolegatePlugin {
   readonly hooks: Record<string, () => Promise<void>>;
 
   constructor(serverless: Serverless, flags: Flags, { log }: { log: Log }) {
-    const { service, serviceDir } = serverless;
+    const { serviceDir } = serverless;
     const initialize = (): void => {
-      const setup = setUp(service, serviceDir, flags, log);
+      const setup = setUp(serverless, serviceDir, flags, log);
       joinOffline(serverless, setup, flags);
       joinPackaging(serverless, setup);
       joinDeployFunction(serverless, setup, flags.function ?? flags.f);

@@ -93,6 +93,7 @@ const PARSERS = {
 
 type Name = keyof typeof PARSERS;
 export const SETTING_NAMES = Object.keys(PARSERS) as Name[];
+export const isSetting = (name: string): name is Name => Object.hasOwn(PARSERS, name);
 
 /** An empty value counts as unset, because that is how deployment tools pass on a missing one. */
 export function readSetting<N extends Name>(

@@ -9,7 +9,7 @@ import { SECRET } from '../support/instance';
 import { invoke, unzipped } from '../support/lambda';
 import { ROOT, waitFor } from '../support/machine';
 import { mustRun } from '../support/run';
-import { served, templateOf, writeFiles } from '../support/service';
+import { DEPLOYABLE, served, templateOf, writeFiles } from '../support/service';
 
 jest.setTimeout(600_000);
 
@@ -129,4 +129,21 @@ test('after pnpm add ../rolegate-….tgz, the service runs and packages', async 
   await mustRun(join(project, 'node_modules/.bin/pnpm'), ['add', `../${basename(packed)}`], { cwd });
   await (await expectServed(cwd)).stop();
   await expectPackaged(cwd);
+});
+
+test("serverless-dotenv-plugin's choice of files stands", async () => {
+  const more = { custom: { dotenv: { path: '.env.prod' } } };
+  const { Resources, output } = await templateOf(
+    serviceOf({
+      ...JAVASCRIPT,
+      ...configWith(['rolegate/serverless', 'serverless-dotenv-plugin'], more),
+      '.env': 'OIDC_ISSUER=https://test-idp.example\nOIDC_AUDIENCE=test',
+      '.env.prod': 'TOKEN_TTL_SECONDS=60',
+    }),
+  );
+  expect(Resources.RolegateAuthorizerLambdaFunction.Properties.Environment.Variables).toEqual({
+    ...DEPLOYABLE,
+    TOKEN_TTL_SECONDS: '60',
+  });
+  expect(output).toMatch(/leaves out OIDC_ISSUER, OIDC_AUDIENCE.*TOKEN_TTL_SECONDS=60, from \.env\.prod/s);
 });

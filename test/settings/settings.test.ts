@@ -1,6 +1,6 @@
 import { startServices } from '../../functions/services';
 import { parseDatabaseUrl } from '../../lib/settings/database-url';
-import { parseEnvFile } from '../../lib/settings/environment';
+import { parseEnvFile, valuesOf } from '../../lib/settings/env-file';
 import { readSettings } from '../../lib/settings/settings';
 import { secretArn, serveSecrets } from '../support/aws-server';
 import { later } from '../support/cleanup';
@@ -58,12 +58,14 @@ test('an issuer needs an audience, and the other way round', () => {
   expect(() => readSettings({ DATABASE_URL: 'sqlite:x', OIDC_AUDIENCE: 'api' })).toThrow('OIDC_ISSUER is not set');
 });
 
+const portIn = (text) => valuesOf(parseEnvFile(text, '.env').filter(({ name }) => name === 'PORT'));
+
 test.each([
   ['PORT=1', '1'],
   ['  export PORT = "1" # one', '1'],
   ["PORT='$1 # 2'", '$1 # 2'],
   ['# PORT=2\nno entry\nTHEIRS=$x#"\nPORT=1', '1'],
-])('in a .env file, %j gives %j', (text, PORT) => expect(parseEnvFile(text, '.env')).toEqual({ PORT }));
+])('in a .env file, %j gives %j', (text, PORT) => expect(portIn(text)).toEqual({ PORT }));
 
 test.each([
   'PORT: 1',
@@ -76,8 +78,9 @@ test.each([
   'PORT=$' + '{X}',
   'PORT=1\nPORT=2',
   'PORT 1',
+  'PORT=1\uFFFD',
 ])('in a .env file, %j is refused by its line', (text) =>
-  expect(() => parseEnvFile(text, '.env')).toThrow(/^\.env, line \d: .*PORT/),
+  expect(() => portIn(text)).toThrow(/^\.env, line \d: .*PORT/),
 );
 
 test('there is no default signing key', () =>
