@@ -1,9 +1,9 @@
 import type { Part } from '../gateway/declared/own-functions';
 import { type Environment, SETTING_NAMES, type Settings } from '../settings/settings';
-import { type Parts, prefixOf, SERVING } from './own-parts';
-import type { Options, Service } from './service';
+import { prefixOf, SERVING } from './own-parts';
+import type { Service } from './service';
 import { describeSettings } from './settings';
-import type { Setup } from './setup';
+import type { Setup, Wiring } from './setup';
 
 export const usesDatabase = (part: Part): boolean => part !== 'console' && part !== 'preflight';
 
@@ -17,18 +17,15 @@ export function reportSettings(setup: Setup, check: (env: Environment) => Settin
 
 /** Gives each part the settings that it needs. `absent` is the value that hides one of the service's own variables from it. */
 export function giveSettings(
-  service: Service,
-  options: Options,
-  parts: Parts,
+  { service, options, parts, built }: Wiring,
   env: Environment,
   absent: '' | undefined,
 ): void {
-  const { environment: shared = {} } = service.provider;
+  const shared = Object.keys(service.provider.environment ?? {});
   // serverless-offline can pass its own environment on too.
-  const hidden =
-    absent === undefined
-      ? Object.keys(shared)
-      : SETTING_NAMES.filter((name) => name !== 'PORT' && (name in shared || name in process.env));
+  const rivals = SETTING_NAMES.filter(
+    (name) => name !== 'PORT' && (shared.includes(name) || (absent === '' && name in process.env)),
+  );
   const prefixes = SERVING.map((part) => [`ROLEGATE_${part.toUpperCase()}_PREFIX`, prefixOf(options, part)]).filter(
     ([, prefix]) => prefix,
   );
@@ -37,6 +34,7 @@ export function giveSettings(
     const needed = SETTING_NAMES.filter(
       (setting) => env[setting] && (usesDatabase(part) || setting === 'CORS_ORIGINS'),
     );
+    const hidden = absent === undefined && built.has(part) ? shared : rivals;
     definition.environment = {
       ...Object.fromEntries(hidden.map((variable) => [variable, absent])),
       ...definition.environment,

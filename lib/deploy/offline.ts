@@ -6,12 +6,12 @@ import { bundleFolder } from './own-parts';
 import type { Setup } from './setup';
 
 /** serverless-offline looks for all handlers in one place, which a bundler has moved to its own output. */
-function pointAtBundles({ service, folder, parts }: Setup, codeFolder: string): void {
+function pointAtBundles({ service, folder, built }: Setup, codeFolder: string): void {
   // Otherwise that place would be the unpacked artifact, for ours too.
   const { artifact } = service.package;
   delete service.package.artifact;
   for (const [name, definition] of Object.entries(service.functions)) {
-    const part = [...parts].find(([, own]) => own === name)?.[0];
+    const part = [...built].find(([, own]) => own === name)?.[0];
     if (part) {
       definition.handler = `${relative(codeFolder, join(bundleFolder(folder), part)).replaceAll('\\', '/')}.handler`;
       definition.package = {};
@@ -21,7 +21,7 @@ function pointAtBundles({ service, folder, parts }: Setup, codeFolder: string): 
 
 /** Gives rolegate's functions a database, a key and their settings. `serviceDir` is where the framework now has it. */
 export async function prepareOffline(setup: Setup, flags: Record<string, unknown>, serviceDir: string): Promise<void> {
-  const { service, folder, options, parts, env, warn } = setup;
+  const { service, folder, env, warn } = setup;
   const { prefix, stage, noPrependStageInUrl, noAuth, corsAllowOrigin, location } = {
     ...service.custom?.['serverless-offline'],
     ...flags,
@@ -35,7 +35,7 @@ export async function prepareOffline(setup: Setup, flags: Record<string, unknown
   const local = localEnvironment({ ...env, ROLEGATE_OFFLINE_ROOT: root }, folder);
   reportSettings(setup, () => readSettings(local));
   for (const line of (await prepareDatabase(local, false)).advice) warn(line);
-  giveSettings(service, options, parts, local, '');
+  giveSettings(setup, local, '');
   pointAtBundles(setup, resolve(serviceDir, String(location ?? '')));
   // Otherwise serverless-offline lets every web page call it, whatever its own setting says.
   if (corsAllowOrigin)

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { join, relative } from 'node:path';
-import { type Part, whatRuns } from '../gateway/declared/own-functions';
+import { type Part, type Use, usesOf, whatRuns } from '../gateway/declared/own-functions';
 import type { Declared } from '../gateway/declared/serverless';
 import { rolegateFolder } from './installed';
 import { type LambdaFunction, type Options, type Service, waysInto } from './service';
@@ -42,15 +42,34 @@ export function shortenNames({ functions }: Service, parts: Parts): void {
   }
 }
 
-/** Adds a part's function, or takes over the one that the service declares, whose own choices stand. */
-export function addPart(service: Service, folder: string, parts: Parts, part: Part): LambdaFunction {
-  const declared = Object.keys(service.functions).find(
-    (name) => whatRuns(service.functions[name]?.handler, folder) === part,
+export const usualName = (part: Part): string => `rolegate${capitalized(part)}`;
+
+/** The service's functions that use a part in that way. */
+export const usersOf = ({ functions }: Service, folder: string, part: Part, how: Use['how']): string[] =>
+  Object.keys(functions).filter((name) =>
+    usesOf(functions[name]?.handler, folder)?.some((use) => use.part === part && use.how === how),
   );
-  const name = declared ?? `rolegate${capitalized(part)}`;
+
+/** Those of the parts that run as they were built. The others are wrapped in the service's own code. */
+export const unwrapped = ({ functions }: Service, folder: string, parts: Parts): Parts =>
+  new Map([...parts].filter(([part, name]) => whatRuns(functions[name]?.handler, folder) === part));
+
+/** Adds a part's function, or fills in the one that the service declares, whose own choices stand. */
+export function addPart(service: Service, folder: string, parts: Parts, part: Part): LambdaFunction {
+  const { routes, ...size } = DEFAULTS[part];
+  const [declared] = usersOf(service, folder, part, 'unchanged');
+  const [wrapper] = [
+    ...usersOf(service, folder, part, 'changed'),
+    ...usersOf(service, folder, part, 'imported').filter((name) => name === usualName(part)),
+  ];
+  const name = declared ?? wrapper ?? usualName(part);
+  parts.set(part, name);
+  if (name === wrapper) {
+    service.functions[name] = { ...size, events: [], ...service.functions[name] };
+    return service.functions[name];
+  }
   if (!declared && name in service.functions)
     throw new Error(`The function name ${name} is needed for rolegate's ${part}. Rename yours.`);
-  const { routes, ...size } = DEFAULTS[part];
   const handler = `${relative(folder, join(bundleFolder(folder), part)).replaceAll('\\', '/')}.handler`;
   // The bundles need none of the service's layers.
   const definition = {
@@ -62,7 +81,6 @@ export function addPart(service: Service, folder: string, parts: Parts, part: Pa
     handler,
   };
   service.functions[name] = definition;
-  parts.set(part, name);
   return definition;
 }
 
@@ -91,7 +109,7 @@ export function addOwnParts(service: Service, folder: string, options: Options):
       const rival = ways.find((way) => clashes(way, key === 'http' ? 'rest' : 'http', method, path));
       if (rival) {
         throw new Error(
-          `${rival.subject} of the function ${rival.owner} clashes with rolegate's ${method} ${path}. Move rolegate's with "custom.rolegate.${part}: /rolegate", or leave it out with "${part}: false".`,
+          `${rival.subject} of the function ${rival.owner} clashes with rolegate's ${method} ${path}. Move rolegate's with "custom.rolegate.${part}: /rolegate", or leave it out with "${part}: false". If yours wraps rolegate's, name it ${usualName(part)}.`,
         );
       }
       events.push({ [key]: { method, path } });

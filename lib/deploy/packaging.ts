@@ -41,29 +41,36 @@ export interface Packaging {
 
 /** Checks the settings, and gives each part its own, with a role and an artifact. */
 export function preparePackaging(setup: Setup): Packaging {
-  const { service, folder, options, parts, env, warn } = setup;
+  const { service, folder, options, parts, built, env, warn } = setup;
   const settings = reportSettings(setup, deployableSettings);
   const { provider } = service;
   const isMysql = settings.database.driver === 'mysql';
   const network = networkOf(options, env) ?? (isMysql ? provider.vpc : undefined);
   if (isMysql && !network) warn('VPC_SUBNET_IDS is not set, so the database has to be public.');
-  giveSettings(service, options, parts, env, undefined);
+  giveSettings(setup, env, undefined);
 
   const own = [...parts].map(([part, name]) => {
     const definition = service.functions[name] as LambdaFunction;
     const roleId = definition.role === undefined ? `Rolegate${capitalized(part)}Role` : undefined;
-    return { part, name, definition, roleId, vpc: definition.vpc ?? (usesDatabase(part) ? network : undefined) };
+    return {
+      part,
+      name,
+      definition,
+      roleId,
+      vpc: definition.vpc ?? (usesDatabase(part) ? network : undefined) ?? (built.has(part) ? undefined : provider.vpc),
+    };
   });
   for (const { part, name, definition, roleId } of own) {
+    definition.role ??= roleId;
+    if (!built.has(part)) continue;
     definition.handler = `build/${part === 'authorizer' ? 'authorizer-preloaded' : part}.handler`;
     definition.package = { individually: true, artifact: `.serverless/${name}.zip` };
-    definition.role ??= roleId;
   }
 
   return {
     writeArtifacts() {
       mkdirSync(join(folder, '.serverless'), { recursive: true });
-      for (const { part, name } of own)
+      for (const [part, name] of built)
         writeFileSync(join(folder, '.serverless', `${name}.zip`), zipOf(part, folder, settings));
     },
     joinNetwork() {

@@ -1,13 +1,14 @@
 import { readSetting } from '../settings/settings';
 import { hideFromBundlers, showAgain, showOnlyToOffline } from './bundlers';
+import { cautions } from './cautions';
 import { envFilesOf } from './env-files';
 import { trimArtifacts } from './footprint';
 import { lifecycle, reporting, type Serverless } from './framework';
 import { addGatewayResponses } from './gateway-responses';
 import { prepareOffline } from './offline';
-import { addOwnParts, shortenNames } from './own-parts';
+import { addOwnParts, type Parts, shortenNames, unwrapped } from './own-parts';
 import { type Packaging, preparePackaging } from './packaging';
-import { answerPreflights, protectRoutes } from './protect';
+import { answerPreflights, nameAuthorizer, protectRoutes } from './protect';
 import { readOptions } from './service';
 import { findSettings } from './settings';
 import type { Setup } from './setup';
@@ -26,20 +27,19 @@ function setUp({ service, configurationInput }: Serverless, folder: string, flag
   const found = findSettings(service, options, parts, envFiles);
   const allowedOrigins = readSetting('CORS_ORIGINS', found.env);
   if (allowedOrigins) {
-    answerPreflights(service, folder, parts);
+    answerPreflights({ service, folder, options, parts });
     // Without this, a page could not read the 401 and 403 of an HTTP API.
     if (!service.provider.httpApi?.id)
       service.provider.httpApi = { cors: { allowedOrigins }, ...service.provider.httpApi };
   }
   service.setFunctionNames(flags);
   shortenNames(service, parts);
-  protectRoutes(service, folder, options, parts);
+  const wiring = { service, folder, options, parts, built: unwrapped(service, folder, parts) };
+  protectRoutes(wiring);
   return {
     ...found,
-    service,
-    folder,
-    options,
-    parts,
+    ...wiring,
+    warnings: [...found.warnings, ...cautions(wiring)],
     envFiles,
     tell: (message) => log.notice(`rolegate: ${message}`),
     warn: (message) => log.warning(`rolegate: ${message}`),
@@ -47,56 +47,61 @@ function setUp({ service, configurationInput }: Serverless, folder: string, flag
 }
 
 /** Once more, for the routes that other plugins have added since. */
-function protect({ service, folder, options, parts, warn }: Setup): void {
-  for (const line of protectRoutes(service, folder, options, parts)) warn(`left open: ${line}`);
+function protect(setup: Setup): void {
+  for (const line of protectRoutes(setup)) setup.warn(`left open: ${line}`);
 }
 
 function joinOffline(serverless: Serverless, setup: Setup, flags: Flags): void {
   const { first, last } = lifecycle(serverless);
-  const { service, parts } = setup;
+  const { service, built } = setup;
   for (const event of ['before:offline:start', 'before:offline:start:init']) {
-    first(event, () => hideFromBundlers(service, parts));
+    first(event, () => hideFromBundlers(service, built));
     last(event, async () => {
-      showAgain(service, parts);
+      showAgain(service, built);
       protect(setup);
       await prepareOffline(setup, flags, serverless.serviceDir);
-      showOnlyToOffline(service, parts);
+      showOnlyToOffline(service, built);
     });
   }
 }
 
 function joinPackaging(serverless: Serverless, setup: Setup): void {
   const { first, last } = lifecycle(serverless);
-  const { service, parts } = setup;
+  const { service, built } = setup;
   let packaging: Packaging;
   first('before:package:cleanup', () => {
     packaging = preparePackaging(setup);
     trimArtifacts(setup);
   });
-  first('before:package:createDeploymentArtifacts', () => hideFromBundlers(service, parts));
+  first('before:package:createDeploymentArtifacts', () => hideFromBundlers(service, built));
   last('after:package:createDeploymentArtifacts', () => {
-    showAgain(service, parts);
+    showAgain(service, built);
     packaging.writeArtifacts();
   });
   first('before:package:compileFunctions', () => packaging.joinNetwork());
   last('after:package:compileFunctions', () => protect(setup));
-  last('after:package:compileEvents', () => addGatewayResponses(setup));
+  last('after:package:compileEvents', () => {
+    addGatewayResponses(setup);
+    nameAuthorizer(setup);
+  });
   last('before:package:finalize', () => packaging.addRoles());
 }
 
 function joinDeployFunction(serverless: Serverless, setup: Setup, name: unknown): void {
-  const { first, alone } = lifecycle(serverless);
-  if (![...setup.parts.values()].some((own) => own === name)) {
-    first('before:deploy:function:initialize', () => trimArtifacts(setup));
-    return;
-  }
+  const { first, last, alone } = lifecycle(serverless);
+  const isAmong = (parts: Parts): boolean => [...parts.values()].some((own) => own === name);
+  if (!isAmong(setup.built)) first('before:deploy:function:initialize', () => trimArtifacts(setup));
+  if (!isAmong(setup.parts)) return;
   let packaging: Packaging;
   first('before:deploy:function:initialize', () => {
     packaging = preparePackaging(setup);
   });
-  // A bundler would build the function that was named, hidden or not.
-  alone('before:deploy:function:packageFunction', () => packaging.writeArtifacts());
-  alone('after:deploy:function:packageFunction', () => packaging.stayAsDeployed());
+  if (isAmong(setup.built)) {
+    // A bundler would build the function that was named, hidden or not.
+    alone('before:deploy:function:packageFunction', () => packaging.writeArtifacts());
+    alone('after:deploy:function:packageFunction', () => {});
+  }
+  last('after:deploy:function:packageFunction', () => packaging.stayAsDeployed());
 }
 
 /** The Serverless plugin, `rolegate/serverless`. */

@@ -1,20 +1,22 @@
 import { type Declared, excepts } from '../gateway/declared/serverless';
 import { findingOn } from '../gateway/declared/ways-in';
 import { fieldsOf } from '../gateway/event-fields';
-import { addPart, type Parts } from './own-parts';
-import { type Options, type Service, waysInto } from './service';
+import { addPart } from './own-parts';
+import { waysInto } from './service';
+import type { Wiring } from './setup';
 
 /** With a cache or an identity source, anonymous callers would never reach the authorizer. */
 const UNCACHED = { type: 'request', resultTtlInSeconds: 0 };
 
 /** Puts each route behind the authorizer. Gives a line on each way in that stays open. */
-export function protectRoutes(service: Service, folder: string, options: Options, parts: Parts): string[] {
-  const ways = waysInto(service, folder, parts);
+export function protectRoutes({ service, folder, options, parts, built }: Wiring): string[] {
+  const name = parts.get('authorizer') as string;
+  // A wrapper may serve anything, so its routes are guarded like any others.
+  const ways = waysInto(service, folder, new Map([...built, ['authorizer', name]]));
   const idle = options.except.find((entry) => !ways.some((way) => excepts(entry, way)));
   if (idle !== undefined)
     throw new Error(`custom.rolegate.except: "${idle}" names no function and no route. Write it as "GET /health".`);
 
-  const name = parts.get('authorizer') as string;
   for (const { guard, event, route } of ways) {
     if (guard !== 'rolegate' || !event || !route) continue;
     const key = route.api === 'rest' ? 'http' : 'httpApi';
@@ -41,7 +43,7 @@ export function protectRoutes(service: Service, folder: string, options: Options
 }
 
 /** A preflight carries no token. Each route that has no answer of its own to one gets an OPTIONS route with no authorizer. */
-export function answerPreflights(service: Service, folder: string, parts: Parts): void {
+export function answerPreflights({ service, folder, parts }: Omit<Wiring, 'built'>): void {
   const ways = waysInto(service, folder, parts).filter(
     (way): way is Declared & Required<Pick<Declared, 'route'>> => !!way.route && !!way.event,
   );
@@ -62,4 +64,13 @@ export function answerPreflights(service: Service, folder: string, parts: Parts)
     }
   }
   if (events.length > 0) addPart(service, folder, parts, 'preflight').events?.push(...events);
+}
+
+/** Authorizers' names are unique on a REST API, which other services may share. The logical id stays as it is. */
+export function nameAuthorizer({ service, parts }: Wiring): void {
+  if (!service.provider.apiGateway?.restApiId) return;
+  const name = parts.get('authorizer') as string;
+  for (const { Type, Properties } of Object.values(service.provider.compiledCloudFormationTemplate?.Resources ?? {}))
+    if (Type === 'AWS::ApiGateway::Authorizer' && Properties?.Name === name)
+      Properties.Name = service.functions[name]?.name;
 }

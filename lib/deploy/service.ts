@@ -27,7 +27,7 @@ export type Service = {
     vpc?: object;
     iam?: { role?: unknown };
     rolePermissionsBoundary?: unknown;
-    apiGateway?: { restApiId?: unknown };
+    apiGateway?: { restApiId?: unknown; apiKeySourceType?: unknown };
     httpApi?: { id?: unknown; cors?: unknown; authorizers?: Record<string, object> };
     compiledCloudFormationTemplate?: { Resources: Record<string, Resource> };
     /** What `deploy function` has found on AWS. */

@@ -3,12 +3,17 @@ import type { Parts } from './own-parts';
 import type { Options, Service } from './service';
 import type { Found } from './settings';
 
+/** What is known of a service once rolegate's functions are in it. */
+export type Wiring = Pick<Setup, 'service' | 'folder' | 'options' | 'parts' | 'built'>;
+
 /** What the plugin has found out about a service and added to it, before any command runs. */
 export interface Setup extends Found {
   service: Service;
   folder: string;
   options: Options;
   parts: Parts;
+  /** The parts that the service has not wrapped in code of its own. */
+  built: Parts;
   envFiles: readonly EnvFile[];
   tell(message: string): void;
   warn(message: string): void;

@@ -26,8 +26,10 @@ export function toContext(caller: (Identity & { roles: Iterable<string> }) | und
  * Who called a function that is behind the rolegate authorizer, or undefined for an anonymous caller.
  * Throws if the route has no such authorizer.
  */
-export function getCaller(event: { requestContext: object }): Caller | undefined {
-  const authorizer = fieldsOf(fieldsOf(event.requestContext).authorizer);
+export function getCaller(event: { requestContext: object } | { enhancedAuthContext: object }): Caller | undefined {
+  // The second is where Serverless puts it under `integration: lambda`.
+  const { requestContext, enhancedAuthContext } = fieldsOf(event);
+  const authorizer = fieldsOf(fieldsOf(requestContext).authorizer ?? enhancedAuthContext);
   const { userId, username, roles, subject } = fieldsOf(authorizer.lambda ?? authorizer);
   if (typeof userId !== 'string' || typeof username !== 'string' || typeof roles !== 'string') {
     throw new Error('This event has no rolegate context: put the route behind the rolegate authorizer');

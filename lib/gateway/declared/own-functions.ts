@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 
 export const PARTS = ['authorizer', 'login', 'manage', 'console', 'preflight'] as const;
 export type Part = (typeof PARTS)[number];
@@ -12,38 +12,69 @@ function isRolegate(folder: string): boolean {
   return /^\s*"name":\s*"rolegate"/m.test(readFileSync(manifest, 'utf8'));
 }
 
-/** The ways of handing a handler on unchanged. One that is wrapped may serve anything. */
-function handedOn(source: string, name: string): string | undefined {
+/** A statement at the top of a file, and not a branch's or a function's. */
+const statement = (form: string): RegExp => new RegExp(`(?<=^|^\\S.*; ?)${form}\\s*(?:[;,}]|$)`, 'm');
+
+/** The part that a file hands on under `name`, and the rest of the file. */
+function handedOn(source: string, name: string): { part: Part; rest: string; local: string | undefined } | undefined {
   const from = `['"]rolegate/${PART}['"]`;
-  const local = new RegExp(`(?:export const |exports\\.)${name}\\s*=\\s*(\\w+)\\s*(?:;|$)`, 'm').exec(source)?.[1];
+  const exported = `(?:export const |(?:module\\.)?exports\\.)${name}\\s*=\\s*`;
+  const [alias = '', local] = statement(`${exported}(\\w+)`).exec(source) ?? [];
   const forms = [
-    `(?:exports\\.|export const |[{,]\\s*)${name}\\s*[=:]\\s*require\\(${from}\\)\\.handler\\s*(?:[;,}]|$)`,
+    `(?:${exported}|module\\.exports\\s*=\\s*\\{[^{}]*?\\b${name}\\s*:\\s*)require\\(${from}\\)\\.handler`,
     `export\\s*\\{\\s*handler${name === 'handler' ? '' : `\\s+as\\s+${name}`}\\s*\\}\\s*from\\s*${from}`,
     ...(name === 'handler'
-      ? [`module\\.exports\\s*=\\s*require\\(${from}\\)\\s*(?:;|$)`, `export\\s*\\*\\s*from\\s*${from}`]
+      ? [`module\\.exports\\s*=\\s*require\\(${from}\\)`, `export\\s*\\*\\s*from\\s*${from}`]
       : []),
     ...(local ? [`import\\s*\\{\\s*handler\\s+as\\s+${local}\\s*\\}\\s*from\\s*${from}`] : []),
   ];
-  return forms.map((form) => new RegExp(form, 'm').exec(source)?.[1]).find(Boolean);
+  const [text, part] = forms.map((form) => statement(form).exec(source)).find(Boolean) ?? [];
+  if (!text) return undefined;
+  const rest = source.replace(text, '');
+  return { part: part as Part, rest: text.startsWith('import') ? rest.replace(alias, '') : rest, local };
+}
+
+/** The code of a Lambda handler such as `src/gate.login`, without its comments. */
+function codeOf(handler: unknown, folder: string): { name: string; source: string | undefined } {
+  const [, file = '', name = ''] = /^(.+)\.(\w+)$/.exec(String(handler)) ?? [];
+  const path = resolve(folder, file);
+  const found = ['js', 'mjs', 'cjs', 'ts', 'mts']
+    .map((type) => `${path}.${type}`)
+    .find((one) => name && existsSync(one));
+  return { name, source: found && readFileSync(found, 'utf8').replace(/\/\*[\s\S]*?\*\/|^\s*\/\/.*/gm, '') };
+}
+
+export interface Use {
+  part: Part;
+  /**
+   * `unchanged`: it is one of the bundles, or is handed on by a file that does nothing else to it. `changed`: it is
+   * handed on, and then touched. `imported`: its file has the part, for whichever of its handlers.
+   */
+  how: 'unchanged' | 'changed' | 'imported';
+}
+
+/** The parts of rolegate that a handler uses. Undefined if its code cannot be found. */
+export function usesOf(handler: unknown, folder: string): Use[] | undefined {
+  const [, bundlePath = '', bundle] =
+    new RegExp(`^(.*?)(?:^|[/\\\\])(?:build|dist)[/\\\\]${PART}(?:-preloaded)?\\.handler$`).exec(String(handler)) ?? [];
+  if (bundle && isRolegate(resolve(folder, bundlePath))) return [{ part: bundle as Part, how: 'unchanged' }];
+  const { name, source } = codeOf(handler, folder);
+  if (source === undefined) return undefined;
+  const handed = handedOn(source, name);
+  if (!handed)
+    return PARTS.filter((part) => source.includes(`rolegate/${part}`)).map((part) => ({ part, how: 'imported' }));
+  const { part, rest, local = name } = handed;
+  const others = rest.replace(/rolegate\/\w+['"]\)\.handler\b(?!\s*=)|\{\s*handler\s+as\b/g, '');
+  const isTouched = new RegExp(`\\b(${name}|${local})\\b|\\bexports\\b(?!\\.\\w)|rolegate/${part}`).test(others);
+  return [{ part, how: isTouched ? 'changed' : 'unchanged' }];
 }
 
 /**
- * What a Lambda handler such as `src/gate.login` runs: a part of rolegate, as one of its bundles or handed on by a file
- * of the user's; `foreign` code that makes no mention of rolegate's authorizer; or undefined if that cannot be told.
+ * What a handler runs: a part of rolegate, certainly unchanged; `foreign` code that makes no mention of rolegate's
+ * authorizer; or undefined if that cannot be told.
  */
 export function whatRuns(handler: unknown, folder: string): Part | 'foreign' | undefined {
-  const [, file, name] = /^(.+)\.(\w+)$/.exec(String(handler)) ?? [];
-  if (file === undefined || name === undefined) return undefined;
-  const path = resolve(folder, file);
-  const bundle = new RegExp(`[/\\\\](?:build|dist)[/\\\\]${PART}(?:-preloaded)?$`).exec(path)?.[1];
-  if (bundle && name === 'handler' && isRolegate(dirname(dirname(path)))) return bundle as Part;
-
-  const found = ['js', 'mjs', 'cjs', 'ts', 'mts']
-    .map((extension) => `${path}.${extension}`)
-    .find((candidate) => existsSync(candidate));
-  if (!found) return undefined;
-  const source = readFileSync(found, 'utf8').replace(/\/\*[\s\S]*?\*\/|^\s*\/\/.*/gm, '');
-  return (
-    (handedOn(source, name) as Part | undefined) ?? (source.includes('rolegate/authorizer') ? undefined : 'foreign')
-  );
+  const uses = usesOf(handler, folder);
+  if (uses?.[0]?.how === 'unchanged') return uses[0].part;
+  return uses?.every(({ part }) => part !== 'authorizer') ? 'foreign' : undefined;
 }

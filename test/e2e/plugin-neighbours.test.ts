@@ -1,0 +1,99 @@
+import { join } from 'node:path';
+import { demoDatabase } from '../support/database';
+import { SECRET } from '../support/instance';
+import { templateFaults, unzipped } from '../support/lambda';
+import { app, DEPLOYABLE, served, serviceWith, templateOf } from '../support/service';
+
+const onDemo = async (cwd, env) =>
+  served(cwd, { DATABASE_URL: (await demoDatabase('sqlite')).url, JWT_SECRET: SECRET, ...env }, '', '/dev');
+const warningsOf = ({ output }) => output.split('\n').filter((line) => line.startsWith('Warning: rolegate'));
+
+describe('a handler of ours that the service has wrapped', () => {
+  const CHECK = `const withCheck = (handler) => async (event) =>
+    event.queryStringParameters?.limit ? handler(event) : { statusCode: 418 };\n`;
+  const changed = [
+    { manage: { handler: 'gate.manage', events: [{ http: 'ANY /manage/{proxy+}' }] } },
+    `${CHECK}exports.manage = require('rolegate/manage').handler;\nexports.manage = withCheck(exports.manage);`,
+  ];
+  const named = [
+    { rolegateManage: { handler: 'gate.manage' } },
+    `${CHECK}exports.manage = withCheck(require('rolegate/manage').handler);`,
+  ];
+
+  test.each([changed, named])('keeps its check, and gets the settings: %j', async (functions, code) => {
+    const server = await onDemo(serviceWith({ functions }, { 'gate.js': code }));
+    const token = await server.tokenOf('admin');
+    expect(await server.status('/manage/rules', token)).toBe(418);
+    expect(await server.status('/manage/rules?limit=1', token)).toBe(200);
+  });
+
+  test("is packaged with the service's code and variables, and with rolegate's role", async () => {
+    const cwd = serviceWith(
+      { provider: { environment: { OFFICE: 'a' } }, functions: changed[0] },
+      { 'gate.js': changed[1] },
+    );
+    const template = await templateOf(cwd);
+    expect(template.Resources.ManageLambdaFunction.Properties).toMatchObject({
+      Handler: 'gate.manage',
+      Role: { 'Fn::GetAtt': ['RolegateManageRole', 'Arn'] },
+      Environment: { Variables: { ...DEPLOYABLE, OFFICE: 'a' } },
+    });
+    expect(template.Resources.RolegateManageLambdaFunction).toBeUndefined();
+    expect(template.Resources.ApiGatewayMethodManageProxyVarAny.Properties.AuthorizationType).toBe('CUSTOM');
+    expect(unzipped(join(cwd, '.serverless/shop.zip')).names).toContain('gate.js');
+    expect(warningsOf(template)).toEqual([expect.stringContaining('so it keeps your code')]);
+  });
+
+  test('is pointed out where the plain one is added beside it', async () => {
+    const functions = { office: { handler: 'gate.manage', events: [{ http: 'ANY /office/manage/{proxy+}' }] } };
+    expect(warningsOf(await templateOf(serviceWith({ functions }, { 'gate.js': named[1] })))).toEqual([
+      expect.stringMatching(/office imports rolegate\/manage.*name that function rolegateManage/),
+    ]);
+  });
+});
+
+describe("what rolegate's routes take from the service's is named", () => {
+  test.each([
+    [{ httpApi: '*' }, {}, ['/login, /logout, /me, /me/password, /me/check', '/manage/{proxy+}', '/console']],
+    [{ http: 'GET /{proxy+}' }, { login: '/auth', console: true }, ['/manage/{proxy+}']],
+    [{ http: 'GET /{slug}' }, {}, ['/login, /logout, /me', '/console']],
+    [{ httpApi: 'GET /{slug}' }, {}, ['/me', '/console']],
+    [{ httpApi: 'GET /shop/{proxy+}' }, {}, []],
+  ])('behind %j, with %j', async (event, rolegate, taken) => {
+    const warnings = warningsOf(await templateOf(serviceWith({ custom: { rolegate }, functions: app(event) })));
+    expect(warnings.map((line) => /takes (.*) from your .*\(app\)\. Move it with/.exec(line)?.[1])).toEqual(taken);
+  });
+});
+
+test('private routes that would all be refused are named', async () => {
+  const functions = app({ http: { method: 'GET', path: '/paid', private: true } }, { http: 'GET /free' });
+  const cwd = serviceWith({ provider: { apiGateway: { apiKeySourceType: 'AUTHORIZER' } }, functions });
+  expect(warningsOf(await templateOf(cwd))).toEqual([expect.stringContaining('refuses every call to GET /paid. Use')]);
+});
+
+test('two services on one REST API have authorizers of different names', async () => {
+  const provider = { apiGateway: { restApiId: 'abc123', restApiRootResourceId: 'root1' } };
+  const guest = { rolegate: { login: false, manage: false } };
+  const [a, b] = await Promise.all([
+    templateOf(serviceWith({ service: 'svc-a', provider, functions: app({ http: 'GET /a' }) })),
+    templateOf(serviceWith({ service: 'svc-b', provider, custom: guest, functions: app({ http: 'GET /b' }) })),
+  ]);
+  expect([a, b].map(({ Resources }) => Resources.RolegateAuthorizerApiGatewayAuthorizer.Properties.Name)).toEqual([
+    'svc-a-prod-rolegateAuthorizer',
+    'svc-b-prod-rolegateAuthorizer',
+  ]);
+  expect(warningsOf(a).join()).toContain('only one service on a shared REST API');
+  expect(warningsOf(b).join()).not.toContain('only one service');
+  expect(await templateFaults(b.path)).toEqual([]);
+});
+
+test('getCaller works under integration: lambda', async () => {
+  const functions = app({ http: { method: 'GET', path: '/who', integration: 'lambda' } });
+  const code = "exports.handler = async (event) => ({ caller: require('rolegate').getCaller(event) ?? null });";
+  const server = await onDemo(serviceWith({ functions }, { 'app.js': code }));
+  const ask = async (headers) => (await fetch(`${server.url}/who`, { headers })).json();
+  expect(await ask({ Authorization: `Bearer ${await server.tokenOf('user')}` })).toEqual({
+    caller: { id: 2, username: 'user', roles: ['ROLE_USER'] },
+  });
+  expect(await ask({})).toEqual({ caller: null });
+});
