@@ -1,9 +1,11 @@
+import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
 import type { Finding } from '../analysis/finding';
 import type { RouteToCover } from '../analysis/lint';
 import { type RoutesFile, readRoutesFile, toCover } from '../gateway/declared/routes-file';
 import { findingOn } from '../gateway/declared/ways-in';
 import type { Policy } from '../rules/policy';
+import { readEnvFile, valuesOf } from '../settings/env-file';
 import { commandEnvironment } from './command';
 
 export interface RouteOptions {
@@ -17,9 +19,11 @@ export const withRouteOptions = (command: Command): Command =>
     .option('--base-path <path>', "what goes before an OpenAPI document's paths; / for nothing");
 
 export function declaredRoutes({ routes, basePath }: RouteOptions): RoutesFile {
-  return routes === undefined
-    ? { ways: [], notes: [] }
-    : readRoutesFile(routes, { basePath, withCors: !!commandEnvironment().CORS_ORIGINS });
+  if (routes === undefined) return { ways: [], pathPrefix: '', notes: [] };
+  // Where services share a policy, the command's own .env is another's.
+  const own = valuesOf(readEnvFile(join(dirname(routes), '.env')).filter(({ name }) => name === 'PATH_PREFIX'));
+  const env = { ...commandEnvironment(), PATH_PREFIX: process.env.PATH_PREFIX || own.PATH_PREFIX };
+  return readRoutesFile(routes, { basePath, env });
 }
 
 /** What can be said of the routes without the rules, and those that the rules have to cover. */
@@ -28,11 +32,12 @@ export function lintRoutes(options: RouteOptions): {
   notes: string[];
   routesFor(policy: Policy): RouteToCover[];
 } {
-  const { ways, notes } = declaredRoutes(options);
+  const file = declaredRoutes(options);
+  const { ways, notes } = file;
   const guarded = ways.filter(({ guard, route }) => route && (guard === 'rolegate' || guard === 'unknown'));
   return {
     findings: ways.flatMap(findingOn),
     notes,
-    routesFor: ({ rules }) => guarded.map((way) => toCover(way, ways, rules.ignoreCase)),
+    routesFor: ({ rules }) => guarded.map((way) => toCover(way, file, rules.ignoreCase)),
   };
 }

@@ -5,7 +5,7 @@ import { exampleFinder } from '../analysis/examples';
 import { send } from '../base/http';
 import { messageOf } from '../base/log';
 import { Refusal } from '../base/refusal';
-import { toCover } from '../gateway/declared/routes-file';
+import { type RoutesFile, toCover } from '../gateway/declared/routes-file';
 import { findingOn, type WayIn } from '../gateway/declared/ways-in';
 import type { Policy } from '../rules/policy';
 import { printing, type Result } from './command';
@@ -74,13 +74,13 @@ async function causeOf(
 
 function plan(
   policy: Policy,
-  ways: readonly WayIn[],
+  file: RoutesFile,
   urls: Record<'rest' | 'http', string | undefined>,
 ): { probes: Probe[]; unchecked: string[] } {
   const [probes, unchecked]: [Probe[], string[]] = [[], []];
   const complete = withinBudget(WORK_LIMIT, (spend) => {
     const examplesOf = anonymousExamples(policy, exampleFinder([policy]), spend);
-    for (const way of ways.filter(({ guard }) => guard !== 'own')) {
+    for (const way of file.ways.filter(({ guard }) => guard !== 'own')) {
       const { subject, route, guard } = way;
       const base = route && urls[route.api];
       const skip = (why: string): unknown => unchecked.push(`${subject}: ${why}`);
@@ -88,9 +88,15 @@ function plan(
       else if (!['GET', 'ANY'].includes(route.method)) skip('Only GET is ever sent.');
       else if (!base) skip("It is on the HTTP API: give that one's URL with --http-api.");
       else {
-        const { allowed, refused } = examplesOf(toCover(way, ways, policy.rules.ignoreCase).segments, 'GET');
+        const { allowed, refused } = examplesOf(toCover(way, file, policy.rules.ignoreCase).segments, 'GET');
         for (const example of [refused, allowed])
-          if (example) probes.push({ way, base, path: example.path, allowed: example === allowed });
+          if (example)
+            probes.push({
+              way,
+              base,
+              path: example.path.slice(file.pathPrefix.length) || '/',
+              allowed: example === allowed,
+            });
         if (!refused) skip('The rules refuse no anonymous caller there, so a missing authorizer would not show.');
       }
     }
@@ -106,11 +112,11 @@ function runVerify(url: string, options: FileOption & RouteOptions & { httpApi?:
   }
   if (options.routes === undefined)
     throw new Refusal('invalid-input', 'Say where the routes are declared, with --routes FILE');
-  const { ways } = declaredRoutes(options);
-  const hasRest = ways.some(({ route }) => route?.api === 'rest');
+  const file = declaredRoutes(options);
+  const hasRest = file.ways.some(({ route }) => route?.api === 'rest');
 
   return asking({ file: options.file }, async ({ policy }) => {
-    const { probes, unchecked } = plan(policy, ways, {
+    const { probes, unchecked } = plan(policy, file, {
       rest: url,
       http: options.httpApi ?? (hasRest ? undefined : url),
     });

@@ -34,7 +34,7 @@ const PRIVATE = /^(DATABASE|JWT|VPC)_/;
 const opensIfLeftOut = ({ name, value }: Entry): boolean =>
   ['REJECT_PUBLIC_INVOCATIONS', 'IGNORE_PATH_CASE'].includes(name)
     ? !/^false$/i.test(value)
-    : name === 'ADMIN_ROLE' && value !== 'ROLE_ADMIN';
+    : name === 'PATH_PREFIX' || (name === 'ADMIN_ROLE' && value !== 'ROLE_ADMIN');
 
 function entriesOf(values: Record<string, unknown> = {}): Entry[] {
   return Object.entries(values).map(([name, value]) => ({
@@ -105,6 +105,11 @@ export function findSettings(service: Service, options: Options, parts: Parts, f
     });
     for (const [name, value] of Object.entries(valuesOf(taken)).filter(([, value]) => value)) {
       checkValue(name, value, source);
+      // Other programs have a setting of this name, and with theirs no rule would match.
+      if (name === 'PATH_PREFIX' && source.isShared)
+        warnings.push(
+          `PATH_PREFIX in ${source.name} makes the rules see /x as ${value}/x. Under custom.rolegate.environment, set it to confirm that, or to false if it is your service's own.`,
+        );
       [env[name], sources[name]] = [value, source.name];
       for (const spelling of spellingsOf(name)) settled.add(spelling);
     }

@@ -2,7 +2,7 @@ import type { Request } from '../rules/decide';
 import type { Encodable } from '../rules/policy-settings';
 import { readingsOf, STAND_IN } from '../rules/readings';
 import { bearerToken, fieldsOf, headerValues, textOf } from './event-fields';
-import { isGreedy, routedPath, withoutPrefix } from './routed-path';
+import { isGreedy, routedPath, withoutPrefix, withPrefix } from './routed-path';
 
 /** An event that cannot be judged, which means that the authorizer is wired up wrongly. */
 export class EventError extends Error {}
@@ -16,7 +16,7 @@ export interface AuthorizerRequest {
   arn: string;
   /** The path as the event has it, for the log. */
   eventPath: string;
-  readings(allowEncoded: readonly Encodable[]): Readings;
+  readings(allowEncoded: readonly Encodable[], pathPrefix?: string): Readings;
   token: string | undefined;
   /** REST and serverless-offline want a 401 thrown. An HTTP API wants it returned. */
   throwsUnauthorized: boolean;
@@ -54,13 +54,13 @@ export function readAuthorizerEvent(input: unknown, functionName = '', offlineRo
     return routedPath(eventPath, mended, fieldsOf(event.pathParameters), allowsSlash);
   };
 
-  const readings = (allowed: readonly Encodable[]): Readings => {
+  const readings = (allowed: readonly Encodable[], pathPrefix = ''): Readings => {
     const decodedBy = offline ? asBeforeOffline : event.version !== undefined ? asBeforeDecoding : undefined;
     const spellings = decodedBy?.(allowed) ?? ((path: string) => [path]);
     // Segments cannot be counted in an ambiguous path. Whole, it is refused for its real fault.
     const ambiguous = typeof readingsOf(spellings(eventPath)[0] as string, allowed) === 'string';
     const path = ambiguous ? eventPath : routed(allowed.includes('/'));
-    const paths = path === undefined ? [path] : spellings(path);
+    const paths = path === undefined ? [path] : spellings(withPrefix(path, pathPrefix));
     const selfRouted = isGreedy(template);
     const all = paths.map((path) => ({ method, path, selfRouted }));
     // AWS does not say whether the authorizer is told the real method or the override.

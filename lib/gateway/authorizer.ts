@@ -2,24 +2,30 @@ import type { Access } from '../access/access';
 import { judgeAll, type Situation } from '../access/situation';
 import { log as defaultLog, type Log, messageOf } from '../base/log';
 import { MAX_PATH_LENGTH } from '../rules/path';
-import { readSetting } from '../settings/settings';
+import { readSetting, type Settings } from '../settings/settings';
 import { type AuthorizerAnswer, answer } from './authorizer-answer';
 import { type AuthorizerRequest, type Readings, readAuthorizerEvent } from './authorizer-event';
 
 export type Authorizer = (event: unknown, context?: { functionName?: string }) => Promise<AuthorizerAnswer>;
 
 /** The whole request path: event, caller and rules, decision, log line, answer. */
-export function createAuthorizer(started: () => Promise<{ access: Access }>, log: Log = defaultLog): Authorizer {
+export function createAuthorizer(
+  started: () => Promise<{ access: Access; settings: Settings }>,
+  log: Log = defaultLog,
+): Authorizer {
   const offlineRoot = readSetting('ROLEGATE_OFFLINE_ROOT');
   return async (event, context = {}) => {
     let request: AuthorizerRequest | undefined;
     let situation: Situation;
     let usual: Readings;
+    let pathPrefix: string;
     try {
       request = readAuthorizerEvent(event, context.functionName, offlineRoot);
-      const asked = (await started()).access.situation(request.token);
+      const { access, settings } = await started();
+      pathPrefix = settings.pathPrefix;
+      const asked = access.situation(request.token);
       // While the database works. They hold unless the policy turns out to allow an encoded character.
-      usual = request.readings([]);
+      usual = request.readings([], pathPrefix);
       situation = await asked;
     } catch (error) {
       log({ event: 'decision', requestId: request?.requestId, outcome: 'error', reason: messageOf(error) });
@@ -29,7 +35,10 @@ export function createAuthorizer(started: () => Promise<{ access: Access }>, log
 
     const { policy, caller, claim } = situation;
     const { allowEncoded } = policy.settings;
-    const [reading, decision] = judgeAll(situation, allowEncoded.length === 0 ? usual : request.readings(allowEncoded));
+    const [reading, decision] = judgeAll(
+      situation,
+      allowEncoded.length === 0 ? usual : request.readings(allowEncoded, pathPrefix),
+    );
 
     log({
       event: 'decision',

@@ -57,3 +57,7 @@ export function routedPath(
 export function withoutPrefix(path: string, prefix: string): string | undefined {
   return `${path}/`.startsWith(`${prefix}/`) ? path.slice(prefix.length) || '/' : undefined;
 }
+
+/** A path with no first slash stays as it is, to be refused. */
+export const withPrefix = (path: string, prefix: string): string =>
+  prefix && path.startsWith('/') ? prefix + (path === '/' ? '' : path) : path;

@@ -42,7 +42,7 @@ function origins(text: string): string[] {
 }
 
 function prefix(text: string): string {
-  if (/^(\/[\w.~-]+)*\/?$/.test(text)) return text.replace(/\/$/, '');
+  if (/^(\/(?!\.\.?(\/|$))[\w.~-]+)*\/?$/.test(text)) return text.replace(/\/$/, '');
   throw new Error(`must be a path such as /auth, not "${text}"`);
 }
 
@@ -81,6 +81,7 @@ const PARSERS = {
   TOKEN_TTL_SECONDS: whole(1, 31_536_000),
   REJECT_PUBLIC_INVOCATIONS: flag,
   IGNORE_PATH_CASE: flag,
+  PATH_PREFIX: prefix,
   MAX_STALENESS_MS: whole(0, 3_600_000),
   ADMIN_ROLE: roleName,
   CORS_ORIGINS: origins,
@@ -139,6 +140,8 @@ export interface Settings {
   tokenTtlSeconds: number;
   rejectPublic: boolean;
   ignoreCase: boolean;
+  /** Empty for none. */
+  pathPrefix: string;
   maxStalenessMs: number;
   adminRole: string;
   corsOrigins: readonly string[];
@@ -164,6 +167,7 @@ export function readSettings(env: Environment = process.env): Settings {
     jwtSecretPrevious: readSecret('JWT_SECRET_PREVIOUS', env),
     tokenTtlSeconds: readSetting('TOKEN_TTL_SECONDS', env) ?? 3600,
     ...readOverrides(env),
+    pathPrefix: readSetting('PATH_PREFIX', env) ?? '',
     maxStalenessMs: readSetting('MAX_STALENESS_MS', env) ?? 0,
     adminRole: readSetting('ADMIN_ROLE', env) ?? 'ROLE_ADMIN',
     corsOrigins: readSetting('CORS_ORIGINS', env) ?? [],

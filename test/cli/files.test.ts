@@ -210,6 +210,18 @@ Resources:
     ]);
   });
 
+  test('takes PATH_PREFIX from the file or the .env beside it, and refuses to guess', async () => {
+    const service = (more) =>
+      fileWith(`plugins: [rolegate/serverless]\nfunctions: { a: { events: [http: GET /x] } }\n${more}`);
+    const beside = service('');
+    expect(await findings(beside)).toEqual(['uncovered-route GET /x']);
+    writeFileSync(join(beside, '../.env'), 'PATH_PREFIX=/admin');
+    expect(await findings(beside)).toEqual([]);
+    expect(await findings(service('provider: { environment: { PATH_PREFIX: /admin } }'))).toEqual([]);
+    const byVariable = service('provider: { environment: { PATH_PREFIX: "/$' + '{self:service}" } }');
+    expect((await rolegate(['lint', '--routes', byVariable])).stderr).toMatch('gives PATH_PREFIX by a variable');
+  });
+
   test('says what to do with a serverless.ts', async () => {
     expect((await rolegate(['lint', '--routes', fileWith('', 'serverless.ts')])).stderr).toMatch('serverless print');
   });

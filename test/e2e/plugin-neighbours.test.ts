@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { demoDatabase } from '../support/database';
 import { SECRET } from '../support/instance';
 import { templateFaults, unzipped } from '../support/lambda';
+import { commandOn } from '../support/run';
 import { app, DEPLOYABLE, served, serviceWith, templateOf } from '../support/service';
 
 const onDemo = async (cwd, env) =>
@@ -96,4 +97,27 @@ test('getCaller works under integration: lambda', async () => {
     caller: { id: 2, username: 'user', roles: ['ROLE_USER'] },
   });
   expect(await ask({})).toEqual({ caller: null });
+});
+
+test('with PATH_PREFIX, a service has rules of its own in a shared policy, and lint and verify follow', async () => {
+  const { url } = await demoDatabase('sqlite');
+  const rolegate = commandOn(url);
+  await rolegate('rule add /orders/items/** --roles ROLE_ADMIN --yes');
+  const custom = { rolegate: { login: false, manage: false, environment: { PATH_PREFIX: '/orders' } } };
+  const cwd = serviceWith({ custom, functions: app({ http: 'GET /items/{id}' }, { http: 'GET /admin/hello' }) });
+  const server = await onDemo(cwd, { DATABASE_URL: url });
+  expect([await server.status('/items/1'), await server.status('/admin/hello')]).toEqual([401, 200]);
+
+  const routes = `--routes ${join(cwd, 'serverless.yml')} --json`;
+  const { findings } = JSON.parse((await rolegate(`lint ${routes}`)).stdout);
+  expect(findings.filter(({ code }) => code === 'uncovered-route')).toMatchObject([{ subject: 'GET /admin/hello' }]);
+  expect(JSON.parse((await rolegate(`verify ${server.url} ${routes}`)).stdout).checked).toMatchObject([
+    { path: expect.stringMatching(/^\/items\//), status: 401, cause: null },
+    { path: '/admin/hello', status: 200, cause: null },
+  ]);
+});
+
+test("a PATH_PREFIX that may be the service's own is pointed out", async () => {
+  const cwd = serviceWith({ provider: { environment: { PATH_PREFIX: '/v1' } }, functions: app({ http: 'GET /a' }) });
+  expect(warningsOf(await templateOf(cwd))).toEqual([expect.stringContaining('makes the rules see /x as /v1/x')]);
 });

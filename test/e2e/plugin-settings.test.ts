@@ -38,7 +38,7 @@ test('where nothing else chooses, .env counts, and a file of the stage is named 
   expect(template.output).toMatch(/\.env\.prod is not loaded.*CORS_ORIGINS.*OIDC_AUDIENCE=test, from \.env\n/s);
 });
 
-test.each(['REJECT_PUBLIC_INVOCATIONS=true', 'IGNORE_PATH_CASE=TRUE', 'ADMIN_ROLE=ROLE_OPS'])(
+test.each(['REJECT_PUBLIC_INVOCATIONS=true', 'IGNORE_PATH_CASE=TRUE', 'ADMIN_ROLE=ROLE_OPS', 'PATH_PREFIX=/shop'])(
   'packaging refuses to leave out %s',
   async (line) => {
     const cwd = serviceWith({ useDotenv: true, functions }, { '.env': line, '.env.prod': 'GREETING=hi' });

@@ -309,3 +309,13 @@ test('a failure of ours is never taken for a 401', async () => {
   );
   expect(await statusOf(failing(restEvent('/hello')))).toBe(500);
 });
+
+test('PATH_PREFIX goes before the routed path, on both gateways, and is logged with it', async () => {
+  const service = await demoInstance('sqlite', { PATH_PREFIX: '/admin/' });
+  const events = [restEvent('/hello', { prefix: '/v1' }), restEvent('/'), httpApiEvent('/hello', { prefix: '/prod' })];
+  for (const event of events)
+    expect(await statusOf(service.authorize(event), event.version ? 'http' : 'rest')).toBe(401);
+  expect(service.logs.map(({ path }) => path)).toEqual(['/admin/hello', '/admin', '/admin/hello']);
+  expect(await service.status('/../hello', await service.tokenOf('admin'))).toBe(403);
+  await expect(demoInstance('sqlite', { PATH_PREFIX: '/a/..' })).rejects.toThrow('PATH_PREFIX must be a path');
+});

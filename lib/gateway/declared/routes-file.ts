@@ -4,14 +4,19 @@ import { Refusal } from '../../base/refusal';
 import { parseYaml, readText } from '../../base/yaml-file';
 import { METHODS } from '../../rules/methods';
 import { patternParser } from '../../rules/pattern';
+import type { Environment } from '../../settings/settings';
 import { fieldsOf } from '../event-fields';
+import { withPrefix } from '../routed-path';
 import { namesAuthorizers, openApiWaysIn } from './openapi';
+import { pathPrefixOf } from './path-prefix';
 import { samWaysIn } from './sam';
 import { serverlessWaysIn } from './serverless';
 import type { WayIn } from './ways-in';
 
 export interface RoutesFile {
   ways: WayIn[];
+  /** What goes before each route's path when it is judged. */
+  pathPrefix: string;
   /** What was assumed. */
   notes: string[];
 }
@@ -22,7 +27,7 @@ const patternOf = (path: string): string =>
 
 export function toCover(
   { subject, route, answersPreflight }: WayIn,
-  all: readonly WayIn[],
+  { ways: all, pathPrefix }: RoutesFile,
   ignoreCase: boolean,
 ): RouteToCover {
   const { api, method, path } = route as NonNullable<WayIn['route']>;
@@ -35,7 +40,7 @@ export function toCover(
   return {
     title: subject,
     methods: METHODS.filter((known) => method === 'ANY' || method === known),
-    segments: patternParser(ignoreCase)(patternOf(path)).segments,
+    segments: patternParser(ignoreCase)(withPrefix(patternOf(path), pathPrefix)).segments,
     getsPreflights: method === 'ANY' && !answersPreflight && !isAnswered,
   };
 }
@@ -53,7 +58,7 @@ function checked(way: WayIn): WayIn {
 /** Reads a serverless.yml, a SAM template or an OpenAPI document. */
 export function readRoutesFile(
   name: string,
-  { basePath, withCors }: { basePath?: string | undefined; withCors: boolean },
+  { basePath, env }: { basePath?: string | undefined; env: Environment },
 ): RoutesFile {
   if (/\.[cm]?[jt]s$/.test(name)) {
     throw new Refusal(
@@ -67,7 +72,7 @@ export function readRoutesFile(
   const withPlugin = [modules].flat().includes('rolegate/serverless');
   let ways: Iterable<WayIn>;
   if (document.functions ?? document.stepFunctions)
-    ways = serverlessWaysIn(document, { folder, withPlugin, withCors: withPlugin && withCors });
+    ways = serverlessWaysIn(document, { folder, withPlugin, withCors: withPlugin && !!env.CORS_ORIGINS });
   else if (document.paths) ways = openApiWaysIn(document, basePath);
   else if (document.Resources) ways = samWaysIn(document, folder, basePath);
   else
@@ -83,5 +88,7 @@ export function readRoutesFile(
   if (document.paths && !namesAuthorizers(document))
     notes.push(`${name} names no authorizer. Each route was taken to be behind rolegate's, and that was not checked.`);
   if (all.length === 0) all.push({ subject: name, guard: 'unknown', detail: 'no route was found in it' });
-  return { ways: all, notes };
+  const pathPrefix = pathPrefixOf(name, document, env);
+  if (pathPrefix) notes.push(`Each route was judged under the PATH_PREFIX ${pathPrefix}.`);
+  return { ways: all, pathPrefix, notes };
 }
