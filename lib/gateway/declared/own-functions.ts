@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 
 export const PARTS = ['authorizer', 'login', 'manage', 'console', 'preflight'] as const;
 export type Part = (typeof PARTS)[number];
@@ -35,13 +35,13 @@ function handedOn(source: string, name: string): { part: Part; rest: string; loc
 }
 
 /** The code of a Lambda handler such as `src/gate.login`, without its comments. */
-function codeOf(handler: unknown, folder: string): { name: string; source: string | undefined } {
+function codeOf(handler: unknown, folder: string): { path: string; name: string; source: string | undefined } {
   const [, file = '', name = ''] = /^(.+)\.(\w+)$/.exec(String(handler)) ?? [];
   const path = resolve(folder, file);
   const found = ['js', 'mjs', 'cjs', 'ts', 'mts']
     .map((type) => `${path}.${type}`)
     .find((one) => name && existsSync(one));
-  return { name, source: found && readFileSync(found, 'utf8').replace(/\/\*[\s\S]*?\*\/|^\s*\/\/.*/gm, '') };
+  return { path, name, source: found && readFileSync(found, 'utf8').replace(/\/\*[\s\S]*?\*\/|^\s*\/\/.*/gm, '') };
 }
 
 export interface Use {
@@ -55,10 +55,10 @@ export interface Use {
 
 /** The parts of rolegate that a handler uses. Undefined if its code cannot be found. */
 export function usesOf(handler: unknown, folder: string): Use[] | undefined {
-  const [, bundlePath = '', bundle] =
-    new RegExp(`^(.*?)(?:^|[/\\\\])(?:build|dist)[/\\\\]${PART}(?:-preloaded)?\\.handler$`).exec(String(handler)) ?? [];
-  if (bundle && isRolegate(resolve(folder, bundlePath))) return [{ part: bundle as Part, how: 'unchanged' }];
-  const { name, source } = codeOf(handler, folder);
+  const { path, name, source } = codeOf(handler, folder);
+  const bundle = new RegExp(`[/\\\\](?:build|dist)[/\\\\]${PART}(?:-preloaded)?$`).exec(path)?.[1];
+  if (bundle && name === 'handler' && isRolegate(dirname(dirname(path))))
+    return [{ part: bundle as Part, how: 'unchanged' }];
   if (source === undefined) return undefined;
   const handed = handedOn(source, name);
   if (!handed)
