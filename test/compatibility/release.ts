@@ -46,7 +46,8 @@ export function release(version) {
 
 /** Times, revisions, wording, what is random and the machine's own names may differ, as long as their types stay. */
 const FREE = /^(at|\w+At|revision|message|detail|access_token|hint|actor|database)$/;
-const isFree = (key, value) => value !== null && (FREE.test(key) || /^rolegate_[\da-f]{64}$/.test(value));
+const isFree = (key, value) =>
+  value !== null && (FREE.test(key) || /^rolegate_[\da-f]{64}$|\dT\d\d:[\d:.]+Z$/.test(value));
 
 /** Declares the tests that every release gets. `corrected` mends a recorded result that was wrong. Fields may be added. */
 export function keepsWorking({ path, json, upgraded }, { programPrints, corrected = (_key, value) => value }) {
