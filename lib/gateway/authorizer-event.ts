@@ -22,6 +22,9 @@ export interface AuthorizerRequest {
   throwsUnauthorized: boolean;
 }
 
+/** serverless-plugin-warmup calls every function of a service. That is no request, and no cause for an alarm. */
+export const isWarmUp = (event: unknown): boolean => fieldsOf(event).source === 'serverless-plugin-warmup';
+
 const ADVICE = 'Configure it with "type: request", "resultTtlInSeconds: 0" and no identitySource';
 
 /** `offlineRoot` is what serverless-offline puts before a REST route, where the plugin has told. */

@@ -4,7 +4,7 @@ import { log as defaultLog, type Log, messageOf } from '../base/log';
 import { MAX_PATH_LENGTH } from '../rules/path';
 import { readSetting, type Settings } from '../settings/settings';
 import { type AuthorizerAnswer, answer } from './authorizer-answer';
-import { type AuthorizerRequest, type Readings, readAuthorizerEvent } from './authorizer-event';
+import { type AuthorizerRequest, isWarmUp, type Readings, readAuthorizerEvent } from './authorizer-event';
 
 export type Authorizer = (event: unknown, context?: { functionName?: string }) => Promise<AuthorizerAnswer>;
 
@@ -15,6 +15,7 @@ export function createAuthorizer(
 ): Authorizer {
   const offlineRoot = readSetting('ROLEGATE_OFFLINE_ROOT');
   return async (event, context = {}) => {
+    if (isWarmUp(event)) return { errorMessage: 'Unauthorized' };
     let request: AuthorizerRequest | undefined;
     let situation: Situation;
     let usual: Readings;

@@ -319,3 +319,9 @@ test('PATH_PREFIX goes before the routed path, on both gateways, and is logged w
   expect(await service.status('/../hello', await service.tokenOf('admin'))).toBe(403);
   await expect(demoInstance('sqlite', { PATH_PREFIX: '/a/..' })).rejects.toThrow('PATH_PREFIX must be a path');
 });
+
+test('a warm-up call allows nothing, and logs no error', async () => {
+  app.logs.length = 0;
+  expect(await app.authorize({ source: 'serverless-plugin-warmup' })).toEqual({ errorMessage: 'Unauthorized' });
+  expect(app.logs).toEqual([]);
+});
