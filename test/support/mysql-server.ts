@@ -1,8 +1,8 @@
 import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir, userInfo } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { createConnection } from 'mysql2/promise';
 import { findProgram, freePort, waitFor } from './machine';
 
@@ -25,14 +25,6 @@ export async function startMysqlServer(options: string[] = []): Promise<MysqlSer
   const port = await freePort();
   const url = `mysql://root@127.0.0.1:${port}`;
   const common = ['--no-defaults', `--datadir=${folder}/data`, `--user=${userInfo().username}`];
-  // A server that was only unpacked has to be told where its files are, or it would read those of an installed one.
-  const messages = join(dirname(program), 'share/mysql');
-  if (existsSync(messages))
-    common.push(
-      `--lc-messages-dir=${messages}`,
-      `--character-sets-dir=${messages}/charsets`,
-      '--secure-file-priv=NULL',
-    );
   const installer = /MariaDB/.test(String(execFileSync(program, ['--version'])))
     ? ([
         findProgram('mariadb-install-db', 'mysql_install_db'),
