@@ -6,9 +6,9 @@ import { ROOT } from './support/machine';
 const ROWS = [
   ['index.ts'],
   ['cli', 'api', 'deploy', 'testing'],
-  ...['gateway', 'manage', 'access', 'identity', 'store', 'analysis', 'rules', 'settings', 'base'].map((name) => [
-    name,
-  ]),
+  ...['routes', 'gateway', 'manage', 'access', 'identity', 'store', 'analysis', 'rules', 'settings', 'base'].map(
+    (name) => [name],
+  ),
 ];
 const LIB = join(ROOT, 'lib');
 const placeOf = (path) => relative(LIB, path).split(sep)[0];

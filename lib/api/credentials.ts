@@ -1,5 +1,5 @@
+import { fieldsOf } from '../base/fields';
 import { Refusal } from '../base/refusal';
-import { fieldsOf } from '../gateway/event-fields';
 import { type HttpRequest, parseJson } from '../gateway/http-request';
 import type { Credentials } from '../identity/sign-in';
 

@@ -1,8 +1,8 @@
 import { type Access, unauthenticated } from '../access/access';
 import { judgeAll, typedRequest } from '../access/situation';
+import { fieldsOf } from '../base/fields';
 import type { Log } from '../base/log';
 import { Refusal } from '../base/refusal';
-import { fieldsOf } from '../gateway/event-fields';
 import { type HttpRequest, parseJson } from '../gateway/http-request';
 import { type HttpResponse, json, noContent } from '../gateway/http-response';
 import { findRoute } from '../gateway/router';

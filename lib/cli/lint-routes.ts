@@ -2,8 +2,8 @@ import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
 import type { Finding } from '../analysis/finding';
 import type { RouteToCover } from '../analysis/lint';
-import { type RoutesFile, readRoutesFile, toCover } from '../gateway/declared/routes-file';
-import { findingOn } from '../gateway/declared/ways-in';
+import { findingOn } from '../routes/entry-points';
+import { type RoutesFile, readRoutesFile, toCover } from '../routes/routes-file';
 import type { Policy } from '../rules/policy';
 import { readEnvFile, valuesOf } from '../settings/env-file';
 import { commandEnvironment } from './command';
@@ -19,7 +19,7 @@ export const withRouteOptions = (command: Command): Command =>
     .option('--base-path <path>', "what goes before an OpenAPI document's paths; / for nothing");
 
 export function declaredRoutes({ routes, basePath }: RouteOptions): RoutesFile {
-  if (routes === undefined) return { ways: [], pathPrefix: '', notes: [] };
+  if (routes === undefined) return { entryPoints: [], pathPrefix: '', notes: [] };
   // Where services share a policy, the command's own .env is another's.
   const own = valuesOf(readEnvFile(join(dirname(routes), '.env')).filter(({ name }) => name === 'PATH_PREFIX'));
   const env = { ...commandEnvironment(), PATH_PREFIX: process.env.PATH_PREFIX || own.PATH_PREFIX };
@@ -33,11 +33,11 @@ export function lintRoutes(options: RouteOptions): {
   routesFor(policy: Policy): RouteToCover[];
 } {
   const file = declaredRoutes(options);
-  const { ways, notes } = file;
-  const guarded = ways.filter(({ guard, route }) => route && (guard === 'rolegate' || guard === 'unknown'));
+  const { entryPoints, notes } = file;
+  const guarded = entryPoints.filter(({ guard, route }) => route && (guard === 'rolegate' || guard === 'unknown'));
   return {
-    findings: ways.flatMap(findingOn),
+    findings: entryPoints.flatMap(findingOn),
     notes,
-    routesFor: ({ rules }) => guarded.map((way) => toCover(way, file, rules.ignoreCase)),
+    routesFor: ({ rules }) => guarded.map((point) => toCover(point, file, rules.ignoreCase)),
   };
 }

@@ -5,15 +5,15 @@ import { exampleFinder } from '../analysis/examples';
 import { send } from '../base/http';
 import { messageOf } from '../base/log';
 import { Refusal } from '../base/refusal';
-import { type RoutesFile, toCover } from '../gateway/declared/routes-file';
-import { findingOn, type WayIn } from '../gateway/declared/ways-in';
+import { type EntryPoint, findingOn } from '../routes/entry-points';
+import { type RoutesFile, toCover } from '../routes/routes-file';
 import type { Policy } from '../rules/policy';
 import { printing, type Result } from './command';
 import { asking, type FileOption, withFile } from './inspect-commands';
 import { declaredRoutes, type RouteOptions, withRouteOptions } from './lint-routes';
 
 interface Probe {
-  way: WayIn;
+  point: EntryPoint;
   base: string;
   path: string;
   allowed: boolean;
@@ -39,7 +39,7 @@ const ELSEWHERE = 'The authorizer reads another database, or has other settings 
 
 /** Why a route has answered otherwise than the rules say, or null if it has not. */
 async function causeOf(
-  { way, base, path, allowed }: Probe,
+  { point, base, path, allowed }: Probe,
   { status, text }: { status: number; text: string },
 ): Promise<string | null> {
   if (
@@ -50,11 +50,11 @@ async function causeOf(
   }
   if (status === 401) {
     if (!allowed)
-      return way.guard === 'rolegate'
+      return point.guard === 'rolegate'
         ? null
         : 'The file gives this route no authorizer, so the 401 is not from the rules.';
     // To rolegate a bad token is no token, so only the gateway can treat the two differently.
-    if ((await get(base, path, { Authorization: 'Bearer none' })).status !== 401 || way.detail) {
+    if ((await get(base, path, { Authorization: 'Bearer none' })).status !== 401 || point.detail) {
       return 'The gateway refuses callers with no token without asking, as it does when the authorizer has a cache or an identity source.';
     }
     return `${ELSEWHERE} Or it fails, which serverless-offline shows as 401.`;
@@ -62,10 +62,10 @@ async function causeOf(
   if (/^\{"message":\s*(null|"Internal Server Error")\}$/.test(text))
     return 'The authorizer or the function fails. Its log has the cause.';
   if (allowed) return status === 403 ? `${ELSEWHERE} Or the function itself refuses.` : null;
-  if (way.guard !== 'rolegate') return 'The route has no authorizer.';
-  if (way.detail) return `The authorizer is set up wrongly. ${way.detail}`;
+  if (point.guard !== 'rolegate') return 'The route has no authorizer.';
+  if (point.detail) return `The authorizer is set up wrongly. ${point.detail}`;
   // Whatever the rules, the authorizer refuses a path with an empty segment or a semicolon.
-  if (!/\}$|^\$default$/.test(way.route?.path ?? ''))
+  if (!/\}$|^\$default$/.test(point.route?.path ?? ''))
     return `The deployed route has no authorizer. Less likely: ${ELSEWHERE}`;
   return (await get(base, `${path}x;x`)).status === 403
     ? `${ELSEWHERE} Or the gateway has a cache.`
@@ -80,19 +80,19 @@ function plan(
   const [probes, unchecked]: [Probe[], string[]] = [[], []];
   const complete = withinBudget(WORK_LIMIT, (spend) => {
     const examplesOf = anonymousExamples(policy, exampleFinder([policy]), spend);
-    for (const way of file.ways.filter(({ guard }) => guard !== 'own')) {
-      const { subject, route, guard } = way;
+    for (const point of file.entryPoints.filter(({ guard }) => guard !== 'own')) {
+      const { subject, route, guard } = point;
       const base = route && urls[route.api];
       const skip = (why: string): unknown => unchecked.push(`${subject}: ${why}`);
-      if (!route || (guard !== 'rolegate' && guard !== 'none')) skip(findingOn(way)[0]?.message ?? 'It is excepted.');
+      if (!route || (guard !== 'rolegate' && guard !== 'none')) skip(findingOn(point)[0]?.message ?? 'It is excepted.');
       else if (!['GET', 'ANY'].includes(route.method)) skip('Only GET is ever sent.');
       else if (!base) skip("It is on the HTTP API: give that one's URL with --http-api.");
       else {
-        const { allowed, refused } = examplesOf(toCover(way, file, policy.rules.ignoreCase).segments, 'GET');
+        const { allowed, refused } = examplesOf(toCover(point, file, policy.rules.ignoreCase).segments, 'GET');
         for (const example of [refused, allowed])
           if (example)
             probes.push({
-              way,
+              point,
               base,
               path: example.path.slice(file.pathPrefix.length) || '/',
               allowed: example === allowed,
@@ -113,7 +113,7 @@ function runVerify(url: string, options: FileOption & RouteOptions & { httpApi?:
   if (options.routes === undefined)
     throw new Refusal('invalid-input', 'Say where the routes are declared, with --routes FILE');
   const file = declaredRoutes(options);
-  const hasRest = file.ways.some(({ route }) => route?.api === 'rest');
+  const hasRest = file.entryPoints.some(({ route }) => route?.api === 'rest');
 
   return asking({ file: options.file }, async ({ policy }) => {
     const { probes, unchecked } = plan(policy, file, {
@@ -125,7 +125,7 @@ function runVerify(url: string, options: FileOption & RouteOptions & { httpApi?:
       const answer = await get(probe.base, probe.path);
       const expected = probe.allowed ? 'allowed' : 'refused';
       checked.push({
-        route: probe.way.subject,
+        route: probe.point.subject,
         path: probe.path,
         expected,
         status: answer.status,

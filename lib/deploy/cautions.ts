@@ -1,10 +1,10 @@
 // What rolegate's presence does to a service that its author may not expect.
 
-import type { Declared } from '../gateway/declared/serverless';
-import { fieldsOf } from '../gateway/event-fields';
+import { fieldsOf } from '../base/fields';
+import type { Declared } from '../routes/serverless';
 import { segmentsOf } from '../rules/path';
 import { SERVING, usersOf, usualName } from './own-parts';
-import { waysInto } from './service';
+import { entryPointsOf } from './service';
 import type { Wiring } from './setup';
 
 type Route = NonNullable<Declared['route']>;
@@ -26,12 +26,14 @@ function loses(theirs: Route, ours: Route): boolean {
 }
 
 /** On the routes that were added without being asked for. */
-function* aboutRoutes({ service, options, parts, built }: Wiring, ways: readonly Declared[]): Generator<string> {
-  const theirs = ways.filter(({ owner }) => ![...parts.values()].some((name) => name === owner));
+function* aboutRoutes({ service, options, parts, built }: Wiring, entryPoints: readonly Declared[]): Generator<string> {
+  const theirs = entryPoints.filter(({ owner }) => ![...parts.values()].some((name) => name === owner));
   const unasked = SERVING.filter((part) => options[part] === undefined && built.get(part) === usualName(part));
   for (const part of unasked) {
-    const taken = ways.flatMap(({ owner, route }) => {
-      const losers = theirs.filter((way) => owner === parts.get(part) && route && way.route && loses(way.route, route));
+    const taken = entryPoints.flatMap(({ owner, route }) => {
+      const losers = theirs.filter(
+        (point) => owner === parts.get(part) && route && point.route && loses(point.route, route),
+      );
       return losers.map((loser) => ({ path: route?.path, loser: `${loser.subject} (${loser.owner})` }));
     });
     const list = (key: 'path' | 'loser'): string => [...new Set(taken.map((one) => one[key]))].join(', ');
@@ -52,14 +54,14 @@ function* aboutWrappers({ service, folder, parts, built }: Wiring): Generator<st
   }
 }
 
-function* aboutApiKeys({ service }: Wiring, ways: readonly Declared[]): Generator<string> {
+function* aboutApiKeys({ service }: Wiring, entryPoints: readonly Declared[]): Generator<string> {
   if (String(service.provider.apiGateway?.apiKeySourceType).toUpperCase() !== 'AUTHORIZER') return;
-  const refused = ways.filter(({ guard, event }) => guard === 'rolegate' && fieldsOf(event?.http).private);
+  const refused = entryPoints.filter(({ guard, event }) => guard === 'rolegate' && fieldsOf(event?.http).private);
   if (refused.length > 0)
     yield `its authorizer names no usage plan's key, so with apiKeySourceType: AUTHORIZER the gateway refuses every call to ${refused.map(({ subject }) => subject).join(', ')}. Use HEADER.`;
 }
 
 export function cautions(wiring: Wiring): string[] {
-  const ways = waysInto(wiring.service, wiring.folder, wiring.parts);
-  return [...aboutRoutes(wiring, ways), ...aboutWrappers(wiring), ...aboutApiKeys(wiring, ways)];
+  const entryPoints = entryPointsOf(wiring.service, wiring.folder, wiring.parts);
+  return [...aboutRoutes(wiring, entryPoints), ...aboutWrappers(wiring), ...aboutApiKeys(wiring, entryPoints)];
 }

@@ -1,4 +1,4 @@
-import type { Part } from '../gateway/declared/own-functions';
+import type { Part } from '../routes/own-functions';
 import { type Environment, SETTING_NAMES, type Settings } from '../settings/settings';
 import { prefixOf, SERVING } from './own-parts';
 import type { Service } from './service';

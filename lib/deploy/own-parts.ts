@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { join, relative } from 'node:path';
-import { type Part, type Use, usesOf, whatRuns } from '../gateway/declared/own-functions';
-import type { Declared } from '../gateway/declared/serverless';
+import { type Part, type Use, usesOf, whatRuns } from '../routes/own-functions';
+import type { Declared } from '../routes/serverless';
 import { rolegateFolder } from './installed';
-import { type LambdaFunction, type Options, type Service, waysInto } from './service';
+import { entryPointsOf, type LambdaFunction, type Options, type Service } from './service';
 
 export const bundleFolder = (service: string): string => join(rolegateFolder(service), 'build');
 
@@ -91,8 +91,8 @@ function clashes({ route }: Declared, api: 'rest' | 'http', method: string, path
 }
 
 export function addOwnParts(service: Service, folder: string, options: Options): Parts {
-  const ways = waysInto(service, folder);
-  const kinds = new Set(ways.flatMap(({ route }) => route?.api ?? []));
+  const entryPoints = entryPointsOf(service, folder);
+  const kinds = new Set(entryPoints.flatMap(({ route }) => route?.api ?? []));
   const key = options.api ?? (kinds.has('http') && !kinds.has('rest') ? 'httpApi' : 'http');
   // The console is nothing without the other two.
   const lacks = options.login === false || options.manage === false;
@@ -106,7 +106,7 @@ export function addOwnParts(service: Service, folder: string, options: Options):
     for (const [method, path] of DEFAULTS[part].routes.map(
       (route) => route.replace(' ', ` ${prefixOf(options, part)}`).split(' ') as [string, string],
     )) {
-      const rival = ways.find((way) => clashes(way, key === 'http' ? 'rest' : 'http', method, path));
+      const rival = entryPoints.find((point) => clashes(point, key === 'http' ? 'rest' : 'http', method, path));
       if (rival) {
         throw new Error(
           `${rival.subject} of the function ${rival.owner} clashes with rolegate's ${method} ${path}. Move rolegate's with "custom.rolegate.${part}: /rolegate", or leave it out with "${part}: false". If yours wraps rolegate's, name it ${usualName(part)}.`,

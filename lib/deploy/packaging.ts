@@ -1,8 +1,8 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { isAbsolute, join, posix } from 'node:path';
 import { zipSync } from 'fflate';
-import type { Part } from '../gateway/declared/own-functions';
-import { fieldsOf } from '../gateway/event-fields';
+import { fieldsOf } from '../base/fields';
+import type { Part } from '../routes/own-functions';
 import type { Settings } from '../settings/settings';
 import { deployableSettings, networkOf } from './deployable';
 import { giveSettings, reportSettings, usesDatabase } from './environment';

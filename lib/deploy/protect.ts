@@ -1,23 +1,23 @@
-import { type Declared, excepts } from '../gateway/declared/serverless';
-import { findingOn } from '../gateway/declared/ways-in';
-import { fieldsOf } from '../gateway/event-fields';
+import { fieldsOf } from '../base/fields';
+import { findingOn } from '../routes/entry-points';
+import { type Declared, excepts } from '../routes/serverless';
 import { addPart } from './own-parts';
-import { waysInto } from './service';
+import { entryPointsOf } from './service';
 import type { Wiring } from './setup';
 
 /** With a cache or an identity source, anonymous callers would never reach the authorizer. */
 const UNCACHED = { type: 'request', resultTtlInSeconds: 0 };
 
-/** Puts each route behind the authorizer. Gives a line on each way in that stays open. */
+/** Puts each route behind the authorizer. Gives a line on each entry point that stays open. */
 export function protectRoutes({ service, folder, options, parts, built }: Wiring): string[] {
   const name = parts.get('authorizer') as string;
   // A wrapper may serve anything, so its routes are guarded like any others.
-  const ways = waysInto(service, folder, new Map([...built, ['authorizer', name]]));
-  const idle = options.except.find((entry) => !ways.some((way) => excepts(entry, way)));
+  const entryPoints = entryPointsOf(service, folder, new Map([...built, ['authorizer', name]]));
+  const idle = options.except.find((entry) => !entryPoints.some((point) => excepts(entry, point)));
   if (idle !== undefined)
     throw new Error(`custom.rolegate.except: "${idle}" names no function and no route. Write it as "GET /health".`);
 
-  for (const { guard, event, route } of ways) {
+  for (const { guard, event, route } of entryPoints) {
     if (guard !== 'rolegate' || !event || !route) continue;
     const key = route.api === 'rest' ? 'http' : 'httpApi';
     const where = route.path === '$default' ? { method: '*', path: '*' } : { method: route.method, path: route.path };
@@ -35,25 +35,25 @@ export function protectRoutes({ service, folder, options, parts, built }: Wiring
     const authorizers = { ...httpApi.authorizers, [name]: { ...UNCACHED, functionName: name, payloadVersion: '2.0' } };
     service.provider.httpApi = { ...httpApi, authorizers };
   }
-  return ways.flatMap((way) =>
-    way.guard === 'excepted'
-      ? [`${way.subject}: It is excepted.`]
-      : findingOn(way).map(({ message }) => `${way.subject}: ${message}`),
+  return entryPoints.flatMap((point) =>
+    point.guard === 'excepted'
+      ? [`${point.subject}: It is excepted.`]
+      : findingOn(point).map(({ message }) => `${point.subject}: ${message}`),
   );
 }
 
 /** A preflight carries no token. Each route that has no answer of its own to one gets an OPTIONS route with no authorizer. */
 export function answerPreflights({ service, folder, parts }: Omit<Wiring, 'built'>): void {
-  const ways = waysInto(service, folder, parts).filter(
-    (way): way is Declared & Required<Pick<Declared, 'route'>> => !!way.route && !!way.event,
+  const entryPoints = entryPointsOf(service, folder, parts).filter(
+    (point): point is Declared & Required<Pick<Declared, 'route'>> => !!point.route && !!point.event,
   );
   const taken = new Set(
-    ways
-      .filter((way) => way.answersPreflight || way.route.method === 'OPTIONS')
+    entryPoints
+      .filter((point) => point.answersPreflight || point.route.method === 'OPTIONS')
       .map(({ route }) => `${route.api} ${route.path}`),
   );
   const events: Record<string, unknown>[] = [];
-  for (const { api, path: declared } of ways
+  for (const { api, path: declared } of entryPoints
     .filter(({ guard }) => guard === 'rolegate' || guard === 'own')
     .map(({ route }) => route)) {
     for (const path of (declared === '$default' ? ['/', '/{proxy+}'] : [declared]).filter(

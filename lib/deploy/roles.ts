@@ -1,4 +1,4 @@
-import { fieldsOf } from '../gateway/event-fields';
+import { fieldsOf } from '../base/fields';
 import type { Settings } from '../settings/settings';
 import type { Resource, Service } from './service';
 

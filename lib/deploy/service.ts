@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { type Declared, type Reading, serverlessWaysIn } from '../gateway/declared/serverless';
 import { parseInput } from '../manage/schemas';
+import { type Declared, type ServiceContext, serverlessEntryPoints } from '../routes/serverless';
 
 export interface LambdaFunction {
   handler?: string;
@@ -72,5 +72,5 @@ export function readOptions({ custom }: Service): Options {
   return parseInput(wrapped, { custom: { rolegate: custom?.rolegate ?? {} } }).custom.rolegate;
 }
 
-export const waysInto = (service: Service, folder: string, parts?: Reading['parts']): Declared[] =>
-  serverlessWaysIn(service, { folder, withPlugin: true, parts });
+export const entryPointsOf = (service: Service, folder: string, parts?: ServiceContext['parts']): Declared[] =>
+  serverlessEntryPoints(service, { folder, withPlugin: true, parts });

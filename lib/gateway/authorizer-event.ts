@@ -1,7 +1,8 @@
+import { fieldsOf, textOf } from '../base/fields';
 import type { Request } from '../rules/decide';
 import type { Encodable } from '../rules/policy-settings';
 import { readingsOf, STAND_IN } from '../rules/readings';
-import { bearerToken, fieldsOf, headerValues, textOf } from './event-fields';
+import { bearerToken, headerValues } from './headers';
 import { isGreedy, routedPath, withoutPrefix, withPrefix } from './routed-path';
 
 /** An event that cannot be judged, which means that the authorizer is wired up wrongly. */

@@ -1,5 +1,5 @@
+import { fieldsOf } from '../base/fields';
 import type { Identity } from '../rules/owner';
-import { fieldsOf } from './event-fields';
 
 export interface Caller {
   /** NaN for an outside subject with no user, and where no number can hold the id, since a rounded one is another user's. */

@@ -1,5 +1,6 @@
+import { fieldsOf, textOf } from '../base/fields';
 import { Refusal } from '../base/refusal';
-import { bearerToken, fieldsOf, headerValues, textOf } from './event-fields';
+import { bearerToken, headerValues } from './headers';
 
 export interface HttpRequest {
   requestId: string | undefined;

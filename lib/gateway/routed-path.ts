@@ -1,5 +1,5 @@
+import { type Fields, textOf } from '../base/fields';
 import { decode, segmentsOf } from '../rules/path';
-import { type Fields, textOf } from './event-fields';
 
 /** serverless-offline writes `{proxy*}` for `{proxy+}`. */
 const VARIABLE = /^\{([^{}]+?)([+*]?)\}$/;

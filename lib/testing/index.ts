@@ -1,8 +1,8 @@
 import { judgeAll, typedRequest } from '../access/situation';
 import type { Finding } from '../analysis/finding';
 import { lintRules } from '../analysis/lint';
+import { fieldsOf } from '../base/fields';
 import { toContext } from '../gateway/caller-context';
-import { fieldsOf } from '../gateway/event-fields';
 import { imagined } from '../manage/asked-about';
 import { readDraft } from '../manage/rules-file';
 import type { Decision } from '../rules/decide';

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
-import { type Fields, fieldsOf, textOf } from '../event-fields';
-import { openApiWaysIn } from './openapi';
+import { type Fields, fieldsOf, textOf } from '../base/fields';
+import { type EntryPoint, type Guard, guardOf, rawEntryPoints, routeOf, unknown } from './entry-points';
+import { openApiEntryPoints } from './openapi';
 import { whatRuns } from './own-functions';
-import { type Guard, guardOf, rawEntrances, routeOf, unknown, type WayIn } from './ways-in';
 
 const NAMES = [
   'FunctionPayloadType: REQUEST',
@@ -17,8 +17,8 @@ function referred(value: unknown): string | undefined {
   return textOf([Ref ?? attribute ?? value].flat()[0])?.split('.')[0];
 }
 
-/** The ways in that a SAM template declares. */
-export function* samWaysIn(template: Fields, folder: string, prefix: string | undefined): Generator<WayIn> {
+/** The entry points that a SAM template declares. */
+export function* samEntryPoints(template: Fields, folder: string, prefix: string | undefined): Generator<EntryPoint> {
   const [resources, globals] = [fieldsOf(template.Resources), fieldsOf(template.Globals)];
   const propertiesOf = (name: string | undefined, kind: string): Fields => ({
     ...fieldsOf(globals[kind]),
@@ -58,7 +58,7 @@ export function* samWaysIn(template: Fields, folder: string, prefix: string | un
     }
     if (/^AWS::Serverless::(Http)?Api$/.test(String(fieldsOf(resource).Type))) {
       if (fieldsOf(DefinitionBody).paths && !propertiesOf(name, '').Auth)
-        yield* openApiWaysIn(fieldsOf(DefinitionBody), prefix);
+        yield* openApiEntryPoints(fieldsOf(DefinitionBody), prefix);
       else if (DefinitionBody ?? DefinitionUri)
         yield unknown(name, 'it has an OpenAPI definition. Lint that file by itself');
     }
@@ -89,5 +89,5 @@ export function* samWaysIn(template: Fields, folder: string, prefix: string | un
       };
     }
   }
-  yield* rawEntrances(resources);
+  yield* rawEntryPoints(resources);
 }

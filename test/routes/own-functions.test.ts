@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { whatRuns } from '../../lib/gateway/declared/own-functions';
+import { whatRuns } from '../../lib/routes/own-functions';
 import { fileWith } from '../support/run';
 
 const runs = (name, code) => whatRuns(`gate.${name}`, dirname(fileWith(code, 'gate.js')));

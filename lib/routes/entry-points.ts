@@ -1,8 +1,8 @@
-import type { Finding } from '../../analysis/finding';
-import { fieldsOf, textOf } from '../event-fields';
+import type { Finding } from '../analysis/finding';
+import { fieldsOf, textOf } from '../base/fields';
 
 /** One way in which a request from outside can reach a function, as a file declares it. */
-export interface WayIn {
+export interface EntryPoint {
   /** Such as `GET /pets/{id}`, or `reports (function URL)`. */
   subject: string;
   /** Only for a route of API Gateway. `ANY` stands for every method, and the path `$default` for every path. */
@@ -18,15 +18,15 @@ export interface WayIn {
   answersPreflight?: boolean;
 }
 
-export type Guard = Pick<WayIn, 'guard' | 'detail'>;
+export type Guard = Pick<EntryPoint, 'guard' | 'detail'>;
 
-export const unknown = (subject: string, detail: string): WayIn => ({ subject, guard: 'unknown', detail });
+export const unknown = (subject: string, detail: string): EntryPoint => ({ subject, guard: 'unknown', detail });
 
 export function routeOf(
   api: 'rest' | 'http',
   typedMethod: string,
   typedPath: string,
-): Required<Pick<WayIn, 'subject' | 'route'>> {
+): Required<Pick<EntryPoint, 'subject' | 'route'>> {
   const isDefault = ['*', '$default', '/$default'].includes(typedPath);
   const path = isDefault ? '$default' : `/${typedPath.replace(/^\/+|\/+$/g, '')}`;
   const method = typedMethod.toUpperCase();
@@ -54,22 +54,22 @@ export function guardOf(
   return { guard: 'rolegate', detail: faults.filter(Boolean).join(' ') || undefined };
 }
 
-const RAW_ENTRANCES =
+const RAW_ENTRY_POINTS =
   /^AWS::(ApiGateway::Method|ApiGatewayV2::Route|Lambda::Url|ElasticLoadBalancingV2::TargetGroup|AppSync::GraphQLApi|Serverless::(Application|GraphQLApi)|CloudFormation::Stack)$/;
 
-/** The CloudFormation resources that open a way in by themselves, or may. */
-export function* rawEntrances(resources: unknown): Generator<WayIn> {
+/** The CloudFormation resources that are an entry point by themselves, or may. */
+export function* rawEntryPoints(resources: unknown): Generator<EntryPoint> {
   for (const [name, resource] of Object.entries(fieldsOf(resources))) {
     const { Type, Properties } = fieldsOf(resource);
     const hasBody =
       /^AWS::ApiGateway(::Rest|V2::)Api$/.test(String(Type)) &&
       Object.keys(fieldsOf(Properties)).some((key) => /^(Body|Target)/.test(key));
-    if (hasBody || RAW_ENTRANCES.test(String(Type)))
+    if (hasBody || RAW_ENTRY_POINTS.test(String(Type)))
       yield unknown(`${name} (${Type})`, 'it is a resource of its own, which is not read');
   }
 }
 
-export function findingOn({ subject, guard, detail }: WayIn): Finding[] {
+export function findingOn({ subject, guard, detail }: EntryPoint): Finding[] {
   if (guard === 'none')
     return [{ code: 'no-authorizer', subject, message: `${detail ?? 'Has no authorizer'}, so no rule applies to it.` }];
   if (guard === 'other')

@@ -1,20 +1,20 @@
 import { dirname } from 'node:path';
-import type { RouteToCover } from '../../analysis/lint';
-import { Refusal } from '../../base/refusal';
-import { parseYaml, readText } from '../../base/yaml-file';
-import { METHODS } from '../../rules/methods';
-import { patternParser } from '../../rules/pattern';
-import type { Environment } from '../../settings/settings';
-import { fieldsOf } from '../event-fields';
-import { withPrefix } from '../routed-path';
-import { namesAuthorizers, openApiWaysIn } from './openapi';
+import type { RouteToCover } from '../analysis/lint';
+import { fieldsOf } from '../base/fields';
+import { Refusal } from '../base/refusal';
+import { parseYaml, readText } from '../base/yaml-file';
+import { withPrefix } from '../gateway/routed-path';
+import { METHODS } from '../rules/methods';
+import { patternParser } from '../rules/pattern';
+import type { Environment } from '../settings/settings';
+import type { EntryPoint } from './entry-points';
+import { namesAuthorizers, openApiEntryPoints } from './openapi';
 import { pathPrefixOf } from './path-prefix';
-import { samWaysIn } from './sam';
-import { serverlessWaysIn } from './serverless';
-import type { WayIn } from './ways-in';
+import { samEntryPoints } from './sam';
+import { serverlessEntryPoints } from './serverless';
 
 export interface RoutesFile {
-  ways: WayIn[];
+  entryPoints: EntryPoint[];
   /** What goes before each route's path when it is judged. */
   pathPrefix: string;
   /** What was assumed. */
@@ -26,11 +26,11 @@ const patternOf = (path: string): string =>
   path === '$default' ? '/**' : path.replace(/\{[^/]*\+\}$/, '{first}/**').replace(/[:,]/g, encodeURIComponent);
 
 export function toCover(
-  { subject, route, answersPreflight }: WayIn,
-  { ways: all, pathPrefix }: RoutesFile,
+  { subject, route, answersPreflight }: EntryPoint,
+  { entryPoints: all, pathPrefix }: RoutesFile,
   ignoreCase: boolean,
 ): RouteToCover {
-  const { api, method, path } = route as NonNullable<WayIn['route']>;
+  const { api, method, path } = route as NonNullable<EntryPoint['route']>;
   const isAnswered = all.some(
     (other) =>
       other.route?.api === api &&
@@ -46,13 +46,13 @@ export function toCover(
 }
 
 /** A route whose path or method makes no sense is not checked. */
-function checked(way: WayIn): WayIn {
-  if (!way.route) return way;
-  const { method, path } = way.route;
+function checked(point: EntryPoint): EntryPoint {
+  if (!point.route) return point;
+  const { method, path } = point.route;
   const problem =
     patternParser(false)(patternOf(path)).problem ??
     (['ANY', ...METHODS].includes(method) ? undefined : 'the method is unknown');
-  return problem ? { subject: way.subject, guard: 'unknown', detail: problem } : way;
+  return problem ? { subject: point.subject, guard: 'unknown', detail: problem } : point;
 }
 
 /** Reads a serverless.yml, a SAM template or an OpenAPI document. */
@@ -70,18 +70,18 @@ export function readRoutesFile(
   const folder = dirname(name);
   const { modules = document.plugins } = fieldsOf(document.plugins);
   const withPlugin = [modules].flat().includes('rolegate/serverless');
-  let ways: Iterable<WayIn>;
+  let entryPoints: Iterable<EntryPoint>;
   if (document.functions ?? document.stepFunctions)
-    ways = serverlessWaysIn(document, { folder, withPlugin, withCors: withPlugin && !!env.CORS_ORIGINS });
-  else if (document.paths) ways = openApiWaysIn(document, basePath);
-  else if (document.Resources) ways = samWaysIn(document, folder, basePath);
+    entryPoints = serverlessEntryPoints(document, { folder, withPlugin, withCors: withPlugin && !!env.CORS_ORIGINS });
+  else if (document.paths) entryPoints = openApiEntryPoints(document, basePath);
+  else if (document.Resources) entryPoints = samEntryPoints(document, folder, basePath);
   else
     throw new Refusal(
       'invalid-input',
       `${name} has no "functions", as a serverless.yml does, no "Resources", as SAM does, and no "paths", as OpenAPI does`,
     );
 
-  const all = [...ways].map(checked);
+  const all = [...entryPoints].map(checked);
   const notes = all
     .filter(({ guard }) => guard === 'excepted')
     .map(({ subject }) => `${subject} is excepted under custom.rolegate, so no rule applies to it.`);
@@ -90,5 +90,5 @@ export function readRoutesFile(
   if (all.length === 0) all.push({ subject: name, guard: 'unknown', detail: 'no route was found in it' });
   const pathPrefix = pathPrefixOf(name, document, env);
   if (pathPrefix) notes.push(`Each route was judged under the PATH_PREFIX ${pathPrefix}.`);
-  return { ways: all, pathPrefix, notes };
+  return { entryPoints: all, pathPrefix, notes };
 }

@@ -1,14 +1,4 @@
-export type Fields = Readonly<Record<string, unknown>>;
-
-const NONE: Fields = {};
-
-export function fieldsOf(value: unknown): Fields {
-  return typeof value === 'object' && value !== null ? (value as Fields) : NONE;
-}
-
-export function textOf(value: unknown): string | undefined {
-  return typeof value === 'string' ? value : undefined;
-}
+import { type Fields, fieldsOf } from '../base/fields';
 
 /** The distinct values of a header. REST keeps the client's letter case, and has repeats in `multiValueHeaders` only. */
 export function headerValues(event: Fields, lowerCaseName: string): string[] {

@@ -1,19 +1,19 @@
-import { type Fields, fieldsOf, textOf } from '../event-fields';
+import { type Fields, fieldsOf, textOf } from '../base/fields';
+import { type EntryPoint, type Guard, guardOf, rawEntryPoints, routeOf, unknown } from './entry-points';
 import { type Part, whatRuns } from './own-functions';
-import { type Guard, guardOf, rawEntrances, routeOf, unknown, type WayIn } from './ways-in';
 
 const hasVariable = (value: unknown): boolean => textOf(value)?.includes('${') === true;
 const BY_VARIABLE = 'is given by a variable. Lint the output of "serverless print" instead';
 const NAMES = ['type: request', 'resultTtlInSeconds: 0', 'identitySource', 'enableSimpleResponses'] as const;
 const OTHER_EVENTS = { alb: 'load balancer', websocket: 'WebSocket', cloudFront: 'CloudFront' };
 
-/** A way in, with the event that declares it, which the plugin fills in. */
-export interface Declared extends WayIn {
+/** An entry point, with the event that declares it, which the plugin fills in. */
+export interface Declared extends EntryPoint {
   owner?: string;
   event?: Record<string, unknown>;
 }
 
-export interface Reading {
+export interface ServiceContext {
   /** Where its handlers' paths start. */
   folder: string;
   /** Whether the plugin is there to put routes behind the authorizer. */
@@ -33,8 +33,11 @@ export function excepts(entry: string, { owner, route }: Declared): boolean {
   return named.method === route.method && named.path === route.path;
 }
 
-/** The ways in that a Serverless service declares. */
-export function serverlessWaysIn(service: Fields, { folder, withPlugin, withCors, parts }: Reading): Declared[] {
+/** The entry points that a Serverless service declares. */
+export function serverlessEntryPoints(
+  service: Fields,
+  { folder, withPlugin, withCors, parts }: ServiceContext,
+): Declared[] {
   const groups = [service.functions ?? []].flat();
   const functions: Fields = Object.assign({}, ...groups.map(fieldsOf));
   const httpAuthorizers = fieldsOf(fieldsOf(fieldsOf(service.provider).httpApi).authorizers);
@@ -77,7 +80,7 @@ export function serverlessWaysIn(service: Fields, { folder, withPlugin, withCors
     );
   }
 
-  function wayThrough(owner: string, event: unknown): Declared[] {
+  function entryPointsBy(owner: string, event: unknown): Declared[] {
     const { http, httpApi } = fieldsOf(event);
     const given = http ?? httpApi;
     const [method = '*', path = '*'] = textOf(given)?.trim().split(/\s+/) ?? [
@@ -94,47 +97,48 @@ export function serverlessWaysIn(service: Fields, { folder, withPlugin, withCors
       }));
     }
     const api = http ? 'rest' : 'http';
-    const way: Declared = {
+    const point: Declared = {
       ...routeOf(api, method, path),
       owner,
       event: event as Declared['event'],
       ...guardAt(api, fieldsOf(given).authorizer),
     };
-    if (way.guard === 'none' && ['login', 'manage', 'console', 'preflight'].includes(runs(owner) ?? ''))
-      way.guard = 'own';
-    if (way.guard === 'none' && withPlugin) {
+    if (point.guard === 'none' && ['login', 'manage', 'console', 'preflight'].includes(runs(owner) ?? ''))
+      point.guard = 'own';
+    if (point.guard === 'none' && withPlugin) {
       const except = [fieldsOf(fieldsOf(service.custom).rolegate).except ?? []].flat();
-      if (except.some(hasVariable)) return [unknown(way.subject, `custom.rolegate.except ${BY_VARIABLE}`)];
-      way.guard = except.some((entry) => excepts(String(entry), way)) ? 'excepted' : 'rolegate';
+      if (except.some(hasVariable)) return [unknown(point.subject, `custom.rolegate.except ${BY_VARIABLE}`)];
+      point.guard = except.some((entry) => excepts(String(entry), point)) ? 'excepted' : 'rolegate';
     }
-    return [{ ...way, answersPreflight: withCors || !!fieldsOf(given).cors }];
+    return [{ ...point, answersPreflight: withCors || !!fieldsOf(given).cors }];
   }
 
-  const ways: Declared[] = groups.some(hasVariable) ? [unknown('functions', `it ${BY_VARIABLE}`)] : [];
+  const entryPoints: Declared[] = groups.some(hasVariable) ? [unknown('functions', `it ${BY_VARIABLE}`)] : [];
   for (const [name, definition] of Object.entries(functions)) {
     const { events = [], url } = fieldsOf(definition);
-    if (url) ways.push({ subject: `${name} (function URL)`, guard: 'none', detail: 'Is not behind the authorizer' });
+    if (url)
+      entryPoints.push({ subject: `${name} (function URL)`, guard: 'none', detail: 'Is not behind the authorizer' });
     for (const event of hasVariable(definition) ? [definition] : [events ?? []].flat())
-      ways.push(...wayThrough(name, event));
+      entryPoints.push(...entryPointsBy(name, event));
   }
   const { stateMachines = service.stepFunctions } = fieldsOf(service.stepFunctions);
-  if (hasVariable(stateMachines)) ways.push(unknown('stepFunctions', `it ${BY_VARIABLE}`));
+  if (hasVariable(stateMachines)) entryPoints.push(unknown('stepFunctions', `it ${BY_VARIABLE}`));
   for (const [name, machine] of Object.entries(fieldsOf(stateMachines))) {
     // Another plugin makes these routes, so ours leaves them as they are.
-    for (const { event, ...way } of [hasVariable(machine) ? machine : (fieldsOf(machine).events ?? [])]
+    for (const { event, ...point } of [hasVariable(machine) ? machine : (fieldsOf(machine).events ?? [])]
       .flat()
-      .flatMap((one) => wayThrough(name, one))) {
+      .flatMap((one) => entryPointsBy(name, one))) {
       const isOpen = event && !fieldsOf(event.http ?? event.httpApi).authorizer;
-      ways.push(isOpen ? { subject: `${way.subject} (state machine ${name})`, guard: 'none' } : way);
+      entryPoints.push(isOpen ? { subject: `${point.subject} (state machine ${name})`, guard: 'none' } : point);
     }
   }
   for (const resources of [service.resources ?? []].flat()) {
-    ways.push(
+    entryPoints.push(
       ...(hasVariable(resources)
         ? [unknown('resources', `it ${BY_VARIABLE}`)]
-        : rawEntrances(fieldsOf(resources).Resources)),
+        : rawEntryPoints(fieldsOf(resources).Resources)),
     );
   }
-  if (service.appSync) ways.push(unknown('appSync', 'it is no route of API Gateway'));
-  return ways;
+  if (service.appSync) entryPoints.push(unknown('appSync', 'it is no route of API Gateway'));
+  return entryPoints;
 }

@@ -1,6 +1,6 @@
-import { Refusal } from '../../base/refusal';
-import { type Environment, readSetting } from '../../settings/settings';
-import { type Fields, fieldsOf } from '../event-fields';
+import { type Fields, fieldsOf } from '../base/fields';
+import { Refusal } from '../base/refusal';
+import { type Environment, readSetting } from '../settings/settings';
 
 /** Wherever they stand: a function's environment, the provider's, or SAM's globals. */
 const valuesIn = (value: unknown): unknown[] =>

@@ -1,6 +1,6 @@
-import { METHODS } from '../../rules/methods';
-import { type Fields, fieldsOf, textOf } from '../event-fields';
-import { type Guard, guardOf, routeOf, unknown, type WayIn } from './ways-in';
+import { type Fields, fieldsOf, textOf } from '../base/fields';
+import { METHODS } from '../rules/methods';
+import { type EntryPoint, type Guard, guardOf, routeOf, unknown } from './entry-points';
 
 const NAMES = ['type: request', 'authorizerResultTtlInSeconds: 0', 'identitySource', 'enableSimpleResponses'] as const;
 const AUTHORIZER = 'x-amazon-apigateway-authorizer';
@@ -19,7 +19,7 @@ function basePathOf({ basePath, servers }: Fields): string {
 }
 
 /** `prefix` goes before each path. Left undefined, there is none, and a base path in the document is pointed out. */
-export function* openApiWaysIn(document: Fields, prefix: string | undefined): Generator<WayIn> {
+export function* openApiEntryPoints(document: Fields, prefix: string | undefined): Generator<EntryPoint> {
   const base = basePathOf(document);
   if (base && prefix === undefined) {
     const example = Object.keys(fieldsOf(document.paths))[0] ?? '/';
