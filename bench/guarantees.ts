@@ -1,7 +1,7 @@
 import { deepStrictEqual, strictEqual } from 'node:assert';
 import { lintRules } from '../lib/analysis/lint';
 import { prove } from '../lib/analysis/proof';
-import { decide, holderOf } from '../lib/rules/decide';
+import { decide, principalOf } from '../lib/rules/decide';
 import { compileDraft, type Draft } from '../lib/rules/draft';
 import type { Guarantee } from '../lib/rules/guarantee';
 import { agree, each, inTurns, report, timed } from './measure';
@@ -35,7 +35,7 @@ export async function guarantees(): Promise<void> {
 
   // Guarantees are looked at only for a request that the rules allow, so these are all allowed.
   const calls = callMix(mix, 100_000)
-    .map((call) => ({ call, caller: holderOf(plain, rolesOf(call.user)) }))
+    .map((call) => ({ call, caller: principalOf(plain, rolesOf(call.user)) }))
     .filter(({ call, caller }) => decide(plain, caller, call).outcome === 'allow');
   const [without, within] = [plain, guarded].map(
     (policy) =>

@@ -1,4 +1,4 @@
-import { decide, holderOf } from '../lib/rules/decide';
+import { decide, principalOf } from '../lib/rules/decide';
 import { compileDraft } from '../lib/rules/draft';
 import { findRule } from '../lib/rules/rule-set';
 import { agree, each, inTurns, report } from './measure';
@@ -8,7 +8,7 @@ import { casbin, cedar, type Finder, findMyWay } from './peers';
 export async function decisions(): Promise<void> {
   const mix = ruleMix(1000);
   const [policy, hard] = [compileDraft(mix, OPTIONS), compileDraft(unfriendly(mix), OPTIONS)];
-  const calls = callMix(mix, 1000).map((call) => ({ call, held: holderOf(policy, rolesOf(call.user)) }));
+  const calls = callMix(mix, 1000).map((call) => ({ call, held: principalOf(policy, rolesOf(call.user)) }));
   type Asked = (typeof calls)[number];
   const ours = ({ call, held }: Asked): boolean => decide(policy, held, call).outcome === 'allow';
   const deciding =

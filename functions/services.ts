@@ -34,9 +34,8 @@ export async function startServices(
   const source = { settings, db: watch(db), log, now: Date.now, ...world };
   const tokens = createTokens(current, previous);
   const { provider } = settings;
-  const outside =
-    provider && (await import('../lib/identity/outside-tokens')).outsideTokens(provider, source.log, source.now);
-  return { ...source, tokens, access: createAccess(source, identifier(tokens, outside), settings.maxStalenessMs) };
+  const oidc = provider && (await import('../lib/identity/oidc')).oidcVerifier(provider, source.log, source.now);
+  return { ...source, tokens, access: createAccess(source, identifier(tokens, oidc), settings.maxStalenessMs) };
 }
 
 /** Those of this Lambda instance. A failure to start is tried again at the next request. */

@@ -1,13 +1,13 @@
 import type { Id } from '../base/id';
 import type { Credential } from '../identity/credentials';
-import type { OutsideToken } from '../identity/outside-tokens';
-import type { Holder } from '../rules/decide';
+import type { OidcToken } from '../identity/oidc';
+import type { Principal } from '../rules/decide';
 import { groupRolesOf, type Inheritance, inheritanceOf } from '../rules/roles';
+import type { CallerState } from '../store/caller-state';
 import type { StoredRoles } from '../store/read-policy';
-import type { Session } from '../store/sessions';
 
 /** An outside subject that is linked to no user has neither id nor username. */
-export interface SignedInCaller extends Holder {
+export interface SignedInCaller extends Principal {
   id: Id | undefined;
   username: string | undefined;
   /** Of the API key that was shown. */
@@ -15,10 +15,8 @@ export interface SignedInCaller extends Holder {
 }
 
 /** A credential, or a caller whom an operator only asks about. */
-export type Claim =
-  | Credential
-  | { kind: 'user'; userId: Id }
-  | Pick<OutsideToken, 'kind' | 'subject' | 'subjectId' | 'groups' | 'issuedAt'>;
+export type CallerReference =
+  Credential | { kind: 'user'; userId: Id } | Pick<OidcToken, 'kind' | 'subject' | 'subjectId' | 'groups' | 'issuedAt'>;
 
 export interface KnownRoles extends Pick<StoredRoles, 'namesOf'> {
   inherit: Inheritance;
@@ -31,25 +29,29 @@ export const knownRoles = ({ roles, namesOf }: StoredRoles): KnownRoles => ({
   ofGroups: groupRolesOf(roles),
 });
 
-/** Whether the claim still stands, by what the database has just said. */
-function stands(claim: Claim, { account, barred, until }: Session, now: number): boolean {
+/** Whether the credential still stands, by what the database has just said. */
+function stands(
+  credential: CallerReference,
+  { account, barred, expiresAt, signedOutAt }: CallerState,
+  now: number,
+): boolean {
   if (barred || account?.active === false) return false;
-  if (claim.kind === 'subject') return until === undefined || claim.issuedAt > until;
+  if (credential.kind === 'subject') return signedOutAt === undefined || credential.issuedAt > signedOutAt;
   if (!account) return false;
-  if (claim.kind === 'key') return until === undefined || now < until;
-  return !('fitsPassword' in claim) || (!!account.password && claim.fitsPassword(account.password));
+  if (credential.kind === 'key') return expiresAt === undefined || now < expiresAt;
+  return !('fitsPassword' in credential) || (!!account.password && credential.fitsPassword(account.password));
 }
 
 /** Who is calling. Undefined means anonymous, as a disabled or locked user is. */
 export function callerOf(
-  claim: Claim | undefined,
-  session: Session,
+  credential: CallerReference | undefined,
+  state: CallerState,
   known: KnownRoles,
   now: number,
 ): SignedInCaller | undefined {
-  if (!claim || !stands(claim, session, now)) return undefined;
-  const { account, keyId } = session;
-  const outside = claim.kind === 'subject' ? claim : undefined;
+  if (!credential || !stands(credential, state, now)) return undefined;
+  const { account, keyId } = state;
+  const outside = credential.kind === 'subject' ? credential : undefined;
   const own = known.namesOf(account?.roleIds);
   const assigned = new Set(outside ? [...own, ...known.ofGroups(outside.groups)] : own);
   // Anyone may be able to sign up at the provider.

@@ -61,7 +61,7 @@ export function livePolicy({ db, settings, log, now }: PolicySource): (revision:
     const confirmedAt = now();
     // In this order, a change between the two reads causes one reload too many rather than none.
     const [fingerprint, policy] = await loadPolicyWith({ db, settings }, readFingerprint);
-    const broken = [...policy.limits.entries, ...policy.rules.entries].filter(
+    const broken = [...policy.onlyGuarantees.entries, ...policy.rules.entries].filter(
       (entry) => entry.rule.problem !== undefined,
     );
     for (const { rule } of broken.slice(0, MAX_LOGGED_RULES)) {

@@ -1,5 +1,5 @@
 import type { Credential } from '../identity/credentials';
-import type { Situation } from './situation';
+import type { AuthorizationContext } from './authorization-context';
 
 export const MAX_RECENT_CALLERS = 10_000;
 /** An outside token can be very long. */
@@ -9,7 +9,7 @@ export interface Recent {
   /** Undefined for the anonymous caller. */
   credential: Credential | undefined;
   /** Only with MAX_STALENESS_MS: what the database said, when that read began, and when a key expires. */
-  answer?: { situation: Situation; readAt: number; endsAt: number } | undefined;
+  answer?: { situation: AuthorizationContext; readAt: number; endsAt: number } | undefined;
 }
 
 export interface RecentCallers {
@@ -24,7 +24,7 @@ const endOf = (token: string): string => token.slice(-12);
 export function recentCallers(): RecentCallers {
   const entries = new Map<string, Recent & { token: string }>();
   let characters = 0;
-  let policy: Situation['policy'] | undefined;
+  let policy: AuthorizationContext['policy'] | undefined;
   function forget(end: string): void {
     characters -= entries.get(end)?.token.length ?? 0;
     entries.delete(end);

@@ -2,9 +2,9 @@ import { type Method, methodBit } from '../rules/methods';
 import type { Policy } from '../rules/policy';
 import type { Segment } from '../rules/segment';
 import type { Spend } from './budget';
+import { ANONYMOUS, passes } from './caller-sets';
 import type { Example, ExampleFinder } from './examples';
-import { ANONYMOUS, passes } from './gates';
-import { type Outcome, reallyAllows, sideOf, survey } from './survey';
+import { type Outcome, reallyAllows, requestClasses, sideOf } from './request-classes';
 
 export type AnonymousExamples = (
   segments: readonly Segment[],
@@ -17,8 +17,8 @@ export function anonymousExamples(policy: Policy, findExample: ExampleFinder, sp
   return (segments, method) => {
     const found: ReturnType<AnonymousExamples> = {};
     const focus = { segments, matchesRoot: false, ignoreCase: policy.rules.ignoreCase, methods: methodBit(method) };
-    for (const { steps, outcomes } of survey(focus, [side], spend)) {
-      const allowed = passes((outcomes[0] as Outcome).gates, ANONYMOUS);
+    for (const { steps, outcomes } of requestClasses(focus, [side], spend)) {
+      const allowed = passes((outcomes[0] as Outcome).callerSets, ANONYMOUS);
       const shows = (example: Example, path: readonly string[]): boolean =>
         [false, true].every(
           (selfRouted) => reallyAllows({ ...side, selfRouted }, ANONYMOUS, example, path) === allowed,

@@ -1,6 +1,15 @@
-import { groupRolesOf, type Role, tidy } from '../rules/roles';
+import { groupRolesOf, type Role, uniqueSorted } from '../rules/roles';
 import type { Spend } from './budget';
-import { ANONYMOUS, type Gate, ownerAt, type Probe, passes, rolesAt, WITHOUT_ROLES, withRole } from './gates';
+import {
+  ANONYMOUS,
+  type CallerSet,
+  ownerAt,
+  type Probe,
+  passes,
+  rolesAt,
+  WITHOUT_ROLES,
+  withRole,
+} from './caller-sets';
 import type { Step } from './steps';
 
 /** One kind of caller, before and after. Only a group whose roles have changed is not the same on both sides. */
@@ -14,15 +23,15 @@ export interface Effect {
   key: string;
 }
 
-/** Tells who gains and loses when other gates apply. It is two effects if one owner gains and another loses. */
-export type Effects = (before: readonly Gate[], after: readonly Gate[], steps?: readonly Step[]) => Effect[];
+/** Tells who gains and loses when other caller sets apply. It is two effects if one owner gains and another loses. */
+export type Effects = (before: readonly CallerSet[], after: readonly CallerSet[], steps?: readonly Step[]) => Effect[];
 
 /** A member of each group whose roles have changed. With no role, such a subject is anonymous. */
 function regrouped(before: readonly Role[], after: readonly Role[]): Twins[] {
   const [was, is] = [groupRolesOf(before), groupRolesOf(after)];
-  return tidy([...before, ...after].flatMap(({ groups = [] }) => groups)).flatMap((group) => {
+  return uniqueSorted([...before, ...after].flatMap(({ groups = [] }) => groups)).flatMap((group) => {
     const [old, now] = [was, is].map((rolesOf): Probe => {
-      const assigned = tidy(rolesOf([group]));
+      const assigned = uniqueSorted(rolesOf([group]));
       return { name: `group ${group}`, assigned: assigned.length > 0 ? assigned : undefined };
     }) as [Probe, Probe];
     return String(old.assigned) === String(now.assigned) ? [] : [[old, now] as const];
@@ -35,12 +44,12 @@ function effectOf(gains: Twins[], loses: Twins[], owner?: Probe): Effect[] {
 }
 
 export function effectsBetween(oldRoles: readonly Role[], newRoles: readonly Role[], spend: Spend): Effects {
-  const everyRole = tidy([...oldRoles, ...newRoles].map(({ name }) => name));
+  const everyRole = uniqueSorted([...oldRoles, ...newRoles].map(({ name }) => name));
   const groups = regrouped(oldRoles, newRoles);
   const known = new Map<string, Effect[]>();
 
-  function withoutOwners(before: readonly Gate[], after: readonly Gate[]): Effect[] {
-    // A role that no gate knows fares as a user with none does.
+  function withoutOwners(before: readonly CallerSet[], after: readonly CallerSet[]): Effect[] {
+    // A role that no caller set knows fares as a user with none does.
     const names =
       passes(before, WITHOUT_ROLES) === passes(after, WITHOUT_ROLES) ? rolesAt([...before, ...after]) : everyRole;
     const callers = [
@@ -61,7 +70,7 @@ export function effectsBetween(oldRoles: readonly Role[], newRoles: readonly Rol
     known.set(key, plain);
     if (!before.some(({ owner }) => owner) && !after.some(({ owner }) => owner)) return plain;
 
-    const onlyAt = (open: readonly Gate[], shut: readonly Gate[]): Probe | undefined => {
+    const onlyAt = (open: readonly CallerSet[], shut: readonly CallerSet[]): Probe | undefined => {
       const owner = ownerAt(open, steps);
       return owner && passes(open, owner) && !passes(shut, owner) ? owner : undefined;
     };

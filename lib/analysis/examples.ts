@@ -35,7 +35,10 @@ const COMMON_VALUES = [
 
 export function exampleFinder(policies: readonly Policy[]): ExampleFinder {
   const taken = new Set<string>();
-  for (const { segments } of policies.flatMap(({ rules, limits }) => [...rules.entries, ...limits.entries])) {
+  for (const { segments } of policies.flatMap(({ rules, onlyGuarantees }) => [
+    ...rules.entries,
+    ...onlyGuarantees.entries,
+  ])) {
     for (const segment of segments) if (segment.kind === 'literal') taken.add(foldCase(segment.text));
   }
   // The first is enough unless shapes are involved. The others are there to get round one.

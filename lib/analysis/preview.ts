@@ -5,12 +5,21 @@ import type { Encodable } from '../rules/policy-settings';
 import { ruleTitle } from '../rules/rule';
 import type { Entry } from '../rules/rule-set';
 import { type Spend, WORK_LIMIT, withinBudget } from './budget';
+import { ANONYMOUS, type CallerSet, fillFor } from './caller-sets';
+import { changedAreas, focusOn } from './changed-areas';
 import { type Effect, type Effects, effectsBetween, type Twins } from './effects';
 import { type Example, type ExampleFinder, exampleFinder } from './examples';
-import { ANONYMOUS, fillFor, type Gate } from './gates';
 import { EVERYTHING } from './regions';
-import { type Cell, caseMatters, isAsForeseen, type Outcome, reallyAllows, type Side, sideOf, survey } from './survey';
-import { focusOn, suspects } from './suspects';
+import {
+  caseMatters,
+  isAsForeseen,
+  type Outcome,
+  type RequestClass,
+  reallyAllows,
+  requestClasses,
+  type Side,
+  sideOf,
+} from './request-classes';
 
 export interface RuleReference {
   id: Id;
@@ -60,7 +69,8 @@ export function preview(before: Policy, after: Policy, workLimit: number = WORK_
   const [old, now] = [before.settings, after.settings];
   const alsoSelfRouted =
     [old.pathCase, now.pathCase].includes('both') &&
-    (old.pathCase !== now.pathCase || caseMatters([before.rules, before.limits, after.rules, after.limits]));
+    (old.pathCase !== now.pathCase ||
+      caseMatters([before.rules, before.onlyGuarantees, after.rules, after.onlyGuarantees]));
 
   const complete = withinBudget(workLimit, (spend) => {
     const work = { found, findExample: exampleFinder([before, after]), spend };
@@ -122,11 +132,11 @@ function gather(
 
 function compare(work: Work, [before, after]: [Side, Side], where: string | undefined): void {
   const effects = effectsBetween(before.policy.roles, after.policy.roles, work.spend);
-  for (const { focus, hints } of suspects(before, after, effects)) {
-    for (const { steps, method, outcomes } of survey(focus, [before, after], work.spend, hints)) {
+  for (const { focus, hints } of changedAreas(before, after, effects)) {
+    for (const { steps, method, outcomes } of requestClasses(focus, [before, after], work.spend, hints)) {
       const [was, is] = outcomes as [Outcome, Outcome];
-      for (const effect of effects(was.gates, is.gates, steps)) {
-        // Callers of one list meet the same gates, so the first and the last of each are put to the real decision.
+      for (const effect of effects(was.callerSets, is.callerSets, steps)) {
+        // Callers of one list meet the same caller sets, so the first and the last of each are put to the real decision.
         const shows = (example: Example, segments: readonly string[]): boolean => {
           const flips =
             (allowed: boolean) =>
@@ -157,11 +167,12 @@ function compare(work: Work, [before, after]: [Side, Side], where: string | unde
 /** Of two views, the rules of the one in which the change lies. */
 function deciding(effects: Effects, was: Outcome, is: Outcome): (Entry | undefined)[] {
   const first =
-    was.winners.length + is.winners.length === 2 || effects(was.gates.slice(0, 1), is.gates.slice(0, 1)).length > 0;
+    was.winners.length + is.winners.length === 2 ||
+    effects(was.callerSets.slice(0, 1), is.callerSets.slice(0, 1)).length > 0;
   return [was, is].map(({ winners }) => winners.at(first ? 0 : -1));
 }
 
-const SHUT: Gate[] = [{ id: -1, anonymous: false, signedIn: false, roles: new Set(), owner: undefined }];
+const SHUT: CallerSet[] = [{ id: -1, anonymous: false, signedIn: false, roles: new Set(), owner: undefined }];
 
 /**
  * A path with this character is refused on one side. On the other it is allowed at most to those whom its plainest
@@ -173,10 +184,17 @@ function compareEncoded(work: Work, side: Side, character: Encodable, opens: boo
   const withWildcard = policy.rules.entries.filter(({ segments }) => segments.some(({ kind }) => kind !== 'literal'));
   for (const entry of [undefined, ...withWildcard]) {
     const focus = entry ? focusOn(entry, policy.rules) : EVERYTHING;
-    for (const cell of survey(focus, [side], work.spend, new Map([[policy, { split: false, studied: entry?.rank }]]))) {
-      const { steps, method, outcomes } = cell as Cell & { outcomes: [Outcome] };
-      const [{ winners, gates }] = outcomes;
-      for (const effect of winners[0] === entry ? effects(opens ? SHUT : gates, opens ? gates : SHUT, steps) : []) {
+    for (const requests of requestClasses(
+      focus,
+      [side],
+      work.spend,
+      new Map([[policy, { split: false, studied: entry?.rank }]]),
+    )) {
+      const { steps, method, outcomes } = requests as RequestClass & { outcomes: [Outcome] };
+      const [{ winners, callerSets }] = outcomes;
+      for (const effect of winners[0] === entry
+        ? effects(opens ? SHUT : callerSets, opens ? callerSets : SHUT, steps)
+        : []) {
         const callers = [...effect.gains, ...effect.loses];
         const named = effect.owner && fillFor(effect.owner, steps);
         const shows = (example: Example, segments: readonly string[]): boolean => {

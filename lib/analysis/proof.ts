@@ -6,22 +6,22 @@ import { RESERVED_ROLES } from '../rules/roles';
 import { ruleTitle } from '../rules/rule';
 import { compileRuleSet, type Entry, match, type RuleSet } from '../rules/rule-set';
 import { type Spend, WORK_LIMIT, withinBudget } from './budget';
-import { type Example, type ExampleFinder, exampleFinder } from './examples';
 import {
   ANONYMOUS,
+  type CallerSet,
   callerFor,
   fillFor,
-  type Gate,
   ownerAt,
   type Probe,
   passes,
   rolesAt,
   WITHOUT_ROLES,
   withRole,
-} from './gates';
+} from './caller-sets';
+import { focusOn } from './changed-areas';
+import { type Example, type ExampleFinder, exampleFinder } from './examples';
+import { caseMatters, type Outcome, reallyAllows, requestClasses, type Side, sideOf } from './request-classes';
 import type { Step } from './steps';
-import { caseMatters, type Outcome, reallyAllows, type Side, sideOf, survey } from './survey';
-import { focusOn } from './suspects';
 
 export interface Breach {
   guarantee: Guarantee;
@@ -41,36 +41,36 @@ export interface Proof {
 }
 
 /** An `only` is enforced on each request too. What is proved is that the rules alone would keep it. */
-function withoutLimits(policy: Policy): Policy {
-  const limits = compileRuleSet([], false);
-  return { ...policy, limits, ignoringCase: () => ({ ...policy.ignoringCase(), limits }) };
+function withoutEnforcement(policy: Policy): Policy {
+  const onlyGuarantees = compileRuleSet([], false);
+  return { ...policy, onlyGuarantees, ignoringCase: () => ({ ...policy.ignoringCase(), onlyGuarantees }) };
 }
 
-/** The least endowed callers whom `gates` let in. If any caller breaks an `only`, one of these does. */
-function intruders(gates: readonly Gate[], limit: Gate, steps: readonly Step[]): Probe[] {
-  const others = rolesAt(gates).filter((name) => !limit.roles.has(name));
-  // Two gates may each want another role.
+/** The least endowed callers whom `callerSets` let in. If any caller breaks an `only`, one of these does. */
+function intruders(callerSets: readonly CallerSet[], only: CallerSet, steps: readonly Step[]): Probe[] {
+  const others = rolesAt(callerSets).filter((name) => !only.roles.has(name));
+  // Two caller sets may each want another role.
   const together =
-    gates.length > 1 && others.length > 1 ? [{ name: `a user with ${others.join(', ')}`, assigned: others }] : [];
-  const owners = [[], ...(gates.length > 1 ? [others] : [])].flatMap(
-    (assigned) => ownerAt(gates, steps, assigned) ?? [],
+    callerSets.length > 1 && others.length > 1 ? [{ name: `a user with ${others.join(', ')}`, assigned: others }] : [];
+  const owners = [[], ...(callerSets.length > 1 ? [others] : [])].flatMap(
+    (assigned) => ownerAt(callerSets, steps, assigned) ?? [],
   );
   return [ANONYMOUS, WITHOUT_ROLES, ...others.map(withRole), ...together, ...owners].filter(
-    (probe) => !passes([limit], probe),
+    (probe) => !passes([only], probe),
   );
 }
 
 /** The least endowed callers to whom an `always` is promised. */
-function entitled({ rule }: Entry, gate: Gate, steps: readonly Step[]): Probe[] {
+function entitled({ rule }: Entry, callerSet: CallerSet, steps: readonly Step[]): Probe[] {
   return [
-    ...(gate.anonymous ? [ANONYMOUS] : []),
-    ...(gate.signedIn ? [WITHOUT_ROLES] : []),
+    ...(callerSet.anonymous ? [ANONYMOUS] : []),
+    ...(callerSet.signedIn ? [WITHOUT_ROLES] : []),
     ...rule.roles.filter((name) => !RESERVED_ROLES.has(name)).map(withRole),
-    ...(rule.roles.includes(IS_OWNER) ? [ownerAt([gate], steps) ?? []].flat() : []),
+    ...(rule.roles.includes(IS_OWNER) ? [ownerAt([callerSet], steps) ?? []].flat() : []),
   ];
 }
 
-interface Claim {
+interface Obligation {
   kind: PromiseKind;
   /** The guarantee as a set of one rule. */
   rules: RuleSet;
@@ -79,21 +79,21 @@ interface Claim {
 }
 
 function refute(
-  { kind, rules, sides }: Claim,
+  { kind, rules, sides }: Obligation,
   findExample: ExampleFinder,
   spend: Spend,
 ): Omit<Breach, 'guarantee'> | undefined {
   const [entry] = rules.entries as [Entry];
   const [side] = sides as [Side];
-  const promised = side.gates.ofLimit(entry);
+  const promised = side.callerSets.ofGuarantee(entry);
   const getsIn = kind === 'only';
   let doubt: Omit<Breach, 'guarantee'> | undefined;
-  for (const { steps, method, outcomes } of survey(focusOn(entry, rules), sides, spend)) {
-    const [{ gates, winners }, earlier] = outcomes as [Outcome, Outcome?];
-    const probes = getsIn ? intruders(gates, promised, steps) : entitled(entry, promised, steps);
+  for (const { steps, method, outcomes } of requestClasses(focusOn(entry, rules), sides, spend)) {
+    const [{ callerSets, winners }, earlier] = outcomes as [Outcome, Outcome?];
+    const probes = getsIn ? intruders(callerSets, promised, steps) : entitled(entry, promised, steps);
     spend(probes.length >> 3);
     for (const probe of probes.filter(
-      (one) => passes(gates, one) === getsIn && (!earlier || passes(earlier.gates, one) !== getsIn),
+      (one) => passes(callerSets, one) === getsIn && (!earlier || passes(earlier.callerSets, one) !== getsIn),
     )) {
       const shows = (example: Example, segments: readonly string[]): boolean =>
         match(rules, methodBit(method), segments) === entry &&
@@ -104,8 +104,8 @@ function refute(
         deeper: entry.segments.at(-1)?.kind === 'many',
         fill: fillFor(probe, steps),
       });
-      const winner = winners.find((_, index) => getsIn || !passes(gates.slice(index, index + 1), probe));
-      const byRules = getsIn || !passes(gates.slice(0, winners.length), probe);
+      const winner = winners.find((_, index) => getsIn || !passes(callerSets.slice(index, index + 1), probe));
+      const byRules = getsIn || !passes(callerSets.slice(0, winners.length), probe);
       const cause = byRules
         ? winner
           ? `by the rule ${ruleTitle(winner.rule)}`
@@ -136,14 +136,16 @@ export function prove(
   if (guarantees.length === 0) return { breaches, complete: true };
   const { pathCase } = policy.settings;
   const own = PROMISES.map((kind) => compileGuarantees(guarantees, kind, false));
-  const routes = pathCase === 'both' && caseMatters([policy.rules, policy.limits, ...own]) ? [false, true] : [false];
+  const routes =
+    pathCase === 'both' && caseMatters([policy.rules, policy.onlyGuarantees, ...own]) ? [false, true] : [false];
   const findExample = exampleFinder([policy]);
 
   const complete = withinBudget(workLimit, (spend) => {
     const made = new Map<Policy, Map<string, Side>>();
     const side = (of: Policy, kind: PromiseKind, selfRouted: boolean): Side => {
       const known = made.get(of) ?? new Map<string, Side>();
-      const one = known.get(kind + selfRouted) ?? sideOf(kind === 'only' ? withoutLimits(of) : of, selfRouted, spend);
+      const one =
+        known.get(kind + selfRouted) ?? sideOf(kind === 'only' ? withoutEnforcement(of) : of, selfRouted, spend);
       made.set(of, known.set(kind + selfRouted, one));
       return one;
     };

@@ -1,4 +1,4 @@
-import { decide, type Holder } from '../rules/decide';
+import { decide, type Principal } from '../rules/decide';
 import { METHODS, type Method } from '../rules/methods';
 import type { Identity } from '../rules/owner';
 
@@ -7,13 +7,13 @@ import { ruleTitle } from '../rules/rule';
 import type { Entry } from '../rules/rule-set';
 import type { Segment } from '../rules/segment';
 import { type Spend, WORK_LIMIT, withinBudget } from './budget';
+import { fillFor, ownerAt, type Probe, passes } from './caller-sets';
+import { focusOn } from './changed-areas';
 import { type Example, type ExampleFinder, exampleFinder } from './examples';
-import { fillFor, ownerAt, type Probe, passes } from './gates';
 import { type RuleReference, referenceTo } from './preview';
 import { EVERYTHING } from './regions';
+import { isAsForeseen, type Outcome, reallyAllows, requestClasses, type Side, sideOf } from './request-classes';
 import { hasShape } from './steps';
-import { isAsForeseen, type Outcome, reallyAllows, type Side, sideOf, survey } from './survey';
-import { focusOn } from './suspects';
 
 /** What a caller reaches under one rule. */
 export interface Reached {
@@ -39,7 +39,7 @@ export interface Reach {
 
 interface Work {
   side: Side;
-  caller: Holder | undefined;
+  caller: Principal | undefined;
   probe: Probe;
   /** Undefined for "someone with these roles", who is the owner of some paths. */
   identity: Identity | undefined;
@@ -59,14 +59,14 @@ function ownSegments({ segments, owner = [] }: Entry, identity: Identity): Segme
 }
 
 function reachUnder({ side, caller, probe, identity, findExample, spend }: Work, entry: Entry | undefined): Reached[] {
-  const { policy, gates } = side;
-  const asOwner = !passes([gates.ofRule(entry)], probe);
+  const { policy, callerSets } = side;
+  const asOwner = !passes([callerSets.ofRule(entry)], probe);
   if (asOwner && !(caller && entry?.owner)) return [];
   const focus = entry ? focusOn(entry, policy.rules) : EVERYTHING;
   const segments = asOwner && entry && identity ? ownSegments(entry, identity) : focus.segments;
   if (!segments) return [];
 
-  const [earlier, limits, possible, shown] = [
+  const [earlier, onlyGuarantees, possible, shown] = [
     new Set<Entry>(),
     new Set<string>(),
     new Set<Method>(),
@@ -74,14 +74,20 @@ function reachUnder({ side, caller, probe, identity, findExample, spend }: Work,
   ];
   // Later rules have no say here, and for what no rule covers, one path that is unlike them all is enough.
   const hints = new Map([[policy, { split: entry !== undefined, limit: entry?.rank }]]);
-  for (const { steps, method, outcomes } of survey({ ...focus, segments, ignoreCase: false }, [side], spend, hints)) {
+  for (const { steps, method, outcomes } of requestClasses(
+    { ...focus, segments, ignoreCase: false },
+    [side],
+    spend,
+    hints,
+  )) {
     const [outcome] = outcomes as [Outcome];
     const [winner] = outcome.winners;
-    const who = (probe.assigned && ownerAt(outcome.gates, steps, probe.assigned, identity)) ?? probe;
+    const who = (probe.assigned && ownerAt(outcome.callerSets, steps, probe.assigned, identity)) ?? probe;
     if (winner !== entry) {
       if (winner && entry) earlier.add(winner);
-    } else if (!passes(outcome.gates, who)) {
-      for (const limit of outcome.limits) if (!passes([gates.ofLimit(limit)], who)) limits.add(ruleTitle(limit.rule));
+    } else if (!passes(outcome.callerSets, who)) {
+      for (const only of outcome.onlyGuarantees)
+        if (!passes([callerSets.ofGuarantee(only)], who)) onlyGuarantees.add(ruleTitle(only.rule));
     } else if (!shown.has(method)) {
       possible.add(method);
       const shows = (example: Example, path: readonly string[]): boolean =>
@@ -98,13 +104,15 @@ function reachUnder({ side, caller, probe, identity, findExample, spend }: Work,
   const methods = METHODS.filter((method) => possible.has(method));
   const cutBy = [...earlier]
     .sort((a, b) => a.rank - b.rank)
-    .map((rival) => ({ ...referenceTo(rival), admits: passes([gates.ofRule(rival)], probe) }));
+    .map((rival) => ({ ...referenceTo(rival), admits: passes([callerSets.ofRule(rival)], probe) }));
   const example = methods.map((method) => shown.get(method)).find(Boolean) ?? null;
-  return [{ rule: entry ? referenceTo(entry) : null, methods, asOwner, cutBy, limitedBy: [...limits], example }];
+  return [
+    { rule: entry ? referenceTo(entry) : null, methods, asOwner, cutBy, limitedBy: [...onlyGuarantees], example },
+  ];
 }
 
 /** All that a caller can reach, with paths as they are spelled. Behind a greedy route it can only be less. */
-export function reach(policy: Policy, caller: Holder | undefined, workLimit: number = WORK_LIMIT): Reach {
+export function reach(policy: Policy, caller: Principal | undefined, workLimit: number = WORK_LIMIT): Reach {
   const reached: Reached[] = [];
   const probe = { name: 'the caller', assigned: caller && [...caller.assigned] };
   const identity = [caller?.id, caller?.username, caller?.subject].some((name) => name !== undefined)

@@ -1,5 +1,5 @@
 import { type Access, unauthenticated } from '../access/access';
-import { judgeAll, typedRequest } from '../access/situation';
+import { judgeAll, typedRequest } from '../access/authorization-context';
 import { fieldsOf } from '../base/fields';
 import type { Log } from '../base/log';
 import { Refusal } from '../base/refusal';

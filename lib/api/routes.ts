@@ -1,6 +1,5 @@
 import * as z from 'zod';
 import { Refusal } from '../base/refusal';
-import { askedAbout } from '../manage/asked-about';
 import type { Context } from '../manage/context';
 import { explain, reportReach } from '../manage/explain';
 import { showEntry } from '../manage/history';
@@ -10,6 +9,7 @@ import { listGuarantees, listRoles, listRules, showSettings } from '../manage/li
 import { applying, type Change, currentPolicy, editing, plan, restoring, save } from '../manage/policy';
 import { toRulesFile } from '../manage/replace';
 import * as input from '../manage/schemas';
+import { simulate } from '../manage/simulation';
 import { changeSubject, listSubjects } from '../manage/subjects';
 import { addUser, changeHolders, changeUser, getUser, listUsers, removeUser } from '../manage/users';
 import { pageOfEntries } from '../store/history';
@@ -234,14 +234,14 @@ export const ROUTES: readonly ManageRoute[] = [
     summary: 'Explain the decision on a request',
     query: input.callerQuery.extend({ method: z.string(), path: z.string() }),
     response: out.explanation,
-    run: async (context, query) => explain(await askedAbout(context, query), query),
+    run: async (context, query) => explain(await simulate(context, query), query),
   }),
   route('GET /manage/reach', {
     summary: 'List all that a caller can reach',
     query: input.callerQuery,
     response: out.reach,
     async run(context, query) {
-      const report = reportReach(await askedAbout(context, query));
+      const report = reportReach(await simulate(context, query));
       return {
         ...report,
         ...cut(report.reached, ...report.reached.slice(0, out.MAX_LISTED).map(({ cutBy }) => cutBy)),

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import type { Finding } from '../analysis/finding';
 import { lintRules } from '../analysis/lint';
-import { type Asked, askedAbout, type CallerQuery, imagined } from '../manage/asked-about';
 import { explain, reportReach } from '../manage/explain';
 import { lint } from '../manage/lint';
 import { readDraft } from '../manage/rules-file';
+import { type CallerQuery, hypothetical, type Simulation, simulate } from '../manage/simulation';
 import { compileDraft } from '../rules/draft';
 import type { Policy } from '../rules/policy';
 import { readOverrides } from '../settings/settings';
@@ -35,11 +35,11 @@ type CallerOptions = FileOption & Omit<CallerQuery, 'role'> & { roles?: string[]
 /** Answers a question about the stored policy, or about that of a file. */
 export async function asking(
   { file, roles, ...others }: CallerOptions,
-  answer: (asked: Asked) => Result | Promise<Result>,
+  answer: (simulation: Simulation) => Result | Promise<Result>,
 ): Promise<Result> {
   const query = { ...others, role: roles };
-  if (file !== undefined) return answer(imagined(policyIn(file), query));
-  return withDatabase(async (context) => answer(await askedAbout(context, query)));
+  if (file !== undefined) return answer(hypothetical(policyIn(file), query));
+  return withDatabase(async (context) => answer(await simulate(context, query)));
 }
 
 function found(findings: Finding[], notes: string[], data: object = {}): Result {
@@ -67,16 +67,16 @@ export function addInspectCommands(program: Command): void {
   printing(
     withCaller(program.command('check <method> <path>').description('explain the decision on a request')),
     (method: string, path: string, options: CallerOptions) =>
-      asking(options, (asked) => {
-        const data = explain(asked, { method, path });
+      asking(options, (simulation) => {
+        const data = explain(simulation, { method, path });
         return { data, lines: formatExplanation(data), negative: data.outcome !== 'allow' };
       }),
   );
   printing(
     withCaller(program.command('reach').description('list all that a caller can reach')),
     (options: CallerOptions) =>
-      asking(options, (asked) => {
-        const data = reportReach(asked);
+      asking(options, (simulation) => {
+        const data = reportReach(simulation);
         return { data, lines: formatReach(data), negative: !data.complete };
       }),
   );

@@ -1,7 +1,7 @@
 import { fieldsOf, textOf } from '../base/fields';
 import type { Request } from '../rules/decide';
+import { interpretPath, STAND_IN } from '../rules/path-interpretations';
 import type { Encodable } from '../rules/policy-settings';
-import { readingsOf, STAND_IN } from '../rules/readings';
 import { bearerToken, headerValues } from './headers';
 import { isGreedy, routedPath, withoutPrefix, withPrefix } from './routed-path';
 
@@ -62,7 +62,7 @@ export function readAuthorizerEvent(input: unknown, functionName = '', offlineRo
     const decodedBy = offline ? asBeforeOffline : event.version !== undefined ? asBeforeDecoding : undefined;
     const spellings = decodedBy?.(allowed) ?? ((path: string) => [path]);
     // Segments cannot be counted in an ambiguous path. Whole, it is refused for its real fault.
-    const ambiguous = typeof readingsOf(spellings(eventPath)[0] as string, allowed) === 'string';
+    const ambiguous = typeof interpretPath(spellings(eventPath)[0] as string, allowed) === 'string';
     const path = ambiguous ? eventPath : routed(allowed.includes('/'));
     const paths = path === undefined ? [path] : spellings(withPrefix(path, pathPrefix));
     const selfRouted = isGreedy(template);

@@ -1,5 +1,5 @@
 import type { Access } from '../access/access';
-import { judgeAll, type Situation } from '../access/situation';
+import { type AuthorizationContext, judgeAll } from '../access/authorization-context';
 import { log as defaultLog, type Log, messageOf } from '../base/log';
 import { MAX_PATH_LENGTH } from '../rules/path';
 import { readSetting, type Settings } from '../settings/settings';
@@ -17,7 +17,7 @@ export function createAuthorizer(
   return async (event, context = {}) => {
     if (isWarmUp(event)) return { errorMessage: 'Unauthorized' };
     let request: AuthorizerRequest | undefined;
-    let situation: Situation;
+    let situation: AuthorizationContext;
     let usual: Readings;
     let pathPrefix: string;
     try {
@@ -34,7 +34,7 @@ export function createAuthorizer(
       throw new Error(`rolegate: ${messageOf(error)}`);
     }
 
-    const { policy, caller, claim } = situation;
+    const { policy, caller, credential } = situation;
     const { allowEncoded } = policy.settings;
     const [reading, decision] = judgeAll(
       situation,
@@ -45,10 +45,10 @@ export function createAuthorizer(
       event: 'decision',
       requestId: request.requestId,
       user: caller?.username ?? null,
-      subject: claim?.kind === 'subject' ? claim.subject : undefined,
+      subject: credential?.kind === 'subject' ? credential.subject : undefined,
       key: caller?.keyId,
       warning:
-        claim && 'overage' in claim && claim.overage
+        credential && 'overage' in credential && credential.overage
           ? 'The provider has left the groups out of this token, for an overage'
           : undefined,
       method: reading.method.slice(0, 20),

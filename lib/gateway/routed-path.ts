@@ -10,8 +10,8 @@ export const isGreedy = (template: string): boolean => /[+*]\}$|^\$default$/.tes
 function isSame(sent: string, value: string): boolean {
   if (sent === value) return true;
   const [plain, given] = [decode(sent) ?? sent, decode(value) ?? value];
-  const tidied = (text: string): string => segmentsOf(text).join('/');
-  return [sent, plain].some((one) => [value, given].some((other) => tidied(one) === tidied(other)));
+  const normalized = (text: string): string => segmentsOf(text).join('/');
+  return [sent, plain].some((one) => [value, given].some((other) => normalized(one) === normalized(other)));
 }
 
 /** How many of the last `segments` make up a parameter's value. */

@@ -4,7 +4,7 @@ import { type Draft, type DraftRule, unusedIds } from '../rules/draft';
 import { guaranteeTitle } from '../rules/guarantee';
 import { methodNames } from '../rules/methods';
 import { changedSettings } from '../rules/policy-settings';
-import { inheritanceOf, RESERVED_ROLES, type Role, roleOf, tidy } from '../rules/roles';
+import { inheritanceOf, RESERVED_ROLES, type Role, roleOf, uniqueSorted } from '../rules/roles';
 import { toGuarantee } from './replace';
 import type { Edit } from './schemas';
 
@@ -45,7 +45,7 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
   function putRule({ id, pattern, methods, roles }: DraftRule, position: number): void {
     if (position > rules.length + 1)
       throw new Refusal('invalid-input', `The position must be from 1 to ${rules.length + 1}`);
-    rules.splice(position - 1, 0, { id, pattern, methods: methodNames(methods), roles: tidy(roles) });
+    rules.splice(position - 1, 0, { id, pattern, methods: methodNames(methods), roles: uniqueSorted(roles) });
   }
 
   function roleIndex(name: string): number {

@@ -1,4 +1,4 @@
-import { judgeAll, typedRequest } from '../access/situation';
+import { judgeAll, typedRequest } from '../access/authorization-context';
 import { type Reach, reach } from '../analysis/reach';
 import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
@@ -6,11 +6,11 @@ import type { Decision, Reason } from '../rules/decide';
 import { type Guarantee, guaranteeTitle } from '../rules/guarantee';
 import { methodBit } from '../rules/methods';
 import { MAX_PATH_LENGTH } from '../rules/path';
-import { readingsOf } from '../rules/readings';
+import { interpretPath } from '../rules/path-interpretations';
 import { type DecidingRule, ruleTitle } from '../rules/rule';
 import { matchAll } from '../rules/rule-set';
-import type { Asked } from './asked-about';
 import type { ShownCaller } from './describe-caller';
+import type { Simulation } from './simulation';
 
 export const REASONS: Record<Reason, string> = {
   granted: 'The first matching rule admits this caller.',
@@ -57,15 +57,15 @@ export interface Explanation extends Pick<Decision, 'outcome' | 'reason'> {
   revision?: number;
 }
 
-function describeReading({ reading, ignoringCase }: NonNullable<Decision['readAs']>): string {
-  const path = `/${reading.join('/')}`;
+function describeReading({ segments, ignoringCase }: NonNullable<Decision['readAs']>): string {
+  const path = `/${segments.join('/')}`;
   return ignoringCase
     ? `as ${path} with case ignored, which pathCase: both asks for behind a greedy route. On other routes it is allowed.`
     : `as ${path}, which is how some back ends read it.`;
 }
 
 /** Says how an owner's rule has treated the caller. */
-function aboutOwner({ caller }: Asked, { outcome, reason, rule }: Decision): string {
+function aboutOwner({ caller }: Simulation, { outcome, reason, rule }: Decision): string {
   if (!rule?.roles.includes('IS_OWNER') || !['granted', 'missing-role'].includes(reason)) return '';
   if (!caller) return ' An anonymous caller owns nothing.';
   if (outcome === 'allow')
@@ -78,7 +78,10 @@ function aboutOwner({ caller }: Asked, { outcome, reason, rule }: Decision): str
   return ` The path names another owner than this caller, whose ${names.join(' and ')}.`;
 }
 
-export function explain(asked: Asked, { method, path: typed }: { method: string; path: string }): Explanation {
+export function explain(
+  simulation: Simulation,
+  { method, path: typed }: { method: string; path: string },
+): Explanation {
   if (!typed.startsWith('/')) {
     const hint = /^[a-z]:[/\\]/i.test(typed) ? ' Git Bash has rewritten it: set MSYS_NO_PATHCONV=1.' : '';
     throw new Refusal(
@@ -86,14 +89,14 @@ export function explain(asked: Asked, { method, path: typed }: { method: string;
       `Give the path alone, from its first slash, with no host, stage or base path.${hint}`,
     );
   }
-  const { policy, shown } = asked;
+  const { policy, shown } = simulation;
   const request = typedRequest(method, typed);
-  const [, decision] = judgeAll(asked, [request]);
+  const [, decision] = judgeAll(simulation, [request]);
   const { outcome, reason, rule, guarantee, readAs } = decision;
-  const readings = readingsOf(request.path, policy.settings.allowEncoded);
-  const segments = typeof readings === 'string' ? undefined : readings[0];
+  const interpretations = interpretPath(request.path, policy.settings.allowEncoded);
+  const segments = typeof interpretations === 'string' ? undefined : interpretations[0];
   const { rules } = readAs?.ignoringCase ? policy.ignoringCase() : policy;
-  const matches = rule && segments ? matchAll(rules, methodBit(method), readAs?.reading ?? segments) : [];
+  const matches = rule && segments ? matchAll(rules, methodBit(method), readAs?.segments ?? segments) : [];
   const matched = (found: DecidingRule): MatchedRule => ({ id: found.id, title: ruleTitle(found), roles: found.roles });
   return {
     outcome,
@@ -101,7 +104,7 @@ export function explain(asked: Asked, { method, path: typed }: { method: string;
     message:
       (reason === 'no-rule' && policy.settings.unmatched === 'public'
         ? 'No rule matches, so the URL is public.'
-        : REASONS[reason]) + aboutOwner(asked, decision),
+        : REASONS[reason]) + aboutOwner(simulation, decision),
     path: segments ? `/${segments.join('/')}` : null,
     caller: shown,
     rule: rule ? matched(rule) : null,
@@ -117,6 +120,6 @@ export interface ReachReport extends Reach {
   revision?: number;
 }
 
-export function reportReach({ policy, caller, shown }: Asked): ReachReport {
+export function reportReach({ policy, caller, shown }: Simulation): ReachReport {
   return { caller: shown, ...reach(policy, caller), revision: policy.revision };
 }

@@ -1,17 +1,17 @@
-import { typedRequest } from '../access/situation';
+import { typedRequest } from '../access/authorization-context';
 import { addTo } from '../base/groups';
 import type { Id } from '../base/id';
 import { METHODS, type Method, methodBit } from '../rules/methods';
+import { type Interpretation, interpretPath } from '../rules/path-interpretations';
 import { compilePolicy, type Policy, settingsInForce } from '../rules/policy';
 import type { PolicySettings } from '../rules/policy-settings';
-import { type Reading, readingsOf } from '../rules/readings';
 import type { Role } from '../rules/roles';
 import { ruleText } from '../rules/rule';
 import { matchAll } from '../rules/rule-set';
 import type { Page, PageRequest } from '../store/paging';
-import { readGuarantees, readSettingRows } from '../store/policy-extras';
 import { readRoles, type StoredRule } from '../store/read-policy';
 import { consistently, readRevision } from '../store/revision';
+import { readGuarantees, readSettingRows } from '../store/settings-and-guarantees';
 import type { Context } from './context';
 import { currentPolicy } from './policy';
 import { fromGuarantee } from './replace';
@@ -30,12 +30,12 @@ function pageOf<T>(all: readonly T[], { q, offset, limit }: PageRequest, textOf:
 
 /** The rules that match a path in either view of case, each with the methods that it decides. */
 function matching(policy: Policy, path: string): Map<Id, Method[]> {
-  const readings = readingsOf(typedRequest('GET', path).path, policy.settings.allowEncoded);
+  const interpretations = interpretPath(typedRequest('GET', path).path, policy.settings.allowEncoded);
   const views = policy.settings.pathCase === 'both' ? [policy, policy.ignoringCase()] : [policy];
   const found = new Map<Id, Method[]>();
-  for (const method of typeof readings === 'string' ? [] : METHODS) {
+  for (const method of typeof interpretations === 'string' ? [] : METHODS) {
     const ids = views
-      .flatMap(({ rules }) => matchAll(rules, methodBit(method), readings[0] as Reading))
+      .flatMap(({ rules }) => matchAll(rules, methodBit(method), interpretations[0] as Interpretation))
       .map(({ rule }) => rule.id);
     for (const id of ids) found.set(id, found.get(id) ?? []);
     if (ids[0] !== undefined) addTo(found, ids[0], method);

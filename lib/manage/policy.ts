@@ -20,7 +20,7 @@ import { applyEdits } from './edits';
 import { checkRevision, doesNotFit, hasAdministrator, inChange, lastAdministrator } from './guards';
 import { readEntry, record, removalsSince } from './history';
 import { keepGuarantees, weakened } from './keep-guarantees';
-import { describeLosses } from './losses';
+import { describeLostHostData } from './lost-host-data';
 import { replaceWith, toWholeFile } from './replace';
 import type { Edit, RulesFile } from './schemas';
 import { validate } from './validate';
@@ -137,7 +137,7 @@ export async function plan(context: Context, change: Change, basedOn?: number): 
     weakened: weakened(before, after).map(guaranteeTitle),
     preview: preview(...policies),
     findings: changed.length > 0 ? newFindings(...policies) : [],
-    losses: describeLosses(removals),
+    losses: describeLostHostData(removals),
   };
 }
 

@@ -3,7 +3,7 @@ import { type Draft, type DraftRule, unusedIds } from '../rules/draft';
 import type { Guarantee } from '../rules/guarantee';
 import { methodNames } from '../rules/methods';
 import { changedSettings, DEFAULT_SETTINGS, unusualSettings } from '../rules/policy-settings';
-import { roleOf, tidy } from '../rules/roles';
+import { roleOf, uniqueSorted } from '../rules/roles';
 import { identifyRules } from './identify-rules';
 import type { RulesFile } from './schemas';
 
@@ -16,8 +16,8 @@ export function toGuarantee({
   return {
     pattern,
     methods: methodNames(methods),
-    ...(only && { only: tidy(only) }),
-    ...(always && { always: tidy(always) }),
+    ...(only && { only: uniqueSorted(only) }),
+    ...(always && { always: uniqueSorted(always) }),
   };
 }
 
@@ -75,7 +75,7 @@ export function replaceWith(current: Draft, file: RulesFile, ids?: readonly Id[]
     id: 0,
     pattern,
     methods: methodNames(methods),
-    roles: tidy(roles),
+    roles: uniqueSorted(roles),
   }));
   const known = ids ?? identifyRules(current.rules, given);
   const newId = unusedIds(current);

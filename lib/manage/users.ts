@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
 import { hashPassword } from '../identity/passwords';
-import { tidy } from '../rules/roles';
+import { uniqueSorted } from '../rules/roles';
 import type { Page, PageRequest } from '../store/paging';
 import type { Sql } from '../store/port';
 import { readRoles } from '../store/read-policy';
@@ -111,7 +111,9 @@ export async function changeHolders(
           user,
           {
             ...user,
-            roles: losing.has(user.id) ? user.roles.filter((name) => name !== role) : tidy([...user.roles, role]),
+            roles: losing.has(user.id)
+              ? user.roles.filter((name) => name !== role)
+              : uniqueSorted([...user.roles, role]),
           },
         ] as const,
     );

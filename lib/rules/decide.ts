@@ -1,8 +1,8 @@
 import { type MethodSet, methodBit, OTHER_METHOD } from './methods';
 import { type Identity, isOwner } from './owner';
 import type { PathFault } from './path';
+import { type Interpretation, interpretPath } from './path-interpretations';
 import type { Policy, View } from './policy';
-import { type Reading, readingsOf } from './readings';
 import { admits } from './roles';
 import type { DecidingRule } from './rule';
 import { type Entry, match, matchAll } from './rule-set';
@@ -16,7 +16,7 @@ export interface Request {
 }
 
 /** A caller who is signed in. */
-export interface Holder extends Identity {
+export interface Principal extends Identity {
   assigned: ReadonlySet<string>;
   /** Inherited ones included. */
   roles: ReadonlySet<string>;
@@ -41,31 +41,31 @@ export interface Decision {
   /** The guarantee that refuses what the rules allow. */
   guarantee?: DecidingRule;
   /** Set if the request was allowed as it is spelled, and refused as a back end could read it. */
-  readAs?: { reading: Reading; ignoringCase: boolean };
+  readAs?: { segments: Interpretation; ignoringCase: boolean };
 }
 
-export function holderOf(
+export function principalOf(
   { inherit }: Pick<Policy, 'inherit'>,
   assigned: readonly string[],
   identity: Identity = {},
-): Holder {
+): Principal {
   return { ...identity, assigned: new Set(assigned), roles: inherit(assigned) };
 }
 
 /** `caller` is undefined if anonymous. Each way in which the path can be read has to be allowed. */
-export function decide(policy: Policy, caller: Holder | undefined, request: Request): Decision {
-  const readings = readingsOf(request.path ?? '', policy.settings.allowEncoded);
-  if (typeof readings === 'string') return { outcome: 'deny', reason: readings, rule: undefined };
+export function decide(policy: Policy, caller: Principal | undefined, request: Request): Decision {
+  const interpretations = interpretPath(request.path ?? '', policy.settings.allowEncoded);
+  if (typeof interpretations === 'string') return { outcome: 'deny', reason: interpretations, rule: undefined };
   const method = methodBit(request.method);
   if (method === OTHER_METHOD) return { outcome: 'deny', reason: 'unknown-method', rule: undefined };
 
   const views = request.selfRouted && policy.settings.pathCase === 'both' ? [policy, policy.ignoringCase()] : [policy];
   let first: Decision | undefined;
-  for (const reading of readings) {
+  for (const segments of interpretations) {
     for (const view of views) {
-      const decision = judge(policy, view, caller, method, reading);
+      const decision = judge(policy, view, caller, method, segments);
       if (decision.outcome === 'allow') first ??= decision;
-      else return first ? { ...decision, readAs: { reading, ignoringCase: view !== policy } } : decision;
+      else return first ? { ...decision, readAs: { segments, ignoringCase: view !== policy } } : decision;
     }
   }
   return first as Decision;
@@ -74,33 +74,33 @@ export function decide(policy: Policy, caller: Holder | undefined, request: Requ
 function judge(
   { settings }: Policy,
   view: View,
-  caller: Holder | undefined,
+  caller: Principal | undefined,
   method: MethodSet,
-  reading: Reading,
+  segments: Interpretation,
 ): Decision {
   const refused = caller ? 'deny' : 'unauthenticated';
-  const entry = match(view.rules, method, reading);
+  const entry = match(view.rules, method, segments);
   const rule = entry?.rule;
   if (!entry) {
     const open = settings.unmatched === 'public' || (settings.unmatched === 'signed-in' && caller !== undefined);
     if (!open) return { outcome: refused, reason: 'public-rejected', rule };
-  } else if (!letsIn(entry, caller, caller?.roles, reading)) {
+  } else if (!letsIn(entry, caller, caller?.roles, segments)) {
     const { problem, roles } = entry.rule;
     if (problem !== undefined) return { outcome: refused, reason: 'broken-rule', rule };
     return { outcome: refused, reason: roles.length === 0 ? 'rule-has-no-roles' : 'missing-role', rule };
   }
-  for (const limit of matchAll(view.limits, method, reading)) {
-    if (!letsIn(limit, caller, caller?.assigned, reading))
-      return { outcome: refused, reason: 'guarantee', rule, guarantee: limit.rule };
+  for (const guarantee of matchAll(view.onlyGuarantees, method, segments)) {
+    if (!letsIn(guarantee, caller, caller?.assigned, segments))
+      return { outcome: refused, reason: 'guarantee', rule, guarantee: guarantee.rule };
   }
   return { outcome: 'allow', reason: entry ? 'granted' : 'no-rule', rule };
 }
 
 function letsIn(
   { rule, owner }: Entry,
-  caller: Holder | undefined,
+  caller: Principal | undefined,
   held: ReadonlySet<string> | undefined,
-  reading: Reading,
+  segments: Interpretation,
 ): boolean {
-  return admits(rule.roles, held) || (owner !== undefined && caller !== undefined && isOwner(caller, owner, reading));
+  return admits(rule.roles, held) || (owner !== undefined && caller !== undefined && isOwner(caller, owner, segments));
 }

@@ -21,7 +21,7 @@ export interface PolicyData {
 export interface View {
   rules: RuleSet;
   /** The `only` guarantees. */
-  limits: RuleSet;
+  onlyGuarantees: RuleSet;
 }
 
 /** Everything that a decision depends on, apart from the caller and the request. */
@@ -38,7 +38,10 @@ export interface Policy extends View {
 }
 
 export function compileView(rules: readonly Rule[], guarantees: readonly Guarantee[], ignoreCase: boolean): View {
-  return { rules: compileRuleSet(rules, ignoreCase), limits: compileGuarantees(guarantees, 'only', ignoreCase) };
+  return {
+    rules: compileRuleSet(rules, ignoreCase),
+    onlyGuarantees: compileGuarantees(guarantees, 'only', ignoreCase),
+  };
 }
 
 /** Ignoring case changes nothing in such a pattern, so the tree that there is will do. */
@@ -56,7 +59,7 @@ export function compilePolicy(data: PolicyData, options: PolicyOptions): Policy 
   function ignoringCase(): View {
     folded ??=
       rules.every(isLowerCase) && guarantees.every(isLowerCase)
-        ? { rules: { ...view.rules, ignoreCase: true }, limits: { ...view.limits, ignoreCase: true } }
+        ? { rules: { ...view.rules, ignoreCase: true }, onlyGuarantees: { ...view.onlyGuarantees, ignoreCase: true } }
         : compileView(rules, guarantees, true);
     return folded;
   }

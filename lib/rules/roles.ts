@@ -19,12 +19,12 @@ export const RESERVED_ROLES: ReadonlyMap<string, { anonymous: boolean; signedIn:
 ]);
 
 /** Lists of names are kept in one order, so that equal lists compare equal. */
-export function tidy(names: readonly string[]): string[] {
+export function uniqueSorted(names: readonly string[]): string[] {
   return [...new Set(names)].sort();
 }
 
 export function roleOf(name: string, { label = null, inherits = [], groups = [] }: Partial<Role>): Role {
-  return { name, label, inherits: tidy(inherits), ...(groups.length > 0 && { groups: tidy(groups) }) };
+  return { name, label, inherits: uniqueSorted(inherits), ...(groups.length > 0 && { groups: uniqueSorted(groups) }) };
 }
 
 /** Returns the function that gives the roles assigned to a member of these groups. `*` stands for every subject. */

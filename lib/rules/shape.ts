@@ -1,6 +1,6 @@
 import type { Minimatch } from 'minimatch';
 import type { RE2JS } from 're2js';
-import { STAND_IN } from './readings';
+import { STAND_IN } from './path-interpretations';
 
 /** RE2 takes time in proportion to the segment's length times this. */
 const MAX_REGEX_PROGRAM = 1000;

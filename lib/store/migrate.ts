@@ -3,8 +3,8 @@ import { dirname, join } from 'node:path';
 import { readColumns } from './catalog';
 import { isFailure, onFailure } from './errors';
 import { withLock } from './locks';
+import { checkBeforeMigration } from './migration-checks';
 import type { Database, Sql } from './port';
-import { preflight } from './preflight';
 import { advanceRevision, readRevision } from './revision';
 import { TRIGGERS, triggerFault } from './triggers';
 
@@ -81,7 +81,7 @@ export async function migrate(sql: Sql): Promise<{ applied: string[]; mended: bo
     !(await triggerFault(sql)) &&
     (await readRevision(sql).catch(onFailure('not-migrated', undefined))) !== undefined;
   const adopting = pending.some(({ version }) => version <= 2);
-  if (sql.dialect === 'mysql') await preflight(sql, { adopting, changing: !whole });
+  if (sql.dialect === 'mysql') await checkBeforeMigration(sql, { adopting, changing: !whole });
   if (whole) return { applied: [], mended: false };
 
   await dropOthersTriggers(sql);

@@ -3,13 +3,13 @@ import { type Id, toId } from '../base/id';
 import type { Guarantee } from '../rules/guarantee';
 import { methodNames } from '../rules/methods';
 import { MAX_PATTERN_LENGTH } from '../rules/pattern';
-import { RESERVED_ROLES, type Role, roleOf, tidy } from '../rules/roles';
+import { RESERVED_ROLES, type Role, roleOf, uniqueSorted } from '../rules/roles';
 import { byPrecedence } from '../rules/rule';
 import { asText, readPages } from './batches';
 import { DatabaseError } from './errors';
-import { readGuarantees, readSettingRows, type StoredSettings } from './policy-extras';
 import type { Sql } from './port';
 import { readRevision } from './revision';
+import { readGuarantees, readSettingRows, type StoredSettings } from './settings-and-guarantees';
 
 export const MAX_RULES = 200_000;
 
@@ -65,7 +65,7 @@ function remembering<Key, T>(make: (key: Key) => T): (key: Key) => T {
 export async function readRoles(sql: Sql): Promise<StoredRoles> {
   const rows = await readRoleRows(sql);
   const names = new Map(rows.map((row) => [row.id, row.name]));
-  const namesOf = remembering((ids: readonly Id[] = []) => tidy(ids.flatMap((id) => names.get(id) ?? [])));
+  const namesOf = remembering((ids: readonly Id[] = []) => uniqueSorted(ids.flatMap((id) => names.get(id) ?? [])));
   const inherited = await readLinks(sql, 'rolegate_role_inheritance', 'rid', 'inherited_rid');
 
   const groups = new Map<Id, string[]>();

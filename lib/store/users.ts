@@ -1,6 +1,6 @@
 import { addTo } from '../base/groups';
 import { type Id, toId } from '../base/id';
-import { tidy } from '../rules/roles';
+import { uniqueSorted } from '../rules/roles';
 import { asText, executeIn, insertRows, list, queryIn, readPages } from './batches';
 import { readColumns } from './catalog';
 import { onFailure } from './errors';
@@ -41,7 +41,7 @@ async function withRoles(sql: Sql, rows: readonly UserRow[]): Promise<StoredUser
   }
   return rows.map((row) => {
     const id = toId(row.id);
-    return { id, username: row.username ?? '', ...stateOf(row), roles: tidy(held.get(id) ?? []) };
+    return { id, username: row.username ?? '', ...stateOf(row), roles: uniqueSorted(held.get(id) ?? []) };
   });
 }
 

@@ -2,10 +2,10 @@ import { addTo } from '../base/groups';
 import { compareIds, type Id } from '../base/id';
 import type { Draft, DraftRule } from '../rules/draft';
 import { executeIn, insertRows, readPages } from './batches';
-import { writeExtras } from './policy-extras';
 import type { Sql } from './port';
 import type { StoredPolicy, StoredRule } from './read-policy';
 import { advanceRevision } from './revision';
+import { writeSettingsAndGuarantees } from './settings-and-guarantees';
 import { linkTo, writeRoles } from './write-roles';
 
 const without = (names: readonly string[], others: readonly string[] = []): string[] =>
@@ -29,7 +29,7 @@ export async function writePolicy(sql: Sql, before: StoredPolicy, after: Draft):
   for (const [rid, mids] of revoked)
     await executeIn(sql, 'DELETE FROM menu_role WHERE rid = :rid AND mid IN', mids, { rid: BigInt(rid) });
   await insertRows(sql, 'menu_role (mid, rid)', granted);
-  await writeExtras(sql, before, after);
+  await writeSettingsAndGuarantees(sql, before, after);
   await advanceRevision(sql);
 }
 

@@ -1,10 +1,10 @@
-import { judgeAll, typedRequest } from '../access/situation';
+import { judgeAll, typedRequest } from '../access/authorization-context';
 import type { Finding } from '../analysis/finding';
 import { lintRules } from '../analysis/lint';
 import { fieldsOf } from '../base/fields';
 import { toContext } from '../gateway/caller-context';
-import { imagined } from '../manage/asked-about';
 import { readDraft } from '../manage/rules-file';
+import { hypothetical } from '../manage/simulation';
 import type { Decision } from '../rules/decide';
 import { compileDraft } from '../rules/draft';
 import { readOverrides } from '../settings/settings';
@@ -37,11 +37,11 @@ export function loadPolicy(file: string): TestPolicy {
   const policy = compileDraft(readDraft(file), readOverrides());
   return {
     decide({ method, path, caller }) {
-      const asked = imagined(
+      const simulation = hypothetical(
         policy,
         caller ? { role: caller.roles, userId: caller.id, user: caller.username, subject: caller.subject } : {},
       );
-      const [, { outcome, reason, rule }] = judgeAll(asked, [typedRequest(method, path)]);
+      const [, { outcome, reason, rule }] = judgeAll(simulation, [typedRequest(method, path)]);
       return { outcome, reason, rule };
     },
     lint: () => lintRules(policy),

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { preview } from '../../lib/analysis/preview';
 import { prove } from '../../lib/analysis/proof';
 import { reach } from '../../lib/analysis/reach';
-import { decide, holderOf } from '../../lib/rules/decide';
+import { decide, principalOf } from '../../lib/rules/decide';
 import { compileDraft } from '../../lib/rules/draft';
 import { admitsBy, allows, allPaths, someMethods, viewsOf } from '../support/reference';
 
@@ -107,7 +107,7 @@ describe.each([
             index % 4
           ];
           const asked = { ...request, selfRouted: index % 5 < 3 };
-          const { outcome } = decide(policy, caller && holderOf(policy, caller.roles, caller), asked);
+          const { outcome } = decide(policy, caller && principalOf(policy, caller.roles, caller), asked);
           return (outcome === 'allow') !== allows(one, viewsOf(one, asked), request.path, caller);
         });
         expect(wrong).toEqual([]);
@@ -212,7 +212,7 @@ describe.each([
     fc.assert(
       fc.property(draft, callers, (one, caller) => {
         const policy = compile(one);
-        const { reached, complete } = reach(policy, caller && holderOf(policy, caller.roles, caller));
+        const { reached, complete } = reach(policy, caller && principalOf(policy, caller.roles, caller));
         expect(complete).toBe(true);
         const getsIn = (request) =>
           [
@@ -260,7 +260,7 @@ describe.each([
         const flips = (request) =>
           Object.entries(callers).flatMap(([name, assigned]) => {
             const [was, is] = policies.map(
-              (policy) => decide(policy, assigned && holderOf(policy, assigned), request).outcome === 'allow',
+              (policy) => decide(policy, assigned && principalOf(policy, assigned), request).outcome === 'allow',
             );
             return was === is ? [] : `${is ? '+' : '-'}${name}`;
           });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { REASONS } from '../../lib/manage/explain';
-import { decide, holderOf } from '../../lib/rules/decide';
+import { decide, principalOf } from '../../lib/rules/decide';
 import { readPath } from '../../lib/rules/path';
 import { compilePolicy } from '../../lib/rules/policy';
 
@@ -13,7 +13,7 @@ const policyOf = (rules, options) =>
   compilePolicy({ rules, roles: ROLES }, { rejectPublic: false, ignoreCase: false, ...options });
 const outcomes = (policy, path) =>
   [undefined, [], ['INTERN'], ['BOSS']].map(
-    (roles) => decide(policy, roles && holderOf(policy, roles), { method: 'GET', path }).outcome,
+    (roles) => decide(policy, roles && principalOf(policy, roles), { method: 'GET', path }).outcome,
   );
 
 test.each([
@@ -147,7 +147,7 @@ test.each([
 ])('IS_OWNER on %s gives user 7, bob, %s: %s', (pattern, path, reason) => {
   const policy = withSettings({ pathCase: 'ignore' }, [[pattern, 'IS_OWNER']]);
   expect(
-    decide(policy, holderOf(policy, ['IS_OWNER'], { id: 7, username: 'bob' }), { method: 'GET', path }).reason,
+    decide(policy, principalOf(policy, ['IS_OWNER'], { id: 7, username: 'bob' }), { method: 'GET', path }).reason,
   ).toBe(reason);
   expect(decide(policy, undefined, { method: 'GET', path }).outcome).toBe('unauthenticated');
 });

@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { insertRows } from '../../lib/store/batches';
+import { readCallerState, revokeToken } from '../../lib/store/caller-state';
 import { listNames } from '../../lib/store/catalog';
 import { findEntry, insertEntry } from '../../lib/store/history';
 import { withLock } from '../../lib/store/locks';
 import { loadDemo, migrate } from '../../lib/store/migrate';
 import { readFingerprint, readPolicy } from '../../lib/store/read-policy';
 import { consistently, readRevision } from '../../lib/store/revision';
-import { readSession, revokeToken } from '../../lib/store/sessions';
 import { TRIGGERS } from '../../lib/store/triggers';
 import { writePolicy } from '../../lib/store/write-policy';
 import { demoDatabase, emptyDatabase, open } from '../support/database';
@@ -89,10 +89,10 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     }
   });
 
-  test('a session has the account, and says whether it is active and its token revoked', async () => {
+  test("a caller's state has the account, and says whether it is active and its token revoked", async () => {
     const { db } = await demoDatabase(driver);
-    const sessionOf = (userId, tokenId = 'a') => readSession(db, { kind: 'user', userId, tokenId });
-    const accountOf = async (userId) => (await sessionOf(userId)).account;
+    const stateFor = (userId, tokenId = 'a') => readCallerState(db, { kind: 'user', userId, tokenId });
+    const accountOf = async (userId) => (await stateFor(userId)).account;
     await db.execute('INSERT INTO user_role (uid, rid) VALUES (1, 3)');
     await db.execute('UPDATE `user` SET locked = NULL WHERE id = 1');
     await db.execute('UPDATE `user` SET enabled = NULL WHERE id = 2');
@@ -101,7 +101,7 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     await revokeToken(db, 'b', 1);
     expect(await accountOf(1)).toMatchObject({ id: 1, username: 'admin', active: true, roleIds: [1, 3] });
     expect(await accountOf(3)).toMatchObject({ roleIds: [] });
-    expect([(await sessionOf(1)).barred, (await sessionOf(1, 'b')).barred]).toEqual([false, true]);
+    expect([(await stateFor(1)).barred, (await stateFor(1, 'b')).barred]).toEqual([false, true]);
     expect([(await accountOf(2)).active, await accountOf(99)]).toEqual([false, undefined]);
   });
 

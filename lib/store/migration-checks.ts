@@ -16,7 +16,7 @@ const PROBES = {
 };
 
 /** Refuses, naming each remedy, if a MySQL database needs a person before it can be migrated. */
-export async function preflight(
+export async function checkBeforeMigration(
   sql: Sql,
   { adopting, changing }: { adopting: boolean; changing: boolean },
 ): Promise<void> {

@@ -17,18 +17,18 @@ const FAILED_PAUSE_MS = 30_000;
 const TIMEOUT_MS = 2000;
 const MIN_RSA_BITS = 2048;
 
-export interface ProviderKey {
+export interface SigningKey {
   id: string | undefined;
   /** The algorithm that the provider ties it to, if any. */
   algorithm: string | undefined;
   key: KeyObject;
 }
 
-export interface ProviderKeys {
+export interface JwksCache {
   /** Those with this id, or all if the token names none. It throws if that cannot be known. */
-  withId(id: string | undefined): Promise<ProviderKey[]>;
+  withId(id: string | undefined): Promise<SigningKey[]>;
   /** Whether this very key can be trusted without asking again. */
-  isFresh(key: ProviderKey): boolean;
+  isFresh(key: SigningKey): boolean;
 }
 
 async function fetchJson(url: URL): Promise<Record<string, unknown>> {
@@ -37,7 +37,7 @@ async function fetchJson(url: URL): Promise<Record<string, unknown>> {
   return Object(JSON.parse(text));
 }
 
-function toKey(jwk: JsonWebKey): ProviderKey[] {
+function toKey(jwk: JsonWebKey): SigningKey[] {
   try {
     const key = createPublicKey({ key: jwk, format: 'jwk' });
     const isWeak = (key.asymmetricKeyDetails?.modulusLength ?? MIN_RSA_BITS) < MIN_RSA_BITS;
@@ -50,7 +50,7 @@ function toKey(jwk: JsonWebKey): ProviderKey[] {
   }
 }
 
-async function fetchKeys({ issuer, jwksUrl }: ProviderSettings): Promise<ProviderKey[]> {
+async function fetchKeys({ issuer, jwksUrl }: ProviderSettings): Promise<SigningKey[]> {
   let url = jwksUrl;
   if (!url) {
     const found = await fetchJson(new URL(`${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`));
@@ -63,8 +63,8 @@ async function fetchKeys({ issuer, jwksUrl }: ProviderSettings): Promise<Provide
   return keys.flatMap(toKey);
 }
 
-export function providerKeys(settings: ProviderSettings, log: Log, now: () => number): ProviderKeys {
-  let keys: ProviderKey[] = [];
+export function jwksCache(settings: ProviderSettings, log: Log, now: () => number): JwksCache {
+  let keys: SigningKey[] = [];
   let [fetchedAt, triedAt] = [Number.NEGATIVE_INFINITY, Number.NEGATIVE_INFINITY];
   let failure: string | undefined;
   let fetching: Promise<void> | undefined;
@@ -83,7 +83,7 @@ export function providerKeys(settings: ProviderSettings, log: Log, now: () => nu
   return {
     isFresh: (key) => keys.includes(key) && isYoungerThan(FRESH_MS, fetchedAt, now()),
     async withId(id) {
-      const known = (): ProviderKey[] =>
+      const known = (): SigningKey[] =>
         isYoungerThan(OUTAGE_MS, fetchedAt, now()) ? keys.filter((key) => id === undefined || key.id === id) : [];
       const isKnown = known().length > 0;
       const isDue = !isYoungerThan(isKnown && failure ? FAILED_PAUSE_MS : PAUSE_MS, triedAt, now());

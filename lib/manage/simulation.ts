@@ -1,8 +1,8 @@
-import type { Claim } from '../access/caller';
-import { situationOf } from '../access/situation';
+import { readAuthorizationContext } from '../access/authorization-context';
+import type { CallerReference } from '../access/caller';
 import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
-import { type Holder, holderOf } from '../rules/decide';
+import { type Principal, principalOf } from '../rules/decide';
 import type { Policy } from '../rules/policy';
 import { groupRolesOf } from '../rules/roles';
 import { findKey } from '../store/keys';
@@ -26,18 +26,18 @@ export interface CallerQuery {
 }
 
 /** A policy and a caller to ask about. */
-export interface Asked {
+export interface Simulation {
   policy: Policy & { revision?: number };
-  caller: Holder | undefined;
+  caller: Principal | undefined;
   shown: ShownCaller | null;
 }
 
-function asked(
-  policy: Asked['policy'],
-  caller: Holder | undefined,
+function simulation(
+  policy: Simulation['policy'],
+  caller: Principal | undefined,
   username: string | undefined,
   subject: string | undefined,
-): Asked {
+): Simulation {
   const shown = {
     username: username ?? null,
     subject,
@@ -48,7 +48,10 @@ function asked(
 }
 
 /** A caller who is made up from the question, and need not exist. */
-export function imagined(policy: Asked['policy'], { user, role, userId, subject, groups, key }: CallerQuery): Asked {
+export function hypothetical(
+  policy: Simulation['policy'],
+  { user, role, userId, subject, groups, key }: CallerQuery,
+): Simulation {
   if (key !== undefined)
     throw new Refusal('invalid-input', 'A key is known only to the database, and has the roles of its user');
   if (!role && !subject) {
@@ -61,21 +64,22 @@ export function imagined(policy: Asked['policy'], { user, role, userId, subject,
     throw new Refusal('invalid-input', `There is no role ${JSON.stringify(unknown)} that a user can hold`);
   const assigned = [...(role ?? []), ...(subject && (groups || !role) ? groupRolesOf(policy.roles)(groups ?? []) : [])];
   const caller =
-    role || assigned.length > 0 ? holderOf(policy, assigned, { id: userId, username: user, subject }) : undefined;
-  return asked(policy, caller, user, subject);
+    role || assigned.length > 0 ? principalOf(policy, assigned, { id: userId, username: user, subject }) : undefined;
+  return simulation(policy, caller, user, subject);
 }
 
 /** The stored policy, and the caller as the authorizer would find it now. */
-export async function askedAbout(context: Context, query: CallerQuery): Promise<Asked> {
+export async function simulate(context: Context, query: CallerQuery): Promise<Simulation> {
   const { role, user, subject, groups = [], key } = query;
   const given = [user || undefined, subject || undefined, key].filter((one) => one !== undefined);
-  if (role || given.length === 0) return imagined((await situationOf(context, undefined)).policy, query);
+  if (role || given.length === 0)
+    return hypothetical((await readAuthorizationContext(context, undefined)).policy, query);
   if (given.length > 1) throw new Refusal('invalid-input', 'Ask about one caller: a user, a subject or a key');
 
-  let claim: Claim;
+  let credential: CallerReference;
   let username: string | undefined;
   if (subject)
-    claim = {
+    credential = {
       kind: 'subject',
       subject,
       subjectId: subjectIdOf(issuerOf(context), subject),
@@ -84,16 +88,16 @@ export async function askedAbout(context: Context, query: CallerQuery): Promise<
     };
   else if (user) {
     const stored = await getUser(context.db, { username: user });
-    [claim, username] = [{ kind: 'user', userId: stored.id }, stored.username];
+    [credential, username] = [{ kind: 'user', userId: stored.id }, stored.username];
   } else {
     const stored = await findKey(context.db, { id: key as number });
     if (!stored) throw new Refusal('not-found', `There is no key with id ${key}`);
     const isExpired = stored.expiresAt !== null && Date.parse(stored.expiresAt) <= context.now();
-    [claim, username] = [
+    [credential, username] = [
       isExpired ? { kind: 'key', hash: '' } : { kind: 'user', userId: stored.userId },
       stored.username,
     ];
   }
-  const { policy, caller } = await situationOf(context, claim);
-  return asked(policy, caller, username ?? caller?.username, subject || undefined);
+  const { policy, caller } = await readAuthorizationContext(context, credential);
+  return simulation(policy, caller, username ?? caller?.username, subject || undefined);
 }

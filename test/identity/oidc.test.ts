@@ -1,7 +1,7 @@
 import { createHmac, randomUUID, sign } from 'node:crypto';
 import { OAuth2Server } from 'oauth2-mock-server';
 import { getCaller } from '../../lib';
-import { FRESH_MS, OUTAGE_MS, PAUSE_MS } from '../../lib/identity/provider-keys';
+import { FRESH_MS, OUTAGE_MS, PAUSE_MS } from '../../lib/identity/jwks';
 import { later } from '../support/cleanup';
 import { restEvent } from '../support/events';
 import { demoInstance, startInstance } from '../support/instance';

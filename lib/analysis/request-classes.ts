@@ -5,9 +5,9 @@ import { compileView, type Policy, type View } from '../rules/policy';
 import { type Entry, match, matchAll, type RuleSet } from '../rules/rule-set';
 import type { Shape } from '../rules/shape';
 import type { Spend } from './budget';
+import { type CallerSet, type CallerSets, callerFor, callerSetsOf, type Probe } from './caller-sets';
 import type { Example } from './examples';
 import { type Frontier, matchesOf, winnerOf } from './frontier';
-import { callerFor, type Gate, type Gates, gatesOf, type Probe } from './gates';
 import { type Focus, regions, type Tree } from './regions';
 import type { Step } from './steps';
 
@@ -17,7 +17,7 @@ export interface Side {
   selfRouted: boolean;
   /** Two where `pathCase: both` applies: as spelled, and with case ignored. */
   views: View[];
-  gates: Gates;
+  callerSets: CallerSets;
   /** The positions at which any pattern names an owner. */
   watched: number[];
 }
@@ -26,14 +26,16 @@ export function sideOf(policy: Policy, selfRouted: boolean, spend: Spend): Side 
   const views: View[] = [policy];
   if (selfRouted && policy.settings.pathCase === 'both') {
     // Not the policy's own second view, which may share its nodes with the first.
-    views.push(compileView(policy.source, policy.limits.entries.length > 0 ? policy.guarantees : [], true));
+    views.push(compileView(policy.source, policy.onlyGuarantees.entries.length > 0 ? policy.guarantees : [], true));
   }
-  const owners = [policy.rules, policy.limits].flatMap(({ entries }) => entries.flatMap(({ owner }) => owner ?? []));
+  const owners = [policy.rules, policy.onlyGuarantees].flatMap(({ entries }) =>
+    entries.flatMap(({ owner }) => owner ?? []),
+  );
   return {
     policy,
     selfRouted,
     views,
-    gates: gatesOf(policy, spend),
+    callerSets: callerSetsOf(policy, spend),
     watched: [...new Set(owners.map(({ at }) => at))],
   };
 }
@@ -64,13 +66,13 @@ export function caseMatters(sets: readonly RuleSet[]): boolean {
 export interface Outcome {
   /** One for each view. */
   winners: (Entry | undefined)[];
-  limits: Entry[];
-  /** Those of the winners, then those of the limits. */
-  gates: Gate[];
+  onlyGuarantees: Entry[];
+  /** Those of the winners, then those of the `only` guarantees. */
+  callerSets: CallerSet[];
 }
 
 /** Requests that every side treats alike. */
-export interface Cell {
+export interface RequestClass {
   steps: readonly Step[];
   method: Method;
   outcomes: Outcome[];
@@ -80,18 +82,21 @@ export interface Cell {
 export type Hints = ReadonlyMap<View, Partial<Pick<Tree, 'split' | 'limit' | 'studied'>>>;
 
 /** Goes through all requests under a focus. Where a rule is `studied`, it leaves out those that another decides. */
-export function* survey(
+export function* requestClasses(
   focus: Focus & { methods?: number; owner?: Entry['owner'] },
   sides: readonly Side[],
   spend: Spend,
   hints?: Hints,
-): Generator<Cell> {
+): Generator<RequestClass> {
   const trees: Tree[] = [];
   const add = (tree: Tree): number => trees.push(tree) - 1;
   const places = sides.map(({ views }) =>
     views.map((view) => ({
       rules: add({ rules: view.rules, split: true, ...hints?.get(view) }),
-      limits: view.limits.entries.length > 0 ? add({ rules: view.limits, split: true, all: true }) : undefined,
+      onlyGuarantees:
+        view.onlyGuarantees.entries.length > 0
+          ? add({ rules: view.onlyGuarantees, split: true, all: true })
+          : undefined,
     })),
   );
   const watched = [...new Set([...sides.flatMap((side) => side.watched), ...(focus.owner ?? []).map(({ at }) => at)])];
@@ -103,10 +108,12 @@ export function* survey(
       if (trees.some(({ studied }, index) => studied !== undefined && winnerOf(at(index), method)?.rank !== studied))
         continue;
       const outcomes = places.map((views, index): Outcome => {
-        const { ofRule, ofLimit } = (sides[index] as Side).gates;
+        const { ofRule, ofGuarantee } = (sides[index] as Side).callerSets;
         const winners = views.map(({ rules }) => winnerOf(at(rules), method));
-        const limits = views.flatMap((view) => (view.limits === undefined ? [] : matchesOf(at(view.limits), method)));
-        return { winners, limits, gates: [...winners.map(ofRule), ...limits.map(ofLimit)] };
+        const onlyGuarantees = views.flatMap((view) =>
+          view.onlyGuarantees === undefined ? [] : matchesOf(at(view.onlyGuarantees), method),
+        );
+        return { winners, onlyGuarantees, callerSets: [...winners.map(ofRule), ...onlyGuarantees.map(ofGuarantee)] };
       });
       yield { steps, method, outcomes };
     }
@@ -116,15 +123,15 @@ export function* survey(
 /** Whether a real request meets just the rules and guarantees that were foreseen for it. */
 export function isAsForeseen(
   { views }: Side,
-  { winners, limits }: Outcome,
+  { winners, onlyGuarantees }: Outcome,
   method: Method,
   segments: readonly string[],
 ): boolean {
-  const met = views.flatMap((view) => matchAll(view.limits, methodBit(method), segments));
+  const met = views.flatMap((view) => matchAll(view.onlyGuarantees, methodBit(method), segments));
   return (
     views.every((view, index) => match(view.rules, methodBit(method), segments) === winners[index]) &&
-    met.length === new Set(limits).size &&
-    met.every((entry) => limits.includes(entry))
+    met.length === new Set(onlyGuarantees).size &&
+    met.every((entry) => onlyGuarantees.includes(entry))
   );
 }
 

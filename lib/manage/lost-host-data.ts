@@ -2,7 +2,7 @@ import { addTo } from '../base/groups';
 import { holdsHostData, type Removal } from '../store/removals';
 
 /** What the host application loses with each row, such as `rule /user/**: its title; 2 row(s) of button`. */
-export function describeLosses(removals: readonly Removal[]): string[] {
+export function describeLostHostData(removals: readonly Removal[]): string[] {
   return removals.filter(holdsHostData).map(({ title, columns, dependents }) => {
     const tables = new Map<string, unknown[]>();
     for (const row of dependents) addTo(tables, `row(s) of ${row.table}${row.unlinked ? ' lose their link' : ''}`, row);

@@ -3,7 +3,7 @@ import jwt from 'jsonwebtoken';
 import type { Log } from '../base/log';
 import type { ProviderSettings } from '../settings/settings';
 import { isSubject, subjectIdOf } from '../store/subjects';
-import { type ProviderKey, providerKeys } from './provider-keys';
+import { jwksCache, type SigningKey } from './jwks';
 
 const MAX_TOKEN_LENGTH = 32_768;
 /** None takes a shared secret, so a public key cannot be used as one. The library checks that each fits its key. */
@@ -12,7 +12,7 @@ const ALGORITHMS: jwt.Algorithm[] = ['RS256', 'RS384', 'RS512', 'PS256', 'PS384'
 const SKEW_SECONDS = 60;
 
 /** Signed by the provider, for us, and not expired. Whether its subject is shut out, the database says. */
-export interface OutsideToken {
+export interface OidcToken {
   kind: 'subject';
   subject: string;
   subjectId: string;
@@ -27,7 +27,7 @@ export interface OutsideToken {
   isFresh(): boolean;
 }
 
-export type OutsideTokens = (unverified: string) => Promise<OutsideToken | undefined>;
+export type OidcVerifier = (unverified: string) => Promise<OidcToken | undefined>;
 
 function decode(unverified: string): jwt.Jwt | null {
   try {
@@ -47,7 +47,7 @@ function claimAt(claims: unknown, path: string): unknown {
   return undefined;
 }
 
-function groupsOf(claims: jwt.JwtPayload, configured: string | undefined): Pick<OutsideToken, 'groups' | 'overage'> {
+function groupsOf(claims: jwt.JwtPayload, configured: string | undefined): Pick<OidcToken, 'groups' | 'overage'> {
   const name = configured ?? ('token_use' in claims ? 'cognito:groups' : 'groups');
   const value = claimAt(claims, name);
   const listed = typeof value === 'string' && /^(scope|scp)$/.test(name) ? value.split(' ') : [value].flat();
@@ -62,10 +62,10 @@ function isFor(audiences: readonly string[], { aud, token_use: use, client_id: c
   return [aud ?? (use === 'access' ? client : [])].flat().some((name) => audiences.includes(name));
 }
 
-export function outsideTokens(settings: ProviderSettings, log: Log, now: () => number): OutsideTokens {
-  const keys = providerKeys(settings, log, now);
+export function oidcVerifier(settings: ProviderSettings, log: Log, now: () => number): OidcVerifier {
+  const keys = jwksCache(settings, log, now);
 
-  function signedBy({ key, algorithm }: ProviderKey, unverified: string): boolean {
+  function signedBy({ key, algorithm }: SigningKey, unverified: string): boolean {
     const algorithms = ALGORITHMS.filter((name) => name === (algorithm ?? name));
     try {
       // The times are checked below, where only the start has any leeway.

@@ -22,42 +22,45 @@ export type Lookup =
   | { kind: 'key'; hash: string }
   | { kind: 'subject'; subjectId: string; tokenId?: string };
 
-export interface Session {
+export interface CallerState {
   revision: number;
   /** The user, if there is one. */
   account?: Account | undefined;
   /** Whether the token is revoked, or the subject is blocked or linked to a user who is gone. */
   barred?: boolean;
-  /** For a key, when it expires. For a subject, when it was last signed out. */
-  until?: number | undefined;
+  /** Of a key. */
+  expiresAt?: number | undefined;
+  /** When a subject was last signed out. */
+  signedOutAt?: number | undefined;
   keyId?: number | undefined;
 }
 
-interface SessionRow extends FlagRow {
+interface CallerRow extends FlagRow {
   revision: number;
   username: string | null;
   rid: string | null;
   password?: string | null;
   uid?: string | null;
   barred?: number;
-  until?: number | null;
+  expires_at?: number | null;
+  signed_out_at?: number | null;
   key_id?: number | null;
 }
 
-const sessionQuery = (columns: string, joins: string, userId: string): string =>
+const callerQuery = (columns: string, joins: string, userId: string): string =>
   `SELECT v.revision, u.username, ${FLAG_COLUMNS}, ${asText('ur.rid')}, ${columns} FROM rolegate_revision v ${joins}
    LEFT JOIN \`user\` u ON u.id = ${userId} LEFT JOIN user_role ur ON ur.uid = u.id WHERE v.id = 1`;
 const REVOKED = 'LEFT JOIN rolegate_revoked_token t ON t.id = :tokenId';
 
 const QUERIES = {
-  user: sessionQuery('u.password, t.id IS NOT NULL AS barred', REVOKED, ':userId'),
-  key: sessionQuery(
-    `${asText('k.uid')}, k.id AS key_id, k.expires_at AS \`until\``,
+  user: callerQuery('u.password, t.id IS NOT NULL AS barred', REVOKED, ':userId'),
+  key: callerQuery(
+    `${asText('k.uid')}, k.id AS key_id, k.expires_at`,
     'LEFT JOIN rolegate_api_key k ON k.hash = :hash',
     'k.uid',
   ),
-  subject: sessionQuery(
-    `${asText('s.uid')}, t.id IS NOT NULL OR s.blocked <> 0 AS barred, s.signed_out_at AS \`until\``,
+  subject: callerQuery(
+    `${asText('s.uid')}, t.id IS NOT NULL OR s.blocked <> 0 AS barred, s.signed_out_at`,
     `${REVOKED} LEFT JOIN rolegate_subject s ON s.id = :subjectId`,
     's.uid',
   ),
@@ -70,12 +73,12 @@ function paramsOf(lookup: Lookup): Params {
 }
 
 /** The one query of a request: have the rules changed, and who is this caller now? */
-export async function readSession(sql: Sql, lookup: Lookup | undefined): Promise<Session> {
+export async function readCallerState(sql: Sql, lookup: Lookup | undefined): Promise<CallerState> {
   if (!lookup) return { revision: await readRevision(sql) };
-  const rows = await sql.query<SessionRow>(QUERIES[lookup.kind], paramsOf(lookup), { frequent: true });
+  const rows = await sql.query<CallerRow>(QUERIES[lookup.kind], paramsOf(lookup), { frequent: true });
   const revision = revisionOf(rows[0]);
-  const first = rows[0] as SessionRow;
-  const { username, password = null, uid, barred, until, key_id: keyId } = first;
+  const first = rows[0] as CallerRow;
+  const { username, password = null, uid, barred, key_id: keyId } = first;
   const id = lookup.kind === 'user' ? lookup.userId : uid ? toId(uid) : undefined;
   const roleIds = rows.filter(({ rid }) => rid !== null).map(({ rid }) => toId(rid as string));
   const account =
@@ -86,7 +89,8 @@ export async function readSession(sql: Sql, lookup: Lookup | undefined): Promise
     revision,
     account,
     barred: Number(barred) === 1 || (id !== undefined && !account),
-    until: until === null || until === undefined ? undefined : Number(until),
+    expiresAt: first.expires_at ?? undefined,
+    signedOutAt: first.signed_out_at ?? undefined,
     keyId: keyId ?? undefined,
   };
 }

@@ -1,7 +1,7 @@
-// To the analysis, a rule or a guarantee is a gate: the set of callers that it lets through. A request is allowed if its
-// caller passes every gate on its way. Having more never hurts a signed-in caller, so a few probes speak for all of them.
+// To the analysis, a rule or a guarantee is the set of callers that it admits. A request is allowed if its caller is in
+// every set that applies. Having more never hurts a signed-in caller, so a few probes speak for all of them.
 
-import { type Holder, holderOf } from '../rules/decide';
+import { type Principal, principalOf } from '../rules/decide';
 import type { Identity, OwnerVariable } from '../rules/owner';
 import type { Policy } from '../rules/policy';
 import { admits, heirsOf, RESERVED_ROLES } from '../rules/roles';
@@ -10,8 +10,8 @@ import type { Spend } from './budget';
 import type { Wishes } from './examples';
 import type { Step } from './steps';
 
-export interface Gate {
-  /** The same for gates of one policy that admit the same callers. */
+export interface CallerSet {
+  /** The same for caller sets of one policy that admit the same callers. */
   id: number;
   anonymous: boolean;
   signedIn: boolean;
@@ -36,66 +36,68 @@ export const OWNER = 'the owner';
 
 export const withRole = (name: string): Probe => ({ name, assigned: [name] });
 
-export interface Gates {
+export interface CallerSets {
   /** Of a rule, or of the lack of one. */
-  ofRule(entry: Entry | undefined): Gate;
+  ofRule(entry: Entry | undefined): CallerSet;
   /** Of a guarantee, for which inheritance does not count. */
-  ofLimit(entry: Entry): Gate;
+  ofGuarantee(entry: Entry): CallerSet;
 }
 
 const UNMATCHED = { public: ['IS_AUTHENTICATED_ANONYMOUSLY'], 'signed-in': ['IS_AUTHENTICATED_FULLY'], deny: [] };
 
-export function gatesOf(policy: Policy, spend: Spend): Gates {
+export function callerSetsOf(policy: Policy, spend: Spend): CallerSets {
   const heirs = heirsOf(policy.roles);
-  const [byContent, byEntry] = [new Map<string, Gate>(), new Map<Entry | undefined, Gate>()];
-  function gateOf(entry: Entry | undefined, inherited: boolean): Gate {
+  const [byContent, byEntry] = [new Map<string, CallerSet>(), new Map<Entry | undefined, CallerSet>()];
+  function callerSetOf(entry: Entry | undefined, inherited: boolean): CallerSet {
     const known = byEntry.get(entry);
     if (known) return known;
     const names = entry?.rule.roles ?? UNMATCHED[policy.settings.unmatched];
     const key = JSON.stringify([names, entry?.owner, inherited]);
-    let gate = byContent.get(key);
-    if (!gate) {
+    let callerSet = byContent.get(key);
+    if (!callerSet) {
       const roles = inherited ? heirs(names) : new Set(names.filter((name) => !RESERVED_ROLES.has(name)));
       spend(roles.size);
-      gate = {
+      callerSet = {
         id: byContent.size,
         anonymous: admits(names, undefined),
         signedIn: admits(names, new Set()),
         roles,
         owner: entry?.owner,
       };
-      byContent.set(key, gate);
+      byContent.set(key, callerSet);
     }
-    byEntry.set(entry, gate);
-    return gate;
+    byEntry.set(entry, callerSet);
+    return callerSet;
   }
-  return { ofRule: (entry) => gateOf(entry, true), ofLimit: (entry) => gateOf(entry, false) };
+  return { ofRule: (entry) => callerSetOf(entry, true), ofGuarantee: (entry) => callerSetOf(entry, false) };
 }
 
-export function passes(gates: readonly Gate[], { assigned, owns = [] }: Probe): boolean {
+export function passes(callerSets: readonly CallerSet[], { assigned, owns = [] }: Probe): boolean {
   const isOwned = ({ at, field }: OwnerVariable): boolean => owns.some((own) => own.at === at && own.field === field);
-  return gates.every((gate) =>
+  return callerSets.every((callerSet) =>
     assigned
-      ? gate.signedIn || assigned.some((name) => gate.roles.has(name)) || gate.owner?.every(isOwned)
-      : gate.anonymous,
+      ? callerSet.signedIn || assigned.some((name) => callerSet.roles.has(name)) || callerSet.owner?.every(isOwned)
+      : callerSet.anonymous,
   );
 }
 
-/** The roles that any of these gates names or is passed by. */
-export const rolesAt = (gates: readonly Gate[]): string[] =>
-  [...new Set(gates.flatMap(({ roles }) => [...roles]))].sort();
+/** The roles that any of these caller sets names or is passed by. */
+export const rolesAt = (callerSets: readonly CallerSet[]): string[] =>
+  [...new Set(callerSets.flatMap(({ roles }) => [...roles]))].sort();
 
 /**
- * The caller with these roles who owns just what is needed to pass `gates` in a region. Undefined if that takes no owner,
+ * The caller with these roles who owns just what is needed to pass `callerSets` in a region. Undefined if that takes no owner,
  * or if nobody can be the owner there, as where the word `me` stands in the place of an id.
  */
 export function ownerAt(
-  gates: readonly Gate[],
+  callerSets: readonly CallerSet[],
   steps: readonly Step[],
   assigned: readonly string[] = [],
   known?: Identity,
 ): Probe | undefined {
-  const needed = gates.flatMap((gate) => (passes([gate], { name: OWNER, assigned }) ? [] : (gate.owner ?? [])));
+  const needed = callerSets.flatMap((callerSet) =>
+    passes([callerSet], { name: OWNER, assigned }) ? [] : (callerSet.owner ?? []),
+  );
   const owns = [...needed];
   for (const field of new Set(needed.map((variable) => variable.field))) {
     const words = new Set(
@@ -138,9 +140,9 @@ export function callerFor(
   policy: Policy,
   { assigned, owns = [] }: Probe,
   segments: readonly string[],
-): Holder | undefined {
+): Principal | undefined {
   const named = owns.filter(({ at, field }) => field !== 'id' || /^-?\d+$/.test(segments[at] ?? ''));
   return (
-    assigned && holderOf(policy, assigned, Object.fromEntries(named.map(({ at, field }) => [field, segments[at]])))
+    assigned && principalOf(policy, assigned, Object.fromEntries(named.map(({ at, field }) => [field, segments[at]])))
   );
 }

@@ -11,7 +11,7 @@ import {
   type PolicySettings,
   unusualSettings,
 } from '../rules/policy-settings';
-import { tidy } from '../rules/roles';
+import { uniqueSorted } from '../rules/roles';
 import { insertRows, readPages } from './batches';
 import type { Sql } from './port';
 
@@ -56,7 +56,7 @@ export async function readGuarantees(sql: Sql): Promise<Guarantee[]> {
     16_000,
   );
   const names = (text: string): string[] =>
-    tidy(
+    uniqueSorted(
       text
         .split(',')
         .map((name) => name.trim())
@@ -72,7 +72,11 @@ export async function readGuarantees(sql: Sql): Promise<Guarantee[]> {
 }
 
 /** These tables are rolegate's own and small, so they are written whole. */
-export async function writeExtras(sql: Sql, before: Draft, { settings, guarantees }: Draft): Promise<void> {
+export async function writeSettingsAndGuarantees(
+  sql: Sql,
+  before: Draft,
+  { settings, guarantees }: Draft,
+): Promise<void> {
   if (!isDeepStrictEqual(before.settings, settings)) {
     await sql.execute('DELETE FROM rolegate_setting');
     await insertRows(

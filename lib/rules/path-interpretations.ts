@@ -1,0 +1,74 @@
+// With `allowEncoded`, a path may hold characters on which back ends disagree: one decodes twice, one cuts at a
+// semicolon, one takes a backslash for a slash. All those interpretations are made here, and each has to be allowed.
+
+import { CONTROL, decode, type PathFault, readPath, segmentsOf } from './path';
+import type { Encodable } from './policy-settings';
+
+/** A path as one back end would see it: its decoded segments. */
+export type Interpretation = readonly string[];
+
+/** Matches the wildcards that any unknown text does. */
+export const STAND_IN = '\uFFFD';
+const MAX_INTERPRETATIONS = 256;
+const UNLISTED = [
+  [';', 'semicolon'],
+  ['\\', 'backslash'],
+  ['/', 'encoded-slash'],
+] as const;
+
+/** Lenient, as a second decoder tends to be: what is no escape stays, and bad UTF-8 is replaced. */
+function decodeAgain(text: string): string {
+  return text.replace(/(?:%[\da-f]{2})+/gi, (escapes) =>
+    new TextDecoder().decode(Uint8Array.from(escapes.slice(1).split('%'), (hex) => Number.parseInt(hex, 16))),
+  );
+}
+
+const cutSegments = (mark: RegExp) => (segments: Interpretation) =>
+  segments.map((segment) => segment.split(mark)[0] as string);
+
+const cutPath = (mark: RegExp) => (segments: Interpretation) => {
+  const last = segments.findIndex((segment) => mark.test(segment));
+  return cutSegments(mark)(last < 0 ? segments : segments.slice(0, last + 1));
+};
+
+/** What a back end may do to a path. Several may be done, in any order. */
+const HABITS: ((segments: Interpretation) => Interpretation)[] = [
+  (segments) => segments.map(decodeAgain),
+  (segments) => segments.flatMap((segment) => segment.split('/')),
+  (segments) => segments.flatMap((segment) => segment.split('\\')),
+  cutSegments(/;/),
+  cutPath(/;/),
+  cutPath(/[?#]/),
+  (segments) => segments.filter((segment) => segment !== ''),
+];
+
+function faultOf(segments: Interpretation, allowed: readonly Encodable[]): PathFault | undefined {
+  if (segments.some((segment) => segment === '.' || segment === '..')) return 'dot-segment';
+  const text = segments.join('');
+  if (CONTROL.test(text)) return 'control-character';
+  return UNLISTED.find(([character]) => !allowed.includes(character) && text.includes(character))?.[1];
+}
+
+/** Every interpretation of a path as it was sent, the plainest first, or else why it is refused. */
+export function interpretPath(raw: string, allowed: readonly Encodable[]): readonly Interpretation[] | PathFault {
+  const { path, fault } = readPath(raw);
+  if (!fault) return [segmentsOf(path)];
+  const masked = raw.replace(/%(?:25|3b|5c|2f)/gi, (encoded) =>
+    allowed.includes(decode(encoded) as Encodable) ? '___' : encoded,
+  );
+  const other = readPath(masked).fault;
+  if (other) return other;
+
+  const plainest = segmentsOf(raw).map((segment) => decode(segment) as string);
+  const found = new Map<string, Interpretation>([[JSON.stringify(plainest), plainest]]);
+  // A Map visits what is added during the loop, so this ends when no habit gives anything new.
+  for (const segments of found.values()) {
+    const own = found.size > MAX_INTERPRETATIONS ? 'too-many-readings' : faultOf(segments, allowed);
+    if (own) return own;
+    for (const next of HABITS.map((habit) => habit(segments))) found.set(JSON.stringify(next), next);
+  }
+  // As in any path, a trailing slash does not count. Any other empty segment may be taken for a value.
+  return [...found.values()].map((segments) =>
+    (segments.at(-1) === '' ? segments.slice(0, -1) : segments).map((segment) => segment || STAND_IN),
+  );
+}
