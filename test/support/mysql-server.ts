@@ -25,7 +25,10 @@ export async function startMysqlServer(options: string[] = []): Promise<MysqlSer
   const port = await freePort();
   const url = `mysql://root@127.0.0.1:${port}`;
   const common = ['--no-defaults', `--datadir=${folder}/data`, `--user=${userInfo().username}`];
-  const installer = /MariaDB/.test(String(execFileSync(program, ['--version'])))
+  const version = String(execFileSync(program, ['--version']));
+  // conda-forge's MySQL 5.7 looks for its messages where it was built.
+  if (/Ver 5\.7.*conda-forge/.test(version)) common.push(`--lc-messages-dir=${join(program, '../../share/mysql')}`);
+  const installer = /MariaDB/.test(version)
     ? ([
         findProgram('mariadb-install-db', 'mysql_install_db'),
         '--auth-root-authentication-method=normal',
