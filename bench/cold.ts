@@ -8,7 +8,7 @@ import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { promisify } from 'node:util';
 import { buildSync } from 'esbuild';
-import { loadPolicyWith } from '../lib/access/live-policy';
+import { loadPolicy } from '../lib/access/live-policy';
 import { restEvent } from '../test/support/events';
 import { ROOT } from '../test/support/machine';
 import { figure, inTurns, percentile, report, timed } from './measure';
@@ -116,7 +116,7 @@ export async function loading(): Promise<void> {
   const [small, large] = [await stageWith(10_000), await stageWith(100_000)];
   async function contender(stage: Stage): Promise<Record<'time' | 'memory', () => Promise<number>>> {
     const services = await stage.services();
-    const load = (): Promise<unknown> => loadPolicyWith(services, async () => {});
+    const load = (): Promise<unknown> => loadPolicy(services.db, services.settings);
     const heap = (): number => {
       globalThis.gc?.();
       return process.memoryUsage().heapUsed / MEGABYTE;

@@ -1,24 +1,25 @@
 import { type Decision, decide, type Principal, type Request } from '../rules/decide';
 import type { Policy } from '../rules/policy';
 import { readCallerState } from '../store/caller-state';
+import { consistently } from '../store/revision';
 import { type CallerReference, callerOf, type SignedInCaller } from './caller';
-import { type LoadedPolicy, loadPolicyWith, type PolicySource } from './live-policy';
+import { type LoadedPolicy, loadPolicy, type PolicySource } from './live-policy';
 
-/** The rules and the caller, as they both were at one moment. */
+/** The policy and the caller, as they both were at one moment. */
 export interface AuthorizationContext {
   policy: LoadedPolicy;
   caller: SignedInCaller | undefined;
-  /** What the caller has shown, even if that has made nobody of it. */
-  credential: CallerReference | undefined;
 }
 
-/** Reads the caller and all the rules afresh, from one state of the database. */
-export async function readAuthorizationContext(
-  source: Omit<PolicySource, 'log'>,
-  credential: CallerReference | undefined,
+/** Reads both afresh, in one transaction. */
+export function readAuthorizationContext(
+  { db, settings, now }: Omit<PolicySource, 'log'>,
+  reference: CallerReference | undefined,
 ): Promise<AuthorizationContext> {
-  const [state, policy] = await loadPolicyWith(source, (sql) => readCallerState(sql, credential));
-  return { policy, caller: callerOf(credential, state, policy, source.now()), credential };
+  return consistently(db, async (sql) => {
+    const [state, policy] = [await readCallerState(sql, reference), await loadPolicy(sql, settings)];
+    return { policy, caller: callerOf(reference, state, policy, now()) };
+  });
 }
 
 /** A request that is only asked about. Its route is not known, so it gets the stricter view: that of a greedy one. */

@@ -12,6 +12,7 @@ export interface SignedInCaller extends Principal {
   username: string | undefined;
   /** Of the API key that was shown. */
   keyId: number | undefined;
+  keyExpiresAt: number | undefined;
 }
 
 /** A credential, or a caller whom an operator only asks about. */
@@ -61,6 +62,7 @@ export function callerOf(
     username: account?.username,
     subject: outside?.subject,
     keyId,
+    keyExpiresAt: state.expiresAt,
     assigned,
     roles: known.inherit(assigned),
   };

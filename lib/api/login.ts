@@ -47,7 +47,7 @@ async function login(services: Services, request: HttpRequest): Promise<HttpResp
 }
 
 async function logout(services: Services, request: HttpRequest): Promise<HttpResponse> {
-  const credential = await services.access.credential(request.token);
+  const credential = await services.access.credentialOf(request.token);
   try {
     await services.access.requireSignedIn(request.token);
   } finally {
@@ -77,15 +77,15 @@ async function password(services: Services, request: HttpRequest): Promise<HttpR
 
 /** The authorizer's own answers, with no word of why. */
 async function check({ access }: Services, request: HttpRequest): Promise<HttpResponse> {
-  const situation = await access.situation(request.token);
-  if (!situation.caller) throw unauthenticated();
+  const context = await access.contextOf(request.token);
+  if (!context.caller) throw unauthenticated();
   const { requests } = fieldsOf(parseJson(request.text(MAX_CHECK_BODY_BYTES)));
   if (!Array.isArray(requests) || requests.length > MAX_CHECKS)
     throw new Refusal('invalid-input', `requests: must be a list of at most ${MAX_CHECKS}`);
   const allowed = requests.map(fieldsOf).map(({ method, path }, index) => {
     if (typeof method !== 'string' || typeof path !== 'string')
       throw new Refusal('invalid-input', `requests[${index}]: needs a "method" and a "path", each a string`);
-    return judgeAll(situation, [typedRequest(method, path)])[1].outcome === 'allow';
+    return judgeAll(context, [typedRequest(method, path)])[1].outcome === 'allow';
   });
   return json(200, { allowed });
 }

@@ -11,7 +11,6 @@ import { notMigrated } from '../store/errors';
 import { loadDemo, migrate, pendingMigrations } from '../store/migrate';
 import { openDatabase } from '../store/open';
 import { readPolicy } from '../store/read-policy';
-import { consistently } from '../store/revision';
 import { findUser } from '../store/users';
 
 /** Made once and kept, so that tokens outlive a restart. */
@@ -54,7 +53,7 @@ export async function prepareDatabase(
     if (isEmpty || embedded) await migrate(db);
     if (isEmpty && embedded && withDemo) await loadDemo(db);
 
-    const stored = await consistently(db, readPolicy);
+    const stored = await readPolicy(db);
     const advice = lintEmptiness(compilePolicy(stored, settings)).map(
       () => "There are no rules, so every URL is public. Add one with: npx rolegate rule add '/**' --roles ROLE_ADMIN",
     );

@@ -1,5 +1,5 @@
-import type { Access } from '../access/access';
-import { type AuthorizationContext, judgeAll } from '../access/authorization-context';
+import type { Access, RequestContext } from '../access/access';
+import { judgeAll } from '../access/authorization-context';
 import { log as defaultLog, type Log, messageOf } from '../base/log';
 import { MAX_PATH_LENGTH } from '../rules/path';
 import { readSetting, type Settings } from '../settings/settings';
@@ -17,14 +17,14 @@ export function createAuthorizer(
   return async (event, context = {}) => {
     if (isWarmUp(event)) return { errorMessage: 'Unauthorized' };
     let request: AuthorizerRequest | undefined;
-    let situation: AuthorizationContext;
+    let situation: RequestContext;
     let usual: Readings;
     let pathPrefix: string;
     try {
       request = readAuthorizerEvent(event, context.functionName, offlineRoot);
       const { access, settings } = await started();
       pathPrefix = settings.pathPrefix;
-      const asked = access.situation(request.token);
+      const asked = access.contextOf(request.token);
       // While the database works. They hold unless the policy turns out to allow an encoded character.
       usual = request.readings([], pathPrefix);
       situation = await asked;

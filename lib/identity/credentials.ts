@@ -11,10 +11,3 @@ export type Identify = (unverified: string, now: number) => Credential | undefin
 export function identifier(tokens: Tokens, oidc: OidcVerifier | undefined): Identify {
   return (unverified, now) => readKey(unverified) ?? tokens.verify(unverified, now) ?? oidc?.(unverified);
 }
-
-/** Whether what was found out about it a while ago still holds. */
-export function stillHolds(credential: Credential, now: number): boolean {
-  return (
-    credential.kind === 'key' || (now < credential.expiresAt && (credential.kind === 'user' || credential.isFresh()))
-  );
-}

@@ -27,8 +27,6 @@ export interface SigningKey {
 export interface JwksCache {
   /** Those with this id, or all if the token names none. It throws if that cannot be known. */
   withId(id: string | undefined): Promise<SigningKey[]>;
-  /** Whether this very key can be trusted without asking again. */
-  isFresh(key: SigningKey): boolean;
 }
 
 async function fetchJson(url: URL): Promise<Record<string, unknown>> {
@@ -81,7 +79,6 @@ export function jwksCache(settings: ProviderSettings, log: Log, now: () => numbe
   }
 
   return {
-    isFresh: (key) => keys.includes(key) && isYoungerThan(FRESH_MS, fetchedAt, now()),
     async withId(id) {
       const known = (): SigningKey[] =>
         isYoungerThan(OUTAGE_MS, fetchedAt, now()) ? keys.filter((key) => id === undefined || key.id === id) : [];

@@ -23,8 +23,6 @@ export interface OidcToken {
   /** In milliseconds, as is `expiresAt`. Zero if the token does not say. */
   issuedAt: number;
   expiresAt: number;
-  /** False once its key has to be looked up again. */
-  isFresh(): boolean;
 }
 
 export type OidcVerifier = (unverified: string) => Promise<OidcToken | undefined>;
@@ -107,7 +105,6 @@ export function oidcVerifier(settings: ProviderSettings, log: Log, now: () => nu
           .digest('hex'),
         issuedAt: iat * 1000,
         expiresAt: Math.min((exp as number) * 1000, 2 ** 52),
-        isFresh: () => keys.isFresh(key),
       }
     );
   };

@@ -1,6 +1,6 @@
-import { removeExpired, revokeToken } from '../store/caller-state';
 import { findLogin, type Login, replacePassword, sampleHash } from '../store/logins';
 import type { Sql } from '../store/port';
+import { removeExpired, revokeToken } from '../store/revocations';
 
 import { checkPassword, fitsBcrypt, hashPassword, isSupported, schemeOf } from './passwords';
 import { admitAttempt } from './throttle';

@@ -39,17 +39,12 @@ function verifyWith(key: KeyObject, unverified: string, now: number): VerifiedTo
   // The library checks `exp` only where there is one.
   const { sub, jti, exp, stamp } = claims;
   if (typeof exp !== 'number' || typeof jti !== 'string' || !ID_TEXT.test(String(sub))) return undefined;
-  let fitting: string | undefined;
   return {
     kind: 'user',
     userId: toId(String(sub)),
     tokenId: jti,
     expiresAt: exp * 1000,
-    fitsPassword: (stored) => {
-      // A returning caller's password is as it was, and needs no second hash.
-      if (stored !== fitting && passwordStamp(key, stored) === stamp) fitting = stored;
-      return stored === fitting;
-    },
+    fitsPassword: (stored) => passwordStamp(key, stored) === stamp,
   };
 }
 

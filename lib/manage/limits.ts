@@ -1,5 +1,5 @@
 import { Refusal } from '../base/refusal';
-import { MAX_RULES } from '../store/read-policy';
+import { MAX_RULES } from '../store/policy-tables';
 
 export const LIMITS = { rules: MAX_RULES, roles: 10_000, guarantees: 1000 };
 export type Limited = keyof typeof LIMITS;

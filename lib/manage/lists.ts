@@ -9,9 +9,9 @@ import type { Role } from '../rules/roles';
 import { ruleText } from '../rules/rule';
 import { matchAll } from '../rules/rule-set';
 import type { Page, PageRequest } from '../store/paging';
+import { readSnapshot } from '../store/policy-tables';
 import { readRoles, type StoredRule } from '../store/read-policy';
-import { consistently, readRevision } from '../store/revision';
-import { readGuarantees, readSettingRows } from '../store/settings-and-guarantees';
+import { guaranteesIn, settingsIn } from '../store/settings-and-guarantees';
 import type { Context } from './context';
 import { currentPolicy } from './policy';
 import { fromGuarantee } from './replace';
@@ -56,18 +56,15 @@ export async function listRules(
   };
 }
 
-export function listRoles({ db }: Context, request: PageRequest): Promise<PolicyPage<Role>> {
-  return consistently(db, async (sql) => ({
-    revision: await readRevision(sql),
-    ...pageOf((await readRoles(sql)).roles, request, (role) => `${role.name} ${role.label ?? ''}`),
-  }));
+export async function listRoles({ db }: Context, request: PageRequest): Promise<PolicyPage<Role>> {
+  const { revision, roles } = await readRoles(db);
+  return { revision, ...pageOf(roles, request, (role) => `${role.name} ${role.label ?? ''}`) };
 }
 
-export function listGuarantees({ db }: Context): Promise<PolicyPage<ReturnType<typeof fromGuarantee>>> {
-  return consistently(db, async (sql) => {
-    const items = (await readGuarantees(sql)).map(fromGuarantee);
-    return { revision: await readRevision(sql), items, total: items.length };
-  });
+export async function listGuarantees({ db }: Context): Promise<PolicyPage<ReturnType<typeof fromGuarantee>>> {
+  const { revision, rows } = await readSnapshot(db, ['rolegate_guarantee']);
+  const items = guaranteesIn(rows.rolegate_guarantee).map(fromGuarantee);
+  return { revision, items, total: items.length };
 }
 
 export interface ShownSettings {
@@ -77,9 +74,8 @@ export interface ShownSettings {
   inForce: PolicySettings;
 }
 
-export function showSettings(context: Context): Promise<ShownSettings> {
-  return consistently(context.db, async (sql) => {
-    const { settings } = await readSettingRows(sql);
-    return { revision: await readRevision(sql), settings, inForce: settingsInForce(settings, context.settings) };
-  });
+export async function showSettings(context: Context): Promise<ShownSettings> {
+  const { revision, rows } = await readSnapshot(context.db, ['rolegate_setting']);
+  const { settings } = settingsIn(rows.rolegate_setting);
+  return { revision, settings, inForce: settingsInForce(settings, context.settings) };
 }

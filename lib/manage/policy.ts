@@ -56,7 +56,7 @@ export interface Saved {
 }
 
 export function currentPolicy({ db }: Context): Promise<StoredPolicy> {
-  return consistently(db, readPolicy);
+  return readPolicy(db);
 }
 
 export function editing(edits: readonly Edit[]): Change {

@@ -12,8 +12,6 @@ export interface MysqlTarget {
   caFile: string | undefined;
   /** Without TLS, MySQL 8 takes a password encrypted with a key that it sends, and that nobody vouches for. */
   allowPublicKeyRetrieval: boolean;
-  /** Whether a statement may be prepared on the server. That would pin a session of RDS Proxy. */
-  prepare: boolean;
 }
 
 export interface DataApiTarget {
@@ -66,6 +64,7 @@ function allowOnly(url: URL, names: string[]): void {
 
 function mysqlTarget(url: URL, jdbc: boolean): MysqlTarget {
   // A JDBC URL may carry any of Connector/J's many options, most of which mean nothing here.
+  // Nor does useServerPrepStmts: no statement is prepared.
   if (!jdbc) allowOnly(url, ['ssl', 'sslCa', 'user', 'password', 'allowPublicKeyRetrieval', 'useServerPrepStmts']);
   const query = url.searchParams;
   const host = url.hostname.replace(/^\[|\]$/g, '') || 'localhost';
@@ -83,7 +82,6 @@ function mysqlTarget(url: URL, jdbc: boolean): MysqlTarget {
     tls: wantsTls(query) ?? (caFile !== undefined || !loopback),
     caFile,
     allowPublicKeyRetrieval: switchOf(query, 'allowPublicKeyRetrieval') ?? loopback,
-    prepare: !/\.proxy-/i.test(host) && (switchOf(query, 'useServerPrepStmts') ?? true),
   };
 }
 

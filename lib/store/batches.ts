@@ -53,7 +53,7 @@ export async function readPages<Row extends { id: Id }>(
   columns: readonly string[],
   rowBytes: number,
 ): Promise<Row[]> {
-  const limit = Math.floor(sql.maxResponseBytes / rowBytes);
+  const limit = Math.max(1, Math.floor(sql.maxResponseBytes / rowBytes));
   const select = `SELECT ${[asText('t.id'), ...columns].join(', ')} FROM ${quoted(table)} t`;
   const pages: Row[][] = [];
   for (let where = ''; ; ) {

@@ -1,9 +1,9 @@
 import { type Id, toId } from '../base/id';
-import { asText, list } from './batches';
-import { onFailure } from './errors';
+import { asText } from './batches';
 import { FLAG_COLUMNS, type FlagRow, isActive, stateOf } from './flags';
+import { fingerprintOf } from './policy-tables';
 import type { Params, Sql } from './port';
-import { readRevision, revisionOf } from './revision';
+import { revisionOf } from './revision';
 
 export interface Account {
   id: Id;
@@ -24,6 +24,8 @@ export type Lookup =
 
 export interface CallerState {
   revision: number;
+  /** Of the policy, if it was asked for. */
+  fingerprint?: string | undefined;
   /** The user, if there is one. */
   account?: Account | undefined;
   /** Whether the token is revoked, or the subject is blocked or linked to a user who is gone. */
@@ -37,80 +39,80 @@ export interface CallerState {
 
 interface CallerRow extends FlagRow {
   revision: number;
+  fingerprint?: string;
+  uid?: string | null;
   username: string | null;
   rid: string | null;
   password?: string | null;
-  uid?: string | null;
   barred?: number;
+  key_id?: number | null;
   expires_at?: number | null;
   signed_out_at?: number | null;
-  key_id?: number | null;
 }
 
-const callerQuery = (columns: string, joins: string, userId: string): string =>
-  `SELECT v.revision, u.username, ${FLAG_COLUMNS}, ${asText('ur.rid')}, ${columns} FROM rolegate_revision v ${joins}
-   LEFT JOIN \`user\` u ON u.id = ${userId} LEFT JOIN user_role ur ON ur.uid = u.id WHERE v.id = 1`;
+interface Query {
+  columns: string[];
+  joins: string[];
+  params: Params;
+}
+
 const REVOKED = 'LEFT JOIN rolegate_revoked_token t ON t.id = :tokenId';
+const ACCOUNT = ['u.username', FLAG_COLUMNS, asText('ur.rid')];
+const userWithId = (id: string): string =>
+  `LEFT JOIN \`user\` u ON u.id = ${id} LEFT JOIN user_role ur ON ur.uid = u.id`;
 
-const QUERIES = {
-  user: callerQuery('u.password, t.id IS NOT NULL AS barred', REVOKED, ':userId'),
-  key: callerQuery(
-    `${asText('k.uid')}, k.id AS key_id, k.expires_at`,
-    'LEFT JOIN rolegate_api_key k ON k.hash = :hash',
-    'k.uid',
-  ),
-  subject: callerQuery(
-    `${asText('s.uid')}, t.id IS NOT NULL OR s.blocked <> 0 AS barred, s.signed_out_at`,
-    `${REVOKED} LEFT JOIN rolegate_subject s ON s.id = :subjectId`,
-    's.uid',
-  ),
-};
-
-function paramsOf(lookup: Lookup): Params {
-  if (lookup.kind === 'key') return { hash: lookup.hash };
-  const tokenId = lookup.tokenId ?? null;
-  return lookup.kind === 'user' ? { tokenId, userId: BigInt(lookup.userId) } : { tokenId, subjectId: lookup.subjectId };
+function queryFor(lookup: Lookup | undefined): Query {
+  switch (lookup?.kind) {
+    case undefined:
+      return { columns: [], joins: [], params: {} };
+    case 'user':
+      return {
+        columns: [...ACCOUNT, asText('u.id', 'uid'), 'u.password', 't.id IS NOT NULL AS barred'],
+        joins: [REVOKED, userWithId(':userId')],
+        params: { tokenId: lookup.tokenId ?? null, userId: BigInt(lookup.userId) },
+      };
+    case 'key':
+      return {
+        columns: [...ACCOUNT, asText('k.uid'), 'k.id AS key_id', 'k.expires_at'],
+        joins: ['LEFT JOIN rolegate_api_key k ON k.hash = :hash', userWithId('k.uid')],
+        params: { hash: lookup.hash },
+      };
+    case 'subject':
+      return {
+        columns: [...ACCOUNT, asText('s.uid'), 't.id IS NOT NULL OR s.blocked <> 0 AS barred', 's.signed_out_at'],
+        joins: [REVOKED, 'LEFT JOIN rolegate_subject s ON s.id = :subjectId', userWithId('s.uid')],
+        params: { tokenId: lookup.tokenId ?? null, subjectId: lookup.subjectId },
+      };
+  }
 }
 
-/** The one query of a request: have the rules changed, and who is this caller now? */
-export async function readCallerState(sql: Sql, lookup: Lookup | undefined): Promise<CallerState> {
-  if (!lookup) return { revision: await readRevision(sql) };
-  const rows = await sql.query<CallerRow>(QUERIES[lookup.kind], paramsOf(lookup), { frequent: true });
-  const revision = revisionOf(rows[0]);
-  const first = rows[0] as CallerRow;
-  const { username, password = null, uid, barred, key_id: keyId } = first;
-  const id = lookup.kind === 'user' ? lookup.userId : uid ? toId(uid) : undefined;
-  const roleIds = rows.filter(({ rid }) => rid !== null).map(({ rid }) => toId(rid as string));
+/** The one query of a request: have the rules changed, and who is this caller now? It gives a row for each role. */
+export async function readCallerState(
+  sql: Sql,
+  lookup: Lookup | undefined,
+  withFingerprint = false,
+): Promise<CallerState> {
+  const { columns, joins, params } = queryFor(lookup);
+  if (withFingerprint) columns.push(`${fingerprintOf(sql)} AS fingerprint`);
+  const rows = await sql.query<CallerRow>(
+    `SELECT ${['v.revision', ...columns].join(', ')} FROM rolegate_revision v ${joins.join(' ')} WHERE v.id = 1`,
+    params,
+  );
+  const revision = revisionOf(rows[0]?.revision);
+  const row = rows[0] as CallerRow;
+  const { uid, username, password = null } = row;
+  const roleIds = rows.flatMap(({ rid }) => (rid ? toId(rid) : []));
   const account =
-    id !== undefined && typeof username === 'string'
-      ? { id, username, password, active: isActive(stateOf(first)), roleIds }
+    uid && username !== null
+      ? { id: toId(uid), username, password, active: isActive(stateOf(row)), roleIds }
       : undefined;
   return {
     revision,
+    fingerprint: row.fingerprint,
     account,
-    barred: Number(barred) === 1 || (id !== undefined && !account),
-    expiresAt: first.expires_at ?? undefined,
-    signedOutAt: first.signed_out_at ?? undefined,
-    keyId: keyId ?? undefined,
+    barred: Number(row.barred) === 1 || (!!uid && !account),
+    keyId: row.key_id ?? undefined,
+    expiresAt: row.expires_at ?? undefined,
+    signedOutAt: row.signed_out_at ?? undefined,
   };
-}
-
-export async function revokeToken(sql: Sql, id: string, expiresAt: number): Promise<void> {
-  await sql
-    .execute('INSERT INTO rolegate_revoked_token (id, expires_at) VALUES (:id, :expiresAt)', { id, expiresAt })
-    .catch(onFailure('duplicate', 0));
-}
-
-/** Removes a batch of expired rows. It goes by primary key, so it locks no range that a login may need. */
-export async function removeExpired(
-  sql: Sql,
-  table: 'rolegate_revoked_token' | 'rolegate_login_attempts',
-  now: number,
-): Promise<void> {
-  const rows = await sql.query<{ id: string }>(`SELECT id FROM ${table} WHERE expires_at < :now LIMIT 100`, { now });
-  if (rows.length === 0) return;
-  const [marks, ids] = list(rows.map((row) => row.id));
-  await sql
-    .execute(`DELETE FROM ${table} WHERE expires_at < :now AND id IN ${marks}`, { ...ids, now })
-    .catch(onFailure('deadlock', 0));
 }

@@ -4,19 +4,12 @@ export type Value = string | number | bigint | null;
 /** Values for the `:name` marks in a statement. */
 export type Params = Readonly<Record<string, Value>>;
 
-export const MARK = /:(\w+)/g;
-
-export interface QueryOptions {
-  /** It comes again and again, with this text and the same types of value. A driver may prepare it. */
-  frequent: boolean;
-}
-
 export interface Sql {
   dialect: 'mysql' | 'sqlite';
   /** How much one answer may hold. Longer reads go in pages. */
   maxResponseBytes: number;
   /** For reads only: a driver may send it again. */
-  query<Row>(sql: string, params?: Params, options?: QueryOptions): Promise<Row[]>;
+  query<Row>(sql: string, params?: Params): Promise<Row[]>;
   /** Never sent twice. Resolves to the number of rows that it changed. */
   execute(sql: string, params?: Params): Promise<number>;
 }
@@ -34,7 +27,7 @@ export function substitute(
   render: (value: Exclude<Value, bigint>) => string,
 ): string {
   if (!params) return sql;
-  return sql.replace(MARK, (_, name: string) => {
+  return sql.replace(/:(\w+)/g, (_, name: string) => {
     const value = params[name];
     if (value === undefined) throw new TypeError(`No value for :${name}`);
     if (typeof value === 'number' && !Number.isSafeInteger(value)) throw new TypeError(`:${name} is not an integer`);

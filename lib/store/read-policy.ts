@@ -2,16 +2,11 @@ import { addTo } from '../base/groups';
 import { type Id, toId } from '../base/id';
 import type { Guarantee } from '../rules/guarantee';
 import { methodNames } from '../rules/methods';
-import { MAX_PATTERN_LENGTH } from '../rules/pattern';
 import { RESERVED_ROLES, type Role, roleOf, uniqueSorted } from '../rules/roles';
 import { byPrecedence } from '../rules/rule';
-import { asText, readPages } from './batches';
-import { DatabaseError } from './errors';
+import { POLICY_TABLES, readSnapshot, type Snapshot } from './policy-tables';
 import type { Sql } from './port';
-import { readRevision } from './revision';
-import { readGuarantees, readSettingRows, type StoredSettings } from './settings-and-guarantees';
-
-export const MAX_RULES = 200_000;
+import { guaranteesIn, type StoredSettings, settingsIn } from './settings-and-guarantees';
 
 export interface StoredRule {
   id: Id;
@@ -22,6 +17,7 @@ export interface StoredRule {
 }
 
 export interface StoredRoles {
+  revision: number;
   roles: Role[];
   /** The names of these rows of the table `role`, sorted. */
   namesOf(ids?: readonly Id[]): readonly string[];
@@ -29,26 +25,9 @@ export interface StoredRoles {
 
 export interface StoredPolicy extends StoredRoles, StoredSettings {
   guarantees: Guarantee[];
-  revision: number;
+  fingerprint: string;
   /** In order of precedence. */
   rules: StoredRule[];
-}
-
-export interface RoleRow {
-  id: Id;
-  name: string | null;
-  label: string | null;
-}
-
-interface RuleRow {
-  id: Id;
-  pattern: string | null;
-  methods: string | null;
-  priority: number;
-}
-
-export function readRoleRows(sql: Sql): Promise<RoleRow[]> {
-  return readPages(sql, 'role', ['name', 'nameZh AS label'], 2000);
 }
 
 /** Most rules and users share their lists with many others. One copy of each saves time and memory. */
@@ -61,103 +40,62 @@ function remembering<Key, T>(make: (key: Key) => T): (key: Key) => T {
   };
 }
 
-/** A role is known by its name, as in Spring: rows that share a name are one role. */
-export async function readRoles(sql: Sql): Promise<StoredRoles> {
-  const rows = await readRoleRows(sql);
-  const names = new Map(rows.map((row) => [row.id, row.name]));
-  const namesOf = remembering((ids: readonly Id[] = []) => uniqueSorted(ids.flatMap((id) => names.get(id) ?? [])));
-  const inherited = await readLinks(sql, 'rolegate_role_inheritance', 'rid', 'inherited_rid');
-
-  const groups = new Map<Id, string[]>();
-  for (const { rid, name } of await readPages<{ id: Id; rid: string; name: string }>(
-    sql,
-    'rolegate_role_group',
-    [asText('rid'), 'name'],
-    1700,
-  )) {
-    addTo(groups, toId(rid), name);
-  }
-
-  const roles = new Map<string, Role>();
-  for (const { id, name, label } of rows) {
-    if (name === null || RESERVED_ROLES.has(name)) continue;
-    const twin = roles.get(name);
-    const inherits = [...(twin?.inherits ?? []), ...namesOf(inherited.get(id))];
-    roles.set(
-      name,
-      roleOf(name, {
-        label: twin ? twin.label : label,
-        inherits,
-        groups: [...(twin?.groups ?? []), ...(groups.get(id) ?? [])],
-      }),
-    );
-  }
-  return { roles: [...roles.values()], namesOf };
-}
-
-async function readLinks(sql: Sql, table: string, from: string, to: string): Promise<Map<Id, Id[]>> {
-  type Link = { id: Id; owner: string | null; target: string | null };
+/** The ids that each id is linked to. An adopted table may have a NULL on either side. */
+function linksIn<Column extends string>(
+  rows: readonly Record<Column, string | null>[],
+  from: Column,
+  to: Column,
+): Map<Id, Id[]> {
   const links = new Map<Id, Id[]>();
-  for (const { owner, target } of await readPages<Link>(
-    sql,
-    table,
-    [asText(from, 'owner'), asText(to, 'target')],
-    160,
-  )) {
+  for (const { [from]: owner, [to]: target } of rows)
     if (owner !== null && target !== null) addTo(links, toId(owner), toId(target));
-  }
   return links;
 }
 
-/** Call it through `consistently`, or with the revision locked. */
-export async function readPolicy(sql: Sql): Promise<StoredPolicy> {
-  const revision = await readRevision(sql);
-  const [size] = await sql.query<{ rules: number; longest: number | null }>(
-    'SELECT COUNT(*) AS rules, MAX(LENGTH(pattern) + COALESCE(LENGTH(methods), 0)) AS longest FROM menu',
-  );
-  if (Number(size?.rules) > MAX_RULES) {
-    throw new DatabaseError('other', `The table menu has ${size?.rules} rules, and the limit is ${MAX_RULES}`);
+const ROLE_TABLES = ['role', 'rolegate_role_inheritance', 'rolegate_role_group'] as const;
+
+/** A role is known by its name, as in Spring: rows that share a name are one role. */
+function rolesIn({ revision, rows }: Snapshot<(typeof ROLE_TABLES)[number]>): StoredRoles {
+  const names = new Map(rows.role.map((row) => [row.id, row.name]));
+  const namesOf = remembering((ids: readonly Id[] = []) => uniqueSorted(ids.flatMap((id) => names.get(id) ?? [])));
+  const inherited = linksIn(rows.rolegate_role_inheritance, 'rid', 'inherited_rid');
+  const groups = new Map<Id, string[]>();
+  for (const { rid, name } of rows.rolegate_role_group) addTo(groups, toId(rid as string), name as string);
+
+  const roles = new Map<string, Role>();
+  for (const { id, name, nameZh } of rows.role) {
+    if (name === null || RESERVED_ROLES.has(name)) continue;
+    const twin = roles.get(name);
+    const role = roleOf(name, {
+      label: twin ? twin.label : nameZh,
+      inherits: [...(twin?.inherits ?? []), ...namesOf(inherited.get(id))],
+      groups: [...(twin?.groups ?? []), ...(groups.get(id) ?? [])],
+    });
+    roles.set(name, role);
   }
-  // JSON takes up to six bytes to escape one.
-  const rowBytes = 150 + 6 * Math.min(Number(size?.longest ?? 0), 8 * MAX_PATTERN_LENGTH);
-  const rows = await readPages<RuleRow>(sql, 'menu', ['pattern', 'methods', 'priority'], rowBytes);
-  const grants = await readLinks(sql, 'menu_role', 'mid', 'rid');
-  const { roles, namesOf } = await readRoles(sql);
+  return { revision, roles: [...roles.values()], namesOf };
+}
+
+export const readRoles = async (sql: Sql): Promise<StoredRoles> => rolesIn(await readSnapshot(sql, ROLE_TABLES));
+
+export async function readPolicy(sql: Sql): Promise<StoredPolicy> {
+  const snapshot = await readSnapshot(sql, POLICY_TABLES);
+  const { rows, fingerprint } = snapshot;
+  const roles = rolesIn(snapshot);
+  const grants = linksIn(rows.menu_role, 'mid', 'rid');
   const methodsOf = remembering(methodNames);
-  const rules = rows.map(({ id, pattern, methods, priority }) => ({
+  const rules = rows.menu.map(({ id, pattern, methods, priority }) => ({
     id,
     pattern: pattern ?? '',
     methods: methodsOf(methods),
-    priority,
-    roles: namesOf(grants.get(id)),
+    priority: Number(priority),
+    roles: roles.namesOf(grants.get(id)),
   }));
   return {
-    revision,
+    ...roles,
+    ...settingsIn(rows.rolegate_setting),
+    guarantees: guaranteesIn(rows.rolegate_guarantee),
     rules: rules.sort(byPrecedence),
-    roles,
-    namesOf,
-    ...(await readSettingRows(sql)),
-    guarantees: await readGuarantees(sql),
+    fingerprint,
   };
-}
-
-/** Those with a `$` hold text. */
-const FINGERPRINTED = {
-  menu: 'id, $pattern, $methods, priority',
-  menu_role: 'id, mid, rid',
-  role: 'id, $name',
-  rolegate_role_inheritance: 'id, rid, inherited_rid',
-  rolegate_role_group: 'id, rid, $name',
-  rolegate_setting: '$name, $value',
-  rolegate_guarantee: 'id, $pattern, $methods, $only_roles, $always_roles',
-};
-
-/** Changes when the rules do, triggers or not. The server computes it, so the rules need not be sent. */
-export async function readFingerprint(sql: Sql): Promise<string> {
-  const digests = Object.entries(FINGERPRINTED).map(([table, columns]) => {
-    // In hexadecimal, since the columns' character sets may not mix, and MySQL 8 quotes only bytes that are UTF-8.
-    const row = `CONCAT_WS(',', ${columns.replace(/\$(\w+)/g, sql.dialect === 'mysql' ? 'QUOTE(HEX($1))' : 'QUOTE($1)')})`;
-    return `(SELECT ${sql.dialect === 'mysql' ? `SUM(CRC32(${row}))` : `GROUP_CONCAT(${row})`} FROM \`${table}\`) AS \`${table}\``;
-  });
-  return JSON.stringify(await sql.query(`SELECT ${digests.join(', ')}`));
 }

@@ -10,13 +10,14 @@ const NEXT = {
 };
 
 /** Nothing is served without this row: not before the first migration has ended, and not during a restore. */
-export function revisionOf(row: { revision: number | string | null } | undefined): number {
-  if ((row?.revision ?? null) === null) throw notMigrated('it has no rule revision');
-  return Number(row?.revision);
+export function revisionOf(stored: number | string | null | undefined): number {
+  if (stored === null || stored === undefined) throw notMigrated('it has no rule revision');
+  return Number(stored);
 }
 
 export async function readRevision(sql: Sql): Promise<number> {
-  return revisionOf((await sql.query<{ revision: number }>('SELECT revision FROM rolegate_revision WHERE id = 1'))[0]);
+  const [row] = await sql.query<{ revision: number }>('SELECT revision FROM rolegate_revision WHERE id = 1');
+  return revisionOf(row?.revision);
 }
 
 /** The triggers do this for plain SQL. A change of rolegate's own does not count on their being there. */

@@ -1,11 +1,12 @@
+import { isDeepStrictEqual } from 'node:util';
 import { addTo } from '../base/groups';
 import { compareIds, type Id } from '../base/id';
 import type { Draft, DraftRule } from '../rules/draft';
+import { unusualSettings } from '../rules/policy-settings';
 import { executeIn, insertRows, readPages } from './batches';
 import type { Sql } from './port';
 import type { StoredPolicy, StoredRule } from './read-policy';
 import { advanceRevision } from './revision';
-import { writeSettingsAndGuarantees } from './settings-and-guarantees';
 import { linkTo, writeRoles } from './write-roles';
 
 const without = (names: readonly string[], others: readonly string[] = []): string[] =>
@@ -85,4 +86,26 @@ function prioritiesFor(rules: readonly DraftRule[], stored: ReadonlyMap<Id, Stor
     priorities.push(next.priority);
   }
   return priorities.reverse();
+}
+
+/** These tables are rolegate's own and small, so they are written whole. */
+async function writeSettingsAndGuarantees(sql: Sql, before: Draft, { settings, guarantees }: Draft): Promise<void> {
+  if (!isDeepStrictEqual(before.settings, settings)) {
+    await sql.execute('DELETE FROM rolegate_setting');
+    await insertRows(
+      sql,
+      'rolegate_setting (name, value)',
+      unusualSettings(settings).map(([name, value]) => [name, String(value)]),
+    );
+  }
+  if (!isDeepStrictEqual(before.guarantees, guarantees)) {
+    await sql.execute('DELETE FROM rolegate_guarantee');
+    const rows = guarantees.map(({ pattern, methods, only, always }) => [
+      pattern,
+      methods.join() || null,
+      only?.join() ?? null,
+      always?.join() ?? null,
+    ]);
+    await insertRows(sql, 'rolegate_guarantee (pattern, methods, only_roles, always_roles)', rows);
+  }
 }

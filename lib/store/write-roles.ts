@@ -2,16 +2,16 @@ import { addTo } from '../base/groups';
 import type { Id } from '../base/id';
 import type { Draft } from '../rules/draft';
 import { RESERVED_ROLES, type Role } from '../rules/roles';
-import { executeIn, insertRows } from './batches';
+import { executeIn, insertRows, readPages } from './batches';
 import type { Sql } from './port';
-import { readRoleRows } from './read-policy';
 
 /** The rows that have a role's name. There are several only in an adopted table. */
 export type RoleIds = (name: string) => Id[];
 
 export async function readRoleIds(sql: Sql): Promise<RoleIds> {
   const rows = new Map<string | null, Id[]>();
-  for (const { id, name } of await readRoleRows(sql)) addTo(rows, name, id);
+  for (const { id, name } of await readPages<{ id: Id; name: string | null }>(sql, 'role', ['name'], 2000))
+    addTo(rows, name, id);
   return (name) => rows.get(name) ?? [];
 }
 

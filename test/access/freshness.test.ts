@@ -1,12 +1,13 @@
 import { MAX_AGE_MS } from '../../lib/access/live-policy';
-import { MAX_RULES } from '../../lib/store/read-policy';
+import { MAX_RULES } from '../../lib/store/policy-tables';
 import { connect } from '../support/database';
 import { restEvent } from '../support/events';
 import { demoInstance } from '../support/instance';
 import { waitFor } from '../support/machine';
 import { onEach, withMysql } from '../support/needs';
 
-const reloads = ({ calls }) => calls.filter((call) => call === 'transaction').length;
+const isLoad = (sql) => sql.startsWith('SELECT -1 AS part');
+const reloads = ({ calls }) => calls.filter(isLoad).length;
 
 onEach(['sqlite', 'mysql'], (driver) => {
   test('simultaneous requests share one load, and after it each makes one query', async () => {
@@ -52,17 +53,15 @@ withMysql('on MySQL', () => {
     expect(await app.status('/admin/hello', token)).toBe(403);
   });
 
-  test('rules that have not changed are confirmed beside the requests, and not read again', async () => {
+  test("rules that have not changed are confirmed by a request's own query, and not read again", async () => {
     const app = await demoInstance('mysql');
     await app.status('/hello');
-    app.clock.ahead = 25_000;
-    await app.status('/hello');
-    await waitFor(
-      () => app.calls.some((sql) => sql.includes('CRC32')),
-      () => 'no check',
-    );
-    app.clock.ahead = 40_000;
-    expect([await app.status('/hello'), reloads(app)]).toEqual([200, 1]);
+    const checked = [];
+    for (app.clock.ahead of [25_000, 40_000, 50_000]) {
+      await app.status('/hello');
+      checked.push(app.calls.at(-1).includes('CRC32'));
+    }
+    expect([checked, reloads(app)]).toEqual([[false, true, false], 1]);
   });
 
   test('while two rule sets take turns under load, every decision agrees with one of them', async () => {
@@ -95,8 +94,8 @@ test('a request does not take the rules of a load that began before its own revi
   const reached = (condition) => waitFor(condition, () => JSON.stringify(steps));
   app.hooks.around = async (call, proceed) => {
     const result = await proceed();
-    if (call !== 'transaction') steps.revisions++;
-    else if (!steps.loaded) {
+    if (call.startsWith('SELECT v.revision')) steps.revisions++;
+    else if (isLoad(call) && !steps.loaded) {
       steps.loaded = true;
       await reached(() => steps.released);
     }

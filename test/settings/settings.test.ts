@@ -13,7 +13,6 @@ test.each([
   ['DATABASE_URL', 'mysql://u:hunter2@h', /names no database/],
   ['DATABASE_URL', 'mysql://u:hunter2#@h/d', /percent-encode/],
   ['DATABASE_URL', 'mysql://u:hunter2@h/d?tls=true', /unknown parameter/],
-  ['DATABASE_URL', 'mysql://u:hunter2@h/d?useServerPrepStmts=0', /useServerPrepStmts=true or/],
   ['DATABASE_URL', 'data-api:d?cluster=*&secret=*', /must have the form/],
   ['JWT_SECRET', 'hunter2', /32 bytes/],
   ['JWT_SECRET_PREVIOUS', 'hunter2', /32 bytes/],
@@ -42,10 +41,8 @@ test.each([
   ['mysql://u:p%40ss@db.example/d', { user: 'u', password: 'p@ss', tls: true }],
   ['mysql://u@[::1]/d', { host: '::1', tls: false, allowPublicKeyRetrieval: true }],
   ['mysql://u@localhost/d?allowPublicKeyRetrieval=false', { allowPublicKeyRetrieval: false }],
+  ['mysql://db.example/d?useServerPrepStmts=false', { host: 'db.example' }],
   ['mysql://u@db.example/d?ssl=false', { allowPublicKeyRetrieval: false }],
-  ['mysql://proxy-users.cluster-abc.us-east-1.rds.amazonaws.com/d', { prepare: true }],
-  ['mysql://p.proxy-abc.us-east-1.rds.amazonaws.com/d', { prepare: false }],
-  ['jdbc:mysql://e.endpoint.proxy-abc.us-east-1.rds.amazonaws.com/d?useServerPrepStmts=true', { prepare: false }],
   ['jdbc:mysql://db.example/d?useSSL=false&allowPublicKeyRetrieval=TRUE', { allowPublicKeyRetrieval: true }],
 ])('%s is understood', (url, target) => {
   expect(parseDatabaseUrl(url)).toMatchObject(target);

@@ -1,16 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { insertRows } from '../../lib/store/batches';
-import { readCallerState, revokeToken } from '../../lib/store/caller-state';
+import { readCallerState } from '../../lib/store/caller-state';
 import { listNames } from '../../lib/store/catalog';
 import { findEntry, insertEntry } from '../../lib/store/history';
 import { withLock } from '../../lib/store/locks';
 import { loadDemo, migrate } from '../../lib/store/migrate';
-import { readFingerprint, readPolicy } from '../../lib/store/read-policy';
-import { consistently, readRevision } from '../../lib/store/revision';
+import { readPolicy } from '../../lib/store/read-policy';
+import { readRevision } from '../../lib/store/revision';
+import { revokeToken } from '../../lib/store/revocations';
 import { TRIGGERS } from '../../lib/store/triggers';
 import { writePolicy } from '../../lib/store/write-policy';
 import { demoDatabase, emptyDatabase, open } from '../support/database';
 import { onEach } from '../support/needs';
+
+const readFingerprint = async (db) => (await readCallerState(db, undefined, true)).fingerprint;
 
 onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
   test('migrating makes empty tables, once, and the demo data goes only into those', async () => {
@@ -19,9 +22,9 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     expect((await migrate(db)).applied.slice(0, 2)).toEqual(['001-tables', '002-rolegate']);
     expect(await migrate(db)).toEqual({ applied: [], mended: false });
     expect((await listNames(db, 'trigger')).sort()).toEqual(TRIGGERS.toSorted());
-    expect(await consistently(db, readPolicy)).toMatchObject({ rules: [], roles: [] });
+    expect(await readPolicy(db)).toMatchObject({ rules: [], roles: [] });
     expect([await loadDemo(db), await loadDemo(db)]).toEqual([true, false]);
-    const { rules, roles } = await consistently(db, readPolicy);
+    const { rules, roles } = await readPolicy(db);
     expect(rules[1]).toEqual({
       id: 2,
       pattern: '/user/**',
@@ -86,6 +89,7 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
       await db.execute(statement);
       const moved = [(await readRevision(db)) !== before[0], (await readFingerprint(db)) !== before[1]];
       expect([statement, ...moved]).toEqual([statement, true, true]);
+      expect((await readPolicy(db)).fingerprint).toBe(await readFingerprint(db));
     }
   });
 
@@ -123,7 +127,7 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
       );
     });
     const content = (list) => JSON.stringify(list.map(({ pattern, methods, roles }) => [pattern, methods, roles]));
-    expect(content((await consistently(db, readPolicy)).rules) === content(rules)).toBe(true);
+    expect(content((await readPolicy(db)).rules) === content(rules)).toBe(true);
     expect(content((await findEntry(db, entry)).details) === content(rules)).toBe(true);
   });
 
@@ -134,11 +138,7 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
         insertRows(sql, 'menu (pattern)', [[`/${(await readPolicy(sql)).rules.length}`]]),
       );
     await Promise.all([append(), append(), append()]);
-    expect((await consistently(db, readPolicy)).rules.slice(3).map(({ pattern }) => pattern)).toEqual([
-      '/3',
-      '/4',
-      '/5',
-    ]);
+    expect((await readPolicy(db)).rules.slice(3).map(({ pattern }) => pattern)).toEqual(['/3', '/4', '/5']);
   });
 
   test('a write that had to wait for a lock is kept, and its connection goes on seeing what others change', async () => {

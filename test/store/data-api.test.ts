@@ -2,7 +2,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { insertRows } from '../../lib/store/batches';
 import { withLock } from '../../lib/store/locks';
 import { readPolicy } from '../../lib/store/read-policy';
-import { consistently } from '../../lib/store/revision';
 import { awsError } from '../support/aws-server';
 import { connect, demoDatabase, emptyDatabase, open } from '../support/database';
 import { demoInstance, startInstance } from '../support/instance';
@@ -107,7 +106,7 @@ withMysql('the Data API driver', () => {
       if (/FROM `menu` t/.test(sql) && ++pages === 2) await operator.query('UPDATE menu SET priority = 7');
       return answer();
     };
-    const { rules } = await consistently(db, readPolicy);
+    const { rules } = await readPolicy(db);
     expect(pages).toBeGreaterThan(2);
     expect([rules.length, new Set(rules.map(({ priority }) => priority)).size]).toEqual([6003, 1]);
   });

@@ -23,7 +23,8 @@ withOwnServer('when MySQL fails', () => {
   async function killConnections() {
     const root = await connect(server.url);
     const victims = await root.query('SELECT id FROM information_schema.PROCESSLIST WHERE db = ?', [database.name]);
-    for (const { id } of victims) await root.query(`KILL ${id}`);
+    // rolegate closes its other connections once it finds one dead.
+    for (const { id } of victims) await root.query(`KILL ${id}`).catch((error) => expect(error.errno).toBe(1094));
     return victims.length;
   }
 

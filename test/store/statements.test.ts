@@ -5,44 +5,8 @@ import { TUTORIAL_TABLE, tableOf } from '../support/tutorial';
 
 withOwnServer("a request's query", () => {
   let server;
-  let root;
   beforeAll(async () => {
-    [server, root] = await ownServer();
-  });
-
-  async function counted(work) {
-    const counts = () =>
-      Promise.all(
-        ['prepare', 'execute'].map(async (name) =>
-          Number((await root.query(`SHOW GLOBAL STATUS LIKE 'Com_stmt_${name}'`))[0].Value),
-        ),
-      );
-    const before = await counts();
-    await work();
-    return (await counts()).map((count, index) => count - before[index]);
-  }
-
-  /** Gives a function that sends five requests, and says how many statements the server prepared and executed. */
-  async function caller(query = '') {
-    const app = await startInstance((await demoDatabase('mysql', server.url)).url + query);
-    const token = await app.tokenOf('user');
-    return () =>
-      counted(async () => {
-        for (let sent = 0; sent < 5; sent++) expect(await app.status('/user/hello', token)).toBe(200);
-      });
-  }
-
-  test('is prepared once, unless the URL says not to', async () => {
-    const [usual, proxied] = [await caller(), await caller('?useServerPrepStmts=false')];
-    expect(await usual()).toEqual([1, 5]);
-    expect(await proxied()).toEqual([0, 0]);
-  });
-
-  test('goes as text to a server that refuses to prepare it, which is not asked again', async () => {
-    const fiveRequests = await caller();
-    await root.query('SET GLOBAL max_prepared_stmt_count = 0');
-    await fiveRequests().finally(() => root.query('SET GLOBAL max_prepared_stmt_count = DEFAULT'));
-    expect(await fiveRequests()).toEqual([0, 0]);
+    [server] = await ownServer();
   });
 
   test('is not sent again when it gets no answer in time', async () => {
@@ -55,9 +19,9 @@ withOwnServer("a request's query", () => {
     expect(app.logs.at(-1).reason).toBe('The database is unavailable: no answer within 1000 ms');
   });
 
-  test.each(['', '?useServerPrepStmts=false'])('follows tables that are altered or replaced (%s)', async (query) => {
+  test('follows tables that are altered or replaced', async () => {
     const { url } = await demoDatabase('mysql', server.url);
-    const [app, operator] = [await startInstance(url + query), await connect(url)];
+    const [app, operator] = [await startInstance(url), await connect(url)];
     expect(await tableOf(app)).toEqual(TUTORIAL_TABLE);
     const token = await app.tokenOf('user');
     const after = async (change) => {
@@ -80,7 +44,7 @@ withOwnServer("a request's query", () => {
     await db.execute(`CREATE TABLE ids (id ${type})`);
     await db.execute(`INSERT INTO ids VALUES (${ids.join('), (')})`);
     for (const id of ids) {
-      const found = await db.query('SELECT CONCAT(id) AS id FROM ids WHERE id + 0 = :id', { id }, { frequent: true });
+      const found = await db.query('SELECT CONCAT(id) AS id FROM ids WHERE id + 0 = :id', { id });
       expect(found).toEqual([{ id: String(id) }]);
     }
   });

@@ -1,5 +1,6 @@
 import { Agent as HttpAgent } from 'node:http';
 import { Agent as HttpsAgent } from 'node:https';
+import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
   BeginTransactionCommand,
@@ -15,12 +16,11 @@ import { messageOf } from '../../base/log';
 import type { DataApiTarget } from '../../settings/database-url';
 import { statementError, timedOut, unavailable } from '../errors';
 import { commitOrRollBack, type Database, type Params, type Sql, substitute, type Value } from '../port';
+import { RESTED_MS, SHORT_WAIT_MS } from './idle';
 
 /** A paused cluster takes about 15 s to resume. */
 const RESUME_WAIT_MS = 25_000;
 
-/** A socket that has rested this long may have died while Lambda had the instance frozen, and is not used again. */
-const RESTED_MS = 1000;
 /** The service ends a transaction by itself after this long. */
 const ABANDONED_MS = 180_000;
 
@@ -52,27 +52,32 @@ export function openDataApi({ database, clusterArn, secretArn }: DataApiTarget, 
   let answeredAt = 0;
   let closed = false;
 
+  const idleSockets = (): (Socket | undefined)[] =>
+    Object.values(agents).flatMap((agent) => Object.values(agent.freeSockets).flat());
+
   function dropIdleSockets(): void {
-    const idle = Object.values(agents).flatMap((agent) => Object.values(agent.freeSockets).flat());
-    for (const socket of idle) socket?.destroy();
+    for (const socket of idleSockets()) socket?.destroy();
   }
 
   /** `repeats` is how often the call may be sent again when it is unknown whether it ran. */
   async function call<T>(send: (options: { abortSignal: AbortSignal }) => Promise<T>, repeats = 0): Promise<T> {
     const giveUp = Date.now() + RESUME_WAIT_MS;
     for (let pause = 50; ; pause = Math.min(pause * 2, 1000)) {
-      const abortSignal = AbortSignal.timeout(timeoutMs);
-      if (Date.now() - answeredAt > RESTED_MS) dropIdleSockets();
+      const isRested = Date.now() - answeredAt > RESTED_MS && idleSockets().some((socket) => !socket?.destroyed);
+      if (isRested && repeats === 0) dropIdleSockets();
+      const isPing = isRested && repeats > 0;
+      const abortSignal = AbortSignal.timeout(isPing ? SHORT_WAIT_MS : timeoutMs);
       try {
         const result = await send({ abortSignal });
         answeredAt = Date.now();
         return result;
       } catch (error) {
-        // Where one socket was dead, the others are too.
-        answeredAt = 0;
-        if (abortSignal.aborted) throw timedOut(timeoutMs);
         const { name, $fault } = error as { name: string; $fault?: string };
         if (SQL_ERRORS.has(name)) throw statementError(error);
+        // Where one socket was dead, the others are too.
+        dropIdleSockets();
+        if (abortSignal.aborted && isPing) continue;
+        if (abortSignal.aborted) throw timedOut(timeoutMs);
         const again = NOT_RUN.has(name) ? Date.now() < giveUp : $fault !== 'client' && repeats-- > 0;
         if (!again) throw unavailable(`${name}: ${messageOf(error)}`);
       }

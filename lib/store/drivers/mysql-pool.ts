@@ -9,7 +9,7 @@ import type { Credentials } from '../../settings/secrets';
 import { SettingError } from '../../settings/settings';
 import { timedOut, unavailable } from '../errors';
 
-/** A Lambda instance serves one request at a time. The others are for the background check and for local use. */
+/** A Lambda instance serves one request at a time, on one connection. The others are for local use. */
 export const POOL_SIZE = 3;
 const MAX_CONNECT_MS = 5000;
 const ACCESS_DENIED = 1045;
@@ -17,10 +17,9 @@ const UNKNOWN_AUTHORITY =
   "the certificate's authority is not built in, as those of the newer RDS Regions and GovCloud are not: download your Region's certificate bundle, and add ?sslCa=FILE to DATABASE_URL";
 
 export interface ConnectionPool {
-  /** The connection that was used last, if it is free. It costs no wait and no timer. */
-  takeSpare(): PoolConnection | undefined;
   acquire(): Promise<PoolConnection>;
-  release(connection: PoolConnection): void;
+  /** No connection that has been made so far is handed out again. */
+  retire(): void;
   close(): Promise<void>;
 }
 
@@ -54,8 +53,7 @@ export function connectionPool(
 ): ConnectionPool {
   const { host, port, database, allowPublicKeyRetrieval } = target;
   let current: Pool | undefined;
-  let spare: PoolConnection | undefined;
-  let waiting = 0;
+  let usable = new WeakSet<PoolConnection>();
 
   async function start(): Promise<Pool> {
     const [{ user, password }, ssl] = await Promise.all([credentials(), tlsOptions(target)]);
@@ -73,8 +71,11 @@ export function connectionPool(
       // Otherwise it captures a stack for each query.
       trace: false,
     });
-    // An idle connection must not keep a script alive. A busy one has its deadline's timer for that.
-    return current.on('connection', (connection) => socketOf(connection).unref());
+    return current.on('connection', (connection) => {
+      usable.add(connection);
+      // An idle connection must not keep a script alive. A busy one has its deadline's timer for that.
+      socketOf(connection).unref();
+    });
   }
   let started = once(start);
 
@@ -107,18 +108,15 @@ export function connectionPool(
   }
 
   return {
-    takeSpare() {
-      const connection = spare;
-      spare = undefined;
-      return connection;
+    async acquire() {
+      for (;;) {
+        const connection = await fromPool();
+        if (usable.has(connection)) return connection;
+        discard(connection);
+      }
     },
-    acquire() {
-      waiting++;
-      return fromPool().finally(() => waiting--);
-    },
-    release(connection) {
-      if (spare || waiting > 0 || socketOf(connection).destroyed) connection.release();
-      else spare = connection;
+    retire() {
+      usable = new WeakSet();
     },
     close: () => new Promise((resolve) => (current ? current.end(() => resolve()) : resolve())),
   };

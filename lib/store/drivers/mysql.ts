@@ -1,14 +1,12 @@
-import type { PoolConnection, ResultSetHeader } from 'mysql2';
+import type { PoolConnection, QueryError, ResultSetHeader } from 'mysql2';
+import { withDeadline } from '../../base/deadline';
+import { messageOf } from '../../base/log';
 import type { MysqlTarget } from '../../settings/database-url';
 import type { Credentials } from '../../settings/secrets';
-import { commitOrRollBack, type Database, type Params, type QueryOptions, type Sql } from '../port';
-import { ConnectionLost, exchange } from './mysql-exchange';
+import { DatabaseError, isFailure, statementError, timedOut } from '../errors';
+import { commitOrRollBack, type Database, type Params, type Sql, substitute, type Value } from '../port';
+import { RESTED_MS, SHORT_WAIT_MS } from './idle';
 import { connectionPool, discard, POOL_SIZE } from './mysql-pool';
-import { sendAsText, sendPrepared } from './mysql-statements';
-
-/** Lambda and NAT gateways drop idle connections without a word, so one that has rested is pinged before use. */
-const RESTED_MS = 1000;
-const PING_TIMEOUT_MS = 500;
 
 /**
  * A server's defaults are made for another application. Without autocommit, a connection would see the rules of its
@@ -22,19 +20,47 @@ const SESSION = [
 /** Otherwise `completion_type` decides whether the end of one transaction begins the next. */
 const UNCHAINED = 'AND NO CHAIN NO RELEASE';
 
+/** The server is shutting down, has killed or timed out the connection, or is read-only after a failover. */
+const CONNECTION_ERRORS = new Set([1053, 1290, 1836, 1927, 4031]);
+const MAX_RESPONSE_BYTES = 4_000_000;
+
+class ConnectionLost extends DatabaseError {
+  constructor(detail: string) {
+    super('unavailable', `The database is unavailable: ${detail}`);
+  }
+}
+
+/**
+ * Statements go as text, since a prepared one would pin a session of RDS Proxy. A string is written in hexadecimal,
+ * which has one meaning whatever `sql_mode` says about quotes and backslashes.
+ */
+const literal = (value: Value): string =>
+  typeof value === 'string' ? `_utf8mb4 X'${Buffer.from(value).toString('hex')}'` : String(value ?? 'NULL');
+
+const errorFor = (error: QueryError): DatabaseError =>
+  error.sqlState === undefined || CONNECTION_ERRORS.has(error.errno ?? 0)
+    ? new ConnectionLost(messageOf(error))
+    : statementError(error, error.errno);
+
 export function openMysql(target: MysqlTarget, timeoutMs: number, credentials: () => Promise<Credentials>): Database {
   const pool = connectionPool(target, timeoutMs, credentials);
   const lastUsed = new WeakMap<PoolConnection, number>();
 
-  const run = <T>(connection: PoolConnection, sql: string, params?: Params): Promise<T> =>
-    sendAsText(connection, timeoutMs, sql, params);
-  const ping = (connection: PoolConnection): Promise<void> =>
-    exchange(
-      connection,
-      PING_TIMEOUT_MS,
-      (done) => connection.ping(done),
-      () => new ConnectionLost('no answer to a ping'),
-    );
+  /** One statement and its answer. A connection that fails or stays silent is never used again. */
+  async function run<T>(connection: PoolConnection, sql: string, params?: Params, isRested = false): Promise<T> {
+    const text = substitute(sql, params, literal);
+    const answer = new Promise<T>((resolve, reject) => {
+      connection.query(text, (error, result) => (error ? reject(errorFor(error)) : resolve(result as T)));
+    });
+    try {
+      return await (isRested
+        ? withDeadline(answer, SHORT_WAIT_MS, () => new ConnectionLost('an idle connection has died'))
+        : withDeadline(answer, timeoutMs, () => timedOut(timeoutMs)));
+    } catch (error) {
+      if (isFailure(error, 'unavailable')) discard(connection);
+      throw error;
+    }
+  }
 
   async function setUp(connection: PoolConnection): Promise<void> {
     try {
@@ -45,57 +71,53 @@ export function openMysql(target: MysqlTarget, timeoutMs: number, credentials: (
     }
   }
 
-  const on = (connection: PoolConnection): Sql => ({
-    dialect: 'mysql',
-    maxResponseBytes: 4_000_000,
-    query: (sql, params) => run(connection, sql, params),
-    execute: async (sql, params) => (await run<ResultSetHeader>(connection, sql, params)).affectedRows ?? 0,
-  });
-
-  /** Runs `repeatable`, on another connection if this one turns out to be dead, and then `onceOnly`. */
-  async function borrow<A, B>(
-    repeatable: (connection: PoolConnection) => Promise<A>,
-    onceOnly: (connection: PoolConnection, first: A) => B | Promise<B>,
-  ): Promise<B> {
+  /** Runs the statement `repeatable`, on a new connection if this one turns out to be dead, and then `onceOnly`. */
+  async function borrow<First, T>(
+    repeatable: { sql: string; params?: Params | undefined },
+    onceOnly: (connection: PoolConnection, first: First) => T | Promise<T>,
+  ): Promise<T> {
     for (let attempt = 0; ; attempt++) {
-      const connection = pool.takeSpare() ?? (await pool.acquire());
+      const connection = await pool.acquire();
       let mayRepeat = attempt < POOL_SIZE;
       try {
         const usedAt = lastUsed.get(connection);
         if (usedAt === undefined) await setUp(connection);
-        else if (Date.now() - usedAt > RESTED_MS) await ping(connection);
-        const first = await repeatable(connection);
+        const isRested = usedAt !== undefined && Date.now() - usedAt > RESTED_MS;
+        const first = await run<First>(connection, repeatable.sql, repeatable.params, isRested);
         mayRepeat = false;
         return await onceOnly(connection, first);
       } catch (error) {
-        if (!(mayRepeat && error instanceof ConnectionLost)) throw error;
+        if (!(error instanceof ConnectionLost)) throw error;
+        // Where one connection is dead, the others are too.
+        pool.retire();
+        if (!mayRepeat) throw error;
       } finally {
         lastUsed.set(connection, Date.now());
-        pool.release(connection);
+        connection.release();
       }
     }
   }
 
+  const on = (connection: PoolConnection): Sql => ({
+    dialect: 'mysql',
+    maxResponseBytes: MAX_RESPONSE_BYTES,
+    query: (sql, params) => run(connection, sql, params),
+    execute: async (sql, params) => (await run<ResultSetHeader>(connection, sql, params)).affectedRows ?? 0,
+  });
+
   return {
     dialect: 'mysql',
-    maxResponseBytes: 4_000_000,
-    query: <Row>(sql: string, params?: Params, options?: QueryOptions) => {
-      const send = options?.frequent && target.prepare ? sendPrepared : sendAsText;
-      return borrow(
-        (connection) => send<Row[]>(connection, timeoutMs, sql, params),
-        (_, rows) => rows,
-      );
-    },
-    execute: (sql, params) => borrow(ping, (connection) => on(connection).execute(sql, params)),
+    maxResponseBytes: MAX_RESPONSE_BYTES,
+    query: <Row>(sql: string, params?: Params) => borrow({ sql, params }, (_, rows: Row[]) => rows),
+    // A write is never sent twice, so something else has to find out whether the connection is alive.
+    execute: (sql, params) => borrow({ sql: 'SELECT 1' }, (connection) => on(connection).execute(sql, params)),
     transaction: (work) =>
-      borrow(
-        (connection) => run(connection, 'START TRANSACTION'),
-        (connection) =>
-          commitOrRollBack(
-            () => work(on(connection)),
-            () => run(connection, `COMMIT ${UNCHAINED}`),
-            () => run(connection, `ROLLBACK ${UNCHAINED}`).catch(() => discard(connection)),
-          ),
+      borrow({ sql: 'START TRANSACTION' }, (connection) =>
+        commitOrRollBack(
+          () => work(on(connection)),
+          () => run(connection, `COMMIT ${UNCHAINED}`),
+          () => run(connection, `ROLLBACK ${UNCHAINED}`).catch(() => discard(connection)),
+        ),
       ),
     close: pool.close,
   };
