@@ -1,13 +1,13 @@
 import { withDeadline } from '../base/deadline';
 import { Refusal } from '../base/refusal';
 import type { Credential, Identify } from '../identity/credentials';
-import { readCallerState } from '../store/caller-state';
 import { timedOut } from '../store/errors';
 import { readRoles } from '../store/read-policy';
 import { type AuthorizationContext, readAuthorizationContext } from './authorization-context';
 import { callerOf, knownRoles, type SignedInCaller } from './caller';
 import { livePolicy, type PolicySource } from './live-policy';
 import { withStaleness } from './staleness';
+import { followingSwitchovers } from './switchover';
 
 /** An HTTP API waits 10 s for its authorizer. */
 const DEADLINE_MS = 9000;
@@ -28,13 +28,14 @@ export const unauthenticated = (): Refusal =>
 
 export function createAccess(source: PolicySource, identify: Identify, maxStalenessMs: number): Access {
   const { db, now } = source;
+  const readState = followingSwitchovers(source);
   const live = livePolicy(source);
   const credentialOf: Access['credentialOf'] = async (unverified) =>
     unverified ? identify(unverified, now()) : undefined;
 
   async function readFresh(credential: Credential | undefined): Promise<AuthorizationContext> {
     const askedAt = now();
-    const state = await readCallerState(db, credential, live.needsCheck());
+    const state = await readState(credential, live.needsCheck());
     const policy = await live.seenBy(state, askedAt);
     // Rules that changed meanwhile must not meet a caller from another moment, whose roles may have changed with them.
     if (credential && policy.revision !== state.revision) return readAuthorizationContext(source, credential);
@@ -53,8 +54,7 @@ export function createAccess(source: PolicySource, identify: Identify, maxStalen
     async requireSignedIn(unverified) {
       const credential = await credentialOf(unverified);
       const caller =
-        credential &&
-        callerOf(credential, await readCallerState(db, credential), knownRoles(await readRoles(db)), now());
+        credential && callerOf(credential, await readState(credential), knownRoles(await readRoles(db)), now());
       if (caller) return caller;
       throw unauthenticated();
     },

@@ -26,6 +26,8 @@ export interface CallerState {
   revision: number;
   /** Of the policy, if it was asked for. */
   fingerprint?: string | undefined;
+  /** Whether the server takes no writes, and so may no longer be the one that others write to. */
+  isReadOnly: boolean;
   /** The user, if there is one. */
   account?: Account | undefined;
   /** Whether the token is revoked, or the subject is blocked or linked to a user who is gone. */
@@ -40,6 +42,7 @@ export interface CallerState {
 interface CallerRow extends FlagRow {
   revision: number;
   fingerprint?: string;
+  read_only?: string;
   uid?: string | null;
   username: string | null;
   rid: string | null;
@@ -93,6 +96,8 @@ export async function readCallerState(
   withFingerprint = false,
 ): Promise<CallerState> {
   const { columns, joins, params } = queryFor(lookup);
+  // Aurora marks a reader by the second.
+  if (sql.dialect === 'mysql') columns.push('CONCAT(@@read_only, @@innodb_read_only) AS read_only');
   if (withFingerprint) columns.push(`${fingerprintOf(sql)} AS fingerprint`);
   const rows = await sql.query<CallerRow>(
     `SELECT ${['v.revision', ...columns].join(', ')} FROM rolegate_revision v ${joins.join(' ')} WHERE v.id = 1`,
@@ -109,6 +114,7 @@ export async function readCallerState(
   return {
     revision,
     fingerprint: row.fingerprint,
+    isReadOnly: !/^(0|OFF)*$/.test(row.read_only ?? ''),
     account,
     barred: Number(row.barred) === 1 || (!!uid && !account),
     keyId: row.key_id ?? undefined,

@@ -17,6 +17,8 @@ export interface Sql {
 export interface Database extends Sql {
   /** Commits if `work` resolves and rolls back if it rejects. Its statements must run one after another. */
   transaction<T>(work: (sql: Sql) => Promise<T>, options?: { readOnly: boolean }): Promise<T>;
+  /** Has the next statement look the server's name up again. Only a driver that keeps connections to one has this. */
+  reconnect?(): void;
   close(): Promise<void>;
 }
 

@@ -119,6 +119,7 @@ export function openMysql(target: MysqlTarget, timeoutMs: number, credentials: (
           () => run(connection, `ROLLBACK ${UNCHAINED}`).catch(() => discard(connection)),
         ),
       ),
+    reconnect: pool.retire,
     close: pool.close,
   };
 }
