@@ -57,19 +57,24 @@ withOwnServer('a server set up as RDS is, with TLS and a binary log', () => {
     await expect(cipher('elsewhere', `sslCa=${certificate('elsewhere')}`)).rejects.toThrow(/does not match/);
   });
 
-  test('serves with the documented grants, and picks up a rotated password', async () => {
+  test('serves with the documented grants, and picks up a rotated password within the request', async () => {
     const { url, name } = await demoDatabase('mysql', servers.localhost.url);
     await root.query(
       `CREATE USER app@localhost IDENTIFIED BY 'first'; GRANT SELECT, INSERT, UPDATE, DELETE ON ${name}.* TO app@localhost`,
     );
     const secrets = { database: JSON.stringify({ username: 'app', password: 'outdated' }) };
     await serveSecrets(secrets);
-    const proxied = `${url.replace('root@', '')}?useServerPrepStmts=false`;
-    const app = await startInstance(proxied, { DATABASE_SECRET_ARN: secretArn('database') });
+    const app = await startInstance(url.replace('root@', ''), { DATABASE_SECRET_ARN: secretArn('database') });
     expect(await app.status('/hello')).toBe(500);
     secrets.database = JSON.stringify({ username: 'app', password: 'first' });
     expect(await tableOf(app)).toEqual(TUTORIAL_TABLE);
     expect((await app.login("\\' OR 1=1 -- ")).status).toBe(401);
+
+    await root.query("ALTER USER app@localhost IDENTIFIED BY 'second'");
+    secrets.database = JSON.stringify({ username: 'app', password: 'second' });
+    for (const { id } of await root.query("SELECT id FROM information_schema.PROCESSLIST WHERE user = 'app'"))
+      await root.query(`KILL ${id}`);
+    expect(await app.status('/hello')).toBe(200);
     const [{ Value }] = await root.query("SHOW GLOBAL STATUS LIKE 'Com_stmt_prepare'");
     // A prepared statement would pin an RDS Proxy session.
     expect(Value).toBe('0');

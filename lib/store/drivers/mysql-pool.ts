@@ -7,7 +7,7 @@ import { once } from '../../base/once';
 import type { MysqlTarget } from '../../settings/database-url';
 import type { Credentials } from '../../settings/secrets';
 import { SettingError } from '../../settings/settings';
-import { timedOut, unavailable } from '../errors';
+import { unavailable } from '../errors';
 
 /** A Lambda instance serves one request at a time, on one connection. The others are for local use. */
 export const POOL_SIZE = 3;
@@ -46,6 +46,13 @@ export async function tlsOptions({ tls, host, caFile }: MysqlTarget): Promise<Ss
   return checks;
 }
 
+function adviceOn(error: QueryError): string {
+  if (error.code === 'HANDSHAKE_NO_SSL_SUPPORT') return ' (add ssl=false to DATABASE_URL to do without TLS)';
+  if (error.code === 'PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED')
+    return ' (add ssl=true or allowPublicKeyRetrieval=true to DATABASE_URL)';
+  return /self.signed|unable to (get|verify)/i.test(messageOf(error)) ? ` (${UNKNOWN_AUTHORITY})` : '';
+}
+
 export function connectionPool(
   target: MysqlTarget,
   timeoutMs: number,
@@ -79,38 +86,31 @@ export function connectionPool(
   }
   let started = once(start);
 
-  function connectionError(pool: Pool, error: QueryError): Error {
-    // The password may have been rotated: read it again for the next request.
-    if (error.errno === ACCESS_DENIED && pool === current) {
-      current = undefined;
-      started = once(start);
-      pool.end(() => {});
-    }
-    let advice = '';
-    if (error.code === 'HANDSHAKE_NO_SSL_SUPPORT') advice = ' (add ssl=false to DATABASE_URL to do without TLS)';
-    else if (error.code === 'PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED')
-      advice = ' (add ssl=true or allowPublicKeyRetrieval=true to DATABASE_URL)';
-    else if (/self.signed|unable to (get|verify)/i.test(messageOf(error))) advice = ` (${UNKNOWN_AUTHORITY})`;
-    return unavailable(`cannot connect to ${host}:${port}: ${messageOf(error)}${advice}`);
-  }
-
-  async function fromPool(): Promise<PoolConnection> {
+  async function connect(mayReadSecretAgain = true): Promise<PoolConnection> {
     const pool = await started();
     const acquired = new Promise<PoolConnection>((resolve, reject) => {
-      pool.getConnection((error, connection) =>
-        error ? reject(connectionError(pool, error as QueryError)) : resolve(connection),
-      );
+      pool.getConnection((error, connection) => (error ? reject(error) : resolve(connection)));
     });
-    return withDeadline(acquired, timeoutMs, () => {
+    try {
+      return await withDeadline(acquired, timeoutMs, () => new Error(`no answer within ${timeoutMs} ms`));
+    } catch (error) {
       acquired.then((late) => late.release()).catch(() => {});
-      return timedOut(timeoutMs);
-    });
+      // The password may have been rotated.
+      if ((error as QueryError).errno === ACCESS_DENIED) {
+        if (pool === current) {
+          [current, started] = [undefined, once(start)];
+          pool.end(() => {});
+        }
+        if (mayReadSecretAgain) return connect(false);
+      }
+      throw unavailable(`cannot connect to ${host}:${port}: ${messageOf(error)}${adviceOn(error as QueryError)}`);
+    }
   }
 
   return {
     async acquire() {
       for (;;) {
-        const connection = await fromPool();
+        const connection = await connect();
         if (usable.has(connection)) return connection;
         discard(connection);
       }
