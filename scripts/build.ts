@@ -1,7 +1,6 @@
-import { mkdirSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
+import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
-import { unicodeEscape } from '../lib/base/log';
 
 const COMMON: BuildOptions = { absWorkingDir: join(__dirname, '..'), bundle: true, write: false, logLevel: 'warning' };
 
@@ -17,42 +16,22 @@ const LIBRARIES = [
   'mysql2',
   're2js',
 ];
-/** So are the legacy character sets that mysql2 can decode, which are half of its size. */
-const TABLES = join(dirname(require.resolve('iconv-lite/package.json')), 'encodings', 'tables');
-const fileOf = (path: string): string => basename(path, '.json');
 
 /** Leaves those out of a bundle, to be loaded from `folder`. */
 const onDemand = (folder: string): Plugin => ({
   name: 'on-demand',
   setup({ onResolve }) {
-    onResolve({ filter: new RegExp(`^(${LIBRARIES.join('|')}|[.]/tables/.*[.]json)$`) }, ({ kind, path }) =>
-      kind === 'entry-point' ? undefined : { path: `${folder}/${fileOf(path)}.js`, external: true },
+    onResolve({ filter: new RegExp(`^(${LIBRARIES.join('|')})$`) }, ({ kind, path }) =>
+      kind === 'entry-point' ? undefined : { path: `${folder}/${basename(path)}.js`, external: true },
     );
   },
 });
-
-/** What the libraries would do as they load, at a tenth of a cold start, and can do without. */
-const STAND_INS: [file: RegExp, contents: string][] = [
-  // It loads semver only to ask whether Node is at least 16.9.
-  [/jsonwebtoken.lib.(ps|asymmetricKeyDetails|rsaPssKeyDetails)Supported\.js$/, 'module.exports = true;'],
-  // Its names for the server's errors. The store goes by their numbers, and never calls the pool's own `query`.
-  [/mysql2.lib.constants.errors\.js$/, 'module.exports = {};'],
-];
-
-const standIns: Plugin = {
-  name: 'stand-ins',
-  setup({ onLoad }) {
-    for (const [filter, contents] of STAND_INS) onLoad({ filter }, () => ({ contents }));
-  },
-};
 
 /** Each file is replaced in one step, because a server that runs beside this build may be reading it. */
 async function emit(options: BuildOptions): Promise<void> {
   for (const { path, text } of (await build(options)).outputFiles ?? []) {
     mkdirSync(dirname(path), { recursive: true });
-    // esbuild leaves regular expressions unescaped, and one wide character makes a whole file slow to load.
-    const ascii = text.replace(/[\u0080-\uffff]/g, unicodeEscape);
-    writeFileSync(`${path}.${process.pid}`, ascii, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
+    writeFileSync(`${path}.${process.pid}`, text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
     renameSync(`${path}.${process.pid}`, path);
   }
 }
@@ -110,15 +89,12 @@ async function main(): Promise<void> {
       ...lambda,
       define: { CONSOLE_ASSETS: JSON.stringify({ script, style }) },
       entryPoints: [...exported, 'preflight', 'hello'].map((name) => `functions/${name}.ts`),
-      plugins: [onDemand('./libraries'), standIns],
+      plugins: [onDemand('./libraries')],
     }),
     emit({
       ...lambda,
-      entryPoints: [...LIBRARIES, ...readdirSync(TABLES).map((table) => join(TABLES, table))].map((path) => ({
-        in: path,
-        out: `libraries/${fileOf(path)}`,
-      })),
-      plugins: [onDemand('.'), standIns],
+      entryPoints: LIBRARIES.map((name) => ({ in: name, out: `libraries/${basename(name)}` })),
+      plugins: [onDemand('.')],
       mainFields: ['module', 'main'],
     }),
   ]);
