@@ -1,5 +1,4 @@
 import { type Access, unauthenticated } from '../access/access';
-import { judgeAll, typedRequest } from '../access/authorization-context';
 import { fieldsOf } from '../base/fields';
 import type { Log } from '../base/log';
 import { Refusal } from '../base/refusal';
@@ -9,6 +8,8 @@ import { findRoute } from '../gateway/router';
 import { type Credentials, type SignIn, type SignInParts, signIn, signOut } from '../identity/sign-in';
 import type { Context } from '../manage/context';
 import { changeOwnPassword, checkNewPassword } from '../manage/own-password';
+import { decide } from '../rules/decide';
+import { typedRequest } from '../rules/request';
 import { readCredentials, readFields } from './credentials';
 
 type Services = SignInParts & Omit<Context, 'actor' | 'via'> & { access: Access; log: Log };
@@ -85,7 +86,7 @@ async function check({ access }: Services, request: HttpRequest): Promise<HttpRe
   const allowed = requests.map(fieldsOf).map(({ method, path }, index) => {
     if (typeof method !== 'string' || typeof path !== 'string')
       throw new Refusal('invalid-input', `requests[${index}]: needs a "method" and a "path", each a string`);
-    return judgeAll(context, [typedRequest(method, path)])[1].outcome === 'allow';
+    return decide(context.policy, context.caller, typedRequest(method, path)).outcome === 'allow';
   });
   return json(200, { allowed });
 }

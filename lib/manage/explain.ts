@@ -1,12 +1,12 @@
-import { judgeAll, typedRequest } from '../access/authorization-context';
 import { type Reach, reach } from '../analysis/reach';
 import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
-import type { Decision, Reason } from '../rules/decide';
+import { type Decision, decide, type Reason } from '../rules/decide';
 import { type Guarantee, guaranteeTitle } from '../rules/guarantee';
 import { methodBit } from '../rules/methods';
 import { MAX_PATH_LENGTH } from '../rules/path';
 import { interpretPath } from '../rules/path-interpretations';
+import { typedRequest } from '../rules/request';
 import { type DecidingRule, ruleTitle } from '../rules/rule';
 import { matchAll } from '../rules/rule-set';
 import type { ShownCaller } from './describe-caller';
@@ -91,7 +91,7 @@ export function explain(
   }
   const { policy, shown } = simulation;
   const request = typedRequest(method, typed);
-  const [, decision] = judgeAll(simulation, [request]);
+  const decision = decide(policy, simulation.caller, request);
   const { outcome, reason, rule, guarantee, readAs } = decision;
   const interpretations = interpretPath(request.path, policy.settings.allowEncoded);
   const segments = typeof interpretations === 'string' ? undefined : interpretations[0];

@@ -1,10 +1,10 @@
-import { typedRequest } from '../access/authorization-context';
 import { addTo } from '../base/groups';
 import type { Id } from '../base/id';
 import { METHODS, type Method, methodBit } from '../rules/methods';
-import { type Interpretation, interpretPath } from '../rules/path-interpretations';
+import { interpretPath, type Segments } from '../rules/path-interpretations';
 import { compilePolicy, type Policy, settingsInForce } from '../rules/policy';
 import type { PolicySettings } from '../rules/policy-settings';
+import { typedRequest } from '../rules/request';
 import type { Role } from '../rules/roles';
 import { ruleText } from '../rules/rule';
 import { matchAll } from '../rules/rule-set';
@@ -35,7 +35,7 @@ function matching(policy: Policy, path: string): Map<Id, Method[]> {
   const found = new Map<Id, Method[]>();
   for (const method of typeof interpretations === 'string' ? [] : METHODS) {
     const ids = views
-      .flatMap(({ rules }) => matchAll(rules, methodBit(method), interpretations[0] as Interpretation))
+      .flatMap(({ rules }) => matchAll(rules, methodBit(method), interpretations[0] as Segments))
       .map(({ rule }) => rule.id);
     for (const id of ids) found.set(id, found.get(id) ?? []);
     if (ids[0] !== undefined) addTo(found, ids[0], method);

@@ -3,7 +3,7 @@ import type { RouteToCover } from '../analysis/lint';
 import { fieldsOf } from '../base/fields';
 import { Refusal } from '../base/refusal';
 import { parseYaml, readText } from '../base/yaml-file';
-import { withPrefix } from '../gateway/routed-path';
+import { withPrefix } from '../gateway/events/routed-path';
 import { METHODS } from '../rules/methods';
 import { patternParser } from '../rules/pattern';
 import type { Environment } from '../settings/settings';

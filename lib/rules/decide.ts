@@ -1,19 +1,12 @@
-import { type MethodSet, methodBit, OTHER_METHOD } from './methods';
+import { methodBit, OTHER_METHOD } from './methods';
 import { type Identity, isOwner } from './owner';
 import type { PathFault } from './path';
-import { type Interpretation, interpretPath } from './path-interpretations';
-import type { Policy, View } from './policy';
+import type { Segments } from './path-interpretations';
+import type { Policy } from './policy';
+import { type Interpretation, interpretationsOf, type Variants } from './request';
 import { admits } from './roles';
 import type { DecidingRule } from './rule';
 import { type Entry, match, matchAll } from './rule-set';
-
-export interface Request {
-  method: string;
-  /** As sent, without stage, base path or query string. Undefined if it could not be established. */
-  path: string | undefined;
-  /** Whether the back end routes it by itself, as it does behind a greedy route, and so may ignore case. */
-  selfRouted?: boolean;
-}
 
 /** A caller who is signed in. */
 export interface Principal extends Identity {
@@ -40,8 +33,8 @@ export interface Decision {
   rule: DecidingRule | undefined;
   /** The guarantee that refuses what the rules allow. */
   guarantee?: DecidingRule;
-  /** Set if the request was allowed as it is spelled, and refused as a back end could read it. */
-  readAs?: { segments: Interpretation; ignoringCase: boolean };
+  /** Set if the plainest interpretation is allowed: the one that is not. */
+  readAs?: Interpretation;
 }
 
 export function principalOf(
@@ -52,32 +45,28 @@ export function principalOf(
   return { ...identity, assigned: new Set(assigned), roles: inherit(assigned) };
 }
 
-/** `caller` is undefined if anonymous. Each way in which the path can be read has to be allowed. */
-export function decide(policy: Policy, caller: Principal | undefined, request: Request): Decision {
-  const interpretations = interpretPath(request.path ?? '', policy.settings.allowEncoded);
-  if (typeof interpretations === 'string') return { outcome: 'deny', reason: interpretations, rule: undefined };
-  const method = methodBit(request.method);
-  if (method === OTHER_METHOD) return { outcome: 'deny', reason: 'unknown-method', rule: undefined };
-
-  const views = request.selfRouted && policy.settings.pathCase === 'both' ? [policy, policy.ignoringCase()] : [policy];
-  let first: Decision | undefined;
-  for (const segments of interpretations) {
-    for (const view of views) {
-      const decision = judge(policy, view, caller, method, segments);
-      if (decision.outcome === 'allow') first ??= decision;
-      else return first ? { ...decision, readAs: { segments, ignoringCase: view !== policy } } : decision;
-    }
+/** `caller` is undefined if anonymous. A request is allowed only if every interpretation of it is. */
+export function decide(policy: Policy, caller: Principal | undefined, ...variants: Variants): Decision {
+  let plainest: Decision | undefined;
+  for (const interpretation of interpretationsOf(variants, policy.settings)) {
+    const decision = judge(policy, caller, interpretation);
+    if (decision.outcome !== 'allow') return plainest ? { ...decision, readAs: interpretation } : decision;
+    plainest ??= decision;
   }
-  return first as Decision;
+  return plainest as Decision;
 }
 
 function judge(
-  { settings }: Policy,
-  view: View,
+  policy: Policy,
   caller: Principal | undefined,
-  method: MethodSet,
-  segments: Interpretation,
+  { variant, segments, ignoringCase, fault }: Interpretation,
 ): Decision {
+  if (fault) return { outcome: 'deny', reason: fault, rule: undefined };
+  const method = methodBit(variant.method);
+  if (method === OTHER_METHOD) return { outcome: 'deny', reason: 'unknown-method', rule: undefined };
+
+  const { settings } = policy;
+  const view = ignoringCase ? policy.ignoringCase() : policy;
   const refused = caller ? 'deny' : 'unauthenticated';
   const entry = match(view.rules, method, segments);
   const rule = entry?.rule;
@@ -100,7 +89,7 @@ function letsIn(
   { rule, owner }: Entry,
   caller: Principal | undefined,
   held: ReadonlySet<string> | undefined,
-  segments: Interpretation,
+  segments: Segments,
 ): boolean {
   return admits(rule.roles, held) || (owner !== undefined && caller !== undefined && isOwner(caller, owner, segments));
 }

@@ -5,7 +5,7 @@ import { CONTROL, decode, type PathFault, readPath, segmentsOf } from './path';
 import type { Encodable } from './policy-settings';
 
 /** A path as one back end would see it: its decoded segments. */
-export type Interpretation = readonly string[];
+export type Segments = readonly string[];
 
 /** Matches the wildcards that any unknown text does. */
 export const STAND_IN = '\uFFFD';
@@ -23,16 +23,16 @@ function decodeAgain(text: string): string {
   );
 }
 
-const cutSegments = (mark: RegExp) => (segments: Interpretation) =>
+const cutSegments = (mark: RegExp) => (segments: Segments) =>
   segments.map((segment) => segment.split(mark)[0] as string);
 
-const cutPath = (mark: RegExp) => (segments: Interpretation) => {
+const cutPath = (mark: RegExp) => (segments: Segments) => {
   const last = segments.findIndex((segment) => mark.test(segment));
   return cutSegments(mark)(last < 0 ? segments : segments.slice(0, last + 1));
 };
 
 /** What a back end may do to a path. Several may be done, in any order. */
-const HABITS: ((segments: Interpretation) => Interpretation)[] = [
+const HABITS: ((segments: Segments) => Segments)[] = [
   (segments) => segments.map(decodeAgain),
   (segments) => segments.flatMap((segment) => segment.split('/')),
   (segments) => segments.flatMap((segment) => segment.split('\\')),
@@ -42,7 +42,7 @@ const HABITS: ((segments: Interpretation) => Interpretation)[] = [
   (segments) => segments.filter((segment) => segment !== ''),
 ];
 
-function faultOf(segments: Interpretation, allowed: readonly Encodable[]): PathFault | undefined {
+function faultOf(segments: Segments, allowed: readonly Encodable[]): PathFault | undefined {
   if (segments.some((segment) => segment === '.' || segment === '..')) return 'dot-segment';
   const text = segments.join('');
   if (CONTROL.test(text)) return 'control-character';
@@ -50,7 +50,7 @@ function faultOf(segments: Interpretation, allowed: readonly Encodable[]): PathF
 }
 
 /** Every interpretation of a path as it was sent, the plainest first, or else why it is refused. */
-export function interpretPath(raw: string, allowed: readonly Encodable[]): readonly Interpretation[] | PathFault {
+export function interpretPath(raw: string, allowed: readonly Encodable[]): readonly Segments[] | PathFault {
   const { path, fault } = readPath(raw);
   if (!fault) return [segmentsOf(path)];
   const masked = raw.replace(/%(?:25|3b|5c|2f)/gi, (encoded) =>
@@ -60,7 +60,7 @@ export function interpretPath(raw: string, allowed: readonly Encodable[]): reado
   if (other) return other;
 
   const plainest = segmentsOf(raw).map((segment) => decode(segment) as string);
-  const found = new Map<string, Interpretation>([[JSON.stringify(plainest), plainest]]);
+  const found = new Map<string, Segments>([[JSON.stringify(plainest), plainest]]);
   // A Map visits what is added during the loop, so this ends when no habit gives anything new.
   for (const segments of found.values()) {
     const own = found.size > MAX_INTERPRETATIONS ? 'too-many-readings' : faultOf(segments, allowed);

@@ -1,12 +1,12 @@
-import { judgeAll, typedRequest } from '../access/authorization-context';
 import type { Finding } from '../analysis/finding';
 import { lintRules } from '../analysis/lint';
 import { fieldsOf } from '../base/fields';
 import { toContext } from '../gateway/caller-context';
 import { readDraft } from '../manage/rules-file';
 import { hypothetical } from '../manage/simulation';
-import type { Decision } from '../rules/decide';
+import { type Decision, decide } from '../rules/decide';
 import { compileDraft } from '../rules/draft';
+import { typedRequest } from '../rules/request';
 import { readOverrides } from '../settings/settings';
 
 export interface TestCaller {
@@ -41,7 +41,7 @@ export function loadPolicy(file: string): TestPolicy {
         policy,
         caller ? { role: caller.roles, userId: caller.id, user: caller.username, subject: caller.subject } : {},
       );
-      const [, { outcome, reason, rule }] = judgeAll(simulation, [typedRequest(method, path)]);
+      const { outcome, reason, rule } = decide(policy, simulation.caller, typedRequest(method, path));
       return { outcome, reason, rule };
     },
     lint: () => lintRules(policy),

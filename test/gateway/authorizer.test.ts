@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { getCaller } from '../../lib';
 import { createAuthorizer } from '../../lib/gateway/authorizer';
-import { EventError, readAuthorizerEvent } from '../../lib/gateway/authorizer-event';
+import { readAuthorizerEvent, variantsOf } from '../../lib/gateway/authorizer-event';
+import { EventError } from '../../lib/gateway/events/gateway-event';
 import { httpApiEvent, restEvent } from '../support/events';
 import { demoInstance } from '../support/instance';
 import { statusOf, TUTORIAL_TABLE, tableOf } from '../support/tutorial';
@@ -203,7 +204,9 @@ test.each([
 
 test('serverless-offline cutting its stage out of a route does not hide the route', () => {
   const event = offline(restEvent('/devices/1', { route: 'ices/{id}', parameters: { id: '1' } }));
-  expect(readAuthorizerEvent(event).readings([])).toEqual([{ method: 'GET', path: '/devices/1', selfRouted: false }]);
+  expect(variantsOf(readAuthorizerEvent(event), [], '')).toEqual([
+    { method: 'GET', path: '/devices/1', selfRouted: false },
+  ]);
 });
 
 test.each([
@@ -227,7 +230,7 @@ test('any event is read, or refused with the documented error', () => {
     fc.property(fc.oneof(fc.anything(), damaged, damaged), (event) => {
       let result;
       try {
-        result = readAuthorizerEvent(event).readings([])[0].method;
+        result = variantsOf(readAuthorizerEvent(event), [], '')[0].method;
       } catch (error) {
         result = error instanceof EventError ? 'refused' : error;
       }

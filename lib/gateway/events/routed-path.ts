@@ -1,5 +1,5 @@
-import { type Fields, textOf } from '../base/fields';
-import { decode, segmentsOf } from '../rules/path';
+import { type Fields, textOf } from '../../base/fields';
+import { decode, segmentsOf } from '../../rules/path';
 
 /** serverless-offline writes `{proxy*}` for `{proxy+}`. */
 const VARIABLE = /^\{([^{}]+?)([+*]?)\}$/;
@@ -32,7 +32,6 @@ export function routedPath(
   parameters: Fields,
   allowsSlash: boolean,
 ): string | undefined {
-  if (path === template && !path.includes('{')) return path;
   if (!template.startsWith('/')) return undefined;
   const segments = segmentsOf(path);
   const own: string[] = [];

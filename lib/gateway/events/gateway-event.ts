@@ -1,0 +1,29 @@
+import type { Encodable } from '../../rules/policy-settings';
+
+/** What the reader of each kind of event makes of it. */
+export interface GatewayEvent {
+  /** What the policy has to name. It is no source for the path. */
+  arn: string;
+  method: string;
+  /** As the event has it, perhaps after a stage or a base path. */
+  path: string;
+  /** The route that the gateway has matched, such as `/user/{id}`. */
+  route: string;
+  /** The path without stage or base path. Undefined if it does not fit the route. */
+  routedPath(allowsSlash: boolean): string | undefined;
+  /** What the caller may have sent, given a path as this gateway passes it on. The likeliest is first. */
+  asSent(path: string, allowEncoded: readonly Encodable[]): [string, ...string[]];
+  /** Whether a 401 has to be thrown, and not returned. */
+  throwsUnauthorized: boolean;
+}
+
+/** An event that cannot be judged, which means that the authorizer is wired up wrongly. */
+export class EventError extends Error {}
+
+export const ADVICE = 'Configure it with "type: request", "resultTtlInSeconds: 0" and no identitySource';
+
+/** For a field that every authorizer event has. */
+export function required(value: unknown, start = ''): string {
+  if (typeof value === 'string' && value.startsWith(start)) return value;
+  throw new EventError(`This is not an authorizer event of a REST API or an HTTP API (payload 2.0). ${ADVICE}`);
+}

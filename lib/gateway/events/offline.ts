@@ -1,0 +1,43 @@
+// Where serverless-offline differs from AWS. None of this runs for an event of API Gateway.
+
+import { type Fields, fieldsOf, textOf } from '../../base/fields';
+import { readSetting } from '../../settings/settings';
+import { EventError, type GatewayEvent } from './gateway-event';
+import { readHttpApiEvent } from './http-api';
+import { readRestEvent } from './rest';
+import { withoutPrefix } from './routed-path';
+
+/**
+ * serverless-offline puts `--stage` in the URL, but tells of `provider.stage`. Where they differ, the stage passes for
+ * part of the route, and no rule matches. Only the function's name, SERVICE-STAGE-NAME, gives that away.
+ */
+function checkStage(path: string, stage: string | undefined, functionName: string): void {
+  const first = path.split('/')[1];
+  if (functionName.lastIndexOf(`-${first}-`) > functionName.lastIndexOf(`-${stage}-`)) {
+    throw new EventError(`serverless-offline takes the stage for ${stage}. Set provider.stage to \${opt:stage, 'dev'}`);
+  }
+}
+
+function routedPathOf(event: Fields, { path, route }: GatewayEvent, functionName: string): GatewayEvent['routedPath'] {
+  if (event.version === '2.0') return () => path;
+  // What comes before a REST route, where the plugin has told.
+  const root = readSetting('ROLEGATE_OFFLINE_ROOT');
+  if (root !== undefined) return () => withoutPrefix(path, root);
+
+  const stage = textOf(fieldsOf(event.requestContext).stage);
+  checkStage(path, stage, functionName);
+  // The stage's name is cut off the route as text: on stage dev, /devices becomes "ices".
+  const resource = route.startsWith('/') ? route : route ? `/${stage}${route}` : '/';
+  return readRestEvent({ ...event, resource }).routedPath;
+}
+
+export function readOfflineEvent(event: Fields, functionName: string): GatewayEvent {
+  const asOnAws = event.version === '2.0' ? readHttpApiEvent(event) : readRestEvent(event);
+  return {
+    ...asOnAws,
+    routedPath: routedPathOf(event, asOnAws, functionName),
+    // It decodes a semicolon, and none of the others.
+    asSent: (path, allowEncoded) => [allowEncoded.includes(';') ? path.replaceAll(';', '%3B') : path],
+    throwsUnauthorized: true,
+  };
+}
