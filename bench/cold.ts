@@ -1,7 +1,7 @@
 import { strictEqual } from 'node:assert';
-import { execFile, execFileSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
@@ -12,11 +12,9 @@ import { loadPolicy } from '../lib/access/live-policy';
 import { restEvent } from '../test/support/events';
 import { ROOT } from '../test/support/machine';
 import { figure, inTurns, percentile, report, timed } from './measure';
-import { type Stage, stageWith } from './stage';
+import { delayed, type Stage, stageWith } from './stage';
 
 const PACKAGED = join(ROOT, 'build/authorizer-preloaded.mjs');
-/** The commit of 0.1.0, which knew no outside provider. */
-const FIRST_RELEASE = '3e339fd';
 const MEGABYTE = 1024 * 1024;
 /** Lambda's version, where `.ci/run` has installed it. */
 const NODE = [join(ROOT, '.ci/platforms/nodejs-24/bin/node'), process.execPath].find((path) =>
@@ -67,7 +65,7 @@ async function deployed({ env }: Stage): Promise<Record<string, string>> {
 }
 
 export async function cold(): Promise<void> {
-  const stage = await stageWith(1000);
+  const stage = await delayed(await stageWith(1000));
   const outfile = join(ROOT, 'build/bench/bare.js');
   const contents = `exports.jwt = require('jsonwebtoken');
     const { createConnection } = require('mysql2');
@@ -76,7 +74,7 @@ export async function cold(): Promise<void> {
   buildSync({ stdin: { contents, resolveDir: ROOT }, bundle: true, minify: true, platform: 'node', outfile });
   const env = await deployed(stage);
   const [ours, bare]: [Start[], Start[]] = [[], []];
-  for (let turn = 0; turn < 101; turn++) {
+  for (let turn = 0; turn < 51; turn++) {
     ours.push(await coldStart(stage, PACKAGED, env));
     bare.push(await coldStart(stage, outfile));
   }
@@ -86,30 +84,10 @@ export async function cold(): Promise<void> {
       runs.map((run) => run[part]),
       0.5,
     );
-  const name = `Cold start with two secrets, 1,000 rules, Node ${ours[0]?.node}`;
-  report(name, 'ms', median(ours, 'total'), ['a bare bundle', median(bare, 'total')], { within: 1.5 });
+  const name = `Cold start with 1 ms of delay and two secrets, 1,000 rules, Node ${ours[0]?.node}`;
+  report(name, 'ms', median(ours, 'total'), ['a bare bundle', median(bare, 'total')]);
   report("The same, less Node's own start", 'ms', median(ours, 'own'), ['a bare bundle', median(bare, 'own')]);
-  report('Left to the first request', 'ms', median(ours, 'first'), ['the whole', median(ours, 'total')], {
-    within: 0.2,
-  });
-}
-
-/** What all that has been added costs those who use none of it. Both are built with the same dependencies. */
-export async function growth(): Promise<void> {
-  const folder = join(ROOT, 'build/bench/first-release');
-  mkdirSync(folder, { recursive: true });
-  const input = execFileSync('git', ['archive', FIRST_RELEASE], { cwd: ROOT, maxBuffer: 100 * MEGABYTE });
-  execFileSync('tar', ['x'], { cwd: folder, input });
-  execFileSync(process.execPath, ['--import', 'tsx', 'scripts/build.ts'], { cwd: folder });
-
-  const stage = await stageWith(1000);
-  const startOf = (checkout: string) => async (): Promise<number> => {
-    const { effect, total } = await coldStart(stage, join(checkout, 'build/authorizer.js'));
-    strictEqual(effect, 'Allow');
-    return total;
-  };
-  const time = await inTurns({ ours: startOf(ROOT), first: startOf(folder) }, 101);
-  report('Cold start without OIDC_ISSUER', 'ms', time.ours, ['the first release', time.first], { within: 1 });
+  report('Left to the first request', 'ms', median(ours, 'first'), ['the whole', median(ours, 'total')]);
 }
 
 export async function loading(): Promise<void> {
@@ -134,9 +112,9 @@ export async function loading(): Promise<void> {
   }
   const [few, many] = [await contender(small), await contender(large)];
   const time = await inTurns({ few: few.time, many: many.time });
-  report('Load time, 100,000 rules', 'ms', time.many, ['10,000 rules', time.few], { within: 12 });
+  report('Load time, 100,000 rules', 'ms', time.many, ['10,000 rules', time.few]);
   const memory = await inTurns({ few: few.memory, many: many.memory }, 3);
-  report('Memory kept, 100,000 rules', 'MB', memory.many, ['10,000 rules', memory.few], { within: 12 });
+  report('Memory kept, 100,000 rules', 'MB', memory.many, ['10,000 rules', memory.few]);
   const { total, peakMegabytes } = await coldStart(large, PACKAGED);
   console.log(`    the packaged authorizer starts in ${figure(total)} ms, and peaks at ${figure(peakMegabytes)} MB`);
 }

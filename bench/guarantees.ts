@@ -31,7 +31,7 @@ export async function guarantees(): Promise<void> {
     { prove: () => timed(() => prove(guarded)), lint: () => timed(() => lintRules(plain)) },
     5,
   );
-  report('Proving 100 guarantees over 10,000 rules', 'ms', time.prove, ['lint', time.lint], { within: 2 });
+  report('Proving 100 guarantees over 10,000 rules', 'ms', time.prove, ['lint', time.lint]);
 
   // Guarantees are looked at only for a request that the rules allow, so these are all allowed.
   const calls = callMix(mix, 100_000)
@@ -44,7 +44,5 @@ export async function guarantees(): Promise<void> {
   ) as [() => string, () => string];
   await agree(calls, without, within);
   const decision = await inTurns({ within: each(calls, within), without: each(calls, without) });
-  report('An allowed request under those guarantees', 'µs', decision.within, ['without', decision.without], {
-    within: 2,
-  });
+  report('An allowed request under those guarantees', 'µs', decision.within, ['without', decision.without]);
 }

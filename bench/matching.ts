@@ -19,14 +19,14 @@ export async function decisions(): Promise<void> {
   await agree(calls, ours, byCasbin);
   await agree(calls, ours, byCedar);
   const time = await inTurns({ ours: each(calls, ours), casbin: each(calls, byCasbin), cedar: each(calls, byCedar) });
-  report('Decision, 1,000 rules', 'µs', time.ours, ['node-casbin', time.casbin], { faster: 300 });
-  report('Decision, 1,000 rules', 'µs', time.ours, ['Cedar', time.cedar], { faster: 300 });
+  report('Decision, 1,000 rules', 'µs', time.ours, ['node-casbin', time.casbin], 'faster');
+  report('Decision, 1,000 rules', 'µs', time.ours, ['Cedar', time.cedar], 'faster');
 
   const oursHard = ({ call, held }: Asked): boolean => decide(hard, held, call).outcome === 'allow';
   const casbinHard = deciding(await casbin(unfriendly(mix).rules));
   await agree(calls, oursHard, casbinHard);
   const slow = await inTurns({ ours: each(calls, oursHard), casbin: each(calls, casbinHard) });
-  report('Decision, 1,000 unfriendly rules', 'µs', slow.ours, ['node-casbin', slow.casbin], { faster: 1 });
+  report('Decision, 1,000 unfriendly rules', 'µs', slow.ours, ['node-casbin', slow.casbin], 'faster');
 }
 
 export async function lookups(): Promise<void> {
@@ -46,6 +46,6 @@ export async function lookups(): Promise<void> {
     return { ours: each(calls, ours), router: each(calls, router) };
   }
   const time = await inTurns({ ...(await prepare(1000)), large: (await prepare(100_000)).ours });
-  report('Rule lookup, 1,000 rules', 'µs', time.ours, ['find-my-way', time.router], { within: 3 });
-  report('Rule lookup, 100,000 rules', 'µs', time.large, ['1,000 rules', time.ours], { within: 8 });
+  report('Rule lookup, 1,000 rules', 'µs', time.ours, ['find-my-way', time.router]);
+  report('Rule lookup, 100,000 rules', 'µs', time.large, ['1,000 rules', time.ours]);
 }

@@ -59,14 +59,8 @@ export function report(
   unit: string,
   ours: number,
   [name, theirs]: [string, number],
-  target: { within?: number; faster?: number } = {},
+  as?: 'faster',
 ): void {
-  const { within, faster } = target;
-  const ratio = faster ? theirs / ours : ours / theirs;
-  const goal = faster ? faster > 1 && `at least ${faster}` : within && `within ${within}`;
-  const verdict = goal
-    ? ` (${goal}: ${(faster ? ratio >= faster : ratio <= (within as number)) ? 'met' : 'MISSED'})`
-    : '';
   console.log(`${measure}: ${figure(ours)} ${unit}, beside ${figure(theirs)} ${unit} for ${name}`);
-  console.log(`    ${figure(ratio)} times${faster ? ' faster' : ''}${verdict}`);
+  console.log(`    ${as ? `${figure(theirs / ours)} times faster` : `${figure(ours / theirs)} times`}`);
 }

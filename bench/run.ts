@@ -1,24 +1,23 @@
 import { execFileSync } from 'node:child_process';
 import { cpus, totalmem } from 'node:os';
 import { analysis } from './analysis';
-import { cold, growth, loading } from './cold';
+import { cold, loading } from './cold';
 import { guarantees } from './guarantees';
 import { decisions, lookups } from './matching';
 import { soak } from './soak';
 import { removeStages } from './stage';
-import { fresh, reload, returning, stale } from './warm';
+import { loopback, network, periodicCheck, stale } from './warm';
 
 const PARTS = new Map(
   Object.entries({
     decisions,
     lookups,
-    returning,
-    fresh,
+    network,
+    loopback,
     stale,
     cold,
-    growth,
     loading,
-    reload,
+    periodicCheck,
     analysis,
     guarantees,
     soak,

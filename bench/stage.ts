@@ -4,6 +4,7 @@ import { hashPassword } from '../lib/identity/passwords';
 import { readSettings } from '../lib/settings/settings';
 import { migrate } from '../lib/store/migrate';
 import { type MysqlServer, startMysqlServer } from '../test/support/mysql-server';
+import { type DatabaseProxy, startProxy } from '../test/support/proxy';
 import { type Call, ROLES, rolesOf, ruleMix, USERS } from './mix';
 
 /** A migrated database with the rule mix in it, and every user. */
@@ -17,6 +18,7 @@ export interface Stage {
 
 let server: MysqlServer | undefined;
 const connections: Connection[] = [];
+const proxies: DatabaseProxy[] = [];
 
 export async function stageWith(ruleCount: number): Promise<Stage> {
   const name = `rules_${ruleCount}`;
@@ -51,6 +53,16 @@ export async function stageWith(ruleCount: number): Promise<Stage> {
   return { env, direct, services, tokenFor: ({ user }) => tokens.issue({ id: user, password }, Date.now(), 3600) };
 }
 
+/** The same database, with 1 ms added to each round trip. */
+export async function delayed(stage: Stage): Promise<Stage> {
+  const proxy = await startProxy(stage.env.DATABASE_URL, 1);
+  const direct = await createConnection({ uri: proxy.url, trace: false });
+  connections.push(direct);
+  proxies.push(proxy);
+  const env = { ...stage.env, DATABASE_URL: proxy.url };
+  return { ...stage, env, direct, services: (more, now) => stage.services({ ...env, ...more }, now) };
+}
+
 export async function serverStatus({ direct }: Stage, name: string): Promise<number> {
   const [rows] = await direct.query(`SHOW GLOBAL STATUS LIKE '${name}'`);
   return Number((rows as { Value: string }[])[0]?.Value);
@@ -58,5 +70,6 @@ export async function serverStatus({ direct }: Stage, name: string): Promise<num
 
 export async function removeStages(): Promise<void> {
   for (const direct of connections) direct.destroy();
+  for (const proxy of proxies) proxy.close();
   await server?.remove();
 }

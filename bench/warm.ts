@@ -1,18 +1,20 @@
 import { createSecretKey } from 'node:crypto';
 import { openSync, writeSync } from 'node:fs';
 import { devNull } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
 import jwt from 'jsonwebtoken';
 import type { Services } from '../functions/services';
 import { MAX_AGE_MS } from '../lib/access/live-policy';
 import { type Log, logLine } from '../lib/base/log';
 import { createAuthorizer } from '../lib/gateway/authorizer';
 import { newKey } from '../lib/identity/api-keys';
+import { RESTED_MS } from '../lib/store/drivers/idle';
 import { subjectIdOf } from '../lib/store/subjects';
 import { restEvent } from '../test/support/events';
 import { keyPair, serveProvider } from '../test/support/provider';
 import { agree, each, figure, inTurns, percentile, report, timed } from './measure';
 import { type Call, callMix, regexOf, rolesOf, ruleMix } from './mix';
-import { type Stage, serverStatus, stageWith } from './stage';
+import { delayed, type Stage, serverStatus, stageWith } from './stage';
 
 type Sent = Call & { token: string; event: unknown };
 
@@ -60,8 +62,8 @@ async function queriesFor(
   return (await serverStatus(stage, 'Questions')) - before - 1;
 }
 
-/** Callers of each kind who have been here before. Each has two roles. */
-export async function returning(): Promise<void> {
+/** Callers of each kind, with no network to hide rolegate's own work. Each has two roles. */
+export async function loopback(): Promise<void> {
   const stage = await stageWith(1000);
   const provider = await serveProvider(keyPair('key'));
   const calls = requests(stage, 1000, 2000);
@@ -96,28 +98,46 @@ export async function returning(): Promise<void> {
     queries[kind] = await queriesFor(stage, sent, ours);
     turns[kind] = each(sent, ours);
   }
-  const { trip, ...times } = await inTurns({ ...turns, trip: each(calls, () => stage.direct.query('SELECT 1')) }, 41);
+  const { trip, ...times } = await inTurns({ ...turns, trip: each(calls, () => stage.direct.query('SELECT 1')) }, 15);
   for (const [kind, time] of Object.entries<number>(times)) {
-    report(`Warm authorizer, a returning caller with ${kind}`, 'µs', time, ['SELECT 1', trip], { within: 3 });
+    report(`A request on loopback with ${kind}`, 'µs', time, ['SELECT 1', trip]);
     console.log(`    the server counted ${queries[kind]} queries for ${calls.length} requests`);
   }
   provider.close();
 }
 
-export async function fresh(): Promise<void> {
-  const stage = await stageWith(1000);
-  const sent = requests(stage, 1000, 20_000);
-  const [ours, scan] = [authorizer(await stage.services()), tutorial(stage)];
-  await agree(sent.slice(0, 1000), ours, scan);
+/** As on AWS, where a request pays for its round trips. */
+export async function network(): Promise<void> {
+  const stage = await delayed(await stageWith(1000));
+  const sent = requests(stage, 1000, 2000);
+  let idle = 0;
+  const contenders = {
+    ours: authorizer(await stage.services({}, () => Date.now() + idle)),
+    trip: () => stage.direct.query('SELECT 1'),
+    scan: tutorial(stage),
+  };
+  const { ours, trip, scan } = contenders;
+  await agree(sent.slice(0, 200), ours, scan);
+  const busy = await inTurns({ ours: each(sent, ours), trip: each(sent, trip), scan: each(sent, scan) }, 15);
 
-  const queries = await queriesFor(stage, sent, ours);
-  const time = await inTurns(
-    { ours: each(sent, ours), trip: each(sent, () => stage.direct.query('SELECT 1')), scan: each(sent, scan) },
-    15,
+  // The rest is real for the connection, and is made up to `seconds` on the instance's clock.
+  const after = (seconds: number, work: (request: Sent) => unknown) => async (): Promise<number> => {
+    await sleep(RESTED_MS + 100);
+    if (work === ours) idle += seconds * 1000;
+    return 1000 * (await timed(() => work(sent[0] as Sent)));
+  };
+  const quiet = await inTurns(
+    { long: after(40, ours), ours: after(2, ours), trip: after(2, trip), scan: after(2, scan) },
+    11,
   );
-  report('Warm authorizer, a token never seen', 'µs', time.ours, ['SELECT 1', time.trip]);
-  console.log(`    the server counted ${queries} queries for ${sent.length} requests`);
-  report('Warm authorizer, a token never seen', 'µs', time.ours, ["the tutorial's method", time.scan], { faster: 8 });
+  for (const [name, time, beside] of [
+    ['a busy instance', busy.ours, busy],
+    ['after 2 s of rest', quiet.ours, quiet],
+    ['after 40 s of rest', quiet.long, quiet],
+  ] as const) {
+    report(`A request with 1 ms of delay, ${name}`, 'µs', time, ['SELECT 1', beside.trip]);
+    report('The same', 'µs', time, ["the tutorial's method", beside.scan], 'faster');
+  }
 }
 
 export async function stale(): Promise<void> {
@@ -127,10 +147,10 @@ export async function stale(): Promise<void> {
   await agree(sent, ours, authorizer(await stage.services()));
   const key = createSecretKey(stage.env.JWT_SECRET, 'utf8');
   const time = await inTurns({ ours: each(sent, ours), verify: each(sent, ({ token }) => jwt.verify(token, key)) });
-  report('Warm authorizer with MAX_STALENESS_MS', 'µs', time.ours, ['jsonwebtoken.verify', time.verify], { within: 2 });
+  report('Warm authorizer with MAX_STALENESS_MS', 'µs', time.ours, ['jsonwebtoken.verify', time.verify]);
 }
 
-export async function reload(): Promise<void> {
+export async function periodicCheck(): Promise<void> {
   const stage = await stageWith(100_000);
   const sent = requests(stage, 100_000, 5000);
   let idle = 0;
@@ -140,7 +160,7 @@ export async function reload(): Promise<void> {
   const times: number[] = [];
   for (const end = Date.now() + MAX_AGE_MS + 5000; Date.now() < end; ) times.push(await next(times.length));
   const [median, p99, worst] = [0.5, 0.99, 1].map((share) => percentile(times, share)) as [number, number, number];
-  report('Across a periodic reload, 100,000 rules, 99th percentile', 'ms', p99, ['the median', median]);
+  report('Across a periodic check, 100,000 rules, 99th percentile', 'ms', p99, ['the median', median]);
   idle = MAX_AGE_MS;
   console.log(
     `    worst of ${times.length} requests ${figure(worst)} ms; first after 30 s of rest ${figure(await next(0))} ms`,

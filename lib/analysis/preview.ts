@@ -176,7 +176,7 @@ const SHUT: CallerSet[] = [{ id: -1, anonymous: false, signedIn: false, roles: n
 
 /**
  * A path with this character is refused on one side. On the other it is allowed at most to those whom its plainest
- * reading admits, in which the character stands where some rule has a wildcard, or under no rule.
+ * interpretation admits, in which the character stands where some rule has a wildcard, or under no rule.
  */
 function compareEncoded(work: Work, side: Side, character: Encodable, opens: boolean): void {
   const { policy } = side;

@@ -57,7 +57,7 @@ export interface Explanation extends Pick<Decision, 'outcome' | 'reason'> {
   revision?: number;
 }
 
-function describeReading({ segments, ignoringCase }: NonNullable<Decision['readAs']>): string {
+function describeInterpretation({ segments, ignoringCase }: NonNullable<Decision['readAs']>): string {
   const path = `/${segments.join('/')}`;
   return ignoringCase
     ? `as ${path} with case ignored, which pathCase: both asks for behind a greedy route. On other routes it is allowed.`
@@ -109,7 +109,7 @@ export function explain(
     caller: shown,
     rule: rule ? matched(rule) : null,
     guarantee: guarantee && guaranteeTitle(policy.guarantees[guarantee.id as number] as Guarantee),
-    readAs: readAs && describeReading(readAs),
+    readAs: readAs && describeInterpretation(readAs),
     alsoMatched: matches.slice(1).map((entry) => matched(entry.rule)),
     revision: policy.revision,
   };

@@ -24,10 +24,10 @@ const PLAIN = /^(?:\/[\w~-][\w~.-]*)+$/;
 
 export type PathFault =
   (typeof ENCODED | typeof DECODED)[number][0] | 'path-too-long' | 'unknown-path' | 'too-many-readings';
-export type PathReading = { path: string; fault?: undefined } | { path?: undefined; fault: PathFault };
+export type DecodedPath = { path: string; fault?: undefined } | { path?: undefined; fault: PathFault };
 
 /** Turns a path as it was sent into the one that rules are matched against, or says why it has no single meaning. */
-export function readPath(raw: string): PathReading {
+export function readPath(raw: string): DecodedPath {
   if (raw.length > MAX_PATH_LENGTH) return { fault: 'path-too-long' };
   if (PLAIN.test(raw)) return { path: raw };
   if (!raw.startsWith('/')) return { fault: 'unknown-path' };
