@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import jwt from 'jsonwebtoken';
 import type { Log } from '../base/log';
+import { isSubject, subjectIdOf } from '../base/subject';
 import type { ProviderSettings } from '../settings/settings';
-import { isSubject, subjectIdOf } from '../store/subjects';
 import { jwksCache, type SigningKey } from './jwks';
 
 const MAX_TOKEN_LENGTH = 32_768;

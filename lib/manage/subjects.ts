@@ -1,6 +1,7 @@
 import { Refusal } from '../base/refusal';
+import { isSubject } from '../base/subject';
 import type { Page, PageRequest } from '../store/paging';
-import { isSubject, pageOfSubjects, readSubject, type StoredSubject, writeSubject } from '../store/subjects';
+import { pageOfSubjects, readSubject, type StoredSubject, writeSubject } from '../store/subjects';
 import type { Context } from './context';
 import { difference } from './differences';
 import { inChange } from './guards';

@@ -1,5 +1,6 @@
 import { ADOPTED, type Column, isForeign, listNames, readColumns } from './catalog';
-import { type Flag, flagValues, readFlag } from './flags';
+import { flagValues } from './flag-spelling';
+import { type Flag, readFlag } from './flags';
 import type { Sql } from './port';
 
 export interface SchemaFault {

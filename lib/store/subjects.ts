@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import { type Id, toId } from '../base/id';
+import { subjectIdOf } from '../base/subject';
 import { asText, insertRows } from './batches';
 import { onFailure } from './errors';
 import { isoTime } from './keys';
@@ -15,12 +15,6 @@ export interface StoredSubject {
   /** ISO 8601. Tokens that were issued until then are ended. */
   signedOutAt: string | null;
 }
-
-export const isSubject = (value: unknown): value is string =>
-  typeof value === 'string' && /^[^\p{Cc}\p{Cs}]{1,255}$/u.test(value);
-
-export const subjectIdOf = (issuer: string, subject: string): string =>
-  createHash('sha256').update(`${issuer} ${subject}`).digest('hex');
 
 const FROM = 'rolegate_subject s LEFT JOIN `user` u ON u.id = s.uid';
 

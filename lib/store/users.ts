@@ -4,16 +4,8 @@ import { uniqueSorted } from '../rules/roles';
 import { asText, executeIn, insertRows, list, queryIn, readPages } from './batches';
 import { readColumns } from './catalog';
 import { onFailure } from './errors';
-import {
-  FLAG_COLUMNS,
-  type Flag,
-  type FlagRow,
-  flagValues,
-  isActive,
-  spellFlag,
-  stateOf,
-  type UserState,
-} from './flags';
+import { flagValues, spellFlag } from './flag-spelling';
+import { FLAG_COLUMNS, type Flag, type FlagRow, isActive, stateOf, type UserState } from './flags';
 import { containing, count, type Page, type PageRequest } from './paging';
 import type { Params, Sql } from './port';
 import { linkTo, readRoleIds } from './write-roles';
