@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join, relative, sep } from 'node:path';
+import { basename, dirname, join, relative, sep } from 'node:path';
+import { buildSync } from 'esbuild';
 import { ROOT } from './support/machine';
 
 /** A folder of lib/ imports from itself, and from the rows below its own. */
@@ -36,4 +37,13 @@ test('imports point one way, types included', () => {
 test('the rules and their analysis do no I/O', () => {
   const impure = /^node:|\/settings\/|\/base\/(log|deadline|yaml-file)/;
   expect(imports.filter(({ own, name }) => ['rules', 'analysis'].includes(own) && impure.test(name))).toEqual([]);
+});
+
+test("the architecture page lists every file of the authorizer's bundle, and no other, under its request", () => {
+  const entryPoints = [join(ROOT, 'functions/authorizer.ts')];
+  const options = { entryPoints, bundle: true, platform: 'node', packages: 'external', metafile: true, write: false };
+  const [{ inputs }] = Object.values(buildSync(options).metafile.outputs);
+  const bundled = Object.keys(inputs).filter((file) => !file.includes('lib/base/'));
+  const section = readFileSync(join(ROOT, 'docs/architecture.md'), 'utf8').split('\n## ')[1];
+  expect(section.match(/[\w-]+\.ts\b/g).sort()).toEqual(bundled.map((file) => basename(file)).sort());
 });
