@@ -3,7 +3,7 @@ import { Refusal } from '../base/refusal';
 import type { Credential, Identify } from '../identity/credentials';
 import { timedOut } from '../store/errors';
 import { readRoles } from '../store/read-policy';
-import { type AuthorizationContext, readAuthorizationContext } from './authorization-context';
+import { type AuthorizationContext, contextFrom, readAuthorizationContext } from './authorization-context';
 import { callerOf, knownRoles, type SignedInCaller } from './caller';
 import { livePolicy, type PolicySource } from './live-policy';
 import { withStaleness } from './staleness';
@@ -39,7 +39,7 @@ export function createAccess(source: PolicySource, identify: Identify, maxStalen
     const policy = await live.seenBy(state, askedAt);
     // Rules that changed meanwhile must not meet a caller from another moment, whose roles may have changed with them.
     if (credential && policy.revision !== state.revision) return readAuthorizationContext(source, credential);
-    return { policy, caller: callerOf(credential, state, policy, now()) };
+    return contextFrom(policy, credential, state, now());
   }
   const read = maxStalenessMs > 0 ? withStaleness(readFresh, maxStalenessMs, now) : readFresh;
 

@@ -33,10 +33,10 @@ export const knownRoles = ({ roles, namesOf }: StoredRoles): KnownRoles => ({
 /** Whether the credential still stands, by what the database has just said. */
 function stands(
   credential: CallerReference,
-  { account, barred, expiresAt, signedOutAt }: CallerState,
+  { account, barred, isOwnerUnknown, expiresAt, signedOutAt }: CallerState,
   now: number,
 ): boolean {
-  if (barred || account?.active === false) return false;
+  if (barred || isOwnerUnknown || account?.active === false) return false;
   if (credential.kind === 'subject') return signedOutAt === undefined || credential.issuedAt > signedOutAt;
   if (!account) return false;
   if (credential.kind === 'key') return expiresAt === undefined || now < expiresAt;

@@ -6,6 +6,7 @@ export const FINDING_CODES = [
   'missing-triggers',
   'broken-triggers',
   'schema',
+  'unknown-owner',
   'broken-rule',
   'mended-pattern',
   'doubtful-pattern',

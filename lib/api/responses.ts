@@ -113,6 +113,7 @@ const key = object({
   id: z.int(),
   name: z.string(),
   hint: z.string(),
+  problem: z.string().optional().describe('Only if the key is refused, since its user may be another person by now.'),
   userId: id,
   username: z.string(),
   createdAt: z.string(),

@@ -43,7 +43,7 @@ function addKeyCommands(key: Command): void {
     const lines = formatPage(page, ['ID', 'USER', 'NAME', 'STARTS WITH', 'MADE', 'EXPIRES'], (item) => [
       [item.id, item.username, item.name, item.hint, item.createdAt, item.expiresAt ?? 'never'],
     ]);
-    return { data: page, lines };
+    return { data: page, lines: [...lines, ...new Set(page.items.flatMap(({ problem }) => problem ?? []))] };
   });
   action(
     key.command('revoke').description('end an API key').argument('<id>', 'from "key list"', wholeNumber),

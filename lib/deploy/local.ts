@@ -6,7 +6,7 @@ import { hasAdministrator } from '../manage/guards';
 import { compilePolicy } from '../rules/policy';
 import { layered } from '../settings/environment';
 import { type Environment, LOCAL_DATABASE_URL, readSettings } from '../settings/settings';
-import { listNames } from '../store/catalog';
+import { listTables } from '../store/catalog';
 import { notMigrated } from '../store/errors';
 import { loadDemo, migrate, pendingMigrations } from '../store/migrate';
 import { openDatabase } from '../store/open';
@@ -45,7 +45,7 @@ export async function prepareDatabase(
   const settings = readSettings(env);
   const db = await openDatabase(settings, { create: true });
   try {
-    const isEmpty = (await listNames(db, 'table')).length === 0;
+    const isEmpty = (await listTables(db)).length === 0;
     const embedded = db.dialect === 'sqlite';
     if (!isEmpty && !embedded && (await pendingMigrations(db)).length > 0) {
       throw notMigrated('it has tables, but lacks some of those that rolegate adds');

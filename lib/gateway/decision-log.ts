@@ -10,7 +10,7 @@ const OVERAGE = 'The provider has left the groups out of this token, for an over
 export function decisionEntry(
   request: AuthorizerRequest,
   variants: Variants,
-  { policy, caller, credential }: RequestContext,
+  { policy, caller, credential, fault }: RequestContext,
   decision: Decision,
 ): Parameters<Log>[0] {
   const { method, path = request.path } = decision.readAs?.variant ?? variants[0];
@@ -21,6 +21,7 @@ export function decisionEntry(
     user: caller?.username ?? null,
     subject: oidc?.subject,
     key: caller?.keyId,
+    credentialFault: fault,
     warning: oidc?.overage ? OVERAGE : undefined,
     method: method.slice(0, 20),
     path: path.slice(0, MAX_PATH_LENGTH),

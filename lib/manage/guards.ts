@@ -1,21 +1,28 @@
+import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
 import { isSupported, schemeOf } from '../identity/passwords';
 import { heirsOf, type Role } from '../rules/roles';
 import { isFailure } from '../store/errors';
-import { type Lock, withLock } from '../store/locks';
 import type { Sql } from '../store/port';
 import { hasActiveHolder } from '../store/users';
 import type { Context } from './context';
 
-/** Whether, under these roles, anyone could sign in and manage rolegate. */
+/** The roles whose holders can manage rolegate. */
+export const administeringRoles = (roles: readonly Role[], adminRole: string): string[] =>
+  roles.some(({ name }) => name === adminRole) ? [...heirsOf(roles)([adminRole])] : [];
+
+/** Whether, under these roles, anyone who `counts` could sign in and manage rolegate. */
 export function hasAdministrator(
   sql: Sql,
   roles: readonly Role[],
   adminRole: string,
-  latest = false,
+  counts: (id: Id) => boolean = () => true,
 ): Promise<boolean> {
-  const granting = roles.some(({ name }) => name === adminRole) ? [...heirsOf(roles)([adminRole])] : [];
-  return hasActiveHolder(sql, granting, (stored) => isSupported(schemeOf(stored)), latest);
+  return hasActiveHolder(
+    sql,
+    administeringRoles(roles, adminRole),
+    (id, password) => counts(id) && isSupported(schemeOf(password)),
+  );
 }
 
 export function lastAdministrator(adminRole: string): Refusal {
@@ -42,9 +49,9 @@ export function doesNotFit(
 }
 
 /** One change, as one transaction. What the database objects to in the input becomes a refusal. */
-export async function inChange<T>({ db }: Context, lock: Lock, work: (sql: Sql) => Promise<T>): Promise<T> {
+export async function inChange<T>({ db }: Context, work: (sql: Sql) => Promise<T>): Promise<T> {
   try {
-    return await withLock(db, lock, work);
+    return await db.transaction(work);
   } catch (error) {
     if (isFailure(error, 'unstorable')) throw doesNotFit(error.message);
     if (isFailure(error, 'duplicate')) throw new Refusal('already-exists', `That name is taken. ${error.message}`);

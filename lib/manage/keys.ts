@@ -8,7 +8,7 @@ import { difference } from './differences';
 import { inChange } from './guards';
 import { record } from './history';
 import type { NewKey } from './schemas';
-import { getUser } from './users';
+import { getUser, takeOwner } from './users';
 
 function recordKey(
   context: Context,
@@ -34,8 +34,8 @@ export function addKey(context: Context, { user, name = '', expiresAt }: NewKey)
   const [createdAt, expiry] = [context.now(), expiresAt ? Date.parse(expiresAt) : null];
   if (expiry !== null && expiry <= createdAt) throw new Refusal('invalid-input', 'That time of expiry is past');
   const { key, hash, hint } = newKey();
-  return inChange(context, 'users', async (sql) => {
-    const { id: userId } = await getUser(sql, { username: user });
+  return inChange(context, async (sql) => {
+    const { id: userId } = await takeOwner(sql, user);
     await insertKey(sql, { hash, userId, name, hint, createdAt, expiresAt: expiry });
     const stored = (await findKey(sql, { hash })) as StoredKey;
     await recordKey(context, sql, stored, true);
@@ -44,7 +44,7 @@ export function addKey(context: Context, { user, name = '', expiresAt }: NewKey)
 }
 
 export function revokeKey(context: Context, id: number): Promise<void> {
-  return inChange(context, 'users', async (sql) => {
+  return inChange(context, async (sql) => {
     const stored = await findKey(sql, { id });
     if (!stored) throw new Refusal('not-found', `There is no key with id ${id}`);
     await deleteKey(sql, id);

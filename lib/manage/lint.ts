@@ -3,6 +3,7 @@ import { lintEmptiness, lintRules, type RouteToCover } from '../analysis/lint';
 import { differencesFromSpring } from '../analysis/spring';
 import { checkPassword, isSupported, schemeOf } from '../identity/passwords';
 import { compilePolicy, type Policy } from '../rules/policy';
+import { describeDoubt, doubtfulOwners } from '../store/owners';
 import { orphanFaults, schemaFaults } from '../store/schema-faults';
 import { triggerFault } from '../store/triggers';
 import { readPasswords } from '../store/users';
@@ -40,10 +41,13 @@ export async function adoptionReport(context: Context): Promise<Finding[]> {
 }
 
 const TRIGGER_FINDINGS = {
-  missing: ['missing-triggers', 'Triggers are missing, so an edit in plain SQL takes up to 30 s to count.'],
+  missing: [
+    'missing-triggers',
+    "Triggers are missing, or are on another table. An edit in plain SQL then takes up to 30 s to count, and a renamed user's keys stop.",
+  ],
   broken: [
     'broken-triggers',
-    "The DEFINER of these triggers is gone, or may be. Without it, every write to the rules fails, your application's too.",
+    "The DEFINER of these triggers is gone, or may be. Without it, every write to the rules and users fails, your application's too.",
   ],
   unknown: ['unproved', 'This database user can neither list nor try the triggers.'],
 } as const;
@@ -63,6 +67,8 @@ async function lintDatabase(context: Context): Promise<Finding[]> {
   for (const { subject, message } of [...(await schemaFaults(db)), ...(await orphanFaults(db))]) {
     findings.push({ code: 'schema', subject, message });
   }
+  for (const { username, noted } of await doubtfulOwners(db))
+    findings.push({ code: 'unknown-owner', subject: username, message: describeDoubt(username, noted) });
   return [...findings, ...(await lintPasswords(context))];
 }
 

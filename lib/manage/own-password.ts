@@ -22,7 +22,7 @@ export async function changeOwnPassword(
   password: string,
 ): Promise<void> {
   const hash = await hashPassword(password);
-  await inChange(context, 'users', async (sql) => {
+  await inChange(context, async (sql) => {
     const login = await findLogin(sql, username);
     if (login?.password === confirmed) await replacePassword(sql, login, hash);
     if ((await findLogin(sql, username))?.password !== hash)

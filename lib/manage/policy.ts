@@ -7,7 +7,7 @@ import { Refusal } from '../base/refusal';
 import { compileDraft, type Draft } from '../rules/draft';
 import { guaranteeTitle } from '../rules/guarantee';
 import { type HistoryEntry, policyEntryIds } from '../store/history';
-import { takeLock } from '../store/locks';
+import { latest, takeLock } from '../store/locks';
 import type { Sql } from '../store/port';
 import { readPolicy, type StoredPolicy } from '../store/read-policy';
 import { readRemovals, restoreRemovals } from '../store/removals';
@@ -93,24 +93,25 @@ async function prepare(sql: Sql, change: Change, basedOn: number | undefined): P
 
 /** Refuses a change to the roles that takes a role, or the last administrator, from under the users. */
 async function guardUsers(
-  { settings }: Context,
+  { db, settings }: Context,
   sql: Sql,
   before: Draft,
   after: Draft,
   saving: boolean,
 ): Promise<void> {
   if (isDeepStrictEqual(before.roles, after.roles)) return;
-  if (saving) await takeLock(sql, 'users');
+  if (saving) await takeLock(sql, 'administrators');
+  const users = saving ? latest(db, sql) : sql;
   const { adminRole } = settings;
   if (
-    !(await hasAdministrator(sql, after.roles, adminRole, saving)) &&
-    (await hasAdministrator(sql, before.roles, adminRole))
+    !(await hasAdministrator(users, after.roles, adminRole)) &&
+    (await hasAdministrator(users, before.roles, adminRole))
   ) {
     throw lastAdministrator(adminRole);
   }
   const kept = new Set(after.roles.map((role) => role.name));
   const [held] = await countHolders(
-    sql,
+    users,
     before.roles.map(({ name }) => name).filter((name) => !kept.has(name)),
   );
   if (held) {
@@ -142,7 +143,8 @@ export async function plan(context: Context, change: Change, basedOn?: number): 
 }
 
 export function save(context: Context, change: Change, basedOn: number): Promise<Saved> {
-  return inChange(context, 'rules', async (sql) => {
+  return inChange(context, async (sql) => {
+    await takeLock(sql, 'rules');
     const [before, after] = await prepare(sql, change, basedOn);
     const changed = differences(before, after);
     if (changed.length === 0)

@@ -92,6 +92,7 @@ export async function simulate(context: Context, query: CallerQuery): Promise<Si
   } else {
     const stored = await findKey(context.db, { id: key as number });
     if (!stored) throw new Refusal('not-found', `There is no key with id ${key}`);
+    if (stored.problem) throw new Refusal('needs-attention', stored.problem);
     const isExpired = stored.expiresAt !== null && Date.parse(stored.expiresAt) <= context.now();
     [credential, username] = [
       isExpired ? { kind: 'key', hash: '' } : { kind: 'user', userId: stored.userId },

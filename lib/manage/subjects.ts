@@ -1,13 +1,13 @@
 import { Refusal } from '../base/refusal';
 import { isSubject } from '../base/subject';
 import type { Page, PageRequest } from '../store/paging';
-import { pageOfSubjects, readSubject, type StoredSubject, writeSubject } from '../store/subjects';
+import { lockSubject, pageOfSubjects, readSubject, type StoredSubject, writeSubject } from '../store/subjects';
 import type { Context } from './context';
 import { difference } from './differences';
 import { inChange } from './guards';
 import { record } from './history';
 import type { SubjectChange } from './schemas';
-import { getUser } from './users';
+import { getUser, takeOwner } from './users';
 
 export function issuerOf({ settings }: Context): string {
   if (settings.provider) return settings.provider.issuer;
@@ -41,11 +41,12 @@ export function changeSubject(
       'invalid-input',
       "A subject is a token's sub claim: 1 to 255 characters, with no white space at either end",
     );
-  return inChange(context, 'users', async (sql) => {
+  return inChange(context, async (sql) => {
+    await lockSubject(sql, issuer, subject);
+    const linked = typeof user === 'string' ? await takeOwner(sql, user) : undefined;
     const before = await readSubject(sql, issuer, subject);
     if (user === null && before.userId === null)
       throw new Refusal('not-found', `The subject ${JSON.stringify(subject)} is linked to no user`);
-    const linked = typeof user === 'string' ? await getUser(sql, { username: user }) : undefined;
     const after = {
       ...before,
       ...(user !== undefined && { userId: linked?.id ?? null, username: linked?.username ?? null }),

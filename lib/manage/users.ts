@@ -2,7 +2,10 @@ import { createHash } from 'node:crypto';
 import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
 import { hashPassword } from '../identity/passwords';
-import { uniqueSorted } from '../rules/roles';
+import { type Role, uniqueSorted } from '../rules/roles';
+import { isActive } from '../store/flags';
+import { latest, takeLock } from '../store/locks';
+import { noteOwner } from '../store/owners';
 import type { Page, PageRequest } from '../store/paging';
 import type { Sql } from '../store/port';
 import { readRoles } from '../store/read-policy';
@@ -13,6 +16,7 @@ import {
   findUser,
   findUsers,
   insertUser,
+  lockUser,
   pageOfUsers,
   type StoredUser,
   type UserFilter,
@@ -22,7 +26,7 @@ import {
 import { insertRoles } from '../store/write-roles';
 import type { Context } from './context';
 import { type Difference, difference } from './differences';
-import { checkRevision, doesNotFit, hasAdministrator, inChange, lastAdministrator } from './guards';
+import { administeringRoles, checkRevision, doesNotFit, hasAdministrator, inChange, lastAdministrator } from './guards';
 import { record } from './history';
 import type { HolderChange, NewUser, UserChange } from './schemas';
 
@@ -45,6 +49,14 @@ export async function getUser(sql: Sql, key: UserKey): Promise<User> {
   return withRevision(user);
 }
 
+/** The user who is about to get a key or a link. Call it before any other read of the transaction. */
+export async function takeOwner(sql: Sql, username: string): Promise<User> {
+  await lockUser(sql, { username });
+  const user = await getUser(sql, { username });
+  await noteOwner(sql, user);
+  return user;
+}
+
 export async function listUsers({ db }: Context, request: PageRequest & UserFilter): Promise<Page<User>> {
   if (request.role !== undefined) await requireRole(db, request.role);
   const { items, total } = await pageOfUsers(db, request);
@@ -52,23 +64,47 @@ export async function listUsers({ db }: Context, request: PageRequest & UserFilt
 }
 
 type Version = StoredUser | undefined;
+type Pair = readonly [before: Version, after: Version];
+
+/**
+ * Refuses a change that has taken the last administrator away. Only one that takes any away needs the lock, and it
+ * comes after the writes: whoever holds it waits for nothing, so the host cannot keep an operator from locking a user.
+ */
+async function keepAdministrator(
+  { db, settings: { adminRole } }: Context,
+  sql: Sql,
+  roles: readonly Role[],
+  pairs: readonly Pair[],
+): Promise<void> {
+  const administering = administeringRoles(roles, adminRole);
+  const administers = (user: Version): boolean =>
+    !!user && isActive(user) && user.roles.some((name) => administering.includes(name));
+  if (!pairs.some(([before, after]) => administers(before) && !administers(after))) return;
+  await takeLock(sql, 'administrators');
+  const changed = new Set(pairs.map(([before]) => before?.id));
+  const committed = latest(db, sql);
+  const current = (await readRoles(committed)).roles;
+  const remains =
+    (await hasAdministrator(committed, current, adminRole, (id) => !changed.has(id))) ||
+    (await hasAdministrator(sql, current, adminRole, (id) => changed.has(id)));
+  if (!remains) throw lastAdministrator(adminRole);
+}
 
 /** Runs `write`, which resolves to each user before and after, then guards the result and records it as one entry. */
-function changing<Pairs extends (readonly [Version, Version])[]>(
+function changing<Pairs extends Pair[]>(
   context: Context,
-  passwordSet: boolean,
+  { user, passwordSet = false }: { user?: UserKey; passwordSet?: boolean },
   write: (sql: Sql) => Promise<Pairs>,
 ): Promise<Pairs> {
-  const { adminRole } = context.settings;
-  const administered = async (sql: Sql): Promise<boolean> =>
-    hasAdministrator(sql, (await readRoles(sql)).roles, adminRole);
-  const state = (user: Version): NonNullable<Difference['after']> | undefined =>
-    user && { enabled: user.enabled, locked: user.locked, roles: user.roles };
+  const state = (version: Version): NonNullable<Difference['after']> | undefined =>
+    version && { enabled: version.enabled, locked: version.locked, roles: version.roles };
 
-  return inChange(context, 'users', async (sql) => {
-    const wasAdministered = await administered(sql);
+  return inChange(context, async (sql) => {
+    if (user) await lockUser(sql, user);
+    const { roles } = await readRoles(sql);
+    const wasAdministered = await hasAdministrator(sql, roles, context.settings.adminRole);
     const pairs = await write(sql);
-    if (wasAdministered && !(await administered(sql))) throw lastAdministrator(adminRole);
+    if (wasAdministered) await keepAdministrator(context, sql, roles, pairs);
     const differences = pairs.flatMap(([before, after]) =>
       difference(
         'user',
@@ -96,7 +132,7 @@ export async function changeHolders(
   const losing = new Set(revoke);
   if (grant.some((id) => losing.has(id)))
     throw new Refusal('invalid-input', 'A user cannot both get the role and lose it');
-  const pairs = await changing(context, false, async (sql) => {
+  const pairs = await changing(context, {}, async (sql) => {
     await requireRole(sql, role);
     const ids = [...new Set([...grant, ...revoke])];
     const users = await findUsers(sql, ids);
@@ -152,7 +188,7 @@ export async function addUser(context: Context, { username, ...change }: NewUser
     throw new Refusal('invalid-input', 'A username has 1 to 64 visible characters, and no white space at either end');
   }
   const hash = await hashPassword(change.password);
-  const [[, added]] = await changing<[[undefined, User]]>(context, true, async (sql) => {
+  const [[, added]] = await changing<[[undefined, User]]>(context, { passwordSet: true }, async (sql) => {
     const rival = await findUser(sql, { username });
     if (rival) throw new Refusal('already-exists', `The user ${JSON.stringify(rival.username)} exists already`);
     const blank = await insertUser(sql, username);
@@ -164,16 +200,20 @@ export async function addUser(context: Context, { username, ...change }: NewUser
 
 export async function changeUser(context: Context, key: UserKey, change: UserChange, basedOn?: string): Promise<User> {
   const hash = change.password === undefined ? undefined : await hashPassword(change.password);
-  const [[, changed]] = await changing<[[User, User]]>(context, hash !== undefined, async (sql) => {
-    const before = await getUser(sql, key);
-    checkRevision('this user', basedOn, before.revision);
-    return [[before, await update(context, sql, before, change, hash)]];
-  });
+  const [[, changed]] = await changing<[[User, User]]>(
+    context,
+    { user: key, passwordSet: hash !== undefined },
+    async (sql) => {
+      const before = await getUser(sql, key);
+      checkRevision('this user', basedOn, before.revision);
+      return [[before, await update(context, sql, before, change, hash)]];
+    },
+  );
   return changed;
 }
 
 export async function removeUser(context: Context, key: UserKey, basedOn?: string): Promise<void> {
-  await changing(context, false, async (sql) => {
+  await changing(context, { user: key }, async (sql) => {
     const before = await getUser(sql, key);
     checkRevision('this user', basedOn, before.revision);
     await deleteUser(sql, before.id);

@@ -4,6 +4,7 @@ import { FLAG_COLUMNS, type FlagRow, isActive, stateOf } from './flags';
 import { fingerprintOf } from './policy-tables';
 import type { Params, Sql } from './port';
 import { revisionOf } from './revision';
+import { isSameOwner, OWNER_COLUMNS, type OwnerRow } from './same-owner';
 
 export interface Account {
   id: Id;
@@ -32,6 +33,8 @@ export interface CallerState {
   account?: Account | undefined;
   /** Whether the token is revoked, or the subject is blocked or linked to a user who is gone. */
   barred?: boolean;
+  /** Whether the user of a key or a link may be another person than the one to whom it was given. */
+  isOwnerUnknown?: boolean;
   /** Of a key. */
   expiresAt?: number | undefined;
   /** When a subject was last signed out. */
@@ -39,12 +42,11 @@ export interface CallerState {
   keyId?: number | undefined;
 }
 
-interface CallerRow extends FlagRow {
+interface CallerRow extends FlagRow, OwnerRow {
   revision: number;
   fingerprint?: string;
   read_only?: string;
   uid?: string | null;
-  username: string | null;
   rid: string | null;
   password?: string | null;
   barred?: number;
@@ -60,6 +62,7 @@ interface Query {
 }
 
 const REVOKED = 'LEFT JOIN rolegate_revoked_token t ON t.id = :tokenId';
+const OWNER = 'LEFT JOIN rolegate_owner o ON o.uid = u.id';
 const ACCOUNT = ['u.username', FLAG_COLUMNS, asText('ur.rid')];
 const userWithId = (id: string): string =>
   `LEFT JOIN \`user\` u ON u.id = ${id} LEFT JOIN user_role ur ON ur.uid = u.id`;
@@ -76,14 +79,20 @@ function queryFor(lookup: Lookup | undefined): Query {
       };
     case 'key':
       return {
-        columns: [...ACCOUNT, asText('k.uid'), 'k.id AS key_id', 'k.expires_at'],
-        joins: ['LEFT JOIN rolegate_api_key k ON k.hash = :hash', userWithId('k.uid')],
+        columns: [...ACCOUNT, OWNER_COLUMNS, asText('k.uid'), 'k.id AS key_id', 'k.expires_at'],
+        joins: ['LEFT JOIN rolegate_api_key k ON k.hash = :hash', userWithId('k.uid'), OWNER],
         params: { hash: lookup.hash },
       };
     case 'subject':
       return {
-        columns: [...ACCOUNT, asText('s.uid'), 't.id IS NOT NULL OR s.blocked <> 0 AS barred', 's.signed_out_at'],
-        joins: [REVOKED, 'LEFT JOIN rolegate_subject s ON s.id = :subjectId', userWithId('s.uid')],
+        columns: [
+          ...ACCOUNT,
+          OWNER_COLUMNS,
+          asText('s.uid'),
+          't.id IS NOT NULL OR s.blocked <> 0 AS barred',
+          's.signed_out_at',
+        ],
+        joins: [REVOKED, 'LEFT JOIN rolegate_subject s ON s.id = :subjectId', userWithId('s.uid'), OWNER],
         params: { tokenId: lookup.tokenId ?? null, subjectId: lookup.subjectId },
       };
   }
@@ -117,6 +126,7 @@ export async function readCallerState(
     isReadOnly: !/^(0|OFF)*$/.test(row.read_only ?? ''),
     account,
     barred: Number(row.barred) === 1 || (!!uid && !account),
+    isOwnerUnknown: !!account && !isSameOwner(row),
     keyId: row.key_id ?? undefined,
     expiresAt: row.expires_at ?? undefined,
     signedOutAt: row.signed_out_at ?? undefined,

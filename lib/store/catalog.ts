@@ -86,11 +86,11 @@ export async function readReferences(sql: Sql): Promise<Reference[]> {
   });
 }
 
-export async function listNames(sql: Sql, type: 'table' | 'trigger'): Promise<string[]> {
-  const select = {
-    table: 'SELECT TABLE_NAME AS found FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE()',
-    trigger: 'SELECT TRIGGER_NAME AS found FROM information_schema.TRIGGERS WHERE TRIGGER_SCHEMA = DATABASE()',
-    sqlite: `SELECT name AS found FROM sqlite_master WHERE type = '${type}'`,
-  }[sql.dialect === 'sqlite' ? 'sqlite' : type];
-  return (await sql.query<{ found: string }>(select)).map((row) => row.found);
+const TABLES = {
+  mysql: 'SELECT TABLE_NAME AS found FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE()',
+  sqlite: "SELECT name AS found FROM sqlite_master WHERE type = 'table'",
+};
+
+export async function listTables(sql: Sql): Promise<string[]> {
+  return (await sql.query<{ found: string }>(TABLES[sql.dialect])).map((row) => row.found);
 }

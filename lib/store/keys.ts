@@ -1,8 +1,10 @@
 import { type Id, toId } from '../base/id';
 import { asText, insertRows } from './batches';
 import { onFailure } from './errors';
+import { describeDoubt } from './owners';
 import { containing, count, type Page, type PageRequest } from './paging';
 import type { Params, Sql } from './port';
+import { isSameOwner, OWNER_COLUMNS, type OwnerRow } from './same-owner';
 
 export interface StoredKey {
   id: number;
@@ -14,25 +16,31 @@ export interface StoredKey {
   /** ISO 8601. */
   createdAt: string;
   expiresAt: string | null;
+  /** Only if it is refused, since its user may be another person by now. */
+  problem?: string;
 }
 
-const FROM = 'rolegate_api_key k JOIN `user` u ON u.id = k.uid';
+/** Those of a deleted user are as good as gone. */
+const FROM = `rolegate_api_key k LEFT JOIN rolegate_owner o ON o.uid = k.uid
+  JOIN \`user\` u ON u.id = k.uid AND (o.uid IS NULL OR o.username IS NOT NULL)`;
 
 export const isoTime = (ms: number | null): string | null => (ms === null ? null : new Date(Number(ms)).toISOString());
 
 async function selectKeys(sql: Sql, clauses: string, params: Params): Promise<StoredKey[]> {
-  type Row = Pick<StoredKey, 'id' | 'name' | 'hint' | 'username'> & {
-    uid: string;
-    created_at: number;
-    expires_at: number | null;
-  };
-  const select = `SELECT k.id, k.name, k.hint, ${asText('k.uid')}, u.username, k.created_at, k.expires_at FROM ${FROM}`;
+  type Row = Pick<StoredKey, 'id' | 'name' | 'hint' | 'username'> &
+    OwnerRow & {
+      uid: string;
+      created_at: number;
+      expires_at: number | null;
+    };
+  const select = `SELECT k.id, k.name, k.hint, ${asText('k.uid')}, u.username, k.created_at, k.expires_at, ${OWNER_COLUMNS} FROM ${FROM}`;
   const rows = await sql.query<Row>(`${select} ${clauses}`, params).catch(onFailure('unstorable', []));
-  return rows.map(({ uid, created_at, expires_at, ...key }) => ({
+  return rows.map(({ uid, created_at, expires_at, is_noted, noted, ...key }) => ({
     ...key,
     userId: toId(uid),
     createdAt: isoTime(created_at) as string,
     expiresAt: isoTime(expires_at),
+    ...(!isSameOwner({ ...key, is_noted, noted }) && { problem: describeDoubt(key.username, String(noted)) }),
   }));
 }
 

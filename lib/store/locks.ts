@@ -1,12 +1,12 @@
 import type { Database, Sql } from './port';
 
 /**
- * Changes to the rules run one at a time, and so do changes to users. The triggers take the first lock too, so any open
- * transaction on the rules holds it. Shutting a user out must not wait for that, and locks a row that nothing writes.
+ * Changes to the rules run one at a time. The triggers take that lock too, so any open transaction on the rules holds it.
+ * Changes that take an administrator away run one at a time as well, by a row that nothing writes.
  */
 const LOCKS = {
   rules: 'SELECT id FROM rolegate_revision WHERE id = 1 FOR UPDATE',
-  users: 'SELECT version FROM rolegate_migration WHERE version = 1 FOR UPDATE',
+  administrators: 'SELECT version FROM rolegate_migration WHERE version = 1 FOR UPDATE',
 };
 export type Lock = keyof typeof LOCKS;
 
@@ -21,3 +21,6 @@ export function withLock<T>(db: Database, lock: Lock, work: (sql: Sql) => Promis
     return work(sql);
   });
 }
+
+/** Reads what others have committed by now, from beside the transaction `sql`. A locking read could wait for the host. */
+export const latest = (db: Database, sql: Sql): Sql => (db.dialect === 'sqlite' ? sql : db);

@@ -4,11 +4,14 @@ import { readColumns } from './catalog';
 import { isFailure, onFailure } from './errors';
 import { withLock } from './locks';
 import { checkBeforeMigration } from './migration-checks';
+import { noteOwnersFromHistory } from './owners';
 import type { Database, Sql } from './port';
 import { advanceRevision, readRevision } from './revision';
-import { TRIGGERS, triggerFault } from './triggers';
+import { isInPlace, readTriggers, TRIGGERS, type Trigger, triggerFault } from './triggers';
 
 const DEADLOCK_RETRIES = 5;
+/** The migration that first notes whom each key and link belongs to. */
+const OWNERS = 6;
 
 export interface Migration {
   version: number;
@@ -56,15 +59,10 @@ async function runOnce(sql: Sql, statement: string): Promise<void> {
 }
 
 /** Triggers that all have this user for their DEFINER can be vouched for by one. Any others go, and are made again. */
-async function dropOthersTriggers(sql: Sql): Promise<void> {
-  if (sql.dialect !== 'mysql') return;
-  const rows = await sql.query<{ name: string; owner: string; me: string }>(
-    'SELECT TRIGGER_NAME AS name, DEFINER AS owner, CURRENT_USER() AS me FROM information_schema.TRIGGERS WHERE TRIGGER_SCHEMA = DATABASE()',
-  );
-  for (const { name } of rows.filter(({ name, owner, me }) => TRIGGERS.includes(name) && owner !== me)) {
-    await sql.execute(`DROP TRIGGER IF EXISTS ${name}`);
-  }
-}
+const isSound = (trigger: Trigger): boolean => isInPlace(trigger) && trigger.isMine;
+
+/** The triggers that a later migration has dropped, if an earlier release's `migrate` has made them again. */
+const isRetired = ({ name }: Trigger): boolean => /^rolegate_(keys|subjects)_(insert|delete)$/.test(name);
 
 /** Fills in the one thing in which a migration depends on an adopted table. */
 async function fitted(sql: Sql, statement: string): Promise<string> {
@@ -76,19 +74,31 @@ async function fitted(sql: Sql, statement: string): Promise<string> {
 /** Brings the schema up to date, and mends what a restore has left out. Says which migrations were new. */
 export async function migrate(sql: Sql): Promise<{ applied: string[]; mended: boolean }> {
   const pending = await pendingMigrations(sql);
+  const found = await readTriggers(sql);
   const whole =
     pending.length === 0 &&
+    !found.some(isRetired) &&
     !(await triggerFault(sql)) &&
     (await readRevision(sql).catch(onFailure('not-migrated', undefined))) !== undefined;
   const adopting = pending.some(({ version }) => version <= 2);
   if (sql.dialect === 'mysql') await checkBeforeMigration(sql, { adopting, changing: !whole });
   if (whole) return { applied: [], mended: false };
 
-  await dropOthersTriggers(sql);
+  for (const { name } of found.filter((trigger) => TRIGGERS.has(trigger.name) && !isSound(trigger)))
+    await runOnce(sql, `DROP TRIGGER IF EXISTS ${name}`);
+  // Making a trigger needs its table for itself, even to find that the trigger is there.
+  const isNeeded = (statement: string): boolean => {
+    const name = /^CREATE TRIGGER (\w+)/.exec(statement)?.[1];
+    return !name || (TRIGGERS.has(name) && !found.some((trigger) => trigger.name === name && isSound(trigger)));
+  };
+  const keysWereWatched = found.some(({ name, table }) => name === 'rolegate_keys_insert' && table === 'user');
+
   await runOnce(sql, 'CREATE TABLE IF NOT EXISTS rolegate_migration (version INT PRIMARY KEY)');
   // Every statement can be run again, so running all of them puts back whatever is missing.
   for (const { version, statements } of migrationsFor(sql.dialect)) {
-    for (const statement of statements) await runOnce(sql, await fitted(sql, statement));
+    for (const statement of statements.filter(isNeeded)) await runOnce(sql, await fitted(sql, statement));
+    if (version === OWNERS && pending.some((one) => one.version === OWNERS) && !keysWereWatched)
+      await noteOwnersFromHistory(sql);
     await runOnce(sql, `INSERT INTO rolegate_migration (version) VALUES (${version})`);
   }
   // The rules may have been changed while there was no trigger to say so.

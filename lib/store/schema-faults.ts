@@ -1,4 +1,4 @@
-import { ADOPTED, type Column, isForeign, listNames, readColumns } from './catalog';
+import { ADOPTED, type Column, isForeign, listTables, readColumns } from './catalog';
 import { flagValues } from './flag-spelling';
 import { type Flag, readFlag } from './flags';
 import type { Sql } from './port';
@@ -118,7 +118,7 @@ async function flagFaults(sql: Sql, flag: Flag): Promise<SchemaFault[]> {
 /** What rolegate would misread in the five tables of a MySQL database, or cannot do with them. */
 export async function schemaFaults(sql: Sql): Promise<SchemaFault[]> {
   if (sql.dialect !== 'mysql') return [];
-  const faults = await nameFaults(sql, await listNames(sql, 'table'));
+  const faults = await nameFaults(sql, await listTables(sql));
   if (faults.length > 0) return faults;
   for (const table of Object.keys(ADOPTED)) {
     const columns = await readColumns(sql, table);

@@ -1,10 +1,11 @@
 import { type Id, toId } from '../base/id';
 import { subjectIdOf } from '../base/subject';
-import { asText, insertRows } from './batches';
+import { asText } from './batches';
 import { onFailure } from './errors';
 import { isoTime } from './keys';
 import { containing, count, type Page, type PageRequest } from './paging';
 import type { Params, Sql } from './port';
+import { isSameOwner, OWNER_COLUMNS, type OwnerRow } from './same-owner';
 
 export interface StoredSubject {
   issuer: string;
@@ -16,22 +17,29 @@ export interface StoredSubject {
   signedOutAt: string | null;
 }
 
-const FROM = 'rolegate_subject s LEFT JOIN `user` u ON u.id = s.uid';
+const FROM = 'rolegate_subject s LEFT JOIN `user` u ON u.id = s.uid LEFT JOIN rolegate_owner o ON o.uid = u.id';
 
 async function selectSubjects(sql: Sql, clauses: string, params: Params): Promise<StoredSubject[]> {
-  type Row = Pick<StoredSubject, 'issuer' | 'subject' | 'username'> & {
-    uid: string | null;
-    blocked: number;
-    signed_out_at: number | null;
-  };
-  const select = `SELECT s.issuer, s.subject, ${asText('s.uid')}, u.username, s.blocked, s.signed_out_at FROM ${FROM}`;
+  type Row = Pick<StoredSubject, 'issuer' | 'subject'> &
+    OwnerRow & {
+      uid: string | null;
+      blocked: number;
+      signed_out_at: number | null;
+    };
+  const select = `SELECT s.issuer, s.subject, ${asText('s.uid')}, u.username, s.blocked, s.signed_out_at, ${OWNER_COLUMNS} FROM ${FROM}`;
   const rows = await sql.query<Row>(`${select} ${clauses}`, params).catch(onFailure('unstorable', []));
-  return rows.map(({ uid, blocked, signed_out_at, ...names }) => ({
-    ...names,
-    userId: uid === null ? null : toId(uid),
-    blocked: Number(blocked) !== 0,
-    signedOutAt: isoTime(signed_out_at),
-  }));
+  return rows.map((row) => {
+    // A link whose user is gone, or may be someone else, shuts its subject out.
+    const isLinked = row.uid !== null && isSameOwner(row);
+    return {
+      issuer: row.issuer,
+      subject: row.subject,
+      username: isLinked ? row.username : null,
+      userId: isLinked ? toId(row.uid as string) : null,
+      blocked: Number(row.blocked) !== 0 || (row.uid !== null && !isLinked),
+      signedOutAt: isoTime(row.signed_out_at),
+    };
+  });
 }
 
 /** One that has no row is unlinked, and not shut out. */
@@ -54,21 +62,29 @@ export async function pageOfSubjects(
   };
 }
 
-/** Call it in a transaction. */
+const UNLESS_THERE = { mysql: 'ON DUPLICATE KEY UPDATE id = id', sqlite: 'ON CONFLICT (id) DO NOTHING' };
+
+/** Changes to one subject run one at a time. This makes its row if there is none, since a search would lock a gap. */
+export async function lockSubject(sql: Sql, issuer: string, subject: string): Promise<void> {
+  await sql.execute(
+    `INSERT INTO rolegate_subject (id, issuer, subject) VALUES (:id, :issuer, :subject) ${UNLESS_THERE[sql.dialect]}`,
+    { id: subjectIdOf(issuer, subject), issuer, subject },
+  );
+}
+
+/** Call it after `lockSubject`. */
 export async function writeSubject(
   sql: Sql,
   { issuer, subject, userId, blocked, signedOutAt }: StoredSubject,
 ): Promise<void> {
-  const id = subjectIdOf(issuer, subject);
-  await sql.execute('DELETE FROM rolegate_subject WHERE id = :id', { id });
-  if (userId === null && !blocked && signedOutAt === null) return;
-  const row = [
-    id,
-    issuer,
-    subject,
-    userId === null ? null : BigInt(userId),
-    Number(blocked),
-    signedOutAt === null ? null : Date.parse(signedOutAt),
-  ];
-  await insertRows(sql, 'rolegate_subject (id, issuer, subject, uid, blocked, signed_out_at)', [row]);
+  const isBlank = userId === null && !blocked && signedOutAt === null;
+  const change = isBlank
+    ? 'DELETE FROM rolegate_subject'
+    : 'UPDATE rolegate_subject SET uid = :uid, blocked = :blocked, signed_out_at = :signedOutAt';
+  await sql.execute(`${change} WHERE id = :id`, {
+    id: subjectIdOf(issuer, subject),
+    uid: userId === null ? null : BigInt(userId),
+    blocked: Number(blocked),
+    signedOutAt: signedOutAt === null ? null : Date.parse(signedOutAt),
+  });
 }

@@ -6,6 +6,7 @@ import { readColumns } from './catalog';
 import { onFailure } from './errors';
 import { flagValues, spellFlag } from './flag-spelling';
 import { FLAG_COLUMNS, type Flag, type FlagRow, isActive, stateOf, type UserState } from './flags';
+import { disown } from './owners';
 import { containing, count, type Page, type PageRequest } from './paging';
 import type { Params, Sql } from './port';
 import { linkTo, readRoleIds } from './write-roles';
@@ -42,6 +43,15 @@ async function selectUsers(sql: Sql, clauses: string, params: Params): Promise<S
 }
 
 export type UserKey = { id: Id } | { username: string };
+
+/** Changes to one user run one at a time. Call it first in a transaction, so that its reads see the one before. */
+export async function lockUser(sql: Sql, key: UserKey): Promise<void> {
+  if (sql.dialect !== 'mysql') return;
+  const [column, value] = 'id' in key ? ['id', BigInt(key.id)] : ['username', key.username];
+  await sql
+    .query(`SELECT 1 FROM \`user\` WHERE ${column} = :value FOR UPDATE`, { value })
+    .catch(onFailure('unstorable', []));
+}
 
 export async function findUser(sql: Sql, key: UserKey): Promise<StoredUser | undefined> {
   if ('id' in key) return (await findUsers(sql, [key.id]))[0];
@@ -100,20 +110,16 @@ export async function insertUser(sql: Sql, username: string): Promise<StoredUser
   await insertRows(sql, `\`user\` (${values.map(([name]) => name).join(', ')})`, [values.map(([, value]) => value)]);
   const user = await findUser(sql, { username });
   if (user?.username !== username) return undefined;
-  await unlinkUser(sql, user.id);
+  // An adopted table may have links left from an earlier row with its id.
+  await executeIn(sql, 'DELETE FROM user_role WHERE uid IN', [user.id]);
+  await disown(sql, user.id);
   return { ...user, roles: [] };
 }
 
-/** For a user who goes, and for a new one: an adopted table may have links left from an earlier row with its id. */
-async function unlinkUser(sql: Sql, id: Id): Promise<void> {
-  await executeIn(sql, 'DELETE FROM user_role WHERE uid IN', [id]);
-  await executeIn(sql, 'DELETE FROM rolegate_api_key WHERE uid IN', [id]);
-  await executeIn(sql, 'UPDATE rolegate_subject SET uid = NULL, blocked = 1 WHERE uid IN', [id]);
-}
-
 export async function deleteUser(sql: Sql, id: Id): Promise<void> {
-  await unlinkUser(sql, id);
+  await executeIn(sql, 'DELETE FROM user_role WHERE uid IN', [id]);
   await executeIn(sql, 'DELETE FROM `user` WHERE id IN', [id]);
+  await disown(sql, id);
 }
 
 export async function updateUser(
@@ -153,24 +159,19 @@ export async function countHolders(sql: Sql, roles: readonly string[]): Promise<
   return rows.filter(({ holders }) => Number(holders) > 0);
 }
 
-/**
- * Whether an active user who is assigned one of these roles has a password that `isUsable` accepts. With `latest`, it
- * sees what others have committed since the transaction began.
- */
+/** Whether `accepts` is true of an active user who is assigned one of these roles. */
 export async function hasActiveHolder(
   sql: Sql,
   roles: readonly string[],
-  isUsable: (stored: string | null) => boolean,
-  latest: boolean,
+  accepts: (id: Id, password: string | null) => boolean,
 ): Promise<boolean> {
   const ids = roles.flatMap(await readRoleIds(sql));
-  const lock = latest && sql.dialect === 'mysql' ? 'LOCK IN SHARE MODE' : '';
   for (let offset = 0; ids.length > 0; offset += 1000) {
-    const rows = await sql.query<FlagRow & { password: string | null }>(
-      `SELECT u.password, ${FLAG_COLUMNS} FROM ${HOLDERS} WHERE ur.rid IN (${ids.map(BigInt).join(',')})
-       ORDER BY u.id LIMIT 1000 OFFSET ${offset} ${lock}`,
+    const rows = await sql.query<FlagRow & { id: string; password: string | null }>(
+      `SELECT ${asText('u.id')}, u.password, ${FLAG_COLUMNS} FROM ${HOLDERS} WHERE ur.rid IN (${ids.map(BigInt).join(',')})
+       ORDER BY u.id LIMIT 1000 OFFSET ${offset}`,
     );
-    if (rows.some((row) => isActive(stateOf(row)) && isUsable(row.password))) return true;
+    if (rows.some((row) => isActive(stateOf(row)) && accepts(toId(row.id), row.password))) return true;
     if (rows.length < 1000) break;
   }
   return false;

@@ -1,6 +1,7 @@
 import bcrypt from 'bcryptjs';
-import { listNames } from '../../lib/store/catalog';
+import { listTables } from '../../lib/store/catalog';
 import { migrate } from '../../lib/store/migrate';
+import { readTriggers } from '../../lib/store/triggers';
 import { open, tutorialDatabase } from '../support/database';
 import { restEvent } from '../support/events';
 import { startInstance } from '../support/instance';
@@ -12,9 +13,9 @@ const ORIGINAL =
   'SELECT * FROM `user`; SELECT * FROM `role`; SELECT id, pattern FROM menu; SELECT * FROM user_role ORDER BY id; SELECT * FROM menu_role ORDER BY id';
 
 async function schemaOf({ db, operator }) {
-  const tables = (await listNames(db, 'table')).sort();
+  const tables = (await listTables(db)).sort();
   const definitions = await operator.query(tables.map((table) => `SHOW CREATE TABLE \`${table}\``).join(';'));
-  return [definitions, (await listNames(db, 'trigger')).sort()];
+  return [definitions, (await readTriggers(db)).map(({ name }) => name).sort()];
 }
 
 withMysql("the tutorial's database", () => {
@@ -75,7 +76,7 @@ withMysql("the tutorial's database", () => {
         ({ message }) => message === 'interrupted',
       );
     while (await interrupted()) {
-      if ((await listNames(resumed.db, 'trigger')).length < 13) expect(await app.status('/hello')).toBe(500);
+      if ((await readTriggers(resumed.db)).length < 13) expect(await app.status('/hello')).toBe(500);
     }
     expect(done.size).toBeGreaterThan(25);
     expect(await schemaOf(resumed)).toEqual(await schemaOf(plain));
@@ -86,7 +87,7 @@ withMysql("the tutorial's database", () => {
     await migrate(db);
     await operator.query('DROP TRIGGER rolegate_menu_insert');
     await migrate(db);
-    expect(await listNames(db, 'trigger')).toContain('rolegate_menu_insert');
+    expect(await readTriggers(db)).toContainEqual(expect.objectContaining({ name: 'rolegate_menu_insert' }));
   });
 
   test('is left alone while anything needs a person, and each thing is named', async () => {

@@ -1,14 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { insertRows } from '../../lib/store/batches';
 import { readCallerState } from '../../lib/store/caller-state';
-import { listNames } from '../../lib/store/catalog';
 import { findEntry, insertEntry } from '../../lib/store/history';
 import { withLock } from '../../lib/store/locks';
 import { loadDemo, migrate } from '../../lib/store/migrate';
 import { readPolicy } from '../../lib/store/read-policy';
 import { readRevision } from '../../lib/store/revision';
 import { revokeToken } from '../../lib/store/revocations';
-import { TRIGGERS } from '../../lib/store/triggers';
+import { readTriggers, TRIGGERS } from '../../lib/store/triggers';
 import { writePolicy } from '../../lib/store/write-policy';
 import { demoDatabase, emptyDatabase, open } from '../support/database';
 import { onEach } from '../support/needs';
@@ -21,7 +20,7 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     await expect(readRevision(db)).rejects.toThrow('npx rolegate migrate');
     expect((await migrate(db)).applied.slice(0, 2)).toEqual(['001-tables', '002-rolegate']);
     expect(await migrate(db)).toEqual({ applied: [], mended: false });
-    expect((await listNames(db, 'trigger')).sort()).toEqual(TRIGGERS.toSorted());
+    expect(new Map((await readTriggers(db)).map(({ name, table }) => [name, table]))).toEqual(TRIGGERS);
     expect(await readPolicy(db)).toMatchObject({ rules: [], roles: [] });
     expect([await loadDemo(db), await loadDemo(db)]).toEqual([true, false]);
     const { rules, roles } = await readPolicy(db);

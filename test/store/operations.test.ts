@@ -28,7 +28,7 @@ onEach(['sqlite', 'mysql'], (driver) => {
     const app = await demoInstance(driver);
     const token = await app.tokenOf('user');
     const json = jsonOn(app.url);
-    for (const name of TRIGGERS) await app.db.execute(`DROP TRIGGER ${name}`);
+    for (const name of TRIGGERS.keys()) await app.db.execute(`DROP TRIGGER ${name}`);
     expect(await app.status('/user/hello', token)).toBe(200);
     const { revision } = await json('rule list');
     await json('rule edit 2 --revoke ROLE_USER --yes');
@@ -64,14 +64,14 @@ withMysql('on MySQL', () => {
     await owner.drop();
     expect([await codes(app.url), await codes(database.url)]).toEqual([['broken-triggers'], ['broken-triggers']]);
     expect((await jsonOn(app.url)('rule add /a --yes')).error.message).toMatch('npx rolegate migrate');
-    expect(await jsonOn(app.url)('user lock user')).toMatchObject({ locked: true });
+    expect((await jsonOn(app.url)('user lock user')).error.message).toMatch('npx rolegate migrate');
 
     expect((await commandOn(database.url)('migrate')).stdout).toMatch('Put back');
     await database.operator.query("INSERT INTO menu (pattern) VALUES ('/host')");
     expect(await codes(app.url)).toEqual(['no-roles']);
   });
 
-  test('so is a single one', async () => {
+  test('a single trigger whose DEFINER is gone is named and mended', async () => {
     const { url, db } = await demoDatabase('mysql');
     await db.execute('DROP TRIGGER rolegate_menu_insert');
     await db.execute(

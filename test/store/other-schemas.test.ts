@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { getCaller } from '../../lib';
 import { currentPolicy, editing, restoring, save } from '../../lib/manage/policy';
 import { addUser, changeUser, listUsers } from '../../lib/manage/users';
-import { listNames } from '../../lib/store/catalog';
+import { listTables } from '../../lib/store/catalog';
 import { migrate } from '../../lib/store/migrate';
 import { contextOn, databaseFrom, demoDatabase } from '../support/database';
 import { restEvent } from '../support/events';
@@ -98,7 +98,7 @@ withMysql('on MySQL', () => {
     const { db, operator } = await adopted(name);
     if (change) await operator.query(change);
     await expect(migrate(db)).rejects.toThrow(message);
-    expect((await listNames(db, 'table')).join()).not.toContain('rolegate');
+    expect((await listTables(db)).join()).not.toContain('rolegate');
   });
 
   test('the advice on a missing lock column keeps a locked user out', async () => {
@@ -223,7 +223,7 @@ withMysql('on MySQL', () => {
       expect(refusal).toEqual(
         unreadable ? expect.stringMatching(/Nothing was changed[\s\S]*(user|role|menu)\.\w+/) : undefined,
       );
-      if (refusal) return expect(await listNames(db, 'table')).toHaveLength(5);
+      if (refusal) return expect(await listTables(db)).toHaveLength(5);
       expect(await statuses(url)).toEqual(CLEAN);
 
       const context = contextOn(db);
