@@ -7,7 +7,7 @@ import { environment } from '../settings/environment';
 import { type Environment, LOCAL_DATABASE_URL, readSettings } from '../settings/settings';
 import { openDatabase } from '../store/open';
 import type { PageRequest } from '../store/paging';
-import { printable } from './terminal';
+import { note, printable } from './terminal';
 
 /** A migration may have to index a large table. */
 const DEFAULTS = { DATABASE_URL: LOCAL_DATABASE_URL, DATABASE_TIMEOUT_MS: '120000' };
@@ -16,7 +16,7 @@ let read: Environment | undefined;
 
 /** Read once, so that a note on `.env` is printed once. */
 export function commandEnvironment(): Environment {
-  read ??= environment(DEFAULTS, (line) => process.stderr.write(printable([`rolegate: ${line}`])));
+  read ??= environment(DEFAULTS, note);
   return read;
 }
 

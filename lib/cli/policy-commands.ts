@@ -15,10 +15,13 @@ import { action, type ListOptions, listing, pageRequest, type Result, wholeNumbe
 import { formatFindings, formatPage } from './format';
 import { type ReviewOptions, review, reviewed } from './review';
 
-import { printable } from './terminal';
+import { note, printable } from './terminal';
 
 async function runMigrate(context: Context, { demo }: { demo?: boolean }): Promise<Result> {
-  const { applied, mended } = await migrate(context.db);
+  const { applied, mended } = await migrate(context.db, {
+    patienceMs: context.settings.databaseTimeoutMs,
+    onWait: note,
+  });
   const demoLoaded = demo === true && (await loadDemo(context.db));
   const findings = await adoptionReport(context);
   const demoNote = demoLoaded

@@ -9,6 +9,9 @@ export function printable(lines: readonly string[]): string {
   return lines.map((line) => `${line.replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, unicodeEscape)}\n`).join('');
 }
 
+/** For what is not the command's result. */
+export const note = (line: string): void => void process.stderr.write(printable([`rolegate: ${line}`]));
+
 /** Anything but yes is no, and so is the end of the input. */
 export async function confirm(question: string): Promise<boolean> {
   if (process.stdin.readableEnded) return false;

@@ -5,7 +5,7 @@ import type { Database } from '../store/port';
 /** What every operation needs: the database, and who is asking. */
 export interface Context {
   db: Database;
-  settings: Pick<Settings, 'adminRole' | 'rejectPublic' | 'ignoreCase' | 'provider'>;
+  settings: Pick<Settings, 'adminRole' | 'rejectPublic' | 'ignoreCase' | 'provider' | 'databaseTimeoutMs'>;
   now: () => number;
   actor: string;
   via: HistoryEntry['via'];

@@ -1,15 +1,15 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { readColumns } from './catalog';
-import { isFailure, onFailure } from './errors';
+import { onFailure } from './errors';
 import { withLock } from './locks';
 import { checkBeforeMigration } from './migration-checks';
 import { noteOwnersFromHistory } from './owners';
 import type { Database, Sql } from './port';
 import { advanceRevision, readRevision } from './revision';
 import { isInPlace, readTriggers, TRIGGERS, type Trigger, triggerFault } from './triggers';
+import { type Patience, yielding } from './yielding';
 
-const DEADLOCK_RETRIES = 5;
 /** The migration that first notes whom each key and link belongs to. */
 const OWNERS = 6;
 
@@ -47,15 +47,7 @@ export async function pendingMigrations(sql: Sql): Promise<Migration[]> {
 
 /** The statement may have been run before: by a run that was interrupted, or by one that is going on beside this. */
 async function runOnce(sql: Sql, statement: string): Promise<void> {
-  for (let retry = 0; ; retry++) {
-    try {
-      await sql.execute(statement);
-      return;
-    } catch (error) {
-      if (isFailure(error, statement.startsWith('INSERT') ? 'duplicate' : 'already-exists')) return;
-      if (!isFailure(error, 'deadlock') || retry === DEADLOCK_RETRIES) throw error;
-    }
-  }
+  await sql.execute(statement).catch(onFailure(statement.startsWith('INSERT') ? 'duplicate' : 'already-exists', 0));
 }
 
 /** Triggers that all have this user for their DEFINER can be vouched for by one. Any others go, and are made again. */
@@ -71,19 +63,9 @@ async function fitted(sql: Sql, statement: string): Promise<string> {
   return statement.replaceAll('{role.id}', /^bigint.*unsigned/i.test(id?.type ?? '') ? 'BIGINT UNSIGNED' : 'BIGINT');
 }
 
-/** Brings the schema up to date, and mends what a restore has left out. Says which migrations were new. */
-export async function migrate(sql: Sql): Promise<{ applied: string[]; mended: boolean }> {
-  const pending = await pendingMigrations(sql);
+/** Every statement can be run again, so running all of them puts back whatever is missing. */
+async function runAll(sql: Sql, { doubtsOwners }: { doubtsOwners: boolean }): Promise<void> {
   const found = await readTriggers(sql);
-  const whole =
-    pending.length === 0 &&
-    !found.some(isRetired) &&
-    !(await triggerFault(sql)) &&
-    (await readRevision(sql).catch(onFailure('not-migrated', undefined))) !== undefined;
-  const adopting = pending.some(({ version }) => version <= 2);
-  if (sql.dialect === 'mysql') await checkBeforeMigration(sql, { adopting, changing: !whole });
-  if (whole) return { applied: [], mended: false };
-
   for (const { name } of found.filter((trigger) => TRIGGERS.has(trigger.name) && !isSound(trigger)))
     await runOnce(sql, `DROP TRIGGER IF EXISTS ${name}`);
   // Making a trigger needs its table for itself, even to find that the trigger is there.
@@ -91,18 +73,32 @@ export async function migrate(sql: Sql): Promise<{ applied: string[]; mended: bo
     const name = /^CREATE TRIGGER (\w+)/.exec(statement)?.[1];
     return !name || (TRIGGERS.has(name) && !found.some((trigger) => trigger.name === name && isSound(trigger)));
   };
-  const keysWereWatched = found.some(({ name, table }) => name === 'rolegate_keys_insert' && table === 'user');
-
   await runOnce(sql, 'CREATE TABLE IF NOT EXISTS rolegate_migration (version INT PRIMARY KEY)');
-  // Every statement can be run again, so running all of them puts back whatever is missing.
   for (const { version, statements } of migrationsFor(sql.dialect)) {
     for (const statement of statements.filter(isNeeded)) await runOnce(sql, await fitted(sql, statement));
-    if (version === OWNERS && pending.some((one) => one.version === OWNERS) && !keysWereWatched)
-      await noteOwnersFromHistory(sql);
+    if (version === OWNERS && doubtsOwners) await noteOwnersFromHistory(sql);
     await runOnce(sql, `INSERT INTO rolegate_migration (version) VALUES (${version})`);
   }
   // The rules may have been changed while there was no trigger to say so.
   await advanceRevision(sql);
+}
+
+/** Brings the schema up to date, and mends what a restore has left out. Says which migrations were new. */
+export async function migrate(db: Database, patience: Patience = {}): Promise<{ applied: string[]; mended: boolean }> {
+  const [pending, triggers] = [await pendingMigrations(db), await readTriggers(db)];
+  const whole =
+    pending.length === 0 &&
+    !triggers.some(isRetired) &&
+    !(await triggerFault(db)) &&
+    (await readRevision(db).catch(onFailure('not-migrated', undefined))) !== undefined;
+  const adopting = pending.some(({ version }) => version <= 2);
+  if (db.dialect === 'mysql') await checkBeforeMigration(db, { adopting, changing: !whole });
+  if (whole) return { applied: [], mended: false };
+
+  const doubtsOwners =
+    pending.some(({ version }) => version === OWNERS) &&
+    !triggers.some(({ name, table }) => name === 'rolegate_keys_insert' && table === 'user');
+  await yielding(db, patience, (sql) => runAll(sql, { doubtsOwners }));
   return { applied: pending.map(({ name }) => name), mended: pending.length === 0 };
 }
 

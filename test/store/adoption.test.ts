@@ -64,14 +64,15 @@ withMysql("the tutorial's database", () => {
     const app = await startInstance(resumed.url);
     const done = new Set();
     // Each run gets one statement further than the last.
-    const execute = async (statement) => {
-      const result = await resumed.db.execute(statement);
+    const executeOn = (sql) => async (statement) => {
+      const result = await sql.execute(statement);
       if (done.has(statement)) return result;
       done.add(statement);
       throw new Error('interrupted');
     };
+    const transaction = (work) => resumed.db.transaction((sql) => work({ ...sql, execute: executeOn(sql) }));
     const interrupted = () =>
-      migrate({ ...resumed.db, execute }).then(
+      migrate({ ...resumed.db, transaction }).then(
         () => false,
         ({ message }) => message === 'interrupted',
       );
