@@ -11,13 +11,14 @@ import type { Sql } from '../store/port';
 import { readRoles } from '../store/read-policy';
 import { advanceRevision } from '../store/revision';
 import {
-  assignRole,
   deleteUser,
   findUser,
   findUsers,
+  grantRoles,
   insertUser,
   lockUser,
   pageOfUsers,
+  revokeRoles,
   type StoredUser,
   type UserFilter,
   type UserKey,
@@ -140,7 +141,8 @@ export async function changeHolders(
       throw new Refusal('not-found', `${ids.length - users.length} of those users do not exist`);
     const affected = users.filter(({ id, roles }) => roles.includes(role) === losing.has(id));
     const idsOf = (loses: boolean): Id[] => affected.filter(({ id }) => losing.has(id) === loses).map(({ id }) => id);
-    await assignRole(sql, role, idsOf(false), idsOf(true));
+    await revokeRoles(sql, [role], idsOf(true));
+    await grantRoles(sql, [role], idsOf(false));
     return affected.map(
       (user) =>
         [
@@ -175,9 +177,16 @@ async function update(
   }
   await updateUser(sql, user, { ...change, hash });
   const { roles = user.roles, enabled = user.enabled, locked = user.locked } = change;
-  for (const name of user.roles.filter((role) => !roles.includes(role))) await assignRole(sql, name, [], [user.id]);
-  for (const name of new Set(roles.filter((role) => !user.roles.includes(role))))
-    await assignRole(sql, name, [user.id], []);
+  await revokeRoles(
+    sql,
+    user.roles.filter((role) => !roles.includes(role)),
+    [user.id],
+  );
+  await grantRoles(
+    sql,
+    uniqueSorted(roles).filter((role) => !user.roles.includes(role)),
+    [user.id],
+  );
   const stored = await getUser(sql, { id: user.id });
   if (stored.enabled !== enabled || stored.locked !== locked) throw doesNotFit();
   return stored;

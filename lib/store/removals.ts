@@ -1,7 +1,8 @@
 import { type Id, toId } from '../base/id';
 import type { Draft } from '../rules/draft';
 import { ruleTitle } from '../rules/rule';
-import { asText, executeIn, queryIn } from './batches';
+import { executeIn } from './batches';
+import { readGrants } from './grants';
 import { type Deleted, hostData, putBack } from './host-data';
 import type { Sql } from './port';
 import { readRoleIds, unlinkRoles } from './write-roles';
@@ -46,11 +47,8 @@ export async function readRemovals(sql: Sql, before: Draft, after: Draft): Promi
   const of = (table: Thing['table']): [string, Thing][] => things.filter(([, thing]) => thing.table === table);
 
   const grants = (await host.hasAny('menu_role')) ? of('menu_role') : [];
-  const select = `SELECT ${asText('id')}, ${asText('mid')}, ${asText('rid')} FROM menu_role WHERE rid IS NOT NULL AND mid IN`;
-  const links = await queryIn<Record<'id' | 'mid' | 'rid', string>>(sql, select, [
-    ...new Set(grants.map(([, { rule }]) => rule as Id)),
-  ]);
-  const linkIds = new Map(links.map(({ id, mid, rid }) => [`${toId(mid)} ${toId(rid)}`, toId(id)]));
+  const links = await readGrants(sql, [...new Set(grants.map(([, { rule }]) => rule as Id))]);
+  const linkIds = new Map(links.map(({ id, mid, rid }) => [`${mid} ${rid}`, id]));
   const rowsOf = ({ table, rule, role = '' }: Thing): Id[] => {
     if (table === 'menu_role') return idsOf(role).flatMap((rid) => linkIds.get(`${rule} ${rid}`) ?? []);
     return table === 'role' ? idsOf(role) : [rule as Id];

@@ -1,7 +1,7 @@
 import { addTo } from '../base/groups';
 import { type Id, toId } from '../base/id';
 import { uniqueSorted } from '../rules/roles';
-import { asText, executeIn, insertRows, list, queryIn, readPages } from './batches';
+import { asText, batches, executeIn, insertRows, list, queryIn, readPages } from './batches';
 import { readColumns } from './catalog';
 import { onFailure } from './errors';
 import { flagValues, spellFlag } from './flag-spelling';
@@ -138,16 +138,22 @@ export async function updateUser(
   }
 }
 
-/** Gives a role to some users, who must not have it yet, and takes it from others. */
-export async function assignRole(sql: Sql, role: string, grant: readonly Id[], revoke: readonly Id[]): Promise<void> {
+/** The users must not have these roles yet. */
+export async function grantRoles(sql: Sql, roles: readonly string[], userIds: readonly Id[]): Promise<void> {
+  if (roles.length === 0) return;
   const idsOf = await readRoleIds(sql);
-  for (const rid of idsOf(role))
-    await executeIn(sql, 'DELETE FROM user_role WHERE rid = :rid AND uid IN', revoke, { rid: BigInt(rid) });
+  const rids = roles.flatMap((name) => linkTo(idsOf, name));
   await insertRows(
     sql,
     'user_role (uid, rid)',
-    linkTo(idsOf, role).flatMap((rid) => grant.map((uid) => [BigInt(uid), rid])),
+    rids.flatMap((rid) => userIds.map((uid) => [BigInt(uid), rid])),
   );
+}
+
+export async function revokeRoles(sql: Sql, roles: readonly string[], userIds: readonly Id[]): Promise<void> {
+  if (roles.length === 0) return;
+  for (const rids of batches(roles.flatMap(await readRoleIds(sql))))
+    await executeIn(sql, `DELETE FROM user_role WHERE rid IN (${rids.map(BigInt)}) AND uid IN`, userIds);
 }
 
 const HOLDERS = '`user` u JOIN user_role ur ON ur.uid = u.id';

@@ -3,7 +3,8 @@ import { addTo } from '../base/groups';
 import { compareIds, type Id } from '../base/id';
 import type { Draft, DraftRule } from '../rules/draft';
 import { unusualSettings } from '../rules/policy-settings';
-import { executeIn, insertRows, readPages } from './batches';
+import { batches, executeIn, insertRows, readPages } from './batches';
+import { readGrants } from './grants';
 import type { Sql } from './port';
 import type { StoredPolicy, StoredRule } from './read-policy';
 import { advanceRevision } from './revision';
@@ -22,13 +23,17 @@ export async function writePolicy(sql: Sql, before: StoredPolicy, after: Draft):
   const granted: bigint[][] = [];
   for (const [index, rule] of after.rules.entries()) {
     const had = stored.get(rule.id)?.roles ?? [];
-    for (const rid of without(had, rule.roles).flatMap(idsOf)) addTo(revoked, rid, rule.id);
+    for (const rid of without(had, rule.roles).flatMap(idsOf)) addTo(revoked, rule.id, rid);
     for (const rid of without(rule.roles, had).flatMap((name) => linkTo(idsOf, name))) {
       granted.push([BigInt(ids[index] as Id), rid]);
     }
   }
-  for (const [rid, mids] of revoked)
-    await executeIn(sql, 'DELETE FROM menu_role WHERE rid = :rid AND mid IN', mids, { rid: BigInt(rid) });
+  const ended = (await readGrants(sql, [...revoked.keys()])).filter(({ mid, rid }) => revoked.get(mid)?.includes(rid));
+  await executeIn(
+    sql,
+    'DELETE FROM menu_role WHERE id IN',
+    ended.map(({ id }) => id),
+  );
   await insertRows(sql, 'menu_role (mid, rid)', granted);
   await writeSettingsAndGuarantees(sql, before, after);
   await advanceRevision(sql);
@@ -42,14 +47,14 @@ async function writeRules(sql: Sql, stored: ReadonlyMap<Id, StoredRule>, rules: 
   await executeIn(sql, 'DELETE FROM menu WHERE id IN', removed);
 
   const priorities = prioritiesFor(rules, stored);
-  const moved = new Map<number, Id[]>();
+  const moved: [Id, number][] = [];
   const added: [string, string | null, number][] = [];
   for (const [index, { id, pattern, methods }] of rules.entries()) {
     const priority = priorities[index] as number;
     const listed = methods.join(',') || null;
     const old = stored.get(id);
     if (!old) added.push([pattern, listed, priority]);
-    if (old && old.priority !== priority) addTo(moved, priority, id);
+    if (old && old.priority !== priority) moved.push([id, priority]);
     if (old && (old.pattern !== pattern || String(old.methods) !== String(methods))) {
       await sql.execute('UPDATE menu SET pattern = :pattern, methods = :listed WHERE id = :id', {
         pattern,
@@ -58,8 +63,14 @@ async function writeRules(sql: Sql, stored: ReadonlyMap<Id, StoredRule>, rules: 
       });
     }
   }
-  for (const [priority, ids] of moved)
-    await executeIn(sql, 'UPDATE menu SET priority = :priority WHERE id IN', ids, { priority });
+  for (const batch of batches(moved)) {
+    const cases = batch.map(([id, priority]) => `WHEN ${BigInt(id)} THEN ${priority}`).join(' ');
+    await executeIn(
+      sql,
+      `UPDATE menu SET priority = CASE id ${cases} END WHERE id IN`,
+      batch.map(([id]) => id),
+    );
+  }
   await insertRows(sql, 'menu (pattern, methods, priority)', added);
 
   const rows = added.length === 0 ? [] : await readPages(sql, 'menu', [], 60);

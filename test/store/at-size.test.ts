@@ -1,0 +1,68 @@
+import { insertRows } from '../../lib/store/batches';
+import { demoInstance } from '../support/instance';
+import { withMysql } from '../support/needs';
+
+const range = (from, count) => Array.from({ length: count }, (_, index) => from + index);
+
+withMysql('on the Data API, with 1,000 rules of distinct priorities and 60 roles', () => {
+  let app;
+  let token;
+  const send = async (request, body) => app.send(request.replace(' ', ' /manage'), { token, body });
+  const roles = range(4, 60).map((id) => `ROLE_OF_THE_DEPARTMENT_${id}`);
+  beforeAll(async () => {
+    app = await demoInstance('data-api');
+    token = await app.tokenOf('admin');
+    await insertRows(
+      app.db,
+      '`role` (id, name)',
+      roles.map((name, index) => [index + 4, name]),
+    );
+    await insertRows(
+      app.db,
+      'menu (id, pattern, priority)',
+      range(4, 997).map((id) => [id, `/r${id}/**`, id]),
+    );
+    await insertRows(app.db, 'menu_role (mid, rid)', [
+      ...range(5, 996).map((id) => [id, 2]),
+      ...range(4, 60).map((rid) => [4, rid]),
+    ]);
+  });
+
+  async function statementsOf(request, body) {
+    app.dataApi.calls.length = 0;
+    expect((await send(request, body)).status).toBe(200);
+    return app.dataApi.calls.length;
+  }
+  const revision = async () => (await send('GET /roles')).body.revision;
+
+  test.each([
+    [
+      { op: 'change-rule', id: 10, position: 1000 },
+      { id: 10, position: 1000 },
+    ],
+    [
+      { op: 'change-rule', id: 900, position: 1 },
+      { id: 900, position: 1 },
+    ],
+    [
+      { op: 'add-rule', pattern: '/new', roles, position: 990 },
+      { pattern: '/new', position: 990 },
+    ],
+    [
+      { op: 'change-rule', id: 4, roles: ['ROLE_USER'] },
+      { id: 4, roles: ['ROLE_USER'] },
+    ],
+    [
+      { op: 'remove-rule', id: 900 },
+      { id: 1, position: 1 },
+    ],
+  ])('the edit %# takes at most 50 statements', async (edit, rule) => {
+    expect(await statementsOf(`POST /edits?revision=${await revision()}`, { edits: [edit] })).toBeLessThanOrEqual(50);
+    expect((await send('GET /rules?limit=2000')).body.items).toContainEqual(expect.objectContaining(rule));
+  });
+
+  test('giving a user 60 roles takes at most 50 too', async () => {
+    const { revision } = (await send('GET /users/3')).body;
+    expect(await statementsOf(`PATCH /users/3?revision=${revision}`, { roles })).toBeLessThanOrEqual(50);
+  });
+});
