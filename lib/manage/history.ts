@@ -1,8 +1,7 @@
 import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
-import { findEntry, type HistoryEntry, insertEntry, policyEntryIds } from '../store/history';
+import { findEntry, type HistoryEntry, insertEntry } from '../store/history';
 import type { Sql } from '../store/port';
-import type { Removal } from '../store/removals';
 import { readRevision } from '../store/revision';
 import type { Context } from './context';
 import { type Difference, describeDifference } from './differences';
@@ -13,13 +12,9 @@ export interface Details {
   differences: Difference[];
   before?: RulesFile;
   after?: RulesFile;
-  /** The rows of those rules, in order. Entries of the first release have neither this nor `removals`. */
+  /** The rows of those rules, in order. Entries of the first release do not have this. */
   ruleIds?: Record<'before' | 'after', Id[]>;
-  removals?: Removal[];
 }
-
-/** How far back a rollback looks for the rows that it brings back. */
-const SEARCHED_ENTRIES = 500;
 
 const shorten = (text: string, most: number): string =>
   text.length > most ? `${text.slice(0, most - 1).toWellFormed()}…` : text;
@@ -41,13 +36,6 @@ export async function readEntry({ db }: Context, id: number): Promise<{ entry: H
   const found = await findEntry(db, id);
   if (!found) throw new Refusal('not-found', `There is no history entry ${id}`);
   return { entry: found.entry, details: found.details as Details };
-}
-
-/** What the changes from entry `since` on have removed, newest first. */
-export async function* removalsSince(sql: Sql, since: number): AsyncGenerator<Removal[]> {
-  for (const id of (await policyEntryIds(sql, SEARCHED_ENTRIES)).filter((id) => id >= since)) {
-    yield ((await findEntry(sql, id))?.details as Details | undefined)?.removals ?? [];
-  }
 }
 
 export async function showEntry(context: Context, id: number): Promise<HistoryEntry & { differences: Difference[] }> {

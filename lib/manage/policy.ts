@@ -6,7 +6,7 @@ import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
 import { compileDraft, type Draft } from '../rules/draft';
 import { guaranteeTitle } from '../rules/guarantee';
-import { type HistoryEntry, policyEntryIds } from '../store/history';
+import { type HistoryEntry, insertRemovals, lastPolicyEntry, removalsSince, separateRemovals } from '../store/history';
 import { latest, takeLock } from '../store/locks';
 import type { Sql } from '../store/port';
 import { readPolicy, type StoredPolicy } from '../store/read-policy';
@@ -18,7 +18,7 @@ import type { Context } from './context';
 import { type Difference, differences } from './differences';
 import { applyEdits } from './edits';
 import { checkRevision, doesNotFit, hasAdministrator, inChange, lastAdministrator } from './guards';
-import { readEntry, record, removalsSince } from './history';
+import { readEntry, record } from './history';
 import { keepGuarantees, weakened } from './keep-guarantees';
 import { describeLostHostData } from './lost-host-data';
 import { replaceWith, toWholeFile } from './replace';
@@ -69,7 +69,7 @@ export function applying(file: RulesFile): Change {
 
 /** Goes back to the rules and roles on one side of an entry. With no id, the entry is the last that changed them. */
 export async function restoring(context: Context, id: number | undefined, side: 'before' | 'after'): Promise<Change> {
-  const entryId = id ?? (await policyEntryIds(context.db, 1))[0];
+  const entryId = id ?? (await lastPolicyEntry(context.db));
   if (entryId === undefined) throw new Refusal('not-found', 'The history has no change to rules or roles');
   const { details } = await readEntry(context, entryId);
   const file = details[side];
@@ -142,7 +142,8 @@ export async function plan(context: Context, change: Change, basedOn?: number): 
   };
 }
 
-export function save(context: Context, change: Change, basedOn: number): Promise<Saved> {
+export async function save(context: Context, change: Change, basedOn: number): Promise<Saved> {
+  if (change.entry !== undefined) await separateRemovals(context.db, change.entry);
   return inChange(context, async (sql) => {
     await takeLock(sql, 'rules');
     const [before, after] = await prepare(sql, change, basedOn);
@@ -165,8 +166,8 @@ export function save(context: Context, change: Change, basedOn: number): Promise
       before: toWholeFile(before),
       after: toWholeFile(after),
       ruleIds: { before: ids(before), after: ids(stored) },
-      removals,
     });
+    await insertRemovals(sql, historyId, removals);
     return { revision: stored.revision, differences: changed, historyId, unrestored };
   });
 }

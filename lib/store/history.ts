@@ -1,11 +1,12 @@
-import { gunzipSync, gzipSync } from 'node:zlib';
 import { insertRows } from './batches';
+import { onFailure } from './errors';
+import { insertPacked, readPacked } from './packed';
 import { containing, count, type Page, type PageRequest } from './paging';
-import type { Sql } from './port';
+import type { Database, Sql } from './port';
+import type { Removal } from './removals';
 
-/** A Data API row holds 64 KB. */
-const PART_LENGTH = 60_000;
-const PARTS_A_READ = 15;
+/** As far back as an earlier release looked for the rows that a rollback brings back. */
+const SEARCHED_ENTRIES = 500;
 
 export interface HistoryEntry {
   id: number;
@@ -40,11 +41,7 @@ export async function insertEntry(sql: Sql, row: Omit<Row, 'id'>, details: unkno
   await insertRows(sql, `rolegate_history (${Object.keys(row).join(', ')})`, [Object.values(row)]);
   const inserted = sql.dialect === 'mysql' ? 'LAST_INSERT_ID()' : 'LAST_INSERT_ROWID()';
   const id = Number((await sql.query<{ id: number }>(`SELECT ${inserted} AS id`))[0]?.id);
-  const packed = gzipSync(JSON.stringify(details)).toString('base64');
-  for (let part = 0; part * PART_LENGTH < packed.length; part++) {
-    const content = packed.slice(part * PART_LENGTH, (part + 1) * PART_LENGTH);
-    await insertRows(sql, 'rolegate_history_part (history_id, part, content)', [[id, part, content]]);
-  }
+  await insertPacked(sql, 'rolegate_history_part', id, details);
   return id;
 }
 
@@ -55,22 +52,36 @@ export async function pageOfEntries(sql: Sql, { q, offset, limit }: PageRequest)
   return { items: rows.map(toEntry), total: await count(sql, `rolegate_history ${where}`, params) };
 }
 
-/** The ids of the latest changes to the policy, newest first. */
-export async function policyEntryIds(sql: Sql, limit: number): Promise<number[]> {
-  const select = "SELECT id FROM rolegate_history WHERE action <> 'user' ORDER BY id DESC LIMIT :limit";
-  return (await sql.query<{ id: number }>(select, { limit })).map(({ id }) => id);
+/** The id of the latest change to the policy. */
+export async function lastPolicyEntry(sql: Sql): Promise<number | undefined> {
+  return (
+    await sql.query<{ id: number }>("SELECT id FROM rolegate_history WHERE action <> 'user' ORDER BY id DESC LIMIT 1")
+  )[0]?.id;
 }
 
 export async function findEntry(sql: Sql, id: number): Promise<{ entry: HistoryEntry; details: unknown } | undefined> {
   const [row] = await sql.query<Row>(`${SELECT} WHERE id = :id`, { id });
   if (!row) return undefined;
-  const parts: string[] = [];
-  for (let first = 0; parts.length === first; first += PARTS_A_READ) {
-    const rows = await sql.query<{ content: string }>(
-      `SELECT content FROM rolegate_history_part WHERE history_id = :id AND part >= :first ORDER BY part LIMIT ${PARTS_A_READ}`,
-      { id, first },
-    );
-    parts.push(...rows.map(({ content }) => content));
+  const { value: details } = await readPacked(sql, 'rolegate_history_part', id, id).next();
+  return { entry: toEntry(row), details };
+}
+
+export const insertRemovals = (sql: Sql, id: number, removals: readonly Removal[]): Promise<void> =>
+  insertPacked(sql, 'rolegate_history_removal', id, removals);
+
+/** What the changes from entry `since` on have removed, newest first. */
+export const removalsSince = (sql: Sql, since: number): AsyncGenerator<Removal[]> =>
+  readPacked(sql, 'rolegate_history_removal', since, Number.MAX_SAFE_INTEGER);
+
+/** An earlier release keeps an entry's removals among its details. This copies them out, once, and under no lock. */
+export async function separateRemovals(db: Database, since = 0): Promise<void> {
+  const rows = await db.query<{ id: number }>(
+    `SELECT id FROM (SELECT id FROM rolegate_history WHERE action <> 'user' ORDER BY id DESC LIMIT ${SEARCHED_ENTRIES}) recent
+     WHERE id >= :since AND NOT EXISTS (SELECT 1 FROM rolegate_history_removal WHERE history_id = recent.id)`,
+    { since },
+  );
+  for (const { id } of rows) {
+    const { removals = [] }: { removals?: Removal[] } = Object((await findEntry(db, id))?.details);
+    await db.transaction((sql) => insertRemovals(sql, id, removals)).catch(onFailure('duplicate', undefined));
   }
-  return { entry: toEntry(row), details: JSON.parse(gunzipSync(Buffer.from(parts.join(''), 'base64')).toString()) };
 }

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { readColumns } from './catalog';
 import { onFailure } from './errors';
+import { separateRemovals } from './history';
 import { withLock } from './locks';
 import { checkBeforeMigration } from './migration-checks';
 import { noteOwnersFromHistory } from './owners';
@@ -99,6 +100,7 @@ export async function migrate(db: Database, patience: Patience = {}): Promise<{ 
     pending.some(({ version }) => version === OWNERS) &&
     !triggers.some(({ name, table }) => name === 'rolegate_keys_insert' && table === 'user');
   await yielding(db, patience, (sql) => runAll(sql, { doubtsOwners }));
+  await separateRemovals(db);
   return { applied: pending.map(({ name }) => name), mended: pending.length === 0 };
 }
 

@@ -61,6 +61,25 @@ withMysql('on the Data API, with 1,000 rules of distinct priorities and 60 roles
     expect((await send('GET /rules?limit=2000')).body.items).toContainEqual(expect.objectContaining(rule));
   });
 
+  test('a distant rollback reads no more than a near one, and brings back the very row', async () => {
+    async function rollBackOver(entries, id) {
+      const edit = async (change) => (await send(`POST /edits?revision=${await revision()}`, { edits: [change] })).body;
+      const { historyId } = await edit({ op: 'remove-rule', id });
+      for (const turn of range(0, entries))
+        await edit({ op: 'change-role', name: 'ROLE_USER', label: `${id} ${turn}` });
+      const statements = await statementsOf(
+        `POST /history/${historyId}/rollback?before=true&revision=${await revision()}`,
+      );
+      const snapshots = app.dataApi.calls.filter(({ sql }) => /content FROM rolegate_history_part/.test(sql)).length;
+      expect(await app.db.query('SELECT pattern FROM menu WHERE id = :id', { id })).toEqual([
+        { pattern: `/r${id}/**` },
+      ]);
+      return { statements, snapshots };
+    }
+    const [near, distant] = [await rollBackOver(1, 20), await rollBackOver(8, 21)];
+    expect([distant, distant.snapshots]).toEqual([near, 1]);
+  });
+
   test('giving a user 60 roles takes at most 50 too', async () => {
     const { revision } = (await send('GET /users/3')).body;
     expect(await statementsOf(`PATCH /users/3?revision=${revision}`, { roles })).toBeLessThanOrEqual(50);
