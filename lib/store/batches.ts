@@ -1,4 +1,5 @@
 import { type Id, toId } from '../base/id';
+import { isFailure } from './errors';
 import type { Params, Sql, Value } from './port';
 
 /** Keeps a statement under the Data API's 65,536 characters. */
@@ -36,12 +37,30 @@ export async function executeIn(sql: Sql, statement: string, ids: readonly Id[],
   }
 }
 
-/** The same for a query. */
+/** Reads `count` items from `start` on. What the Data API finds too large is read in halves. */
+export async function inHalves<Row>(
+  start: number,
+  count: number,
+  read: (start: number, count: number) => Promise<Row[]>,
+): Promise<Row[]> {
+  try {
+    return await read(start, count);
+  } catch (error) {
+    if (!isFailure(error, 'too-large') || count === 1) throw error;
+    const half = Math.ceil(count / 2);
+    return [...(await inHalves(start, half, read)), ...(await inHalves(start + half, count - half, read))];
+  }
+}
+
+/** Runs a query that ends in `IN` for all of `ids`. */
 export async function queryIn<Row>(sql: Sql, select: string, ids: readonly Id[]): Promise<Row[]> {
   const pages: Row[][] = [];
   for (const batch of batches(ids)) {
-    const [marks, values] = list(batch.map(BigInt));
-    pages.push(await sql.query<Row>(`${select} ${marks}`, values));
+    const read = (start: number, count: number): Promise<Row[]> => {
+      const [marks, values] = list(batch.slice(start, start + count).map(BigInt));
+      return sql.query<Row>(`${select} ${marks}`, values);
+    };
+    pages.push(await inHalves(0, batch.length, read));
   }
   return pages.flat();
 }

@@ -1,7 +1,7 @@
 import { insertRows } from './batches';
 import { onFailure } from './errors';
 import { insertPacked, readPacked } from './packed';
-import { containing, count, type Page, type PageRequest } from './paging';
+import { containing, count, type Page, type PageRequest, queryRange } from './paging';
 import type { Database, Sql } from './port';
 import type { Removal } from './removals';
 
@@ -45,10 +45,10 @@ export async function insertEntry(sql: Sql, row: Omit<Row, 'id'>, details: unkno
   return id;
 }
 
-export async function pageOfEntries(sql: Sql, { q, offset, limit }: PageRequest): Promise<Page<HistoryEntry>> {
+export async function pageOfEntries(sql: Sql, { q, ...range }: PageRequest): Promise<Page<HistoryEntry>> {
   const where = "WHERE summary LIKE :contains ESCAPE '!' OR actor LIKE :contains ESCAPE '!'";
-  const params = { contains: containing(q), offset, limit };
-  const rows = await sql.query<Row>(`${SELECT} ${where} ORDER BY id DESC LIMIT :limit OFFSET :offset`, params);
+  const params = { contains: containing(q) };
+  const rows = await queryRange<Row>(sql, `${SELECT} ${where} ORDER BY id DESC`, params, range);
   return { items: rows.map(toEntry), total: await count(sql, `rolegate_history ${where}`, params) };
 }
 

@@ -1,8 +1,7 @@
 import { type Id, toId } from '../base/id';
 import { asText, insertRows } from './batches';
-import { onFailure } from './errors';
 import { describeDoubt } from './owners';
-import { containing, count, type Page, type PageRequest } from './paging';
+import { containing, count, type Page, type PageRequest, queryRange, type Range } from './paging';
 import type { Params, Sql } from './port';
 import { isSameOwner, OWNER_COLUMNS, type OwnerRow } from './same-owner';
 
@@ -26,7 +25,7 @@ const FROM = `rolegate_api_key k LEFT JOIN rolegate_owner o ON o.uid = k.uid
 
 export const isoTime = (ms: number | null): string | null => (ms === null ? null : new Date(Number(ms)).toISOString());
 
-async function selectKeys(sql: Sql, clauses: string, params: Params): Promise<StoredKey[]> {
+async function selectKeys(sql: Sql, clauses: string, params: Params, range?: Range): Promise<StoredKey[]> {
   type Row = Pick<StoredKey, 'id' | 'name' | 'hint' | 'username'> &
     OwnerRow & {
       uid: string;
@@ -34,7 +33,7 @@ async function selectKeys(sql: Sql, clauses: string, params: Params): Promise<St
       expires_at: number | null;
     };
   const select = `SELECT k.id, k.name, k.hint, ${asText('k.uid')}, u.username, k.created_at, k.expires_at, ${OWNER_COLUMNS} FROM ${FROM}`;
-  const rows = await sql.query<Row>(`${select} ${clauses}`, params).catch(onFailure('unstorable', []));
+  const rows = await queryRange<Row>(sql, `${select} ${clauses}`, params, range);
   return rows.map(({ uid, created_at, expires_at, is_noted, noted, ...key }) => ({
     ...key,
     userId: toId(uid),
@@ -48,12 +47,12 @@ export async function findKey(sql: Sql, by: { id: number } | { hash: string }): 
   return (await selectKeys(sql, 'id' in by ? 'WHERE k.id = :id' : 'WHERE k.hash = :hash', by))[0];
 }
 
-export async function pageOfKeys(sql: Sql, { q, offset, limit }: PageRequest, userId?: Id): Promise<Page<StoredKey>> {
+export async function pageOfKeys(sql: Sql, { q, ...range }: PageRequest, userId?: Id): Promise<Page<StoredKey>> {
   const ofUser = userId === undefined ? '' : 'k.uid = :userId AND';
   const where = `WHERE ${ofUser} (LOWER(k.name) LIKE LOWER(:contains) ESCAPE '!' OR k.hint LIKE :contains ESCAPE '!' OR u.username LIKE :contains ESCAPE '!')`;
-  const params = { contains: containing(q), offset, limit, userId: BigInt(userId ?? 0) };
+  const params = { contains: containing(q), userId: BigInt(userId ?? 0) };
   return {
-    items: await selectKeys(sql, `${where} ORDER BY k.id LIMIT :limit OFFSET :offset`, params),
+    items: await selectKeys(sql, `${where} ORDER BY k.id`, params, range),
     total: await count(sql, `${FROM} ${where}`, params),
   };
 }

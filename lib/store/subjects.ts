@@ -1,9 +1,8 @@
 import { type Id, toId } from '../base/id';
 import { subjectIdOf } from '../base/subject';
 import { asText } from './batches';
-import { onFailure } from './errors';
 import { isoTime } from './keys';
-import { containing, count, type Page, type PageRequest } from './paging';
+import { containing, count, type Page, type PageRequest, queryRange, type Range } from './paging';
 import type { Params, Sql } from './port';
 import { isSameOwner, OWNER_COLUMNS, type OwnerRow } from './same-owner';
 
@@ -19,7 +18,7 @@ export interface StoredSubject {
 
 const FROM = 'rolegate_subject s LEFT JOIN `user` u ON u.id = s.uid LEFT JOIN rolegate_owner o ON o.uid = u.id';
 
-async function selectSubjects(sql: Sql, clauses: string, params: Params): Promise<StoredSubject[]> {
+async function selectSubjects(sql: Sql, clauses: string, params: Params, range?: Range): Promise<StoredSubject[]> {
   type Row = Pick<StoredSubject, 'issuer' | 'subject'> &
     OwnerRow & {
       uid: string | null;
@@ -27,7 +26,7 @@ async function selectSubjects(sql: Sql, clauses: string, params: Params): Promis
       signed_out_at: number | null;
     };
   const select = `SELECT s.issuer, s.subject, ${asText('s.uid')}, u.username, s.blocked, s.signed_out_at, ${OWNER_COLUMNS} FROM ${FROM}`;
-  const rows = await sql.query<Row>(`${select} ${clauses}`, params).catch(onFailure('unstorable', []));
+  const rows = await queryRange<Row>(sql, `${select} ${clauses}`, params, range);
   return rows.map((row) => {
     // A link whose user is gone, or may be someone else, shuts its subject out.
     const isLinked = row.uid !== null && isSameOwner(row);
@@ -50,14 +49,14 @@ export async function readSubject(sql: Sql, issuer: string, subject: string): Pr
 
 export async function pageOfSubjects(
   sql: Sql,
-  { q, offset, limit }: PageRequest,
+  { q, ...range }: PageRequest,
   userId?: Id,
 ): Promise<Page<StoredSubject>> {
   const ofUser = userId === undefined ? '' : 's.uid = :userId AND';
   const where = `WHERE ${ofUser} (LOWER(s.subject) LIKE LOWER(:contains) ESCAPE '!' OR u.username LIKE :contains ESCAPE '!')`;
-  const params = { contains: containing(q), offset, limit, userId: BigInt(userId ?? 0) };
+  const params = { contains: containing(q), userId: BigInt(userId ?? 0) };
   return {
-    items: await selectSubjects(sql, `${where} ORDER BY s.subject, s.id LIMIT :limit OFFSET :offset`, params),
+    items: await selectSubjects(sql, `${where} ORDER BY s.subject, s.id`, params, range),
     total: await count(sql, `${FROM} ${where}`, params),
   };
 }

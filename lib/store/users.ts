@@ -7,7 +7,7 @@ import { onFailure } from './errors';
 import { flagValues, spellFlag } from './flag-spelling';
 import { FLAG_COLUMNS, type Flag, type FlagRow, isActive, stateOf, type UserState } from './flags';
 import { disown } from './owners';
-import { containing, count, type Page, type PageRequest } from './paging';
+import { containing, count, type Page, type PageRequest, queryRange, type Range } from './paging';
 import type { Params, Sql } from './port';
 import { linkTo, readRoleIds } from './write-roles';
 
@@ -38,8 +38,8 @@ async function withRoles(sql: Sql, rows: readonly UserRow[]): Promise<StoredUser
   });
 }
 
-async function selectUsers(sql: Sql, clauses: string, params: Params): Promise<StoredUser[]> {
-  return withRoles(sql, await sql.query<UserRow>(`${SELECT} ${clauses}`, params).catch(onFailure('unstorable', [])));
+async function selectUsers(sql: Sql, clauses: string, params: Params, range?: Range): Promise<StoredUser[]> {
+  return withRoles(sql, await queryRange<UserRow>(sql, `${SELECT} ${clauses}`, params, range));
 }
 
 export type UserKey = { id: Id } | { username: string };
@@ -81,7 +81,7 @@ async function letsIn(sql: Sql, flag: Flag): Promise<string> {
 
 export async function pageOfUsers(
   sql: Sql,
-  { q, offset, limit, role, state }: PageRequest & UserFilter,
+  { q, role, state, ...range }: PageRequest & UserFilter,
 ): Promise<Page<StoredUser>> {
   const [marks, roleIds] = list(role === undefined ? [] : (await readRoleIds(sql))(role).map(BigInt));
   const conditions = ["u.username LIKE :contains ESCAPE '!'"];
@@ -90,16 +90,10 @@ export async function pageOfUsers(
   else if (state) conditions.push(`NOT ${await letsIn(sql, state === 'locked' ? 'locked' : 'enabled')}`);
   const where = `WHERE ${conditions.join(' AND ')}`;
   const params = { ...roleIds, contains: containing(q) };
-
-  const pages: StoredUser[][] = [];
-  const size = Math.floor(sql.maxResponseBytes / 500);
-  for (let done = 0; done < limit && (pages.at(-1)?.length ?? size) === size; done += size) {
-    const range = { offset: offset + done, limit: Math.min(size, limit - done) };
-    pages.push(
-      await selectUsers(sql, `${where} ORDER BY u.username LIMIT :limit OFFSET :offset`, { ...params, ...range }),
-    );
-  }
-  return { items: pages.flat(), total: await count(sql, `\`user\` u ${where}`, params) };
+  return {
+    items: await selectUsers(sql, `${where} ORDER BY u.username`, params, range),
+    total: await count(sql, `\`user\` u ${where}`, params),
+  };
 }
 
 /** An active user with no password and no roles. Undefined if the table has not kept the name as it is. */

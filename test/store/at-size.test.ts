@@ -80,6 +80,29 @@ withMysql('on the Data API, with 1,000 rules of distinct priorities and 60 roles
     expect([distant, distant.snapshots]).toEqual([near, 1]);
   });
 
+  test('a page of 500 users with 40 roles each is read whole, though it passes 1 MB', async () => {
+    const ids = range(1000, 500);
+    await insertRows(
+      app.db,
+      '`user` (id, username)',
+      ids.map((id) => [id, `clerk${id}`]),
+    );
+    await insertRows(
+      app.db,
+      'user_role (uid, rid)',
+      ids.flatMap((id) => range(4, 40).map((rid) => [id, rid])),
+    );
+    const { items } = (await send('GET /users?q=clerk&limit=500')).body;
+    expect(items.map(({ id, roles }) => [id, roles.length])).toEqual(ids.map((id) => [id, 40]));
+  });
+
+  test('a page of 500 long history entries is read whole and in order', async () => {
+    const rows = range(0, 500).map((index) => [index, 'bulk', 'cli', 'user', 1, '角'.repeat(1000)]);
+    await insertRows(app.db, 'rolegate_history (changed_at, actor, via, action, revision, summary)', rows);
+    const { items } = (await send('GET /history?q=bulk&limit=500')).body;
+    expect(items.map(({ at }) => Date.parse(at))).toEqual(range(0, 500).reverse());
+  });
+
   test('giving a user 60 roles takes at most 50 too', async () => {
     const { revision } = (await send('GET /users/3')).body;
     expect(await statementsOf(`PATCH /users/3?revision=${revision}`, { roles })).toBeLessThanOrEqual(50);

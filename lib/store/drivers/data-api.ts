@@ -26,7 +26,7 @@ const ABANDONED_MS = 180_000;
 
 /** Answers which say that the call was not run, so that even a write may be sent again. */
 const NOT_RUN = new Set(['DatabaseResumingException', 'ThrottlingException']);
-const SQL_ERRORS = new Set(['DatabaseErrorException', 'BadRequestException']);
+const SQL_ERRORS = new Set(['DatabaseErrorException', 'BadRequestException', 'UnsupportedResultException']);
 
 function toField(value: Exclude<Value, bigint>): Field {
   if (value === null) return { isNull: true };
