@@ -27,10 +27,13 @@ export async function findLogin(sql: Sql, username: string): Promise<Login | und
   return row && !other ? { ...row, id: toId(row.id), active: isActive(stateOf(row)) } : undefined;
 }
 
-/** Some user's bcrypt hash, to learn what cost this database uses. */
+/** A bcrypt hash of one of the oldest or newest users, to learn what cost this database uses. There may be none at all. */
 export async function sampleHash(sql: Sql): Promise<string | undefined> {
+  const end = (order: string): string =>
+    `SELECT password FROM (SELECT password FROM \`user\` ORDER BY id ${order} LIMIT 100) t`;
   const rows = await sql.query<{ password: string }>(
-    "SELECT password FROM `user` WHERE password LIKE '{bcrypt}$2%' OR password LIKE '$2%' ORDER BY id LIMIT 1",
+    `SELECT password FROM (${end('ASC')} UNION ALL ${end('DESC')}) ends
+     WHERE password LIKE '{bcrypt}$2%' OR password LIKE '$2%' LIMIT 1`,
   );
   return rows[0]?.password;
 }

@@ -1,4 +1,6 @@
 import { insertRows } from '../../lib/store/batches';
+import { sampleHash } from '../../lib/store/logins';
+import { demoDatabase } from '../support/database';
 import { demoInstance } from '../support/instance';
 import { withMysql } from '../support/needs';
 
@@ -106,5 +108,29 @@ withMysql('on the Data API, with 1,000 rules of distinct priorities and 60 roles
   test('giving a user 60 roles takes at most 50 too', async () => {
     const { revision } = (await send('GET /users/3')).body;
     expect(await statementsOf(`PATCH /users/3?revision=${revision}`, { roles })).toBeLessThanOrEqual(50);
+  });
+});
+
+withMysql('with 5,000 users and no bcrypt hash', () => {
+  test('a login looks at a few hundred rows, and finds a hash that only the newest user has', async () => {
+    const { db } = await demoDatabase('mysql');
+    await db.execute('UPDATE `user` SET password = NULL');
+    await insertRows(
+      db,
+      '`user` (username)',
+      range(0, 5000).map((index) => [`u${index}`]),
+    );
+    await db.transaction(async (sql) => {
+      const rowsRead = async () =>
+        (await sql.query("SHOW SESSION STATUS LIKE 'Handler_read%'")).reduce(
+          (sum, { Value }) => sum + Number(Value),
+          0,
+        );
+      const before = await rowsRead();
+      expect(await sampleHash(sql)).toBeUndefined();
+      expect((await rowsRead()) - before).toBeLessThan(1000);
+    });
+    await db.execute("INSERT INTO `user` (username, password) VALUES ('last', '$2a$12$x')");
+    expect(await sampleHash(db)).toBe('$2a$12$x');
   });
 });
