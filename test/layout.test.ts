@@ -35,7 +35,7 @@ test('imports point one way, types included', () => {
 });
 
 test('the rules and their analysis do no I/O', () => {
-  const impure = /^node:|\/settings\/|\/base\/(log|deadline|yaml-file)/;
+  const impure = /^node:|\/settings\/|\/base\/(log|deadline|yaml-file|read-text)/;
   expect(imports.filter(({ own, name }) => ['rules', 'analysis'].includes(own) && impure.test(name))).toEqual([]);
 });
 

@@ -1,8 +1,7 @@
-import { readFileSync, statSync } from 'node:fs';
+import { getHeapStatistics } from 'node:v8';
 import { isMap, isNode, isScalar, LineCounter, parseDocument, visit, type YAMLError } from 'yaml';
-import { messageOf } from './log';
+import { MEGABYTE } from './read-text';
 import { type Location, Refusal } from './refusal';
-import { decodeText } from './text';
 
 export interface YamlFile {
   value: unknown;
@@ -23,22 +22,25 @@ const HINTS: [line: RegExp, hint: string][] = [
   [/\u00a0/, 'This line has a no-break space.'],
 ];
 
-const MAX_FILE_BYTES = 64 * 1024 * 1024;
+/** About what the parser keeps for each key, item or line. */
+const BYTES_A_NODE = 1000;
 
-/** The name `-` means standard input. */
-export function readText(name: string): string {
-  let bytes: Buffer | undefined;
-  try {
-    if (name === '-' || statSync(name).size <= MAX_FILE_BYTES) bytes = readFileSync(name === '-' ? 0 : name);
-  } catch (error) {
-    throw new Refusal('invalid-input', `Cannot read ${name}: ${messageOf(error)}`);
+/** Running out of memory would end the process with no word of why. */
+function checkMemory(text: string, name: string, advice: string): void {
+  const { total_available_size: free } = getHeapStatistics();
+  const marks = /[:,\n[{]/g;
+  for (let left = free; marks.test(text); left -= BYTES_A_NODE) {
+    if (left < 0)
+      throw new Refusal(
+        'invalid-input',
+        `${name} has too many entries to be read in ${Math.round(free / MEGABYTE)} MB of memory. ${advice}To allow more memory, set NODE_OPTIONS=--max-old-space-size=MB.`,
+      );
   }
-  if (!bytes || bytes.length > MAX_FILE_BYTES) throw new Refusal('invalid-input', `${name} is over 64 MB`);
-  return decodeText(bytes, name);
 }
 
-/** Parses YAML or JSON. */
-export function parseYaml(text: string, name: string): YamlFile {
+/** Parses YAML or JSON. `limits` is a sentence on how large such a file may be. */
+export function parseYaml(text: string, name: string, limits = ''): YamlFile {
+  checkMemory(text, name, limits && `${limits} `);
   const lineCounter = new LineCounter();
   const document = parseDocument(text, {
     lineCounter,

@@ -1,5 +1,4 @@
 import { createInterface } from 'node:readline';
-import { buffer } from 'node:stream/consumers';
 import { unicodeEscape } from '../base/log';
 import { Refusal } from '../base/refusal';
 import { decodeText } from '../base/text';
@@ -23,10 +22,22 @@ export async function confirm(question: string): Promise<boolean> {
   return /^y(es)?$/i.test(String(value).trim());
 }
 
+const MAX_INPUT_BYTES = 65_536;
+
+async function readInput(): Promise<Buffer> {
+  let bytes = Buffer.alloc(0);
+  for await (const chunk of process.stdin) {
+    bytes = Buffer.concat([bytes, chunk]);
+    if (bytes.length > MAX_INPUT_BYTES)
+      throw new Refusal('invalid-input', `Standard input has over ${MAX_INPUT_BYTES} bytes`);
+  }
+  return bytes;
+}
+
 /** From a prompt, or from standard input. Never from an argument, which other users and the shell's history can see. */
 export async function readPassword(): Promise<string> {
   if (!process.stdin.isTTY) {
-    const password = decodeText(await buffer(process.stdin), 'The password').replace(/\n$/, '');
+    const password = decodeText(await readInput(), 'The password').replace(/\n$/, '');
     if (password.includes('\n'))
       throw new Refusal('invalid-input', 'Standard input has more than one line, and should hold the password alone');
     return password;

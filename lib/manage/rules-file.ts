@@ -1,7 +1,8 @@
-import { parseYaml, readText, type YamlFile } from '../base/yaml-file';
+import { readText } from '../base/read-text';
+import { parseYaml, type YamlFile } from '../base/yaml-file';
 import { type Draft, EMPTY_DRAFT } from '../rules/draft';
 import { RESERVED_ROLES, roleOf } from '../rules/roles';
-import { checkCount } from './limits';
+import { checkCount, LIMITS } from './limits';
 import { replaceWith } from './replace';
 import { parseInput, type RulesFile, rulesFile } from './schemas';
 import { validate } from './validate';
@@ -19,7 +20,11 @@ function countRules(text: string): number {
 export function readRulesFile(name: string): YamlFile & { value: RulesFile } {
   const text = readText(name);
   checkCount('rules', countRules(text));
-  const file = parseYaml(text, name);
+  const file = parseYaml(
+    text,
+    name,
+    `There may be at most ${LIMITS.rules} rules, ${LIMITS.roles} roles and ${LIMITS.guarantees} guarantees.`,
+  );
   try {
     return { ...file, value: parseInput(rulesFile, file.value) };
   } catch (error) {

@@ -1,8 +1,9 @@
 import { dirname } from 'node:path';
 import type { RouteToCover } from '../analysis/lint';
 import { fieldsOf } from '../base/fields';
+import { readText } from '../base/read-text';
 import { Refusal } from '../base/refusal';
-import { parseYaml, readText } from '../base/yaml-file';
+import { parseYaml } from '../base/yaml-file';
 import { withPrefix } from '../gateway/events/routed-path';
 import { METHODS } from '../rules/methods';
 import { patternParser } from '../rules/pattern';

@@ -1,0 +1,31 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { messageOf } from './log';
+import { Refusal } from './refusal';
+import { decodeText } from './text';
+
+export const MEGABYTE = 1024 * 1024;
+
+/** A pipe has no size to ask for, so this stops once it has more than `most` bytes. */
+function readUpTo(descriptor: number, most: number): Buffer {
+  const bytes = Buffer.allocUnsafe(most + 1);
+  let size = 0;
+  for (let count = -1; count !== 0 && size <= most; size += count)
+    count = readSync(descriptor, bytes, size, bytes.length - size, null);
+  return bytes.subarray(0, size);
+}
+
+/** The name `-` means standard input. */
+export function readText(name: string, maxMegabytes = 64): string {
+  let bytes: Buffer;
+  let opened: number | undefined;
+  try {
+    if (name !== '-') opened = openSync(name, 'r');
+    bytes = readUpTo(opened ?? 0, maxMegabytes * MEGABYTE);
+  } catch (error) {
+    throw new Refusal('invalid-input', `Cannot read ${name}: ${messageOf(error)}`);
+  } finally {
+    if (opened !== undefined) closeSync(opened);
+  }
+  if (bytes.length > maxMegabytes * MEGABYTE) throw new Refusal('invalid-input', `${name} is over ${maxMegabytes} MB`);
+  return decodeText(bytes, name);
+}
