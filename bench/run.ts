@@ -3,6 +3,7 @@ import { cpus, totalmem } from 'node:os';
 import { analysis } from './analysis';
 import { cold, loading } from './cold';
 import { guarantees } from './guarantees';
+import { host } from './host';
 import { decisions, lookups } from './matching';
 import { soak } from './soak';
 import { removeStages } from './stage';
@@ -18,6 +19,7 @@ const PARTS = new Map(
     cold,
     loading,
     periodicCheck,
+    host,
     analysis,
     guarantees,
     soak,

@@ -1,4 +1,5 @@
 import { insertRows } from '../../lib/store/batches';
+import { pageOfEntries } from '../../lib/store/history';
 import { sampleHash } from '../../lib/store/logins';
 import { demoDatabase } from '../support/database';
 import { demoInstance } from '../support/instance';
@@ -101,7 +102,7 @@ withMysql('on the Data API, with 1,000 rules of distinct priorities and 60 roles
   test('a page of 500 long history entries is read whole and in order', async () => {
     const rows = range(0, 500).map((index) => [index, 'bulk', 'cli', 'user', 1, '角'.repeat(1000)]);
     await insertRows(app.db, 'rolegate_history (changed_at, actor, via, action, revision, summary)', rows);
-    const { items } = (await send('GET /history?q=bulk&limit=500')).body;
+    const { items } = await pageOfEntries(app.db, { q: 'bulk', offset: 0, limit: 500 });
     expect(items.map(({ at }) => Date.parse(at))).toEqual(range(0, 500).reverse());
   });
 
