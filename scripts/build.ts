@@ -15,6 +15,7 @@ const LIBRARIES = [
   'minimatch',
   'mysql2',
   're2js',
+  'refa',
 ];
 
 /** Leaves those out of a bundle, to be loaded from `folder`. */

@@ -3,7 +3,7 @@ import type { Policy } from '../rules/policy';
 import type { Segment } from '../rules/segment';
 import type { Spend } from './budget';
 import { ANONYMOUS, passes } from './caller-sets';
-import type { Example, ExampleFinder } from './examples';
+import { type Example, findExample } from './examples';
 import { type Outcome, reallyAllows, requestClasses, sideOf } from './request-classes';
 
 export type AnonymousExamples = (
@@ -12,7 +12,7 @@ export type AnonymousExamples = (
 ) => Partial<Record<'allowed' | 'refused', Example>>;
 
 /** Returns the function that finds, under a route, a request that an anonymous caller may make and one that it may not. */
-export function anonymousExamples(policy: Policy, findExample: ExampleFinder, spend: Spend): AnonymousExamples {
+export function anonymousExamples(policy: Policy, spend: Spend): AnonymousExamples {
   const side = sideOf(policy, false, spend);
   return (segments, method) => {
     const found: ReturnType<AnonymousExamples> = {};

@@ -7,8 +7,8 @@ import type { Policy } from '../rules/policy';
 import { admits, heirsOf, RESERVED_ROLES } from '../rules/roles';
 import type { Entry } from '../rules/rule-set';
 import type { Spend } from './budget';
-import type { Wishes } from './examples';
-import type { Step } from './steps';
+import { otherThan, type Wishes } from './examples';
+import { isId, type Step, textOf } from './steps';
 
 export interface CallerSet {
   /** The same for caller sets of one policy that admit the same callers. */
@@ -85,31 +85,28 @@ export function passes(callerSets: readonly CallerSet[], { assigned, owns = [] }
 export const rolesAt = (callerSets: readonly CallerSet[]): string[] =>
   [...new Set(callerSets.flatMap(({ roles }) => [...roles]))].sort();
 
+/** Where there is no step, as when two rules are compared by themselves, anyone can be named. */
+const canName = (step: Step | undefined, field: keyof Identity): boolean =>
+  field !== 'id' || step === undefined || (typeof step === 'string' ? isId(step) : step.id !== undefined);
+
 /**
- * The caller with these roles who owns just what is needed to pass `callerSets` in a region. Undefined if that takes no owner,
- * or if nobody can be the owner there, as where the word `me` stands in the place of an id.
+ * The caller with these roles who owns just what is needed to pass `callerSets` in a region. Undefined if that takes no
+ * owner, or if nobody can be the owner there, as where the word `me` or a text like `7.pdf` stands in the place of an id.
  */
 export function ownerAt(
   callerSets: readonly CallerSet[],
   steps: readonly Step[],
   assigned: readonly string[] = [],
-  known?: Identity,
 ): Probe | undefined {
   const needed = callerSets.flatMap((callerSet) =>
     passes([callerSet], { name: OWNER, assigned }) ? [] : (callerSet.owner ?? []),
   );
   const owns = [...needed];
   for (const field of new Set(needed.map((variable) => variable.field))) {
-    const words = new Set(
-      needed.flatMap((other) =>
-        other.field === field && typeof steps[other.at] === 'string' ? String(steps[other.at]) : [],
-      ),
-    );
-    if (known && known[field] === undefined) return undefined;
-    if (known) words.add(String(known[field]));
-    const [word, another] = words;
-    if (another !== undefined || (field === 'id' && word !== undefined && !/^(0|-?[1-9]\d*)$/.test(word)))
-      return undefined;
+    const named = needed.flatMap((variable) => (variable.field === field ? [steps[variable.at]] : []));
+    if (!named.every((step) => canName(step, field))) return undefined;
+    const [word, another] = new Set(named.filter((step) => typeof step === 'string'));
+    if (another !== undefined) return undefined;
     for (const [at, step] of steps.entries()) if (step === word) owns.push({ at, field });
   }
   return owns.length > 0 ? { name: OWNER, assigned, owns } : undefined;
@@ -123,15 +120,20 @@ const OWNER_VALUES = {
 };
 
 /** Puts one value in all the places that name an owner by the same field. */
-export function fillFor({ owns = [] }: Probe, steps: readonly Step[], known?: Identity): Wishes['fill'] {
-  return (at, _, variant) => {
+export function fillFor({ owns = [] }: Probe, steps: readonly Step[]): NonNullable<Wishes['fill']> {
+  return (at, sample, variant) => {
     const fields = owns.filter((own) => own.at === at).map(({ field }) => field);
-    const word = owns
-      .filter(({ field }) => fields.includes(field))
-      .map((own) => steps[own.at])
-      .find((step) => typeof step === 'string');
     const field = fields.includes('id') ? 'id' : fields[0];
-    return field && String(known?.[field] ?? word ?? OWNER_VALUES[field][variant]);
+    if (!field) return [];
+    const places = owns.flatMap((own) => (fields.includes(own.field) ? (steps[own.at] as Step) : []));
+    const fitsAll = (text: string | undefined): boolean =>
+      text !== undefined && places.every((step) => (typeof step === 'string' ? step === text : step.standsFor(text)));
+    const own = places.map((step) => (typeof step === 'string' || field !== 'id' ? textOf(step) : step.id));
+    const other =
+      variant % 2 === 1 && field !== 'id'
+        ? otherThan(places.find((step) => typeof step !== 'string') ?? sample)
+        : undefined;
+    return [OWNER_VALUES[field][variant], other, ...own].filter(fitsAll);
   };
 }
 
@@ -141,7 +143,7 @@ export function callerFor(
   { assigned, owns = [] }: Probe,
   segments: readonly string[],
 ): Principal | undefined {
-  const named = owns.filter(({ at, field }) => field !== 'id' || /^-?\d+$/.test(segments[at] ?? ''));
+  const named = owns.filter(({ at, field }) => field !== 'id' || isId(segments[at] ?? ''));
   return (
     assigned && principalOf(policy, assigned, Object.fromEntries(named.map(({ at, field }) => [field, segments[at]])))
   );

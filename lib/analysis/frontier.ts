@@ -7,7 +7,7 @@ import { foldCase } from '../rules/path';
 import type { Entry, RuleSet } from '../rules/rule-set';
 import type { Shape } from '../rules/shape';
 import { candidateEdges, type TreeNode } from '../rules/tree';
-import { implies, type Step } from './steps';
+import { wordShape } from './languages';
 
 type Node = TreeNode<Entry>;
 
@@ -61,25 +61,38 @@ export function frontierOf({ all }: Walked, reached: Iterable<Node>, limit: numb
   return { nodes: [...nodes].filter((node) => node.best <= tighter), limit: tighter };
 }
 
-export function advance(tree: Walked, { nodes, limit }: Frontier, step: Step): Frontier {
-  const spelled = (text: string): string => (tree.rules.ignoreCase ? foldCase(text) : text);
-  const text = typeof step === 'string' ? spelled(step) : undefined;
-  const reached: Node[] = [];
-  for (const node of nodes) {
+/** The edges that a text takes from these nodes, other than those which every text does. */
+function edgesTaken(
+  { rules: { ignoreCase } }: Walked,
+  { nodes, limit }: Frontier,
+  spelled: string,
+): { node: Node; shape?: Shape }[] {
+  const text = ignoreCase ? foldCase(spelled) : spelled;
+  const edges: ReturnType<typeof edgesTaken> = [];
+  for (const { literals, shapes = [] } of nodes) {
+    const node = literals?.get(text);
+    if (node && node.best <= limit) edges.push({ node });
+    for (const index of shapes)
+      for (const edge of candidateEdges(index, text) ?? [])
+        if (edge.node.best <= limit && edge.shape.test(text)) edges.push(edge);
+  }
+  return edges;
+}
+
+export function matchedBy(tree: Walked, frontier: Frontier, text: string): Shape[] {
+  const { ignoreCase } = tree.rules;
+  return edgesTaken(tree, frontier, text).map(
+    ({ shape }) => shape ?? wordShape(ignoreCase ? foldCase(text) : text, ignoreCase),
+  );
+}
+
+export function advance(tree: Walked, frontier: Frontier, text: string): Frontier {
+  const reached = edgesTaken(tree, frontier, text).map(({ node }) => node);
+  for (const node of frontier.nodes) {
     if (factsOf(node).repeats) reached.push(node);
     if (node.one) reached.push(node.one);
-    const literal = text !== undefined && node.literals?.get(text);
-    if (literal) reached.push(literal);
-    for (const index of node.shapes ?? []) {
-      for (const given of typeof step === 'string' ? [text as string] : step) {
-        const isText = typeof given === 'string';
-        for (const edge of candidateEdges(index, isText ? given : spelled(given.prefix + given.suffix)) ?? []) {
-          if (isText ? edge.shape.test(given) : implies(given, edge.shape)) reached.push(edge.node);
-        }
-      }
-    }
   }
-  return frontierOf(tree, reached, limit);
+  return frontierOf(tree, reached, frontier.limit);
 }
 
 /** The texts and shapes that lead anywhere from here. */

@@ -9,9 +9,10 @@ import { ruleTitle } from '../rules/rule';
 import type { Entry } from '../rules/rule-set';
 import { anonymousExamples } from './anonymous';
 import { type Spend, WORK_LIMIT, withinBudget } from './budget';
-import { type Example, type ExampleFinder, exampleFinder } from './examples';
+import { type Example, findExample } from './examples';
 import { type Finding, some } from './finding';
 import { type Frontier, winnerOf } from './frontier';
+import { allSegments, type Language } from './languages';
 import { prove } from './proof';
 import { regions } from './regions';
 import type { Step } from './steps';
@@ -28,7 +29,7 @@ export interface RouteToCover {
 interface Tools {
   policy: Policy;
   spend: Spend;
-  findExample: ExampleFinder;
+  segments: Language;
 }
 
 export function findingOn({ rule }: Entry, code: Finding['code'], message: string): Finding {
@@ -42,16 +43,15 @@ export function lintRules(
 ): Finding[] {
   const { entries } = policy.rules;
   const findings = [...lintEmptiness(policy), ...entries.flatMap(lintAlone)];
-  const findExample = exampleFinder([policy]);
   let done = 0;
   const complete = withinBudget(workLimit, (spend) => {
-    const tools = { policy, spend, findExample };
+    const tools = { policy, spend, segments: allSegments(policy.settings.allowEncoded, spend) };
     for (const entry of entries) {
       if (entry.rule.problem === undefined)
         findings.push(...lintCoverage(tools, entry), ...lintMethods(tools, entry), ...lintDepth(tools, entry));
       done++;
     }
-    const anonymous = anonymousExamples(policy, findExample, spend);
+    const anonymous = anonymousExamples(policy, spend);
     for (const route of routes) {
       findings.push(...lintRoute(tools, route));
       const example = route.getsPreflights && anonymous(route.segments, 'OPTIONS').refused;
@@ -104,12 +104,12 @@ function lintGuarantees(policy: Policy, workLimit: number): Finding[] {
 /** The paths under a pattern that matter to the rules: those that are unlike anything else in them. */
 function* under(
   pattern: Pick<Entry, 'segments' | 'matchesRoot'>,
-  { policy: { rules }, spend }: Tools,
+  { policy: { rules }, ...walk }: Tools,
 ): Generator<[readonly Step[], Frontier]> {
   for (const { steps, frontiers } of regions(
     { ...pattern, ignoreCase: rules.ignoreCase },
     [{ rules, split: false }],
-    spend,
+    walk,
   )) {
     yield [steps, frontiers[0] as Frontier];
   }
@@ -146,7 +146,7 @@ export function lintAlone(entry: Entry): Finding[] {
 }
 
 function lintCoverage(tools: Tools, entry: Entry): Finding[] {
-  const { policy, findExample } = tools;
+  const { policy } = tools;
   const earlier = new Set<Entry>();
   let mayDecide = false;
   for (const [steps, own] of under(entry, tools)) {
@@ -160,6 +160,8 @@ function lintCoverage(tools: Tools, entry: Entry): Finding[] {
   if (mayDecide) {
     return [findingOn(entry, 'unproved', 'Found no request that it decides, but could not prove that there is none.')];
   }
+  if (earlier.size === 0)
+    return [findingOn(entry, 'never-decides', 'Can never decide: no path that is accepted matches it.')];
   const covering = [...earlier].sort((a, b) => a.rank - b.rank).map(({ rule }) => rule);
   const verb = covering.length > 1 ? 'come first and together cover' : 'comes first and covers';
   const [{ id, ...first }] = covering as [Entry['rule']];
@@ -183,7 +185,7 @@ function unmatched(
   for (const [steps, own] of under(pattern, tools)) {
     for (const method of methods.filter((name) => !examples.has(name) && !winnerOf(own, name))) {
       possible = true;
-      const example = tools.findExample(steps, method, isDecidedBy(tools.policy, undefined));
+      const example = findExample(steps, method, isDecidedBy(tools.policy, undefined));
       if (example) examples.set(method, example);
     }
   }
@@ -202,7 +204,7 @@ function lintDepth(tools: Tools, entry: Entry): Finding[] {
   if (!seemsGreedy(entry.rule.pattern) || admits(entry.rule.roles, undefined)) return [];
   const method = METHODS.find((name) => entry.methods & methodBit(name)) as Method;
   for (const [steps] of under({ segments: [...entry.segments, { kind: 'one' }], matchesRoot: false }, tools)) {
-    const example = tools.findExample(
+    const example = findExample(
       steps,
       method,
       (request) => decide(tools.policy, undefined, request).outcome === 'allow',

@@ -4,14 +4,16 @@ import type { Policy } from '../rules/policy';
 import type { Encodable } from '../rules/policy-settings';
 import { ruleTitle } from '../rules/rule';
 import type { Entry } from '../rules/rule-set';
+import type { Segment } from '../rules/segment';
 import { type Spend, WORK_LIMIT, withinBudget } from './budget';
 import { ANONYMOUS, type CallerSet, fillFor } from './caller-sets';
 import { changedAreas, focusOn } from './changed-areas';
 import { type Effect, type Effects, effectsBetween, type Twins } from './effects';
-import { type Example, type ExampleFinder, exampleFinder } from './examples';
+import { type Example, findExample, type Wishes } from './examples';
+import { regexShape } from './languages';
+import { caseMatters } from './letter-case';
 import { EVERYTHING } from './regions';
 import {
-  caseMatters,
   isAsForeseen,
   type Outcome,
   type RequestClass,
@@ -56,7 +58,6 @@ interface Gathered extends Omit<AccessChange, 'methods'> {
 
 interface Work {
   found: Map<string, Gathered>;
-  findExample: ExampleFinder;
   spend: Spend;
 }
 
@@ -67,13 +68,13 @@ export const referenceTo = ({ rule }: Entry): RuleReference => ({ id: rule.id, t
 export function preview(before: Policy, after: Policy, workLimit: number = WORK_LIMIT): Preview {
   const found = new Map<string, Gathered>();
   const [old, now] = [before.settings, after.settings];
-  const alsoSelfRouted =
-    [old.pathCase, now.pathCase].includes('both') &&
-    (old.pathCase !== now.pathCase ||
-      caseMatters([before.rules, before.onlyGuarantees, after.rules, after.onlyGuarantees]));
 
   const complete = withinBudget(workLimit, (spend) => {
-    const work = { found, findExample: exampleFinder([before, after]), spend };
+    const alsoSelfRouted =
+      [old.pathCase, now.pathCase].includes('both') &&
+      (old.pathCase !== now.pathCase ||
+        caseMatters([before.rules, before.onlyGuarantees, after.rules, after.onlyGuarantees], spend));
+    const work = { found, spend };
     const sides = (selfRouted: boolean): [Side, Side] => [
       sideOf(before, selfRouted, spend),
       sideOf(after, selfRouted, spend),
@@ -157,7 +158,7 @@ function compare(work: Work, [before, after]: [Side, Side], where: string | unde
           fill: effect.owner && fillFor(effect.owner, steps),
         };
         gather(work, deciding(effects, was, is), effect, method, where, () =>
-          work.findExample(steps, method, shows, wishes),
+          findExample(steps, method, shows, wishes),
         );
       }
     }
@@ -181,7 +182,10 @@ const SHUT: CallerSet[] = [{ id: -1, anonymous: false, signedIn: false, roles: n
 function compareEncoded(work: Work, side: Side, character: Encodable, opens: boolean): void {
   const { policy } = side;
   const effects = effectsBetween(policy.roles, policy.roles, work.spend);
-  const withWildcard = policy.rules.entries.filter(({ segments }) => segments.some(({ kind }) => kind !== 'literal'));
+  const holding = regexShape(`.*\\${character}.*`);
+  const canHold = (segment: Segment): boolean =>
+    segment.kind === 'shape' ? !!side.segments.and(segment)?.and(holding) : segment.kind !== 'literal';
+  const withWildcard = policy.rules.entries.filter(({ segments }) => segments.some(canHold));
   for (const entry of [undefined, ...withWildcard]) {
     const focus = entry ? focusOn(entry, policy.rules) : EVERYTHING;
     for (const requests of requestClasses(
@@ -205,10 +209,14 @@ function compareEncoded(work: Work, side: Side, character: Encodable, opens: boo
             callers.every(([probe]) => reallyAllows(side, probe, example, segments))
           );
         };
-        const fill = (at: number, filler: string, variant: number): string =>
-          named?.(at, filler, variant) ?? (variant % 2 === 0 || at >= steps.length - 1 ? filler + character : filler);
-        const find = (): Example | undefined =>
-          work.findExample(steps, method, shows, { deeper: focus.segments.at(-1)?.kind === 'many', fill });
+        const fill: Wishes['fill'] = (at, sample, variant) => [
+          ...(named?.(at, sample, variant) ?? []),
+          ...(variant % 2 === 0 || at === steps.length - 1
+            ? [sample.text + character, sample.language.and(holding)?.member()]
+            : []),
+        ];
+        const deeper = focus.segments.at(-1)?.kind === 'many';
+        const find = (): Example | undefined => findExample(steps, method, shows, { deeper, ending: character, fill });
         gather(work, [entry, entry], effect, method, `with an encoded ${character} in the path`, find);
       }
     }

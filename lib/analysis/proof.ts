@@ -19,8 +19,9 @@ import {
   withRole,
 } from './caller-sets';
 import { focusOn } from './changed-areas';
-import { type Example, type ExampleFinder, exampleFinder } from './examples';
-import { caseMatters, type Outcome, reallyAllows, requestClasses, type Side, sideOf } from './request-classes';
+import { type Example, findExample } from './examples';
+import { caseMatters } from './letter-case';
+import { type Outcome, reallyAllows, requestClasses, type Side, sideOf } from './request-classes';
 import type { Step } from './steps';
 
 export interface Breach {
@@ -78,11 +79,7 @@ interface Obligation {
   sides: Side[];
 }
 
-function refute(
-  { kind, rules, sides }: Obligation,
-  findExample: ExampleFinder,
-  spend: Spend,
-): Omit<Breach, 'guarantee'> | undefined {
+function refute({ kind, rules, sides }: Obligation, spend: Spend): Omit<Breach, 'guarantee'> | undefined {
   const [entry] = rules.entries as [Entry];
   const [side] = sides as [Side];
   const promised = side.callerSets.ofGuarantee(entry);
@@ -136,11 +133,12 @@ export function prove(
   if (guarantees.length === 0) return { breaches, complete: true };
   const { pathCase } = policy.settings;
   const own = PROMISES.map((kind) => compileGuarantees(guarantees, kind, false));
-  const routes =
-    pathCase === 'both' && caseMatters([policy.rules, policy.onlyGuarantees, ...own]) ? [false, true] : [false];
-  const findExample = exampleFinder([policy]);
 
   const complete = withinBudget(workLimit, (spend) => {
+    const routes =
+      pathCase === 'both' && caseMatters([policy.rules, policy.onlyGuarantees, ...own], spend)
+        ? [false, true]
+        : [false];
     const made = new Map<Policy, Map<string, Side>>();
     const side = (of: Policy, kind: PromiseKind, selfRouted: boolean): Side => {
       const known = made.get(of) ?? new Map<string, Side>();
@@ -156,7 +154,7 @@ export function prove(
           const rules = compileGuarantees([guarantee], kind, pathCase === 'ignore' || (selfRouted && kind === 'only'));
           if (rules.entries.length === 0 || rules.entries[0]?.rule.problem !== undefined) return [];
           const under = (...policies: Policy[]): ReturnType<typeof refute> =>
-            refute({ kind, rules, sides: policies.map((each) => side(each, kind, selfRouted)) }, findExample, spend);
+            refute({ kind, rules, sides: policies.map((each) => side(each, kind, selfRouted)) }, spend);
           const breach = under(policy);
           const earlier = breach && excuse?.(guarantee);
           return (earlier ? under(policy, earlier) : breach) ?? [];

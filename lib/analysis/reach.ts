@@ -7,13 +7,13 @@ import { ruleTitle } from '../rules/rule';
 import type { Entry } from '../rules/rule-set';
 import type { Segment } from '../rules/segment';
 import { type Spend, WORK_LIMIT, withinBudget } from './budget';
-import { fillFor, ownerAt, type Probe, passes } from './caller-sets';
+import { type CallerSet, fillFor, ownerAt, type Probe, passes } from './caller-sets';
 import { focusOn } from './changed-areas';
-import { type Example, type ExampleFinder, exampleFinder } from './examples';
+import { type Example, findExample } from './examples';
 import { type RuleReference, referenceTo } from './preview';
 import { EVERYTHING } from './regions';
 import { isAsForeseen, type Outcome, reallyAllows, requestClasses, type Side, sideOf } from './request-classes';
-import { hasShape } from './steps';
+import { hasShape, type Step } from './steps';
 
 /** What a caller reaches under one rule. */
 export interface Reached {
@@ -43,7 +43,6 @@ interface Work {
   probe: Probe;
   /** Undefined for "someone with these roles", who is the owner of some paths. */
   identity: Identity | undefined;
-  findExample: ExampleFinder;
   spend: Spend;
 }
 
@@ -58,7 +57,17 @@ function ownSegments({ segments, owner = [] }: Entry, identity: Identity): Segme
   return own;
 }
 
-function reachUnder({ side, caller, probe, identity, findExample, spend }: Work, entry: Entry | undefined): Reached[] {
+const FIELDS = ['id', 'username', 'subject'] as const;
+
+/** A given caller, as the owner of the segments that spell one of its names. */
+function namedIn(steps: readonly Step[], probe: Probe, identity: Identity): Probe {
+  const owns = steps.flatMap((step, at) =>
+    FIELDS.flatMap((field) => (step === identity[field]?.toString() ? { at, field } : [])),
+  );
+  return { ...probe, owns };
+}
+
+function reachUnder({ side, caller, probe, identity, spend }: Work, entry: Entry | undefined): Reached[] {
   const { policy, callerSets } = side;
   const asOwner = !passes([callerSets.ofRule(entry)], probe);
   if (asOwner && !(caller && entry?.owner)) return [];
@@ -72,30 +81,37 @@ function reachUnder({ side, caller, probe, identity, findExample, spend }: Work,
     new Set<Method>(),
     new Map<Method, Example>(),
   ];
+  const ownNames = FIELDS.flatMap((field) => identity?.[field]?.toString() ?? []);
   // Later rules have no say here, and for what no rule covers, one path that is unlike them all is enough.
   const hints = new Map([[policy, { split: entry !== undefined, limit: entry?.rank }]]);
   for (const { steps, method, outcomes } of requestClasses(
-    { ...focus, segments, ignoreCase: false },
+    { ...focus, segments, ignoreCase: false, ownNames },
     [side],
     spend,
     hints,
   )) {
     const [outcome] = outcomes as [Outcome];
     const [winner] = outcome.winners;
-    const who = (probe.assigned && ownerAt(outcome.callerSets, steps, probe.assigned, identity)) ?? probe;
     if (winner !== entry) {
       if (winner && entry) earlier.add(winner);
-    } else if (!passes(outcome.callerSets, who)) {
-      for (const only of outcome.onlyGuarantees)
-        if (!passes([callerSets.ofGuarantee(only)], who)) onlyGuarantees.add(ruleTitle(only.rule));
-    } else if (!shown.has(method)) {
+      continue;
+    }
+    const toPass = (needed: readonly CallerSet[]): Probe =>
+      identity
+        ? namedIn(steps, probe, identity)
+        : ((probe.assigned && ownerAt(needed, steps, probe.assigned)) ?? probe);
+    // A guarantee that admits only the owner takes away all the paths that name someone else.
+    const [underRule, who] = [toPass(outcome.callerSets.slice(0, 1)), toPass(outcome.callerSets)];
+    for (const only of outcome.onlyGuarantees)
+      if (!passes([callerSets.ofGuarantee(only)], underRule)) onlyGuarantees.add(ruleTitle(only.rule));
+    if (passes(outcome.callerSets, who) && !shown.has(method)) {
       possible.add(method);
       const shows = (example: Example, path: readonly string[]): boolean =>
         isAsForeseen(side, outcome, method, path) &&
         (identity ? decide(policy, caller, example).outcome === 'allow' : reallyAllows(side, who, example, path));
       const example = findExample(steps, method, shows, {
         deeper: segments.at(-1)?.kind === 'many',
-        fill: fillFor(who, steps, identity),
+        fill: fillFor(who, steps),
       });
       if (example) shown.set(method, example);
     }
@@ -124,7 +140,6 @@ export function reach(policy: Policy, caller: Principal | undefined, workLimit: 
       caller,
       probe,
       identity,
-      findExample: exampleFinder([policy]),
       spend,
     };
     for (const entry of [...policy.rules.entries, undefined]) reached.push(...reachUnder(work, entry));

@@ -1,7 +1,8 @@
 import type { Entry } from '../rules/rule-set';
 import type { Spend } from './budget';
-import { advance, exitsOf, type Frontier, frontierOf, keyOf, type Walked } from './frontier';
-import { type Step, stepsFor } from './steps';
+import { advance, exitsOf, type Frontier, frontierOf, keyOf, matchedBy, type Walked } from './frontier';
+import { type Language, wordShape } from './languages';
+import { isId, type Junction, type Step, stepsFor, textOf } from './steps';
 
 /** A family of paths that the trees cannot tell apart, with its frontier in each. */
 export interface Region {
@@ -25,21 +26,24 @@ export interface Tree extends Walked {
   studied?: number | undefined;
 }
 
+export interface Walk {
+  /** What a segment can be. */
+  segments: Language;
+  spend: Spend;
+  /** The positions at which a path may name its owner. An id, another word and an unknown text are kept apart there. */
+  watched?: readonly number[];
+  /** The names of a given caller, which are kept apart there too. */
+  ownNames?: readonly string[];
+}
+
 /**
- * Splits the paths of a focus into regions, shortest first.
- *
- * Where a tree is not split, one segment that is unlike anything in it stands for all: that matches the fewest rules, so
- * a rule that wins anywhere under the focus wins there. The result is exact for literals, `*` and `**`. Two different
- * shapes are assumed to overlap without either containing the other, unless their ends show otherwise, so a region with a
- * shape in it may be empty. None is ever left out.
- *
- * At the `watched` positions a path may name its owner, so a number, another word and an unknown text are kept apart.
+ * Splits the paths of a focus into regions, shortest first. Where a tree is not split, the segments that match least in
+ * it stand for all, so a rule that wins anywhere under the focus wins in one of those regions.
  */
 export function* regions(
   focus: Focus,
   trees: readonly Tree[],
-  spend: Spend,
-  watched: readonly number[] = [],
+  { segments, spend, watched = [], ownNames = [] }: Walk,
 ): Generator<Region> {
   const start: Region = {
     steps: [],
@@ -48,7 +52,8 @@ export function* regions(
   const queue: [at: number, region: Region][] = [[0, start]];
   const seen = new Set<string>();
   const kindOf = (step: Step | undefined): string =>
-    typeof step === 'string' ? String(/^-?\d+$/.test(step)) : typeof step;
+    typeof step === 'string' ? `${isId(step)}${ownNames.indexOf(step)}` : `${typeof step}${step?.id !== undefined}`;
+  const mindsCase = ownNames.length > 0 || trees.some(({ rules }) => !rules.ignoreCase);
   const enqueue = (at: number, region: Region): void => {
     const key = `${at} ${region.frontiers.map(keyOf).join(' ')} ${watched.map((position) => kindOf(region.steps[position]))}`;
     if (!seen.has(key)) queue.push([at, region]);
@@ -72,11 +77,24 @@ export function* regions(
     });
     for (const { texts } of exits) spend(texts.length);
     const cost = frontiers.reduce((sum, { nodes }) => sum + nodes.length, 1);
-    for (const step of stepsFor(segment, focus.ignoreCase, exits, spend)) {
+    const mayNameOwner = watched.includes(steps.length);
+    const names = mayNameOwner ? ownNames : [];
+    const junction: Junction = {
+      exits: names.length > 0 ? [...exits, { texts: names, shapes: [], ignoreCase: false }] : exits,
+      matchedBy: (text) => [
+        ...trees.flatMap((tree, index) => matchedBy(tree, frontierIn(index), text)),
+        ...(names.includes(text) ? [wordShape(text, false)] : []),
+      ],
+      mindsCase,
+      mayNameOwner,
+      segments,
+      spend,
+    };
+    for (const step of stepsFor(segment, focus.ignoreCase, junction)) {
       spend(cost);
       enqueue(segment.kind === 'many' ? at : at + 1, {
         steps: [...steps, step],
-        frontiers: trees.map((tree, index) => advance(tree, frontierIn(index), step)),
+        frontiers: trees.map((tree, index) => advance(tree, frontierIn(index), textOf(step))),
       });
     }
   }

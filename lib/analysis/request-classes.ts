@@ -1,13 +1,12 @@
 import { decide } from '../rules/decide';
 import { METHODS, type Method, methodBit } from '../rules/methods';
-import { foldCase } from '../rules/path';
 import { compileView, type Policy, type View } from '../rules/policy';
-import { type Entry, match, matchAll, type RuleSet } from '../rules/rule-set';
-import type { Shape } from '../rules/shape';
+import { type Entry, match, matchAll } from '../rules/rule-set';
 import type { Spend } from './budget';
 import { type CallerSet, type CallerSets, callerFor, callerSetsOf, type Probe } from './caller-sets';
 import type { Example } from './examples';
 import { type Frontier, matchesOf, winnerOf } from './frontier';
+import { allSegments, type Language } from './languages';
 import { type Focus, regions, type Tree } from './regions';
 import type { Step } from './steps';
 
@@ -20,6 +19,8 @@ export interface Side {
   callerSets: CallerSets;
   /** The positions at which any pattern names an owner. */
   watched: number[];
+  /** What a segment can be under its settings. */
+  segments: Language;
 }
 
 export function sideOf(policy: Policy, selfRouted: boolean, spend: Spend): Side {
@@ -36,30 +37,9 @@ export function sideOf(policy: Policy, selfRouted: boolean, spend: Spend): Side 
     selfRouted,
     views,
     callerSets: callerSetsOf(policy, spend),
+    segments: allSegments(policy.settings.allowEncoded, spend),
     watched: [...new Set(owners.map(({ at }) => at))],
   };
-}
-
-/**
- * Whether ignoring case can put a request under other rules than its usual spelling is. If not, whatever holds as
- * spelled holds behind a greedy route too, and need not be worked out twice.
- */
-export function caseMatters(sets: readonly RuleSet[]): boolean {
-  const spellings = new Map<string, string>();
-  const shapes = new Set<Shape>();
-  for (const segment of sets.flatMap(({ entries }) => entries.flatMap(({ segments }) => segments))) {
-    if (segment.kind === 'shape') shapes.add(segment);
-    if (segment.kind !== 'literal') continue;
-    const folded = foldCase(segment.text);
-    if ((spellings.get(folded) ?? segment.text) !== segment.text) return true;
-    spellings.set(folded, segment.text);
-  }
-  const capitalized = [...spellings].filter(([folded, text]) => folded !== text);
-  return [...shapes].some(
-    (shape) =>
-      foldCase(shape.key) !== shape.key ||
-      capitalized.some(([folded, text]) => shape.test(folded) !== shape.test(text)),
-  );
 }
 
 /** What a side makes of a request. */
@@ -83,7 +63,7 @@ export type Hints = ReadonlyMap<View, Partial<Pick<Tree, 'split' | 'limit' | 'st
 
 /** Goes through all requests under a focus. Where a rule is `studied`, it leaves out those that another decides. */
 export function* requestClasses(
-  focus: Focus & { methods?: number; owner?: Entry['owner'] },
+  focus: Focus & { methods?: number; owner?: Entry['owner']; ownNames?: readonly string[] },
   sides: readonly Side[],
   spend: Spend,
   hints?: Hints,
@@ -102,7 +82,12 @@ export function* requestClasses(
   const watched = [...new Set([...sides.flatMap((side) => side.watched), ...(focus.owner ?? []).map(({ at }) => at)])];
   const methods = METHODS.filter((method) => (focus.methods ?? -1) & methodBit(method));
 
-  for (const { steps, frontiers } of regions(focus, trees, spend, watched)) {
+  for (const { steps, frontiers } of regions(focus, trees, {
+    segments: (sides[0] as Side).segments,
+    spend,
+    watched,
+    ownNames: focus.ownNames,
+  })) {
     const at = (index: number): Frontier => frontiers[index] as Frontier;
     for (const method of methods) {
       if (trees.some(({ studied }, index) => studied !== undefined && winnerOf(at(index), method)?.rank !== studied))

@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { anonymousExamples } from '../analysis/anonymous';
 import { WORK_LIMIT, withinBudget } from '../analysis/budget';
-import { exampleFinder } from '../analysis/examples';
 import { send } from '../base/http';
 import { messageOf } from '../base/log';
 import { Refusal } from '../base/refusal';
@@ -79,7 +78,7 @@ function plan(
 ): { probes: Probe[]; unchecked: string[] } {
   const [probes, unchecked]: [Probe[], string[]] = [[], []];
   const complete = withinBudget(WORK_LIMIT, (spend) => {
-    const examplesOf = anonymousExamples(policy, exampleFinder([policy]), spend);
+    const examplesOf = anonymousExamples(policy, spend);
     for (const point of file.entryPoints.filter(({ guard }) => guard !== 'own')) {
       const { subject, route, guard } = point;
       const base = route && urls[route.api];

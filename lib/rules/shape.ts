@@ -27,9 +27,18 @@ export interface Shape {
 export function shapeOf(parts: readonly Part[], ignoreCase: boolean): Shape {
   const textOf = (part: Part | undefined): string => (part?.kind === 'text' ? part.text : '');
   const key = parts.map(sourceOf).join('');
-  const test = parts.some((part) => part.kind === 'regex') ? regexTest(parts, key, ignoreCase) : globTest(parts);
+  const test = hasRegex(parts) ? regexTest(parts, key, ignoreCase) : globTest(parts);
   return { kind: 'shape', key, parts, ignoreCase, prefix: textOf(parts[0]), suffix: textOf(parts.at(-1)), test };
 }
+
+/** Equal for shapes that match the same segments as they are spelled. */
+export const shapeKey = ({ key, ignoreCase }: Shape): string => `${ignoreCase ? 'i' : '='}${key}`;
+
+const hasRegex = (parts: readonly Part[]): boolean => parts.some((part) => part.kind === 'regex');
+
+/** What RE2 compiles a shape to, for the analysis. A glob's text is folded already. */
+export const programOf = ({ key, parts, ignoreCase }: Shape): unknown =>
+  compileRegex(key, ignoreCase && hasRegex(parts)).re2().prog;
 
 function sourceOf(part: Part): string {
   if (part.kind === 'text') return part.text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');

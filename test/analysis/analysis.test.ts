@@ -24,12 +24,17 @@ test('rules that cover a later one only together are found', () => {
   expect(codes(of('/a/*', '/a/*/*/**', '/a/**'))).toEqual([]);
 });
 
-test('for other patterns, lint proves what it can and says what it cannot', () => {
+test('lint is exact for globs and regular expressions', () => {
   expect(codes(of('/f/*.gz', '/f/*.tar.gz', '/f/a.gz', '/f/*.zip'))).toEqual([
     'never-decides /f/*.tar.gz',
     'never-decides /f/a.gz',
   ]);
-  expect(codes(of('/n/{a:\\d+}', '/n/{b:[0-9]+}'))).toEqual(['unproved /n/{b:[0-9]+}']);
+  expect(codes(of('/n/{a:\\d+}', '/n/{b:[0-9]+}'))).toEqual(['never-decides /n/{b:[0-9]+}']);
+  expect(codes(of('/n/{a:\\d.*}', '/n/{b:\\D.*}', '/n/{any}'))).toEqual(['never-decides /n/{any}']);
+  expect(codes(of('/n/a', '/n/b', '/n/{c:[ab]}', '/n/{d:;}'))).toEqual([
+    'never-decides /n/{c:[ab]}',
+    'never-decides /n/{d:;}',
+  ]);
 });
 
 test('broken, mended and empty rules are reported', () => {
@@ -91,7 +96,7 @@ function changesBy(before, after, was, is) {
 describe.each([
   ['literals, * and **', ['a', 'b', '*', '{id}', '**', '**'], allPaths(['a', 'b', 'z'], 5), true],
   ['shapes', ['a', '*', '**', '*.x', 'a*', '?', '{n:[ab]}'], allPaths(['a', 'b', 'zz', 'a.x', 'z.x', 'az'], 3), false],
-])('beside brute force, with %s', (_, segments, paths, exact) => {
+])('beside brute force, with %s', (_, segments, paths, hasEveryPath) => {
   const roles = fc.subarray(['A', 'B', 'IS_AUTHENTICATED_FULLY', 'ROLE_ANONYMOUS'], { maxLength: 2 });
   const rule = fc.record({ pattern: pathOf(segments, 3), methods: someMethods, roles });
   const ruleList = fc.array(rule, { maxLength: 6 }).map((rules) => rules.map((fields, id) => ({ ...fields, id })));
@@ -112,10 +117,10 @@ describe.each([
         expect([...found('methods-left-public'), ...found('unproved')]).toEqual(
           expect.arrayContaining(leaky.map(({ id }) => id)),
         );
-        if (!exact) return;
+        expect(found('unproved')).toEqual([]);
+        if (!hasEveryPath) return;
         expect(found('never-decides')).toEqual(idle);
         expect(found('methods-left-public')).toEqual(leaky.map(({ id }) => id));
-        expect(found('unproved')).toEqual([]);
       }),
       { numRuns: 150 },
     );
@@ -160,7 +165,7 @@ describe.each([
           const { changes, unproved, complete } = preview(before, after);
           expect(complete).toBe(true);
           expect(keys([...changes, ...unproved])).toEqual(expect.arrayContaining([...new Set(truth)]));
-          if (exact) expect(unproved).toEqual([]);
+          expect(unproved).toEqual([]);
           // Nothing is false if each change has a real request that shows it.
           for (const change of changes) {
             const { example } = change;

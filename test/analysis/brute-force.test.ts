@@ -14,15 +14,25 @@ const RUNS = Number(process.env.TEST_RUNS ?? 60);
 /** Users with no role who own some segment of a path, by id, by name or by both. */
 function ownersOf(path) {
   const words = [undefined, ...new Set(path.split('/').filter(Boolean))];
-  const ids = words.filter((word) => word === undefined || /^\d+$/.test(word));
+  const ids = words.filter((word) => word === undefined || /^(0|[1-9]\d*)$/.test(word));
   return ids.flatMap((id) => words.map((username) => ({ roles: [], id, username }))).slice(1);
 }
 
 describe.each([
-  ['letter case', ['a', 'A', 'b', '*', '**', '**'], ['a', 'A', 'b', 'B', 'z'], true],
-  ['owners', ['a', '7', '*', '**', '{userId}', '{userId}', '{username}'], ['a', '7', '8', '9', 'z'], true],
-  ['shapes', ['a', '*', '**', '*.x', '*.X', 'a*', '?'], ['a', 'zz', 'a.x', 'z.x', 'z.X', 'Az', 'az'], false],
-])('beside brute force, with every setting and %s', (_, parts, words, exact) => {
+  ['letter case', ['a', 'A', 'b', '*', '**', '**'], ['a', 'A', 'b', 'B', 'z']],
+  ['owners', ['a', '7', '*', '**', '{userId}', '{userId}', '{username}'], ['a', '7', '8', '9', 'z']],
+  ['globs', ['a', '*', '**', '*.x', '*.X', 'a*', '?'], ['a', 'zz', 'a.x', 'z.x', 'z.X', 'Az', 'az']],
+  [
+    'regular expressions',
+    ['a', '*', '**', '*.x', '{n:\\d+}', '{n:[a-z]+}', '{n:[^a-z]+}', '{n:a|B}', '{n:\\D+}'],
+    ['a', 'A', 'B', '7', 'zz', '7.x', '7.X'],
+  ],
+  [
+    'owners beside shapes',
+    ['a', '*', '**', '{userId}', '{userId}', '*.x', '{n:\\d+}', '{n:\\D+}'],
+    ['a', '7', '8', '7.x', '07', 'z'],
+  ],
+])('beside brute force, with every setting and %s', (_, parts, words) => {
   const requests = allPaths(words, 3).flatMap((path) => METHODS.map((method) => ({ method, path })));
   const pattern = fc.array(fc.constantFrom(...parts), { maxLength: 3 }).map((chosen) => `/${chosen.join('/')}`);
   const canOwn = (text) => /\{user/.test(text) && !/\*\*.*\{user|(\{\w+\}).*\1/.test(text);
@@ -121,7 +131,7 @@ describe.each([
       fc.property(changed, (versions) => {
         const { changes, unproved, complete } = preview(...versions.map(compile));
         expect(complete).toBe(true);
-        if (exact) expect(unproved).toEqual([]);
+        expect(unproved).toEqual([]);
         const claimed = [...changes, ...unproved];
         const missed = requests.flatMap((request) =>
           [false, true].flatMap((selfRouted) => {
@@ -192,8 +202,7 @@ describe.each([
             [false, true].some((selfRouted) => breaks(one, promise, { ...request, selfRouted }, who));
           verdicts.add(!breach);
           if (!breach) expect(requests.find((request) => isBrokenBy(request))).toBeUndefined();
-          else if (exact || breach.example)
-            expect([breach, isBrokenBy(breach.example, breach.roles)]).toEqual([breach, true]);
+          else expect([breach, isBrokenBy(breach.example, breach.roles)]).toEqual([breach, true]);
         }
       }),
       { numRuns: 2 * RUNS },
@@ -233,7 +242,7 @@ describe.each([
           );
         });
         expect(missed.slice(0, 3)).toEqual([]);
-        for (const item of reached.filter(({ example }) => exact || example)) {
+        for (const item of reached) {
           expect([item, viewsOf(one, item.example)[0].rule?.id, getsIn(item.example)]).toEqual([
             item,
             item.rule?.id,

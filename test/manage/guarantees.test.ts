@@ -76,7 +76,7 @@ test('so is a rollback to before the guarantee, until that is given up by itself
   expect(await api.change('POST /manage/history/1/rollback?')).toMatchObject({ historyId: 5 });
 });
 
-test('an "always" is kept too, and what cannot be proved is refused', async () => {
+test('an "always" is kept too, and a proof stops at the work limit', async () => {
   const api = await guarded('sqlite', [
     { pattern: '/health', methods: ['GET'], always: ['IS_AUTHENTICATED_ANONYMOUSLY'] },
   ]);
@@ -85,8 +85,8 @@ test('an "always" is kept too, and what cannot be proved is refused', async () =
     stderr: expect.stringContaining('GET /health would refuse anonymous callers, by the rule /**.'),
   });
   await api.edit({ op: 'add-rule', pattern: '/n/{id:[0-9]+}', roles: ['ROLE_ADMIN'] });
-  expect((await api.edit({ op: 'add-guarantee', pattern: '/n/{id:\\d+}', only: ['ROLE_ADMIN'] })).detail).toMatch(
-    'cannot be proved',
+  expect(await api.edit({ op: 'add-guarantee', pattern: '/n/{id:\\d+}', only: ['ROLE_ADMIN'] })).toHaveProperty(
+    'historyId',
   );
 
   const rules = [...'abcdefghijklmnop'].map((letter, id) => ({

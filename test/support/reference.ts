@@ -8,11 +8,14 @@ function matches(patterns, segments) {
   return segments.length > 0 && regexOf(pattern).test(segments[0]) && matches(rest, segments.slice(1));
 }
 
+const IGNORING_CASE = '{folded:';
 const regexes = new Map();
 function regexOf(pattern) {
+  // Where case is ignored, `viewsOf` has marked each regular expression.
+  const flags = pattern.includes(IGNORING_CASE) ? 'i' : '';
   const toSource = (mark, regex) => (regex ? `(?:${regex})` : ({ '?': '.', '.': '\\.' }[mark] ?? '.*'));
   if (!regexes.has(pattern))
-    regexes.set(pattern, new RegExp(`^${pattern.replace(/\{\w+:(.*)\}|\{\w+\}|[*?.]/g, toSource)}$`));
+    regexes.set(pattern, new RegExp(`^${pattern.replace(/\{\w+:(.*)\}|\{\w+\}|[*?.]/g, toSource)}$`, flags));
   return regexes.get(pattern);
 }
 
@@ -46,7 +49,12 @@ export function admitsBy(names, pattern, path, caller, roles) {
 export function viewsOf({ settings, rules, guarantees }, { method, path, selfRouted }) {
   const folds = { exact: [false], ignore: [true], both: selfRouted ? [false, true] : [false] }[settings.pathCase];
   return folds.map((fold) => {
-    const spelled = (text) => (fold ? text.toLowerCase() : text);
+    const spelled = (text) =>
+      fold
+        ? text.replace(/\{\w+:([^/]*)\}|[^{]+/g, (part, regex) =>
+            regex ? `${IGNORING_CASE}${regex}}` : part.toLowerCase(),
+          )
+        : text;
     const among = (list) =>
       matchingRules(
         list.map((item, priority) => ({ ...item, item, priority, pattern: spelled(item.pattern) })),
