@@ -13,6 +13,8 @@ export const FINDING_CODES = [
   'deeper-paths-public',
   'bad-setting',
   'guarantee-broken',
+  'unknown-role',
+  'reserved-name',
   'no-roles',
   'never-decides',
   'methods-left-public',

@@ -4,7 +4,7 @@ import { compileGuarantees, type Guarantee, guaranteeTitle, PROMISES } from '../
 import { ALL_METHODS, METHODS, type Method, methodBit } from '../rules/methods';
 import { mendedPattern } from '../rules/pattern';
 import type { Policy } from '../rules/policy';
-import { admits } from '../rules/roles';
+import { admits, RESERVED_ROLES, reservedLookalike } from '../rules/roles';
 import { ruleTitle } from '../rules/rule';
 import type { Entry } from '../rules/rule-set';
 import { anonymousExamples } from './anonymous';
@@ -42,7 +42,7 @@ export function lintRules(
   workLimit: number = WORK_LIMIT,
 ): Finding[] {
   const { entries } = policy.rules;
-  const findings = [...lintEmptiness(policy), ...entries.flatMap(lintAlone)];
+  const findings = [...lintEmptiness(policy), ...lintRoles(policy), ...entries.flatMap(lintAlone)];
   let done = 0;
   const complete = withinBudget(workLimit, (spend) => {
     const tools = { policy, spend, segments: allSegments(policy.settings.allowEncoded, spend) };
@@ -71,6 +71,7 @@ export function lintRules(
 /** Only plain SQL can break one, since every save is proved. */
 function lintGuarantees(policy: Policy, workLimit: number): Finding[] {
   const { guarantees } = policy;
+  const known = new Set(policy.roles.map(({ name }) => name));
   const findings: Finding[] = [];
   for (const { rule } of PROMISES.flatMap((kind) => compileGuarantees(guarantees, kind, false).entries)) {
     const subject = guaranteeTitle(guarantees[rule.id as number] as Guarantee);
@@ -82,6 +83,10 @@ function lintGuarantees(policy: Policy, workLimit: number): Finding[] {
         message: `Cannot be read: ${rule.problem}. An "only" then denies everyone below its literal prefix.`,
       });
     else if (doubt) findings.push({ code: 'doubtful-pattern', subject, message: doubt });
+    for (const name of rule.roles.filter((one) => !known.has(one) && !RESERVED_ROLES.has(one))) {
+      const message = `Names the role ${name}, which does not exist. If that was renamed, the guarantee no longer speaks of its holders.`;
+      findings.push({ code: 'unknown-role', subject, message });
+    }
   }
   const { breaches, complete } = prove(policy, guarantees, undefined, workLimit);
   for (const { guarantee, message, example } of breaches) {
@@ -126,6 +131,18 @@ export function lintEmptiness({ rules, settings }: Policy): Finding[] {
   const message =
     'There are no rules, so every URL is public. If you expected some, they are not in the table menu of this database.';
   return [{ code: 'no-rules', subject: 'menu', message }];
+}
+
+function* lintRoles({ roles }: Policy): Generator<Finding> {
+  for (const { name } of roles) {
+    const reserved = reservedLookalike(name);
+    if (reserved)
+      yield {
+        code: 'reserved-name',
+        subject: name,
+        message: `MySQL takes this role for ${reserved}, which no rule can then use. Rename it.`,
+      };
+  }
 }
 
 /** What can be seen without the other rules. */

@@ -1,3 +1,4 @@
+import { foldName } from '../base/fold-name';
 import { findLogin, type Login, replacePassword, sampleHash } from '../store/logins';
 import type { Sql } from '../store/port';
 import { removeExpired, revokeToken } from '../store/revocations';
@@ -26,15 +27,6 @@ export type SignIn =
   | { outcome: 'signed-in'; user: string; token: string /** As it is stored now. */; password: string }
   | { outcome: 'refused'; user?: string; reason: string; scheme?: string }
   | { outcome: 'throttled'; retryAfterSeconds: number };
-
-/** Drops the differences that MySQL's usual collations ignore: case, accents, width, and trailing or invisible marks. */
-function foldName(username: string): string {
-  return username
-    .normalize('NFKD')
-    .toUpperCase()
-    .replace(/[\p{M}\p{Cf}\p{Cc}]/gu, '')
-    .trimEnd();
-}
 
 export async function signIn(services: SignInParts, credentials: Credentials, address: string): Promise<SignIn> {
   const admission = await admitAttempt(services, foldName(credentials.username), address);

@@ -2,7 +2,7 @@ import { describeBreach, prove } from '../analysis/proof';
 import { Refusal } from '../base/refusal';
 import { compileDraft, type Draft } from '../rules/draft';
 import { type Guarantee, guaranteeTitle, upholds } from '../rules/guarantee';
-import type { Policy, PolicyOptions } from '../rules/policy';
+import { type Policy, type PolicyOptions, settingsInForce } from '../rules/policy';
 import type { Difference } from './differences';
 
 const isUpheld = ({ guarantees }: Draft, guarantee: Guarantee): boolean =>
@@ -25,9 +25,14 @@ export function keepGuarantees(
   const givenUp = changed.some(({ kind }) => kind !== 'guarantee') ? weakened(before, after) : [];
   const binding = [...after.guarantees, ...givenUp];
   if (binding.length === 0) return;
+  // These two settings change which requests a guarantee is about, so an earlier breach may be none.
+  const scopeOf = ({ settings }: Draft): string => {
+    const { pathCase, allowEncoded } = settingsInForce(settings, options);
+    return `${pathCase} ${allowEncoded}`;
+  };
   let earlier: Policy | undefined;
   const excuse = (guarantee: Guarantee): Policy | undefined => {
-    if (!isUpheld(before, guarantee)) return undefined;
+    if (!isUpheld(before, guarantee) || scopeOf(before) !== scopeOf(after)) return undefined;
     earlier ??= compileDraft(before, options);
     return earlier;
   };

@@ -3,7 +3,7 @@ import type { Draft } from '../rules/draft';
 import { PROMISES } from '../rules/guarantee';
 import { coveredMethods, METHODS } from '../rules/methods';
 import { patternParser } from '../rules/pattern';
-import { RESERVED_ROLES, type Role } from '../rules/roles';
+import { RESERVED_ROLES, type Role, reservedLookalike } from '../rules/roles';
 import { type Rule, ruleTitle } from '../rules/rule';
 import { entryOf } from '../rules/rule-set';
 import { checkCount, LIMITS, type Limited } from './limits';
@@ -54,6 +54,8 @@ function* faultsOf({ rules, roles, guarantees }: Draft): Generator<Fault> {
       at: ['roles', name, ...key],
     });
     if (RESERVED_ROLES.has(name)) yield fault('is reserved: rules may use it without its being defined');
+    else if (reservedLookalike(name))
+      yield fault(`differs from the reserved ${reservedLookalike(name)} only in case or accents`);
     if (!ROLE_NAME.test(name)) yield fault('needs a name of 1 to 64 letters, digits and _ . : -');
     if ((label?.length ?? 0) > MAX_LABEL_LENGTH)
       yield fault(`has a label of over ${MAX_LABEL_LENGTH} characters`, 'label');

@@ -1,3 +1,4 @@
+import { foldName } from '../base/fold-name';
 import { addTo } from '../base/groups';
 
 export interface Role {
@@ -17,6 +18,10 @@ export const RESERVED_ROLES: ReadonlyMap<string, { anonymous: boolean; signedIn:
   ['ROLE_ANONYMOUS', { anonymous: true, signedIn: false }],
   ['IS_OWNER', { anonymous: false, signedIn: false }],
 ]);
+
+/** The reserved name that MySQL would take this one for. */
+export const reservedLookalike = (name: string): string | undefined =>
+  RESERVED_ROLES.has(foldName(name)) ? foldName(name) : undefined;
 
 /** Lists of names are kept in one order, so that equal lists compare equal. */
 export function uniqueSorted(names: readonly string[]): string[] {
