@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { describeScope } from '../../lib/analysis/describe';
+import { describeAdministration, describeScope } from '../../lib/analysis/describe';
 import type { Example } from '../../lib/analysis/examples';
 import type { AccessChange } from '../../lib/analysis/preview';
 import type { Plan } from '../../lib/manage/policy';
@@ -70,9 +70,11 @@ export function AccessPreview({
   plan: Plan & { omitted: number };
 }): VNode {
   const { changes, unproved, complete } = preview;
+  const administration = describeAdministration(preview.administration);
   if (differences.length === 0) return <p>There is nothing to change: the policy is like this already.</p>;
   return (
     <div class="stack">
+      <Warnings title="Changes who can manage rolegate" lines={administration} />
       <Warnings title="Gives up or weakens guarantees" lines={weakened} />
       {!complete && (
         <p class="notice danger">
@@ -93,7 +95,9 @@ export function AccessPreview({
         tone="notice"
         changes={unproved.filter((change) => !change.becomesPublic)}
       />
-      {complete && changes.length + unproved.length === 0 && <p>Nobody gains or loses access.</p>}
+      {complete && changes.length + unproved.length + administration.length === 0 && (
+        <p>Nobody gains or loses access.</p>
+      )}
       {findings.length > 0 && (
         <section class="notice stack tight" aria-label="New findings">
           <h3>Lint would then find</h3>

@@ -78,7 +78,7 @@ export function Review({ workspace, title, request, call: { query, body }, isDra
     <FormDialog
       title={title}
       confirm={confirm}
-      danger={opens || !!ready?.weakened.length}
+      danger={opens || !!ready?.weakened.length || !!ready?.preview.administration.gains.length}
       submit={submit}
       close={() => close()}
     >

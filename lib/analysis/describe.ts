@@ -1,4 +1,5 @@
 import { METHODS } from '../rules/methods';
+import type { AdministrationChange } from './administration';
 import { some } from './finding';
 import type { AccessChange } from './preview';
 
@@ -16,3 +17,8 @@ export function describeAccessChange(change: AccessChange): string[] {
     ...(change.loses.length > 0 ? [`Lose access: ${some(change.loses, 20)}`] : []),
   ];
 }
+
+export const describeAdministration = ({ gains, loses }: AdministrationChange): string[] => [
+  ...(gains.length > 0 ? [`Gain administration: ${some(gains, 20)}`] : []),
+  ...(loses.length > 0 ? [`Lose administration: ${some(loses, 20)}`] : []),
+];

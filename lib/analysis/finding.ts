@@ -13,6 +13,7 @@ export const FINDING_CODES = [
   'deeper-paths-public',
   'bad-setting',
   'guarantee-broken',
+  'open-administration',
   'unknown-role',
   'reserved-name',
   'no-roles',

@@ -7,6 +7,7 @@ import type { Policy } from '../rules/policy';
 import { admits, RESERVED_ROLES, reservedLookalike } from '../rules/roles';
 import { ruleTitle } from '../rules/rule';
 import type { Entry } from '../rules/rule-set';
+import { administrators, EVERY_SUBJECT } from './administration';
 import { anonymousExamples } from './anonymous';
 import { type Spend, WORK_LIMIT, withinBudget } from './budget';
 import { type Example, findExample } from './examples';
@@ -133,8 +134,13 @@ export function lintEmptiness({ rules, settings }: Policy): Finding[] {
   return [{ code: 'no-rules', subject: 'menu', message }];
 }
 
-function* lintRoles({ roles }: Policy): Generator<Finding> {
-  for (const { name } of roles) {
+function* lintRoles(policy: Policy): Generator<Finding> {
+  if (administrators(policy).includes(EVERY_SUBJECT)) {
+    const message =
+      'The group * gives this role, so anyone who can sign in at the provider can manage rolegate. Name a group.';
+    yield { code: 'open-administration', subject: String(policy.adminRole), message };
+  }
+  for (const { name } of policy.roles) {
     const reserved = reservedLookalike(name);
     if (reserved)
       yield {

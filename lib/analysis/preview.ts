@@ -5,6 +5,7 @@ import type { Encodable } from '../rules/policy-settings';
 import { ruleTitle } from '../rules/rule';
 import type { Entry } from '../rules/rule-set';
 import type { Segment } from '../rules/segment';
+import { type AdministrationChange, administrationChange } from './administration';
 import { type Spend, WORK_LIMIT, withinBudget } from './budget';
 import { ANONYMOUS, type CallerSet, fillFor } from './caller-sets';
 import { changedAreas, focusOn } from './changed-areas';
@@ -42,6 +43,8 @@ export interface AccessChange {
 }
 
 export interface Preview {
+  /** Who gains and loses the use of /manage and the console. */
+  administration: AdministrationChange;
   /** What becomes public is first, then other gains, then losses. */
   changes: (AccessChange & { example: Example })[];
   /** Changes that may or may not affect any request: the patterns overlap in a way that could not be worked out. */
@@ -87,7 +90,7 @@ export function preview(before: Policy, after: Policy, workLimit: number = WORK_
         compareEncoded(work, sideOf(opens ? after : before, false, spend), character, opens);
     }
   });
-  return { ...report(joinRoutes(found)), complete };
+  return { administration: administrationChange(before, after), ...report(joinRoutes(found)), complete };
 }
 
 /** A change that holds on both kinds of route is told once. Its example is that of the stricter view, which `check` takes. */
@@ -223,9 +226,9 @@ function compareEncoded(work: Work, side: Side, character: Encodable, opens: boo
   }
 }
 
-function report(gathered: readonly Gathered[]): Omit<Preview, 'complete'> {
+function report(gathered: readonly Gathered[]): Pick<Preview, 'changes' | 'unproved'> {
   const urgency = ({ becomesPublic, gains }: Gathered): number => Number(becomesPublic) + Number(gains.length > 0);
-  const result: Omit<Preview, 'complete'> = { changes: [], unproved: [] };
+  const result: ReturnType<typeof report> = { changes: [], unproved: [] };
   for (const { possible, shown, ...change } of gathered.toSorted((a, b) => urgency(b) - urgency(a))) {
     const methods = METHODS.filter((method) => shown.has(method));
     const example = methods[0] && shown.get(methods[0]);

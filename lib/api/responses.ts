@@ -40,6 +40,9 @@ const accessChange = object({
   where: z.string().optional(),
 });
 const preview = object({
+  administration: object({ gains: names, loses: names }).describe(
+    'The roles and groups that gain and lose the use of /manage.',
+  ),
   changes: z.array(accessChange.extend({ example })),
   unproved: z.array(accessChange),
   complete: z.boolean(),

@@ -1,4 +1,4 @@
-import { describeAccessChange } from '../analysis/describe';
+import { describeAccessChange, describeAdministration } from '../analysis/describe';
 import type { Finding } from '../analysis/finding';
 import type { AccessChange, Preview } from '../analysis/preview';
 import { describeCaller } from '../manage/describe-caller';
@@ -22,7 +22,9 @@ export function formatPlan({ revision, differences, weakened, preview, findings,
   ];
   const details = (change: AccessChange): string[] => describeAccessChange(change).map((line) => `    ${line}`);
   const { changes, unproved, complete } = preview;
+  const administration = describeAdministration(preview.administration);
   return [
+    ...section('CHANGES WHO CAN MANAGE rolegate:', administration),
     ...section('GIVES UP OR WEAKENS these guarantees:', weakened),
     ...(complete
       ? []
@@ -33,7 +35,9 @@ export function formatPlan({ revision, differences, weakened, preview, findings,
       'Could not be proved or ruled out:',
       unproved.flatMap((change) => [change.becomesPublic ? 'MAY BECOME PUBLIC' : 'May change', ...details(change)]),
     ),
-    ...(complete && changes.length + unproved.length === 0 ? ['Nobody gains or loses access.', ''] : []),
+    ...(complete && changes.length + unproved.length + administration.length === 0
+      ? ['Nobody gains or loses access.', '']
+      : []),
     ...section('Lint would then find:', formatFindings(findings)),
     ...section("DELETES your application's data, of which a rollback restores what it can:", losses),
     ...section(`Changes to revision ${revision}:`, differences.map(describeDifference)).slice(0, -1),

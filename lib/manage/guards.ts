@@ -1,15 +1,12 @@
+import { administeringRoles } from '../analysis/administration';
 import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
 import { isSupported, schemeOf } from '../identity/passwords';
-import { heirsOf, type Role } from '../rules/roles';
+import type { Role } from '../rules/roles';
 import { isFailure } from '../store/errors';
 import type { Sql } from '../store/port';
 import { hasActiveHolder } from '../store/users';
 import type { Context } from './context';
-
-/** The roles whose holders can manage rolegate. */
-export const administeringRoles = (roles: readonly Role[], adminRole: string): string[] =>
-  roles.some(({ name }) => name === adminRole) ? [...heirsOf(roles)([adminRole])] : [];
 
 /** Whether, under these roles, anyone who `counts` could sign in and manage rolegate. */
 export function hasAdministrator(

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { administeringRoles } from '../analysis/administration';
 import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
 import { hashPassword } from '../identity/passwords';
@@ -27,7 +28,7 @@ import {
 import { insertRoles } from '../store/write-roles';
 import type { Context } from './context';
 import { type Difference, difference } from './differences';
-import { administeringRoles, checkRevision, doesNotFit, hasAdministrator, inChange, lastAdministrator } from './guards';
+import { checkRevision, doesNotFit, hasAdministrator, inChange, lastAdministrator } from './guards';
 import { record } from './history';
 import type { HolderChange, NewUser, UserChange } from './schemas';
 

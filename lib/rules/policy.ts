@@ -8,6 +8,8 @@ import { compileRuleSet, type RuleSet } from './rule-set';
 export interface PolicyOptions {
   rejectPublic: boolean;
   ignoreCase: boolean;
+  /** ADMIN_ROLE. No decision depends on it, but the analysis tells of it. */
+  adminRole?: string;
 }
 
 export interface PolicyData {
@@ -30,6 +32,7 @@ export interface Policy extends View {
   source: readonly Rule[];
   roles: readonly Role[];
   inherit: Inheritance;
+  adminRole: string | undefined;
   /** Those in force. */
   settings: PolicySettings;
   guarantees: readonly Guarantee[];
@@ -63,5 +66,14 @@ export function compilePolicy(data: PolicyData, options: PolicyOptions): Policy 
         : compileView(rules, guarantees, true);
     return folded;
   }
-  return { ...view, source: rules, roles, inherit: inheritanceOf(roles), settings, guarantees, ignoringCase };
+  return {
+    ...view,
+    source: rules,
+    roles,
+    inherit: inheritanceOf(roles),
+    adminRole: options.adminRole,
+    settings,
+    guarantees,
+    ignoringCase,
+  };
 }

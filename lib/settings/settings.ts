@@ -147,11 +147,14 @@ export interface Settings {
   corsOrigins: readonly string[];
 }
 
-/** The two that override what is stored with the rules. */
-export function readOverrides(env: Environment = process.env): Pick<Settings, 'rejectPublic' | 'ignoreCase'> {
+/** Those that bear on what a policy means. The first two override what is stored with it. */
+export function readOverrides(
+  env: Environment = process.env,
+): Pick<Settings, 'rejectPublic' | 'ignoreCase' | 'adminRole'> {
   return {
     rejectPublic: readSetting('REJECT_PUBLIC_INVOCATIONS', env) ?? false,
     ignoreCase: readSetting('IGNORE_PATH_CASE', env) ?? false,
+    adminRole: readSetting('ADMIN_ROLE', env) ?? 'ROLE_ADMIN',
   };
 }
 
@@ -169,7 +172,6 @@ export function readSettings(env: Environment = process.env): Settings {
     ...readOverrides(env),
     pathPrefix: readSetting('PATH_PREFIX', env) ?? '',
     maxStalenessMs: readSetting('MAX_STALENESS_MS', env) ?? 0,
-    adminRole: readSetting('ADMIN_ROLE', env) ?? 'ROLE_ADMIN',
     corsOrigins: readSetting('CORS_ORIGINS', env) ?? [],
   };
 }

@@ -1,0 +1,27 @@
+import { demoDatabase } from '../support/database';
+import { commandOn, fileWith, jsonOn } from '../support/run';
+
+let json;
+let rolegate;
+beforeEach(async () => {
+  const { url } = await demoDatabase('sqlite');
+  [json, rolegate] = [jsonOn(url), commandOn(url)];
+});
+const previewOf = async (command) => (await rolegate(`${command} --dry-run`)).stdout;
+
+test('who gains or loses administration comes first, by role and by group', async () => {
+  await json('role edit ROLE_USER --groups staff --yes');
+  await json('rule edit 1 --grant ROLE_USER --yes');
+  const printed = await previewOf('role edit ROLE_USER --inherits ROLE_ADMIN');
+  expect(printed).toMatch(/^CHANGES WHO CAN MANAGE rolegate:\n {2}Gain administration: ROLE_USER, group staff\n/);
+  expect(printed).not.toContain('Nobody gains');
+
+  const { preview, findings } = await json('role edit ROLE_ADMIN --groups * --yes');
+  expect([preview.administration.gains, findings]).toMatchObject([
+    [expect.stringMatching(/^group \* \(anyone/)],
+    [{ code: 'open-administration' }],
+  ]);
+  expect(await previewOf('role edit ROLE_ADMIN --groups ops')).toMatch(
+    /Gain administration: group ops\n {2}Lose administration: group \*/,
+  );
+});
