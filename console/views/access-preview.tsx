@@ -65,7 +65,7 @@ function Warnings({ title, lines }: { title: string; lines: readonly string[] })
 }
 
 export function AccessPreview({
-  plan: { differences, weakened, preview, findings, losses, omitted },
+  plan: { differences, weakened, preview, findings, losses, notes, omitted },
 }: {
   plan: Plan & { omitted: number };
 }): VNode {
@@ -82,6 +82,11 @@ export function AccessPreview({
         </p>
       )}
       {omitted > 0 && <p class="notice">This leaves out {counted(omitted, 'item')}. The rolegate command shows all.</p>}
+      {notes.map((note) => (
+        <p key={note} class="notice">
+          {note}
+        </p>
+      ))}
       <Warnings title="Deletes your application's data" lines={losses} />
       <Group title="Becomes public" tone="notice danger" changes={changes.filter((change) => change.becomesPublic)} />
       <Group

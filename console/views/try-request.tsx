@@ -15,7 +15,7 @@ import type { Workspace } from '../workspace';
 const VERDICTS = { allow: 'Allowed', deny: 'Denied (403)', unauthenticated: 'Denied (401)' };
 
 function Verdict({ explanation }: { explanation: Explanation }): VNode {
-  const { outcome, reason, message, path, caller, rule, guarantee, readAs, alsoMatched } = explanation;
+  const { outcome, reason, message, note, path, caller, rule, guarantee, readAs, alsoMatched } = explanation;
   const rows = {
     'Path as matched': path && <code>{path}</code>,
     'Deciding rule': rule ? (
@@ -43,6 +43,7 @@ function Verdict({ explanation }: { explanation: Explanation }): VNode {
   };
   return (
     <div class={`card verdict ${outcome}`}>
+      {note && <p class="notice">{note} What follows holds for any other route of that name.</p>}
       <h2>{VERDICTS[outcome]}</h2>
       <p>{message}</p>
       <dl>

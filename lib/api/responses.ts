@@ -70,6 +70,7 @@ export const outcome = named(
       preview,
       findings: z.array(finding),
       losses: names,
+      notes: names,
       omitted,
     }).describe('The answer to a dry run.'),
     object({ revision, differences, historyId: z.int().nullable(), unrestored: names, omitted }),
@@ -164,6 +165,7 @@ export const explanation = named(
     outcome: z.enum(['allow', 'deny', 'unauthenticated']),
     reason: z.enum(Object.keys(REASONS)),
     message: z.string(),
+    note: z.string().optional().describe("If the path is one of rolegate's own routes."),
     path: z.string().nullable(),
     caller,
     guarantee: z.string().optional(),
@@ -174,7 +176,7 @@ export const explanation = named(
   }),
 );
 
-export const findings = named('Findings', object({ revision, findings: z.array(finding), omitted }));
+export const findings = named('Findings', object({ revision, findings: z.array(finding), notes: names, omitted }));
 
 const entry = object({
   id: z.int(),

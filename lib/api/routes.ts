@@ -76,6 +76,7 @@ function changeRoute<Query extends z.infer<typeof changeQuery>, Body>(
           planned.preview.unproved,
           planned.findings,
           planned.losses,
+          planned.notes,
         ),
       };
     }
@@ -254,7 +255,7 @@ export const ROUTES: readonly ManageRoute[] = [
     response: out.findings,
     async run(context) {
       const result = await lint(context);
-      return { ...result, ...cut(result.findings) };
+      return { ...result, ...cut(result.findings, result.notes) };
     },
   }),
 

@@ -14,7 +14,7 @@ function section(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : [title, ...lines.map((line) => `  ${line}`), ''];
 }
 
-export function formatPlan({ revision, differences, weakened, preview, findings, losses }: Plan): string[] {
+export function formatPlan({ revision, differences, weakened, preview, findings, losses, notes }: Plan): string[] {
   if (differences.length === 0) return ['No changes.'];
   const shown = (change: Preview['changes'][number]): string[] => [
     `${change.example.method} ${change.example.path}`,
@@ -38,6 +38,7 @@ export function formatPlan({ revision, differences, weakened, preview, findings,
     ...(complete && changes.length + unproved.length + administration.length === 0
       ? ['Nobody gains or loses access.', '']
       : []),
+    ...section('Note:', notes),
     ...section('Lint would then find:', formatFindings(findings)),
     ...section("DELETES your application's data, of which a rollback restores what it can:", losses),
     ...section(`Changes to revision ${revision}:`, differences.map(describeDifference)).slice(0, -1),
@@ -55,6 +56,7 @@ export function formatExplanation({
   outcome,
   reason,
   message,
+  note,
   path,
   caller,
   rule,
@@ -65,6 +67,7 @@ export function formatExplanation({
   const verdict = { allow: 'ALLOW', deny: 'DENY (403)', unauthenticated: 'DENY (401)' }[outcome];
 
   return [
+    ...(note ? [`${note} For any other route of that name:`] : []),
     `${verdict}  ${message} [${reason}]`,
     ...table([
       ...(path ? [['Path:', path]] : []),

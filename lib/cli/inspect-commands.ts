@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { Finding } from '../analysis/finding';
 import { lintRules } from '../analysis/lint';
 import { explain, reportReach } from '../manage/explain';
-import { lint } from '../manage/lint';
+import { lint, notesOn } from '../manage/lint';
 import { readDraft } from '../manage/rules-file';
 import { type CallerQuery, hypothetical, type Simulation, simulate } from '../manage/simulation';
 import { compileDraft } from '../rules/draft';
@@ -55,11 +55,11 @@ async function runLint(options: FileOption & RouteOptions): Promise<Result> {
   const { routesFor, findings, notes } = lintRoutes(options);
   if (options.file !== undefined) {
     const policy = policyIn(options.file);
-    return found([...findings, ...lintRules(policy, routesFor(policy))], notes);
+    return found([...findings, ...lintRules(policy, routesFor(policy))], [...notes, ...notesOn(policy)]);
   }
   return withDatabase(async (context) => {
     const result = await lint(context, routesFor);
-    return found([...findings, ...result.findings], notes, result);
+    return found([...findings, ...result.findings], [...notes, ...result.notes], result);
   });
 }
 

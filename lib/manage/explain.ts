@@ -1,3 +1,4 @@
+import { noteOnPath } from '../analysis/own-routes';
 import { type Reach, reach } from '../analysis/reach';
 import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
@@ -43,6 +44,8 @@ interface MatchedRule {
 
 export interface Explanation extends Pick<Decision, 'outcome' | 'reason'> {
   message: string;
+  /** If the path is one of rolegate's own, whose answer is not the rules' to give. */
+  note?: string;
   /** As it is matched, or null if it is refused. */
   path: string | null;
   caller: ShownCaller | null;
@@ -105,6 +108,7 @@ export function explain(
       (reason === 'no-rule' && policy.settings.unmatched === 'public'
         ? 'No rule matches, so the URL is public.'
         : REASONS[reason]) + aboutOwner(simulation, decision),
+    note: segments && noteOnPath(segments, policy.adminRole),
     path: segments ? `/${segments.join('/')}` : null,
     caller: shown,
     rule: rule ? matched(rule) : null,

@@ -1,5 +1,6 @@
 import { type Finding, some } from '../analysis/finding';
 import { lintEmptiness, lintRules, type RouteToCover } from '../analysis/lint';
+import { notesOnPatterns } from '../analysis/own-routes';
 import { differencesFromSpring } from '../analysis/spring';
 import { checkPassword, isSupported, schemeOf } from '../identity/passwords';
 import { compilePolicy, type Policy } from '../rules/policy';
@@ -21,16 +22,20 @@ function badSetting(subject: string): Finding {
   };
 }
 
+export const notesOn = ({ source, guarantees, adminRole }: Policy): string[] =>
+  notesOnPatterns([...source, ...guarantees], adminRole);
+
 export async function lint(
   context: Context,
   routesFor: (policy: Policy) => readonly RouteToCover[] = () => [],
-): Promise<{ revision: number; findings: Finding[] }> {
+): Promise<{ revision: number; findings: Finding[]; notes: string[] }> {
   const stored = await currentPolicy(context);
   const policy = compilePolicy(stored, context.settings);
   const findings = lintRules(policy, routesFor(policy));
   return {
     revision: stored.revision,
     findings: [...stored.badSettings.map(badSetting), ...findings, ...(await lintDatabase(context))],
+    notes: notesOn(policy),
   };
 }
 

@@ -1,11 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Finding } from '../analysis/finding';
 import { newFindings } from '../analysis/lint';
+import { notesOnPatterns } from '../analysis/own-routes';
 import { type Preview, preview } from '../analysis/preview';
 import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
 import { compileDraft, type Draft } from '../rules/draft';
 import { guaranteeTitle } from '../rules/guarantee';
+import { ruleTitle } from '../rules/rule';
 import { type HistoryEntry, insertRemovals, lastPolicyEntry, removalsSince, separateRemovals } from '../store/history';
 import { latest, takeLock } from '../store/locks';
 import type { Sql } from '../store/port';
@@ -44,6 +46,8 @@ export interface Plan {
   findings: Finding[];
   /** The host application's data in the rows that would be deleted. */
   losses: string[];
+  /** On the new or changed rules and guarantees that name one of rolegate's own routes. */
+  notes: string[];
 }
 
 export interface Saved {
@@ -131,6 +135,11 @@ export async function plan(context: Context, change: Change, basedOn?: number): 
   });
   const changed = differences(before, after);
   if (changed.length > 0) keepGuarantees(before, after, changed, context.settings);
+  const titles = new Set(changed.flatMap(({ name, after: state }) => (state ? name : [])));
+  const touched = [
+    ...after.rules.filter((rule) => titles.has(ruleTitle(rule))),
+    ...after.guarantees.filter((guarantee) => titles.has(guaranteeTitle(guarantee))),
+  ];
   const policies = [compileDraft(before, context.settings), compileDraft(after, context.settings)] as const;
   return {
     revision: before.revision,
@@ -139,6 +148,7 @@ export async function plan(context: Context, change: Change, basedOn?: number): 
     preview: preview(...policies),
     findings: changed.length > 0 ? newFindings(...policies) : [],
     losses: describeLostHostData(removals),
+    notes: notesOnPatterns(touched, context.settings.adminRole),
   };
 }
 

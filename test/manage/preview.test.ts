@@ -25,3 +25,15 @@ test('who gains or loses administration comes first, by role and by group', asyn
     /Gain administration: group ops\n {2}Lose administration: group \*/,
   );
 });
+
+test("a rule, a guarantee or a check that names one of rolegate's own routes is told so", async () => {
+  const MANAGE = /\/manage is rolegate's own route.*only ROLE_ADMIN can use it/;
+  expect((await rolegate('rule add /manage/** --roles ROLE_USER --yes')).stdout).toMatch(MANAGE);
+  expect((await rolegate('guarantee add /manage/** --only ROLE_USER --yes')).stdout).toMatch(MANAGE);
+  expect((await rolegate('check GET /manage/rules --user admin')).stdout.split('\n')[0]).toMatch(MANAGE);
+  expect((await json('lint')).notes).toEqual([expect.stringMatching(MANAGE)]);
+
+  const rules = ['/me/**', '/me/orders', '/login', '/**', '/managers'].map((pattern) => ({ pattern, roles: [] }));
+  const { notes } = await json(`lint --file ${fileWith(JSON.stringify({ rules }))}`);
+  expect(notes.map((note) => note.split(':')[0])).toEqual(['/me/**', '/login']);
+});

@@ -1,0 +1,47 @@
+// rolegate's own routes never meet the authorizer. The command cannot know whether a service has moved them, so what is
+// said of them is a note, and no finding.
+
+import type { Guarantee } from '../rules/guarantee';
+import { segmentsOf } from '../rules/path';
+import { patternSources } from '../rules/pattern';
+import { ruleTitle } from '../rules/rule';
+import { compileRuleSet, findRule } from '../rules/rule-set';
+
+const SIGNED_IN = 'whoever is signed in can use it';
+const OWN_ROUTES = {
+  '/login': 'anyone can use it',
+  '/console': 'anyone can load its page',
+  '/logout': SIGNED_IN,
+  '/me': SIGNED_IN,
+  '/me/password': SIGNED_IN,
+  '/me/check': SIGNED_IN,
+};
+
+const noteOn = (route: string, who: string): string =>
+  `Unless it has been moved, ${route} is rolegate's own route. No rule or guarantee applies to it, and ${who}.`;
+
+function noteFor(
+  first: string | undefined,
+  covers: (path: string) => boolean,
+  adminRole: string | undefined,
+): string | undefined {
+  if (first === 'manage') return noteOn('/manage', `only ${adminRole} can use it`);
+  const own = Object.entries(OWN_ROUTES).find(([path]) => segmentsOf(path)[0] === first && covers(path));
+  return own && noteOn(...own);
+}
+
+export const noteOnPath = (segments: readonly string[], adminRole: string | undefined): string | undefined =>
+  noteFor(segments[0], (path) => path === `/${segments.join('/')}`, adminRole);
+
+type Named = Pick<Guarantee, 'pattern'> & { methods?: readonly string[] | null };
+
+/** One for each rule or guarantee that starts with the name of such a route, and covers it. */
+export function notesOnPatterns(patterns: readonly Named[], adminRole: string | undefined): string[] {
+  const notes = patterns.flatMap(({ pattern, methods }) => {
+    const covers = (path: string): boolean =>
+      !!findRule(compileRuleSet([{ id: 0, pattern, roles: [] }], false), 'GET', path);
+    const note = noteFor(patternSources(pattern)[0], covers, adminRole);
+    return note ? `${ruleTitle({ pattern, methods })}: ${note}` : [];
+  });
+  return [...new Set(notes)];
+}
