@@ -31,7 +31,9 @@ function Group({
                 : [
                     <dt key={side}>{side === 'gains' ? 'Gain access' : 'Lose access'}</dt>,
                     <dd key={`${side} who`} class={side}>
-                      <Tags names={change[side]} />
+                      <Tags
+                        names={change.briefly[side].startsWith('everyone') ? [change.briefly[side]] : change[side]}
+                      />
                     </dd>,
                   ],
             )}

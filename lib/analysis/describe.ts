@@ -13,8 +13,8 @@ export function describeScope({ before, after, methods, where }: AccessChange): 
 export function describeAccessChange(change: AccessChange): string[] {
   return [
     describeScope(change),
-    ...(change.gains.length > 0 ? [`Gain access: ${some(change.gains, 20)}`] : []),
-    ...(change.loses.length > 0 ? [`Lose access: ${some(change.loses, 20)}`] : []),
+    ...(change.gains.length > 0 ? [`Gain access: ${change.briefly.gains}`] : []),
+    ...(change.loses.length > 0 ? [`Lose access: ${change.briefly.loses}`] : []),
   ];
 }
 

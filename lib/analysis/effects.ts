@@ -20,6 +20,8 @@ export interface Effect {
   loses: Twins[];
   /** The owner among them, who has to be named in an example. */
   owner?: Probe;
+  /** Whether an owner is let in both before and after. */
+  sparesOwner?: boolean;
   key: string;
 }
 
@@ -76,10 +78,16 @@ export function effectsBetween(oldRoles: readonly Role[], newRoles: readonly Rol
     };
     const [gaining, losing] = [onlyAt(after, before), onlyAt(before, after)];
     const { gains = [], loses = [] } = plain[0] ?? {};
-    if (!gaining) return losing ? effectOf(gains, [...loses, [losing, losing]], losing) : plain;
-    return [
-      ...effectOf([...gains, [gaining, gaining]], loses, gaining),
-      ...(losing ? effectOf([], [[losing, losing]], losing) : []),
-    ];
+    const sparesOwner = [before, after].some((one) => {
+      const owner = ownerAt(one, steps);
+      return owner && passes(before, owner) && passes(after, owner);
+    });
+    const found = gaining
+      ? [
+          ...effectOf([...gains, [gaining, gaining]], loses, gaining),
+          ...(losing ? effectOf([], [[losing, losing]], losing) : []),
+        ]
+      : effectOf(gains, losing ? [...loses, [losing, losing]] : loses, losing);
+    return found.map((effect) => ({ ...effect, sparesOwner }));
   };
 }

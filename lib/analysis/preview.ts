@@ -2,6 +2,7 @@ import type { Id } from '../base/id';
 import { METHODS, type Method } from '../rules/methods';
 import type { Policy } from '../rules/policy';
 import type { Encodable } from '../rules/policy-settings';
+import { uniqueSorted } from '../rules/roles';
 import { ruleTitle } from '../rules/rule';
 import type { Entry } from '../rules/rule-set';
 import type { Segment } from '../rules/segment';
@@ -23,6 +24,7 @@ import {
   type Side,
   sideOf,
 } from './request-classes';
+import { describeCallers } from './who';
 
 export interface RuleReference {
   id: Id;
@@ -37,6 +39,8 @@ export interface AccessChange {
   /** A role's name stands for a user who is assigned that role alone. */
   gains: string[];
   loses: string[];
+  /** The same two lists in few words, such as `everyone but ROLE_ADMIN`. */
+  briefly: Record<'gains' | 'loses', string>;
   becomesPublic: boolean;
   /** In words, if the change holds only on some routes or for some spellings. */
   where?: string;
@@ -61,6 +65,7 @@ interface Gathered extends Omit<AccessChange, 'methods'> {
 
 interface Work {
   found: Map<string, Gathered>;
+  everyRole: readonly string[];
   spend: Spend;
 }
 
@@ -77,7 +82,7 @@ export function preview(before: Policy, after: Policy, workLimit: number = WORK_
       [old.pathCase, now.pathCase].includes('both') &&
       (old.pathCase !== now.pathCase ||
         caseMatters([before.rules, before.onlyGuarantees, after.rules, after.onlyGuarantees], spend));
-    const work = { found, spend };
+    const work = { found, everyRole: uniqueSorted([...before.roles, ...after.roles].map(({ name }) => name)), spend };
     const sides = (selfRouted: boolean): [Side, Side] => [
       sideOf(before, selfRouted, spend),
       sideOf(after, selfRouted, spend),
@@ -114,12 +119,14 @@ function gather(
 ): void {
   const [before = null, after = null] = rules.map((entry) => (entry ? referenceTo(entry) : null));
   const names = (callers: Twins[]): string[] => callers.map(([{ name }]) => name);
+  const briefly = (callers: Twins[]): string => describeCallers(names(callers), work.everyRole, effect.sparesOwner);
   const fullKey = `${before?.id} ${after?.id} ${effect.key} ${where}`;
   const change: Gathered = work.found.get(fullKey) ?? {
     before,
     after,
     gains: names(effect.gains),
     loses: names(effect.loses),
+    briefly: { gains: briefly(effect.gains), loses: briefly(effect.loses) },
     becomesPublic: effect.gains[0]?.[0] === ANONYMOUS,
     where,
     possible: new Set(),

@@ -36,6 +36,7 @@ const accessChange = object({
   methods: z.array(z.enum(METHODS)),
   gains: names,
   loses: names,
+  briefly: object({ gains: z.string(), loses: z.string() }).describe('The same two lists in few words.'),
   becomesPublic: z.boolean(),
   where: z.string().optional(),
 });

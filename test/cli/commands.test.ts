@@ -167,7 +167,7 @@ test('settings are stored with the rules, previewed, exported and rolled back', 
   const app = await startInstance(url);
   expect((await rolegate('check GET /Admin/x')).stdout).toMatch(/DENY \(401\).*with case ignored/s);
   expect((await rolegate('settings --unmatched deny --allow-encoded %; --yes')).stdout).toMatch(
-    /Lose access: anonymous callers/,
+    /Lose access: everyone/,
   );
   expect([await app.status('/hello'), await app.status('/user/a%3Bb', await app.tokenOf('user'))]).toEqual([401, 200]);
   expect((await json('export')).settings).toEqual({ unmatched: 'deny', allowEncoded: ['%', ';'] });

@@ -37,3 +37,14 @@ test("a rule, a guarantee or a check that names one of rolegate's own routes is 
   const { notes } = await json(`lint --file ${fileWith(JSON.stringify({ rules }))}`);
   expect(notes.map((note) => note.split(':')[0])).toEqual(['/me/**', '/login']);
 });
+
+test.each([
+  ['rule add /new', 'Lose access: everyone'],
+  ['rule add /new --roles ROLE_ADMIN', 'Lose access: everyone but ROLE_ADMIN'],
+  ['rule add /new/{userId} --roles IS_OWNER', 'Lose access: everyone but the owner'],
+  ['rule add /new --roles ROLE_ANONYMOUS', 'Lose access: everyone who is signed in'],
+  ['rule add /new --roles IS_AUTHENTICATED_FULLY', 'Lose access: anonymous callers'],
+  ['rule edit 2 --grant IS_AUTHENTICATED_FULLY', 'Gain access: everyone who is signed in but ROLE_ADMIN, ROLE_USER'],
+])('%s is told briefly', async (command, line) => {
+  expect((await previewOf(command)).match(/(Gain|Lose) access.*/g)).toEqual([line]);
+});
