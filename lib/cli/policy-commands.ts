@@ -5,7 +5,7 @@ import type { Context } from '../manage/context';
 import { describeDifference } from '../manage/differences';
 import { showEntry } from '../manage/history';
 import { adoptionReport } from '../manage/lint';
-import { applying, currentPolicy, restoring } from '../manage/policy';
+import { applying, currentPolicy, type Plan, restoring } from '../manage/policy';
 import { toRulesFile } from '../manage/replace';
 import { readRulesFile } from '../manage/rules-file';
 import type { RulesFile } from '../manage/schemas';
@@ -97,8 +97,15 @@ export function addPolicyCommands(program: Command): void {
   );
   action(program.command('export').description('print the rules and roles as a rules file'), runExport);
   action(
-    program.command('plan <file>').description('show who would gain and lose access under a rules file'),
-    (context, name: string) => runApply(context, name, { dryRun: true }),
+    program
+      .command('plan <file>')
+      .description('show who would gain and lose access under a rules file')
+      .option('--exit-code', 'exit with 1 if anything would change'),
+    async (context, name: string, { exitCode }: { exitCode?: boolean }) => {
+      const result = await runApply(context, name, { dryRun: true });
+      const differs = (result.data as Plan).differences.length > 0;
+      return { ...result, negative: result.negative || (exitCode && differs) };
+    },
   );
   action(
     reviewed(program.command('apply <file>').description('replace the rules and roles with those of a file')),

@@ -23,7 +23,7 @@ import { checkRevision, doesNotFit, hasAdministrator, inChange, lastAdministrato
 import { readEntry, record } from './history';
 import { keepGuarantees, weakened } from './keep-guarantees';
 import { describeLostHostData } from './lost-host-data';
-import { replaceWith, toWholeFile } from './replace';
+import { replaceWith, toRulesFile } from './replace';
 import type { Edit, RulesFile } from './schemas';
 import { validate } from './validate';
 
@@ -168,13 +168,13 @@ export async function save(context: Context, change: Change, basedOn: number): P
     const unrestored = entry === undefined ? [] : await restoreRemovals(sql, before, after, removalsSince(sql, entry));
     await writePolicy(sql, entry === undefined ? before : await readPolicy(sql), after);
     const stored = await readPolicy(sql);
-    if (!isDeepStrictEqual(toWholeFile(stored), toWholeFile(after))) throw doesNotFit();
+    if (!isDeepStrictEqual(toRulesFile(stored), toRulesFile(after))) throw doesNotFit();
 
     const ids = ({ rules }: Draft): Id[] => rules.map(({ id }) => id);
     const historyId = await record(context, sql, change.action, {
       differences: changed,
-      before: toWholeFile(before),
-      after: toWholeFile(after),
+      before: toRulesFile(before),
+      after: toRulesFile(after),
       ruleIds: { before: ids(before), after: ids(stored) },
     });
     await insertRemovals(sql, historyId, removals);

@@ -2,7 +2,7 @@ import type { Id } from '../base/id';
 import { type Draft, type DraftRule, unusedIds } from '../rules/draft';
 import type { Guarantee } from '../rules/guarantee';
 import { methodNames } from '../rules/methods';
-import { changedSettings, DEFAULT_SETTINGS, unusualSettings } from '../rules/policy-settings';
+import { changedSettings, DEFAULT_SETTINGS } from '../rules/policy-settings';
 import { roleOf, uniqueSorted } from '../rules/roles';
 import { identifyRules } from './identify-rules';
 import type { RulesFile } from './schemas';
@@ -35,21 +35,10 @@ export function fromGuarantee({
   };
 }
 
-/** A file that leaves out what is at its default. */
-export function toRulesFile(draft: Draft): RulesFile {
-  const { settings, roles, guarantees, rules } = toWholeFile(draft);
+/** A file that has every section and every setting, and so leaves nothing as it is. */
+export function toRulesFile({ settings, roles, guarantees, rules }: Draft): Required<RulesFile> {
   return {
-    ...(Object.keys(settings).length > 0 && { settings }),
-    roles,
-    ...(guarantees.length > 0 && { guarantees }),
-    rules,
-  };
-}
-
-/** One that has every section, and so leaves nothing as it is. */
-export function toWholeFile({ settings, roles, guarantees, rules }: Draft): Required<RulesFile> {
-  return {
-    settings: Object.fromEntries(unusualSettings(settings)),
+    settings: { ...settings, allowEncoded: [...settings.allowEncoded] },
     roles: Object.fromEntries(
       roles.map(({ name, label, inherits, groups }) => [
         name,

@@ -4,6 +4,7 @@ import { createHash } from 'node:crypto';
 import { copyFileSync, existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import Libsql from 'libsql';
+import { DEFAULT_SETTINGS } from '../../lib/rules/policy-settings';
 import { later, newFolder } from '../support/cleanup';
 import { connect, emptyDatabase } from '../support/database';
 import { restEvent } from '../support/events';
@@ -95,8 +96,13 @@ export function keepsWorking({ path, json, upgraded }, { programPrints, correcte
         const words = `${command} --json`.split(' ').map((word) => (word === 'rules.yml' ? path(word) : word));
         const { status, stdout } = await rolegate(words, '123');
         expect({ command, status, json: JSON.parse(stdout) }).toMatchObject(meaningOf(recorded));
-        // A file is read strictly, so nothing may be added to one.
-        if (command === 'export') expect(JSON.parse(stdout)).toEqual(recorded.json);
+        // A file is read strictly, so nothing may be added to one but the defaults.
+        if (command === 'export')
+          expect(JSON.parse(stdout)).toEqual({
+            guarantees: [],
+            ...recorded.json,
+            settings: { ...DEFAULT_SETTINGS, ...recorded.json.settings },
+          });
       }
 
       const app = await startInstance(url, env);

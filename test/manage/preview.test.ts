@@ -48,3 +48,15 @@ test.each([
 ])('%s is told briefly', async (command, line) => {
   expect((await previewOf(command)).match(/(Gain|Lose) access.*/g)).toEqual([line]);
 });
+
+test.each(['settings --unmatched deny', 'guarantee add /admin/** --only ROLE_ADMIN'])(
+  'plan --exit-code on an export notices a later %s',
+  async (change) => {
+    const file = fileWith((await rolegate('export')).stdout);
+    expect(await rolegate(`plan ${file} --exit-code`)).toMatchObject({ status: 0, stdout: 'No changes.\n' });
+    await json(`${change} --yes`);
+    expect([(await rolegate(`plan ${file} --exit-code`)).status, (await rolegate(`plan ${file}`)).status]).toEqual([
+      1, 0,
+    ]);
+  },
+);
