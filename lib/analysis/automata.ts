@@ -75,8 +75,8 @@ function reachable(program: readonly Instruction[], start: number, before: Side,
   return [...seen].map((at) => program[at] as Instruction).filter(({ op }) => op === OP.match || op >= OP.rune);
 }
 
-/** Accepts the segments that have a shape, as they are spelled. */
-export function automatonOf(shape: Shape, factory: NodeFactory<DFA.Node>): DFA {
+/** Accepts the segments that have a shape, as they are spelled. `factoryFor` gets a bound on the ranges of one state. */
+export function automatonOf(shape: Shape, factoryFor: (width: number) => NodeFactory<DFA.Node>): DFA {
   const { inst: program, start } = programOf(shape) as { inst: Instruction[]; start: number };
   const seesWords = program.some(({ op, arg }) => op === OP.assertion && arg >= ASSERTS.boundary);
   const word = charactersOf(seesWords ? '0123456789_abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ' : '');
@@ -108,6 +108,7 @@ export function automatonOf(shape: Shape, factory: NodeFactory<DFA.Node>): DFA {
   }
 
   const isFinal = (state: number): boolean => from(state, 'edge').some(({ op }) => op === OP.match);
+  const ends = new Set(program.flatMap(({ runes }) => Array.from(runes)));
   const states = { initial: stateOf(start, 'edge'), getOut, isFinal };
-  return refa().DFA.fromTransitionIterator(states, { maxCharacter: MAX_CHARACTER }, factory);
+  return refa().DFA.fromTransitionIterator(states, { maxCharacter: MAX_CHARACTER }, factoryFor(ends.size));
 }

@@ -124,7 +124,9 @@ export function fillFor({ owns = [] }: Probe, steps: readonly Step[]): NonNullab
   return (at, sample, variant) => {
     const fields = owns.filter((own) => own.at === at).map(({ field }) => field);
     const field = fields.includes('id') ? 'id' : fields[0];
-    if (!field) return [];
+    if (!field) return undefined;
+    // The usual value mostly does, even where it matches a pattern that has no say.
+    if (variant === 0) return OWNER_VALUES[field][0];
     const places = owns.flatMap((own) => (fields.includes(own.field) ? (steps[own.at] as Step) : []));
     const fitsAll = (text: string | undefined): boolean =>
       text !== undefined && places.every((step) => (typeof step === 'string' ? step === text : step.standsFor(text)));
@@ -133,7 +135,7 @@ export function fillFor({ owns = [] }: Probe, steps: readonly Step[]): NonNullab
       variant % 2 === 1 && field !== 'id'
         ? otherThan(places.find((step) => typeof step !== 'string') ?? sample)
         : undefined;
-    return [OWNER_VALUES[field][variant], other, ...own].filter(fitsAll);
+    return [OWNER_VALUES[field][variant], other, ...own].find(fitsAll);
   };
 }
 

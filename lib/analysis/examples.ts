@@ -13,8 +13,8 @@ export interface Wishes {
   deeper?: boolean;
   /** What that last segment has to end in. */
   ending?: string;
-  /** Texts to try first for the sample at this position. */
-  fill?(at: number, sample: Sample, variant: number): (string | undefined)[];
+  /** A text to try in place of the sample at this position. */
+  fill?(at: number, sample: Sample, variant: number): string | undefined;
 }
 
 /** The first is enough, unless something that the region does not know of is in the way, such as a second owner. */
@@ -34,8 +34,7 @@ export function findExample(
   for (const [variant, filler] of FILLERS.entries()) {
     const texts = steps.map((step, at) => {
       if (typeof step === 'string') return step;
-      const wished = [...(fill?.(at, step, variant) ?? []), ...(variant > 0 ? [filler] : [])];
-      return wished.find((text) => text !== undefined && step.standsFor(text)) ?? step.text;
+      return fill?.(at, step, variant) ?? (variant > 0 && step.standsFor(filler) ? filler : step.text);
     });
     for (const segments of deeper ? [[...texts, filler + ending], texts] : [texts]) {
       const path = `/${segments.map((text) => encodeURI(text).replace(/[?#;/]/g, encodeURIComponent)).join('/')}`;

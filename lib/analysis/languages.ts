@@ -21,15 +21,18 @@ export const FILLER = 'example';
 export const regexShape = (source: string): Shape => shapeOf([{ kind: 'regex', source }], false);
 export const wordShape = (text: string, ignoreCase: boolean): Shape => shapeOf([{ kind: 'text', text }], ignoreCase);
 
-/** An automaton can be exponentially larger than its regular expression. These two bound the memory. */
+/** An automaton can be exponentially larger than its regular expression. These bound the memory. */
 const MAX_STATES = 5000;
-const STEPS_A_STATE = 25;
+const STEPS = { state: 10, range: 3 };
 
-function statesWithin(spend: Spend): NodeFactory<DFA.Node> {
+/** The most ranges of characters that any one state tells apart. `\pL` has hundreds. */
+const widthOf = (automaton: DFA): number => Math.max(...[...automaton.nodes()].map(({ out }) => out.entryCount));
+
+function statesWithin(spend: Spend, width: number): NodeFactory<DFA.Node> {
   let made = 0;
   return {
     createNode() {
-      spend(++made > MAX_STATES ? Number.POSITIVE_INFINITY : STEPS_A_STATE);
+      spend(++made > MAX_STATES ? Number.POSITIVE_INFINITY : STEPS.state + STEPS.range * width);
       return refa().DFA.nodeFactory.createNode();
     },
   };
@@ -84,9 +87,9 @@ function remembered<T>(make: (shape: Shape) => T): (shape: Shape) => T {
 
 /** All that a segment of an accepted path can be, as `readPath` and `interpretPath` have it. */
 export function allSegments(allowEncoded: readonly Encodable[], spend: Spend): Language {
-  const having = remembered((shape) => automatonOf(shape, statesWithin(spend)));
+  const having = remembered((shape) => automatonOf(shape, (width) => statesWithin(spend, width)));
   const lacking = remembered((shape) => {
-    const automaton = having(shape).copy(statesWithin(spend));
+    const automaton = having(shape).copy(statesWithin(spend, widthOf(having(shape))));
     automaton.complement();
     return automaton;
   });
@@ -94,7 +97,8 @@ export function allSegments(allowEncoded: readonly Encodable[], spend: Spend): L
   function languageOf(automaton: () => DFA, member?: string): Language {
     const narrowedBy = (other: (shape: Shape) => DFA): Language['and'] =>
       remembered((shape) => {
-        const common = refa().DFA.fromIntersection(automaton(), other(shape), statesWithin(spend));
+        const [own, theirs] = [automaton(), other(shape)];
+        const common = refa().DFA.fromIntersection(own, theirs, statesWithin(spend, widthOf(own) + widthOf(theirs)));
         common.removeUnreachable();
         return common.isEmpty ? undefined : languageOf(() => common);
       });

@@ -219,12 +219,9 @@ function compareEncoded(work: Work, side: Side, character: Encodable, opens: boo
             callers.every(([probe]) => reallyAllows(side, probe, example, segments))
           );
         };
-        const fill: Wishes['fill'] = (at, sample, variant) => [
-          ...(named?.(at, sample, variant) ?? []),
-          ...(variant % 2 === 0 || at === steps.length - 1
-            ? [sample.text + character, sample.language.and(holding)?.member()]
-            : []),
-        ];
+        const fill: Wishes['fill'] = (at, sample, variant) =>
+          named?.(at, sample, variant) ??
+          (variant % 2 === 0 || at === steps.length - 1 ? sample.language.and(holding)?.member() : undefined);
         const deeper = focus.segments.at(-1)?.kind === 'many';
         const find = (): Example | undefined => findExample(steps, method, shows, { deeper, ending: character, fill });
         gather(work, [entry, entry], effect, method, `with an encoded ${character} in the path`, find);

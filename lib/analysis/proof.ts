@@ -21,7 +21,7 @@ import {
 import { focusOn } from './changed-areas';
 import { type Example, findExample } from './examples';
 import { caseMatters } from './letter-case';
-import { type Outcome, reallyAllows, requestClasses, type Side, sideOf } from './request-classes';
+import { isAsForeseen, type Outcome, reallyAllows, requestClasses, type Side, sideOf } from './request-classes';
 import type { Step } from './steps';
 
 export interface Breach {
@@ -94,6 +94,7 @@ function refute({ kind, rules, sides }: Obligation, spend: Spend): Omit<Breach, 
     )) {
       const shows = (example: Example, segments: readonly string[]): boolean =>
         match(rules, methodBit(method), segments) === entry &&
+        isAsForeseen(side, outcomes[0] as Outcome, method, segments) &&
         (!entry.owner || !getsIn || !isOwner(callerFor(side.policy, probe, segments) ?? {}, entry.owner, segments)) &&
         sides.every((each) => (reallyAllows(each, probe, example, segments) === getsIn) === (each === side));
       spend(10);

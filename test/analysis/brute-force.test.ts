@@ -14,7 +14,7 @@ const RUNS = Number(process.env.TEST_RUNS ?? 60);
 /** Users with no role who own some segment of a path, by id, by name or by both. */
 function ownersOf(path) {
   const words = [undefined, ...new Set(path.split('/').filter(Boolean))];
-  const ids = words.filter((word) => word === undefined || /^(0|[1-9]\d*)$/.test(word));
+  const ids = words.filter((word) => word === undefined || /^(0|-?[1-9]\d*)$/.test(word));
   return ids.flatMap((id) => words.map((username) => ({ roles: [], id, username }))).slice(1);
 }
 

@@ -29,7 +29,7 @@ test("a shape's automaton accepts just what the real matcher does, and its membe
     fc.property(source, fc.boolean(), (text, ignoreCase) => {
       const shape = parseSegment(text, ignoreCase);
       fc.pre(shape.kind === 'shape');
-      const automaton = automatonOf(shape, refa().DFA.nodeFactory);
+      const automaton = automatonOf(shape, () => refa().DFA.nodeFactory);
       const accepts = (one) => automaton.test([...one].map((character) => character.codePointAt(0)));
       expect(texts.filter((one) => accepts(one) !== hasShape(one, shape))).toEqual([]);
       for (const [language, has] of [

@@ -45,7 +45,7 @@ describe('with the demo data', () => {
     expect(await json(`apply ${file()} --yes`)).toMatchObject({ applied: true });
     expect((await json(`settings ${change} --yes`)).error).toMatchObject({
       code: 'guarantee-broken',
-      roles: ['ROLE_USER'],
+      message: expect.stringContaining('let in ROLE_USER'),
     });
   });
 
