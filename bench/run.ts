@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { cpus, totalmem } from 'node:os';
-import { analysis } from './analysis';
+import { analysis, explosions } from './analysis';
 import { cold, loading } from './cold';
 import { guarantees } from './guarantees';
 import { host } from './host';
@@ -21,6 +21,7 @@ const PARTS = new Map(
     periodicCheck,
     host,
     analysis,
+    explosions,
     guarantees,
     soak,
   }),
