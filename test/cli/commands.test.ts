@@ -170,7 +170,7 @@ test('settings are stored with the rules, previewed, exported and rolled back', 
     /Lose access: everyone/,
   );
   expect([await app.status('/hello'), await app.status('/user/a%3Bb', await app.tokenOf('user'))]).toEqual([401, 200]);
-  expect((await json('export')).settings).toEqual({ unmatched: 'deny', allowEncoded: ['%', ';'] });
+  expect((await json('export')).settings).toEqual({ unmatched: 'deny', pathCase: 'both', allowEncoded: ['%', ';'] });
   expect((await rolegate('plan -', (await rolegate('export')).stdout)).stdout).toBe('No changes.\n');
   await rolegate(['apply', fileWith('rules: []'), '--yes']);
   expect((await rolegate('settings')).stdout).toMatch('unmatched: deny');
