@@ -1,10 +1,9 @@
 import { type Access, createAccess } from '../lib/access/access';
 import { type Log, log } from '../lib/base/log';
 import { once } from '../lib/base/once';
-import { identifier } from '../lib/identity/credentials';
-import { createTokens, type Tokens } from '../lib/identity/tokens';
-import { signingSecret } from '../lib/settings/secrets';
-import { readSettings, SettingError, type Settings } from '../lib/settings/settings';
+import { type Identify, identifier, loadTokens } from '../lib/identity/credentials';
+import type { Tokens } from '../lib/identity/tokens';
+import { readSettings, type Settings } from '../lib/settings/settings';
 import { openDatabase } from '../lib/store/open';
 import type { Database } from '../lib/store/port';
 
@@ -13,6 +12,7 @@ export interface Services {
   settings: Settings;
   db: Database;
   tokens: Tokens;
+  identify: Identify;
   access: Access;
   log: Log;
   /** Milliseconds since 1970. */
@@ -24,18 +24,10 @@ export async function startServices(
   settings: Settings,
   { watch = (db) => db, ...world }: Partial<Pick<Services, 'log' | 'now'>> & { watch?(db: Database): Database } = {},
 ): Promise<Services> {
-  const { jwtSecret, jwtSecretPrevious } = settings;
-  if (!jwtSecret) throw new SettingError('JWT_SECRET', 'is not set, and neither is JWT_SECRET_ARN');
-  const [current, previous, db] = await Promise.all([
-    signingSecret('JWT_SECRET', jwtSecret),
-    jwtSecretPrevious && signingSecret('JWT_SECRET_PREVIOUS', jwtSecretPrevious),
-    openDatabase(settings),
-  ]);
+  const [tokens, db] = await Promise.all([loadTokens(settings), openDatabase(settings)]);
   const source = { settings, db: watch(db), log, now: Date.now, ...world };
-  const tokens = createTokens(current, previous);
-  const { provider } = settings;
-  const oidc = provider && (await import('../lib/identity/oidc')).oidcVerifier(provider, source.log, source.now);
-  return { ...source, tokens, access: createAccess(source, identifier(tokens, oidc), settings.maxStalenessMs) };
+  const identify = await identifier(source, () => tokens);
+  return { ...source, tokens, identify, access: createAccess(source, identify, settings.maxStalenessMs) };
 }
 
 /** Those of this Lambda instance. A failure to start is tried again at the next request. */

@@ -12,6 +12,7 @@ const LIBRARIES = [
   '@aws-sdk/client-rds-data',
   '@aws-sdk/client-secrets-manager',
   'aws-ssl-profiles',
+  'jose',
   'minimatch',
   'mysql2',
   're2js',

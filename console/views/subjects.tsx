@@ -59,7 +59,7 @@ function SubjectDialog({ given, close }: { given: Partial<StoredSubject>; close(
         name="states"
         all={['Blocked', SIGN_OUT]}
         chosen={given.blocked ? ['Blocked'] : []}
-        hint="Either decides the next request. After a sign-out, a new token works."
+        hint="Either decides the next request. After a sign-out, a new sign-in has to wait for 60 s."
       />
     </FormDialog>
   );

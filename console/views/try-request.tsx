@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
-import { describeCaller } from '../../lib/manage/describe-caller';
+import { useState } from 'preact/hooks';
+import { describeCaller, describeGroups } from '../../lib/manage/describe-caller';
 import type { Explanation } from '../../lib/manage/explain';
 import { METHODS } from '../../lib/rules/methods';
 import { linkTo, setParams, useAddress } from '../address';
@@ -37,6 +38,9 @@ function Verdict({ explanation }: { explanation: Explanation }): VNode {
     ) : (
       describeCaller(caller)
     ),
+    Fault: caller?.fault && <code>{caller.fault.code}</code>,
+    Groups: caller?.groups && <Tags names={describeGroups(caller)} />,
+    'About the groups': caller?.groupsNote,
     Holds: <Tags names={caller?.roles ?? []} none="No roles" hrefOf={(role) => linkTo('roles', { role })} />,
     'Later matches': alsoMatched.length > 0 && <Tags names={alsoMatched.map(({ title }) => title)} />,
     Reason: <code>{reason}</code>,
@@ -58,14 +62,16 @@ function Verdict({ explanation }: { explanation: Explanation }): VNode {
 export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
   const { method = 'GET', path, user, subject, groups } = useAddress().params;
   const query = { method, path, user, subject, groups };
-  const checked = useLoad(
-    async () => (path ? call<Explanation>('GET /manage/check', { query }) : null),
-    [query, workspace.saved.revision],
-  );
+  // Not in the address, which goes into the browser's history.
+  const [token, setToken] = useState('');
+  const ask = (): Promise<Explanation> =>
+    token ? call('POST /manage/check', { body: { method, path, token } }) : call('GET /manage/check', { query });
+  const checked = useLoad(async () => (path ? ask() : null), [query, token, workspace.saved.revision]);
   const explanation = checked.busy ? undefined : checked.value;
   function check(fields: FormData): void {
     const typed = Object.fromEntries(Object.keys(query).map((name) => [name, textIn(fields, name).trim()]));
     const next = { ...typed, path: pathIn(typed.path ?? '') ?? typed.path };
+    setToken(textIn(fields, 'token').trim());
     if (linkTo('try', next) === linkTo('try', query)) checked.reload();
     else setParams(next);
   }
@@ -86,6 +92,16 @@ export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
             <Field label="Subject" name="subject" defaultValue={subject} />
             <Field label="Groups" name="groups" placeholder="staff,admins" defaultValue={groups} />
           </div>
+        </details>
+        <details open={!!token}>
+          <summary>With a real token or key</summary>
+          <Field
+            label="Token"
+            name="token"
+            class="code"
+            defaultValue={token}
+            hint="In place of a user or a subject. It is kept nowhere."
+          />
         </details>
       </form>
       <Failure error={checked.error} />

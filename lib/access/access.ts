@@ -1,10 +1,10 @@
 import { withDeadline } from '../base/deadline';
 import { Refusal } from '../base/refusal';
-import type { Credential, Identify } from '../identity/credentials';
+import type { Credential, Identify, Presented } from '../identity/credentials';
 import { timedOut } from '../store/errors';
 import { readRoles } from '../store/read-policy';
-import { type AuthorizationContext, contextFrom, readAuthorizationContext } from './authorization-context';
-import { callerOf, knownRoles, type SignedInCaller } from './caller';
+import { type AuthorizationContext, readAuthorizationContext } from './authorization-context';
+import { knownRoles, type SignedInCaller, standingOf } from './caller';
 import { livePolicy, type PolicySource } from './live-policy';
 import { withStaleness } from './staleness';
 import { followingSwitchovers } from './switchover';
@@ -17,10 +17,9 @@ export type RequestContext = AuthorizationContext & { credential: Credential | u
 
 export interface Access {
   /** Who holds this token now, and which policy is in force. It takes one query. */
-  contextOf(unverified: string | undefined): Promise<RequestContext>;
+  contextOf(presented: Presented | undefined): Promise<RequestContext>;
   /** For the routes that no rule can open or lock. It always asks the database, and never reads a rule. */
-  requireSignedIn(unverified: string | undefined): Promise<SignedInCaller>;
-  credentialOf(unverified: string | undefined): Promise<Credential | undefined>;
+  requireSignedIn(presented: Presented | undefined): Promise<SignedInCaller>;
 }
 
 export const unauthenticated = (): Refusal =>
@@ -30,8 +29,6 @@ export function createAccess(source: PolicySource, identify: Identify, maxStalen
   const { db, now } = source;
   const readState = followingSwitchovers(source);
   const live = livePolicy(source);
-  const credentialOf: Access['credentialOf'] = async (unverified) =>
-    unverified ? identify(unverified, now()) : undefined;
 
   async function readFresh(credential: Credential | undefined): Promise<AuthorizationContext> {
     const askedAt = now();
@@ -39,24 +36,25 @@ export function createAccess(source: PolicySource, identify: Identify, maxStalen
     const policy = await live.seenBy(state, askedAt);
     // Rules that changed meanwhile must not meet a caller from another moment, whose roles may have changed with them.
     if (credential && policy.revision !== state.revision) return readAuthorizationContext(source, credential);
-    return contextFrom(policy, credential, state, now());
+    return { policy, ...standingOf(credential, state, policy, now()) };
   }
   const read = maxStalenessMs > 0 ? withStaleness(readFresh, maxStalenessMs, now) : readFresh;
 
-  async function contextOf(unverified: string | undefined): Promise<RequestContext> {
-    const credential = await credentialOf(unverified);
+  async function contextOf(presented: Presented | undefined): Promise<RequestContext> {
+    const credential = presented && (await identify(presented));
+    if (credential?.kind === 'rejected')
+      return { ...(await read(undefined)), fault: credential.fault, credential: undefined };
     return { ...(await read(credential)), credential };
   }
 
   return {
-    credentialOf,
-    contextOf: (unverified) => withDeadline(contextOf(unverified), DEADLINE_MS, () => timedOut(DEADLINE_MS)),
-    async requireSignedIn(unverified) {
-      const credential = await credentialOf(unverified);
-      const caller =
-        credential && callerOf(credential, await readState(credential), knownRoles(await readRoles(db)), now());
-      if (caller) return caller;
-      throw unauthenticated();
+    contextOf: (presented) => withDeadline(contextOf(presented), DEADLINE_MS, () => timedOut(DEADLINE_MS)),
+    async requireSignedIn(presented) {
+      const credential = presented && (await identify(presented));
+      if (!credential || credential.kind === 'rejected') throw unauthenticated();
+      const { caller } = standingOf(credential, await readState(credential), knownRoles(await readRoles(db)), now());
+      if (!caller) throw unauthenticated();
+      return caller;
     },
   };
 }

@@ -1,5 +1,7 @@
 import type { Id } from '../base/id';
+import { SKEW_MS } from '../base/subject';
 import type { Credential } from '../identity/credentials';
+import type { Fault } from '../identity/faults';
 import type { OidcToken } from '../identity/oidc';
 import type { Principal } from '../rules/decide';
 import { groupRolesOf, type Inheritance, inheritanceOf } from '../rules/roles';
@@ -30,40 +32,47 @@ export const knownRoles = ({ roles, namesOf }: StoredRoles): KnownRoles => ({
   ofGroups: groupRolesOf(roles),
 });
 
-/** Whether the credential still stands, by what the database has just said. */
-function stands(
-  credential: CallerReference,
-  { account, barred, isOwnerUnknown, expiresAt, signedOutAt }: CallerState,
-  now: number,
-): boolean {
-  if (barred || isOwnerUnknown || account?.active === false) return false;
-  if (credential.kind === 'subject') return signedOutAt === undefined || credential.issuedAt > signedOutAt;
-  if (!account) return false;
-  if (credential.kind === 'key') return expiresAt === undefined || now < expiresAt;
-  return !('fitsPassword' in credential) || (!!account.password && credential.fitsPassword(account.password));
+/** Why the credential no longer stands, by what the database has just said. */
+function faultOf(reference: CallerReference, state: CallerState, now: number): Fault | undefined {
+  const { account, expiresAt, signedOutAt } = state;
+  if (state.isRevoked) return 'revoked';
+  if (state.isBlocked) return 'subject-blocked';
+  if (reference.kind === 'key' && state.keyId === undefined) return 'unknown-key';
+  if (expiresAt !== undefined && expiresAt <= now) return 'key-expired';
+  if (!account && (state.namesUser || reference.kind === 'user')) return 'unknown-user';
+  if (state.isOwnerUnknown) return 'unknown-owner';
+  if (account?.locked) return 'user-locked';
+  if (account?.enabled === false) return 'user-disabled';
+  if ('fitsPassword' in reference && !(account?.password && reference.fitsPassword(account.password)))
+    return 'password-changed';
+  // A provider whose clock is ahead may have issued it before the sign-out.
+  if (reference.kind === 'subject' && signedOutAt !== undefined && reference.issuedAt <= signedOutAt + SKEW_MS)
+    return 'signed-out';
+  return undefined;
 }
 
-/** Who is calling. Undefined means anonymous, as a disabled or locked user is. */
-export function callerOf(
-  credential: CallerReference | undefined,
+/** With neither, nothing was shown. Without a caller, the request is anonymous. */
+export interface Standing {
+  caller?: SignedInCaller | undefined;
+  fault?: Fault | undefined;
+}
+
+export function standingOf(
+  reference: CallerReference | undefined,
   state: CallerState,
   known: KnownRoles,
   now: number,
-): SignedInCaller | undefined {
-  if (!credential || !stands(credential, state, now)) return undefined;
-  const { account, keyId } = state;
-  const outside = credential.kind === 'subject' ? credential : undefined;
-  const own = known.namesOf(account?.roleIds);
-  const assigned = new Set(outside ? [...own, ...known.ofGroups(outside.groups)] : own);
+): Standing {
+  if (!reference) return {};
+  const fault = faultOf(reference, state, now);
+  if (fault) return { fault };
+  const { account, keyId, expiresAt: keyExpiresAt } = state;
+  const oidc = reference.kind === 'subject' ? reference : undefined;
+  const assigned = new Set([...known.namesOf(account?.roleIds), ...(oidc ? known.ofGroups(oidc.groups) : [])]);
   // Anyone may be able to sign up at the provider.
-  if (!account && assigned.size === 0) return undefined;
+  if (!account && assigned.size === 0) return { fault: 'no-mapped-group' };
+  const { id, username } = account ?? {};
   return {
-    id: account?.id,
-    username: account?.username,
-    subject: outside?.subject,
-    keyId,
-    keyExpiresAt: state.expiresAt,
-    assigned,
-    roles: known.inherit(assigned),
+    caller: { id, username, subject: oidc?.subject, keyId, keyExpiresAt, assigned, roles: known.inherit(assigned) },
   };
 }

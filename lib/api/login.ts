@@ -48,12 +48,12 @@ async function login(services: Services, request: HttpRequest): Promise<HttpResp
 }
 
 async function logout(services: Services, request: HttpRequest): Promise<HttpResponse> {
-  const credential = await services.access.credentialOf(request.token);
+  const credential = request.presented && (await services.identify(request.presented));
   try {
-    await services.access.requireSignedIn(request.token);
+    await services.access.requireSignedIn(request.presented);
   } finally {
     // Revoked even while its user is locked, so that unlocking does not bring the token back.
-    if (credential && credential.kind !== 'key') await signOut(services, credential);
+    if (credential && 'tokenId' in credential) await signOut(services, credential);
   }
   if (credential?.kind === 'key')
     throw new Refusal('invalid-input', 'An API key is not ended here. Have it revoked: rolegate key revoke ID');
@@ -61,12 +61,12 @@ async function logout(services: Services, request: HttpRequest): Promise<HttpRes
 }
 
 async function me({ access }: Services, request: HttpRequest): Promise<HttpResponse> {
-  const { id = null, username = null, subject, roles } = await access.requireSignedIn(request.token);
+  const { id = null, username = null, subject, roles } = await access.requireSignedIn(request.presented);
   return json(200, { id, username, subject, roles: [...roles] });
 }
 
 async function password(services: Services, request: HttpRequest): Promise<HttpResponse> {
-  const { username } = await services.access.requireSignedIn(request.token);
+  const { username } = await services.access.requireSignedIn(request.presented);
   if (username === undefined)
     throw new Refusal('forbidden', "This caller's password is the provider's, and is changed there");
   const { currentPassword, newPassword } = readFields(request, 'currentPassword', 'newPassword');
@@ -78,7 +78,7 @@ async function password(services: Services, request: HttpRequest): Promise<HttpR
 
 /** The authorizer's own answers, with no word of why. */
 async function check({ access }: Services, request: HttpRequest): Promise<HttpResponse> {
-  const context = await access.contextOf(request.token);
+  const context = await access.contextOf(request.presented);
   if (!context.caller) throw unauthenticated();
   const { requests } = fieldsOf(parseJson(request.text(MAX_CHECK_BODY_BYTES)));
   if (!Array.isArray(requests) || requests.length > MAX_CHECKS)

@@ -23,7 +23,7 @@ export async function serveManage(
   request: HttpRequest,
 ): Promise<HttpResponse> {
   const { adminRole } = services.settings;
-  const caller = await services.access.requireSignedIn(request.token);
+  const caller = await services.access.requireSignedIn(request.presented);
   if (!caller.roles.has(adminRole)) throw new Refusal('forbidden', `This needs the role ${adminRole}`);
 
   const { route, parameters } = findRoute(ROUTES, request);

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { FINDING_CODES } from '../analysis/finding';
 import { REFUSALS } from '../base/refusal';
+import { FAULTS } from '../identity/faults';
 import { DIFFERENCE_KINDS } from '../manage/differences';
 import { REASONS } from '../manage/explain';
 import { guarantee, rulesFile, settings as someSettings } from '../manage/schemas';
@@ -144,7 +145,15 @@ export const subjects = named(
 
 const caller = named(
   'Caller',
-  object({ username: z.string().nullable(), subject: z.string().optional(), active: z.boolean(), roles: names }),
+  object({
+    username: z.string().nullable(),
+    subject: z.string().optional(),
+    active: z.boolean(),
+    roles: names,
+    fault: object({ code: z.enum(Object.keys(FAULTS)), message: z.string() }).optional(),
+    groups: z.array(object({ name: z.string(), roles: names })).optional(),
+    groupsNote: z.string().optional(),
+  }),
 ).nullable();
 const reached = object({
   rule: reference.nullable(),

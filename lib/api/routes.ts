@@ -237,6 +237,13 @@ export const ROUTES: readonly ManageRoute[] = [
     response: out.explanation,
     run: async (context, query) => explain(await simulate(context, query), query),
   }),
+  route('POST /manage/check', {
+    summary: 'The same for a real token or key, which must not be in a URL. Nothing is changed.',
+    query: none,
+    body: z.strictObject({ method: z.string(), path: z.string(), token: z.string() }),
+    response: out.explanation,
+    run: async (context, _, asked) => explain(await simulate(context, asked), asked),
+  }),
   route('GET /manage/reach', {
     summary: 'List all that a caller can reach',
     query: input.callerQuery,

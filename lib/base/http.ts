@@ -2,6 +2,9 @@ import type { IncomingMessage } from 'node:http';
 
 const MAX_BODY_BYTES = 1024 * 1024;
 
+/** Common firewalls refuse a request that has none. */
+const USER_AGENT = { 'User-Agent': 'rolegate' };
+
 export interface Sent {
   method?: string;
   headers?: Record<string, string>;
@@ -19,7 +22,9 @@ export async function send(
   try {
     // With no agent, no socket is kept that a frozen instance could find dead.
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
-      request(url, { method, headers, signal, agent: false }, resolve).on('error', reject).end(body);
+      request(url, { method, headers: { ...USER_AGENT, ...headers }, signal, agent: false }, resolve)
+        .on('error', reject)
+        .end(body);
     });
     const chunks: Buffer[] = [];
     let size = 0;

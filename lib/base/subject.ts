@@ -7,3 +7,6 @@ export const isSubject = (value: unknown): value is string =>
 
 export const subjectIdOf = (issuer: string, subject: string): string =>
   createHash('sha256').update(`${issuer} ${subject}`).digest('hex');
+
+/** How far the provider's clock may be ahead. */
+export const SKEW_MS = 60_000;

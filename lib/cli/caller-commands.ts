@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
+import { SKEW_MS } from '../base/subject';
 import type { Context } from '../manage/context';
 import { addKey, listKeys, revokeKey } from '../manage/keys';
 import { newKey, parseInput, type SubjectChange } from '../manage/schemas';
@@ -65,7 +66,12 @@ const formatSubjects = (page: Page<StoredSubject>): string[] =>
 
 async function runSubjectChange(context: Context, change: SubjectChange): Promise<Result> {
   const data = await changeSubject(context, change);
-  return { data, lines: formatSubjects({ items: [data], total: 1 }), changed: true };
+  const wait = `The provider's clock may be ahead, so only a sign-in after ${SKEW_MS / 1000} s from now will count.`;
+  return {
+    data,
+    lines: [...formatSubjects({ items: [data], total: 1 }), ...(change.signOut ? [wait] : [])],
+    changed: true,
+  };
 }
 
 const SWITCHES: [name: string, description: string, change: Omit<SubjectChange, 'subject'>][] = [

@@ -1,9 +1,12 @@
 import { userInfo } from 'node:os';
 import { type Command, InvalidArgumentError } from 'commander';
 import { ID_TEXT, type Id, toId } from '../base/id';
+import { identifier, loadTokens } from '../identity/credentials';
+import type { Tokens } from '../identity/tokens';
 import type { Context } from '../manage/context';
 import { describeDatabase } from '../settings/database-url';
 import { environment } from '../settings/environment';
+import { withKeptSecret } from '../settings/local-secret';
 import { type Environment, LOCAL_DATABASE_URL, readSettings } from '../settings/settings';
 import { openDatabase } from '../store/open';
 import type { PageRequest } from '../store/paging';
@@ -52,7 +55,11 @@ export async function withDatabase(run: (context: Context) => Promise<Result>, c
   const settings = readSettings(commandEnvironment());
   const db = await openDatabase(settings, { create });
   try {
-    const result = await run({ db, settings, now: Date.now, actor: systemUser(), via: 'cli' });
+    const identify: Context['identify'] = async (presented) => {
+      const ownTokens = (): Promise<Tokens> => loadTokens(readSettings(withKeptSecret(commandEnvironment(), '.')));
+      return (await identifier({ settings, log: () => {}, now: Date.now }, ownTokens))(presented);
+    };
+    const result = await run({ db, settings, identify, now: Date.now, actor: systemUser(), via: 'cli' });
     if (!result.changed) return result;
     const database = describeDatabase(settings.database);
     return {

@@ -1,7 +1,7 @@
 import { describeAccessChange, describeAdministration } from '../analysis/describe';
 import type { Finding } from '../analysis/finding';
 import type { AccessChange, Preview } from '../analysis/preview';
-import { describeCaller } from '../manage/describe-caller';
+import { describeCaller, describeGroups } from '../manage/describe-caller';
 import { describeDifference } from '../manage/differences';
 import type { Explanation, ReachReport } from '../manage/explain';
 import type { Plan } from '../manage/policy';
@@ -73,6 +73,9 @@ export function formatExplanation({
       ...(path ? [['Path:', path]] : []),
       ...(readAs ? [['Refused:', readAs]] : []),
       ['Caller:', describeCaller(caller)],
+      ...(caller?.fault ? [['Fault:', caller.fault.code]] : []),
+      ...(caller ? describeGroups(caller) : []).map((line) => ['Group:', line]),
+      ...(caller?.groupsNote ? [['Groups:', caller.groupsNote]] : []),
       ...(guarantee ? [['Guarantee:', guarantee]] : []),
       ...(rule
         ? [
@@ -101,7 +104,7 @@ export function formatReach({ caller, reached, complete }: ReachReport): string[
   ]);
   return [
     ...(complete ? [] : ['INCOMPLETE: this stopped at the work limit. More may be reached.']),
-    `Caller: ${describeCaller(caller)}`,
+    `Caller: ${describeCaller(caller)}${caller?.fault ? `. ${caller.fault.message}` : ''}`,
     ...(lines.length > 0 ? lines : ['Reaches nothing.']),
   ];
 }

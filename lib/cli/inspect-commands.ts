@@ -11,6 +11,7 @@ import { readOverrides } from '../settings/settings';
 import { commandEnvironment, names, printing, type Result, rowId, wholeNumber, withDatabase } from './command';
 import { formatExplanation, formatFindings, formatReach } from './format';
 import { lintRoutes, type RouteOptions, withRouteOptions } from './lint-routes';
+import { readSecret } from './terminal';
 
 export interface FileOption {
   file?: string;
@@ -27,17 +28,18 @@ const withCaller = (command: Command): Command =>
     .option('--role, --roles <names>', 'someone with these roles; "" for none', names)
     .option('--user-id <id>', 'with --role: the id of that someone', rowId)
     .option('--key <id>', 'the holder of this API key', wholeNumber)
+    .option('--token', 'the holder of a real token or key, from a prompt or standard input')
     .option('--subject <subject>', 'a subject of the outside provider')
     .option('--groups <names>', "with --subject: its token's groups", names);
 
-type CallerOptions = FileOption & Omit<CallerQuery, 'role'> & { roles?: string[] };
+type CallerOptions = FileOption & Omit<CallerQuery, 'role' | 'token'> & { roles?: string[]; token?: boolean };
 
 /** Answers a question about the stored policy, or about that of a file. */
 export async function asking(
-  { file, roles, ...others }: CallerOptions,
+  { file, roles, token, ...others }: CallerOptions,
   answer: (simulation: Simulation) => Result | Promise<Result>,
 ): Promise<Result> {
-  const query = { ...others, role: roles };
+  const query = { ...others, role: roles, token: token ? await readSecret('Token') : undefined };
   if (file !== undefined) return answer(hypothetical(policyIn(file), query));
   return withDatabase(async (context) => answer(await simulate(context, query)));
 }

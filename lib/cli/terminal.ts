@@ -35,16 +35,20 @@ async function readInput(): Promise<Buffer> {
 }
 
 /** From a prompt, or from standard input. Never from an argument, which other users and the shell's history can see. */
+export async function readSecret(what: 'Password' | 'Token', message = `${what}:`): Promise<string> {
+  if (process.stdin.isTTY) return (await import('@inquirer/password')).default({ message }, { output: process.stderr });
+  const secret = decodeText(await readInput(), `The ${what.toLowerCase()}`).replace(/\n$/, '');
+  if (secret.includes('\n'))
+    throw new Refusal(
+      'invalid-input',
+      `Standard input has more than one line, and should hold the ${what.toLowerCase()} alone`,
+    );
+  return secret;
+}
+
 export async function readPassword(): Promise<string> {
-  if (!process.stdin.isTTY) {
-    const password = decodeText(await readInput(), 'The password').replace(/\n$/, '');
-    if (password.includes('\n'))
-      throw new Refusal('invalid-input', 'Standard input has more than one line, and should hold the password alone');
-    return password;
-  }
-  const { default: prompt } = await import('@inquirer/password');
-  const ask = (message: string): Promise<string> => prompt({ message }, { output: process.stderr });
-  const password = await ask('Password:');
-  if (password !== (await ask('Again:'))) throw new Refusal('invalid-input', 'The two passwords differ');
+  const password = await readSecret('Password');
+  if (process.stdin.isTTY && password !== (await readSecret('Password', 'Again:')))
+    throw new Refusal('invalid-input', 'The two passwords differ');
   return password;
 }

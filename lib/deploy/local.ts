@@ -1,10 +1,8 @@
-import { randomBytes } from 'node:crypto';
-import { linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { lintEmptiness } from '../analysis/lint';
 import { hasAdministrator } from '../manage/guards';
 import { compilePolicy } from '../rules/policy';
 import { layered } from '../settings/environment';
+import { localSecret } from '../settings/local-secret';
 import { type Environment, LOCAL_DATABASE_URL, readSettings } from '../settings/settings';
 import { listTables } from '../store/catalog';
 import { notMigrated } from '../store/errors';
@@ -12,24 +10,6 @@ import { loadDemo, migrate, pendingMigrations } from '../store/migrate';
 import { openDatabase } from '../store/open';
 import { readPolicy } from '../store/read-policy';
 import { findUser } from '../store/users';
-
-/** Made once and kept, so that tokens outlive a restart. */
-function localSecret(folder: string): string {
-  const file = join(folder, '.rolegate/jwt-secret');
-  const draft = `${file}.${process.pid}`;
-  mkdirSync(join(folder, '.rolegate'), { recursive: true, mode: 0o700 });
-  writeFileSync(join(folder, '.rolegate/.gitignore'), '*\n');
-  writeFileSync(draft, randomBytes(32).toString('base64url'), { mode: 0o600 });
-  try {
-    // Unlike a write, this cannot be seen half done by a second server that is starting too.
-    linkSync(draft, file);
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
-  } finally {
-    rmSync(draft);
-  }
-  return readFileSync(file, 'utf8').trim();
-}
 
 /** With the embedded database and a local key in place of what is not set. */
 export function localEnvironment(env: Environment, folder: string): Environment {

@@ -31,10 +31,12 @@ const isDeployed = (name: string): boolean =>
 const PRIVATE = /^(DATABASE|JWT|VPC)_/;
 
 /** Without these, callers would get in who are kept out with them. */
-const opensIfLeftOut = ({ name, value }: Entry): boolean =>
+const opensIfLeftOut = ({ name, value }: Entry, env: Environment): boolean =>
   ['REJECT_PUBLIC_INVOCATIONS', 'IGNORE_PATH_CASE'].includes(name)
     ? !/^false$/i.test(value)
-    : name === 'PATH_PREFIX' || (name === 'ADMIN_ROLE' && value !== 'ROLE_ADMIN');
+    : name === 'PATH_PREFIX' ||
+      (name === 'OIDC_REQUIRED_CLAIMS' && !!env.OIDC_ISSUER) ||
+      (name === 'ADMIN_ROLE' && value !== 'ROLE_ADMIN');
 
 function entriesOf(values: Record<string, unknown> = {}): Entry[] {
   return Object.entries(values).map(([name, value]) => ({
@@ -124,7 +126,7 @@ export function findSettings(service: Service, options: Options, parts: Parts, f
         !(entry.name in process.env) &&
         !whyForeign(entry.name, entry.value),
     );
-    const opening = leftOut.find(opensIfLeftOut);
+    const opening = leftOut.find((entry) => opensIfLeftOut(entry, env));
     const cause = `${file.name} is not loaded for this stage`;
     if (opening)
       throw new Error(

@@ -1,4 +1,5 @@
 import { fieldsOf, textOf } from '../base/fields';
+import type { Presented } from '../identity/credentials';
 import { interpretPath } from '../rules/path-interpretations';
 import type { Encodable } from '../rules/policy-settings';
 import type { Request, Variants } from '../rules/request';
@@ -7,11 +8,11 @@ import { readHttpApiEvent } from './events/http-api';
 import { readOfflineEvent } from './events/offline';
 import { readRestEvent } from './events/rest';
 import { isGreedy, withPrefix } from './events/routed-path';
-import { bearerToken, headerValues } from './headers';
+import { bearerOf, headerValues } from './headers';
 
 export interface AuthorizerRequest extends GatewayEvent {
   requestId: string | undefined;
-  token: string | undefined;
+  presented: Presented | undefined;
   methodOverrides: string[];
 }
 
@@ -27,7 +28,7 @@ export function readAuthorizerEvent(input: unknown, functionName = ''): Authoriz
   return {
     ...(apiId === 'random-api-id' ? readOfflineEvent(event, functionName) : readOnAws(event)),
     requestId: textOf(requestId),
-    token: bearerToken(event),
+    presented: bearerOf(event),
     methodOverrides: headerValues(event, 'x-http-method-override').map((method) => method.trim()),
   };
 }

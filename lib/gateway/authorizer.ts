@@ -18,7 +18,7 @@ export function createAuthorizer(
     try {
       request = readAuthorizerEvent(event, functionName);
       const { access, settings } = await started();
-      const context = await access.contextOf(request.token);
+      const context = await access.contextOf(request.presented);
       const variants = variantsOf(request, context.policy.settings.allowEncoded, settings.pathPrefix);
       const decision = decide(context.policy, context.caller, ...variants);
       log(decisionEntry(request, variants, context, decision));

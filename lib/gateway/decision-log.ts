@@ -5,8 +5,6 @@ import { MAX_PATH_LENGTH } from '../rules/path';
 import type { Variants } from '../rules/request';
 import type { AuthorizerRequest } from './authorizer-event';
 
-const OVERAGE = 'The provider has left the groups out of this token, for an overage';
-
 export function decisionEntry(
   request: AuthorizerRequest,
   variants: Variants,
@@ -22,7 +20,7 @@ export function decisionEntry(
     subject: oidc?.subject,
     key: caller?.keyId,
     credentialFault: fault,
-    warning: oidc?.overage ? OVERAGE : undefined,
+    warning: oidc?.overage ? oidc.groupsNote : undefined,
     method: method.slice(0, 20),
     path: path.slice(0, MAX_PATH_LENGTH),
     outcome: decision.outcome,

@@ -1,4 +1,6 @@
 import { type Fields, fieldsOf } from '../base/fields';
+import type { Presented } from '../identity/credentials';
+import { rejected } from '../identity/faults';
 
 /** The distinct values of a header. REST keeps the client's letter case, and has repeats in `multiValueHeaders` only. */
 export function headerValues(event: Fields, lowerCaseName: string): string[] {
@@ -8,9 +10,11 @@ export function headerValues(event: Fields, lowerCaseName: string): string[] {
   return [...new Set(values)].filter((value) => typeof value === 'string');
 }
 
-/** Of two different tokens, neither counts: the function behind the gateway might read the other one. */
-export function bearerToken(event: Fields): string | undefined {
+/** Of two different credentials, neither counts: the function behind the gateway might read the other one. */
+export function bearerOf(event: Fields): Presented | undefined {
   const [value, other] = headerValues(event, 'authorization');
-  if (value === undefined || other !== undefined || !/^\s*bearer /i.test(value)) return undefined;
-  return value.trimStart().slice('bearer '.length).trim();
+  if (value === undefined) return undefined;
+  if (other !== undefined) return rejected('several-credentials');
+  const unverified = /^bearer (.+)$/is.exec(value.trim())?.[1]?.trim();
+  return unverified ? { kind: 'bearer', unverified } : rejected('not-bearer');
 }

@@ -1,6 +1,7 @@
 import { fieldsOf, textOf } from '../base/fields';
 import { Refusal } from '../base/refusal';
-import { bearerToken, headerValues } from './headers';
+import type { Presented } from '../identity/credentials';
+import { bearerOf, headerValues } from './headers';
 
 export interface HttpRequest {
   requestId: string | undefined;
@@ -8,7 +9,7 @@ export interface HttpRequest {
   /** May start with a stage or a base path. */
   path: string;
   query: Readonly<Record<string, unknown>>;
-  token: string | undefined;
+  presented: Presented | undefined;
   origin: string | undefined;
   /** Those that a CORS preflight asks to send. */
   askedHeaders: string | undefined;
@@ -33,7 +34,7 @@ export function readHttpEvent(input: unknown): HttpRequest {
     method,
     path,
     query: fieldsOf(event.queryStringParameters),
-    token: bearerToken(event),
+    presented: bearerOf(event),
     origin: headerValues(event, 'origin')[0],
     askedHeaders: headerValues(event, 'access-control-request-headers')[0],
     address: textOf(fieldsOf(context.identity).sourceIp ?? http.sourceIp) ?? '',

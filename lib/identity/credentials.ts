@@ -1,13 +1,56 @@
+import jwt from 'jsonwebtoken';
+import type { Log } from '../base/log';
+import { signingSecret } from '../settings/secrets';
+import { SettingError, type Settings } from '../settings/settings';
 import { type PresentedKey, readKey } from './api-keys';
-import type { OidcToken, OidcVerifier } from './oidc';
-import type { Tokens, VerifiedToken } from './tokens';
+import { mismatch, type Rejection, rejected } from './faults';
+import type { OidcToken } from './oidc';
+import { createTokens, ISSUER, type Tokens, type VerifiedToken } from './tokens';
+
+const MAX_LENGTH = 32_768;
+
+/** What a request has shown, or why its headers show nothing that can be used. */
+export type Presented = { kind: 'bearer'; unverified: string } | Rejection;
 
 /** What a bearer has shown, as far as that can be told without the database. */
 export type Credential = VerifiedToken | PresentedKey | OidcToken;
 
-/** Undefined for what is none of the three. It rejects only if the provider's keys are needed and cannot be had. */
-export type Identify = (unverified: string, now: number) => Credential | undefined | Promise<Credential | undefined>;
+/** It throws only if a key is needed and cannot be had. */
+export type Identify = (presented: Presented) => Promise<Credential | Rejection>;
 
-export function identifier(tokens: Tokens, oidc: OidcVerifier | undefined): Identify {
-  return (unverified, now) => readKey(unverified) ?? tokens.verify(unverified, now) ?? oidc?.(unverified);
+function unverifiedClaims(unverified: string): jwt.JwtPayload | null {
+  try {
+    return jwt.decode(unverified, { json: true });
+  } catch {
+    return null;
+  }
+}
+
+export async function loadTokens({ jwtSecret, jwtSecretPrevious }: Settings): Promise<Tokens> {
+  if (!jwtSecret) throw new SettingError('JWT_SECRET', 'is not set, and neither is JWT_SECRET_ARN');
+  const [current, previous] = await Promise.all([
+    signingSecret('JWT_SECRET', jwtSecret),
+    jwtSecretPrevious && signingSecret('JWT_SECRET_PREVIOUS', jwtSecretPrevious),
+  ]);
+  return createTokens(current, previous);
+}
+
+/** `ownTokens` is called only for a token that names rolegate as its issuer. */
+export async function identifier(
+  { settings: { provider }, log, now }: { settings: Settings; log: Log; now: () => number },
+  ownTokens: () => Tokens | Promise<Tokens>,
+): Promise<Identify> {
+  const verifyOidc = provider && (await import('./oidc')).oidcVerifier(provider, log, now);
+  return async (presented) => {
+    if (presented.kind === 'rejected') return presented;
+    const { unverified } = presented;
+    if (unverified.length > MAX_LENGTH) return rejected('too-long');
+    const key = readKey(unverified);
+    if (key) return key;
+    const claims = unverifiedClaims(unverified);
+    if (!claims) return rejected('malformed');
+    if (claims.iss === ISSUER) return (await ownTokens()).verify(unverified, now());
+    if (verifyOidc && claims.iss === provider.issuer) return verifyOidc(unverified);
+    return mismatch('wrong-issuer', 'OIDC_ISSUER', provider?.issuer, claims.iss);
+  };
 }

@@ -1,110 +1,143 @@
 import { createHash } from 'node:crypto';
-import jwt from 'jsonwebtoken';
+import {
+  decodeProtectedHeader,
+  errors,
+  type JWTPayload,
+  type JWTVerifyGetKey,
+  type JWTVerifyOptions,
+  jwtVerify,
+} from 'jose';
 import type { Log } from '../base/log';
-import { isSubject, subjectIdOf } from '../base/subject';
+import { isSubject, SKEW_MS, subjectIdOf } from '../base/subject';
 import type { ProviderSettings } from '../settings/settings';
-import { jwksCache, type SigningKey } from './jwks';
+import { mismatch, type Rejection, rejected, untimely } from './faults';
+import { type Groups, groupsOf, valuesAt } from './groups';
+import { jwksCache } from './jwks';
+import { ProviderError } from './provider-error';
 
-const MAX_TOKEN_LENGTH = 32_768;
-/** None takes a shared secret, so a public key cannot be used as one. The library checks that each fits its key. */
-const ALGORITHMS: jwt.Algorithm[] = ['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512', 'ES256', 'ES384', 'ES512'];
-/** How far the provider's clock may be ahead. */
-const SKEW_SECONDS = 60;
+/** None takes a shared secret, so a public key cannot be used as one. */
+const ALGORITHMS = [
+  'RS256',
+  'RS384',
+  'RS512',
+  'PS256',
+  'PS384',
+  'PS512',
+  'ES256',
+  'ES384',
+  'ES512',
+  'EdDSA',
+  'Ed25519',
+];
 
 /** Signed by the provider, for us, and not expired. Whether its subject is shut out, the database says. */
-export interface OidcToken {
+export interface OidcToken extends Groups {
   kind: 'subject';
   subject: string;
   subjectId: string;
-  groups: readonly string[];
-  /** Whether the provider has left the groups out, for being too many. */
-  overage: boolean;
   tokenId: string;
   /** In milliseconds, as is `expiresAt`. Zero if the token does not say. */
   issuedAt: number;
   expiresAt: number;
 }
 
-export type OidcVerifier = (unverified: string) => Promise<OidcToken | undefined>;
-
-function decode(unverified: string): jwt.Jwt | null {
+/** A token that names no key may fit several, and the library leaves it to us to try each. */
+async function verifiedClaims(
+  unverified: string,
+  keys: JWTVerifyGetKey,
+  options: JWTVerifyOptions,
+): Promise<JWTPayload> {
   try {
-    return jwt.decode(unverified, { complete: true });
-  } catch {
-    return null;
-  }
-}
-
-/** A claim's name may have dots in it, as a URL does, so the longest name that is there goes before a path. */
-function claimAt(claims: unknown, path: string): unknown {
-  for (let end = path.length; end > 0; end = path.lastIndexOf('.', end - 1)) {
-    if (!Object.hasOwn(Object(claims), path.slice(0, end))) continue;
-    const value = (claims as Record<string, unknown>)[path.slice(0, end)];
-    return end === path.length ? value : claimAt(value, path.slice(end + 1));
-  }
-  return undefined;
-}
-
-function groupsOf(claims: jwt.JwtPayload, configured: string | undefined): Pick<OidcToken, 'groups' | 'overage'> {
-  const name = configured ?? ('token_use' in claims ? 'cognito:groups' : 'groups');
-  const value = claimAt(claims, name);
-  const listed = typeof value === 'string' && /^(scope|scp)$/.test(name) ? value.split(' ') : [value].flat();
-  const overage =
-    value === undefined &&
-    (Object.hasOwn(Object(claims._claim_names), name) || (name === 'groups' && !!claims.hasgroups));
-  return { groups: listed.filter((group) => typeof group === 'string'), overage };
-}
-
-/** Cognito's access token names its client in place of an audience. */
-function isFor(audiences: readonly string[], { aud, token_use: use, client_id: client }: jwt.JwtPayload): boolean {
-  return [aud ?? (use === 'access' ? client : [])].flat().some((name) => audiences.includes(name));
-}
-
-export function oidcVerifier(settings: ProviderSettings, log: Log, now: () => number): OidcVerifier {
-  const keys = jwksCache(settings, log, now);
-
-  function signedBy({ key, algorithm }: SigningKey, unverified: string): boolean {
-    const algorithms = ALGORITHMS.filter((name) => name === (algorithm ?? name));
-    try {
-      // The times are checked below, where only the start has any leeway.
-      return !!jwt.verify(unverified, key, {
-        algorithms,
-        issuer: settings.issuer,
-        ignoreExpiration: true,
-        ignoreNotBefore: true,
-      });
-    } catch {
-      return false;
+    return (await jwtVerify(unverified, keys, options)).payload;
+  } catch (error) {
+    if (!(error instanceof errors.JWKSMultipleMatchingKeys)) throw error;
+    for await (const key of error) {
+      try {
+        return (await jwtVerify(unverified, key, options)).payload;
+      } catch (other) {
+        if (!(other instanceof errors.JWSSignatureVerificationFailed)) throw other;
+      }
     }
+    throw new errors.JWSSignatureVerificationFailed();
   }
+}
 
+function rejectionFor(error: unknown, unverified: string, now: number): Rejection {
+  if (error instanceof errors.JWTExpired) return untimely('expired', Number(error.payload.exp), now);
+  if (error instanceof errors.JWTClaimValidationFailed) {
+    const isEarly = error.claim === 'nbf' && error.reason === 'check_failed';
+    return isEarly
+      ? untimely('not-yet-valid', Number(error.payload.nbf), now)
+      : rejected('bad-claim', `${error.message}.`);
+  }
+  if (error instanceof errors.JWSSignatureVerificationFailed) return rejected('bad-signature');
+  if (
+    error instanceof errors.JWSInvalid ||
+    error instanceof errors.JWTInvalid ||
+    error instanceof errors.JOSENotSupported
+  )
+    return rejected('malformed', `${error.message}.`);
+  const { alg, kid } = decodeProtectedHeader(unverified);
+  if (error instanceof errors.JOSEAlgNotAllowed) return mismatch('wrong-algorithm', 'one of', ALGORITHMS, alg);
+  // No key fits, or the one that does is too short or cannot be read.
+  return rejected('unknown-signing-key', `It names the key ${JSON.stringify(kid ?? null).slice(0, 100)} and ${alg}.`);
+}
+
+/** What the library does not check, or not in this way. */
+function faultIn(
+  claims: JWTPayload,
+  { audiences, requiredClaims }: ProviderSettings,
+  now: number,
+): Rejection | undefined {
+  const { exp = 0, iat = 0, sub } = claims;
+  // Only the start has any leeway.
+  if (exp * 1000 <= now) return untimely('expired', exp, now);
+  if (iat * 1000 > now + SKEW_MS) return untimely('not-yet-valid', iat, now);
+  // Cognito's access token names its client in place of an audience.
+  const audience = claims.aud ?? (claims.token_use === 'access' ? claims.client_id : undefined);
+  if (![audience].flat().some((name) => audiences.includes(name as string)))
+    return mismatch('wrong-audience', 'one of OIDC_AUDIENCE', audiences, audience);
+  if (!isSubject(sub)) return rejected('bad-claim', 'Its "sub" has to be 1 to 255 characters.');
+  if (claims.events) return rejected('event-token');
+  if (claims.cnf !== undefined) return rejected('sender-constrained');
+  const lacking = requiredClaims.find(({ name, value }) => !valuesAt(claims, name).map(String).includes(value));
+  return lacking && mismatch('required-claim', lacking.name, lacking.value, valuesAt(claims, lacking.name)[0]);
+}
+
+export function oidcVerifier(
+  settings: ProviderSettings,
+  log: Log,
+  now: () => number,
+): (unverified: string) => Promise<OidcToken | Rejection> {
+  const keys = jwksCache(settings, log, now);
+  const { issuer } = settings;
   return async (unverified) => {
-    const { header, payload: claims } = (unverified.length <= MAX_TOKEN_LENGTH && decode(unverified)) || {};
-    if (!header || typeof claims !== 'object' || claims === null) return undefined;
-    if (claims.iss !== settings.issuer || !ALGORITHMS.some((name) => name === header.alg) || header.crit)
-      return undefined;
-    const { sub, exp, iat = 0, nbf = 0 } = claims;
-    const seconds = now() / 1000;
-    const isCurrent =
-      [exp, iat, nbf].every((time) => typeof time === 'number') &&
-      (exp as number) > seconds &&
-      Math.max(iat, nbf) <= seconds + SKEW_SECONDS;
-    // A token with `events` tells of a logout or the like, and signs nobody in.
-    if (!isCurrent || !isFor(settings.audiences, claims) || claims.events || !isSubject(sub)) return undefined;
-
-    const key = (await keys.withId(header.kid)).find((candidate) => signedBy(candidate, unverified));
+    let claims: JWTPayload;
+    try {
+      claims = await verifiedClaims(unverified, keys, {
+        algorithms: ALGORITHMS,
+        issuer,
+        requiredClaims: ['exp', 'sub'],
+        clockTolerance: SKEW_MS / 1000,
+        currentDate: new Date(now()),
+      });
+    } catch (error) {
+      if (error instanceof ProviderError) throw error;
+      return rejectionFor(error, unverified, now());
+    }
+    const { sub = '', iat = 0, exp = 0 } = claims;
     return (
-      key && {
+      faultIn(claims, settings, now()) ?? {
         kind: 'subject',
         subject: sub,
-        subjectId: subjectIdOf(settings.issuer, sub),
+        subjectId: subjectIdOf(issuer, sub),
         ...groupsOf(claims, settings.groupsClaim),
         // Of what is signed alone, since a holder can spell the signature in more ways than one.
         tokenId: createHash('sha256')
           .update(unverified.slice(0, unverified.lastIndexOf('.')))
           .digest('hex'),
         issuedAt: iat * 1000,
-        expiresAt: Math.min((exp as number) * 1000, 2 ** 52),
+        expiresAt: Math.min(exp * 1000, 2 ** 52),
       }
     );
   };

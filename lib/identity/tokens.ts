@@ -1,10 +1,12 @@
 import { createHmac, createSecretKey, type KeyObject, randomUUID } from 'node:crypto';
 import jwt from 'jsonwebtoken';
 import { ID_TEXT, type Id, toId } from '../base/id';
+import { type Rejection, rejected, untimely } from './faults';
 
 const MAX_TOKEN_LENGTH = 2048;
 const ALGORITHM = 'HS256';
-const PARTY = 'rolegate';
+export const ISSUER = 'rolegate';
+const AUDIENCE = 'rolegate';
 
 /** Signed by us and not expired. Whether it is revoked, and whether its user may still sign in, the database says. */
 export interface VerifiedToken {
@@ -19,7 +21,7 @@ export interface VerifiedToken {
 
 export interface Tokens {
   issue(user: { id: Id; password: string }, now: number, ttlSeconds: number): string;
-  verify(unverified: string | undefined, now: number): VerifiedToken | undefined;
+  verify(unverified: string, now: number): VerifiedToken | Rejection;
 }
 
 /** Ties a token to the stored password. It is keyed, so the token tells nothing about the password or its hash. */
@@ -27,18 +29,17 @@ function passwordStamp(key: KeyObject, stored: string): string {
   return createHmac('sha256', key).update(`password:${stored}`).digest('base64url').slice(0, 22);
 }
 
-function verifyWith(key: KeyObject, unverified: string, now: number): VerifiedToken | undefined {
-  let claims: string | jwt.JwtPayload;
+function verifyWith(key: KeyObject, unverified: string, now: number): VerifiedToken | Rejection {
+  let claims: jwt.JwtPayload;
   try {
-    const clockTimestamp = Math.floor(now / 1000);
-    claims = jwt.verify(unverified, key, { algorithms: [ALGORITHM], issuer: PARTY, audience: PARTY, clockTimestamp });
+    claims = Object(jwt.verify(unverified, key, { algorithms: [ALGORITHM], issuer: ISSUER, ignoreExpiration: true }));
   } catch {
-    return undefined;
+    return rejected('bad-signature', 'It was signed with another JWT_SECRET, or has been altered.');
   }
-  if (typeof claims === 'string') return undefined;
-  // The library checks `exp` only where there is one.
-  const { sub, jti, exp, stamp } = claims;
-  if (typeof exp !== 'number' || typeof jti !== 'string' || !ID_TEXT.test(String(sub))) return undefined;
+  const { aud, sub, jti, exp, stamp } = claims;
+  if (aud !== AUDIENCE) return rejected('wrong-audience');
+  if (typeof exp !== 'number' || typeof jti !== 'string' || !ID_TEXT.test(String(sub))) return rejected('bad-claim');
+  if (exp * 1000 <= now) return untimely('expired', exp, now);
   return {
     kind: 'user',
     userId: toId(String(sub)),
@@ -56,15 +57,17 @@ export function createTokens(secret: string, previousSecret: string | undefined)
     issue: ({ id, password }, now, ttlSeconds) =>
       jwt.sign({ iat: Math.floor(now / 1000), stamp: passwordStamp(key, password) }, key, {
         algorithm: ALGORITHM,
-        issuer: PARTY,
-        audience: PARTY,
+        issuer: ISSUER,
+        audience: AUDIENCE,
         subject: String(id),
         jwtid: randomUUID(),
         expiresIn: ttlSeconds,
       }),
     verify(unverified, now) {
-      if (unverified === undefined || unverified.length > MAX_TOKEN_LENGTH) return undefined;
-      return verifyWith(key, unverified, now) ?? (previousKey && verifyWith(previousKey, unverified, now));
+      if (unverified.length > MAX_TOKEN_LENGTH) return rejected('too-long');
+      const token = verifyWith(key, unverified, now);
+      const isOthers = token.kind === 'rejected' && token.fault === 'bad-signature';
+      return isOthers && previousKey ? verifyWith(previousKey, unverified, now) : token;
     },
   };
 }

@@ -1,20 +1,25 @@
 /** Whom a question is about. */
 export interface ShownCaller {
-  /** Null for an outside subject with no user, and for someone who is known only by roles. */
+  /** Null for a subject with no user, for someone who is known only by roles, and for a credential that is nobody's. */
   username: string | null;
   subject?: string;
   /** Otherwise the caller counts as anonymous, and holds no roles. */
   active: boolean;
   roles: string[];
+  /** Why the caller is not active. The code is the log's `credentialFault`. */
+  fault?: { code: string; message: string };
+  /** For a provider's token: each of its groups, with the roles that it gives. */
+  groups?: { name: string; roles: string[] }[];
+  groupsNote?: string;
 }
 
 export function describeCaller(caller: ShownCaller | null): string {
   if (!caller) return 'anonymous';
   const { username, subject, active } = caller;
-  const name =
-    [subject && `the subject ${subject}`, username].filter(Boolean).join(', as ') || 'someone who is signed in';
-  const why = subject
-    ? 'is blocked or has no role, or whose user is shut out,'
-    : 'is disabled or locked, or whose key has expired,';
-  return active ? name : `${name}, who ${why} and so counts as anonymous`;
+  const name = [subject && `the subject ${subject}`, username].filter(Boolean).join(', as ');
+  if (active) return name || 'someone who is signed in';
+  return name ? `${name}, who counts as anonymous` : 'anonymous';
 }
+
+export const describeGroups = ({ groups }: ShownCaller): string[] =>
+  groups?.map(({ name, roles }) => `${name} gives ${roles.join(', ') || 'no role'}`) ?? [];

@@ -105,9 +105,11 @@ export function explain(
     outcome,
     reason,
     message:
+      (shown?.fault ? `The caller counts as anonymous: ${shown.fault.message} ` : '') +
       (reason === 'no-rule' && policy.settings.unmatched === 'public'
         ? 'No rule matches, so the URL is public.'
-        : REASONS[reason]) + aboutOwner(simulation, decision),
+        : REASONS[reason]) +
+      aboutOwner(simulation, decision),
     note: segments && noteOnPath(segments, policy.adminRole),
     path: segments ? `/${segments.join('/')}` : null,
     caller: shown,

@@ -3,10 +3,12 @@ import type { CallerReference } from '../access/caller';
 import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
 import { subjectIdOf } from '../base/subject';
+import { FAULTS, type Fault } from '../identity/faults';
 import { type Principal, principalOf } from '../rules/decide';
 import type { Policy } from '../rules/policy';
 import { groupRolesOf } from '../rules/roles';
 import { findKey } from '../store/keys';
+import { findUser } from '../store/users';
 import type { Context } from './context';
 import type { ShownCaller } from './describe-caller';
 import { issuerOf } from './subjects';
@@ -18,6 +20,8 @@ export interface CallerQuery {
   /** Makes it a question about someone with these roles, whose names the others then give. */
   role?: readonly string[] | undefined;
   userId?: Id | undefined;
+  /** A real token or API key. */
+  token?: string | undefined;
   /** The id of an API key. */
   key?: number | undefined;
   subject?: string | undefined;
@@ -34,15 +38,15 @@ export interface Simulation {
 
 function simulation(
   policy: Simulation['policy'],
-  caller: Principal | undefined,
-  username: string | undefined,
-  subject: string | undefined,
+  { caller, fault, detail }: { caller?: Principal | undefined; fault?: Fault | undefined; detail?: string | undefined },
+  { username, ...known }: Partial<Omit<ShownCaller, 'username'>> & { username?: string | undefined },
 ): Simulation {
   const shown = {
-    username: username ?? null,
-    subject,
+    username: username ?? caller?.username ?? null,
+    ...known,
     active: caller !== undefined,
     roles: [...(caller?.roles ?? [])],
+    fault: fault && { code: fault, message: detail ? `${FAULTS[fault]} ${detail}` : FAULTS[fault] },
   };
   return { policy, caller, shown };
 }
@@ -50,10 +54,10 @@ function simulation(
 /** A caller who is made up from the question, and need not exist. */
 export function hypothetical(
   policy: Simulation['policy'],
-  { user, role, userId, subject, groups, key }: CallerQuery,
+  { user, role, userId, subject, groups, key, token }: CallerQuery,
 ): Simulation {
-  if (key !== undefined)
-    throw new Refusal('invalid-input', 'A key is known only to the database, and has the roles of its user');
+  if (key !== undefined || token !== undefined)
+    throw new Refusal('invalid-input', 'Who has a key or a token is known only to the database, and so are the roles');
   if (!role && !subject) {
     if (user || userId !== undefined || groups)
       throw new Refusal('invalid-input', 'Say which roles that caller has, or which subject it is');
@@ -65,40 +69,61 @@ export function hypothetical(
   const assigned = [...(role ?? []), ...(subject && (groups || !role) ? groupRolesOf(policy.roles)(groups ?? []) : [])];
   const caller =
     role || assigned.length > 0 ? principalOf(policy, assigned, { id: userId, username: user, subject }) : undefined;
-  return simulation(policy, caller, user, subject);
+  return simulation(policy, caller ? { caller } : { fault: 'no-mapped-group' }, { username: user, subject });
+}
+
+async function holderOfToken(context: Context, pasted: string): Promise<Simulation> {
+  const unverified = pasted.trim().replace(/^(authorization:\s*)?bearer\s+/i, '');
+  const credential = await context.identify({ kind: 'bearer', unverified });
+  if (credential.kind === 'rejected')
+    return simulation((await readAuthorizationContext(context, undefined)).policy, credential, {});
+  const { policy, ...standing } = await readAuthorizationContext(context, credential);
+  if (credential.kind === 'key')
+    return simulation(policy, standing, { username: (await findKey(context.db, { hash: credential.hash }))?.username });
+  if (credential.kind === 'user')
+    return simulation(policy, standing, {
+      username: (await findUser(context.db, { id: credential.userId }))?.username,
+    });
+  const rolesOf = (group: string): string[] =>
+    policy.roles.flatMap(({ name, groups }) => (groups?.includes(group) ? name : []));
+  const names = [...credential.groups, ...(rolesOf('*').length > 0 ? ['*'] : [])];
+  const { subject, groupsNote } = credential;
+  return simulation(policy, standing, {
+    subject,
+    groups: names.map((name) => ({ name, roles: rolesOf(name) })),
+    groupsNote,
+  });
+}
+
+async function holderOfKey(context: Context, id: number): Promise<Simulation> {
+  const stored = await findKey(context.db, { id });
+  if (!stored) throw new Refusal('not-found', `There is no key with id ${id}`);
+  const { policy, ...standing } = await readAuthorizationContext(context, { kind: 'user', userId: stored.userId });
+  const isExpired = stored.expiresAt !== null && Date.parse(stored.expiresAt) <= context.now();
+  const fault = isExpired ? 'key-expired' : stored.problem && 'unknown-owner';
+  return simulation(policy, fault ? { fault, detail: stored.problem } : standing, { username: stored.username });
 }
 
 /** The stored policy, and the caller as the authorizer would find it now. */
 export async function simulate(context: Context, query: CallerQuery): Promise<Simulation> {
-  const { role, user, subject, groups = [], key } = query;
-  const given = [user || undefined, subject || undefined, key].filter((one) => one !== undefined);
+  const { role, user, subject, groups = [], key, token } = query;
+  const given = [user || undefined, subject || undefined, key, token].filter((one) => one !== undefined);
   if (role || given.length === 0)
     return hypothetical((await readAuthorizationContext(context, undefined)).policy, query);
-  if (given.length > 1) throw new Refusal('invalid-input', 'Ask about one caller: a user, a subject or a key');
+  if (given.length > 1) throw new Refusal('invalid-input', 'Ask about one caller: a user, a subject, a key or a token');
+  if (token !== undefined) return holderOfToken(context, token);
+  if (key !== undefined) return holderOfKey(context, key);
 
-  let credential: CallerReference;
-  let username: string | undefined;
-  if (subject)
-    credential = {
-      kind: 'subject',
-      subject,
-      subjectId: subjectIdOf(issuerOf(context), subject),
-      groups,
-      issuedAt: Number.POSITIVE_INFINITY,
-    };
-  else if (user) {
-    const stored = await getUser(context.db, { username: user });
-    [credential, username] = [{ kind: 'user', userId: stored.id }, stored.username];
-  } else {
-    const stored = await findKey(context.db, { id: key as number });
-    if (!stored) throw new Refusal('not-found', `There is no key with id ${key}`);
-    if (stored.problem) throw new Refusal('needs-attention', stored.problem);
-    const isExpired = stored.expiresAt !== null && Date.parse(stored.expiresAt) <= context.now();
-    [credential, username] = [
-      isExpired ? { kind: 'key', hash: '' } : { kind: 'user', userId: stored.userId },
-      stored.username,
-    ];
-  }
-  const { policy, caller } = await readAuthorizationContext(context, credential);
-  return simulation(policy, caller, username ?? caller?.username, subject || undefined);
+  const stored = user ? await getUser(context.db, { username: user }) : undefined;
+  const reference: CallerReference = stored
+    ? { kind: 'user', userId: stored.id }
+    : {
+        kind: 'subject',
+        subject: String(subject),
+        subjectId: subjectIdOf(issuerOf(context), String(subject)),
+        groups,
+        issuedAt: Number.POSITIVE_INFINITY,
+      };
+  const { policy, ...standing } = await readAuthorizationContext(context, reference);
+  return simulation(policy, standing, { username: stored?.username, subject: subject || undefined });
 }

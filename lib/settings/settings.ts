@@ -65,6 +65,14 @@ function audiences(text: string): string[] {
   return names;
 }
 
+function claimPairs(text: string): { name: string; value: string }[] {
+  return text.split(',').map((pair) => {
+    const [, name, value] = /^\s*([^=]*[^=\s])\s*=\s*(\S.*?)\s*$/.exec(pair) ?? [];
+    if (name && value) return { name, value };
+    throw new Error(`must list pairs such as token_use=access, separated by commas, not "${pair}"`);
+  });
+}
+
 const PARSERS = {
   // The plugin sets these: what serverless-offline puts before a REST route, and where the console's parts are.
   ROLEGATE_OFFLINE_ROOT: prefix,
@@ -89,6 +97,7 @@ const PARSERS = {
   OIDC_AUDIENCE: audiences,
   OIDC_GROUPS_CLAIM: (text: string) => text.trim(),
   OIDC_JWKS_URL: safeUrl,
+  OIDC_REQUIRED_CLAIMS: claimPairs,
   PORT: whole(1, 65_535),
 };
 
@@ -117,15 +126,17 @@ export interface ProviderSettings {
   audiences: readonly string[];
   groupsClaim: string | undefined;
   jwksUrl: string | undefined;
+  requiredClaims: readonly { name: string; value: string }[];
 }
 
 function readProvider(env: Environment): ProviderSettings | undefined {
   const [issuer, audiences] = [readSetting('OIDC_ISSUER', env), readSetting('OIDC_AUDIENCE', env)];
   const [groupsClaim, jwksUrl] = [readSetting('OIDC_GROUPS_CLAIM', env), readSetting('OIDC_JWKS_URL', env)];
-  if (issuer && audiences) return { issuer, audiences, groupsClaim, jwksUrl };
+  const requiredClaims = readSetting('OIDC_REQUIRED_CLAIMS', env) ?? [];
+  if (issuer && audiences) return { issuer, audiences, groupsClaim, jwksUrl, requiredClaims };
   if (issuer)
     throw new SettingError('OIDC_AUDIENCE', "is needed with OIDC_ISSUER, or any other application's tokens would do");
-  if (audiences || groupsClaim || jwksUrl)
+  if (SETTING_NAMES.some((name) => name.startsWith('OIDC_') && env[name]))
     throw new SettingError('OIDC_ISSUER', 'is not set, though other OIDC_ settings are');
   return undefined;
 }

@@ -1,18 +1,16 @@
 import { type Id, toId } from '../base/id';
 import { asText } from './batches';
-import { FLAG_COLUMNS, type FlagRow, isActive, stateOf } from './flags';
+import { FLAG_COLUMNS, type FlagRow, stateOf, type UserState } from './flags';
 import { fingerprintOf } from './policy-tables';
 import type { Params, Sql } from './port';
 import { revisionOf } from './revision';
 import { isSameOwner, OWNER_COLUMNS, type OwnerRow } from './same-owner';
 
-export interface Account {
+export interface Account extends UserState {
   id: Id;
   username: string;
   /** As stored. */
   password: string | null;
-  /** Enabled and not locked. */
-  active: boolean;
   /** Those assigned, without inherited ones. The names are known with the rules, which spares the query a join. */
   roleIds: Id[];
 }
@@ -31,8 +29,10 @@ export interface CallerState {
   isReadOnly: boolean;
   /** The user, if there is one. */
   account?: Account | undefined;
-  /** Whether the token is revoked, or the subject is blocked or linked to a user who is gone. */
-  barred?: boolean;
+  isRevoked: boolean;
+  isBlocked: boolean;
+  /** Whether the key or the link names a user, who may be gone. */
+  namesUser: boolean;
   /** Whether the user of a key or a link may be another person than the one to whom it was given. */
   isOwnerUnknown?: boolean;
   /** Of a key. */
@@ -49,7 +49,8 @@ interface CallerRow extends FlagRow, OwnerRow {
   uid?: string | null;
   rid: string | null;
   password?: string | null;
-  barred?: number;
+  revoked?: number;
+  blocked?: number | null;
   key_id?: number | null;
   expires_at?: number | null;
   signed_out_at?: number | null;
@@ -73,7 +74,7 @@ function queryFor(lookup: Lookup | undefined): Query {
       return { columns: [], joins: [], params: {} };
     case 'user':
       return {
-        columns: [...ACCOUNT, asText('u.id', 'uid'), 'u.password', 't.id IS NOT NULL AS barred'],
+        columns: [...ACCOUNT, asText('u.id', 'uid'), 'u.password', 't.id IS NOT NULL AS revoked'],
         joins: [REVOKED, userWithId(':userId')],
         params: { tokenId: lookup.tokenId ?? null, userId: BigInt(lookup.userId) },
       };
@@ -89,7 +90,8 @@ function queryFor(lookup: Lookup | undefined): Query {
           ...ACCOUNT,
           OWNER_COLUMNS,
           asText('s.uid'),
-          't.id IS NOT NULL OR s.blocked <> 0 AS barred',
+          't.id IS NOT NULL AS revoked',
+          's.blocked',
           's.signed_out_at',
         ],
         joins: [REVOKED, 'LEFT JOIN rolegate_subject s ON s.id = :subjectId', userWithId('s.uid'), OWNER],
@@ -117,15 +119,15 @@ export async function readCallerState(
   const { uid, username, password = null } = row;
   const roleIds = rows.flatMap(({ rid }) => (rid ? toId(rid) : []));
   const account =
-    uid && username !== null
-      ? { id: toId(uid), username, password, active: isActive(stateOf(row)), roleIds }
-      : undefined;
+    uid && username !== null ? { id: toId(uid), username, password, ...stateOf(row), roleIds } : undefined;
   return {
     revision,
     fingerprint: row.fingerprint,
     isReadOnly: !/^(0|OFF)*$/.test(row.read_only ?? ''),
     account,
-    barred: Number(row.barred) === 1 || (!!uid && !account),
+    isRevoked: Number(row.revoked) === 1,
+    isBlocked: !!row.blocked,
+    namesUser: !!uid,
     isOwnerUnknown: !!account && !isSameOwner(row),
     keyId: row.key_id ?? undefined,
     expiresAt: row.expires_at ?? undefined,

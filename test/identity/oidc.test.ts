@@ -28,32 +28,35 @@ async function withProvider(driver = 'sqlite', env = {}) {
 const callerAt = async (app, path, token) =>
   getCaller({ requestContext: { authorizer: (await app.authorize(restEvent(path, { token }))).context } });
 
-test('a token from a real provider is accepted, with its roles from the policy', async () => {
-  const server = new OAuth2Server();
-  await server.issuer.keys.generate('ES256');
-  await server.start(0, '127.0.0.1');
-  later(() => server.stop());
-  server.issuer.url = `http://127.0.0.1:${server.address().port}`;
-  server.service.on('beforeTokenSigning', ({ payload }) => Object.assign(payload, { aud: 'api', groups: ['staff'] }));
-  const body = new URLSearchParams({ grant_type: 'password', username: 'auth0|42', password: 'x', client_id: 'api' });
-  const { access_token: token } = await (await fetch(`${server.issuer.url}/token`, { method: 'POST', body })).json();
+test.each(['ES256', 'EdDSA'])(
+  'a token from a real provider with %s is accepted, with its roles from the policy',
+  async (algorithm) => {
+    const server = new OAuth2Server();
+    await server.issuer.keys.generate(algorithm);
+    await server.start(0, '127.0.0.1');
+    later(() => server.stop());
+    server.issuer.url = `http://127.0.0.1:${server.address().port}`;
+    server.service.on('beforeTokenSigning', ({ payload }) => Object.assign(payload, { aud: 'api', groups: ['staff'] }));
+    const body = new URLSearchParams({ grant_type: 'password', username: 'auth0|42', password: 'x', client_id: 'api' });
+    const { access_token: token } = await (await fetch(`${server.issuer.url}/token`, { method: 'POST', body })).json();
 
-  const app = await demoInstance('sqlite', { OIDC_ISSUER: server.issuer.url, OIDC_AUDIENCE: 'api' });
-  const json = jsonOn(app.url);
-  expect(await app.status('/user/hello', token)).toBe(401);
-  const { preview } = await json('role edit ROLE_USER --groups staff --yes');
-  expect(preview.changes).toMatchObject([{ gains: ['group staff'] }, { gains: ['group staff'] }]);
-  expect([await app.status('/user/hello', token), await app.status('/admin/hello', token)]).toEqual([200, 403]);
-  expect(app.logs.at(-1)).toMatchObject({ user: null, subject: 'auth0|42' });
-  expect((await app.send('GET /me', { token })).body).toEqual({
-    id: null,
-    username: null,
-    subject: 'auth0|42',
-    roles: ['ROLE_USER'],
-  });
-  await json('rollback --yes');
-  expect(await app.status('/user/hello', token)).toBe(401);
-});
+    const app = await demoInstance('sqlite', { OIDC_ISSUER: server.issuer.url, OIDC_AUDIENCE: 'api' });
+    const json = jsonOn(app.url);
+    expect(await app.status('/user/hello', token)).toBe(401);
+    const { preview } = await json('role edit ROLE_USER --groups staff --yes');
+    expect(preview.changes).toMatchObject([{ gains: ['group staff'] }, { gains: ['group staff'] }]);
+    expect([await app.status('/user/hello', token), await app.status('/admin/hello', token)]).toEqual([200, 403]);
+    expect(app.logs.at(-1)).toMatchObject({ user: null, subject: 'auth0|42' });
+    expect((await app.send('GET /me', { token })).body).toEqual({
+      id: null,
+      username: null,
+      subject: 'auth0|42',
+      roles: ['ROLE_USER'],
+    });
+    await json('rollback --yes');
+    expect(await app.status('/user/hello', token)).toBe(401);
+  },
+);
 
 const manyGroups = [...Array.from({ length: 199 }, () => randomUUID()), 'staff'];
 test.each([
@@ -89,6 +92,12 @@ test.each([
   ],
   ['Entra ID v1', 'https://sts.windows.net/tenant/', 'roles', { roles: ['staff'] }],
   ['Entra ID v2 with 200 groups', 'https://login.microsoftonline.com/tenant/v2.0', '', { groups: manyGroups }],
+  [
+    'Zitadel',
+    'https://a.zitadel.cloud',
+    'urn:zitadel:iam:org:project:roles',
+    { 'urn:zitadel:iam:org:project:roles': { staff: { 1: 'a' } } },
+  ],
   ['Okta', 'https://a.okta.com/oauth2/default', 'teams', { sub: 'a@example.com', teams: 'staff' }],
 ])('a token in the shape of %s gets its roles', async (_, iss, OIDC_GROUPS_CLAIM, claims) => {
   const { url, provider, sign } = await withProvider();
@@ -120,6 +129,7 @@ describe('none of these gets anywhere', () => {
     app.provider.keys.push(
       keyPair('weak', 1024),
       { jwk: { ...NEXT.jwk, kid: 'encrypting', use: 'enc' } },
+      { jwk: { ...NEXT.jwk, kid: 'wrapping', key_ops: ['wrapKey'] } },
       { jwk: { ...NEXT.jwk, kid: 'tied', alg: 'RS512' } },
     );
   });
@@ -167,6 +177,8 @@ describe('none of these gets anywhere', () => {
         ),
     ],
     ['a group named ROLE_ADMIN', () => app.sign({ groups: ['ROLE_ADMIN'], roles: ['ROLE_ADMIN'] })],
+    ['a role whose value is false or null', () => app.sign({ groups: { staff: false, '*': null } })],
+    ['a key whose key_ops forbid verifying', () => app.sign(STAFF, { ...NEXT, kid: 'wrapping' })],
     ['a group in another case', () => app.sign({ groups: ['Staff'] })],
     ["a local user's id", () => app.sign({ sub: '1' })],
     ["a local user's name", () => app.sign({ sub: 'admin', preferred_username: 'admin' })],
@@ -201,6 +213,13 @@ describe('none of these gets anywhere', () => {
 });
 
 describe("the provider's keys", () => {
+  test('each is tried for a token that names none', async () => {
+    const app = await withProvider();
+    app.provider.keys.push(NEXT);
+    const unnamed = (key) => app.user(app.sign(STAFF, { ...key, kid: undefined }));
+    expect([await unnamed(KEY), await unnamed(NEXT), await unnamed(keyPair('other'))]).toEqual([200, 200, 401]);
+  });
+
   test('a new one is picked up within seconds, and a withdrawn one ends a token that is known already', async () => {
     const app = await withProvider();
     const [old, next] = [app.sign(STAFF), app.sign(STAFF, NEXT)];
@@ -271,16 +290,22 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
       expect([command, await app.user(token), outcome === 'allow']).toEqual([command, status, status === 200]);
     }
     await app.json('subject sign-out someone');
-    const later = app.sign({ ...STAFF, iat: Math.floor(Date.now() / 1000) + 1 });
+    const [ahead, later] = [50, 61].map((seconds) =>
+      app.sign({ ...STAFF, iat: Math.floor(Date.now() / 1000) + seconds }),
+    );
+    app.clock.ahead = 61_000;
+    for (const change of ['block someone', 'unblock someone', 'link someone user', 'unlink someone'])
+      await app.json(`subject ${change}`);
     expect([
       await app.user(token),
       await app.user(app.sign({ ...STAFF, iat: undefined })),
+      await app.user(ahead),
       await app.user(later),
-    ]).toEqual([401, 401, 200]);
+    ]).toEqual([401, 401, 401, 200]);
     expect((await app.json('subject list')).items).toMatchObject([
       { subject: 'someone', username: null, blocked: false },
     ]);
-    expect((await app.json('history')).items[0].summary).toMatch('Change subject someone: signedOutAt');
+    expect((await app.json('history')).items[4].summary).toMatch('Change subject someone: signedOutAt');
   });
 
   test('logging out ends an outside token, however its signature is spelled, and a group can administer', async () => {

@@ -102,10 +102,16 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     await db.execute('DELETE FROM user_role WHERE uid = 3');
     await revokeToken(db, 'b', 1);
     await revokeToken(db, 'b', 1);
-    expect(await accountOf(1)).toMatchObject({ id: 1, username: 'admin', active: true, roleIds: [1, 3] });
+    expect(await accountOf(1)).toMatchObject({
+      id: 1,
+      username: 'admin',
+      enabled: true,
+      locked: false,
+      roleIds: [1, 3],
+    });
     expect(await accountOf(3)).toMatchObject({ roleIds: [] });
-    expect([(await stateFor(1)).barred, (await stateFor(1, 'b')).barred]).toEqual([false, true]);
-    expect([(await accountOf(2)).active, await accountOf(99)]).toEqual([false, undefined]);
+    expect([(await stateFor(1)).isRevoked, (await stateFor(1, 'b')).isRevoked]).toEqual([false, true]);
+    expect([(await accountOf(2)).enabled, await accountOf(99)]).toEqual([false, undefined]);
   });
 
   test('20,000 rules are written, read back in order, and kept in the history', async () => {

@@ -22,7 +22,9 @@ export async function serveProvider(first: KeyPair) {
     provider.calls++;
     const answer =
       request.url === '/keys' ? { keys: provider.keys.map(({ jwk }) => jwk) } : { issuer, jwks_uri: `${issuer}/keys` };
-    response.writeHead(provider.down ? 503 : 200).end(JSON.stringify(answer));
+    // As a common firewall does.
+    const status = request.headers['user-agent'] ? 200 : 403;
+    response.writeHead(provider.down ? 503 : status).end(JSON.stringify(answer));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const issuer: string = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
@@ -44,7 +46,7 @@ export async function serveProvider(first: KeyPair) {
         jti: randomUUID(),
         ...claims,
       };
-      return jwt.sign(JSON.stringify(all), key.privateKey, { algorithm: 'RS256', keyid: key.kid });
+      return jwt.sign(JSON.stringify(all), key.privateKey, { algorithm: 'RS256', ...(key.kid && { keyid: key.kid }) });
     },
   };
   return provider;

@@ -1,0 +1,20 @@
+import { send } from '../base/http';
+
+/** For each of two calls, which share the authorizer's 9 s with the database. */
+const TIMEOUT_MS = 2000;
+
+export async function fetchJson(url: string): Promise<Record<string, unknown>> {
+  const { status, text } = await send(new URL(url), { headers: { Accept: 'application/json' }, timeoutMs: TIMEOUT_MS });
+  if (status !== 200) throw new Error(`${url} answered with status ${status}`);
+  return Object(JSON.parse(text));
+}
+
+export const discoveryUrl = (issuer: string): string => `${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`;
+
+/** The provider's OpenID Connect metadata. */
+export async function discover(issuer: string): Promise<Record<string, unknown>> {
+  const found = await fetchJson(discoveryUrl(issuer));
+  if (found.issuer !== issuer)
+    throw new Error(`its issuer is ${JSON.stringify(found.issuer)}, and OIDC_ISSUER has to be just that`);
+  return found;
+}

@@ -1,0 +1,52 @@
+/** Each way in which a credential can fail to count. The codes are stable, and are for the log: the caller learns none. */
+export const FAULTS = {
+  'not-bearer': 'The Authorization header does not have the form "Bearer TOKEN".',
+  'several-credentials': 'The request has two different credentials.',
+  malformed: 'It is neither a JWT nor an API key.',
+  'too-long': 'It is too long.',
+  'wrong-issuer': 'Its issuer is not trusted.',
+  'wrong-algorithm': 'It is signed in a way that is not accepted.',
+  'unknown-signing-key': 'The provider lists no key that may verify it.',
+  'bad-signature': 'Its signature does not fit.',
+  'wrong-audience': 'It is meant for another audience.',
+  expired: 'It has expired.',
+  'not-yet-valid': 'It is not valid yet.',
+  'bad-claim': 'A claim that every token needs is missing or unusable.',
+  'required-claim': 'It lacks a claim of OIDC_REQUIRED_CLAIMS.',
+  'sender-constrained': 'It has a cnf claim, and so is bound to a key or a certificate, which is not checked here.',
+  'event-token': 'It tells of an event, such as a logout, and signs nobody in.',
+  revoked: 'It was ended by a logout.',
+  'unknown-key': 'There is no such API key. It may have been revoked.',
+  'key-expired': 'The API key has expired.',
+  'unknown-user': 'Its user has been deleted.',
+  'unknown-owner': "Its user's id may have passed to another person.",
+  'user-locked': 'The user is locked.',
+  'user-disabled': 'The user is disabled.',
+  'password-changed': "The user's password has changed since it was issued.",
+  'subject-blocked': 'The subject is blocked.',
+  'signed-out': 'It was issued before a sign-out, or too soon after it.',
+  'no-mapped-group': 'The subject is linked to no user, and none of its groups gives a role.',
+};
+
+export type Fault = keyof typeof FAULTS;
+
+export interface Rejection {
+  kind: 'rejected';
+  fault: Fault;
+  /** What was expected and what came. It may quote an unverified claim, so it is for an administrator, and never logged. */
+  detail?: string | undefined;
+}
+
+export const rejected = (fault: Fault, detail?: string): Rejection => ({ kind: 'rejected', fault, detail });
+
+const shown = (value: unknown): string => (value === undefined ? 'none' : JSON.stringify(value).slice(0, 300));
+
+export const mismatch = (fault: Fault, name: string, expected: unknown, found: unknown): Rejection =>
+  rejected(fault, `Expected ${name} ${shown(expected)}, and found ${shown(found)}.`);
+
+/** `seconds` is a claim such as `exp`. */
+export const untimely = (fault: Fault, seconds: number, now: number): Rejection =>
+  rejected(
+    fault,
+    `Its time is ${Math.round(Math.abs(now / 1000 - seconds))} s ${seconds * 1000 > now ? 'ahead' : 'past'}.`,
+  );
