@@ -37,7 +37,7 @@ export async function prepareDatabase(
     const advice = lintEmptiness(compilePolicy(stored, settings)).map(
       () => "There are no rules, so every URL is public. Add one with: npx rolegate rule add '/**' --roles ROLE_ADMIN",
     );
-    if (!(await hasAdministrator(db, stored.roles, settings.adminRole))) {
+    if (!(await hasAdministrator(db, stored.roles, settings))) {
       advice.unshift(`Add the first administrator with: npx rolegate user add NAME --role ${settings.adminRole}`);
     }
     return { hasDemo: (await findUser(db, { username: 'javaboy' })) !== undefined, advice };

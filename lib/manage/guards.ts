@@ -8,22 +8,23 @@ import type { Sql } from '../store/port';
 import { hasActiveHolder } from '../store/users';
 import type { Context } from './context';
 
-/** Whether, under these roles, anyone who `counts` could sign in and manage rolegate. */
-export function hasAdministrator(
+/** Whether, under these roles, a group of the provider's or a user who `counts` could sign in and manage rolegate. */
+export async function hasAdministrator(
   sql: Sql,
   roles: readonly Role[],
-  adminRole: string,
+  { adminRole, provider }: Context['settings'],
   counts: (id: Id) => boolean = () => true,
 ): Promise<boolean> {
-  return hasActiveHolder(
-    sql,
-    administeringRoles(roles, adminRole),
-    (id, password) => counts(id) && isSupported(schemeOf(password)),
-  );
+  const administering = administeringRoles(roles, adminRole);
+  if (provider && roles.some(({ name, groups }) => groups && administering.includes(name))) return true;
+  return hasActiveHolder(sql, administering, (id, password) => counts(id) && isSupported(schemeOf(password)));
 }
 
 export function lastAdministrator(adminRole: string): Refusal {
-  return new Refusal('last-administrator', `That would leave no user who has ${adminRole} and can sign in`);
+  return new Refusal(
+    'last-administrator',
+    `That would leave no user who has ${adminRole} and can sign in, and no group that gives it`,
+  );
 }
 
 export function checkRevision<T>(what: string, basedOn: T | undefined, current: T): void {

@@ -106,12 +106,11 @@ async function guardUsers(
   if (isDeepStrictEqual(before.roles, after.roles)) return;
   if (saving) await takeLock(sql, 'administrators');
   const users = saving ? latest(db, sql) : sql;
-  const { adminRole } = settings;
   if (
-    !(await hasAdministrator(users, after.roles, adminRole)) &&
-    (await hasAdministrator(users, before.roles, adminRole))
+    !(await hasAdministrator(users, after.roles, settings)) &&
+    (await hasAdministrator(users, before.roles, settings))
   ) {
-    throw lastAdministrator(adminRole);
+    throw lastAdministrator(settings.adminRole);
   }
   const kept = new Set(after.roles.map((role) => role.name));
   const [held] = await countHolders(

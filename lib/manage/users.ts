@@ -73,11 +73,12 @@ type Pair = readonly [before: Version, after: Version];
  * comes after the writes: whoever holds it waits for nothing, so the host cannot keep an operator from locking a user.
  */
 async function keepAdministrator(
-  { db, settings: { adminRole } }: Context,
+  { db, settings }: Context,
   sql: Sql,
   roles: readonly Role[],
   pairs: readonly Pair[],
 ): Promise<void> {
+  const { adminRole } = settings;
   const administering = administeringRoles(roles, adminRole);
   const administers = (user: Version): boolean =>
     !!user && isActive(user) && user.roles.some((name) => administering.includes(name));
@@ -87,8 +88,8 @@ async function keepAdministrator(
   const committed = latest(db, sql);
   const current = (await readRoles(committed)).roles;
   const remains =
-    (await hasAdministrator(committed, current, adminRole, (id) => !changed.has(id))) ||
-    (await hasAdministrator(sql, current, adminRole, (id) => changed.has(id)));
+    (await hasAdministrator(committed, current, settings, (id) => !changed.has(id))) ||
+    (await hasAdministrator(sql, current, settings, (id) => changed.has(id)));
   if (!remains) throw lastAdministrator(adminRole);
 }
 
@@ -104,7 +105,7 @@ function changing<Pairs extends Pair[]>(
   return inChange(context, async (sql) => {
     if (user) await lockUser(sql, user);
     const { roles } = await readRoles(sql);
-    const wasAdministered = await hasAdministrator(sql, roles, context.settings.adminRole);
+    const wasAdministered = await hasAdministrator(sql, roles, context.settings);
     const pairs = await write(sql);
     if (wasAdministered) await keepAdministrator(context, sql, roles, pairs);
     const differences = pairs.flatMap(([before, after]) =>

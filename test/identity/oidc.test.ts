@@ -321,3 +321,11 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     expect((await app.json('history')).items[0].actor).toBe('(subject someone)');
   });
 });
+
+test('a team whose administrators come from a group needs no local one, and cannot drop the last group', async () => {
+  const { json } = await withProvider();
+  expect((await json('user remove admin')).error.code).toBe('last-administrator');
+  await json('role edit ROLE_ADMIN --groups admins --yes');
+  expect(await json('user remove admin')).toMatchObject({ removed: 'admin' });
+  expect((await json(['role', 'edit', 'ROLE_ADMIN', '--groups', '', '--yes'])).error.code).toBe('last-administrator');
+});
