@@ -62,10 +62,12 @@ export async function call<T>(request: string, options: Call = {}): Promise<T> {
   throw new ApiError('signed-out', 'Someone else has signed in. Try again.');
 }
 
+export const whoIs = (token: string): Promise<{ username: string | null; subject?: string }> =>
+  send('GET /me', {}, token);
+
 export async function signIn(username: string, password: string): Promise<void> {
   const { access_token: token } = await send<{ access_token: string }>('POST /login', { body: { username, password } });
-  const me = await send<{ username: string }>('GET /me', {}, token);
-  setSession({ username: me.username, token });
+  setSession({ username: String((await whoIs(token)).username), token });
 }
 
 /** The change ends every token of the user, so this signs in again with the new password. */

@@ -5,7 +5,8 @@ import { hasCode, signOut } from './api';
 import { useAction, useLoad, useWindowEvent } from './hooks';
 import { Brand } from './parts/icon';
 import { Empty, Failure, Pending } from './parts/states';
-import { useSession } from './session';
+import { describeGroupsSeen, isSigningIn } from './provider';
+import { type Session, useSession } from './session';
 import { Access } from './views/access';
 import { DraftBar } from './views/draft-bar';
 import { Guarantees } from './views/guarantees';
@@ -33,7 +34,7 @@ type Entry = (typeof VIEWS)[number];
 
 function Desk({ first, View }: { first: SavedPolicy; View: Entry['View'] }): VNode {
   const workspace = useWorkspace(first);
-  useWindowEvent('beforeunload', (event) => workspace.changes.length > 0 && event.preventDefault());
+  useWindowEvent('beforeunload', (event) => workspace.changes.length > 0 && !isSigningIn() && event.preventDefault());
   useWindowEvent('beforesignout', (event) => {
     if (workspace.changes.length > 0 && !confirm('Sign out, and discard your unsaved changes?')) event.preventDefault();
   });
@@ -45,7 +46,7 @@ function Desk({ first, View }: { first: SavedPolicy; View: Entry['View'] }): VNo
   );
 }
 
-function Shell({ username }: { username: string }): VNode {
+function Shell({ username, groups }: Session): VNode {
   const { view } = useAddress();
   const current = VIEWS.find(({ name }) => name === view) ?? VIEWS[0];
   useLayoutEffect(() => scrollTo(0, 0), [current]);
@@ -70,9 +71,11 @@ function Shell({ username }: { username: string }): VNode {
           </nav>
         )}
         <span class="who">{username}</span>
-        <button type="button" class="quiet" aria-label="Change password" onClick={() => setChangingPassword(true)}>
-          Password
-        </button>
+        {!groups && (
+          <button type="button" class="quiet" aria-label="Change password" onClick={() => setChangingPassword(true)}>
+            Password
+          </button>
+        )}
         <button type="button" class="quiet" onClick={leave}>
           Sign out
         </button>
@@ -82,9 +85,13 @@ function Shell({ username }: { username: string }): VNode {
         {isOutsider ? (
           <Empty title={`You are signed in as ${username}`}>
             <p>The rest of the console is for administrators. {policy.error?.message}.</p>
-            <button type="button" class="primary" onClick={() => setChangingPassword(true)}>
-              Change your password
-            </button>
+            {groups ? (
+              <p>{describeGroupsSeen(groups)}</p>
+            ) : (
+              <button type="button" class="primary" onClick={() => setChangingPassword(true)}>
+                Change your password
+              </button>
+            )}
           </Empty>
         ) : (
           <Pending loaded={policy}>{(first) => <Desk first={first} View={current.View} />}</Pending>
@@ -95,12 +102,14 @@ function Shell({ username }: { username: string }): VNode {
   );
 }
 
-export function App(): VNode {
+/** `failure` is that of a sign-in at the provider, from which the page has just come back. */
+export function App({ failure }: { failure: Error | undefined }): VNode {
   const session = useSession();
+  const [first] = useState(session);
   return (
     <>
-      {session && <Shell key={session.username} username={session.username} />}
-      {!session?.token && <SignIn returning={session?.username} />}
+      {session && <Shell key={session.username} {...session} />}
+      {!session?.token && <SignIn returning={session} failure={session === first ? failure : undefined} />}
     </>
   );
 }

@@ -1,4 +1,12 @@
 import { render } from 'preact';
 import { App } from './app';
+import { returnFromProvider } from './provider';
 
-render(<App />, document.getElementById('app') as HTMLElement);
+const root = document.getElementById('app') as HTMLElement;
+const show = (failure?: Error): void => render(<App failure={failure} />, root);
+
+const returning = returnFromProvider();
+if (returning) {
+  render(<p class="empty loading">Signing in…</p>, root);
+  returning.then(() => show(), show);
+} else show();

@@ -4,6 +4,8 @@ export interface Session {
   username: string;
   /** Undefined once the server has refused it. The page then stays as it is, behind the sign-in form. */
   token: string | undefined;
+  /** Only after a sign-in at the provider: those that its token lists. */
+  groups?: readonly string[];
 }
 
 const KEY = `rolegate ${location.pathname}`;

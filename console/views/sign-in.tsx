@@ -5,10 +5,14 @@ import { useModal } from '../parts/dialog';
 import { Field, submitting, textIn } from '../parts/fields';
 import { Brand } from '../parts/icon';
 import { Failure } from '../parts/states';
+import { leaveForProvider, PROVIDER } from '../provider';
+import type { Session } from '../session';
 
 /** It covers the page, and any open form on it, without replacing them. */
-export function SignIn({ returning }: { returning: string | undefined }): VNode {
-  const action = useAction();
+export function SignIn({ returning, failure }: { returning: Session | undefined; failure: Error | undefined }): VNode {
+  const [action, leaving] = [useAction(), useAction()];
+  const provider = PROVIDER;
+  const username = returning?.groups ? undefined : returning?.username;
   return (
     <dialog
       ref={useModal()}
@@ -27,17 +31,31 @@ export function SignIn({ returning }: { returning: string | undefined }): VNode 
         {returning && (
           <p class="notice">Your session has ended. Sign in again, and your edits will be as you left them.</p>
         )}
-        <Field label="Username" name="username" autocomplete="username" defaultValue={returning} required />
+        {provider && (
+          <>
+            <button
+              type="button"
+              class="primary"
+              aria-disabled={leaving.busy}
+              onClick={() => leaving.run(() => leaveForProvider(provider))}
+            >
+              Sign in with your identity provider
+            </button>
+            <Failure error={leaving.error ?? failure} />
+            <p class="faint">Or with a password:</p>
+          </>
+        )}
+        <Field label="Username" name="username" autocomplete="username" defaultValue={username} required />
         <Field
           label="Password"
           name="password"
           type="password"
           autocomplete="current-password"
-          autofocus={returning !== undefined}
+          autofocus={username !== undefined}
           required
         />
         <Failure error={action.error} />
-        <button type="submit" class="primary" aria-disabled={action.busy}>
+        <button type="submit" class={provider ? undefined : 'primary'} aria-disabled={action.busy}>
           Sign in
         </button>
       </form>

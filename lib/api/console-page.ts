@@ -1,51 +1,74 @@
-import { createHash } from 'node:crypto';
-import { type HttpResponse, respond } from '../gateway/http-response';
+import { log, messageOf } from '../base/log';
+import { once } from '../base/once';
+import type { HttpResponse } from '../gateway/http-response';
+import { discover, discoveryUrl } from '../identity/discovery';
+import { readProvider, readSetting, safeUrl } from '../settings/settings';
+import { escapeHtml, pageResponse } from './page';
 
 export interface ConsoleAssets {
   script: string;
   style: string;
 }
 
-const ICON = encodeURIComponent(
-  '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><path fill="#3b5bdb" d="M3 22V11a9 9 0 0 1 18 0v11h-6V12a3 3 0 0 0-6 0v10z"/></svg>',
-);
+/** What the page needs in order to sign in at the provider. None of it is secret. */
+export interface ProviderClient {
+  issuer: string;
+  clientId: string;
+  scope: string;
+  audience: string;
+  groupsClaim?: string | undefined;
+}
 
-const hashOf = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
+function providerClient(): ProviderClient | undefined {
+  const [provider, clientId] = [readProvider(), readSetting('OIDC_CLIENT_ID')];
+  if (!provider || !clientId) return undefined;
+  const { issuer, audiences, groupsClaim } = provider;
+  return {
+    issuer,
+    clientId,
+    scope: readSetting('OIDC_SCOPE') ?? 'openid',
+    audience: String(audiences[0]),
+    groupsClaim,
+  };
+}
 
-/** The whole console in one answer. It holds nothing from the request, and may run only its own script and style. */
-export function consolePage(
-  { script, style }: ConsoleAssets,
-  prefixes: Record<'login' | 'manage' | 'console', string>,
-): HttpResponse {
-  const policy = [
-    "default-src 'none'",
-    `script-src ${hashOf(script)}`,
-    `style-src ${hashOf(style)}`,
-    "connect-src 'self'",
-    'img-src data:',
-    "base-uri 'none'",
-    "form-action 'none'",
-    "frame-ancestors 'none'",
-    "require-trusted-types-for 'script'",
-  ];
-  const page = `<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>rolegate</title>
-<link rel="icon" href="data:image/svg+xml,${ICON}">
-<style>${style}</style>
-</head>
-<body>
-<noscript>The rolegate console needs JavaScript.</noscript>
-<div id="app" data-login="${prefixes.login}" data-manage="${prefixes.manage}" data-console="${prefixes.console}"></div>
-<script>${script}</script>
-</body>
-</html>`;
-  return respond(200, 'text/html; charset=utf-8', page, {
-    'Content-Security-Policy': policy.join('; '),
-    'X-Frame-Options': 'DENY',
-    'Referrer-Policy': 'no-referrer',
-  });
+/** That very address, as a content security policy names it. */
+function sourceOf(address: string): string {
+  const { origin, pathname } = new URL(safeUrl(address));
+  return (origin + pathname).replace(/[;,]/g, encodeURIComponent);
+}
+
+/** Returns the function that gives the console's page, which holds nothing from the request. */
+export function consolePage(assets: ConsoleAssets): () => Promise<HttpResponse> {
+  // It may be on another host than the issuer, as Cognito's is.
+  const tokenEndpoint = once(async () =>
+    sourceOf(String((await discover(String(readSetting('OIDC_ISSUER')))).token_endpoint)),
+  );
+
+  async function sourcesFor({ issuer }: ProviderClient): Promise<string[]> {
+    try {
+      return [sourceOf(discoveryUrl(issuer)), await tokenEndpoint()];
+    } catch (error) {
+      // Passwords still work, and the page says what is wrong to whoever tries the provider.
+      log({ event: 'error', error: `The provider's metadata is unavailable: ${messageOf(error)}` });
+      return [sourceOf(discoveryUrl(issuer))];
+    }
+  }
+
+  return async () => {
+    const client = providerClient();
+    const data = {
+      login: readSetting('ROLEGATE_LOGIN_PREFIX'),
+      manage: readSetting('ROLEGATE_MANAGE_PREFIX'),
+      console: readSetting('ROLEGATE_CONSOLE_PREFIX'),
+      provider: JSON.stringify(client),
+    };
+    const attributes = Object.entries(data).map(([name, value = '']) => `data-${name}="${escapeHtml(value)}"`);
+    return pageResponse(200, {
+      ...assets,
+      title: 'rolegate',
+      body: `<noscript>The rolegate console needs JavaScript.</noscript>\n<div id="app" ${attributes.join(' ')}></div>`,
+      sources: { connect: ["'self'", ...(client ? await sourcesFor(client) : [])] },
+    });
+  };
 }

@@ -7,6 +7,11 @@ import type { Setup, Wiring } from './setup';
 
 export const usesDatabase = (part: Part): boolean => part !== 'console' && part !== 'preflight';
 
+const needs = (part: Part, setting: string, env: Environment): boolean =>
+  usesDatabase(part) ||
+  setting === 'CORS_ORIGINS' ||
+  (part === 'console' && !!env.OIDC_CLIENT_ID && setting.startsWith('OIDC_'));
+
 /** Checks the settings, and says where each came from. */
 export function reportSettings(setup: Setup, check: (env: Environment) => Settings): Settings {
   for (const line of setup.warnings) setup.warn(line);
@@ -31,9 +36,7 @@ export function giveSettings(
   );
   for (const [part, name] of parts) {
     const definition = service.functions[name] as Service['functions'][string];
-    const needed = SETTING_NAMES.filter(
-      (setting) => env[setting] && (usesDatabase(part) || setting === 'CORS_ORIGINS'),
-    );
+    const needed = SETTING_NAMES.filter((setting) => env[setting] && needs(part, setting, env));
     const hidden = absent === undefined && built.has(part) ? shared : rivals;
     definition.environment = {
       ...Object.fromEntries(hidden.map((variable) => [variable, absent])),

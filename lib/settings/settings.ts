@@ -98,6 +98,8 @@ const PARSERS = {
   OIDC_GROUPS_CLAIM: (text: string) => text.trim(),
   OIDC_JWKS_URL: safeUrl,
   OIDC_REQUIRED_CLAIMS: claimPairs,
+  OIDC_CLIENT_ID: (text: string) => text.trim(),
+  OIDC_SCOPE: (text: string) => text.trim(),
   PORT: whole(1, 65_535),
 };
 
@@ -129,14 +131,15 @@ export interface ProviderSettings {
   requiredClaims: readonly { name: string; value: string }[];
 }
 
-function readProvider(env: Environment): ProviderSettings | undefined {
+export function readProvider(env: Environment = process.env): ProviderSettings | undefined {
   const [issuer, audiences] = [readSetting('OIDC_ISSUER', env), readSetting('OIDC_AUDIENCE', env)];
   const [groupsClaim, jwksUrl] = [readSetting('OIDC_GROUPS_CLAIM', env), readSetting('OIDC_JWKS_URL', env)];
   const requiredClaims = readSetting('OIDC_REQUIRED_CLAIMS', env) ?? [];
   if (issuer && audiences) return { issuer, audiences, groupsClaim, jwksUrl, requiredClaims };
   if (issuer)
     throw new SettingError('OIDC_AUDIENCE', "is needed with OIDC_ISSUER, or any other application's tokens would do");
-  if (SETTING_NAMES.some((name) => name.startsWith('OIDC_') && env[name]))
+  // Not OIDC_CLIENT_ID, which many services have for themselves.
+  if (audiences || groupsClaim || jwksUrl || requiredClaims.length > 0)
     throw new SettingError('OIDC_ISSUER', 'is not set, though other OIDC_ settings are');
   return undefined;
 }

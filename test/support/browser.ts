@@ -23,6 +23,11 @@ const TOO_WIDE = `[document.documentElement, ...document.querySelectorAll('.scro
 export async function openConsole(browser, url, options = {}) {
   const context = await browser.newContext({ viewport: { width: 1200, height: 720 }, ...options });
   later(() => context.close());
+  // A provider's own pages may name fonts on the internet.
+  await context.route(
+    ({ hostname }) => hostname !== '127.0.0.1' && hostname !== 'localhost',
+    (route) => route.abort(),
+  );
   const page = await context.newPage();
   page.setDefaultTimeout(30_000);
   const errors = [];

@@ -1,0 +1,143 @@
+// Signs in at the OIDC provider, by the authorization code flow with PKCE, as a public client.
+
+import * as oauth from 'oauth4webapi';
+import type { ProviderClient } from '../lib/api/console-page';
+import { messageOf } from '../lib/base/log';
+import { type Claims, groupsOf } from '../lib/identity/groups';
+import { hasCode, whoIs } from './api';
+import { setSession } from './session';
+
+export const PROVIDER: ProviderClient | undefined =
+  JSON.parse(document.getElementById('app')?.dataset.provider || 'null') ?? undefined;
+
+const KEY = `rolegate sign-in ${location.pathname}`;
+const REDIRECT_URI = location.origin + location.pathname;
+
+/** What has to outlast the trip to the provider. It is good for one return. */
+interface Attempt {
+  state: string;
+  verifier: string;
+  view: string;
+}
+
+/** The settings admit plain HTTP only on loopback. */
+const optionsFor = ({ issuer }: ProviderClient) => ({
+  [oauth.allowInsecureRequests]: issuer.startsWith('http:'),
+  signal: AbortSignal.timeout(15_000),
+});
+
+const unreachable = (error: unknown): never => {
+  throw new Error(`The identity provider cannot be reached, or does not let this page call it: ${messageOf(error)}.`);
+};
+
+function metadataOf(provider: ProviderClient): Promise<oauth.AuthorizationServer> {
+  const issuer = new URL(provider.issuer);
+  return oauth
+    .discoveryRequest(issuer, optionsFor(provider))
+    .then((response) => oauth.processDiscoveryResponse(issuer, response))
+    .catch(unreachable);
+}
+
+/** Whether the page is about to leave for the provider, and will come back with its draft. */
+export const isSigningIn = (): boolean => sessionStorage.getItem(KEY) !== null;
+
+export async function leaveForProvider(provider: ProviderClient): Promise<void> {
+  const url = new URL(String((await metadataOf(provider)).authorization_endpoint));
+  oauth.checkProtocol(url, !provider.issuer.startsWith('http:'));
+  const attempt: Attempt = {
+    state: oauth.generateRandomState(),
+    verifier: oauth.generateRandomCodeVerifier(),
+    view: location.hash,
+  };
+  for (const [name, value] of Object.entries({
+    response_type: 'code',
+    client_id: provider.clientId,
+    redirect_uri: REDIRECT_URI,
+    scope: provider.scope,
+    // Without it, Auth0 gives a token that nobody else can read. Others pass it over.
+    audience: provider.audience,
+    state: attempt.state,
+    code_challenge: await oauth.calculatePKCECodeChallenge(attempt.verifier),
+    code_challenge_method: 'S256',
+  }))
+    url.searchParams.set(name, value);
+  sessionStorage.setItem(KEY, JSON.stringify(attempt));
+  location.assign(url);
+}
+
+/** Only for telling someone what the token says. The server verifies it. */
+function unverifiedClaims(token: string | undefined): Claims | undefined {
+  try {
+    const binary = atob(String(token?.split('.')[1]).replaceAll('-', '+').replaceAll('_', '/'));
+    return Object(JSON.parse(new TextDecoder().decode(Uint8Array.from(binary, (byte) => byte.charCodeAt(0)))));
+  } catch {
+    return undefined;
+  }
+}
+
+async function redeem(
+  provider: ProviderClient,
+  answer: URLSearchParams,
+  { state, verifier }: Attempt,
+): Promise<string> {
+  const [server, client] = [await metadataOf(provider), { client_id: provider.clientId }];
+  try {
+    const checked = oauth.validateAuthResponse(server, client, answer, state);
+    const response = await oauth
+      .authorizationCodeGrantRequest(
+        server,
+        client,
+        oauth.None(),
+        checked,
+        REDIRECT_URI,
+        verifier,
+        optionsFor(provider),
+      )
+      .catch(unreachable);
+    const { access_token, id_token = access_token } = await oauth.processAuthorizationCodeResponse(
+      server,
+      client,
+      response,
+    );
+    return unverifiedClaims(access_token) ? access_token : id_token;
+  } catch (error) {
+    if (!(error instanceof oauth.AuthorizationResponseError || error instanceof oauth.ResponseBodyError)) throw error;
+    const cause = [error.error, error.error_description].filter(Boolean).join(': ');
+    const isUsedUp = error.error === 'invalid_grant';
+    throw new Error(
+      isUsedUp
+        ? `That sign-in was used already, or has expired (${cause}). Try again.`
+        : `The identity provider has refused the sign-in (${cause}).`,
+    );
+  }
+}
+
+export const describeGroupsSeen = (groups: readonly string[]): string =>
+  groups.length > 0 ? `The groups that were seen: ${groups.join(', ')}.` : 'No groups were seen.';
+
+async function finish(provider: ProviderClient, answer: URLSearchParams, attempt: Attempt | null): Promise<void> {
+  if (attempt?.state !== answer.get('state'))
+    throw new Error(
+      'That answer from the identity provider belongs to no sign-in that is under way in this tab. Try again.',
+    );
+  const token = await redeem(provider, answer, attempt);
+  const claims = unverifiedClaims(token) ?? {};
+  const { groups } = groupsOf(claims, provider.groupsClaim);
+  const me = await whoIs(token).catch((error: unknown) => {
+    if (!hasCode(error, 'unauthenticated')) throw error;
+    throw new Error(
+      `The provider knows you as ${claims.sub}, but you are no administrator here. ${describeGroupsSeen(groups)} If that should be enough, "rolegate check --token" can tell why it is not.`,
+    );
+  });
+  setSession({ username: me.username ?? String(me.subject), token, groups });
+}
+
+/** If the provider has just sent the browser back, this puts the address right at once, and gives the rest of the work. */
+export function returnFromProvider(): Promise<void> | undefined {
+  const answer = new URLSearchParams(location.search);
+  const attempt: Attempt | null = JSON.parse(sessionStorage.getItem(KEY) ?? 'null');
+  sessionStorage.removeItem(KEY);
+  if (!PROVIDER || !(answer.has('code') || answer.has('error'))) return undefined;
+  history.replaceState(null, '', REDIRECT_URI + (attempt?.view ?? ''));
+  return finish(PROVIDER, answer, attempt);
+}
