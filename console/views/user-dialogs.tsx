@@ -71,6 +71,19 @@ export function DeleteUser({ user, close }: { user: User; close(): void }): VNod
   );
 }
 
+export function SignOutUser({ user, close }: { user: User; close(): void }): VNode {
+  return (
+    <FormDialog
+      title={`Sign ${user.username} out everywhere?`}
+      confirm="Sign out"
+      submit={() => call(`POST /manage/users/${user.id}/sign-out`).then(close)}
+      close={close}
+    >
+      <p>This ends all of the user's tokens and cookies, from the next request on. The password and the keys stay.</p>
+    </FormDialog>
+  );
+}
+
 interface ManyProps {
   verb: 'grant' | 'revoke';
   ids: readonly Id[];

@@ -9,11 +9,12 @@ import { Pending } from '../parts/states';
 import { Keys } from './keys';
 import { Reach } from './reach';
 import { LinkedSubjects } from './subjects';
-import { statesOf, UserDialog } from './user-dialogs';
+import { SignOutUser, statesOf, UserDialog } from './user-dialogs';
 
 export function UserPage({ id, roles, revision }: { id: string; roles: string[]; revision: number }): VNode {
   const loaded = useLoad(() => call<User>(`GET /manage/users/${encodeURIComponent(id)}`), id);
   const [editing, setEditing] = useState(false);
+  const [signingOut, setSigningOut] = useState(false);
   const close = (): void => {
     setEditing(false);
     loaded.reload();
@@ -31,6 +32,7 @@ export function UserPage({ id, roles, revision }: { id: string; roles: string[];
               </>
             }
           >
+            <Button onClick={() => setSigningOut(true)}>Sign out everywhere</Button>
             <Button onClick={() => setEditing(true)}>Edit user</Button>
           </Heading>
           <dl class="card facts">
@@ -48,6 +50,7 @@ export function UserPage({ id, roles, revision }: { id: string; roles: string[];
           <Keys username={user.username} />
           <LinkedSubjects username={user.username} />
           <Reach query={{ user: user.username }} version={[revision, user.revision]} />
+          {signingOut && <SignOutUser user={user} close={() => setSigningOut(false)} />}
           {editing && <UserDialog user={user} roles={roles} close={close} />}
         </>
       )}

@@ -45,6 +45,7 @@ function faultOf(reference: CallerReference, state: CallerState, now: number): F
   if (account?.enabled === false) return 'user-disabled';
   if ('fitsPassword' in reference && !(account?.password && reference.fitsPassword(account.password)))
     return 'password-changed';
+  if ('signOuts' in reference && reference.signOuts !== state.signOuts) return 'signed-out';
   // A provider whose clock is ahead may have issued it before the sign-out.
   if (reference.kind === 'subject' && signedOutAt !== undefined && reference.issuedAt <= signedOutAt + SKEW_MS)
     return 'signed-out';

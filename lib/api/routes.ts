@@ -11,7 +11,7 @@ import { toRulesFile } from '../manage/replace';
 import * as input from '../manage/schemas';
 import { simulate } from '../manage/simulation';
 import { changeSubject, listSubjects } from '../manage/subjects';
-import { addUser, changeHolders, changeUser, getUser, listUsers, removeUser } from '../manage/users';
+import { addUser, changeHolders, changeUser, getUser, listUsers, removeUser, signOutUser } from '../manage/users';
 import { pageOfEntries } from '../store/history';
 import { USER_STATES } from '../store/users';
 import * as out from './responses';
@@ -188,6 +188,12 @@ export const ROUTES: readonly ManageRoute[] = [
     body: input.userChange,
     response: out.user,
     run: (context, { id, revision }, change) => changeUser(context, { id }, change, revision),
+  }),
+  route('POST /manage/users/{id}/sign-out', {
+    summary: "End all of a user's tokens and cookies. Keys stay.",
+    query: byId,
+    response: out.user,
+    run: signOutUser,
   }),
   route('DELETE /manage/users/{id}', {
     summary: 'Remove a user',

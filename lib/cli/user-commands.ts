@@ -1,7 +1,16 @@
 import { type Command, Option } from 'commander';
 import { Refusal } from '../base/refusal';
 import type { UserChange } from '../manage/schemas';
-import { addUser, changeHolders, changeUser, getUser, listUsers, removeUser, type User } from '../manage/users';
+import {
+  addUser,
+  changeHolders,
+  changeUser,
+  getUser,
+  listUsers,
+  removeUser,
+  signOutUser,
+  type User,
+} from '../manage/users';
 import { USER_STATES, type UserFilter } from '../store/users';
 import { action, type ListOptions, listing, names, pageRequest, type Result } from './command';
 import { formatPage, listed } from './format';
@@ -111,6 +120,14 @@ export function addUserCommands(program: Command): void {
       shown(await changeUser(context, { username }, change)),
     );
   }
+  action(
+    command('sign-out <name>', "end all of a user's tokens and cookies, but no key"),
+    async (context, username: string) => ({
+      data: await signOutUser(context, { username }),
+      lines: [`Signed ${username} out everywhere.`],
+      changed: true,
+    }),
+  );
   action(command('remove <name>', 'delete a user'), async (context, username: string) => {
     await removeUser(context, { username });
     return { data: { removed: username }, lines: [`Removed ${username}.`], changed: true };

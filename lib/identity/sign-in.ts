@@ -57,7 +57,7 @@ async function authenticate(services: SignInParts, { username, password }: Crede
     outcome: 'signed-in',
     user,
     password: stored,
-    token: tokens.issue({ id: login.id, password: stored }, now(), settings.tokenTtlSeconds),
+    token: tokens.issue({ ...login, password: stored }, now(), settings.tokenTtlSeconds),
   };
 }
 

@@ -15,12 +15,14 @@ export interface VerifiedToken {
   tokenId: string;
   /** In milliseconds. */
   expiresAt: number;
+  /** How often its user had been signed out when it was issued. */
+  signOuts: number;
   /** Whether the user's password is still stored as it was when the token was issued. */
   fitsPassword(stored: string): boolean;
 }
 
 export interface Tokens {
-  issue(user: { id: Id; password: string }, now: number, ttlSeconds: number): string;
+  issue(user: { id: Id; password: string; signOuts?: number }, now: number, ttlSeconds: number): string;
   verify(unverified: string, now: number): VerifiedToken | Rejection;
 }
 
@@ -36,7 +38,7 @@ function verifyWith(key: KeyObject, unverified: string, now: number): VerifiedTo
   } catch {
     return rejected('bad-signature', 'It was signed with another JWT_SECRET, or has been altered.');
   }
-  const { aud, sub, jti, exp, stamp } = claims;
+  const { aud, sub, jti, exp, stamp, signOuts = 0 } = claims;
   if (aud !== AUDIENCE) return rejected('wrong-audience');
   if (typeof exp !== 'number' || typeof jti !== 'string' || !ID_TEXT.test(String(sub))) return rejected('bad-claim');
   if (exp * 1000 <= now) return untimely('expired', exp, now);
@@ -45,6 +47,7 @@ function verifyWith(key: KeyObject, unverified: string, now: number): VerifiedTo
     userId: toId(String(sub)),
     tokenId: jti,
     expiresAt: exp * 1000,
+    signOuts,
     fitsPassword: (stored) => passwordStamp(key, stored) === stamp,
   };
 }
@@ -54,8 +57,8 @@ export function createTokens(secret: string, previousSecret: string | undefined)
   const key = createSecretKey(secret, 'utf8');
   const previousKey = previousSecret === undefined ? undefined : createSecretKey(previousSecret, 'utf8');
   return {
-    issue: ({ id, password }, now, ttlSeconds) =>
-      jwt.sign({ iat: Math.floor(now / 1000), stamp: passwordStamp(key, password) }, key, {
+    issue: ({ id, password, signOuts }, now, ttlSeconds) =>
+      jwt.sign({ iat: Math.floor(now / 1000), stamp: passwordStamp(key, password), signOuts }, key, {
         algorithm: ALGORITHM,
         issuer: ISSUER,
         audience: AUDIENCE,

@@ -11,6 +11,7 @@ import type { Page, PageRequest } from '../store/paging';
 import type { Sql } from '../store/port';
 import { readRoles } from '../store/read-policy';
 import { advanceRevision } from '../store/revision';
+import { revokeAllOf } from '../store/revocations';
 import {
   deleteUser,
   findUser,
@@ -221,6 +222,16 @@ export async function changeUser(context: Context, key: UserKey, change: UserCha
     },
   );
   return changed;
+}
+
+/** Ends all of a user's tokens and cookies. Keys stay. */
+export function signOutUser(context: Context, key: UserKey): Promise<User> {
+  return inChange(context, async (sql) => {
+    const user = await getUser(sql, key);
+    await revokeAllOf(sql, user.id, context.now());
+    await record(context, sql, 'user', { differences: difference('user', user.username, {}, { tokens: 'ended' }) });
+    return user;
+  });
 }
 
 export async function removeUser(context: Context, key: UserKey, basedOn?: string): Promise<void> {

@@ -37,6 +37,8 @@ export interface CallerState {
   isOwnerUnknown?: boolean;
   /** Of a key. */
   expiresAt?: number | undefined;
+  /** How often the user of one of our tokens has been signed out. */
+  signOuts: number;
   /** When a subject was last signed out. */
   signedOutAt?: number | undefined;
   keyId?: number | undefined;
@@ -49,6 +51,7 @@ interface CallerRow extends FlagRow, OwnerRow {
   uid?: string | null;
   rid: string | null;
   password?: string | null;
+  sign_outs?: number | null;
   revoked?: number;
   blocked?: number | null;
   key_id?: number | null;
@@ -74,8 +77,14 @@ function queryFor(lookup: Lookup | undefined): Query {
       return { columns: [], joins: [], params: {} };
     case 'user':
       return {
-        columns: [...ACCOUNT, asText('u.id', 'uid'), 'u.password', 't.id IS NOT NULL AS revoked'],
-        joins: [REVOKED, userWithId(':userId')],
+        columns: [
+          ...ACCOUNT,
+          asText('u.id', 'uid'),
+          'u.password',
+          'x.times AS sign_outs',
+          't.id IS NOT NULL AS revoked',
+        ],
+        joins: [REVOKED, userWithId(':userId'), 'LEFT JOIN rolegate_sign_out x ON x.uid = u.id'],
         params: { tokenId: lookup.tokenId ?? null, userId: BigInt(lookup.userId) },
       };
     case 'key':
@@ -131,6 +140,7 @@ export async function readCallerState(
     isOwnerUnknown: !!account && !isSameOwner(row),
     keyId: row.key_id ?? undefined,
     expiresAt: row.expires_at ?? undefined,
+    signOuts: row.sign_outs ?? 0,
     signedOutAt: row.signed_out_at ?? undefined,
   };
 }

@@ -11,14 +11,16 @@ export interface Login {
   /** The stored bytes, for a comparison that no collation can blur. */
   passwordHex: string | null;
   active: boolean;
+  signOuts: number;
 }
 
 /** The user whose name the database takes for `username`, if there is exactly one. */
 export async function findLogin(sql: Sql, username: string): Promise<Login | undefined> {
   const rows = await sql
     .query<Omit<Login, 'id' | 'active'> & FlagRow & { id: string }>(
-      `SELECT ${asText('id')}, username, password, HEX(password) AS passwordHex, ${FLAG_COLUMNS}
-       FROM \`user\` u WHERE username = :username LIMIT 2`,
+      `SELECT ${asText('u.id')}, u.username, u.password, HEX(u.password) AS passwordHex, ${FLAG_COLUMNS},
+         COALESCE(x.times, 0) AS signOuts
+       FROM \`user\` u LEFT JOIN rolegate_sign_out x ON x.uid = u.id WHERE u.username = :username LIMIT 2`,
       { username },
     )
     // A name that the column cannot hold, such as an emoji in three-byte utf8, is nobody's.

@@ -1,3 +1,4 @@
+import type { Id } from '../base/id';
 import { list } from './batches';
 import { onFailure } from './errors';
 import type { Sql } from './port';
@@ -6,6 +7,19 @@ export async function revokeToken(sql: Sql, id: string, expiresAt: number): Prom
   await sql
     .execute('INSERT INTO rolegate_revoked_token (id, expires_at) VALUES (:id, :expiresAt)', { id, expiresAt })
     .catch(onFailure('duplicate', 0));
+}
+
+const ONCE_MORE = { mysql: 'ON DUPLICATE KEY UPDATE', sqlite: 'ON CONFLICT (uid) DO UPDATE SET' };
+
+/** Ends our own tokens of a user, and the provider's tokens of the subjects that are linked to it. */
+export async function revokeAllOf(sql: Sql, userId: Id, now: number): Promise<void> {
+  const uid = BigInt(userId);
+  await sql.execute(
+    `INSERT INTO rolegate_sign_out (uid, times) VALUES (:uid, 1) ${ONCE_MORE[sql.dialect]} times = times + 1`,
+    { uid },
+  );
+  for (const { id } of await sql.query<{ id: string }>('SELECT id FROM rolegate_subject WHERE uid = :uid', { uid }))
+    await sql.execute('UPDATE rolegate_subject SET signed_out_at = :now WHERE id = :id', { now, id });
 }
 
 /** Removes a batch of expired rows. It goes by primary key, so it locks no range that a login may need. */

@@ -79,6 +79,7 @@ const CASES = [
   ['password-changed', () => after("UPDATE `user` SET password = 'y' WHERE id"), 'password'],
   ['subject-blocked', () => subjectWith({ blocked: true }), 'blocked'],
   ['signed-out', () => subjectWith({ signOut: true }), 'sign-out'],
+  ['signed-out', () => after('INSERT INTO rolegate_sign_out SELECT id, 1 FROM `user` WHERE id'), 'sign-out'],
   ['no-mapped-group', () => sign({ groups: 'staff,admins' }), /staff,admins gives no role.*is one string/s],
   ['no-mapped-group', () => sign({ groups: [{ name: 'staff' }] }), 'holds no names'],
   ['no-mapped-group', () => sign({ groups: undefined, teams: ['staff'] }), /no claim "groups".*teams/],

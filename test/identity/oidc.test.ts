@@ -329,3 +329,19 @@ test('a team whose administrators come from a group needs no local one, and cann
   expect(await json('user remove admin')).toMatchObject({ removed: 'admin' });
   expect((await json(['role', 'edit', 'ROLE_ADMIN', '--groups', '', '--yes'])).error.code).toBe('last-administrator');
 });
+
+onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
+  test("user sign-out ends that user's tokens, a linked subject's too, and no key, other user or later sign-in", async () => {
+    const app = await withProvider(driver);
+    await app.json('subject link someone user');
+    const { key } = await app.json('key add user');
+    const admin = await app.tokenOf('admin');
+    const statuses = (...tokens) => Promise.all([...tokens, key, admin].map(app.user));
+    const [first, linked] = [await app.tokenOf('user'), app.sign({})];
+    await app.json('user sign-out user');
+    const second = await app.tokenOf('user');
+    expect(await statuses(first, linked, second)).toEqual([401, 401, 200, 200, 200]);
+    expect((await app.send('POST /manage/users/2/sign-out', { token: admin })).status).toBe(200);
+    expect(await statuses(second, await app.tokenOf('user'))).toEqual([401, 200, 200, 200]);
+  });
+});
