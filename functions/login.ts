@@ -2,4 +2,7 @@ import { serveLogin } from '../lib/api/login';
 import { httpHandler } from '../lib/gateway/http-handler';
 import { services } from './services';
 
-export const handler = httpHandler(async (request) => serveLogin(await services(), request));
+/** The build puts the console's CSS here. */
+declare const PAGE_STYLE: string;
+
+export const handler = httpHandler(async (request) => serveLogin(await services(), request, PAGE_STYLE));

@@ -60,7 +60,9 @@ const handingOn = (name: string): Promise<void> =>
 
 /** All libraries but SQLite's are bundled, so that the package adds next to nothing to a service's node_modules. */
 async function main(): Promise<void> {
-  const [script, style] = await Promise.all([forBrowser('console/main.tsx'), forBrowser('console/styles/index.css')]);
+  const [script, style, pageStyle] = await Promise.all(
+    ['main.tsx', 'styles/index.css', 'styles/page.css'].map((file) => forBrowser(`console/${file}`)),
+  );
   const exported = ['authorizer', 'login', 'manage', 'console'];
   const lambda: BuildOptions = { ...NODE, outdir: 'build', minify: true };
   const tool: BuildOptions = {
@@ -89,7 +91,7 @@ async function main(): Promise<void> {
     }),
     emit({
       ...lambda,
-      define: { CONSOLE_ASSETS: JSON.stringify({ script, style }) },
+      define: { CONSOLE_ASSETS: JSON.stringify({ script, style }), PAGE_STYLE: JSON.stringify(pageStyle) },
       entryPoints: [...exported, 'preflight', 'hello'].map((name) => `functions/${name}.ts`),
       plugins: [onDemand('./libraries')],
     }),

@@ -4,7 +4,7 @@ import { type HttpRequest, parseJson } from '../gateway/http-request';
 import type { Credentials } from '../identity/sign-in';
 
 const MAX_LOGIN_BODY_BYTES = 4096;
-const FORM = 'application/x-www-form-urlencoded';
+export const FORM = 'application/x-www-form-urlencoded';
 
 /** These fields of a JSON or form body, each a string. */
 export function readFields<Name extends string>(request: HttpRequest, ...names: Name[]): Record<Name, string> {

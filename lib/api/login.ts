@@ -1,46 +1,19 @@
-import { type Access, unauthenticated } from '../access/access';
+import { unauthenticated } from '../access/access';
 import { fieldsOf } from '../base/fields';
-import type { Log } from '../base/log';
 import { Refusal } from '../base/refusal';
 import { type HttpRequest, parseJson } from '../gateway/http-request';
 import { type HttpResponse, json, noContent } from '../gateway/http-response';
 import { findRoute } from '../gateway/router';
-import { type Credentials, type SignIn, type SignInParts, signIn, signOut } from '../identity/sign-in';
-import type { Context } from '../manage/context';
+import { cookiesFor, credentialOf } from '../gateway/session-cookie';
 import { changeOwnPassword, checkNewPassword } from '../manage/own-password';
 import { decide } from '../rules/decide';
 import { typedRequest } from '../rules/request';
 import { readCredentials, readFields } from './credentials';
-
-type Services = SignInParts & Omit<Context, 'actor' | 'via'> & { access: Access; log: Log };
+import { pageRoutes } from './session-pages';
+import { endToken, requirePassword, type Services } from './sign-in';
 
 const MAX_CHECKS = 500;
 const MAX_CHECK_BODY_BYTES = 1_100_000;
-
-/** Every check of a password goes through here, and so is throttled and logged alike. */
-async function requirePassword(
-  services: Services,
-  request: HttpRequest,
-  event: string,
-  credentials: Credentials,
-): Promise<SignIn & { outcome: 'signed-in' }> {
-  const result = await signIn(services, credentials, request.address);
-  const line = { event, requestId: request.requestId, address: request.address, outcome: result.outcome };
-  switch (result.outcome) {
-    case 'signed-in':
-      services.log({ ...line, user: result.user });
-      return result;
-    case 'refused':
-      // Only the name of a real user is logged: an unknown one may be a password typed into the wrong field.
-      services.log({ ...line, user: result.user ?? null, reason: result.reason, scheme: result.scheme });
-      throw new Refusal('invalid-credentials', 'The username or the password is wrong, or the account cannot sign in');
-    case 'throttled':
-      services.log({ ...line, user: null });
-      throw new Refusal('too-many-attempts', `Too many failed logins. Try again in ${result.retryAfterSeconds} s.`, {
-        headers: { 'Retry-After': String(result.retryAfterSeconds) },
-      });
-  }
-}
 
 async function login(services: Services, request: HttpRequest): Promise<HttpResponse> {
   const { token } = await requirePassword(services, request, 'login', readCredentials(request));
@@ -48,25 +21,25 @@ async function login(services: Services, request: HttpRequest): Promise<HttpResp
 }
 
 async function logout(services: Services, request: HttpRequest): Promise<HttpResponse> {
-  const credential = request.presented && (await services.identify(request.presented));
-  try {
-    await services.access.requireSignedIn(request.presented);
-  } finally {
-    // Revoked even while its user is locked, so that unlocking does not bring the token back.
-    if (credential && 'tokenId' in credential) await signOut(services, credential);
-  }
-  if (credential?.kind === 'key')
+  const presented = credentialOf(request, services);
+  const { keyId } = await services.access.requireSignedIn(presented).finally(() => endToken(services, request));
+  if (keyId !== undefined)
     throw new Refusal('invalid-input', 'An API key is not ended here. Have it revoked: rolegate key revoke ID');
-  return noContent();
+  return { ...noContent(), ...(presented?.kind === 'cookie' && { cookies: cookiesFor(request.browser, services) }) };
 }
 
-async function me({ access }: Services, request: HttpRequest): Promise<HttpResponse> {
-  const { id = null, username = null, subject, roles } = await access.requireSignedIn(request.presented);
+async function me(services: Services, request: HttpRequest): Promise<HttpResponse> {
+  const {
+    id = null,
+    username = null,
+    subject,
+    roles,
+  } = await services.access.requireSignedIn(credentialOf(request, services));
   return json(200, { id, username, subject, roles: [...roles] });
 }
 
 async function password(services: Services, request: HttpRequest): Promise<HttpResponse> {
-  const { username } = await services.access.requireSignedIn(request.presented);
+  const { username } = await services.access.requireSignedIn(credentialOf(request, services));
   if (username === undefined)
     throw new Refusal('forbidden', "This caller's password is the provider's, and is changed there");
   const { currentPassword, newPassword } = readFields(request, 'currentPassword', 'newPassword');
@@ -77,8 +50,8 @@ async function password(services: Services, request: HttpRequest): Promise<HttpR
 }
 
 /** The authorizer's own answers, with no word of why. */
-async function check({ access }: Services, request: HttpRequest): Promise<HttpResponse> {
-  const context = await access.contextOf(request.presented);
+async function check(services: Services, request: HttpRequest): Promise<HttpResponse> {
+  const context = await services.access.contextOf(credentialOf(request, services));
   if (!context.caller) throw unauthenticated();
   const { requests } = fieldsOf(parseJson(request.text(MAX_CHECK_BODY_BYTES)));
   if (!Array.isArray(requests) || requests.length > MAX_CHECKS)
@@ -99,6 +72,8 @@ const ROUTES = [
   { method: 'POST', path: '/me/check', serve: check },
 ];
 
-export function serveLogin(services: Services, request: HttpRequest): Promise<HttpResponse> {
-  return findRoute(ROUTES, request).route.serve(services, request);
+/** `style` is the CSS of the pages. */
+export function serveLogin(services: Services, request: HttpRequest, style = ''): Promise<HttpResponse> {
+  const pages = services.settings.sessionCookie ? pageRoutes(request, style) : [];
+  return findRoute([...pages, ...ROUTES], request).route.serve(services, request);
 }

@@ -23,7 +23,8 @@ export async function serveManage(
   request: HttpRequest,
 ): Promise<HttpResponse> {
   const { adminRole } = services.settings;
-  const caller = await services.access.requireSignedIn(request.presented);
+  // Never the cookie, or any script on the API's host could administer.
+  const caller = await services.access.requireSignedIn(request.bearer);
   if (!caller.roles.has(adminRole)) throw new Refusal('forbidden', `This needs the role ${adminRole}`);
 
   const { route, parameters } = findRoute(ROUTES, request);

@@ -5,6 +5,9 @@ const ICON = encodeURIComponent(
   '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><path fill="#3b5bdb" d="M3 22V11a9 9 0 0 1 18 0v11h-6V12a3 3 0 0 0-6 0v10z"/></svg>',
 );
 
+export const BRAND =
+  '<span class="brand"><svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d="M4 21V11a8 8 0 0 1 16 0v10h-5v-9a3 3 0 0 0-6 0v9z"/></svg>rolegate</span>';
+
 export const escapeHtml = (text: string): string => text.replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
 
 const hashOf = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;

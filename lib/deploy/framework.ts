@@ -10,7 +10,7 @@ export interface Serverless {
   serviceDir: string;
   configurationInput: { useDotenv?: unknown; plugins?: unknown };
   classes: { Error: new (message: string) => Error };
-  pluginManager: { hooks: Record<string, { pluginName: string; hook: Hook }[]> };
+  pluginManager: { plugins: object[]; hooks: Record<string, { pluginName: string; hook: Hook }[]> };
 }
 
 /** The framework shows its own kind of error without a stack trace. */

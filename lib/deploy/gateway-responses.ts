@@ -1,11 +1,14 @@
+import { fieldsOf, textOf } from '../base/fields';
 import { type Resource, resourcesOf } from './service';
 import type { Setup } from './setup';
+import { refusalPage } from './to-sign-in';
 
 /** A gateway response cannot choose among origins. These hold nothing private, so any origin may read them. */
 function response(
   ResponseType: string,
   challenge: string,
   problem: { title: string; status: number; code: string; reason?: string },
+  page?: string,
 ): Resource {
   return {
     Type: 'AWS::ApiGateway::GatewayResponse',
@@ -18,28 +21,44 @@ function response(
         'gatewayresponse.header.Access-Control-Allow-Origin': "'*'",
         'gatewayresponse.header.Access-Control-Expose-Headers': "'WWW-Authenticate'",
       },
-      ResponseTemplates: { 'application/json': JSON.stringify({ type: 'about:blank', ...problem }) },
+      ResponseTemplates: {
+        'application/json': JSON.stringify({ type: 'about:blank', ...problem }),
+        ...(page && { 'text/html': page }),
+      },
     },
   };
 }
 
 /** A stack of the first release has them under these logical ids. A renamed one would be deleted after its successor is made. */
-const GATEWAY_RESPONSES: Record<string, Resource> = {
-  UnauthorizedResponse: response('UNAUTHORIZED', 'Bearer', {
-    title: 'Unauthorized',
-    status: 401,
-    code: 'unauthenticated',
-  }),
+const gatewayResponses = (signInPage: string | undefined): Record<string, Resource> => ({
+  UnauthorizedResponse: response(
+    'UNAUTHORIZED',
+    'Bearer',
+    {
+      title: 'Unauthorized',
+      status: 401,
+      code: 'unauthenticated',
+    },
+    signInPage,
+  ),
   ForbiddenResponse: response('ACCESS_DENIED', 'Bearer error="insufficient_scope"', {
     title: 'Forbidden',
     status: 403,
     code: 'forbidden',
     reason: '$context.authorizer.reason',
   }),
-};
+});
+
+/** A custom domain's, as given or as serverless-domain-manager has it. */
+function basePathOf({ service, options }: Setup): string | undefined {
+  const managed = textOf(fieldsOf(service.custom?.customDomain).basePath)?.match(/^\/?([\w.~/-]+)$/)?.[1];
+  return (options.basePath ?? (managed && `/${managed}`))?.replace(/\/$/, '');
+}
 
 /** Gives a REST API's 401 and 403 a body and headers, unless the service does. */
-export function addGatewayResponses({ service, warn }: Setup): void {
+export function addGatewayResponses(setup: Setup): void {
+  const { service, signInRoute, warn } = setup;
+  const signInPage = signInRoute?.api === 'rest' ? refusalPage(signInRoute, basePathOf(setup)) : undefined;
   const { apiGateway, compiledCloudFormationTemplate } = service.provider;
   const compiled = compiledCloudFormationTemplate?.Resources ?? {};
   if (apiGateway?.restApiId)
@@ -48,7 +67,7 @@ export function addGatewayResponses({ service, warn }: Setup): void {
   const resources = resourcesOf(service);
   const responses = (): [string, Resource][] =>
     Object.entries(resources).filter(([, { Type }]) => Type === 'AWS::ApiGateway::GatewayResponse');
-  for (const [id, response] of Object.entries(GATEWAY_RESPONSES)) {
+  for (const [id, response] of Object.entries(gatewayResponses(signInPage))) {
     const isGiven = responses().some(
       ([, { Properties }]) => Properties?.ResponseType === response.Properties?.ResponseType,
     );

@@ -1,8 +1,9 @@
 import { join, relative, resolve } from 'node:path';
-import { readSettings } from '../settings/settings';
+import { readSetting, readSettings } from '../settings/settings';
 import { giveSettings, reportSettings } from './environment';
 import { localEnvironment, prepareDatabase } from './local';
 import { bundleFolder } from './own-parts';
+import type { Service } from './service';
 import type { Setup } from './setup';
 
 /** serverless-offline looks for all handlers in one place, which a bundler has moved to its own output. */
@@ -19,10 +20,16 @@ function pointAtBundles({ service, folder, built }: Setup, codeFolder: string): 
   }
 }
 
+/** What serverless-offline puts before a REST route. */
+export function rootOffline(service: Service, flags: Record<string, unknown>): string {
+  const { stage, noPrependStageInUrl } = { ...service.custom?.['serverless-offline'], ...flags };
+  return noPrependStageInUrl ? '' : `/${stage || service.provider.stage}`;
+}
+
 /** Gives rolegate's functions a database, a key and their settings. `serviceDir` is where the framework now has it. */
 export async function prepareOffline(setup: Setup, flags: Record<string, unknown>, serviceDir: string): Promise<void> {
   const { service, folder, env, warn } = setup;
-  const { prefix, stage, noPrependStageInUrl, noAuth, corsAllowOrigin, location } = {
+  const { prefix, noAuth, corsAllowOrigin, location } = {
     ...service.custom?.['serverless-offline'],
     ...flags,
   };
@@ -31,12 +38,17 @@ export async function prepareOffline(setup: Setup, flags: Record<string, unknown
       'With a prefix, serverless-offline shows your functions other paths than it was sent. Leave it out.',
     );
   if (noAuth) warn('noAuth turns the authorizer off, so every route is open.');
-  const root = noPrependStageInUrl ? '/' : `/${stage || service.provider.stage}`;
-  const local = localEnvironment({ ...env, ROLEGATE_OFFLINE_ROOT: root }, folder);
+  const local = localEnvironment({ ...env, ROLEGATE_OFFLINE_ROOT: rootOffline(service, flags) || '/' }, folder);
   reportSettings(setup, () => readSettings(local));
   for (const line of (await prepareDatabase(local, false)).advice) warn(line);
   giveSettings(setup, local, '');
   pointAtBundles(setup, resolve(serviceDir, String(location ?? '')));
+  // Cookies ignore ports, so another local program's would make every request a 400.
+  if (readSetting('SESSION_COOKIE', env))
+    service.custom = {
+      ...service.custom,
+      'serverless-offline': { disableCookieValidation: true, ...service.custom?.['serverless-offline'] },
+    };
   // Otherwise serverless-offline lets every web page call it, whatever its own setting says.
   if (corsAllowOrigin)
     service.provider.httpApi = {

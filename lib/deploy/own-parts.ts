@@ -4,6 +4,7 @@ import { type Part, type Use, usesOf, whatRuns } from '../routes/own-functions';
 import type { Declared } from '../routes/serverless';
 import { rolegateFolder } from './installed';
 import { entryPointsOf, type LambdaFunction, type Options, type Service } from './service';
+import type { SignInRoute } from './to-sign-in';
 
 export const bundleFolder = (service: string): string => join(rolegateFolder(service), 'build');
 
@@ -90,6 +91,36 @@ function clashes({ route }: Declared, api: 'rest' | 'http', method: string, path
   return route.path === path && (route.method === method || route.method === 'ANY');
 }
 
+function refuseClash(
+  entryPoints: readonly Declared[],
+  part: Part,
+  api: 'rest' | 'http',
+  method: string,
+  path: string,
+): void {
+  const rival = entryPoints.find((point) => clashes(point, api, method, path));
+  if (rival) {
+    throw new Error(
+      `${rival.subject} of the function ${rival.owner} clashes with rolegate's ${method} ${path}. Move rolegate's with "custom.rolegate.${part}: /rolegate", or leave it out with "${part}: false". If yours wraps rolegate's, name it ${usualName(part)}.`,
+    );
+  }
+}
+
+/** Puts a GET beside the login function's POST /login and POST /logout. Gives the sign-in page's route, if there is one. */
+export function addSessionPages(service: Service, folder: string, parts: Parts): SignInRoute | undefined {
+  const entryPoints = entryPointsOf(service, folder);
+  const login = parts.get('login');
+  const own = entryPoints.flatMap(({ owner, route }) => (owner === login && route ? route : []));
+  const posts = own.filter(({ method, path }) => method === 'POST' && /\/log(in|out)$/.test(path));
+  for (const { api, path } of posts.filter(
+    (post) => !own.some(({ method, path }) => method === 'GET' && path === post.path),
+  )) {
+    refuseClash(entryPoints, 'login', api, 'GET', path);
+    service.functions[String(login)]?.events?.push({ [api === 'rest' ? 'http' : 'httpApi']: { method: 'GET', path } });
+  }
+  return posts.find(({ path }) => path.endsWith('/login'));
+}
+
 export function addOwnParts(service: Service, folder: string, options: Options): Parts {
   const entryPoints = entryPointsOf(service, folder);
   const kinds = new Set(entryPoints.flatMap(({ route }) => route?.api ?? []));
@@ -106,12 +137,7 @@ export function addOwnParts(service: Service, folder: string, options: Options):
     for (const [method, path] of DEFAULTS[part].routes.map(
       (route) => route.replace(' ', ` ${prefixOf(options, part)}`).split(' ') as [string, string],
     )) {
-      const rival = entryPoints.find((point) => clashes(point, key === 'http' ? 'rest' : 'http', method, path));
-      if (rival) {
-        throw new Error(
-          `${rival.subject} of the function ${rival.owner} clashes with rolegate's ${method} ${path}. Move rolegate's with "custom.rolegate.${part}: /rolegate", or leave it out with "${part}: false". If yours wraps rolegate's, name it ${usualName(part)}.`,
-        );
-      }
+      refuseClash(entryPoints, part, key === 'http' ? 'rest' : 'http', method, path);
       events.push({ [key]: { method, path } });
     }
   }

@@ -5,13 +5,14 @@ import { envFilesOf } from './env-files';
 import { trimArtifacts } from './footprint';
 import { lifecycle, reporting, type Serverless } from './framework';
 import { addGatewayResponses } from './gateway-responses';
-import { prepareOffline } from './offline';
-import { addOwnParts, type Parts, shortenNames, unwrapped } from './own-parts';
+import { prepareOffline, rootOffline } from './offline';
+import { addOwnParts, addSessionPages, type Parts, shortenNames, unwrapped } from './own-parts';
 import { type Packaging, preparePackaging } from './packaging';
 import { answerPreflights, nameAuthorizer, protectRoutes } from './protect';
 import { readOptions } from './service';
 import { findSettings } from './settings';
 import type { Setup } from './setup';
+import { redirectOffline } from './to-sign-in';
 
 type Flags = Record<string, unknown>;
 type Log = Record<'warning' | 'notice', (message: string) => void>;
@@ -25,6 +26,7 @@ function setUp({ service, configurationInput }: Serverless, folder: string, flag
     hasDotenvPlugin: JSON.stringify(configurationInput.plugins).includes('dotenv-plugin'),
   });
   const found = findSettings(service, options, parts, envFiles);
+  const signInRoute = readSetting('SESSION_COOKIE', found.env) ? addSessionPages(service, folder, parts) : undefined;
   const allowedOrigins = readSetting('CORS_ORIGINS', found.env);
   if (allowedOrigins) {
     answerPreflights({ service, folder, options, parts });
@@ -40,6 +42,7 @@ function setUp({ service, configurationInput }: Serverless, folder: string, flag
     ...found,
     ...wiring,
     warnings: [...found.warnings, ...cautions(wiring)],
+    signInRoute,
     envFiles,
     tell: (message) => log.notice(`rolegate: ${message}`),
     warn: (message) => log.warning(`rolegate: ${message}`),
@@ -63,6 +66,7 @@ function joinOffline(serverless: Serverless, setup: Setup, flags: Flags): void {
       showOnlyToOffline(service, built);
     });
   }
+  if (setup.signInRoute) redirectOffline(serverless, rootOffline(service, flags), setup.signInRoute);
 }
 
 function joinPackaging(serverless: Serverless, setup: Setup): void {

@@ -36,7 +36,7 @@ export type Service = {
   functions: Record<string, LambdaFunction>;
   package: { patterns?: string[]; artifact?: string };
   resources?: { Resources?: Record<string, Resource> };
-  custom?: { rolegate?: unknown; 'serverless-offline'?: Record<string, unknown> };
+  custom?: { rolegate?: unknown; customDomain?: unknown; 'serverless-offline'?: Record<string, unknown> };
   setFunctionNames(options: object): void;
   getAllFunctions(): string[];
 };
@@ -59,6 +59,10 @@ const schema = z.strictObject({
   login: placement,
   manage: placement,
   console: placement,
+  basePath: z
+    .string()
+    .regex(/^(\/[\w.~-]+)*\/?$/, 'must be a path such as /v1')
+    .optional(),
   api: z.enum(['http', 'httpApi']).optional(),
   environment: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])).optional(),
   subnetIds: ids,

@@ -2,6 +2,7 @@ import type { EnvFile } from './env-files';
 import type { Parts } from './own-parts';
 import type { Options, Service } from './service';
 import type { Found } from './settings';
+import type { SignInRoute } from './to-sign-in';
 
 /** What is known of a service once rolegate's functions are in it. */
 export type Wiring = Pick<Setup, 'service' | 'folder' | 'options' | 'parts' | 'built'>;
@@ -14,6 +15,8 @@ export interface Setup extends Found {
   parts: Parts;
   /** The parts that the service has not wrapped in code of its own. */
   built: Parts;
+  /** With SESSION_COOKIE: the route of the sign-in page. */
+  signInRoute: SignInRoute | undefined;
   envFiles: readonly EnvFile[];
   tell(message: string): void;
   warn(message: string): void;

@@ -8,12 +8,13 @@ import { readHttpApiEvent } from './events/http-api';
 import { readOfflineEvent } from './events/offline';
 import { readRestEvent } from './events/rest';
 import { isGreedy, withPrefix } from './events/routed-path';
-import { bearerOf, headerValues } from './headers';
+import { bearerOf } from './headers';
+import { type BrowserFacts, browserFactsOf } from './session-cookie';
 
 export interface AuthorizerRequest extends GatewayEvent {
   requestId: string | undefined;
-  presented: Presented | undefined;
-  methodOverrides: string[];
+  bearer: Presented | undefined;
+  browser: BrowserFacts;
 }
 
 /** serverless-plugin-warmup calls every function of a service. That is no request, and no cause for an alarm. */
@@ -25,11 +26,12 @@ export function readAuthorizerEvent(input: unknown, functionName = ''): Authoriz
   required(event.type, 'REQUEST');
   const { apiId, requestId } = fieldsOf(event.requestContext);
   const readOnAws = event.version === undefined ? readRestEvent : readHttpApiEvent;
+  const read = apiId === 'random-api-id' ? readOfflineEvent(event, functionName) : readOnAws(event);
   return {
-    ...(apiId === 'random-api-id' ? readOfflineEvent(event, functionName) : readOnAws(event)),
+    ...read,
     requestId: textOf(requestId),
-    presented: bearerOf(event),
-    methodOverrides: headerValues(event, 'x-http-method-override').map((method) => method.trim()),
+    bearer: bearerOf(event),
+    browser: browserFactsOf(event, read.method),
   };
 }
 
@@ -44,6 +46,5 @@ export function variantsOf(
   const paths = routed === undefined ? [undefined] : request.asSent(withPrefix(routed, pathPrefix), allowEncoded);
   const selfRouted = isGreedy(request.route);
   // AWS does not say whether the authorizer is told the real method or the override.
-  const methods = [request.method, ...request.methodOverrides];
-  return methods.flatMap((method) => paths.map((path) => ({ method, path, selfRouted }))) as [Request];
+  return request.browser.methods.flatMap((method) => paths.map((path) => ({ method, path, selfRouted }))) as [Request];
 }

@@ -1,24 +1,26 @@
 import type { Access } from '../access/access';
 import { log as defaultLog, type Log, messageOf } from '../base/log';
+import type { Tokens } from '../identity/tokens';
 import { decide } from '../rules/decide';
 import type { Settings } from '../settings/settings';
 import { type AuthorizerAnswer, answer } from './authorizer-answer';
 import { type AuthorizerRequest, isWarmUp, readAuthorizerEvent, variantsOf } from './authorizer-event';
 import { decisionEntry } from './decision-log';
+import { credentialOf } from './session-cookie';
 
 export type Authorizer = (event: unknown, context?: { functionName?: string }) => Promise<AuthorizerAnswer>;
 
 /** The whole request path: event, caller and policy, decision, log line, answer. */
 export function createAuthorizer(
-  started: () => Promise<{ access: Access; settings: Settings }>,
+  started: () => Promise<{ access: Access; settings: Settings; tokens: Tokens }>,
   log: Log = defaultLog,
 ): Authorizer {
   async function judge(event: unknown, functionName: string | undefined): Promise<Parameters<typeof answer>> {
     let request: AuthorizerRequest | undefined;
     try {
       request = readAuthorizerEvent(event, functionName);
-      const { access, settings } = await started();
-      const context = await access.contextOf(request.presented);
+      const { access, settings, tokens } = await started();
+      const context = await access.contextOf(credentialOf(request, { settings, tokens }));
       const variants = variantsOf(request, context.policy.settings.allowEncoded, settings.pathPrefix);
       const decision = decide(context.policy, context.caller, ...variants);
       log(decisionEntry(request, variants, context, decision));

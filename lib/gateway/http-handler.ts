@@ -1,3 +1,4 @@
+import { fieldsOf } from '../base/fields';
 import { log as defaultLog, type Log, messageOf } from '../base/log';
 import { REFUSALS, Refusal } from '../base/refusal';
 import { ProviderError } from '../identity/provider-error';
@@ -27,23 +28,29 @@ export function httpHandler(
     let response: HttpResponse;
     try {
       request = readHttpEvent(event);
-      cors = corsHeaders(request.origin, readSetting('CORS_ORIGINS') ?? []);
+      cors = corsHeaders(request.browser.origin, readSetting('CORS_ORIGINS') ?? []);
       response = request.method === 'OPTIONS' ? noContent(preflight(request)) : await serve(request);
     } catch (error) {
       if (!(error instanceof Refusal)) log({ event: 'error', requestId: request?.requestId, error: messageOf(error) });
       response = problemFor(error);
     }
-    return { ...response, headers: { ...response.headers, ...cors } };
+    const { cookies, ...answer } = { ...response, headers: { ...response.headers, ...cors } };
+    if (!cookies) return answer;
+    return {
+      ...answer,
+      ...(fieldsOf(event).version === '2.0' ? { cookies } : { multiValueHeaders: { 'Set-Cookie': cookies } }),
+    };
   };
 }
 
 function corsHeaders(origin: string | undefined, allowed: readonly string[]): Record<string, string> {
   if (allowed.length === 0) return {};
-  const granted = allowed.find((candidate) => candidate === origin || candidate === '*');
+  const granted = [origin, '*'].find((candidate) => candidate !== undefined && allowed.includes(candidate));
   if (!granted) return { Vary: 'Origin' };
   return {
     Vary: 'Origin',
     'Access-Control-Allow-Origin': granted,
+    ...(granted !== '*' && readSetting('SESSION_COOKIE') && { 'Access-Control-Allow-Credentials': 'true' }),
     'Access-Control-Expose-Headers': 'Retry-After, WWW-Authenticate',
   };
 }

@@ -2,6 +2,7 @@ import { fieldsOf, textOf } from '../base/fields';
 import { Refusal } from '../base/refusal';
 import type { Presented } from '../identity/credentials';
 import { bearerOf, headerValues } from './headers';
+import { type BrowserFacts, browserFactsOf } from './session-cookie';
 
 export interface HttpRequest {
   requestId: string | undefined;
@@ -9,8 +10,10 @@ export interface HttpRequest {
   /** May start with a stage or a base path. */
   path: string;
   query: Readonly<Record<string, unknown>>;
-  presented: Presented | undefined;
-  origin: string | undefined;
+  bearer: Presented | undefined;
+  browser: BrowserFacts;
+  /** Whether a browser says that it will show the answer as a page. */
+  isNavigation: boolean;
   /** Those that a CORS preflight asks to send. */
   askedHeaders: string | undefined;
   /** As the gateway saw it. X-Forwarded-For is the caller's to write, and is never read. */
@@ -34,8 +37,9 @@ export function readHttpEvent(input: unknown): HttpRequest {
     method,
     path,
     query: fieldsOf(event.queryStringParameters),
-    presented: bearerOf(event),
-    origin: headerValues(event, 'origin')[0],
+    bearer: bearerOf(event),
+    browser: browserFactsOf(event, method),
+    isNavigation: headerValues(event, 'sec-fetch-mode').includes('navigate'),
     askedHeaders: headerValues(event, 'access-control-request-headers')[0],
     address: textOf(fieldsOf(context.identity).sourceIp ?? http.sourceIp) ?? '',
     mediaType: contentType?.split(';')[0]?.trim().toLowerCase(),

@@ -5,6 +5,9 @@ export interface HttpResponse {
   statusCode: number;
   headers: Record<string, string>;
   body: string;
+  /** Values for Set-Cookie. A REST API takes them in `multiValueHeaders`. */
+  cookies?: string[];
+  multiValueHeaders?: Record<string, string[]>;
 }
 
 export function respond(
@@ -24,6 +27,8 @@ export function json(statusCode: number, value: unknown): HttpResponse {
 export function noContent(headers: Record<string, string> = {}): HttpResponse {
   return { statusCode: 204, headers, body: '' };
 }
+
+export const seeOther = (Location: string): HttpResponse => respond(303, 'text/plain', '', { Location });
 
 /** An RFC 9457 problem document. */
 export function problem(

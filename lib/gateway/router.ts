@@ -20,7 +20,7 @@ export function findRoute<R extends Route>(
   const found = matches.find(({ route }) => route.method === (request.method === 'HEAD' ? 'GET' : request.method));
   if (found) return found;
   if (matches.length === 0) throw new Refusal('not-found', 'There is no such route');
-  const Allow = matches.map(({ route }) => route.method).join(', ');
+  const Allow = [...new Set(matches.map(({ route }) => route.method))].join(', ');
   throw new Refusal('method-not-allowed', `This route takes ${Allow}`, { headers: { Allow } });
 }
 

@@ -5,12 +5,12 @@ import { SettingError, type Settings } from '../settings/settings';
 import { type PresentedKey, readKey } from './api-keys';
 import { mismatch, type Rejection, rejected } from './faults';
 import type { OidcToken } from './oidc';
-import { createTokens, ISSUER, type Tokens, type VerifiedToken } from './tokens';
+import { type Channel, createTokens, ISSUER, type Tokens, type VerifiedToken } from './tokens';
 
 const MAX_LENGTH = 32_768;
 
 /** What a request has shown, or why its headers show nothing that can be used. */
-export type Presented = { kind: 'bearer'; unverified: string } | Rejection;
+export type Presented = { kind: Channel; unverified: string } | Rejection;
 
 /** What a bearer has shown, as far as that can be told without the database. */
 export type Credential = VerifiedToken | PresentedKey | OidcToken;
@@ -45,11 +45,12 @@ export async function identifier(
     if (presented.kind === 'rejected') return presented;
     const { unverified } = presented;
     if (unverified.length > MAX_LENGTH) return rejected('too-long');
+    if (presented.kind === 'cookie') return (await ownTokens()).verify(unverified, now(), 'cookie');
     const key = readKey(unverified);
     if (key) return key;
     const claims = unverifiedClaims(unverified);
     if (!claims) return rejected('malformed');
-    if (claims.iss === ISSUER) return (await ownTokens()).verify(unverified, now());
+    if (claims.iss === ISSUER) return (await ownTokens()).verify(unverified, now(), 'bearer');
     if (verifyOidc && claims.iss === provider.issuer) return verifyOidc(unverified);
     return mismatch('wrong-issuer', 'OIDC_ISSUER', provider?.issuer, claims.iss);
   };

@@ -2,6 +2,7 @@
 export const FAULTS = {
   'not-bearer': 'The Authorization header does not have the form "Bearer TOKEN".',
   'several-credentials': 'The request has two different credentials.',
+  'cross-origin': 'The cookie came with a request from another origin that could change something.',
   malformed: 'It is neither a JWT nor an API key.',
   'too-long': 'It is too long.',
   'wrong-issuer': 'Its issuer is not trusted.',
@@ -9,6 +10,7 @@ export const FAULTS = {
   'unknown-signing-key': 'The provider lists no key that may verify it.',
   'bad-signature': 'Its signature does not fit.',
   'wrong-audience': 'It is meant for another audience.',
+  'wrong-channel': "A cookie's token was sent as a bearer token, or the other way round.",
   expired: 'It has expired.',
   'not-yet-valid': 'It is not valid yet.',
   'bad-claim': 'A claim that every token needs is missing or unusable.',

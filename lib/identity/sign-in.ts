@@ -5,7 +5,7 @@ import { removeExpired, revokeToken } from '../store/revocations';
 
 import { checkPassword, fitsBcrypt, hashPassword, isSupported, schemeOf } from './passwords';
 import { admitAttempt } from './throttle';
-import type { Tokens, VerifiedToken } from './tokens';
+import type { Channel, Tokens, VerifiedToken } from './tokens';
 
 export interface Credentials {
   username: string;
@@ -15,7 +15,7 @@ export interface Credentials {
 export interface SignInParts {
   db: Sql;
   tokens: Tokens;
-  settings: { tokenTtlSeconds: number };
+  settings: { tokenTtlSeconds: number; sessionTtlSeconds: number };
   now: () => number;
 }
 
@@ -28,16 +28,25 @@ export type SignIn =
   | { outcome: 'refused'; user?: string; reason: string; scheme?: string }
   | { outcome: 'throttled'; retryAfterSeconds: number };
 
-export async function signIn(services: SignInParts, credentials: Credentials, address: string): Promise<SignIn> {
+export async function signIn(
+  services: SignInParts,
+  credentials: Credentials,
+  address: string,
+  channel: Channel,
+): Promise<SignIn> {
   const admission = await admitAttempt(services, foldName(credentials.username), address);
   if ('retryAfterSeconds' in admission) return { outcome: 'throttled', ...admission };
-  const result = await authenticate(services, credentials);
+  const result = await authenticate(services, credentials, channel);
   await admission.settle(result.outcome === 'signed-in');
   await sweep(services);
   return result;
 }
 
-async function authenticate(services: SignInParts, { username, password }: Credentials): Promise<SignIn> {
+async function authenticate(
+  services: SignInParts,
+  { username, password }: Credentials,
+  channel: Channel,
+): Promise<SignIn> {
   const { db, tokens, settings, now } = services;
   const found = await findLogin(db, username);
   // A spelling that only the database takes for this name is counted apart from it, so it must not be able to sign in.
@@ -57,7 +66,12 @@ async function authenticate(services: SignInParts, { username, password }: Crede
     outcome: 'signed-in',
     user,
     password: stored,
-    token: tokens.issue({ ...login, password: stored }, now(), settings.tokenTtlSeconds),
+    token: tokens.issue(
+      { ...login, password: stored },
+      now(),
+      channel === 'cookie' ? settings.sessionTtlSeconds : settings.tokenTtlSeconds,
+      channel,
+    ),
   };
 }
 

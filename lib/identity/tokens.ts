@@ -6,7 +6,10 @@ import { type Rejection, rejected, untimely } from './faults';
 const MAX_TOKEN_LENGTH = 2048;
 const ALGORITHM = 'HS256';
 export const ISSUER = 'rolegate';
-const AUDIENCE = 'rolegate';
+
+/** Every back end gets to see the cookie, so its token is good for nothing else. */
+const AUDIENCES = { bearer: 'rolegate', cookie: 'rolegate-cookie' };
+export type Channel = keyof typeof AUDIENCES;
 
 /** Signed by us and not expired. Whether it is revoked, and whether its user may still sign in, the database says. */
 export interface VerifiedToken {
@@ -22,8 +25,15 @@ export interface VerifiedToken {
 }
 
 export interface Tokens {
-  issue(user: { id: Id; password: string; signOuts?: number }, now: number, ttlSeconds: number): string;
-  verify(unverified: string, now: number): VerifiedToken | Rejection;
+  issue(
+    user: { id: Id; password: string; signOuts?: number },
+    now: number,
+    ttlSeconds: number,
+    channel?: Channel,
+  ): string;
+  verify(unverified: string, now: number, channel: Channel): VerifiedToken | Rejection;
+  /** One for each signing key, the current one first. All stages and base paths of a host share their cookies. */
+  cookieNames: readonly string[];
 }
 
 /** Ties a token to the stored password. It is keyed, so the token tells nothing about the password or its hash. */
@@ -31,7 +41,7 @@ function passwordStamp(key: KeyObject, stored: string): string {
   return createHmac('sha256', key).update(`password:${stored}`).digest('base64url').slice(0, 22);
 }
 
-function verifyWith(key: KeyObject, unverified: string, now: number): VerifiedToken | Rejection {
+function verifyWith(key: KeyObject, unverified: string, now: number, channel: Channel): VerifiedToken | Rejection {
   let claims: jwt.JwtPayload;
   try {
     claims = Object(jwt.verify(unverified, key, { algorithms: [ALGORITHM], issuer: ISSUER, ignoreExpiration: true }));
@@ -39,7 +49,7 @@ function verifyWith(key: KeyObject, unverified: string, now: number): VerifiedTo
     return rejected('bad-signature', 'It was signed with another JWT_SECRET, or has been altered.');
   }
   const { aud, sub, jti, exp, stamp, signOuts = 0 } = claims;
-  if (aud !== AUDIENCE) return rejected('wrong-audience');
+  if (aud !== AUDIENCES[channel]) return rejected('wrong-channel');
   if (typeof exp !== 'number' || typeof jti !== 'string' || !ID_TEXT.test(String(sub))) return rejected('bad-claim');
   if (exp * 1000 <= now) return untimely('expired', exp, now);
   return {
@@ -56,21 +66,24 @@ export function createTokens(secret: string, previousSecret: string | undefined)
   // Given a string, the library would parse it as a key again on every call.
   const key = createSecretKey(secret, 'utf8');
   const previousKey = previousSecret === undefined ? undefined : createSecretKey(previousSecret, 'utf8');
+  const nameFor = (one: KeyObject): string =>
+    `rolegate-${createHmac('sha256', one).update('cookie').digest('hex').slice(0, 8)}`;
   return {
-    issue: ({ id, password, signOuts }, now, ttlSeconds) =>
+    cookieNames: [key, ...(previousKey ? [previousKey] : [])].map(nameFor),
+    issue: ({ id, password, signOuts }, now, ttlSeconds, channel = 'bearer') =>
       jwt.sign({ iat: Math.floor(now / 1000), stamp: passwordStamp(key, password), signOuts }, key, {
         algorithm: ALGORITHM,
         issuer: ISSUER,
-        audience: AUDIENCE,
+        audience: AUDIENCES[channel],
         subject: String(id),
         jwtid: randomUUID(),
         expiresIn: ttlSeconds,
       }),
-    verify(unverified, now) {
+    verify(unverified, now, channel) {
       if (unverified.length > MAX_TOKEN_LENGTH) return rejected('too-long');
-      const token = verifyWith(key, unverified, now);
+      const token = verifyWith(key, unverified, now, channel);
       const isOthers = token.kind === 'rejected' && token.fault === 'bad-signature';
-      return isOthers && previousKey ? verifyWith(previousKey, unverified, now) : token;
+      return isOthers && previousKey ? verifyWith(previousKey, unverified, now, channel) : token;
     },
   };
 }

@@ -8,10 +8,11 @@ const FOR_THE_SDK =
 const OTHER_DATABASE =
   /^(postgres(ql)?|cockroachdb|mongodb|rediss?|sqlserver|mssql|oracle|prisma|libsql|file|https?|jdbc:(?!mysql)\w+)(\+\w+)?:/;
 
-/** Two names are common in other programs too. Says so if the value cannot have been meant for rolegate. */
+/** Some names are common in other programs too. Says so if the value cannot have been meant for rolegate. */
 export function whyForeign(name: string, value: string): string | undefined {
   if (name === 'DATABASE_URL' && OTHER_DATABASE.test(value)) return 'names another kind of database';
   if (name === 'JWT_SECRET' && value !== '' && Buffer.byteLength(value) < 32) return 'has fewer than 32 bytes';
+  if (name === 'SESSION_COOKIE' && !/^(true|false|)$/i.test(value)) return 'is neither true nor false';
   return undefined;
 }
 

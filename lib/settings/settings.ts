@@ -87,6 +87,8 @@ const PARSERS = {
   JWT_SECRET_ARN: arn,
   JWT_SECRET_PREVIOUS_ARN: arn,
   TOKEN_TTL_SECONDS: whole(1, 31_536_000),
+  SESSION_COOKIE: flag,
+  SESSION_TTL_SECONDS: whole(1, 31_536_000),
   REJECT_PUBLIC_INVOCATIONS: flag,
   IGNORE_PATH_CASE: flag,
   PATH_PREFIX: prefix,
@@ -152,6 +154,8 @@ export interface Settings {
   jwtSecret: SecretSource | undefined;
   jwtSecretPrevious: SecretSource | undefined;
   tokenTtlSeconds: number;
+  sessionCookie: boolean;
+  sessionTtlSeconds: number;
   rejectPublic: boolean;
   ignoreCase: boolean;
   /** Empty for none. */
@@ -183,6 +187,8 @@ export function readSettings(env: Environment = process.env): Settings {
     jwtSecret: readSecret('JWT_SECRET', env),
     jwtSecretPrevious: readSecret('JWT_SECRET_PREVIOUS', env),
     tokenTtlSeconds: readSetting('TOKEN_TTL_SECONDS', env) ?? 3600,
+    sessionCookie: readSetting('SESSION_COOKIE', env) ?? false,
+    sessionTtlSeconds: readSetting('SESSION_TTL_SECONDS', env) ?? 28_800,
     ...readOverrides(env),
     pathPrefix: readSetting('PATH_PREFIX', env) ?? '',
     maxStalenessMs: readSetting('MAX_STALENESS_MS', env) ?? 0,

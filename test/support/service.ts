@@ -58,8 +58,8 @@ export async function templateOf(cwd, env = DEPLOYABLE) {
 
 export const app = (...events) => ({ app: { handler: 'app.handler', events } });
 
-export async function served(cwd, env, flags = '', prefix = '') {
-  const command = `"${process.execPath}" "${serverlessOf(cwd)}" offline start --host 127.0.0.1 --httpPort $PORT --lambdaPort 0 ${flags}`;
+export async function served(cwd, env, flags = '', prefix = '', verb = 'offline start') {
+  const command = `"${process.execPath}" "${serverlessOf(cwd)}" ${verb} --host 127.0.0.1 --httpPort $PORT --lambdaPort 0 ${flags}`;
   const server = await startServer(env, { cwd, command, prefix });
   later(server.stop);
   return server;

@@ -1,0 +1,111 @@
+// The pages by which a browser signs in and out. They have no script, and their addresses are relative, so they work
+// under any stage, base path or prefix.
+
+import { textOf } from '../base/fields';
+import { REFUSALS, Refusal } from '../base/refusal';
+import type { HttpRequest } from '../gateway/http-request';
+import { type HttpResponse, seeOther } from '../gateway/http-response';
+import { cookiesFor, credentialOf, isForged } from '../gateway/session-cookie';
+import { FORM, readCredentials } from './credentials';
+import { BRAND, escapeHtml, pageResponse } from './page';
+import { endToken, requirePassword, type Services } from './sign-in';
+
+const HERE = 'https://rolegate.invalid';
+
+/** `next`, if a browser would take it for a path on this host. */
+function nextOf({ query }: HttpRequest): string | undefined {
+  const next = textOf(query.next);
+  if (!next?.startsWith('/') || !URL.canParse(next, HERE)) return undefined;
+  const { origin, href } = new URL(next, HERE);
+  const path = href.slice(HERE.length);
+  return origin === HERE && /^\/(?!\/)/.test(path) ? path : undefined;
+}
+
+const sibling = ({ path }: HttpRequest, name: string): string => (path.endsWith('/') ? `../${name}` : name);
+
+function refuseForged({ settings }: Services, request: HttpRequest): void {
+  if (isForged(request.browser, settings.corsOrigins))
+    throw new Refusal('forbidden', 'This form was sent by a page of another origin');
+}
+
+interface Route {
+  method: string;
+  path: string;
+  serve(services: Services, request: HttpRequest): Promise<HttpResponse>;
+}
+
+export function pageRoutes(request: HttpRequest, style: string): Route[] {
+  const action = `?next=${encodeURIComponent(nextOf(request) ?? 'none')}`;
+  const page = (status: number, title: string, content: string): HttpResponse =>
+    pageResponse(status, {
+      title,
+      style,
+      body: `<main class="alone"><form class="card" method="post" action="${escapeHtml(action)}">
+${BRAND}
+<h1>${title}</h1>
+${content}
+<button class="primary">${title}</button>
+</form></main>`,
+      sources: { form: "'self'" },
+    });
+
+  const signInPage = (status: number, notice: string, username = ''): HttpResponse =>
+    page(
+      status,
+      'Sign in',
+      `${notice}
+<div class="field"><label for="username">Username</label><input id="username" name="username" value="${escapeHtml(username)}" autocomplete="username" autocapitalize="off" spellcheck="false" required${username ? '' : ' autofocus'}></div>
+<div class="field"><label for="password">Password</label><input id="password" name="password" type="password" autocomplete="current-password" required${username ? ' autofocus' : ''}></div>`,
+    );
+
+  async function signInByForm(services: Services): Promise<HttpResponse> {
+    refuseForged(services, request);
+    const credentials = readCredentials(request);
+    try {
+      const { token } = await requirePassword(services, request, 'login', credentials, 'cookie');
+      const cookies = cookiesFor(request.browser, services, token, services.settings.sessionTtlSeconds);
+      return { ...seeOther(nextOf(request) ?? sibling(request, 'logout')), cookies };
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      const again = signInPage(
+        REFUSALS[error.code],
+        `<p class="notice danger" role="alert">${escapeHtml(error.message)}</p>`,
+        credentials.username,
+      );
+      return { ...again, headers: { ...again.headers, ...error.details.headers } };
+    }
+  }
+
+  async function signOutPage(services: Services): Promise<HttpResponse> {
+    const { caller } = await services.access.contextOf(credentialOf(request, services));
+    if (!caller) return seeOther(sibling(request, `login${action}`));
+    return page(
+      200,
+      'Sign out',
+      `<p>You are signed in as <strong>${escapeHtml(String(caller.username ?? caller.subject))}</strong>.</p>`,
+    );
+  }
+
+  async function signOutByForm(services: Services): Promise<HttpResponse> {
+    refuseForged(services, request);
+    await endToken(services, request);
+    return {
+      ...seeOther(nextOf(request) ?? sibling(request, 'login?logout')),
+      cookies: cookiesFor(request.browser, services),
+    };
+  }
+
+  const signedOut = 'logout' in request.query ? '<p class="notice" role="status">You have been signed out.</p>' : '';
+  // A program may send a form too, but it neither navigates nor has a place to go next.
+  const isFromPage = request.mediaType === FORM && (request.isNavigation || 'next' in request.query);
+  return [
+    { method: 'GET', path: '/login', serve: async () => signInPage(200, signedOut) },
+    { method: 'GET', path: '/logout', serve: signOutPage },
+    ...(isFromPage
+      ? [
+          { method: 'POST', path: '/login', serve: signInByForm },
+          { method: 'POST', path: '/logout', serve: signOutByForm },
+        ]
+      : []),
+  ];
+}

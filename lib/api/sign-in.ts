@@ -1,0 +1,46 @@
+// What the routes for programs and the pages for browsers share.
+
+import type { Access } from '../access/access';
+import type { Log } from '../base/log';
+import { Refusal } from '../base/refusal';
+import type { HttpRequest } from '../gateway/http-request';
+import { credentialOf } from '../gateway/session-cookie';
+import { type Credentials, type SignIn, type SignInParts, signIn, signOut } from '../identity/sign-in';
+import type { Channel } from '../identity/tokens';
+import type { Context } from '../manage/context';
+import type { Settings } from '../settings/settings';
+
+export type Services = SignInParts & Omit<Context, 'actor' | 'via'> & { access: Access; log: Log; settings: Settings };
+
+/** Every check of a password goes through here, and so is throttled and logged alike. */
+export async function requirePassword(
+  services: Services,
+  request: HttpRequest,
+  event: string,
+  credentials: Credentials,
+  channel: Channel = 'bearer',
+): Promise<SignIn & { outcome: 'signed-in' }> {
+  const result = await signIn(services, credentials, request.address, channel);
+  const line = { event, requestId: request.requestId, address: request.address, outcome: result.outcome };
+  switch (result.outcome) {
+    case 'signed-in':
+      services.log({ ...line, user: result.user });
+      return result;
+    case 'refused':
+      // Only the name of a real user is logged: an unknown one may be a password typed into the wrong field.
+      services.log({ ...line, user: result.user ?? null, reason: result.reason, scheme: result.scheme });
+      throw new Refusal('invalid-credentials', 'The username or the password is wrong, or the account cannot sign in');
+    case 'throttled':
+      services.log({ ...line, user: null });
+      throw new Refusal('too-many-attempts', `Too many failed logins. Try again in ${result.retryAfterSeconds} s.`, {
+        headers: { 'Retry-After': String(result.retryAfterSeconds) },
+      });
+  }
+}
+
+/** Revokes the request's token even while its user is locked, so that unlocking does not bring it back. */
+export async function endToken(services: Services, request: HttpRequest): Promise<void> {
+  const presented = credentialOf(request, services);
+  const credential = presented && (await services.identify(presented));
+  if (credential && 'tokenId' in credential) await signOut(services, credential);
+}

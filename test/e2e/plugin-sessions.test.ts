@@ -1,0 +1,73 @@
+import { launchBrowser } from '../support/browser';
+import { later } from '../support/cleanup';
+import { demoDatabase } from '../support/database';
+import { SECRET } from '../support/instance';
+import { templateFaults } from '../support/lambda';
+import { withChromium } from '../support/needs';
+import { app, DEPLOYABLE, packaged, served, serviceWith, templateOf } from '../support/service';
+
+const SESSION_COOKIE = 'true';
+const custom = { rolegate: { login: '/auth', basePath: '/v1' } };
+const pagesOf = ({ Resources }) => Object.keys(Resources).filter((id) => /Method.*Log(in|out)Get$/.test(id));
+const refusalOf = ({ Resources }) => Resources.UnauthorizedResponse.Properties.ResponseTemplates['text/html'];
+
+test("without SESSION_COOKIE, or with the service's own of that name, a service gains no route", async () => {
+  const template = await templateOf(serviceWith({ functions: app({ http: 'GET /login' }) }), {
+    ...DEPLOYABLE,
+    SESSION_COOKIE: 'sid',
+  });
+  expect([pagesOf(template), refusalOf(template)]).toEqual([['ApiGatewayMethodLoginGet'], undefined]);
+});
+
+test("with it, the service's own GET /login is not taken", async () => {
+  const { stdout } = await packaged(serviceWith({ functions: app({ http: 'GET /login' }) }), {
+    ...DEPLOYABLE,
+    SESSION_COOKIE,
+  });
+  expect(stdout).toContain("clashes with rolegate's GET /login");
+});
+
+withChromium('a refused browser is led to a moved sign-in page', () => {
+  let context;
+  beforeAll(async () => {
+    context = await (await launchBrowser()).newContext();
+    later(() => context.close());
+  });
+
+  test("by the 401 of a REST API, under its stage or a domain's base path", async () => {
+    const template = await templateOf(serviceWith({ custom, functions: app({ http: 'ANY /admin/{proxy+}' }) }), {
+      ...DEPLOYABLE,
+      SESSION_COOKIE,
+    });
+    expect([pagesOf(template).length, await templateFaults(template.path)]).toEqual([2, []]);
+    const page = await context.newPage();
+    // Every request is answered here, and none leaves the browser.
+    await page.route('**/*', (route) => {
+      const body = route.request().url().includes('/auth/login')
+        ? 'form'
+        : refusalOf(template).replaceAll('$context.stage', 'prod');
+      return route.fulfill({ status: 401, contentType: 'text/html', body });
+    });
+    for (const root of ['https://a1.execute-api.invalid/prod', 'https://api.invalid/v1']) {
+      await page.goto(`${root}/admin/a/b?c=d`, { waitUntil: 'commit' });
+      await page.waitForURL(`${root}/auth/login?next=${encodeURIComponent(`${new URL(root).pathname}/admin/a/b?c=d`)}`);
+    }
+  });
+
+  test.each([
+    ['a REST API under its stage', { http: 'GET /admin/hello' }, '/dev', 'offline start'],
+    ['an HTTP API', { httpApi: 'GET /admin/hello' }, '', 'offline'],
+  ])('and back, under serverless-offline, on %s', async (_, event, prefix, verb) => {
+    const env = { DATABASE_URL: (await demoDatabase('sqlite')).url, JWT_SECRET: SECRET, SESSION_COOKIE };
+    const { url } = await served(serviceWith({ custom, functions: app(event) }), env, '', prefix, verb);
+    await context.clearCookies();
+    await context.addCookies([{ url, name: 'another', value: '{"app": 1}' }]);
+    const page = await context.newPage();
+    await page.goto(`${url}/admin/hello?a=b`);
+    await page.getByLabel('Username').fill('admin');
+    await page.getByLabel('Password').fill('123');
+    await page.keyboard.press('Enter');
+    await page.waitForURL(`${url}/admin/hello?a=b`);
+    expect(await page.locator('body').innerText()).toContain('ran');
+  });
+});
