@@ -17,6 +17,7 @@ provider:
   versionFunctions: false
   environment:
     CORS_ORIGINS: ${env:CORS_ORIGINS, ''}
+    SESSION_COOKIE: true
 
 package:
   excludeDevDependencies: false
@@ -46,6 +47,11 @@ functions:
       - http: GET /me
       - http: POST /me/password
       - http: POST /me/check
+
+  frontPage:
+    handler: build/hello.frontPage
+    events:
+      - http: GET /
 
   helloAdmin:
     handler: build/hello.admin

@@ -7,3 +7,5 @@ export const admin = say('hello admin');
 export const user = say('hello user');
 export const guest = say('hello guest');
 export const anyone = say('hello');
+
+export { frontPage } from './front-page';

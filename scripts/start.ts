@@ -30,6 +30,8 @@ function whatToTry(url: string, hasDemo: boolean): string[] {
       'While the database is empty, you can load the demo data with: npx rolegate migrate --demo',
     ];
   return [
+    `Open ${url}/admin/hello in a browser, and sign in as admin. Or in a terminal:`,
+    '',
     `  TOKEN=$(curl -s ${url}/login -d 'username=user&password=123' | cut -d '"' -f 4)`,
     `  curl -H "Authorization: Bearer $TOKEN" ${url}/user/hello    # hello user`,
     `  curl -H "Authorization: Bearer $TOKEN" ${url}/admin/hello   # 403`,
@@ -50,11 +52,16 @@ async function main(): Promise<void> {
   const server = fork(require.resolve('serverless/bin/serverless.js'), command, {
     env,
     execArgv: [],
-    stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
+    stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
   });
   createInterface({ input: server.stdout as Readable }).on('line', (line) => {
     // All but serverless-offline's box of routes, half of which are its own.
     if (/^[^┌│└]/.test(stripVTControlCharacters(line))) console.log(line);
+  });
+  createInterface({ input: server.stderr as Readable }).on('line', (line) => {
+    // A 401 has to be thrown. A real failure still has its own message, and its line in the log.
+    if (!/^\W*(Unhandled exception in handler 'authorizer'\.|Unauthorized]?)$/.test(stripVTControlCharacters(line)))
+      console.error(line);
   });
   server.once('message', () => {
     console.log([`rolegate is ready at ${url}, with its console at ${url}/console`, '', ...suggestions, ''].join('\n'));

@@ -86,7 +86,7 @@ withChromium('the console', () => {
     expect(await server.status('/user/hello', await server.tokenOf('user'))).toBe(200);
   });
 
-  test('a role and a user are created, and the user is locked', async () => {
+  test('a role and a user are created, and the user is signed out and locked', async () => {
     const ui = await signedIn();
     await ui.go('Roles');
     await ui.button('Add role').click();
@@ -106,6 +106,12 @@ withChromium('the console', () => {
     await ui.button('Edit helpdesk').click();
     await ui.fill({ 'New password': 'the second' });
     await ui.confirm('Save');
+    const earlier = await server.tokenOf('helpdesk', 'the second');
+    await ui.page.getByRole('link', { name: 'helpdesk' }).click();
+    await ui.button('Sign out everywhere').click();
+    await ui.confirm('Sign out');
+    expect(await server.status('/user/hello', earlier)).toBe(401);
+    await ui.go('Users');
     const token = await server.tokenOf('helpdesk', 'the second');
     expect(await server.status('/user/hello', token)).toBe(200);
     await ui.button('Edit helpdesk').click();

@@ -66,13 +66,13 @@ withMysql('serverless package', () => {
     const [authorizer] = all('ApiGateway::Authorizer');
     expect(authorizer).toMatchObject({ Type: 'REQUEST', AuthorizerResultTtlInSeconds: 0 });
     expect(authorizer.IdentitySource).toBeFalsy();
-    expect(all('ApiGateway::Method').filter(({ AuthorizationType }) => AuthorizationType === 'CUSTOM')).toHaveLength(4);
+    expect(all('ApiGateway::Method').filter(({ AuthorizationType }) => AuthorizationType === 'CUSTOM')).toHaveLength(5);
     for (const { ResponseParameters, ResponseTemplates, StatusCode } of all('ApiGateway::GatewayResponse')) {
       expect(Object.keys(ResponseParameters).join()).toMatch(/WWW-Authenticate.*Access-Control-Allow-Origin/);
       expect(JSON.parse(ResponseTemplates['application/json']).status).toBe(Number(StatusCode));
     }
     expect(all('ApiGateway::GatewayResponse').map(({ StatusCode }) => StatusCode)).toEqual(['401', '403']);
-    expect(all('Logs::LogGroup').map(({ RetentionInDays }) => RetentionInDays)).toEqual(Array(8).fill(30));
+    expect(all('Logs::LogGroup').map(({ RetentionInDays }) => RetentionInDays)).toEqual(Array(9).fill(30));
     for (const lambda of all('Lambda::Function')) {
       const usesDatabase = /authorizer|login|manage/.test(lambda.Handler);
       expect(lambda).toMatchObject({ Runtime: 'nodejs24.x', Architectures: ['arm64'] });

@@ -20,7 +20,7 @@ export async function launchBrowser() {
 const TOO_WIDE = `[document.documentElement, ...document.querySelectorAll('.scroller, nav, dialog')].some((box) => box.scrollWidth > box.clientWidth + 1)`;
 
 /** A new tab on the console, with what it logs and fetches. TEST_SCREENSHOTS names a folder for pictures of it. */
-export async function openConsole(browser, url, options = {}) {
+export async function openConsole(browser, url, options = {}, path = '/console') {
   const context = await browser.newContext({ viewport: { width: 1200, height: 720 }, ...options });
   later(() => context.close());
   // A provider's own pages may name fonts on the internet.
@@ -35,7 +35,7 @@ export async function openConsole(browser, url, options = {}) {
   page.on('console', (message) => ['error', 'warning'].includes(message.type()) && errors.push(message.text()));
   page.on('pageerror', (error) => errors.push(error.message));
   page.on('request', (request) => requests.push(request.url()));
-  const response = await page.goto(`${url}/console`);
+  const response = await page.goto(url + path);
 
   const dialog = page.getByRole('dialog').last();
   const button = (name, within = page) => within.getByRole('button', { name, exact: true });
