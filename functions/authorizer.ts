@@ -18,7 +18,8 @@ export async function preload(): Promise<void> {
   }
   await withDeadline(rehearse(), PRELOAD_MS, () => new Error(`not ready within ${PRELOAD_MS} ms`)).catch(
     (error: unknown) => {
-      if (messageOf(error) !== 'Unauthorized') log({ event: 'preload-failed', error: messageOf(error) });
+      if (messageOf(error) !== 'Unauthorized')
+        log({ event: 'preload-failed', level: 'ERROR', error: messageOf(error) });
     },
   );
 }

@@ -32,8 +32,8 @@ export async function loadPolicy(sql: Sql, options: PolicyOptions): Promise<Load
 function logFaults({ rules, onlyGuarantees, badSettings, revision }: LoadedPolicy, log: Log): void {
   const broken = [...onlyGuarantees.entries, ...rules.entries].filter(({ rule }) => rule.problem !== undefined);
   for (const { rule } of broken.slice(0, MAX_LOGGED_RULES))
-    log({ event: 'broken-rule', rule: rule.id, pattern: rule.pattern, problem: rule.problem, revision });
-  for (const setting of badSettings) log({ event: 'bad-setting', setting, revision });
+    log({ event: 'broken-rule', level: 'WARN', rule: rule.id, pattern: rule.pattern, problem: rule.problem, revision });
+  for (const setting of badSettings) log({ event: 'bad-setting', level: 'WARN', setting, revision });
 }
 
 export interface LivePolicy {

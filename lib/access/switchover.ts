@@ -18,7 +18,7 @@ export function followingSwitchovers({
     const state = await readCallerState(db, lookup, withFingerprint);
     if (!state.isReadOnly || !db.reconnect || isYoungerThan(RECONNECT_PAUSE_MS, reconnectedAt, now())) return state;
     reconnectedAt = now();
-    log({ event: 'read-only-database', action: 'reconnect' });
+    log({ event: 'read-only-database', level: 'WARN', action: 'reconnect' });
     db.reconnect();
     return readCallerState(db, lookup, withFingerprint);
   };

@@ -50,7 +50,7 @@ export function consolePage(assets: ConsoleAssets): () => Promise<HttpResponse> 
       return [sourceOf(discoveryUrl(issuer)), await tokenEndpoint()];
     } catch (error) {
       // Passwords still work, and the page says what is wrong to whoever tries the provider.
-      log({ event: 'error', error: `The provider's metadata is unavailable: ${messageOf(error)}` });
+      log({ event: 'error', level: 'ERROR', error: `The provider's metadata is unavailable: ${messageOf(error)}` });
       return [sourceOf(discoveryUrl(issuer))];
     }
   }

@@ -21,7 +21,8 @@ export async function requirePassword(
   channel: Channel = 'bearer',
 ): Promise<SignIn & { outcome: 'signed-in' }> {
   const result = await signIn(services, credentials, request.address, channel);
-  const line = { event, requestId: request.requestId, address: request.address, outcome: result.outcome };
+  const { ids, address } = request;
+  const line = { event, level: 'INFO', ...ids, address, outcome: result.outcome } as const;
   switch (result.outcome) {
     case 'signed-in':
       services.log({ ...line, user: result.user });

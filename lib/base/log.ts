@@ -1,14 +1,18 @@
-export type Log = (entry: { event: string; [field: string]: unknown }) => void;
+/** Lambda's JSON format takes a line with no level for INFO, and a function that is set to WARN then drops it. */
+export type Log = (entry: { event: string; level: 'INFO' | 'WARN' | 'ERROR'; [field: string]: unknown }) => void;
 
-/** JSON escapes the ASCII control characters. These are the others that break a line or steer a terminal. */
-const UNSAFE = /[\u007f-\u009f\u2028\u2029]/g;
+/**
+ * JSON escapes the ASCII control characters. These are the others that break a line or steer a terminal.
+ * U+FFFD is among them so that a reader can tell a garbled line by it.
+ */
+const UNSAFE = /[\u007f-\u009f\u2028\u2029\ufffd]/g;
 
 export function unicodeEscape(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
-export function logLine(entry: Parameters<Log>[0]): string {
-  return `${JSON.stringify(entry).replace(UNSAFE, unicodeEscape)}\n`;
+export function logLine(entry: Parameters<Log>[0], time = new Date()): string {
+  return `${JSON.stringify({ ...entry, timestamp: time.toISOString() }).replace(UNSAFE, unicodeEscape)}\n`;
 }
 
 /** Not `console.log`, to which Lambda adds a prefix that is not JSON. */

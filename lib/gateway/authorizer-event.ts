@@ -1,18 +1,18 @@
-import { fieldsOf, textOf } from '../base/fields';
+import { fieldsOf } from '../base/fields';
 import type { Presented } from '../identity/credentials';
 import { interpretPath } from '../rules/path-interpretations';
 import type { Encodable } from '../rules/policy-settings';
 import type { Request, Variants } from '../rules/request';
-import { ADVICE, EventError, type GatewayEvent, required } from './events/gateway-event';
-import { readHttpApiEvent } from './events/http-api';
+import { ADVICE, type AsSent, EventError, type GatewayEvent, required } from './events/gateway-event';
+import { asSentToHttpApi, readHttpApiEvent } from './events/http-api';
 import { readOfflineEvent } from './events/offline';
 import { readRestEvent } from './events/rest';
 import { isGreedy, withPrefix } from './events/routed-path';
-import { bearerOf } from './headers';
+import { bearerOf, type RequestIds, requestIdsOf } from './headers';
 import { type BrowserFacts, browserFactsOf } from './session-cookie';
 
 export interface AuthorizerRequest extends GatewayEvent {
-  requestId: string | undefined;
+  ids: RequestIds;
   bearer: Presented | undefined;
   browser: BrowserFacts;
 }
@@ -24,26 +24,35 @@ export function readAuthorizerEvent(input: unknown, functionName = ''): Authoriz
   const event = fieldsOf(input);
   if (event.type === 'TOKEN') throw new EventError(`A TOKEN authorizer is not told the request's path. ${ADVICE}`);
   required(event.type, 'REQUEST');
-  const { apiId, requestId } = fieldsOf(event.requestContext);
+  const { apiId } = fieldsOf(event.requestContext);
   const readOnAws = event.version === undefined ? readRestEvent : readHttpApiEvent;
   const read = apiId === 'random-api-id' ? readOfflineEvent(event, functionName) : readOnAws(event);
   return {
     ...read,
-    requestId: textOf(requestId),
+    ids: requestIdsOf(event),
     bearer: bearerOf(event),
     browser: browserFactsOf(event, read.method),
   };
 }
 
-export function variantsOf(
-  request: AuthorizerRequest,
-  allowEncoded: readonly Encodable[],
-  pathPrefix: string,
-): Variants {
+/** All of a request that the decision depends on, apart from its caller. */
+export type Received = Pick<GatewayEvent, 'gateway' | 'path' | 'route' | 'routedPath'> & {
+  browser: Pick<BrowserFacts, 'methods'>;
+};
+
+export const AS_SENT: Record<GatewayEvent['gateway'], AsSent> = {
+  rest: (path) => [path],
+  http: asSentToHttpApi,
+  // It decodes a semicolon, and none of the others.
+  offline: (path, allowEncoded) => [allowEncoded.includes(';') ? path.replaceAll(';', '%3B') : path],
+};
+
+export function variantsOf(request: Received, allowEncoded: readonly Encodable[], pathPrefix: string): Variants {
+  const asSent = AS_SENT[request.gateway];
   // Segments cannot be counted in an ambiguous path. Whole, it is refused for its real fault.
-  const isAmbiguous = typeof interpretPath(request.asSent(request.path, allowEncoded)[0], allowEncoded) === 'string';
+  const isAmbiguous = typeof interpretPath(asSent(request.path, allowEncoded)[0], allowEncoded) === 'string';
   const routed = isAmbiguous ? request.path : request.routedPath(allowEncoded.includes('/'));
-  const paths = routed === undefined ? [undefined] : request.asSent(withPrefix(routed, pathPrefix), allowEncoded);
+  const paths = routed === undefined ? [undefined] : asSent(withPrefix(routed, pathPrefix), allowEncoded);
   const selfRouted = isGreedy(request.route);
   // AWS does not say whether the authorizer is told the real method or the override.
   return request.browser.methods.flatMap((method) => paths.map((path) => ({ method, path, selfRouted }))) as [Request];

@@ -23,10 +23,10 @@ export function createAuthorizer(
       const context = await access.contextOf(credentialOf(request, { settings, tokens }));
       const variants = variantsOf(request, context.policy.settings.allowEncoded, settings.pathPrefix);
       const decision = decide(context.policy, context.caller, ...variants);
-      log(decisionEntry(request, variants, context, decision));
+      log(decisionEntry(request, settings.pathPrefix, variants, context, decision));
       return [request, decision, context.caller];
     } catch (error) {
-      log({ event: 'decision', requestId: request?.requestId, outcome: 'error', reason: messageOf(error) });
+      log({ event: 'decision', level: 'ERROR', ...request?.ids, outcome: 'error', reason: messageOf(error) });
       // A new error, so that its text is never the "Unauthorized" that means 401, and Lambda logs nothing else of it.
       throw new Error(`rolegate: ${messageOf(error)}`);
     }

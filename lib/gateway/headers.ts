@@ -1,4 +1,4 @@
-import { type Fields, fieldsOf } from '../base/fields';
+import { type Fields, fieldsOf, textOf } from '../base/fields';
 import type { Presented } from '../identity/credentials';
 import { rejected } from '../identity/faults';
 
@@ -17,4 +17,15 @@ export function bearerOf(event: Fields): Presented | undefined {
   if (other !== undefined) return rejected('several-credentials');
   const unverified = /^bearer (.+)$/is.exec(value.trim())?.[1]?.trim();
   return unverified ? { kind: 'bearer', unverified } : rejected('not-bearer');
+}
+
+export interface RequestIds {
+  /** A REST API's caller can choose this one, with a header. */
+  requestId: string | undefined;
+  extendedRequestId: string | undefined;
+}
+
+export function requestIdsOf(event: Fields): RequestIds {
+  const { requestId, extendedRequestId } = fieldsOf(event.requestContext);
+  return { requestId: textOf(requestId), extendedRequestId: textOf(extendedRequestId) };
 }

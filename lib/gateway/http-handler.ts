@@ -31,7 +31,8 @@ export function httpHandler(
       cors = corsHeaders(request.browser.origin, readSetting('CORS_ORIGINS') ?? []);
       response = request.method === 'OPTIONS' ? noContent(preflight(request)) : await serve(request);
     } catch (error) {
-      if (!(error instanceof Refusal)) log({ event: 'error', requestId: request?.requestId, error: messageOf(error) });
+      if (!(error instanceof Refusal))
+        log({ event: 'error', level: 'ERROR', ...request?.ids, error: messageOf(error) });
       response = problemFor(error);
     }
     const { cookies, ...answer } = { ...response, headers: { ...response.headers, ...cors } };

@@ -1,11 +1,11 @@
 import { fieldsOf, textOf } from '../base/fields';
 import { Refusal } from '../base/refusal';
 import type { Presented } from '../identity/credentials';
-import { bearerOf, headerValues } from './headers';
+import { bearerOf, headerValues, type RequestIds, requestIdsOf } from './headers';
 import { type BrowserFacts, browserFactsOf } from './session-cookie';
 
 export interface HttpRequest {
-  requestId: string | undefined;
+  ids: RequestIds;
   method: string;
   /** May start with a stage or a base path. */
   path: string;
@@ -33,7 +33,7 @@ export function readHttpEvent(input: unknown): HttpRequest {
   if (!method || !path) throw new Refusal('invalid-input', 'This is not a Lambda proxy event from API Gateway');
   const [contentType] = headerValues(event, 'content-type');
   return {
-    requestId: textOf(context.requestId),
+    ids: requestIdsOf(event),
     method,
     path,
     query: fieldsOf(event.queryStringParameters),

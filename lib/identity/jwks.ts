@@ -37,7 +37,7 @@ export function jwksCache(settings: ProviderSettings, log: Log, now: () => numbe
       [choose, fetchedAt, failure] = [createLocalJWKSet({ keys }), began, undefined];
     } catch (error) {
       failure = messageOf(error);
-      log({ event: 'provider-keys', error: failure });
+      log({ event: 'provider-keys', level: 'ERROR', error: failure });
     }
     [triedAt, fetching] = [now(), undefined];
   }

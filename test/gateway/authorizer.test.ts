@@ -283,10 +283,15 @@ test('a decision is one log entry, with no token in it', async () => {
   expect(app.logs).toEqual([
     {
       event: 'decision',
+      level: 'INFO',
       requestId: 'request-1',
+      extendedRequestId: 'extended-1',
       user: 'user',
+      userId: 2,
+      roles: ['ROLE_USER'],
       method: 'GET',
       path: '/admin/hello',
+      route: '/{proxy+}',
       outcome: 'deny',
       reason: 'missing-role',
       rule: 1,
@@ -303,6 +308,20 @@ test('a path cannot forge a log line', async () => {
   write.mockRestore();
   expect(written).toMatch(/^[ -~]+\n$/);
   expect(JSON.parse(written)).toMatchObject({ path, outcome: 'deny' });
+});
+
+test('a line has the time and the level that Lambda reads', async () => {
+  const write = jest.spyOn(process.stdout, 'write').mockImplementation(() => true);
+  const authorize = createAuthorizer(async () => app.services);
+  await authorize(restEvent('/hello'));
+  await authorize({ type: 'TOKEN' }).catch(() => {});
+  const lines = write.mock.calls.map(([line]) => JSON.parse(line));
+  write.mockRestore();
+  const timestamp = expect.stringMatching(/^\d{4}-\d\d-\d\dT[\d:]{8}\.\d{3}Z$/);
+  expect(lines).toMatchObject([
+    { timestamp, level: 'INFO', roles: [] },
+    { timestamp, level: 'ERROR', outcome: 'error' },
+  ]);
 });
 
 test('a failure of ours is never taken for a 401', async () => {

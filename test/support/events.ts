@@ -28,7 +28,13 @@ export function restEvent(url: string, options: EventOptions = {}): Record<strin
     queryStringParameters: Object.fromEntries(new URLSearchParams(query)),
     pathParameters: parameters ?? (route === '/{proxy+}' ? { proxy: path.replace(/^\/+|\/+$/g, '') } : {}),
     stageVariables: {},
-    requestContext: { apiId: 'a1b2c3d4e5', stage: 'prod', requestId: 'request-1', resourcePath: route },
+    requestContext: {
+      apiId: 'a1b2c3d4e5',
+      stage: 'prod',
+      requestId: 'request-1',
+      extendedRequestId: 'extended-1',
+      resourcePath: route,
+    },
   };
 }
 

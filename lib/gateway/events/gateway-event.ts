@@ -2,6 +2,7 @@ import type { Encodable } from '../../rules/policy-settings';
 
 /** What the reader of each kind of event makes of it. */
 export interface GatewayEvent {
+  gateway: 'rest' | 'http' | 'offline';
   /** What the policy has to name. It is no source for the path. */
   arn: string;
   method: string;
@@ -11,11 +12,12 @@ export interface GatewayEvent {
   route: string;
   /** The path without stage or base path. Undefined if it does not fit the route. */
   routedPath(allowsSlash: boolean): string | undefined;
-  /** What the caller may have sent, given a path as this gateway passes it on. The likeliest is first. */
-  asSent(path: string, allowEncoded: readonly Encodable[]): [string, ...string[]];
   /** Whether a 401 has to be thrown, and not returned. */
   throwsUnauthorized: boolean;
 }
+
+/** What the caller may have sent, given a path as a gateway passes it on. The likeliest is first. */
+export type AsSent = (path: string, allowEncoded: readonly Encodable[]) => [string, ...string[]];
 
 /** An event that cannot be judged, which means that the authorizer is wired up wrongly. */
 export class EventError extends Error {}

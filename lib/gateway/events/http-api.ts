@@ -1,7 +1,7 @@
 import { type Fields, fieldsOf, textOf } from '../../base/fields';
 import { STAND_IN } from '../../rules/path-interpretations';
 import type { Encodable } from '../../rules/policy-settings';
-import { type GatewayEvent, required } from './gateway-event';
+import { type AsSent, type GatewayEvent, required } from './gateway-event';
 import { readRestEvent } from './rest';
 import { routedPath, withoutPrefix } from './routed-path';
 
@@ -9,7 +9,7 @@ import { routedPath, withoutPrefix } from './routed-path';
  * An HTTP API is seen to decode the path already. So a character that may be encoded is put back as it was sent, and
  * an escape that is left may be plain text to the back end. No pattern can hold a percent sign, so a stand-in will do.
  */
-const asSent: GatewayEvent['asSent'] = (path, allowEncoded) => {
+export const asSentToHttpApi: AsSent = (path, allowEncoded) => {
   const sent = path.replace(/[%;\\]/g, (character) =>
     allowEncoded.includes(character as Encodable) ? encodeURIComponent(character) : character,
   );
@@ -31,6 +31,7 @@ export function readHttpApiEvent(event: Fields): GatewayEvent {
   const { arn, method, path, route } = event.version === '2.0' ? readPayload2(event) : readRestEvent(event);
   const stage = textOf(fieldsOf(event.requestContext).stage);
   return {
+    gateway: 'http',
     arn,
     method,
     path,
@@ -40,7 +41,6 @@ export function readHttpApiEvent(event: Fields): GatewayEvent {
       route === '$default'
         ? withoutPrefix(path, stage === '$default' ? '' : `/${stage}`)
         : routedPath(path, route, fieldsOf(event.pathParameters), allowsSlash),
-    asSent,
     throwsUnauthorized: false,
   };
 }

@@ -7,6 +7,8 @@ import { readHttpApiEvent } from './http-api';
 import { readRestEvent } from './rest';
 import { withoutPrefix } from './routed-path';
 
+const stageOf = (event: Fields): string | undefined => textOf(fieldsOf(event.requestContext).stage);
+
 /**
  * serverless-offline puts `--stage` in the URL, but tells of `provider.stage`. Where they differ, the stage passes for
  * part of the route, and no rule matches. Only the function's name, SERVICE-STAGE-NAME, gives that away.
@@ -18,26 +20,29 @@ function checkStage(path: string, stage: string | undefined, functionName: strin
   }
 }
 
-function routedPathOf(event: Fields, { path, route }: GatewayEvent, functionName: string): GatewayEvent['routedPath'] {
+function routedPathOf(event: Fields, path: string, functionName: string): GatewayEvent['routedPath'] {
   if (event.version === '2.0') return () => path;
   // What comes before a REST route, where the plugin has told.
   const root = readSetting('ROLEGATE_OFFLINE_ROOT');
   if (root !== undefined) return () => withoutPrefix(path, root);
 
-  const stage = textOf(fieldsOf(event.requestContext).stage);
-  checkStage(path, stage, functionName);
-  // The stage's name is cut off the route as text: on stage dev, /devices becomes "ices".
-  const resource = route.startsWith('/') ? route : route ? `/${stage}${route}` : '/';
-  return readRestEvent({ ...event, resource }).routedPath;
+  checkStage(path, stageOf(event), functionName);
+  return readRestEvent(event).routedPath;
 }
 
-export function readOfflineEvent(event: Fields, functionName: string): GatewayEvent {
+/** The stage's name is cut off a REST route as text: on stage dev, /devices becomes "ices". */
+function wholeRoute(event: Fields): string {
+  const route = textOf(event.resource) ?? '';
+  return route.startsWith('/') ? route : route ? `/${stageOf(event)}${route}` : '/';
+}
+
+export function readOfflineEvent(given: Fields, functionName: string): GatewayEvent {
+  const event: Fields = { ...given, resource: wholeRoute(given) };
   const asOnAws = event.version === '2.0' ? readHttpApiEvent(event) : readRestEvent(event);
   return {
     ...asOnAws,
-    routedPath: routedPathOf(event, asOnAws, functionName),
-    // It decodes a semicolon, and none of the others.
-    asSent: (path, allowEncoded) => [allowEncoded.includes(';') ? path.replaceAll(';', '%3B') : path],
+    gateway: 'offline',
+    routedPath: routedPathOf(event, asOnAws.path, functionName),
     throwsUnauthorized: true,
   };
 }

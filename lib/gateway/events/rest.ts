@@ -7,12 +7,12 @@ export function readRestEvent(event: Fields): GatewayEvent {
   const path = required(event.path);
   const route = textOf(event.resource) ?? '';
   return {
+    gateway: 'rest',
     arn: required(event.methodArn, 'arn:'),
     method: required(event.httpMethod),
     path,
     route,
     routedPath: (allowsSlash) => routedPath(path, route, fieldsOf(event.pathParameters), allowsSlash),
-    asSent: (sent) => [sent],
     throwsUnauthorized: true,
   };
 }
