@@ -7,6 +7,7 @@ import { host } from './host';
 import { decisions, lookups } from './matching';
 import { soak } from './soak';
 import { removeStages } from './stage';
+import { traffic } from './traffic';
 import { loopback, network, periodicCheck, stale } from './warm';
 
 const PARTS = new Map(
@@ -23,6 +24,7 @@ const PARTS = new Map(
     analysis,
     explosions,
     guarantees,
+    traffic,
     soak,
   }),
 );

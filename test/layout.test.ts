@@ -7,9 +7,19 @@ import { ROOT } from './support/machine';
 const ROWS = [
   ['index.ts'],
   ['cli', 'api', 'deploy', 'testing'],
-  ...['routes', 'gateway', 'manage', 'access', 'identity', 'store', 'analysis', 'rules', 'settings', 'base'].map(
-    (name) => [name],
-  ),
+  ...[
+    'traffic',
+    'routes',
+    'gateway',
+    'manage',
+    'access',
+    'identity',
+    'store',
+    'analysis',
+    'rules',
+    'settings',
+    'base',
+  ].map((name) => [name]),
 ];
 const LIB = join(ROOT, 'lib');
 const placeOf = (path) => relative(LIB, path).split(sep)[0];

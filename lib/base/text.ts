@@ -3,15 +3,17 @@ import { Refusal } from './refusal';
 /** What a lenient decoder gives for a byte that it cannot read. */
 export const UNREADABLE = '\uFFFD';
 
-/** Decodes by byte-order mark, or by where UTF-16 puts its zeros. Any other code page would be a guess, and is refused. */
-export function decodeText(bytes: Buffer, name: string, { lenient = false } = {}): string {
-  const [first, second, third, fourth] = bytes;
+/** By byte-order mark, or by where UTF-16 puts its zeros. Any other code page would be a guess. */
+export function encodingOf([first, second, third, fourth]: Buffer, name: string): string {
   if ((first === 0 && second === 0) || (third === 0 && fourth === 0)) {
     throw new Refusal('invalid-input', `${name} is in UTF-32, or is not text. Save it as UTF-8.`);
   }
-  let encoding = 'utf-8';
-  if ((first === 0xff && second === 0xfe) || second === 0) encoding = 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || first === 0) encoding = 'utf-16be';
+  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
+  return (first === 0xff && second === 0xfe) || second === 0 ? 'utf-16le' : 'utf-8';
+}
+
+export function decodeText(bytes: Buffer, name: string, { lenient = false } = {}): string {
+  const encoding = encodingOf(bytes, name);
   try {
     return new TextDecoder(encoding, { fatal: !lenient }).decode(bytes).replace(/\r\n?/g, '\n');
   } catch {

@@ -1,6 +1,7 @@
 import { userInfo } from 'node:os';
 import { type Command, InvalidArgumentError } from 'commander';
 import { ID_TEXT, type Id, toId } from '../base/id';
+import { Refusal } from '../base/refusal';
 import { identifier, loadTokens } from '../identity/credentials';
 import type { Tokens } from '../identity/tokens';
 import type { Context } from '../manage/context';
@@ -10,7 +11,7 @@ import { withKeptSecret } from '../settings/local-secret';
 import { type Environment, LOCAL_DATABASE_URL, readSettings } from '../settings/settings';
 import { openDatabase } from '../store/open';
 import type { PageRequest } from '../store/paging';
-import { note, printable } from './terminal';
+import { note, printable, progress } from './terminal';
 
 /** A migration may have to index a large table. */
 const DEFAULTS = { DATABASE_URL: LOCAL_DATABASE_URL, DATABASE_TIMEOUT_MS: '120000' };
@@ -46,6 +47,7 @@ function systemUser(): string {
 export function printing<Args extends unknown[]>(command: Command, run: (...args: Args) => Promise<Result>): void {
   command.option('--json', 'print JSON').action(async (...args: unknown[]) => {
     const { data, lines, negative } = await run(...(args as Args));
+    progress('');
     process.stdout.write(command.opts().json ? `${JSON.stringify(data, null, 2)}\n` : printable(lines));
     process.exitCode = negative ? 1 : 0;
   });
@@ -101,6 +103,11 @@ export function names(text: string, earlier: string[] = []): string[] {
       .map((name) => name.trim())
       .filter(Boolean),
   ];
+}
+
+export function oneStandardInput(rules: string | undefined, logs: readonly string[] = []): void {
+  if (rules === '-' && logs.includes('-'))
+    throw new Refusal('invalid-input', 'Standard input can hold the rules or the log, and not both');
 }
 
 export interface ListOptions {

@@ -10,12 +10,13 @@ import type { Page } from '../store/paging';
 
 export const listed = (names: readonly string[], none = 'none'): string => names.join(', ') || none;
 
-function section(title: string, lines: readonly string[]): string[] {
+export function section(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : [title, ...lines.map((line) => `  ${line}`), ''];
 }
 
-export function formatPlan({ revision, differences, weakened, preview, findings, losses, notes }: Plan): string[] {
-  if (differences.length === 0) return ['No changes.'];
+export function formatPlan(plan: Plan, traffic: readonly string[]): string[] {
+  const { revision, differences, weakened, preview, findings, losses, notes } = plan;
+  if (differences.length === 0) return [...traffic, 'No changes.'];
   const shown = (change: Preview['changes'][number]): string[] => [
     `${change.example.method} ${change.example.path}`,
     ...details(change),
@@ -38,6 +39,7 @@ export function formatPlan({ revision, differences, weakened, preview, findings,
     ...(complete && changes.length + unproved.length + administration.length === 0
       ? ['Nobody gains or loses access.', '']
       : []),
+    ...traffic,
     ...section('Note:', notes),
     ...section('Lint would then find:', formatFindings(findings)),
     ...section("DELETES your application's data, of which a rollback restores what it can:", losses),

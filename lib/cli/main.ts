@@ -7,7 +7,8 @@ import { addCallerCommands } from './caller-commands';
 import { addEditCommands } from './edit-commands';
 import { addInspectCommands } from './inspect-commands';
 import { addPolicyCommands } from './policy-commands';
-import { printable } from './terminal';
+import { printable, progress } from './terminal';
+import { addTrafficCommand } from './traffic';
 import { addUserCommands } from './user-commands';
 import { addVerifyCommand } from './verify';
 
@@ -18,6 +19,7 @@ const program = new Command('rolegate')
   .exitOverride();
 addPolicyCommands(program);
 addInspectCommands(program);
+addTrafficCommand(program);
 addVerifyCommand(program);
 addEditCommands(program);
 addUserCommands(program);
@@ -32,6 +34,7 @@ program.parseAsync().catch((error: unknown) => {
   const isUsage = error instanceof CommanderError;
   process.exitCode = isUsage && error.exitCode === 0 ? 0 : 2;
   if (isUsage) return;
+  progress('');
   process.stderr.write(printable(`rolegate: ${messageOf(error)}`.split('\n')));
   if (process.argv.includes('--json')) {
     const code = error instanceof Refusal ? error.code : 'error';

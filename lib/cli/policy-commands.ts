@@ -11,9 +11,9 @@ import { readRulesFile } from '../manage/rules-file';
 import type { RulesFile } from '../manage/schemas';
 import { pageOfEntries } from '../store/history';
 import { loadDemo, migrate } from '../store/migrate';
-import { action, type ListOptions, listing, pageRequest, type Result, wholeNumber } from './command';
+import { action, type ListOptions, listing, oneStandardInput, pageRequest, type Result, wholeNumber } from './command';
 import { formatFindings, formatPage } from './format';
-import { type ReviewOptions, review, reviewed } from './review';
+import { previewed, type ReviewOptions, review, reviewed } from './review';
 
 import { note, printable } from './terminal';
 
@@ -67,6 +67,7 @@ async function runExport(context: Context): Promise<Result> {
 }
 
 async function runApply(context: Context, name: string, options: ReviewOptions): Promise<Result> {
+  oneStandardInput(name, options.traffic);
   const file = readRulesFile(name);
   return review(context, applying(file.value), options).catch((error: unknown) => Promise.reject(file.locate(error)));
 }
@@ -97,12 +98,11 @@ export function addPolicyCommands(program: Command): void {
   );
   action(program.command('export').description('print the rules and roles as a rules file'), runExport);
   action(
-    program
-      .command('plan <file>')
+    previewed(program.command('plan <file>'))
       .description('show who would gain and lose access under a rules file')
       .option('--exit-code', 'exit with 1 if anything would change'),
-    async (context, name: string, { exitCode }: { exitCode?: boolean }) => {
-      const result = await runApply(context, name, { dryRun: true });
+    async (context, name: string, { exitCode, ...options }: ReviewOptions & { exitCode?: boolean }) => {
+      const result = await runApply(context, name, { ...options, dryRun: true });
       const differs = (result.data as Plan).differences.length > 0;
       return { ...result, negative: result.negative || (exitCode && differs) };
     },

@@ -1,22 +1,33 @@
 import type { Command } from 'commander';
 import type { Context } from '../manage/context';
-import { type Change, plan, save } from '../manage/policy';
+import { type Change, planWithPolicies, save } from '../manage/policy';
+import { replayChange } from '../traffic/replay';
 import { type Result, wholeNumber } from './command';
 import { formatPlan } from './format';
-import { confirm, printable } from './terminal';
+import { confirm, printable, progress } from './terminal';
+import { formatTrafficPreview, trafficLog } from './traffic';
 
 export interface ReviewOptions {
   yes?: boolean;
   allowIncomplete?: boolean;
   dryRun?: boolean;
   revision?: number;
+  traffic?: string[];
   json?: boolean;
 }
 
+/** For a command that shows a preview. */
+export const previewed = (command: Command): Command =>
+  command.option(
+    '--traffic <log>',
+    "also replay the authorizer's log: a file, a folder or -; may be repeated",
+    (name, earlier: string[] = []) => [...earlier, name],
+  );
+
 export function reviewed(command: Command): Command {
-  return command
+  return previewed(command)
     .option('-y, --yes', 'do not ask')
-    .option('--allow-incomplete', 'with --yes: save even if the preview stopped at its work limit')
+    .option('--allow-incomplete', 'with --yes: save even if the preview is incomplete')
     .option('--dry-run', 'show the preview, and change nothing')
     .option('--revision <n>', 'refuse unless the rules are still at this revision', wholeNumber);
 }
@@ -25,16 +36,20 @@ export function reviewed(command: Command): Command {
 export async function review(
   context: Context,
   change: Change,
-  { yes, allowIncomplete, dryRun, revision, json }: ReviewOptions,
+  { yes, allowIncomplete, dryRun, revision, traffic: logs, json }: ReviewOptions,
 ): Promise<Result> {
-  const planned = await plan(context, change, revision);
-  const lines = formatPlan(planned);
+  const [plan, ...policies] = await planWithPolicies(context, change, revision);
+  const traffic = logs && (await replayChange(trafficLog(logs), ...policies));
+  progress('');
+  const planned = { ...plan, traffic };
+  const lines = formatPlan(plan, traffic ? formatTrafficPreview(traffic) : []);
+  const isComplete = plan.preview.complete && traffic?.requests !== 0;
   const unsaved = { ...planned, applied: false };
-  if (dryRun || planned.differences.length === 0) return { data: unsaved, lines, negative: !planned.preview.complete };
+  if (dryRun || planned.differences.length === 0) return { data: unsaved, lines, negative: !isComplete };
 
   if (!json) process.stdout.write(printable(lines));
   else if (!yes) process.stderr.write(printable(lines));
-  if (yes && !planned.preview.complete && !allowIncomplete) {
+  if (yes && !isComplete && !allowIncomplete) {
     return {
       data: unsaved,
       lines: ['Nothing was changed, since the preview is incomplete. To save anyway, add --allow-incomplete.'],

@@ -8,8 +8,20 @@ export function printable(lines: readonly string[]): string {
   return lines.map((line) => `${line.replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, unicodeEscape)}\n`).join('');
 }
 
+let status = '';
+
+/** Shows on a terminal what is being done, until the next call. With no text, it clears the line. */
+export function progress(text: string): void {
+  if (!process.stderr.isTTY || text === status) return;
+  status = text;
+  process.stderr.write(`\r\x1b[K${text}`);
+}
+
 /** For what is not the command's result. */
-export const note = (line: string): void => void process.stderr.write(printable([`rolegate: ${line}`]));
+export function note(line: string): void {
+  progress('');
+  process.stderr.write(printable([`rolegate: ${line}`]));
+}
 
 /** Anything but yes is no, and so is the end of the input. */
 export async function confirm(question: string): Promise<boolean> {

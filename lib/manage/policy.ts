@@ -7,6 +7,7 @@ import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
 import { compileDraft, type Draft } from '../rules/draft';
 import { guaranteeTitle } from '../rules/guarantee';
+import type { Policy } from '../rules/policy';
 import { ruleTitle } from '../rules/rule';
 import { type HistoryEntry, insertRemovals, lastPolicyEntry, removalsSince, separateRemovals } from '../store/history';
 import { latest, takeLock } from '../store/locks';
@@ -127,6 +128,14 @@ async function guardUsers(
 }
 
 export async function plan(context: Context, change: Change, basedOn?: number): Promise<Plan> {
+  return (await planWithPolicies(context, change, basedOn))[0];
+}
+
+export async function planWithPolicies(
+  context: Context,
+  change: Change,
+  basedOn?: number,
+): Promise<[Plan, before: Policy, after: Policy]> {
   const [before, after, removals] = await consistently(context.db, async (sql) => {
     const versions = await prepare(sql, change, basedOn);
     await guardUsers(context, sql, ...versions, false);
@@ -140,7 +149,7 @@ export async function plan(context: Context, change: Change, basedOn?: number): 
     ...after.guarantees.filter((guarantee) => titles.has(guaranteeTitle(guarantee))),
   ];
   const policies = [compileDraft(before, context.settings), compileDraft(after, context.settings)] as const;
-  return {
+  const planned = {
     revision: before.revision,
     differences: changed,
     weakened: weakened(before, after).map(guaranteeTitle),
@@ -149,6 +158,7 @@ export async function plan(context: Context, change: Change, basedOn?: number): 
     losses: describeLostHostData(removals),
     notes: notesOnPatterns(touched, context.settings.adminRole),
   };
+  return [planned, ...policies];
 }
 
 export async function save(context: Context, change: Change, basedOn: number): Promise<Saved> {

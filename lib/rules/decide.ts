@@ -56,7 +56,7 @@ export function decide(policy: Policy, caller: Principal | undefined, ...variant
   return plainest as Decision;
 }
 
-function judge(
+export function judge(
   policy: Policy,
   caller: Principal | undefined,
   { variant, segments, ignoringCase, fault }: Interpretation,

@@ -26,6 +26,21 @@ export const commandOn = (url, env) => (args, input) =>
     input,
   });
 
+/** The same on a terminal of this width, which gets both outputs. `answer` is typed at the first question. */
+export async function onTerminal(url, args, { columns = 80, answer } = {}) {
+  const words = [process.execPath, join(ROOT, 'dist/cli.js'), ...args].map((word) => `'${word}'`);
+  const line = `stty cols ${columns} rows 40; ${words.join(' ')}`;
+  const options = process.platform === 'linux' ? ['-qec', line, '/dev/null'] : ['-q', '/dev/null', 'sh', '-c', line];
+  const child = spawn('script', options, { env: { ...process.env, DATABASE_URL: url } });
+  let screen = '';
+  child.stdout.setEncoding('utf8').on('data', (shown) => {
+    screen += shown;
+    if (screen.endsWith('[y/N] ')) child.stdin.write(`${answer}\n`);
+  });
+  const [status] = await once(child, 'close');
+  return { status, screen: screen.replaceAll('\r\n', '\n') };
+}
+
 /** The same with `--json`, giving what it printed. */
 export const jsonOn =
   (url, env) =>

@@ -1,0 +1,125 @@
+import type { Command } from 'commander';
+import { some } from '../analysis/finding';
+import { SKIPS, type Skip } from '../traffic/logged-request';
+import type { NamedRule } from '../traffic/named-rule';
+import type { Coverage, TrafficLog } from '../traffic/read-log';
+import type { Effect, TrafficPreview } from '../traffic/replay';
+import type { Group } from '../traffic/tally';
+import { type Usage, usageOf } from '../traffic/usage';
+import { oneStandardInput, printing } from './command';
+import { section } from './format';
+import { asking, type FileOption, withFile } from './inspect-commands';
+import { progress } from './terminal';
+
+const MOST_GROUPS = 20;
+
+const number = (count: number): string => count.toLocaleString('en');
+const requests = (count: number): string => `${number(count)} request${count === 1 ? '' : 's'}`;
+const ruleName = (rule: NamedRule | null): string => rule?.title ?? 'no rule';
+const windowOf = ({ from, to }: Coverage): string => (from ? `from ${from} to ${to}` : 'at times that are not logged');
+
+export const trafficLog = (names: readonly string[]): TrafficLog => ({
+  names,
+  onProgress: (lines) => progress(`Replayed ${requests(lines)}…`),
+});
+
+/** The first few, and how many of `total` requests those leave. */
+function mostFrequent<T extends { requests: number }>(
+  items: readonly T[],
+  total: number,
+  most: number,
+  describe: (item: T) => string[],
+): string[] {
+  const shown = items.slice(0, most);
+  const rest = shown.reduce((left, item) => left - item.requests, total);
+  return [...shown.flatMap(describe), ...(rest > 0 ? [`and ${requests(rest)} more`] : [])];
+}
+
+const callers = (items: Group['callers'], total: number, most: number): string =>
+  mostFrequent(items, total, most, (item) => [`${item.caller} (${number(item.requests)})`]).join(', ');
+
+function groups<T extends Group>(items: readonly T[], total: number, title: (item: T) => string): string[] {
+  const shortened = (path: string): string => (path.length > 100 ? `${path.slice(0, 100)}…` : path);
+  return mostFrequent(items, total, MOST_GROUPS, (item) => [
+    `${requests(item.requests)}: ${title(item)}`,
+    `    By: ${callers(item.callers, item.requests, 5)}`,
+    ...item.examples.map(({ method, path }) => `    For example: ${method} ${shortened(path)}`),
+  ]);
+}
+
+function formatCoverage(coverage: Coverage): string[] {
+  const { skippedBecause, decidedOtherwise, cutShort, filesWithoutDecision } = coverage;
+  return [
+    coverage.requests > 0
+      ? `Replayed ${requests(coverage.requests)}, ${windowOf(coverage)}.`
+      : 'NO REQUEST COULD BE REPLAYED, so the log says nothing.',
+    ...Object.entries(skippedBecause).map(([why, count]) => `NOT REPLAYED: ${requests(count)} ${SKIPS[why as Skip]}.`),
+    ...cutShort.map((sentence) => `CUT SHORT: ${sentence}`),
+    ...(filesWithoutDecision.length > 0 ? [`There is no decision in ${some(filesWithoutDecision, 3)}.`] : []),
+    ...(decidedOtherwise > 0
+      ? [`${requests(decidedOtherwise)} got another answer when logged, under other rules or settings.`]
+      : []),
+    '',
+  ];
+}
+
+export function formatTrafficPreview(traffic: TrafficPreview): string[] {
+  function effectOn(effect: Effect, title: string): string[] {
+    const only = <T extends { effect: Effect }>(items: T[]): T[] => items.filter((item) => item.effect === effect);
+    const total = traffic[effect];
+    if (total === 0) return [];
+    return section(`${title} ${requests(total)} of the log:`, [
+      ...groups(only(traffic.byRule), total, ({ before, after, reason }) => {
+        const [was, is] = [ruleName(before), ruleName(after)];
+        return `${was === is ? was : `from ${was} to ${is}`}  [${reason}]`;
+      }),
+      `In all, by: ${callers(only(traffic.byCaller), total, MOST_GROUPS)}`,
+    ]);
+  }
+  const isSame = traffic.requests > 0 && traffic.gained + traffic.lost === 0;
+  return [
+    ...formatCoverage(traffic),
+    ...effectOn('lost', 'WOULD REFUSE'),
+    ...effectOn('gained', 'Would let in'),
+    ...(isSame ? ['None of the replayed requests would be decided otherwise.', ''] : []),
+  ];
+}
+
+function formatUsage(usage: Usage): string[] {
+  const { unmatched, unusedRules, unusedGrants, refused, totals } = usage;
+  const withId = ({ id, title }: NamedRule): string => `${title} (rule ${id})`;
+  return [
+    ...formatCoverage(usage),
+    ...(usage.requests > 0 && totals.unmatched === 0 ? ['A rule covers each of the replayed requests.', ''] : []),
+    ...section(
+      'Routes that no rule covers:',
+      groups(unmatched, totals.unmatched, ({ method, pattern }) => `${method} ${pattern}`),
+    ),
+    ...section(`Rules that decided nothing ${windowOf(usage)}:`, unusedRules.map(withId)),
+    ...section(
+      `Grants that nobody needed ${windowOf(usage)}:`,
+      unusedGrants.map((grant) => `${grant.role} on ${withId(grant)}`),
+    ),
+    ...section(
+      'The most frequent refusals:',
+      groups(
+        refused,
+        totals.refused,
+        ({ outcome, reason, rule }) => `${outcome === 'deny' ? 403 : 401} by ${ruleName(rule)}  [${reason}]`,
+      ),
+    ),
+  ].slice(0, -1);
+}
+
+export function addTrafficCommand(program: Command): void {
+  const command = program
+    .command('traffic <logs...>')
+    .description("say what the authorizer's log shows of the rules; a log is a file, a folder or -");
+  printing(withFile(command), (names: string[], { file }: FileOption) => {
+    oneStandardInput(file, names);
+    return asking({ file }, async ({ policy }) => {
+      const data = await usageOf(trafficLog(names), policy);
+      return { data, lines: formatUsage(data), negative: data.requests === 0 };
+    });
+  });
+}

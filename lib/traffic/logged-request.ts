@@ -1,0 +1,84 @@
+import { type Fields, textOf } from '../base/fields';
+import type { Id } from '../base/id';
+import { AS_SENT, type Received, variantsOf } from '../gateway/authorizer-event';
+import { isGreedy } from '../gateway/events/routed-path';
+import { type Principal, principalOf } from '../rules/decide';
+import type { Identity } from '../rules/owner';
+import type { Policy } from '../rules/policy';
+import type { Encodable } from '../rules/policy-settings';
+import type { Request, Variants } from '../rules/request';
+
+/** Why a logged request is not replayed. */
+export const SKIPS = {
+  unreadable: 'cut or garbled',
+  'no-roles': 'logged by a release before 0.3.0, without the roles',
+  error: 'not decided, since the authorizer failed',
+  groups: "made with a provider's token, whose groups are not logged, while this changes groups",
+} as const;
+
+export type Skip = keyof typeof SKIPS;
+
+export interface LoggedRequest {
+  time: number;
+  method: string;
+  path: string;
+  route: string;
+  wasAllowed: boolean;
+  /** Undefined if anonymous. */
+  caller: (Identity & { assigned: string[] }) | undefined;
+  /** Whether the provider's groups had a say in who it was. */
+  hasGroups: boolean;
+  variants(allowEncoded: readonly Encodable[]): Variants;
+}
+
+const isTexts = (value: unknown): value is string[] =>
+  Array.isArray(value) && value.every((item) => typeof item === 'string');
+
+/** The reverse of `decisionEntry`. */
+export function readLoggedRequest(line: Fields): LoggedRequest | Skip {
+  const { method, path, roles, outcome, credentialFault, gateway, receivedPath, routedPaths } = line;
+  if (outcome === 'error') return 'error';
+  if (typeof method !== 'string' || typeof path !== 'string') return 'unreadable';
+  if (roles === undefined) return 'no-roles';
+  const methods = line.methods ?? [method];
+  if (!isTexts(roles) || !isTexts(methods) || methods.length === 0) return 'unreadable';
+
+  const route = textOf(line.route) ?? '$default';
+  const selfRouted = isGreedy(route);
+  const plain = methods.map((one) => ({ method: one, path, selfRouted })) as [Request];
+  let variants: LoggedRequest['variants'] = () => plain;
+  if (gateway !== undefined) {
+    if (!Object.hasOwn(AS_SENT, String(gateway)) || typeof receivedPath !== 'string' || !Array.isArray(routedPaths))
+      return 'unreadable';
+    const received: Received = {
+      gateway: gateway as Received['gateway'],
+      path: receivedPath,
+      route,
+      routedPath: (allowsSlash) => textOf(routedPaths[Number(allowsSlash)]),
+      browser: { methods },
+    };
+    variants = (allowEncoded) => variantsOf(received, allowEncoded, textOf(line.pathPrefix) ?? '');
+  }
+
+  const [id, username, subject] = [line.userId as Id | undefined, textOf(line.user), textOf(line.subject)];
+  const isSignedIn = credentialFault === undefined && (id ?? username ?? subject) !== undefined;
+  return {
+    time: Date.parse(String(line.timestamp)),
+    method,
+    path,
+    route,
+    wasAllowed: outcome === 'allow',
+    caller: isSignedIn ? { id, username, subject, assigned: roles } : undefined,
+    hasGroups: subject !== undefined && (isSignedIn || credentialFault === 'no-mapped-group'),
+    variants,
+  };
+}
+
+/** The caller with the roles that were logged, and what those inherit under this policy. */
+export const principalUnder = (policy: Policy, { caller }: LoggedRequest): Principal | undefined =>
+  caller && principalOf(policy, caller.assigned, caller);
+
+export function callerName({ caller }: LoggedRequest): string {
+  if (!caller) return 'anonymous';
+  return caller.username ?? (caller.subject === undefined ? `user ${caller.id}` : `subject ${caller.subject}`);
+}

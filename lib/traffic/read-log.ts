@@ -1,0 +1,101 @@
+import type { Fields } from '../base/fields';
+import { messageOf } from '../base/log';
+import { Refusal } from '../base/refusal';
+import { cutShortWatch } from './cut-short';
+import { listFiles, textOfFile } from './files';
+import { decisionFinder } from './find-decisions';
+import { type LoggedRequest, readLoggedRequest, type Skip } from './logged-request';
+
+export interface TrafficLog {
+  /** Files, folders, or `-` for standard input. */
+  names: readonly string[];
+  onProgress?(lines: number): void;
+}
+
+/** How far an answer from a log can be trusted. */
+export interface Coverage {
+  /** The times of the first and the last request. */
+  from: string | null;
+  to: string | null;
+  /** Those that were replayed. */
+  requests: number;
+  skipped: number;
+  skippedBecause: Partial<Record<Skip, number>>;
+  /** Replayed requests that the policy does not let in or refuse as was logged. */
+  decidedOtherwise: number;
+  /** A sentence for each file that is not whole. */
+  cutShort: string[];
+  filesWithoutDecision: string[];
+}
+
+/** Says whether the request is allowed today, or why that cannot be known. */
+export type Replay = (request: LoggedRequest) => boolean | Skip;
+
+const noDecision = (names: readonly string[]): Refusal =>
+  new Refusal(
+    'invalid-input',
+    `There is no decision in ${names.map((name) => (name === '-' ? 'standard input' : name)).join(', ')}. ` +
+      "Fetch the log of the authorizer's function, at the level INFO. API Gateway's access log has no roles, and will not do. " +
+      'For example: aws logs tail /aws/lambda/SERVICE-STAGE-rolegateAuthorizer --since 30d > traffic.log',
+  );
+
+/** Gives the reason if the file is not whole. */
+async function readFile(
+  file: string,
+  found: (line: Fields | undefined) => void,
+  afterPiece: () => void,
+): Promise<string | undefined> {
+  const [finder, watch] = [decisionFinder(found), cutShortWatch()];
+  let damage: string | undefined;
+  try {
+    for await (const text of textOfFile(file)) {
+      finder.write(text);
+      watch.write(text);
+      afterPiece();
+    }
+  } catch (error) {
+    const { code, syscall } = error as NodeJS.ErrnoException;
+    if (syscall) throw new Refusal('invalid-input', `Cannot read ${file}: ${messageOf(error)}`);
+    if (!code?.startsWith('Z_')) throw error;
+    damage = `could not be unzipped to its end: ${messageOf(error)}`;
+  }
+  finder.end();
+  return damage ?? watch.end();
+}
+
+/** Goes through the log once, and keeps none of it. */
+export async function readLog({ names, onProgress }: TrafficLog, replay: Replay): Promise<Coverage> {
+  const counts = { requests: 0, skipped: 0, skippedBecause: {} as Coverage['skippedBecause'], decidedOtherwise: 0 };
+  let [first, last] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  const lines = (): number => counts.requests + counts.skipped;
+
+  function take(request: LoggedRequest): Skip | undefined {
+    const result = replay(request);
+    if (typeof result === 'string') return result;
+    counts.requests++;
+    if (result !== request.wasAllowed) counts.decidedOtherwise++;
+    if (request.time < first) first = request.time;
+    if (request.time > last) last = request.time;
+    return undefined;
+  }
+
+  function found(line: Fields | undefined): void {
+    const request = line ? readLoggedRequest(line) : 'unreadable';
+    const skip = typeof request === 'string' ? request : take(request);
+    if (!skip) return;
+    counts.skipped++;
+    counts.skippedBecause[skip] = (counts.skippedBecause[skip] ?? 0) + 1;
+  }
+
+  const cutShort: string[] = [];
+  const filesWithoutDecision: string[] = [];
+  for (const file of listFiles(names)) {
+    const before = lines();
+    const sign = await readFile(file, found, () => onProgress?.(lines()));
+    if (sign) cutShort.push(`${file === '-' ? 'Standard input' : file} ${sign}.`);
+    if (lines() === before) filesWithoutDecision.push(file);
+  }
+  if (lines() === 0) throw noDecision(names);
+  const shown = (time: number): string | null => (Number.isFinite(time) ? new Date(time).toISOString() : null);
+  return { from: shown(first), to: shown(last), ...counts, cutShort, filesWithoutDecision };
+}
