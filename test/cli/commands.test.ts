@@ -175,7 +175,7 @@ test('settings are stored with the rules, previewed, exported and rolled back', 
   await rolegate(['apply', fileWith('rules: []'), '--yes']);
   expect((await rolegate('settings')).stdout).toMatch('unmatched: deny');
   await rolegate('rollback 1 --before --yes');
-  expect([await app.status('/hello'), Object.keys(await json('export'))]).toEqual([200, ['roles', 'rules']]);
+  expect([await app.status('/hello'), (await json('export')).settings.unmatched]).toEqual([200, 'public']);
 
   await db.execute("INSERT INTO rolegate_setting (name, value) VALUES ('unmached', 'deny')");
   expect([await app.status('/hello'), (await json('lint')).findings[0].code]).toEqual([401, 'bad-setting']);
