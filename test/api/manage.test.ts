@@ -285,6 +285,7 @@ test('each route gives an answer that fits the document', async () => {
     ['POST /manage/roles/ROLE_USER/holders', { grant: [4] }],
     ['POST /manage/keys', { user: 'new' }],
     ['PATCH /manage/subjects', { subject: 'a|b', user: 'new' }],
+    ['POST /manage/check', { method: 'GET', path: '/a', token: 'not one' }],
     ['GET /manage/keys'],
     ['GET /manage/subjects'],
     ['DELETE /manage/keys/1'],
