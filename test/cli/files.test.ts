@@ -101,8 +101,11 @@ describe('lint --routes', () => {
       .map(({ code, subject }) => `${code} ${subject}`);
   }
 
-  test("finds only /hello uncovered in rolegate's own serverless.yml", async () => {
-    expect(await findings(join(ROOT, 'serverless.yml'))).toEqual(['uncovered-route GET /hello']);
+  test("finds only / and /hello uncovered in rolegate's own serverless.yml", async () => {
+    expect(await findings(join(ROOT, 'serverless.yml'))).toEqual([
+      'uncovered-route GET /',
+      'uncovered-route GET /hello',
+    ]);
   });
 
   test('finds routes with no authorizer, a cached one or no rule', async () => {
