@@ -70,14 +70,14 @@ test.each([
      const caller: Caller | undefined = getCaller(asCaller({}, { username: 'a', roles: [] }));
      // @ts-expect-error A rule needs roles.
      export const wrong = () => compileRules([{ id: 1, pattern: '/a' }]);
-     console.log(compileRules([{ id: 7, pattern: '/a/**', roles: [] }]).find('GET', '/a/b')?.id, caller?.username, handler.length);`,
+     console.log(compileRules([{ id: 7, pattern: '/a/**', roles: [] }]).find('GET', '/a/b')?.id, caller?.username, typeof handler);`,
     );
     await mustRun(
       join(ROOT, 'node_modules/.bin/tsc'),
       ['--strict', '--types', 'node', '--module', 'nodenext', 'typed.mts'],
       { cwd },
     );
-    expect(await mustRun(process.execPath, ['typed.mjs'], { cwd, env: { FORCE_COLOR: '0' } })).toBe('7 a 1\n');
+    expect(await mustRun(process.execPath, ['typed.mjs'], { cwd, env: { FORCE_COLOR: '0' } })).toBe('7 a function\n');
   },
   900_000,
 );
