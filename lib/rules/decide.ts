@@ -40,9 +40,9 @@ export interface Decision {
 export function principalOf(
   { inherit }: Pick<Policy, 'inherit'>,
   assigned: readonly string[],
-  identity: Identity = {},
+  { id, username, subject }: Identity = {},
 ): Principal {
-  return { ...identity, assigned: new Set(assigned), roles: inherit(assigned) };
+  return { id, username, subject, assigned: new Set(assigned), roles: inherit(assigned) };
 }
 
 /** `caller` is undefined if anonymous. A request is allowed only if every interpretation of it is. */

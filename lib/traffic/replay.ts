@@ -22,7 +22,7 @@ export interface TrafficPreview extends Coverage, Record<Effect, number> {
   byCaller: { effect: Effect; caller: string; requests: number }[];
 }
 
-const MOST_CALLERS = 100_000;
+const MOST_CALLERS = 20_000;
 
 const decideUnder = (policy: Policy, request: LoggedRequest): Decision =>
   decide(policy, principalUnder(policy, request), ...request.variants(policy.settings.allowEncoded));

@@ -41,7 +41,7 @@ export interface Group extends Counted {
   examples: { method: string; path: string }[];
 }
 
-const MOST = { groups: 2000, callers: 100, listedCallers: 10, examples: 3 };
+const MOST = { groups: 2000, callers: 40, listedCallers: 10, examples: 3 };
 
 /** A tally that also keeps who made each kind of request, and a few examples. */
 export class Groups<T extends object> {
