@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { logLine } from '../lib/base/log';
 import { toRulesFile } from '../lib/manage/replace';
 import { ROOT } from '../test/support/machine';
-import { figure, inTurns, report, timed } from './measure';
+import { figure, report, timed } from './measure';
 import { type Call, callMix, rolesOf, ruleMix } from './mix';
 import { stageWith } from './stage';
 
@@ -53,7 +53,7 @@ export async function traffic(): Promise<void> {
   writeFileSync(rules, JSON.stringify(toRulesFile({ ...proposed, settings: { ...mix.settings, unmatched: 'deny' } })));
 
   let peak = 0;
-  const node = (args: string[]) => (): Promise<number> =>
+  const node = (...args: string[]): Promise<number> =>
     timed(() => {
       const { stdout, stderr } = spawnSync(process.execPath, ['--import', REPORT_PEAK, ...args], { env });
       if (args[0] !== cli) return;
@@ -66,16 +66,11 @@ export async function traffic(): Promise<void> {
       'every path different': ({ path }: Call, index: number) => `${index % 2 ? path : ''}/${word(index)}`,
     })) {
       writeLog(log, calls, pathOf);
-      const { base, ...time } = await inTurns(
-        {
-          base: node(['-e', READ_AND_PARSE, log]),
-          traffic: node([cli, 'traffic', log]),
-          'plan --traffic': node([cli, 'plan', rules, '--traffic', log]),
-        },
-        1,
-      );
-      for (const [command, ms] of Object.entries(time))
+      const base = await node('-e', READ_AND_PARSE, log);
+      for (const [command, args] of Object.entries({ traffic: [log], plan: [rules, '--traffic', log] })) {
+        const ms = await node(cli, command, ...args);
         report(`A million lines, ${name}, ${command}`, 'ms', ms, ['reading and JSON.parse', base]);
+      }
     }
     console.log(`    the command peaked at ${figure(peak)} MB`);
   } finally {
