@@ -138,7 +138,7 @@ export const ROUTES: readonly ManageRoute[] = [
   ),
   route('GET /manage/guarantees', {
     summary: 'List the guarantees. They are changed through /manage/edits',
-    query: none,
+    query: input.paging(10_000, 10_000),
     response: out.guarantees,
     run: listGuarantees,
   }),

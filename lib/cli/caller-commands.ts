@@ -6,8 +6,8 @@ import { newKey, parseInput, type SubjectChange } from '../manage/schemas';
 import { changeSubject, listSubjects } from '../manage/subjects';
 import type { Page } from '../store/paging';
 import type { StoredSubject } from '../store/subjects';
-import { action, type ListOptions, listing, pageRequest, type Result, wholeNumber } from './command';
-import { formatPage } from './format';
+import { action, type Result, wholeNumber } from './command';
+import { type ListOptions, listing, pageRequest, pageResult } from './listing';
 
 type OfUser = ListOptions & { user?: string };
 
@@ -41,10 +41,10 @@ function addKeyCommands(key: Command): void {
   );
   action(listOf(key, 'list the API keys'), async (context, options: OfUser) => {
     const page = await listKeys(context, { ...pageRequest(options), user: options.user });
-    const lines = formatPage(page, ['ID', 'USER', 'NAME', 'STARTS WITH', 'MADE', 'EXPIRES'], (item) => [
+    const result = pageResult(page, ['ID', 'USER', 'NAME', 'STARTS WITH', 'MADE', 'EXPIRES'], (item) => [
       [item.id, item.username, item.name, item.hint, item.createdAt, item.expiresAt ?? 'never'],
     ]);
-    return { data: page, lines: [...lines, ...new Set(page.items.flatMap(({ problem }) => problem ?? []))] };
+    return { ...result, notes: [...result.notes, ...new Set(page.items.flatMap(({ problem }) => problem ?? []))] };
   });
   action(
     key.command('revoke').description('end an API key').argument('<id>', 'from "key list"', wholeNumber),
@@ -55,8 +55,8 @@ function addKeyCommands(key: Command): void {
   );
 }
 
-const formatSubjects = (page: Page<StoredSubject>): string[] =>
-  formatPage(
+const formatSubjects = (page: Page<StoredSubject>): Result =>
+  pageResult(
     page,
     ['SUBJECT', 'USER', 'STATE', 'SIGNED OUT', 'ISSUER'],
     ({ subject, username, blocked, signedOutAt, issuer }) => [
@@ -69,7 +69,7 @@ async function runSubjectChange(context: Context, change: SubjectChange): Promis
   const wait = `The provider's clock may be ahead, so only a sign-in after ${SKEW_MS / 1000} s from now will count.`;
   return {
     data,
-    lines: [...formatSubjects({ items: [data], total: 1 }), ...(change.signOut ? [wait] : [])],
+    lines: [...formatSubjects({ items: [data], total: 1 }).lines, ...(change.signOut ? [wait] : [])],
     changed: true,
   };
 }
@@ -86,7 +86,7 @@ function addSubjectCommands(group: Command): void {
     listOf(group, 'list the subjects that are linked, blocked or signed out'),
     async (context, options: OfUser) => {
       const page = await listSubjects(context, { ...pageRequest(options), user: options.user });
-      return { data: page, lines: formatSubjects(page) };
+      return formatSubjects(page);
     },
   );
   action(

@@ -10,7 +10,6 @@ import { environment } from '../settings/environment';
 import { withKeptSecret } from '../settings/local-secret';
 import { type Environment, LOCAL_DATABASE_URL, readSettings } from '../settings/settings';
 import { openDatabase } from '../store/open';
-import type { PageRequest } from '../store/paging';
 import { note, printable, progress } from './terminal';
 
 /** A migration may have to index a large table. */
@@ -28,6 +27,8 @@ export interface Result {
   /** What `--json` prints. */
   data: unknown;
   lines: readonly string[];
+  /** Beside the text, on standard error. */
+  notes?: readonly string[];
   /** Exit status 1: denied, findings, or declined. */
   negative?: boolean;
   /** Whether it has changed the database, which is then named. */
@@ -46,9 +47,10 @@ function systemUser(): string {
 /** Gives a command `--json`, and prints its result. `run` gets the arguments, then the options. */
 export function printing<Args extends unknown[]>(command: Command, run: (...args: Args) => Promise<Result>): void {
   command.option('--json', 'print JSON').action(async (...args: unknown[]) => {
-    const { data, lines, negative } = await run(...(args as Args));
+    const { data, lines, notes = [], negative } = await run(...(args as Args));
     progress('');
     process.stdout.write(command.opts().json ? `${JSON.stringify(data, null, 2)}\n` : printable(lines));
+    if (!command.opts().json) notes.forEach(note);
     process.exitCode = negative ? 1 : 0;
   });
 }
@@ -108,21 +110,4 @@ export function names(text: string, earlier: string[] = []): string[] {
 export function oneStandardInput(rules: string | undefined, logs: readonly string[] = []): void {
   if (rules === '-' && logs.includes('-'))
     throw new Refusal('invalid-input', 'Standard input can hold the rules or the log, and not both');
-}
-
-export interface ListOptions {
-  search?: string;
-  offset?: number;
-  limit?: number;
-}
-
-export function listing(command: Command): Command {
-  return command
-    .option('--search <text>', 'only those that contain this')
-    .option('--offset <n>', 'skip this many', wholeNumber)
-    .option('--limit <n>', 'show at most this many (default: 100)', wholeNumber);
-}
-
-export function pageRequest({ search = '', offset = 0, limit = 100 }: ListOptions): PageRequest {
-  return { q: search, offset, limit };
 }

@@ -7,8 +7,9 @@ import { toGuarantee } from '../manage/replace';
 import { edits, parseInput } from '../manage/schemas';
 import { guaranteeTitle } from '../rules/guarantee';
 import { CHOICES } from '../rules/policy-settings';
-import { action, type ListOptions, listing, names, pageRequest, type Result, rowId, wholeNumber } from './command';
-import { formatPage, listed } from './format';
+import { action, names, type Result, rowId, wholeNumber } from './command';
+import { listed } from './format';
+import { type ListOptions, listing, pageRequest, pageResult } from './listing';
 import { type ReviewOptions, review, reviewed } from './review';
 import { addHolderCommands } from './user-commands';
 
@@ -39,10 +40,9 @@ function addRuleCommands(rule: Command): void {
     ),
     async (context, options: ListOptions & { path?: string }) => {
       const page = await listRules(context, { ...pageRequest(options), path: options.path });
-      const lines = formatPage(page, ['POSITION', 'ID', 'METHODS', 'PATTERN', 'ROLES'], (item) => [
+      return pageResult(page, ['POSITION', 'ID', 'METHODS', 'PATTERN', 'ROLES'], (item) => [
         [item.position, item.id, listed(item.methods, 'all'), item.pattern, listed(item.roles)],
       ]);
-      return { data: page, lines };
     },
   );
   action(
@@ -79,12 +79,9 @@ function addRoleCommands(role: Command): void {
 
   action(listing(role.command('list').description('list the roles')), async (context, options: ListOptions) => {
     const page = await listRoles(context, pageRequest(options));
-    return {
-      data: page,
-      lines: formatPage(page, ['NAME', 'INHERITS', 'GROUPS', 'LABEL'], (item) => [
-        [item.name, listed(item.inherits), listed(item.groups ?? []), item.label ?? ''],
-      ]),
-    };
+    return pageResult(page, ['NAME', 'INHERITS', 'GROUPS', 'LABEL'], (item) => [
+      [item.name, listed(item.inherits), listed(item.groups ?? []), item.label ?? ''],
+    ]);
   });
   edit('add-role', withFields(role.command('add <name>').description('add a role')));
   edit(
@@ -96,13 +93,14 @@ function addRoleCommands(role: Command): void {
 }
 
 function addGuaranteeCommands(guarantee: Command): void {
-  action(guarantee.command('list').description('list the guarantees'), async (context) => {
-    const data = await listGuarantees(context);
-    return {
-      data,
-      lines: data.items.length > 0 ? data.items.map((item) => guaranteeTitle(toGuarantee(item))) : ['None.'],
-    };
-  });
+  action(
+    listing(guarantee.command('list').description('list the guarantees')),
+    async (context, options: ListOptions) => {
+      // There are few, and JSON has them all too.
+      const page = await listGuarantees(context, pageRequest({ ...options, json: false }));
+      return pageResult(page, [], (item) => [[guaranteeTitle(toGuarantee(item))]]);
+    },
+  );
   for (const verb of ['add', 'remove']) {
     const command = guarantee
       .command(`${verb} <pattern>`)

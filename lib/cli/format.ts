@@ -6,7 +6,7 @@ import { describeDifference } from '../manage/differences';
 import type { Explanation, ReachReport } from '../manage/explain';
 import type { Plan } from '../manage/policy';
 import { METHODS } from '../rules/methods';
-import type { Page } from '../store/paging';
+import { table } from './table';
 
 export const listed = (names: readonly string[], none = 'none'): string => names.join(', ') || none;
 
@@ -109,26 +109,4 @@ export function formatReach({ caller, reached, complete }: ReachReport): string[
     `Caller: ${describeCaller(caller)}${caller?.fault ? `. ${caller.fault.message}` : ''}`,
     ...(lines.length > 0 ? lines : ['Reaches nothing.']),
   ];
-}
-
-function table(rows: readonly (readonly unknown[])[]): string[] {
-  const cells = rows.map((row) => row.map(String));
-  const widths =
-    cells[0]?.map((_, column) => cells.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0)) ?? [];
-  return cells.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
-      .join('  ')
-      .trimEnd(),
-  );
-}
-
-export function formatPage<T>(
-  { items, total }: Page<T>,
-  heading: readonly string[],
-  rowsOf: (item: T) => unknown[][],
-): string[] {
-  if (total === 0) return ['None.'];
-  const more = items.length < total ? [`${items.length} of ${total} shown. See --offset, --limit and --search.`] : [];
-  return [...table([heading, ...items.flatMap(rowsOf)]), ...more];
 }

@@ -11,8 +11,9 @@ import { readRulesFile } from '../manage/rules-file';
 import type { RulesFile } from '../manage/schemas';
 import { pageOfEntries } from '../store/history';
 import { loadDemo, migrate } from '../store/migrate';
-import { action, type ListOptions, listing, oneStandardInput, pageRequest, type Result, wholeNumber } from './command';
-import { formatFindings, formatPage } from './format';
+import { action, oneStandardInput, type Result, wholeNumber } from './command';
+import { formatFindings } from './format';
+import { type ListOptions, listing, pageRequest, pageResult } from './listing';
 import { previewed, type ReviewOptions, review, reviewed } from './review';
 
 import { note, printable } from './terminal';
@@ -79,12 +80,11 @@ async function runHistory(context: Context, id: number | undefined, options: Lis
     return { data: entry, lines: [heading, ...entry.differences.map((change) => `  ${describeDifference(change)}`)] };
   }
   const page = await pageOfEntries(context.db, pageRequest(options));
-  const lines = formatPage(page, ['ID', 'WHEN', 'WHO', 'ACTION', 'WHAT'], ({ id, at, actor, via, action, summary }) =>
+  return pageResult(page, ['ID', 'WHEN', 'WHO', 'ACTION', 'WHAT'], ({ id, at, actor, via, action, summary }) =>
     summary
       .split('\n')
       .map((line, index) => (index === 0 ? [id, at, `${actor} (${via})`, action, line] : ['', '', '', '', line])),
   );
-  return { data: page, lines };
 }
 
 export function addPolicyCommands(program: Command): void {

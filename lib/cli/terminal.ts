@@ -4,9 +4,9 @@ import { Refusal } from '../base/refusal';
 import { decodeText } from '../base/text';
 
 /** Names and patterns come from the database, and must not be able to steer the terminal or start a line. */
-export function printable(lines: readonly string[]): string {
-  return lines.map((line) => `${line.replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, unicodeEscape)}\n`).join('');
-}
+export const escaped = (text: string): string => text.replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, unicodeEscape);
+
+export const printable = (lines: readonly string[]): string => lines.map((line) => `${escaped(line)}\n`).join('');
 
 let status = '';
 

@@ -11,27 +11,20 @@ import {
   signOutUser,
   type User,
 } from '../manage/users';
+import type { Page } from '../store/paging';
 import { USER_STATES, type UserFilter } from '../store/users';
-import { action, type ListOptions, listing, names, pageRequest, type Result } from './command';
-import { formatPage, listed } from './format';
+import { action, names, type Result } from './command';
+import { listed } from './format';
+import { type ListOptions, listing, pageRequest, pageResult } from './listing';
 import { readPassword } from './terminal';
 
-function formatUsers(items: User[], total: number): string[] {
-  return formatPage(
-    { items, total },
-    ['ID', 'USERNAME', 'STATE', 'ROLES'],
-    ({ id, username, enabled, locked, roles }) => [
-      [
-        id,
-        username,
-        listed([...(enabled ? [] : ['disabled']), ...(locked ? ['locked'] : [])], 'active'),
-        listed(roles),
-      ],
-    ],
-  );
+function formatUsers(page: Page<User>): Result {
+  return pageResult(page, ['ID', 'USERNAME', 'STATE', 'ROLES'], ({ id, username, enabled, locked, roles }) => [
+    [id, username, listed([...(enabled ? [] : ['disabled']), ...(locked ? ['locked'] : [])], 'active'), listed(roles)],
+  ]);
 }
 
-const shown = (user: User): Result => ({ data: user, lines: formatUsers([user], 1), changed: true });
+const shown = (user: User): Result => ({ ...formatUsers({ items: [user], total: 1 }), data: user, changed: true });
 
 const SWITCHES: [name: string, description: string, change: UserChange][] = [
   ['lock', 'lock a user out, from the next request on', { locked: true }],
@@ -80,7 +73,7 @@ export function addUserCommands(program: Command): void {
     .addOption(new Option('--state <state>', 'only those in this state').choices(USER_STATES));
   action(list, async (context, { role, state, ...options }: ListOptions & UserFilter) => {
     const page = await listUsers(context, { ...pageRequest(options), role, state });
-    return { data: page, lines: formatUsers(page.items, page.total) };
+    return formatUsers(page);
   });
   action(
     command('add <name>', 'add a user, with a password from a prompt or standard input').option(

@@ -1,5 +1,6 @@
 import { addTo } from '../base/groups';
 import type { Id } from '../base/id';
+import { guaranteeTitle } from '../rules/guarantee';
 import { METHODS, type Method, methodBit } from '../rules/methods';
 import { interpretPath, type Segments } from '../rules/path-interpretations';
 import { compilePolicy, type Policy, settingsInForce } from '../rules/policy';
@@ -61,10 +62,13 @@ export async function listRoles({ db }: Context, request: PageRequest): Promise<
   return { revision, ...pageOf(roles, request, (role) => `${role.name} ${role.label ?? ''}`) };
 }
 
-export async function listGuarantees({ db }: Context): Promise<PolicyPage<ReturnType<typeof fromGuarantee>>> {
+export async function listGuarantees(
+  { db }: Context,
+  request: PageRequest,
+): Promise<PolicyPage<ReturnType<typeof fromGuarantee>>> {
   const { revision, rows } = await readSnapshot(db, ['rolegate_guarantee']);
-  const items = guaranteesIn(rows.rolegate_guarantee).map(fromGuarantee);
-  return { revision, items, total: items.length };
+  const { items, total } = pageOf(guaranteesIn(rows.rolegate_guarantee), request, guaranteeTitle);
+  return { revision, items: items.map(fromGuarantee), total };
 }
 
 export interface ShownSettings {

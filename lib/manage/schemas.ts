@@ -132,14 +132,14 @@ export const callerQuery = z.object({
   groups: commaList.optional().describe("With subject: its token's groups, separated by commas."),
 });
 
-export function paging(maxLimit: number) {
+export function paging(maxLimit: number, usual = 50) {
   return z.object({
     q: text.max(200).default('').describe('Text to look for, in any letter case.'),
     offset: wholeNumber.pipe(z.number().min(0)).default(0),
     limit: wholeNumber
       .pipe(z.number().min(1).max(maxLimit))
-      .default(50)
-      .describe(`At most ${maxLimit}. The default is 50.`),
+      .default(usual)
+      .describe(`At most ${maxLimit}. The default is ${usual}.`),
   });
 }
 
