@@ -166,7 +166,7 @@ export const ROUTES: readonly ManageRoute[] = [
       state: z.enum(USER_STATES).optional(),
     }),
     response: out.users,
-    run: listUsers,
+    run: (context, { role, ...query }) => listUsers(context, { ...query, roles: role === undefined ? [] : [role] }),
   }),
   route('POST /manage/users', {
     summary: 'Add a user',

@@ -6,7 +6,7 @@ import { newKey, parseInput, type SubjectChange } from '../manage/schemas';
 import { changeSubject, listSubjects } from '../manage/subjects';
 import type { Page } from '../store/paging';
 import type { StoredSubject } from '../store/subjects';
-import { action, type Result, wholeNumber } from './command';
+import { action, change, type Result, wholeNumber } from './command';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';
 
 type OfUser = ListOptions & { user?: string };
@@ -24,7 +24,7 @@ function expiry(text: string): string {
 }
 
 function addKeyCommands(key: Command): void {
-  action(
+  change(
     key
       .command('add <user>')
       .description('make an API key for a user, and show it once')
@@ -46,7 +46,7 @@ function addKeyCommands(key: Command): void {
     ]);
     return { ...result, notes: [...result.notes, ...new Set(page.items.flatMap(({ problem }) => problem ?? []))] };
   });
-  action(
+  change(
     key.command('revoke').description('end an API key').argument('<id>', 'from "key list"', wholeNumber),
     async (context, id: number) => {
       await revokeKey(context, id);
@@ -64,12 +64,12 @@ const formatSubjects = (page: Page<StoredSubject>): Result =>
     ],
   );
 
-async function runSubjectChange(context: Context, change: SubjectChange): Promise<Result> {
-  const data = await changeSubject(context, change);
+async function runSubjectChange(context: Context, wanted: SubjectChange): Promise<Result> {
+  const data = await changeSubject(context, wanted);
   const wait = `The provider's clock may be ahead, so only a sign-in after ${SKEW_MS / 1000} s from now will count.`;
   return {
     data,
-    lines: [...formatSubjects({ items: [data], total: 1 }).lines, ...(change.signOut ? [wait] : [])],
+    lines: [...formatSubjects({ items: [data], total: 1 }).lines, ...(wanted.signOut ? [wait] : [])],
     changed: true,
   };
 }
@@ -89,13 +89,13 @@ function addSubjectCommands(group: Command): void {
       return formatSubjects(page);
     },
   );
-  action(
+  change(
     group.command('link <subject> <user>').description("give a subject a user's identity, roles and state"),
     (context, subject: string, user: string) => runSubjectChange(context, { subject, user }),
   );
-  for (const [name, description, change] of SWITCHES) {
-    action(group.command(`${name} <subject>`).description(description), (context, subject: string) =>
-      runSubjectChange(context, { subject, ...change }),
+  for (const [name, description, wanted] of SWITCHES) {
+    change(group.command(`${name} <subject>`).description(description), (context, subject: string) =>
+      runSubjectChange(context, { subject, ...wanted }),
     );
   }
 }

@@ -85,6 +85,10 @@ export function action<Args extends unknown[]>(
   printing(command, (...args: Args) => withDatabase((context) => run(context, ...args), create));
 }
 
+/** One that changes the database at once. It takes `--yes` too, so that a script can pass that to every change. */
+export const change: typeof action = (command, run, options) =>
+  action(command.option('-y, --yes', 'do not ask'), run, options);
+
 export function wholeNumber(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
   return Number(text);
@@ -106,6 +110,9 @@ export function names(text: string, earlier: string[] = []): string[] {
       .filter(Boolean),
   ];
 }
+
+export const withRoles = (command: Command, description: string): Command =>
+  command.option('--role, --roles <names>', description, names);
 
 export function oneStandardInput(rules: string | undefined, logs: readonly string[] = []): void {
   if (rules === '-' && logs.includes('-'))

@@ -7,7 +7,7 @@ import { toGuarantee } from '../manage/replace';
 import { edits, parseInput } from '../manage/schemas';
 import { guaranteeTitle } from '../rules/guarantee';
 import { CHOICES } from '../rules/policy-settings';
-import { action, names, type Result, rowId, wholeNumber } from './command';
+import { action, names, type Result, rowId, wholeNumber, withRoles } from './command';
 import { listed } from './format';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';
 import { type ReviewOptions, review, reviewed } from './review';
@@ -25,8 +25,7 @@ function runEdit(
 
 function addRuleCommands(rule: Command): void {
   const withFields = (command: Command): Command =>
-    command
-      .option('--roles <names>', 'the roles that it admits, separated by commas', names)
+    withRoles(command, 'the roles that it admits, separated by commas')
       .option('--methods <names>', 'the methods that it covers; "" for all', names)
       .option('--position <n>', 'its place in the order; 1 is first', wholeNumber)
       .option('--before <id>', 'the rule that it goes before', rowId);

@@ -8,7 +8,16 @@ import { type CallerQuery, hypothetical, type Simulation, simulate } from '../ma
 import { compileDraft } from '../rules/draft';
 import type { Policy } from '../rules/policy';
 import { readOverrides } from '../settings/settings';
-import { commandEnvironment, names, printing, type Result, rowId, wholeNumber, withDatabase } from './command';
+import {
+  commandEnvironment,
+  names,
+  printing,
+  type Result,
+  rowId,
+  wholeNumber,
+  withDatabase,
+  withRoles,
+} from './command';
 import { formatExplanation, formatFindings, formatReach } from './format';
 import { lintRoutes, type RouteOptions, withRouteOptions } from './lint-routes';
 import { readSecret } from './terminal';
@@ -23,9 +32,8 @@ export const withFile = (command: Command): Command =>
   command.option('--file <rules>', 'use a rules file, and no database');
 
 const withCaller = (command: Command): Command =>
-  withFile(command)
+  withRoles(withFile(command), 'someone with these roles; "" for none')
     .option('--user <name>', 'the caller (default: anonymous)')
-    .option('--role, --roles <names>', 'someone with these roles; "" for none', names)
     .option('--user-id <id>', 'with --role: the id of that someone', rowId)
     .option('--key <id>', 'the holder of this API key', wholeNumber)
     .option('--token', 'the holder of a real token or key, from a prompt or standard input')

@@ -11,7 +11,7 @@ import { readRulesFile } from '../manage/rules-file';
 import type { RulesFile } from '../manage/schemas';
 import { pageOfEntries } from '../store/history';
 import { loadDemo, migrate } from '../store/migrate';
-import { action, oneStandardInput, type Result, wholeNumber } from './command';
+import { action, change, oneStandardInput, type Result, wholeNumber } from './command';
 import { formatFindings } from './format';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';
 import { previewed, type ReviewOptions, review, reviewed } from './review';
@@ -77,7 +77,7 @@ async function runHistory(context: Context, id: number | undefined, options: Lis
   if (id !== undefined) {
     const entry = await showEntry(context, id);
     const heading = `Entry ${id}: ${entry.action} by ${entry.actor} (${entry.via}) at ${entry.at}`;
-    return { data: entry, lines: [heading, ...entry.differences.map((change) => `  ${describeDifference(change)}`)] };
+    return { data: entry, lines: [heading, ...entry.differences.map((one) => `  ${describeDifference(one)}`)] };
   }
   const page = await pageOfEntries(context.db, pageRequest(options));
   return pageResult(page, ['ID', 'WHEN', 'WHO', 'ACTION', 'WHAT'], ({ id, at, actor, via, action, summary }) =>
@@ -88,7 +88,7 @@ async function runHistory(context: Context, id: number | undefined, options: Lis
 }
 
 export function addPolicyCommands(program: Command): void {
-  action(
+  change(
     program
       .command('migrate')
       .description("create or upgrade rolegate's tables")

@@ -1,22 +1,28 @@
 import { type Command, Option } from 'commander';
 import { Refusal } from '../base/refusal';
+import type { Context } from '../manage/context';
+import { listKeys } from '../manage/keys';
 import type { UserChange } from '../manage/schemas';
+import { listSubjects } from '../manage/subjects';
+import { didYouMean } from '../manage/unknown-role';
 import {
   addUser,
   changeHolders,
   changeUser,
   getUser,
   listUsers,
+  removableUser,
   removeUser,
   signOutUser,
   type User,
 } from '../manage/users';
 import type { Page } from '../store/paging';
 import { USER_STATES, type UserFilter } from '../store/users';
-import { action, names, type Result } from './command';
+import { action, change, type Result, withRoles } from './command';
 import { listed } from './format';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';
-import { readPassword } from './terminal';
+import type { ReviewOptions } from './review';
+import { confirm, escaped, printable, readPassword } from './terminal';
 
 function formatUsers(page: Page<User>): Result {
   return pageResult(page, ['ID', 'USERNAME', 'STATE', 'ROLES'], ({ id, username, enabled, locked, roles }) => [
@@ -39,7 +45,7 @@ export function addHolderCommands(role: Command): void {
     const command = role
       .command(`${verb} <role> [users...]`)
       .description(verb === 'grant' ? 'give a role to many users' : 'take a role from many users');
-    action(
+    change(
       command.option('--holders-of <role>', 'and all who are assigned this role'),
       async (context, name: string, usernames: string[], { holdersOf }: { holdersOf?: string }) => {
         if (usernames.length === 0 && holdersOf === undefined)
@@ -47,7 +53,8 @@ export function addHolderCommands(role: Command): void {
         const users =
           holdersOf === undefined
             ? []
-            : (await listUsers(context, { q: '', offset: 0, limit: Number.MAX_SAFE_INTEGER, role: holdersOf })).items;
+            : (await listUsers(context, { q: '', offset: 0, limit: Number.MAX_SAFE_INTEGER, roles: [holdersOf] }))
+                .items;
         for (const username of usernames) users.push(await getUser(context.db, { username }));
         const data = await changeHolders(context, name, { grant: [], revoke: [], [verb]: users.map(({ id }) => id) });
         return {
@@ -64,56 +71,86 @@ export function addHolderCommands(role: Command): void {
   }
 }
 
+/** Asks on a terminal alone: a script that passes no `--yes` is not held up. */
+async function runRemove(context: Context, username: string, { yes, dryRun }: ReviewOptions): Promise<Result> {
+  const user = await removableUser(context, { username });
+  const ofUser = { ...pageRequest({ limit: 1 }), user: username };
+  const [keys, subjects] = [(await listKeys(context, ofUser)).total, (await listSubjects(context, ofUser)).total];
+  const preview = [
+    ...shown(user).lines,
+    `Removing this user cannot be undone. It ends ${keys} key(s), and blocks ${subjects} linked subject(s).`,
+  ];
+  const kept = { user, keys, subjects, applied: false };
+  if (dryRun) return { data: kept, lines: preview };
+  if (!yes && process.stdin.isTTY) {
+    process.stderr.write(printable(preview));
+    if (!(await confirm(`Remove ${escaped(user.username)}?`)))
+      return { data: kept, lines: ['Nothing was changed.'], negative: true };
+  }
+  await removeUser(context, { id: user.id });
+  return { data: { removed: username }, lines: [`Removed ${username}.`], changed: true };
+}
+
+type RoleOption = { roles?: string[] };
+
+/** Roles may follow the name, or be given as everywhere else. */
+function rolesIn(words: readonly string[], { roles = [] }: RoleOption): string[] {
+  if (words.length + roles.length === 0) throw new Refusal('invalid-input', 'Name the roles');
+  return [...words, ...roles];
+}
+
 export function addUserCommands(program: Command): void {
   const user = program.command('user').description('list and edit users');
   const command = (usage: string, description: string): Command => user.command(usage).description(description);
+  const commandWithRoles = (usage: string, description: string): Command =>
+    withRoles(command(usage, description), 'roles, separated by commas');
 
-  const list = listing(command('list', 'list the users'))
-    .option('--role <name>', 'only those who are assigned this role')
-    .addOption(new Option('--state <state>', 'only those in this state').choices(USER_STATES));
-  action(list, async (context, { role, state, ...options }: ListOptions & UserFilter) => {
-    const page = await listUsers(context, { ...pageRequest(options), role, state });
-    return formatUsers(page);
-  });
   action(
-    command('add <name>', 'add a user, with a password from a prompt or standard input').option(
-      '--role, --roles <names>',
-      'roles, separated by commas',
-      names,
+    withRoles(listing(command('list', 'list the users')), 'only those who are assigned one of these').addOption(
+      new Option('--state <state>', 'only those in this state').choices(USER_STATES),
     ),
-    async (context, username: string, { roles }: { roles?: string[] }) =>
-      shown(await addUser(context, { username, roles, password: await readPassword() })),
+    async (context, { roles, state, ...options }: ListOptions & UserFilter) =>
+      formatUsers(await listUsers(context, { ...pageRequest(options), roles, state })),
   );
-  action(
+  change(
+    commandWithRoles('add <name>', 'add a user, with a password from a prompt or standard input').option(
+      '--no-password',
+      'for a user who only has keys or a linked subject',
+    ),
+    async (context, username: string, { roles, password }: RoleOption & { password: boolean }) =>
+      shown(await addUser(context, { username, roles, password: password ? await readPassword() : undefined })),
+  );
+  change(
     command('password <name>', "set a password from a prompt or standard input, which ends all of the user's tokens"),
     async (context, username: string) =>
       shown(await changeUser(context, { username }, { password: await readPassword() })),
   );
-  action(
-    command('grant <name> <roles...>', 'give a user roles'),
-    async (context, username: string, granted: string[]) => {
+  change(
+    commandWithRoles('grant <name> [roles...]', 'give a user roles'),
+    async (context, username: string, words: string[], options: RoleOption) => {
       const { id, roles, revision } = await getUser(context.db, { username });
-      return shown(await changeUser(context, { id }, { roles: [...roles, ...granted] }, revision));
+      return shown(await changeUser(context, { id }, { roles: [...roles, ...rolesIn(words, options)] }, revision));
     },
   );
-  action(
-    command('revoke <name> <roles...>', 'take roles from a user'),
-    async (context, username: string, revoked: string[]) => {
+  change(
+    commandWithRoles('revoke <name> [roles...]', 'take roles from a user'),
+    async (context, username: string, words: string[], options: RoleOption) => {
       const { id, roles, revision } = await getUser(context.db, { username });
-      const unassigned = revoked.filter((name) => !roles.includes(name));
-      if (unassigned.length > 0)
-        throw new Refusal('invalid-input', `${username} is not assigned ${listed(unassigned)}`);
+      const revoked = rolesIn(words, options);
+      const unassigned = revoked.find((name) => !roles.includes(name));
+      if (unassigned !== undefined)
+        throw new Refusal('invalid-input', `${username} is not assigned ${unassigned}${didYouMean(unassigned, roles)}`);
       return shown(
         await changeUser(context, { id }, { roles: roles.filter((name) => !revoked.includes(name)) }, revision),
       );
     },
   );
-  for (const [name, description, change] of SWITCHES) {
-    action(command(`${name} <name>`, description), async (context, username: string) =>
-      shown(await changeUser(context, { username }, change)),
+  for (const [name, description, wanted] of SWITCHES) {
+    change(command(`${name} <name>`, description), async (context, username: string) =>
+      shown(await changeUser(context, { username }, wanted)),
     );
   }
-  action(
+  change(
     command('sign-out <name>', "end all of a user's tokens and cookies, but no key"),
     async (context, username: string) => ({
       data: await signOutUser(context, { username }),
@@ -121,8 +158,11 @@ export function addUserCommands(program: Command): void {
       changed: true,
     }),
   );
-  action(command('remove <name>', 'delete a user'), async (context, username: string) => {
-    await removeUser(context, { username });
-    return { data: { removed: username }, lines: [`Removed ${username}.`], changed: true };
-  });
+  change(
+    command('remove <name>', 'delete a user; on a terminal it asks first').option(
+      '--dry-run',
+      'show what would go, and change nothing',
+    ),
+    runRemove,
+  );
 }

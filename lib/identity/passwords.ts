@@ -1,4 +1,4 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
+import { createHash, randomUUID, timingSafeEqual } from 'node:crypto';
 import bcrypt from 'bcryptjs';
 import { Refusal } from '../base/refusal';
 
@@ -6,6 +6,7 @@ import { Refusal } from '../base/refusal';
 const MAX_PASSWORD_BYTES = 72;
 const COST = 10;
 const NOOP = '{noop}';
+const NONE = '{none}';
 
 /** A cost over 16 would outlast the function. */
 const BCRYPT = /^(?:\{bcrypt\})?(\$2[aby]\$(0[4-9]|1[0-6])\$[./A-Za-z0-9]{53})$/;
@@ -13,11 +14,15 @@ const BCRYPT = /^(?:\{bcrypt\})?(\$2[aby]\$(0[4-9]|1[0-6])\$[./A-Za-z0-9]{53})$/
 /** Spring's other encoders. Anything else between braces may be part of a password, and is not repeated. */
 const SPRING_SCHEME = /^\{(?:ldap|MD4|MD5|SHA-1|SHA-256|sha256|pbkdf2|scrypt|argon2)(?:@\w{1,30})?\}/i;
 
-/** `bcrypt`, `noop`, or the name of a scheme that cannot be checked. */
+/** For a user who is to have none. It is random, in case the host's application compares plain text. */
+export const noPassword = (): string => NONE + randomUUID();
+
+/** `bcrypt`, `noop`, `none`, or the name of a scheme that cannot be checked. */
 export function schemeOf(stored: string | null): string {
   if (!stored || stored === NOOP) return 'no password';
   if (BCRYPT.test(stored)) return 'bcrypt';
   if (stored.startsWith(NOOP)) return 'noop';
+  if (stored.startsWith(NONE)) return 'none';
   if (/^(\{bcrypt\}|\$2)/.test(stored)) return 'malformed or too costly bcrypt';
   return SPRING_SCHEME.exec(stored)?.[0] ?? 'unknown scheme';
 }

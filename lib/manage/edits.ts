@@ -7,6 +7,7 @@ import { changedSettings } from '../rules/policy-settings';
 import { inheritanceOf, RESERVED_ROLES, type Role, roleOf, uniqueSorted } from '../rules/roles';
 import { toGuarantee } from './replace';
 import type { Edit } from './schemas';
+import { didYouMean } from './unknown-role';
 
 /** Pure, so that the console can show a draft with the very code that will save it. */
 export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
@@ -50,8 +51,12 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
 
   function roleIndex(name: string): number {
     const index = roles.findIndex((role) => role.name === name);
-    if (index < 0) throw new Refusal('not-found', `There is no role ${name}`);
-    return index;
+    if (index >= 0) return index;
+    const hint = didYouMean(
+      name,
+      roles.map((role) => role.name),
+    );
+    throw new Refusal('not-found', `There is no role ${name}${hint}`);
   }
 
   for (const edit of edits) {

@@ -89,7 +89,7 @@ async function lintPasswords({ db }: Context): Promise<Finding[]> {
     const scheme = schemeOf(password);
     if (scheme === 'noop')
       add('plain-text-password', 'The password is stored as plain text until the next login.', username);
-    if (!isSupported(scheme))
+    if (!isSupported(scheme) && scheme !== 'none')
       add(
         'unsupported-password',
         `Cannot sign in (${scheme}). Set a password with: rolegate user password NAME`,

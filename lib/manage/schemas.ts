@@ -91,7 +91,6 @@ export const userChange = z.strictObject({
 });
 export type UserChange = z.infer<typeof userChange>;
 export const newUser = userChange.extend({ username: text, password: text });
-export type NewUser = z.infer<typeof newUser>;
 
 const someIds = z.array(id).max(10_000).default([]);
 export const holderChange = z.strictObject({

@@ -12,6 +12,7 @@ import { findUser } from '../store/users';
 import type { Context } from './context';
 import type { ShownCaller } from './describe-caller';
 import { issuerOf } from './subjects';
+import { noRoleToHold } from './unknown-role';
 import { getUser } from './users';
 
 /** With none of these, the question is about an anonymous caller. */
@@ -64,8 +65,7 @@ export function hypothetical(
     return { policy, caller: undefined, shown: null };
   }
   const unknown = role?.find((name) => !policy.roles.some((known) => known.name === name));
-  if (unknown !== undefined)
-    throw new Refusal('invalid-input', `There is no role ${JSON.stringify(unknown)} that a user can hold`);
+  if (unknown !== undefined) throw noRoleToHold(unknown, policy.roles);
   const assigned = [...(role ?? []), ...(subject && (groups || !role) ? groupRolesOf(policy.roles)(groups ?? []) : [])];
   const caller =
     role || assigned.length > 0 ? principalOf(policy, assigned, { id: userId, username: user, subject }) : undefined;

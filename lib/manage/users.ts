@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { administeringRoles } from '../analysis/administration';
 import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
-import { hashPassword } from '../identity/passwords';
+import { hashPassword, noPassword } from '../identity/passwords';
 import { type Role, uniqueSorted } from '../rules/roles';
 import { isActive } from '../store/flags';
 import { latest, takeLock } from '../store/locks';
@@ -31,7 +31,8 @@ import type { Context } from './context';
 import { type Difference, difference } from './differences';
 import { checkRevision, doesNotFit, hasAdministrator, inChange, lastAdministrator } from './guards';
 import { record } from './history';
-import type { HolderChange, NewUser, UserChange } from './schemas';
+import type { HolderChange, UserChange } from './schemas';
+import { noRoleToHold } from './unknown-role';
 
 const USERNAME = /^(?!\s)[^\p{Cc}\p{Cf}\u2028\u2029]{1,64}(?<!\s)$/u;
 
@@ -61,7 +62,7 @@ export async function takeOwner(sql: Sql, username: string): Promise<User> {
 }
 
 export async function listUsers({ db }: Context, request: PageRequest & UserFilter): Promise<Page<User>> {
-  if (request.role !== undefined) await requireRole(db, request.role);
+  for (const name of request.roles ?? []) await requireRole(db, name);
   const { items, total } = await pageOfUsers(db, request);
   return { items: items.map(withRevision), total };
 }
@@ -123,8 +124,8 @@ function changing<Pairs extends Pair[]>(
 }
 
 async function requireRole(sql: Sql, name: string): Promise<void> {
-  if (!(await readRoles(sql)).roles.some((role) => role.name === name))
-    throw new Refusal('not-found', `There is no role ${JSON.stringify(name)} that a user can hold`);
+  const { roles } = await readRoles(sql);
+  if (!roles.some((role) => role.name === name)) throw noRoleToHold(name, roles, 'not-found');
 }
 
 /** Gives a role to many users, and takes it from others, as one change. Resolves to how many of each there were. */
@@ -170,10 +171,10 @@ async function update(
   change: UserChange,
   hash: string | undefined,
 ): Promise<User> {
-  const known = new Set((await readRoles(sql)).roles.map((role) => role.name));
+  const defined = (await readRoles(sql)).roles;
+  const known = new Set(defined.map((role) => role.name));
   for (const name of new Set(change.roles?.filter((role) => !known.has(role) && !user.roles.includes(role)))) {
-    if (name !== settings.adminRole)
-      throw new Refusal('invalid-input', `There is no role ${JSON.stringify(name)} that a user can hold`);
+    if (name !== settings.adminRole) throw noRoleToHold(name, defined);
     // The first administrator comes before anyone who could create the role.
     await insertRoles(sql, [{ name, label: null }]);
     await advanceRevision(sql);
@@ -195,12 +196,17 @@ async function update(
   return stored;
 }
 
-export async function addUser(context: Context, { username, ...change }: NewUser): Promise<User> {
+/** With no password, the user has only keys and linked subjects. */
+export async function addUser(
+  context: Context,
+  { username, ...change }: UserChange & { username: string },
+): Promise<User> {
   if (!USERNAME.test(username)) {
     throw new Refusal('invalid-input', 'A username has 1 to 64 visible characters, and no white space at either end');
   }
-  const hash = await hashPassword(change.password);
-  const [[, added]] = await changing<[[undefined, User]]>(context, { passwordSet: true }, async (sql) => {
+  const hash = change.password === undefined ? noPassword() : await hashPassword(change.password);
+  const passwordSet = change.password !== undefined;
+  const [[, added]] = await changing<[[undefined, User]]>(context, { passwordSet }, async (sql) => {
     const rival = await findUser(sql, { username });
     if (rival) throw new Refusal('already-exists', `The user ${JSON.stringify(rival.username)} exists already`);
     const blank = await insertUser(sql, username);
@@ -232,6 +238,14 @@ export function signOutUser(context: Context, key: UserKey): Promise<User> {
     await record(context, sql, 'user', { differences: difference('user', user.username, {}, { tokens: 'ended' }) });
     return user;
   });
+}
+
+/** The user, unless removing it would be refused as things stand. */
+export async function removableUser({ db, settings }: Context, key: UserKey): Promise<User> {
+  const [user, { roles }] = [await getUser(db, key), await readRoles(db)];
+  const remains = await hasAdministrator(db, roles, settings, (id) => id !== user.id);
+  if (!remains && (await hasAdministrator(db, roles, settings))) throw lastAdministrator(settings.adminRole);
+  return user;
 }
 
 export async function removeUser(context: Context, key: UserKey, basedOn?: string): Promise<void> {

@@ -7,6 +7,7 @@ import { RESERVED_ROLES, type Role, reservedLookalike } from '../rules/roles';
 import { type Rule, ruleTitle } from '../rules/rule';
 import { entryOf } from '../rules/rule-set';
 import { checkCount, LIMITS, type Limited } from './limits';
+import { didYouMean } from './unknown-role';
 
 const ROLE_NAME = /^[\p{L}\p{N}][\p{L}\p{N}_.:-]{0,63}$/u;
 const GROUP_NAME = /^(?!\s)[^\p{Cc}]{1,255}(?<!\s)$/u;
@@ -15,14 +16,20 @@ const MAX_LABEL_LENGTH = 128;
 interface Fault {
   message: string;
   at: Location;
+  unknownRole?: string;
 }
 
 /** Refuses a fault that the change brings in. One that plain SQL has already stored must not block other work. */
 export function validate(before: Draft, after: Draft): void {
   for (const what of Object.keys(LIMITS) as Limited[]) checkCount(what, after[what].length, before[what].length);
   const existing = new Set([...faultsOf(before)].map(({ message }) => message));
-  for (const { message, at } of faultsOf(after)) {
-    if (!existing.has(message)) throw new Refusal('invalid-input', message, { at });
+  for (const { message, at, unknownRole } of faultsOf(after)) {
+    if (existing.has(message)) continue;
+    const isTypo = unknownRole !== undefined && !before.roles.some(({ name }) => name === unknownRole);
+    const hint = isTypo
+      ? didYouMean(unknownRole, [...after.roles.map(({ name }) => name), ...RESERVED_ROLES.keys()])
+      : '';
+    throw new Refusal('invalid-input', message + hint, { at });
   }
 }
 
@@ -60,7 +67,8 @@ function* faultsOf({ rules, roles, guarantees }: Draft): Generator<Fault> {
     if ((label?.length ?? 0) > MAX_LABEL_LENGTH)
       yield fault(`has a label of over ${MAX_LABEL_LENGTH} characters`, 'label');
     for (const other of inherits) {
-      if (!known.has(other)) yield fault(`inherits the unknown role ${JSON.stringify(other)}`, 'inherits');
+      if (!known.has(other))
+        yield { ...fault(`inherits the unknown role ${JSON.stringify(other)}`, 'inherits'), unknownRole: other };
       else if (cycles.has(`${name} ${other}`))
         yield fault(`inherits itself through ${other}, which is a cycle`, 'inherits');
     }
@@ -83,7 +91,8 @@ function* faultsOf({ rules, roles, guarantees }: Draft): Generator<Fault> {
     if (coveredMethods(rule.methods ?? []) === undefined)
       yield fault(`has a method that is none of ${METHODS.join(', ')}`, 'methods');
     for (const name of rule.roles.filter((role) => !known.has(role) && !RESERVED_ROLES.has(role))) {
-      yield fault(`names the role ${JSON.stringify(name)}, which is unknown or being removed`, rolesKey);
+      const message = `names the role ${JSON.stringify(name)}, which is unknown or being removed`;
+      yield { ...fault(message, rolesKey), unknownRole: name };
     }
   }
   for (const [index, rule] of rules.entries()) yield* faultsOfRule(rule, 'rule', ['rules', index], 'roles');

@@ -65,8 +65,8 @@ export async function findUsers(sql: Sql, ids: readonly Id[]): Promise<StoredUse
 export const USER_STATES = ['active', 'locked', 'disabled'] as const;
 
 export interface UserFilter {
-  /** Assigned to the user, not inherited. */
-  role?: string;
+  /** One of which is assigned to the user, not inherited. */
+  roles?: readonly string[];
   state?: (typeof USER_STATES)[number];
 }
 
@@ -81,11 +81,11 @@ async function letsIn(sql: Sql, flag: Flag): Promise<string> {
 
 export async function pageOfUsers(
   sql: Sql,
-  { q, role, state, ...range }: PageRequest & UserFilter,
+  { q, roles = [], state, ...range }: PageRequest & UserFilter,
 ): Promise<Page<StoredUser>> {
-  const [marks, roleIds] = list(role === undefined ? [] : (await readRoleIds(sql))(role).map(BigInt));
+  const [marks, roleIds] = list(roles.length > 0 ? roles.flatMap(await readRoleIds(sql)).map(BigInt) : []);
   const conditions = ["u.username LIKE :contains ESCAPE '!'"];
-  if (role !== undefined) conditions.push(`u.id IN (SELECT uid FROM user_role WHERE rid IN ${marks})`);
+  if (roles.length > 0) conditions.push(`u.id IN (SELECT uid FROM user_role WHERE rid IN ${marks})`);
   if (state === 'active') conditions.push(await letsIn(sql, 'enabled'), await letsIn(sql, 'locked'));
   else if (state) conditions.push(`NOT ${await letsIn(sql, state === 'locked' ? 'locked' : 'enabled')}`);
   const where = `WHERE ${conditions.join(' AND ')}`;

@@ -213,6 +213,9 @@ test('--help and the manual cover every command and option', async () => {
     if (below.length > 0) return;
     visited.push(words);
     expect(stdout).toContain('--json');
+    const onlyReads = /^(check|reach|lint|verify|traffic|export|plan|history|\w+ list)$/.test(words.join(' '));
+    expect([words, stdout.includes('--yes')]).toEqual([words, !onlyReads]);
+    expect([words, /--roles? /.test(stdout)]).toEqual([words, stdout.includes('--role, --roles <names>')]);
     expect(manual).toContain(`\`${words.join(' ')}`);
     for (const [option] of stdout.matchAll(/--(?!help)[a-z-]+/g)) expect(manual).toContain(option);
   }
