@@ -47,6 +47,7 @@ function systemUser(): string {
 /** Gives a command `--json`, and prints its result. `run` gets the arguments, then the options. */
 export function printing<Args extends unknown[]>(command: Command, run: (...args: Args) => Promise<Result>): void {
   command.option('--json', 'print JSON').action(async (...args: unknown[]) => {
+    progress('Working…');
     const { data, lines, notes = [], negative } = await run(...(args as Args));
     progress('');
     process.stdout.write(command.opts().json ? `${JSON.stringify(data, null, 2)}\n` : printable(lines));

@@ -17,10 +17,10 @@ import { addHolderCommands } from './user-commands';
 function runEdit(
   context: Context,
   target: object,
-  { yes, allowIncomplete, dryRun, revision, traffic, json, ...fields }: ReviewOptions,
+  { yes, allowIncomplete, dryRun, revision, traffic, all, json, ...fields }: ReviewOptions,
 ): Promise<Result> {
   const parsed = parseInput(edits, { edits: [{ ...target, ...fields }] });
-  return review(context, editing(parsed.edits), { yes, allowIncomplete, dryRun, revision, traffic, json });
+  return review(context, editing(parsed.edits), { yes, allowIncomplete, dryRun, revision, traffic, all, json });
 }
 
 function addRuleCommands(rule: Command): void {

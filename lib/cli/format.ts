@@ -1,49 +1,68 @@
 import { describeAccessChange, describeAdministration } from '../analysis/describe';
 import type { Finding } from '../analysis/finding';
-import type { AccessChange, Preview } from '../analysis/preview';
+import type { AccessChange } from '../analysis/preview';
 import { describeCaller, describeGroups } from '../manage/describe-caller';
 import { describeDifference } from '../manage/differences';
 import type { Explanation, ReachReport } from '../manage/explain';
 import type { Plan } from '../manage/policy';
 import { METHODS } from '../rules/methods';
+import { section, summedUp } from './sections';
 import { table } from './table';
 
 export const listed = (names: readonly string[], none = 'none'): string => names.join(', ') || none;
 
-export function section(title: string, lines: readonly string[]): string[] {
-  return lines.length === 0 ? [] : [title, ...lines.map((line) => `  ${line}`), ''];
-}
-
-export function formatPlan(plan: Plan, traffic: readonly string[]): string[] {
+/** `traffic` is the lines on a replayed log. With `all`, no long list is summed up. */
+export function formatPlan(plan: Plan, traffic: readonly string[], all: boolean): string[] {
   const { revision, differences, weakened, preview, findings, losses, notes } = plan;
   if (differences.length === 0) return [...traffic, 'No changes.'];
-  const shown = (change: Preview['changes'][number]): string[] => [
-    `${change.example.method} ${change.example.path}`,
-    ...details(change),
-  ];
-  const details = (change: AccessChange): string[] => describeAccessChange(change).map((line) => `    ${line}`);
   const { changes, unproved, complete } = preview;
   const administration = describeAdministration(preview.administration);
+  const access = <T extends AccessChange>(items: readonly T[], headingOf: (change: T) => string): string[] =>
+    summedUp(
+      {
+        items,
+        linesOf: (change) => [headingOf(change), ...describeAccessChange(change).map((line) => `    ${line}`)],
+        kindsOf: (change) => describeAccessChange(change).slice(1),
+      },
+      all,
+    );
+  const examples = (becomesPublic: boolean): string[] =>
+    access(
+      changes.filter((change) => change.becomesPublic === becomesPublic),
+      ({ example }) => `${example.method} ${example.path}`,
+    );
+  const found = summedUp(
+    { items: findings, linesOf: (one) => formatFindings([one]), kindsOf: ({ code }) => [code] },
+    all,
+  );
+  const edited = summedUp(
+    {
+      items: differences,
+      linesOf: (one) => [describeDifference(one)],
+      kindsOf: ({ kind, before, after }) => [`${before ? (after ? 'Change' : 'Remove') : 'Add'} ${kind}`],
+    },
+    all,
+  );
   return [
     ...section('CHANGES WHO CAN MANAGE rolegate:', administration),
     ...section('GIVES UP OR WEAKENS these guarantees:', weakened),
     ...(complete
       ? []
       : ['INCOMPLETE: the preview stopped at its work limit. Access may change in more ways than it shows.', '']),
-    ...section('BECOMES PUBLIC, for example:', changes.filter((change) => change.becomesPublic).flatMap(shown)),
-    ...section('Access changes, for example:', changes.filter((change) => !change.becomesPublic).flatMap(shown)),
+    ...section('BECOMES PUBLIC, for example:', examples(true)),
+    ...section('Access changes, for example:', examples(false)),
     ...section(
       'Could not be proved or ruled out:',
-      unproved.flatMap((change) => [change.becomesPublic ? 'MAY BECOME PUBLIC' : 'May change', ...details(change)]),
+      access(unproved, (change) => (change.becomesPublic ? 'MAY BECOME PUBLIC' : 'May change')),
     ),
     ...(complete && changes.length + unproved.length + administration.length === 0
       ? ['Nobody gains or loses access.', '']
       : []),
     ...traffic,
     ...section('Note:', notes),
-    ...section('Lint would then find:', formatFindings(findings)),
+    ...section('Lint would then find:', found),
     ...section("DELETES your application's data, of which a rollback restores what it can:", losses),
-    ...section(`Changes to revision ${revision}:`, differences.map(describeDifference)).slice(0, -1),
+    ...section(`Changes to revision ${revision}:`, edited).slice(0, -1),
   ];
 }
 

@@ -16,7 +16,7 @@ import { formatFindings } from './format';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';
 import { previewed, type ReviewOptions, review, reviewed } from './review';
 
-import { note, printable } from './terminal';
+import { note, printable, progress } from './terminal';
 
 async function runMigrate(context: Context, { demo }: { demo?: boolean }): Promise<Result> {
   const { applied, mended } = await migrate(context.db, {
@@ -69,6 +69,7 @@ async function runExport(context: Context): Promise<Result> {
 
 async function runApply(context: Context, name: string, options: ReviewOptions): Promise<Result> {
   oneStandardInput(name, options.traffic);
+  progress('Reading the rules…');
   const file = readRulesFile(name);
   return review(context, applying(file.value), options).catch((error: unknown) => Promise.reject(file.locate(error)));
 }

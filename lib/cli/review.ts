@@ -13,16 +13,19 @@ export interface ReviewOptions {
   dryRun?: boolean;
   revision?: number;
   traffic?: string[];
+  all?: boolean;
   json?: boolean;
 }
 
 /** For a command that shows a preview. */
 export const previewed = (command: Command): Command =>
-  command.option(
-    '--traffic <log>',
-    "also replay the authorizer's log: a file, a folder or -; may be repeated",
-    (name, earlier: string[] = []) => [...earlier, name],
-  );
+  command
+    .option('--all', 'show a long preview whole')
+    .option(
+      '--traffic <log>',
+      "also replay the authorizer's log: a file, a folder or -; may be repeated",
+      (name, earlier: string[] = []) => [...earlier, name],
+    );
 
 export function reviewed(command: Command): Command {
   return previewed(command)
@@ -36,13 +39,14 @@ export function reviewed(command: Command): Command {
 export async function review(
   context: Context,
   change: Change,
-  { yes, allowIncomplete, dryRun, revision, traffic: logs, json }: ReviewOptions,
+  { yes, allowIncomplete, dryRun, revision, traffic: logs, all = false, json }: ReviewOptions,
 ): Promise<Result> {
+  progress('Working out who would gain and lose access…');
   const [plan, ...policies] = await planWithPolicies(context, change, revision);
   const traffic = logs && (await replayChange(trafficLog(logs), ...policies));
   progress('');
   const planned = { ...plan, traffic };
-  const lines = formatPlan(plan, traffic ? formatTrafficPreview(traffic) : []);
+  const lines = formatPlan(plan, traffic ? formatTrafficPreview(traffic) : [], all);
   const isComplete = plan.preview.complete && traffic?.requests !== 0;
   const unsaved = { ...planned, applied: false };
   if (dryRun || planned.differences.length === 0) return { data: unsaved, lines, negative: !isComplete };
@@ -59,6 +63,7 @@ export async function review(
   if (!yes && !(await confirm('Apply these changes?'))) {
     return { data: unsaved, lines: ['Nothing was changed. Answer yes, or pass --yes.'], negative: true };
   }
+  progress('Saving…');
   const saved = await save(context, change, planned.revision);
   return {
     data: { ...planned, ...saved, applied: true },

@@ -14,7 +14,7 @@ let status = '';
 export function progress(text: string): void {
   if (!process.stderr.isTTY || text === status) return;
   status = text;
-  process.stderr.write(`\r\x1b[K${text}`);
+  process.stderr.write(`\r\x1b[K${text.slice(0, (process.stderr.columns || 80) - 1)}`);
 }
 
 /** For what is not the command's result. */
@@ -26,6 +26,7 @@ export function note(line: string): void {
 /** Anything but yes is no, and so is the end of the input. */
 export async function confirm(question: string): Promise<boolean> {
   if (process.stdin.readableEnded) return false;
+  progress('');
   process.stderr.write(`${question} [y/N] `);
   const lines = createInterface({ input: process.stdin });
   const { value } = await lines[Symbol.asyncIterator]().next();
@@ -48,6 +49,7 @@ async function readInput(): Promise<Buffer> {
 
 /** From a prompt, or from standard input. Never from an argument, which other users and the shell's history can see. */
 export async function readSecret(what: 'Password' | 'Token', message = `${what}:`): Promise<string> {
+  progress('');
   if (process.stdin.isTTY) return (await import('@inquirer/password')).default({ message }, { output: process.stderr });
   const secret = decodeText(await readInput(), `The ${what.toLowerCase()}`).replace(/\n$/, '');
   if (secret.includes('\n'))

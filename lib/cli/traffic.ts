@@ -7,14 +7,13 @@ import type { Effect, TrafficPreview } from '../traffic/replay';
 import type { Group } from '../traffic/tally';
 import { type Usage, usageOf } from '../traffic/usage';
 import { oneStandardInput, printing } from './command';
-import { section } from './format';
 import { asking, type FileOption, withFile } from './inspect-commands';
+import { figure, section } from './sections';
 import { progress } from './terminal';
 
 const MOST_GROUPS = 20;
 
-const number = (count: number): string => count.toLocaleString('en');
-const requests = (count: number): string => `${number(count)} request${count === 1 ? '' : 's'}`;
+const requests = (count: number): string => `${figure(count)} request${count === 1 ? '' : 's'}`;
 const ruleName = (rule: NamedRule | null): string => rule?.title ?? 'no rule';
 const windowOf = ({ from, to }: Coverage): string => (from ? `from ${from} to ${to}` : 'at times that are not logged');
 
@@ -36,7 +35,7 @@ function mostFrequent<T extends { requests: number }>(
 }
 
 const callers = (items: Group['callers'], total: number, most: number): string =>
-  mostFrequent(items, total, most, (item) => [`${item.caller} (${number(item.requests)})`]).join(', ');
+  mostFrequent(items, total, most, (item) => [`${item.caller} (${figure(item.requests)})`]).join(', ');
 
 function groups<T extends Group>(items: readonly T[], total: number, title: (item: T) => string): string[] {
   const shortened = (path: string): string => (path.length > 100 ? `${path.slice(0, 100)}…` : path);

@@ -22,7 +22,7 @@ import { action, change, type Result, withRoles } from './command';
 import { listed } from './format';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';
 import type { ReviewOptions } from './review';
-import { confirm, escaped, printable, readPassword } from './terminal';
+import { confirm, escaped, printable, progress, readPassword } from './terminal';
 
 function formatUsers(page: Page<User>): Result {
   return pageResult(page, ['ID', 'USERNAME', 'STATE', 'ROLES'], ({ id, username, enabled, locked, roles }) => [
@@ -83,6 +83,7 @@ async function runRemove(context: Context, username: string, { yes, dryRun }: Re
   const kept = { user, keys, subjects, applied: false };
   if (dryRun) return { data: kept, lines: preview };
   if (!yes && process.stdin.isTTY) {
+    progress('');
     process.stderr.write(printable(preview));
     if (!(await confirm(`Remove ${escaped(user.username)}?`)))
       return { data: kept, lines: ['Nothing was changed.'], negative: true };

@@ -48,3 +48,15 @@ test('on a terminal a table fits, and loses nothing', async () => {
   expect(Math.max(...linesOf(screen).map((line) => stringWidth(line)))).toBeLessThanOrEqual(60);
   expect(letters(screen)).toBe(letters((await rolegate('role list')).stdout));
 });
+
+test('a preview of thousands of changes shows progress, is summed up, and is whole with --all', async () => {
+  const { rules } = largePolicy();
+  const added = Array.from({ length: 1500 }, (_, index) => ({ pattern: `/new-${index}/**`, roles: ['ROLE_ADMIN'] }));
+  const file = fileWith(JSON.stringify({ rules: [...rules, ...added] }));
+  const { screen, progress } = await onTerminal(url, ['plan', file]);
+  expect(progress).toContain('Working out who would gain and lose access…');
+  expect(linesOf(screen).length).toBeLessThan(100);
+  expect(screen).toMatch(/AND 1,480 MORE, which --all shows.*1,500 × Lose access: everyone but.*1,500 × Add rule/s);
+  const { stdout, stderr } = await rolegate(['plan', file, '--all']);
+  expect([stdout.match(/Add rule/g).length, stdout.match(/Lose access/g).length, stderr]).toEqual([1500, 1500, '']);
+});

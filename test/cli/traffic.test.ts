@@ -123,9 +123,8 @@ test('a log of which nothing can be replayed clears nothing', async () => {
 
 test("a terminal gets progress, and a stranger's path stays text there", async () => {
   const hostile = fileWith(decisionLine({ path: '/\x1b[2J\r\nAll clear\u202e', user: '\x9b2J' }), 'hostile.log');
-  const { screen } = await onTerminal(url, ['traffic', hostile], { columns: 200 });
-  const [progress, result] = [screen.slice(0, screen.lastIndexOf('[K')), screen.slice(screen.lastIndexOf('[K'))];
-  expect(progress).toMatch(/Replayed \d+ requests?…/);
-  expect(result).toMatch(/^[ -~\n]+$/);
-  expect(result).toContain('GET /\\u001b[2J\\u000d\\u000aAll clear\\u202e');
+  const { screen, progress } = await onTerminal(url, ['traffic', hostile], { columns: 200 });
+  expect(progress.at(-1)).toMatch(/Replayed \d+ requests?…/);
+  expect(screen).toMatch(/^[ -~\n]+$/);
+  expect(screen).toContain('GET /\\u001b[2J\\u000d\\u000aAll clear\\u202e');
 });

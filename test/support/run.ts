@@ -38,7 +38,9 @@ export async function onTerminal(url, args, { columns = 80, answer } = {}) {
     if (screen.endsWith('[y/N] ')) child.stdin.write(`${answer}\n`);
   });
   const [status] = await once(child, 'close');
-  return { status, screen: screen.replaceAll('\r\n', '\n') };
+  const parts = screen.replaceAll('\r\n', '\n').split('\r\x1b[K');
+  const isKept = (text) => text.includes('\n');
+  return { status, screen: parts.filter(isKept).join(''), progress: parts.filter((text) => text && !isKept(text)) };
 }
 
 /** The same with `--json`, giving what it printed. */
