@@ -34,9 +34,10 @@ export async function prepareDatabase(
     if (isEmpty && embedded && withDemo) await loadDemo(db);
 
     const stored = await readPolicy(db);
-    const advice = lintEmptiness(compilePolicy(stored, settings)).map(
-      () => "There are no rules, so every URL is public. Add one with: npx rolegate rule add '/**' --roles ROLE_ADMIN",
-    );
+    const advice = lintEmptiness(compilePolicy(stored, settings)).flatMap(() => [
+      `There are no rules, so every URL is public. Add one with: npx rolegate rule add '/admin/**' --roles ${settings.adminRole}`,
+      'To refuse each URL that has no rule: npx rolegate settings --unmatched deny',
+    ]);
     if (!(await hasAdministrator(db, stored.roles, settings))) {
       advice.unshift(`Add the first administrator with: npx rolegate user add NAME --role ${settings.adminRole}`);
     }

@@ -39,6 +39,7 @@ test.each([
     const server = await startServer({}, { cwd, command, prefix: '/dev' });
     later(server.stop);
     expect(server.output()).toMatch(/npx rolegate user add NAME --role ROLE_ADMIN.*every URL is public/s);
+    expect(server.output()).toMatch(/rule add '\/admin\/\*\*'.*settings --unmatched deny/s);
     const rolegate = (args) => mustRun('npx', ['--no', 'rolegate', ...args.split(' ')], { cwd });
     expect(await rolegate('migrate --demo')).toContain('Loaded the demo data');
     await rolegate('rule add /reports/** --roles ROLE_USER --yes');
