@@ -2,7 +2,7 @@ import type { Log } from '../base/log';
 import { isYoungerThan } from '../base/time';
 import { compilePolicy, type Policy, type PolicyOptions } from '../rules/policy';
 import type { CallerState } from '../store/caller-state';
-import type { Database, Sql } from '../store/port';
+import type { Database } from '../store/port';
 import { readPolicy, type StoredPolicy } from '../store/read-policy';
 import { type KnownRoles, knownRoles } from './caller';
 
@@ -23,8 +23,7 @@ export interface LoadedPolicy
     KnownRoles,
     Pick<StoredPolicy, 'revision' | 'fingerprint' | 'badSettings'> {}
 
-export async function loadPolicy(sql: Sql, options: PolicyOptions): Promise<LoadedPolicy> {
-  const stored = await readPolicy(sql);
+export function loadedPolicy(stored: StoredPolicy, options: PolicyOptions): LoadedPolicy {
   const { revision, fingerprint, badSettings } = stored;
   return { ...compilePolicy(stored, options), ...knownRoles(stored), revision, fingerprint, badSettings };
 }
@@ -50,7 +49,7 @@ export function livePolicy({ db, settings, log, now }: PolicySource): LivePolicy
 
   async function load(): Promise<LoadedPolicy> {
     const confirmedAt = now();
-    const policy = await loadPolicy(db, settings);
+    const policy = loadedPolicy(await readPolicy(db), settings);
     logFaults(policy, log);
     held = { policy, confirmedAt };
     return policy;

@@ -169,10 +169,12 @@ export const reach = named(
 );
 
 const matchedRule = named('MatchedRule', reference.extend({ roles: names }));
+const decided = z.enum(['allow', 'deny', 'unauthenticated']);
+
 export const explanation = named(
   'Explanation',
   object({
-    outcome: z.enum(['allow', 'deny', 'unauthenticated']),
+    outcome: decided,
     reason: z.enum(Object.keys(REASONS)),
     message: z.string(),
     note: z.string().optional().describe("If the path is one of rolegate's own routes."),
@@ -180,6 +182,9 @@ export const explanation = named(
     caller,
     guarantee: z.string().optional(),
     readAs: z.string().optional(),
+    withoutPrefix: object({ prefix: z.string(), path: z.string(), outcome: decided, rule: z.string() })
+      .optional()
+      .describe('If the path may start with a stage or base path, without which another rule decides.'),
     rule: matchedRule.nullable(),
     alsoMatched: z.array(matchedRule),
     revision,

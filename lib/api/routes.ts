@@ -244,11 +244,18 @@ export const ROUTES: readonly ManageRoute[] = [
     run: async (context, query) => explain(await simulate(context, query), query),
   }),
   route('POST /manage/check', {
-    summary: 'The same for a real token or key, which must not be in a URL. Nothing is changed.',
+    summary:
+      'The same for a real token or key, which must not be in a URL, or under unsaved edits. Nothing is changed.',
     query: none,
-    body: z.strictObject({ method: z.string(), path: z.string(), token: z.string() }),
+    body: z.strictObject({
+      ...input.callerQuery.shape,
+      method: z.string(),
+      path: z.string(),
+      token: z.string().optional(),
+      edits: input.edits.shape.edits.optional(),
+    }),
     response: out.explanation,
-    run: async (context, _, asked) => explain(await simulate(context, asked), asked),
+    run: async (context, _, asked) => explain(await simulate(context, asked, asked.edits), asked),
   }),
   route('GET /manage/reach', {
     summary: 'List all that a caller can reach',

@@ -73,6 +73,8 @@ export function formatFindings(findings: readonly Finding[]): string[] {
   ]);
 }
 
+const VERDICTS = { allow: 'ALLOW', deny: 'DENY (403)', unauthenticated: 'DENY (401)' };
+
 export function formatExplanation({
   outcome,
   reason,
@@ -83,13 +85,17 @@ export function formatExplanation({
   rule,
   guarantee,
   readAs,
+  withoutPrefix: other,
   alsoMatched,
 }: Explanation): string[] {
-  const verdict = { allow: 'ALLOW', deny: 'DENY (403)', unauthenticated: 'DENY (401)' }[outcome];
-
   return [
     ...(note ? [`${note} For any other route of that name:`] : []),
-    `${verdict}  ${message} [${reason}]`,
+    `${VERDICTS[outcome]}  ${message} [${reason}]`,
+    ...(other
+      ? [
+          `BUT if ${other.prefix} is a stage or base path, the answer is that for ${other.path}: ${VERDICTS[other.outcome]}, by ${other.rule}.`,
+        ]
+      : []),
     ...table([
       ...(path ? [['Path:', path]] : []),
       ...(readAs ? [['Refused:', readAs]] : []),

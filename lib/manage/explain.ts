@@ -5,9 +5,9 @@ import { Refusal } from '../base/refusal';
 import { type Decision, decide, type Reason } from '../rules/decide';
 import { type Guarantee, guaranteeTitle } from '../rules/guarantee';
 import { methodBit } from '../rules/methods';
-import { MAX_PATH_LENGTH } from '../rules/path';
+import { MAX_PATH_LENGTH, segmentsOf } from '../rules/path';
 import { interpretPath } from '../rules/path-interpretations';
-import { typedRequest } from '../rules/request';
+import { type Request, typedRequest } from '../rules/request';
 import { type DecidingRule, ruleTitle } from '../rules/rule';
 import { matchAll } from '../rules/rule-set';
 import type { ShownCaller } from './describe-caller';
@@ -36,6 +36,8 @@ export const REASONS: Record<Reason, string> = {
   'broken-escape': 'The path has an escape that is not valid UTF-8.',
 };
 
+const MAX_PREFIX_SEGMENTS = 3;
+
 interface MatchedRule {
   id: Id;
   title: string;
@@ -54,6 +56,8 @@ export interface Explanation extends Pick<Decision, 'outcome' | 'reason'> {
   guarantee?: string;
   /** In words, if the request is refused only as a back end could read it. */
   readAs?: string;
+  /** If the path may start with a stage or base path, without which another rule decides. */
+  withoutPrefix?: { prefix: string; path: string; outcome: Decision['outcome']; rule: string };
   /** Later rules that match too, and so have no say. */
   alsoMatched: MatchedRule[];
   /** Absent for a rules file. */
@@ -79,6 +83,25 @@ function aboutOwner({ caller }: Simulation, { outcome, reason, rule }: Decision)
     .filter(([variable]) => rule.pattern.includes(`{${variable}`))
     .map(([variable, value]) => `${variable} is ${value === undefined ? 'unknown' : JSON.stringify(value)}`);
   return ` The path names another owner than this caller, whose ${names.join(' and ')}.`;
+}
+
+const startsWithText = (rule: DecidingRule | undefined): rule is DecidingRule => /^\/?[^/*{]/.test(rule?.pattern ?? '');
+
+/** The authorizer never sees a stage or a base path, and a pasted address has them. No rule then starts as it does. */
+function withoutPrefix(
+  { policy, caller }: Simulation,
+  request: Request,
+  whole: Decision,
+): Explanation['withoutPrefix'] {
+  if (startsWithText(whole.rule)) return undefined;
+  const segments = segmentsOf(request.path ?? '');
+  for (let count = 1; count < segments.length && count <= MAX_PREFIX_SEGMENTS; count++) {
+    const path = `/${segments.slice(count).join('/')}`;
+    const { outcome, rule } = decide(policy, caller, { ...request, path });
+    if (startsWithText(rule))
+      return { prefix: `/${segments.slice(0, count).join('/')}`, path, outcome, rule: ruleTitle(rule) };
+  }
+  return undefined;
 }
 
 export function explain(
@@ -116,6 +139,7 @@ export function explain(
     rule: rule ? matched(rule) : null,
     guarantee: guarantee && guaranteeTitle(policy.guarantees[guarantee.id as number] as Guarantee),
     readAs: readAs && describeInterpretation(readAs),
+    withoutPrefix: segments && withoutPrefix(simulation, request, decision),
     alsoMatched: matches.slice(1).map((entry) => matched(entry.rule)),
     revision: policy.revision,
   };

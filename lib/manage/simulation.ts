@@ -1,4 +1,4 @@
-import { readAuthorizationContext } from '../access/authorization-context';
+import { type AuthorizationContext, readAuthorizationContext } from '../access/authorization-context';
 import type { CallerReference } from '../access/caller';
 import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
@@ -8,9 +8,12 @@ import { type Principal, principalOf } from '../rules/decide';
 import type { Policy } from '../rules/policy';
 import { groupRolesOf } from '../rules/roles';
 import { findKey } from '../store/keys';
+import type { StoredPolicy } from '../store/read-policy';
 import { findUser } from '../store/users';
 import type { Context } from './context';
 import type { ShownCaller } from './describe-caller';
+import { applyEdits } from './edits';
+import type { Edit } from './schemas';
 import { issuerOf } from './subjects';
 import { noRoleToHold } from './unknown-role';
 import { getUser } from './users';
@@ -72,12 +75,13 @@ export function hypothetical(
   return simulation(policy, caller ? { caller } : { fault: 'no-mapped-group' }, { username: user, subject });
 }
 
-async function holderOfToken(context: Context, pasted: string): Promise<Simulation> {
+type Reader = (reference: CallerReference | undefined) => Promise<AuthorizationContext>;
+
+async function holderOfToken(context: Context, read: Reader, pasted: string): Promise<Simulation> {
   const unverified = pasted.trim().replace(/^(authorization:\s*)?bearer\s+/i, '');
   const credential = await context.identify({ kind: 'bearer', unverified });
-  if (credential.kind === 'rejected')
-    return simulation((await readAuthorizationContext(context, undefined)).policy, credential, {});
-  const { policy, ...standing } = await readAuthorizationContext(context, credential);
+  if (credential.kind === 'rejected') return simulation((await read(undefined)).policy, credential, {});
+  const { policy, ...standing } = await read(credential);
   if (credential.kind === 'key')
     return simulation(policy, standing, { username: (await findKey(context.db, { hash: credential.hash }))?.username });
   if (credential.kind === 'user')
@@ -95,24 +99,29 @@ async function holderOfToken(context: Context, pasted: string): Promise<Simulati
   });
 }
 
-async function holderOfKey(context: Context, id: number): Promise<Simulation> {
+async function holderOfKey(context: Context, read: Reader, id: number): Promise<Simulation> {
   const stored = await findKey(context.db, { id });
   if (!stored) throw new Refusal('not-found', `There is no key with id ${id}`);
-  const { policy, ...standing } = await readAuthorizationContext(context, { kind: 'user', userId: stored.userId });
+  const { policy, ...standing } = await read({ kind: 'user', userId: stored.userId });
   const isExpired = stored.expiresAt !== null && Date.parse(stored.expiresAt) <= context.now();
   const fault = isExpired ? 'key-expired' : stored.problem && 'unknown-owner';
   return simulation(policy, fault ? { fault, detail: stored.problem } : standing, { username: stored.username });
 }
 
-/** The stored policy, and the caller as the authorizer would find it now. */
-export async function simulate(context: Context, query: CallerQuery): Promise<Simulation> {
+/** The stored policy with any unsaved edits, and the caller as the authorizer would find it under that. */
+export async function simulate(context: Context, query: CallerQuery, edits: readonly Edit[] = []): Promise<Simulation> {
+  const edited = (stored: StoredPolicy): StoredPolicy => {
+    const draft = applyEdits(stored, edits);
+    return { ...stored, ...draft, rules: draft.rules.map((rule, priority) => ({ ...rule, priority })) } as StoredPolicy;
+  };
+  const read: Reader = (reference) =>
+    readAuthorizationContext(context, reference, edits.length > 0 ? edited : undefined);
   const { role, user, subject, groups = [], key, token } = query;
   const given = [user || undefined, subject || undefined, key, token].filter((one) => one !== undefined);
-  if (role || given.length === 0)
-    return hypothetical((await readAuthorizationContext(context, undefined)).policy, query);
+  if (role || given.length === 0) return hypothetical((await read(undefined)).policy, query);
   if (given.length > 1) throw new Refusal('invalid-input', 'Ask about one caller: a user, a subject, a key or a token');
-  if (token !== undefined) return holderOfToken(context, token);
-  if (key !== undefined) return holderOfKey(context, key);
+  if (token !== undefined) return holderOfToken(context, read, token);
+  if (key !== undefined) return holderOfKey(context, read, key);
 
   const stored = user ? await getUser(context.db, { username: user }) : undefined;
   const reference: CallerReference = stored
@@ -124,6 +133,6 @@ export async function simulate(context: Context, query: CallerQuery): Promise<Si
         groups,
         issuedAt: Number.POSITIVE_INFINITY,
       };
-  const { policy, ...standing } = await readAuthorizationContext(context, reference);
+  const { policy, ...standing } = await read(reference);
   return simulation(policy, standing, { username: stored?.username, subject: subject || undefined });
 }

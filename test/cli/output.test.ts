@@ -60,3 +60,12 @@ test('a preview of thousands of changes shows progress, is summed up, and is who
   const { stdout, stderr } = await rolegate(['plan', file, '--all']);
   expect([stdout.match(/Add rule/g).length, stdout.match(/Lose access/g).length, stderr]).toEqual([1500, 1500, '']);
 });
+
+test('check points out a stage or base path, unless a rule starts with it', async () => {
+  expect((await rolegate('check GET /dev/admin/stats')).stdout).toMatch(
+    /^ALLOW.*\nBUT if \/dev is a stage or base path, the answer is that for \/admin\/stats: DENY \(401\), by \/admin\/\*\*\./,
+  );
+  expect((await json('check GET /shop/v2/admin/stats')).withoutPrefix).toMatchObject({ prefix: '/shop/v2' });
+  for (const path of ['/api/v1/orders/admin', '/dev/other'])
+    expect(await json(`check GET ${path}`)).not.toHaveProperty('withoutPrefix');
+});
