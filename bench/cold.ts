@@ -95,7 +95,7 @@ export async function loading(): Promise<void> {
   const [small, large] = [await stageWith(10_000), await stageWith(100_000)];
   async function contender(stage: Stage): Promise<Record<'time' | 'memory', () => Promise<number>>> {
     const services = await stage.services();
-    const load = (): Promise<unknown> => loadPolicy(services.db, services.settings);
+    const load = async (): Promise<unknown> => loadedPolicy(await readPolicy(services.db), services.settings);
     const heap = (): number => {
       globalThis.gc?.();
       return process.memoryUsage().heapUsed / MEGABYTE;
