@@ -1,6 +1,7 @@
 import { render } from 'preact';
 import { App } from './app';
 import { returnFromProvider } from './provider';
+import { currentSession, joinOtherTab } from './session';
 
 const root = document.getElementById('app') as HTMLElement;
 const show = (failure?: Error): void => render(<App failure={failure} />, root);
@@ -9,4 +10,5 @@ const returning = returnFromProvider();
 if (returning) {
   render(<p class="empty loading">Signing in…</p>, root);
   returning.then(() => show(), show);
-} else show();
+} else if (currentSession()) show();
+else joinOtherTab().then(() => show());

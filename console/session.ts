@@ -11,7 +11,7 @@ export interface Session {
 const KEY = `rolegate ${location.pathname}`;
 const changes = new EventTarget();
 
-/** Kept for this tab alone, so that a reload needs no new sign-in. */
+/** Kept no longer than this tab, so that a reload needs no new sign-in. */
 let session: Session | undefined = JSON.parse(sessionStorage.getItem(KEY) ?? 'null') ?? undefined;
 
 export const currentSession = (): Session | undefined => session;
@@ -20,6 +20,29 @@ export function setSession(next: Session | undefined): void {
   session = next;
   sessionStorage.setItem(KEY, JSON.stringify(next?.token ? next : null));
   changes.dispatchEvent(new Event('change'));
+}
+
+const tabs = new BroadcastChannel(KEY);
+const ANSWER_MS = 150;
+
+tabs.addEventListener('message', ({ data }: MessageEvent<'ask' | Session>) => {
+  if (data === 'ask' && session?.token) tabs.postMessage(session);
+});
+
+/** Takes the session of another tab that is signed in. It resolves after a short wait, and a late answer still counts. */
+export function joinOtherTab(): Promise<void> {
+  return new Promise((resolve) => {
+    const listening = new AbortController();
+    function take({ data }: MessageEvent<'ask' | Session>): void {
+      if (data === 'ask') return;
+      setSession(data);
+      resolve();
+    }
+    tabs.addEventListener('message', take, { signal: listening.signal });
+    changes.addEventListener('change', () => listening.abort(), { once: true });
+    tabs.postMessage('ask');
+    setTimeout(resolve, ANSWER_MS);
+  });
 }
 
 export function nextSession(): Promise<Session | undefined> {
@@ -31,6 +54,7 @@ export function useSession(): Session | undefined {
   useEffect(() => {
     const update = (): void => setSeen(session);
     changes.addEventListener('change', update);
+    update();
     return () => changes.removeEventListener('change', update);
   }, []);
   return session;
