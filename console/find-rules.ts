@@ -1,7 +1,7 @@
 import type { Id } from '../lib/base/id';
 import type { ListedRule, PolicyPage } from '../lib/manage/lists';
 import type { Edit } from '../lib/manage/schemas';
-import { unusedIds } from '../lib/rules/draft';
+import { idsOf, unusedIds } from '../lib/rules/draft';
 import type { Method } from '../lib/rules/methods';
 import { BASE, call } from './api';
 import type { Workspace } from './workspace';
@@ -26,7 +26,7 @@ export async function rulesMatching(path: string): Promise<Map<Id, readonly Meth
  */
 export async function addInPlace(workspace: Workspace, edit: Edit & { op: 'add-rule' }): Promise<Id> {
   const { saved, draft, edits } = workspace;
-  const nextId = unusedIds(saved);
+  const nextId = unusedIds(idsOf(saved));
   const id = [...edits.filter(({ op }) => op === 'add-rule'), edit].map(nextId).at(-1) as number;
   const ordinary = edit.pattern
     .trim()

@@ -6,10 +6,11 @@ import type { PolicyPage, ShownSettings } from '../lib/manage/lists';
 import type { Plan } from '../lib/manage/policy';
 import { toGuarantee } from '../lib/manage/replace';
 import type { Edit } from '../lib/manage/schemas';
-import type { Draft, DraftRule } from '../lib/rules/draft';
+import { type Draft, type DraftRule, idsOf } from '../lib/rules/draft';
 import type { Role } from '../lib/rules/roles';
 import { call, hasCode } from './api';
 import { useWindowEvent } from './hooks';
+import { type Pending, rebased } from './rebase';
 import { currentSession } from './session';
 
 export interface SavedPolicy extends Draft {
@@ -25,11 +26,14 @@ export interface Workspace {
   draft: Draft;
   changes: Difference[];
   setEdits(edits: readonly Edit[]): void;
+  discard(): void;
+  /** From a discard until the next edit. */
+  undoDiscard: (() => void) | undefined;
   /** What lint would find with these edits added. It rejects if the server would refuse one of them. */
   check(...more: Edit[]): Promise<Finding[]>;
   /** Adds edits, unless the server would refuse them. */
   propose(...more: Edit[]): Promise<void>;
-  /** How many edits of a draft from before a reload no longer apply. */
+  /** How many edits of a draft from before a reload or a discard no longer apply. */
   lost: number;
   /** Reads the saved policy again and puts `kept` on top. Resolves to how many of those no longer apply. */
   rebase(kept: readonly Edit[]): Promise<number>;
@@ -62,40 +66,34 @@ export async function loadPolicy(): Promise<SavedPolicy> {
   }
 }
 
-function stillApplying(saved: Draft, edits: readonly Edit[]): Edit[] {
-  const kept: Edit[] = [];
-  let { length } = saved.rules;
-  for (const edit of edits) {
-    const last = length + Number(edit.op === 'add-rule');
-    const fitted = 'position' in edit && edit.position ? { ...edit, position: Math.min(edit.position, last) } : edit;
-    try {
-      length = applyEdits(saved, [...kept, fitted]).rules.length;
-      kept.push(fitted);
-    } catch {
-      // Someone else has removed what it changes, or added what it adds.
-    }
-  }
-  return kept;
-}
-
 const draftKey = (username = currentSession()?.username): string => `rolegate draft ${location.pathname} ${username}`;
 
 export const forgetDraft = (username: string): void => sessionStorage.removeItem(draftKey(username));
 
+interface State extends Pick<Workspace, 'saved' | 'edits' | 'lost'> {
+  discarded?: Pending;
+}
+
+function stateOn(saved: SavedPolicy, pending: Pending): State {
+  const edits = rebased(saved, pending);
+  return { saved, edits, lost: pending.edits.length - edits.length };
+}
+
 export function useWorkspace(first: SavedPolicy): Workspace {
   const [key] = useState(draftKey);
-  const [{ saved, edits, lost }, setState] = useState(() => {
-    const kept: Edit[] = JSON.parse(sessionStorage.getItem(key) ?? '[]');
-    const edits: readonly Edit[] = stillApplying(first, kept);
-    return { saved: first, edits, lost: kept.length - edits.length };
+  const [{ saved, edits, lost, discarded }, setState] = useState(() => {
+    const kept: Pending | Edit[] = JSON.parse(sessionStorage.getItem(key) ?? '[]');
+    // A page of 0.2.0 has kept the edits alone.
+    return stateOn(first, Array.isArray(kept) ? { edits: kept, order: idsOf(first) } : kept);
   });
+  const order = useMemo(() => idsOf(saved), [saved]);
   useLayoutEffect(() => {
-    if (edits.length > 0) sessionStorage.setItem(key, JSON.stringify(edits));
+    if (edits.length > 0) sessionStorage.setItem(key, JSON.stringify({ edits, order }));
     else sessionStorage.removeItem(key);
   }, [edits]);
   const draft = useMemo(() => applyEdits(saved, edits), [saved, edits]);
   const changes = useMemo(() => (edits.length > 0 ? differences(saved, draft) : []), [saved, edits, draft]);
-  const setEdits = (next: readonly Edit[]): void => setState((state) => ({ ...state, edits: next, lost: 0 }));
+  const setEdits = (next: readonly Edit[]): void => setState((state) => ({ saved: state.saved, edits: next, lost: 0 }));
 
   /** Catches up with other people's changes. Under a draft it does not: the review explains them then. */
   async function refresh(): Promise<void> {
@@ -127,16 +125,17 @@ export function useWorkspace(first: SavedPolicy): Workspace {
     changes,
     lost,
     setEdits,
+    discard: () => setState({ saved, edits: [], lost: 0, discarded: { edits, order } }),
+    undoDiscard: discarded && (() => setState(stateOn(saved, discarded))),
     check,
     async propose(...more) {
       await check(...more);
       setEdits([...edits, ...more]);
     },
     async rebase(kept) {
-      const current = await loadPolicy();
-      const applying = stillApplying(current, kept);
-      setState({ saved: current, edits: applying, lost: 0 });
-      return kept.length - applying.length;
+      const next = stateOn(await loadPolicy(), { edits: kept, order });
+      setState({ ...next, lost: 0 });
+      return next.lost;
     },
   };
 }

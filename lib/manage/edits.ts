@@ -1,6 +1,6 @@
 import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
-import { type Draft, type DraftRule, unusedIds } from '../rules/draft';
+import { type Draft, type DraftRule, idsOf, unusedIds } from '../rules/draft';
 import { guaranteeTitle } from '../rules/guarantee';
 import { methodNames } from '../rules/methods';
 import { changedSettings } from '../rules/policy-settings';
@@ -14,7 +14,7 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
   const rules = [...start.rules];
   const roles = [...start.roles];
   let { settings, guarantees } = start;
-  const newId = unusedIds(start);
+  const newId = unusedIds(idsOf(start));
 
   function ruleIndex(id: Id): number {
     const index = rules.findIndex((rule) => rule.id === id);

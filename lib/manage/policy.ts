@@ -3,9 +3,8 @@ import type { Finding } from '../analysis/finding';
 import { newFindings } from '../analysis/lint';
 import { notesOnPatterns } from '../analysis/own-routes';
 import { type Preview, preview } from '../analysis/preview';
-import type { Id } from '../base/id';
 import { Refusal } from '../base/refusal';
-import { compileDraft, type Draft } from '../rules/draft';
+import { compileDraft, type Draft, idsOf } from '../rules/draft';
 import { guaranteeTitle } from '../rules/guarantee';
 import type { Policy } from '../rules/policy';
 import { ruleTitle } from '../rules/rule';
@@ -179,12 +178,11 @@ export async function save(context: Context, change: Change, basedOn: number): P
     const stored = await readPolicy(sql);
     if (!isDeepStrictEqual(toRulesFile(stored), toRulesFile(after))) throw doesNotFit();
 
-    const ids = ({ rules }: Draft): Id[] => rules.map(({ id }) => id);
     const historyId = await record(context, sql, change.action, {
       differences: changed,
       before: toRulesFile(before),
       after: toRulesFile(after),
-      ruleIds: { before: ids(before), after: ids(stored) },
+      ruleIds: { before: idsOf(before), after: idsOf(stored) },
     });
     await insertRemovals(sql, historyId, removals);
     return { revision: stored.revision, differences: changed, historyId, unrestored };

@@ -1,5 +1,5 @@
 import type { Id } from '../base/id';
-import { type Draft, type DraftRule, unusedIds } from '../rules/draft';
+import { type Draft, type DraftRule, idsOf, unusedIds } from '../rules/draft';
 import type { Guarantee } from '../rules/guarantee';
 import { methodNames } from '../rules/methods';
 import { changedSettings, DEFAULT_SETTINGS } from '../rules/policy-settings';
@@ -67,7 +67,7 @@ export function replaceWith(current: Draft, file: RulesFile, ids?: readonly Id[]
     roles: uniqueSorted(roles),
   }));
   const known = ids ?? identifyRules(current.rules, given);
-  const newId = unusedIds(current);
+  const newId = unusedIds(idsOf(current));
   const rules = given.map((rule, index) => ({ ...rule, id: known[index] ?? newId() }));
 
   return {

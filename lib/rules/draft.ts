@@ -21,9 +21,11 @@ export interface Draft {
   guarantees: readonly Guarantee[];
 }
 
+export const idsOf = ({ rules }: Draft): Id[] => rules.map(({ id }) => id);
+
 /** Gives -1, -2 and so on, passing over any that an adopted table has. */
-export function unusedIds({ rules }: Draft): () => number {
-  const taken = new Set(rules.map(({ id }) => id));
+export function unusedIds(ids: readonly Id[]): () => number {
+  const taken = new Set(ids);
   let last = 0;
   return () => {
     do last--;

@@ -1,0 +1,62 @@
+import type { Id } from '../lib/base/id';
+import { applyEdits } from '../lib/manage/edits';
+import type { Edit } from '../lib/manage/schemas';
+import { type Draft, idsOf, unusedIds } from '../lib/rules/draft';
+
+/** Edits, with the ids of the saved rules on which they were made, in order. */
+export interface Pending {
+  edits: readonly Edit[];
+  order: readonly Id[];
+}
+
+/**
+ * The same edits on a policy that someone else has changed, less those that no longer apply. An added rule is known by
+ * its place among the additions, so leaving one out changes the ids of the later ones.
+ */
+export function rebased(saved: Draft, { edits, order }: Pending): Edit[] {
+  const [oldId, newId] = [unusedIds(order), unusedIds(idsOf(saved))];
+  /** Undefined for an addition that is left out. */
+  const added = new Map<Id, Id | undefined>();
+  const stored = new Set(idsOf(saved));
+  const idNow = (id: Id): Id | undefined => (added.has(id) ? added.get(id) : stored.has(id) ? id : undefined);
+  const kept: Edit[] = [];
+  let draft = saved;
+
+  /** In place of a rule that is gone, the next one that is left. With none, the end. */
+  function placeBefore(id: Id, last: number): { before?: Id; position?: number } {
+    const present = new Set<Id | undefined>(idsOf(draft));
+    const candidates = order.includes(id) ? order.slice(order.indexOf(id)) : [id];
+    const before = candidates.map(idNow).find((one) => present.has(one));
+    return before === undefined ? { before, position: last } : { before };
+  }
+
+  function fitted(edit: Edit): Edit | undefined {
+    const last = draft.rules.length + Number(edit.op === 'add-rule');
+    const id = 'id' in edit ? idNow(edit.id) : undefined;
+    if ('id' in edit && id === undefined) return undefined;
+    return {
+      ...edit,
+      ...(id !== undefined && { id }),
+      ...('position' in edit && edit.position && { position: Math.min(edit.position, last) }),
+      ...('before' in edit && edit.before !== undefined && placeBefore(edit.before, last)),
+    } as Edit;
+  }
+
+  function keep(edit: Edit | undefined): boolean {
+    if (!edit) return false;
+    try {
+      draft = applyEdits(saved, [...kept, edit]);
+    } catch {
+      // Someone else has removed what it changes, or added what it adds.
+      return false;
+    }
+    kept.push(edit);
+    return true;
+  }
+
+  for (const edit of edits) {
+    const isKept = keep(fitted(edit));
+    if (edit.op === 'add-rule') added.set(oldId(), isKept ? newId() : undefined);
+  }
+  return kept;
+}
