@@ -40,8 +40,8 @@ function Desk({ first, View }: { first: SavedPolicy; View: Entry['View'] }): VNo
   });
   return (
     <>
-      <View workspace={workspace} />
       <DraftBar workspace={workspace} />
+      <View workspace={workspace} />
     </>
   );
 }

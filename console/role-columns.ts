@@ -12,12 +12,16 @@ const ALWAYS_SHOWN = [...TITLES.keys()].slice(0, 2);
 
 export const roleTitle = (name: string): string => TITLES.get(name) ?? name;
 
-/** All that a rule or a guarantee can name, but for the two rare reserved names. */
-export const choosableRoles = ({ roles }: Draft): string[] => [
-  ...roles.map(({ name }) => name),
-  ...ALWAYS_SHOWN,
-  'IS_OWNER',
+const FIRST = ['IS_AUTHENTICATED_ANONYMOUSLY', 'IS_AUTHENTICATED_FULLY', 'IS_OWNER'];
+const { compare } = new Intl.Collator(undefined, { numeric: true });
+
+export const inPickerOrder = (names: readonly string[]): string[] => [
+  ...FIRST.filter((name) => names.includes(name)),
+  ...names.filter((name) => !FIRST.includes(name)).sort(compare),
 ];
+
+/** All that a rule or a guarantee can name, but for the two rare reserved names. */
+export const choosableRoles = ({ roles }: Draft): string[] => [...FIRST, ...roles.map(({ name }) => name)];
 
 export interface Column {
   name: string;

@@ -2,6 +2,7 @@ import type { ComponentChildren, RefObject, VNode } from 'preact';
 import { useId, useLayoutEffect, useRef } from 'preact/hooks';
 import { useAction } from '../hooks';
 import { submitting } from './fields';
+import { isShortcut, Shortcut } from './shortcut';
 import { Failure } from './states';
 
 /** The browser's own modal, which keeps the focus inside and gives it back afterwards. */
@@ -30,21 +31,35 @@ interface Props {
 export function FormDialog({ title, confirm, danger, leave = 'Cancel', submit, close, children }: Props): VNode {
   const action = useAction();
   const id = useId();
+  const dialog = useModal();
+  function submitByKey(event: KeyboardEvent): void {
+    if (!isShortcut(event, 'enter')) return;
+    event.preventDefault();
+    if (!event.repeat) dialog.current?.querySelector('form')?.requestSubmit();
+  }
   return (
-    <dialog ref={useModal()} aria-labelledby={id} onCancel={close}>
+    <dialog ref={dialog} aria-labelledby={id} onCancel={close} onKeyDown={submitByKey}>
       <form onSubmit={submitting((fields) => confirm && action.run(() => submit(fields)))}>
         <h2 id={id}>{title}</h2>
         <div class="body">{children}</div>
-        <Failure error={action.error} />
-        <div class="buttons">
-          <button type="button" onClick={close}>
-            {leave}
-          </button>
-          {confirm && (
-            <button type="submit" class={danger ? 'primary danger' : 'primary'} aria-disabled={action.busy}>
-              {confirm}
+        <div class="foot">
+          <Failure error={action.error} />
+          <div class="buttons">
+            <button type="button" onClick={close}>
+              {leave}
             </button>
-          )}
+            {confirm && (
+              <button
+                type="submit"
+                class={danger ? 'primary danger' : 'primary'}
+                aria-disabled={action.busy}
+                aria-keyshortcuts="Control+Enter Meta+Enter"
+              >
+                {confirm}
+                <Shortcut name="↵" />
+              </button>
+            )}
+          </div>
         </div>
       </form>
     </dialog>

@@ -32,18 +32,19 @@ export function Select(props: {
   name: string;
   options: readonly string[];
   chosen?: string;
-  titleOf?(value: string): string;
+  /** What to call no choice, if that is allowed. */
+  none?: string;
 }): VNode {
-  const { label, name, options, chosen, titleOf = String } = props;
+  const { label, name, options, chosen, none } = props;
   const id = useId();
   return (
     <div class="field">
       <label for={id}>{label}</label>
-      <select id={id} name={name} required>
-        {!chosen && <option value="">Choose one</option>}
+      <select id={id} name={name} required={!none}>
+        {(none || !chosen) && <option value="">{none ?? 'Choose one'}</option>}
         {options.map((option) => (
           <option key={option} value={option} selected={option === chosen}>
-            {titleOf(option)}
+            {option}
           </option>
         ))}
       </select>
@@ -91,9 +92,8 @@ export function Choices(props: {
   all: readonly string[];
   chosen?: readonly string[];
   hint?: string;
-  titleOf?(value: string): string;
 }): VNode {
-  const { label, name, all, chosen = [], hint, titleOf = String } = props;
+  const { label, name, all, chosen = [], hint } = props;
   const values = [...new Set([...all, ...chosen])];
   return (
     <fieldset class="field">
@@ -102,11 +102,11 @@ export function Choices(props: {
         {values.map((value) => (
           <label key={value}>
             <input type="checkbox" name={name} value={value} defaultChecked={chosen.includes(value)} />
-            {titleOf(value)}
+            {value}
           </label>
         ))}
       </div>
-      <small>{values.length === 0 ? 'There are none to choose from yet.' : hint}</small>
+      <small>{hint}</small>
     </fieldset>
   );
 }

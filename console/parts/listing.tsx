@@ -1,4 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
+import { useState } from 'preact/hooks';
 import type { PageRequest } from '../../lib/store/paging';
 import { setParams, useAddress } from '../address';
 
@@ -30,6 +31,25 @@ export function Search({ listing, hint = 'Search' }: { listing: Listing; hint?: 
       value={listing.request.q}
       onInput={(event) => listing.search(event.currentTarget.value)}
     />
+  );
+}
+
+/** The search and the filters. On a phone the filters are folded away, unless one is set. */
+export function Toolbar(props: {
+  listing: Listing;
+  hint?: string;
+  isFiltered: boolean;
+  children: ComponentChildren;
+}): VNode {
+  const [isOpen, setOpen] = useState(props.isFiltered);
+  return (
+    <div class="toolbar">
+      <Search listing={props.listing} hint={props.hint} />
+      <button type="button" class="unfold" aria-expanded={isOpen} onClick={() => setOpen(!isOpen)}>
+        Filters{props.isFiltered && ' •'}
+      </button>
+      <div class="filters">{props.children}</div>
+    </div>
   );
 }
 
@@ -68,7 +88,7 @@ export function Heading(props: {
   const { title, about, listing, children } = props;
   return (
     <div class="heading">
-      <div>
+      <div class="title">
         <h1>{title}</h1>
         <p>{about}</p>
       </div>

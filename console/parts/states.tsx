@@ -1,13 +1,19 @@
 import type { ComponentChildren, VNode } from 'preact';
+import { useEffect, useRef } from 'preact/hooks';
 import { linkTo } from '../address';
 import { ApiError } from '../api';
 import type { Loaded } from '../hooks';
 
 export function Failure({ error, retry }: { error: Error | undefined; retry?(): void }): VNode | null {
+  const box = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    // A dialog's foot is always in view.
+    if (!box.current?.closest('.foot')) box.current?.scrollIntoView({ block: 'nearest' });
+  }, [error]);
   if (!error) return null;
   const { example, role } = error instanceof ApiError ? error.facts : {};
   return (
-    <div class="notice danger row" role="alert">
+    <div ref={box} class="notice danger row" role="alert">
       <div class="stack tight">
         <span>{error.message}</span>
         {example && (

@@ -8,6 +8,9 @@ import { FindingNote } from '../parts/findings';
 import { Tags } from '../parts/listing';
 import { counted } from '../parts/states';
 
+/** More would push the warnings out of sight. */
+const FIRST_CHANGES = 6;
+
 function Group({
   title,
   tone,
@@ -77,6 +80,16 @@ export function AccessPreview({
   return (
     <div class="stack">
       <Warnings title="Changes who can manage rolegate" lines={administration} />
+      <section aria-label="Changes">
+        <h3>{counted(differences.length, 'change')}</h3>
+        <Differences differences={differences.slice(0, FIRST_CHANGES)} />
+        {differences.length > FIRST_CHANGES && (
+          <details>
+            <summary>{(differences.length - FIRST_CHANGES).toLocaleString('en')} more</summary>
+            <Differences differences={differences.slice(FIRST_CHANGES)} />
+          </details>
+        )}
+      </section>
       <Warnings title="Gives up or weakens guarantees" lines={weakened} />
       {!complete && (
         <p class="notice danger">
@@ -113,10 +126,6 @@ export function AccessPreview({
           ))}
         </section>
       )}
-      <section>
-        <h3>{counted(differences.length, 'change')}</h3>
-        <Differences differences={differences} />
-      </section>
     </div>
   );
 }

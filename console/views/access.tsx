@@ -7,9 +7,9 @@ import { setParams, useAddress } from '../address';
 import { pathIn, rulesMatching } from '../find-rules';
 import { useLoad } from '../hooks';
 import { FindingNote, useLint } from '../parts/findings';
-import { Button, Filter, Heading, Pager, Search, useListing } from '../parts/listing';
+import { Button, Filter, Heading, Pager, Toolbar, useListing } from '../parts/listing';
 import { counted, Empty, Failure } from '../parts/states';
-import { roleColumns, roleTitle } from '../role-columns';
+import { inPickerOrder, roleColumns, roleTitle } from '../role-columns';
 import type { Workspace } from '../workspace';
 import { Matrix } from './matrix';
 import { RuleDialog } from './rule-dialog';
@@ -71,8 +71,11 @@ export function Access({ workspace }: { workspace: Workspace }): VNode {
   const savedRules = useMemo(() => new Map(saved.rules.map((rule) => [rule.id, rule])), [saved]);
   const columns = useMemo(() => roleColumns(draft, saved), [draft, saved]);
   const path = pathIn(q);
-  const search = useLoad(async () => (path ? rulesMatching(path) : null), [path, saved.revision]);
-  const matches = (path && !search.busy && search.value) || undefined;
+  const search = useLoad(
+    async () => (path ? { path, matches: await rulesMatching(path) } : null),
+    [path, saved.revision],
+  );
+  const matches = search.value?.path === path ? search.value?.matches : undefined;
 
   const column = columns.find(({ name }) => name === role);
   const isWanted = (rule: DraftRule): boolean =>
@@ -85,7 +88,12 @@ export function Access({ workspace }: { workspace: Workspace }): VNode {
   const marked = found.findIndex(([, rule]) => String(rule.id) === at);
   const offset =
     marked >= 0 ? marked - (marked % limit) : listing.request.offset < found.length ? listing.request.offset : 0;
-  useEffect(() => document.querySelector('tr.marked')?.scrollIntoView({ block: 'nearest' }), [at, marked]);
+  useEffect(() => {
+    if (marked < 0) return;
+    document.querySelector('tr.marked')?.scrollIntoView({ block: 'nearest' });
+    // The page has to outlast the mark: a new rule gets another id when it is saved.
+    setParams({ offset: offset || undefined });
+  }, [at, marked]);
 
   const moved = ruleWith(moving);
   const rows = found.slice(offset, offset + limit).map(
@@ -121,13 +129,12 @@ export function Access({ workspace }: { workspace: Workspace }): VNode {
       </Heading>
       <Failure error={lint.error ?? search.error} retry={lint.error ? lint.reload : search.reload} />
       <GeneralFindings findings={(findings.get(undefined) ?? []).filter(({ code }) => code !== 'no-rules')} />
-      <div class="toolbar">
-        <Search listing={listing} hint="Search, or paste a path or URL" />
+      <Toolbar listing={listing} hint="Search, or paste a path or URL" isFiltered={!!(role || flagged)}>
         <Filter
           name="role"
           label="Admits"
           all="Any role"
-          options={columns.map(({ name }) => name)}
+          options={inPickerOrder(columns.map(({ name }) => name))}
           titleOf={roleTitle}
         />
         {(withFindings > 0 || flagged) && (
@@ -152,7 +159,7 @@ export function Access({ workspace }: { workspace: Workspace }): VNode {
             </button>
           ))}
         </div>
-      </div>
+      </Toolbar>
       {path && matches && <PathNote path={path} count={matches.size} unmatched={unmatched} />}
       {moved && (
         <div class="notice row sticky" role="status">

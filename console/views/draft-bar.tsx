@@ -1,13 +1,22 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { useWindowEvent } from '../hooks';
+import { isShortcut, Shortcut } from '../parts/shortcut';
 import { counted } from '../parts/states';
 import type { Workspace } from '../workspace';
 import { Review } from './review';
 
 export function DraftBar({ workspace }: { workspace: Workspace }): VNode {
-  const { edits, changes, lost, setEdits } = workspace;
+  const { edits, changes, lost, setEdits, discard, undoDiscard } = workspace;
   const [reviewing, setReviewing] = useState(false);
+  const undo = useRef<HTMLButtonElement>(null);
+  useEffect(() => undo.current?.focus(), [!undoDiscard]);
   const [savedAs, setSavedAs] = useState<number>();
+  useWindowEvent('keydown', (event) => {
+    if (!isShortcut(event as KeyboardEvent, 's') || changes.length === 0) return;
+    event.preventDefault();
+    if (!document.querySelector('dialog[open]')) setReviewing(true);
+  });
   return (
     <>
       {changes.length > 0 && (
@@ -16,15 +25,27 @@ export function DraftBar({ workspace }: { workspace: Workspace }): VNode {
           <button type="button" class="quiet" onClick={() => setEdits(edits.slice(0, -1))}>
             Undo
           </button>
-          <button type="button" class="quiet" onClick={() => setEdits([])}>
+          <button type="button" class="quiet" onClick={discard}>
             Discard
           </button>
-          <button type="button" class="primary" onClick={() => setReviewing(true)}>
+          <button type="button" class="primary" aria-keyshortcuts="Control+S Meta+S" onClick={() => setReviewing(true)}>
             Review and save
+            <Shortcut name="S" />
           </button>
         </section>
       )}
-      <div role="status">
+      {undoDiscard && (
+        <section class="draft-bar" aria-label="Draft">
+          <strong role="status">Draft discarded</strong>
+          <button type="button" class="quiet" onClick={() => setEdits([])}>
+            Dismiss
+          </button>
+          <button type="button" ref={undo} onClick={undoDiscard}>
+            Undo
+          </button>
+        </section>
+      )}
+      <div class="draft-news" role="status">
         {lost > 0 && (
           <p class="notice">
             Left out of your draft: {counted(lost, 'edit')} to what someone else has since removed or added.

@@ -5,10 +5,11 @@ import type { Edit } from '../../lib/manage/schemas';
 import { type Guarantee, guaranteeTitle, PROMISES } from '../../lib/rules/guarantee';
 import { ruleTitle } from '../../lib/rules/rule';
 import { FormDialog } from '../parts/dialog';
-import { Choices, listIn, textIn } from '../parts/fields';
+import { listIn, textIn } from '../parts/fields';
 import { FindingNote, useLint } from '../parts/findings';
 import { IconButton } from '../parts/icon';
 import { Button, Heading, Pager, Table, Tags, useListing } from '../parts/listing';
+import { RolePicker } from '../parts/role-picker';
 import { Empty, Failure } from '../parts/states';
 import { choosableRoles, roleTitle } from '../role-columns';
 import type { Workspace } from '../workspace';
@@ -48,13 +49,12 @@ function GuaranteeDialog({
     <FormDialog title={old ? 'Edit guarantee' : 'Add guarantee'} confirm="Add to draft" submit={submit} close={close}>
       <ScopeFields of={old} />
       {PROMISES.map((kind) => (
-        <Choices
+        <RolePicker
           key={kind}
           label={kind === 'only' ? 'Only' : 'Always'}
           name={kind}
           all={choosableRoles(workspace.draft)}
           chosen={old?.[kind]}
-          titleOf={roleTitle}
           hint={HINTS[kind]}
         />
       ))}

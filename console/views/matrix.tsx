@@ -3,11 +3,13 @@ import { ruleTitle } from '../../lib/rules/rule';
 import { setParams, useAddress } from '../address';
 import { Icon } from '../parts/icon';
 import { ActionsHeader } from '../parts/listing';
+import { RolePicker } from '../parts/role-picker';
 import { type Column, roleTitle } from '../role-columns';
 import { RuleActions, RuleName, type RuleRow } from './rule-list';
 
 /** More would not fit beside a rule and its buttons. */
 const MAX_COLUMNS = 7;
+const isPhone = matchMedia('(width < 760px)').matches;
 
 function Cell({ row: { rule, saved, edit }, column: { name, through } }: { row: RuleRow; column: Column }): VNode {
   const granted = rule.roles.includes(name);
@@ -50,28 +52,19 @@ export function Matrix({
     : [];
   const wanted = [...new Set([...sought, ...picked])].slice(0, MAX_COLUMNS);
   const shown = columns.filter(({ name }) => wanted.includes(name));
-  const toggle = (name: string): void =>
-    setParams({
-      compare: (picked.includes(name) ? picked.filter((other) => other !== name) : [...picked, name]).join() || ',',
-    });
   return (
     <>
       {names.length > MAX_COLUMNS && (
-        <details class="card picker" open>
-          <summary>Roles to compare, {MAX_COLUMNS} at most</summary>
-          <div class="choices">
-            {names.map((name) => (
-              <label key={name}>
-                <input
-                  type="checkbox"
-                  checked={picked.includes(name)}
-                  disabled={!picked.includes(name) && picked.length >= MAX_COLUMNS}
-                  onChange={() => toggle(name)}
-                />
-                {roleTitle(name)}
-              </label>
-            ))}
-          </div>
+        <details class="card picker" open={!isPhone}>
+          <summary>Roles to compare</summary>
+          <RolePicker
+            label={`${MAX_COLUMNS} at most`}
+            name="compare"
+            all={names}
+            chosen={picked}
+            most={MAX_COLUMNS}
+            onChange={(chosen) => setParams({ compare: chosen.join() || ',' })}
+          />
         </details>
       )}
       <div class="card scroller">

@@ -62,8 +62,8 @@ export function Review({ workspace, title, request, call: { query, body }, isDra
     if (conflict) return setDropped(await workspace.rebase(workspace.edits));
     try {
       const saved = await send<Saved>(false);
-      if (isDraft) workspace.setEdits([]);
-      await workspace.rebase(isDraft ? [] : workspace.edits);
+      // The draft goes in one step with the new rules, so that the list does not jump, and even if those fail to load.
+      await workspace.rebase(isDraft ? [] : workspace.edits).finally(() => isDraft && workspace.setEdits([]));
       if (saved.unrestored.length > 0)
         alert(`Not all of your application's data could be restored for:\n${saved.unrestored.join('\n')}`);
       close(saved.revision);

@@ -1,13 +1,15 @@
 import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
 import type { Role } from '../../lib/rules/roles';
 import type { Page } from '../../lib/store/paging';
 import { linkTo, setParams, useAddress } from '../address';
 import { call } from '../api';
 import { useAction, useLoad } from '../hooks';
 import { FormDialog } from '../parts/dialog';
-import { Choices, Field, ifChanged, listIn, textIn } from '../parts/fields';
+import { Field, ifChanged, listIn, textIn } from '../parts/fields';
 import { IconButton } from '../parts/icon';
 import { Button, Heading, Pager, Table, Tags, useListing } from '../parts/listing';
+import { RolePicker } from '../parts/role-picker';
 import { counted, Empty, Failure } from '../parts/states';
 import type { Workspace } from '../workspace';
 import { Reach } from './reach';
@@ -45,7 +47,7 @@ function RoleDialog({
     <FormDialog title={role ? `Edit ${role.name}` : 'Add role'} confirm="Add to draft" submit={submit} close={close}>
       {!role && <Field label="Name" name="name" placeholder="ROLE_SUPPORT" required />}
       <Field label="Label" name="label" defaultValue={role?.label ?? ''} hint="A name for people." />
-      <Choices
+      <RolePicker
         label="Inherits"
         name="inherits"
         all={others}
@@ -141,6 +143,11 @@ function RoleList({ workspace }: { workspace: Workspace }): VNode {
   const { roles, rules } = workspace.draft;
   const listing = useListing();
   const removal = useAction();
+  const [removing, setRemoving] = useState<string>();
+  function remove(name: string): void {
+    setRemoving(name);
+    removal.run(() => workspace.propose({ op: 'remove-role', name }));
+  }
   const { q, offset, limit } = listing.request;
   const found = roles.filter(({ name, label, groups }) =>
     `${name} ${label ?? ''} ${groups ?? ''}`.toLowerCase().includes(q.toLowerCase()),
@@ -156,11 +163,10 @@ function RoleList({ workspace }: { workspace: Workspace }): VNode {
           Add role
         </button>
       </Heading>
-      <Failure error={removal.error} />
       {found.length === 0 && <Empty title="No roles found" />}
       {found.length > 0 && (
         <Table columns={['Name', 'Label', 'Inherits', 'Groups', 'Granted on']}>
-          {found.slice(offset, offset + limit).map((role) => (
+          {found.slice(offset, offset + limit).map((role) => [
             <tr key={role.name}>
               <th scope="row">
                 <a href={pageOf(role.name)}>{role.name}</a>{' '}
@@ -176,14 +182,17 @@ function RoleList({ workspace }: { workspace: Workspace }): VNode {
               <td>{counted(rules.filter((rule) => rule.roles.includes(role.name)).length, 'rule')}</td>
               <td class="actions">
                 <IconButton name="edit" label={`Edit ${role.name}`} onClick={() => setParams({ edit: role.name })} />
-                <IconButton
-                  name="remove"
-                  label={`Delete ${role.name}`}
-                  onClick={() => removal.run(() => workspace.propose({ op: 'remove-role', name: role.name }))}
-                />
+                <IconButton name="remove" label={`Delete ${role.name}`} onClick={() => remove(role.name)} />
               </td>
-            </tr>
-          ))}
+            </tr>,
+            removal.error && removing === role.name && (
+              <tr key={`${role.name} failed`}>
+                <td colSpan={6}>
+                  <Failure error={removal.error} />
+                </td>
+              </tr>
+            ),
+          ])}
         </Table>
       )}
       <Pager listing={listing} total={found.length} />

@@ -7,7 +7,8 @@ import { addInPlace } from '../find-rules';
 import { FormDialog } from '../parts/dialog';
 import { Choices, Field, ifChanged, listIn, textIn } from '../parts/fields';
 import { FindingNote } from '../parts/findings';
-import { choosableRoles, roleTitle } from '../role-columns';
+import { RolePicker } from '../parts/role-picker';
+import { choosableRoles } from '../role-columns';
 import type { Workspace } from '../workspace';
 
 /** The pattern and the methods, which a guarantee has too. */
@@ -74,12 +75,11 @@ export function RuleDialog({
         </div>
       ))}
       <ScopeFields of={rule} />
-      <Choices
+      <RolePicker
         label="Roles"
         name="roles"
         all={choosableRoles(workspace.draft)}
         chosen={rule?.roles}
-        titleOf={roleTitle}
         hint="A caller needs any one. With none chosen, it denies everyone. The owner is whom {userId}, {username} or {subject} names."
       />
       {!rule && <p class="faint">It goes before the first rule that would otherwise decide its requests.</p>}

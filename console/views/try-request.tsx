@@ -8,14 +8,15 @@ import { call } from '../api';
 import { pathIn } from '../find-rules';
 import { useLoad } from '../hooks';
 import { Field, Select, submitting, textIn, UserField } from '../parts/fields';
-import { Heading, Tags } from '../parts/listing';
+import { Button, Heading, Tags } from '../parts/listing';
 import { Empty, Failure } from '../parts/states';
-import { roleTitle } from '../role-columns';
+import { inPickerOrder, roleTitle } from '../role-columns';
 import type { Workspace } from '../workspace';
 
 const VERDICTS = { allow: 'Allowed', deny: 'Denied (403)', unauthenticated: 'Denied (401)' };
 
-function Verdict({ explanation }: { explanation: Explanation }): VNode {
+function Verdict({ explanation, isOfDraft }: { explanation: Explanation; isOfDraft: boolean }): VNode {
+  const other = explanation.withoutPrefix;
   const { outcome, reason, message, note, path, caller, rule, guarantee, readAs, alsoMatched } = explanation;
   const rows = {
     'Path as matched': path && <code>{path}</code>,
@@ -46,9 +47,21 @@ function Verdict({ explanation }: { explanation: Explanation }): VNode {
     Reason: <code>{reason}</code>,
   };
   return (
-    <div class={`card verdict ${outcome}`}>
+    <div class={`card verdict ${other ? 'doubtful' : outcome}`}>
       {note && <p class="notice">{note} What follows holds for any other route of that name.</p>}
-      <h2>{VERDICTS[outcome]}</h2>
+      {other && (
+        <p class="notice row">
+          <span>
+            If <code>{other.prefix}</code> is a stage or base path, the rules see <code>{other.path}</code>. The answer
+            is then <strong>{VERDICTS[other.outcome]}</strong>, by <code>{other.rule}</code>.
+          </span>
+          <Button onClick={() => setParams({ path: other.path })}>Drop {other.prefix}</Button>
+        </p>
+      )}
+      <h2>
+        {other ? `As typed: ${VERDICTS[outcome]}` : VERDICTS[outcome]}{' '}
+        {isOfDraft && <span class="tag unsaved">With your draft</span>}
+      </h2>
       <p>{message}</p>
       <dl>
         {Object.entries(rows).flatMap(([term, value]) =>
@@ -60,13 +73,16 @@ function Verdict({ explanation }: { explanation: Explanation }): VNode {
 }
 
 export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
-  const { method = 'GET', path, user, subject, groups } = useAddress().params;
-  const query = { method, path, user, subject, groups };
+  const { method = 'GET', path, user, role, subject, groups, saved } = useAddress().params;
+  const query = { method, path, user, role, subject, groups };
+  const hasDraft = workspace.changes.length > 0;
+  const edits = hasDraft && !saved ? workspace.edits : undefined;
+  const roles = (edits ? workspace.draft : workspace.saved).roles.map(({ name }) => name);
   // Not in the address, which goes into the browser's history.
   const [token, setToken] = useState('');
   const ask = (): Promise<Explanation> =>
-    token ? call('POST /manage/check', { body: { method, path, token } }) : call('GET /manage/check', { query });
-  const checked = useLoad(async () => (path ? ask() : null), [query, token, workspace.saved.revision]);
+    call('POST /manage/check', { body: { ...(token ? { method, path, token } : query), edits } });
+  const checked = useLoad(async () => (path ? ask() : null), [query, token, edits, workspace.saved.revision]);
   const explanation = checked.busy ? undefined : checked.value;
   function check(fields: FormData): void {
     const typed = Object.fromEntries(Object.keys(query).map((name) => [name, textIn(fields, name).trim()]));
@@ -78,14 +94,20 @@ export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
   return (
     <>
       <Heading title="Try a request" about="Asks the authorizer's own decision. Nothing is sent to your API." />
-      {workspace.changes.length > 0 && <p class="notice">This uses the saved rules, without your unsaved changes.</p>}
       <form key={linkTo('try', query)} class="card request" onSubmit={submitting(check)}>
         <Select label="Method" name="method" options={METHODS} chosen={method} />
         <Field label="Path" name="path" class="code" placeholder="/admin/hello" defaultValue={path} required />
         <UserField label="User" name="user" placeholder="Anonymous" defaultValue={user} />
+        <Select label="Or a role" name="role" options={inPickerOrder(roles)} chosen={role} none="None" />
         <button type="submit" class="primary">
           Check
         </button>
+        {hasDraft && (
+          <label class="filter">
+            <input type="checkbox" checked={!saved} onChange={() => setParams({ saved: saved ? undefined : 'yes' })} />
+            With my unsaved changes
+          </label>
+        )}
         <details open={!!subject}>
           <summary>As a subject of the outside provider</summary>
           <div class="pair">
@@ -106,7 +128,7 @@ export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
       </form>
       <Failure error={checked.error} />
       <div role="status">
-        {explanation && <Verdict explanation={explanation} />}
+        {explanation && <Verdict explanation={explanation} isOfDraft={!!edits} />}
         {!explanation && !checked.error && (
           <Empty title={path ? 'Checking…' : 'Who can reach what?'}>
             Enter a path to see the outcome, and the rule that decides it.

@@ -4,6 +4,7 @@ import type { User } from '../../lib/manage/users';
 import { call, hasCode } from '../api';
 import { FormDialog } from '../parts/dialog';
 import { Choices, Field, listIn, newPasswordIn, Select, textIn } from '../parts/fields';
+import { RolePicker } from '../parts/role-picker';
 import { counted } from '../parts/states';
 
 export const statesOf = ({ enabled, locked }: User): string[] => [
@@ -42,7 +43,7 @@ export function UserDialog({ user, roles, close }: { user: User | undefined; rol
         hint={`At least 8 characters.${user ? " Leave it empty to keep the old one. A new one ends all of the user's tokens." : ''}`}
         required={!user}
       />
-      <Choices label="Roles" name="roles" all={roles} chosen={user?.roles} />
+      <RolePicker label="Roles" name="roles" all={roles} chosen={user?.roles} />
       <Choices
         label="State"
         name="states"

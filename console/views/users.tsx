@@ -7,8 +7,9 @@ import { linkTo, useAddress } from '../address';
 import { call } from '../api';
 import { useAction, useLoad } from '../hooks';
 import { IconButton } from '../parts/icon';
-import { Button, Filter, Heading, Pager, Search, Table, Tags, useListing } from '../parts/listing';
+import { Button, Filter, Heading, Pager, Table, Tags, Toolbar, useListing } from '../parts/listing';
 import { counted, Empty, Failure, Pending } from '../parts/states';
+import { inPickerOrder } from '../role-columns';
 import type { Workspace } from '../workspace';
 import { DeleteUser, ManyUsers, statesOf, UserDialog } from './user-dialogs';
 import { UserPage } from './user-page';
@@ -58,8 +59,7 @@ function UserList({ roles }: { roles: string[] }): VNode {
           Add user
         </Button>
       </Heading>
-      <div class="toolbar">
-        <Search listing={listing} />
+      <Toolbar listing={listing} isFiltered={!!(role || state)}>
         <Filter name="role" label="Role" all="Any role" options={roles} />
         <Filter
           name="state"
@@ -68,7 +68,7 @@ function UserList({ roles }: { roles: string[] }): VNode {
           options={['active', 'locked', 'disabled']}
           titleOf={(word) => word.replace(/^./, (first) => first.toUpperCase())}
         />
-      </div>
+      </Toolbar>
       <Failure error={selecting.error} />
       <div class="row selection">
         <span role="status">
@@ -161,6 +161,6 @@ function UserList({ roles }: { roles: string[] }): VNode {
 
 export function Users({ workspace: { saved } }: { workspace: Workspace }): VNode {
   const { user } = useAddress().params;
-  const roles = saved.roles.map(({ name }) => name);
+  const roles = inPickerOrder(saved.roles.map(({ name }) => name));
   return user ? <UserPage key={user} id={user} roles={roles} revision={saved.revision} /> : <UserList roles={roles} />;
 }

@@ -1,4 +1,3 @@
-import stringWidth from 'string-width';
 import { migrate } from '../../lib/store/migrate';
 import { emptyDatabase } from '../support/database';
 import { addUsers, largePolicy } from '../support/large-policy';
@@ -17,6 +16,7 @@ beforeAll(async () => {
   await json(`apply ${fileWith(JSON.stringify(policy))} --yes`);
   await addUsers(database.db);
 });
+const stringWidth = (text) => text.replace(/[\p{Script=Han}，]/gu, '..').length;
 const linesOf = (text) => text.trimEnd().split('\n');
 
 test.each([

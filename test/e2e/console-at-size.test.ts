@@ -219,6 +219,140 @@ withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
     expect(ui.errors).toEqual([expect.stringContaining('409')]);
   });
 
+  const isInView = (locator) =>
+    locator.evaluate((element) => {
+      const { left, top, width, height } = element.getBoundingClientRect();
+      return [top + 2, top + height - 2].every((y) => element.contains(document.elementFromPoint(left + width / 2, y)));
+    });
+
+  test('an error stands beside its button, in a long dialog and in a long list', async () => {
+    const ui = await signedIn(PHONE);
+    await ui.button('Add rule').click();
+    await ui.fill({ Pattern: '/reports/{' });
+    await ui.button('Add to draft').click();
+    await ui.see('has a broken pattern');
+    for (const part of [ui.dialog.getByRole('alert'), ui.dialog.getByLabel('Pattern')])
+      expect(await isInView(part)).toBe(true);
+    await ui.confirm('Cancel');
+
+    await ui.go('Roles');
+    await ui.button('Delete ROLE_COUPONS_EDITOR').click();
+    await ui.see('unknown or being removed');
+    const [alert, button] = [ui.page.getByRole('alert'), ui.button('Delete ROLE_COUPONS_EDITOR')];
+    await ui.page.evaluate('new Promise((done) => requestAnimationFrame(() => setTimeout(done, 50)))');
+    expect([await isInView(alert), await isInView(button)]).toEqual([true, true]);
+  });
+
+  test('a request is tried without its stage, for a role, and with the draft', async () => {
+    const ui = await signedIn();
+    await ui.button('Edit /api/v1/orders/export').click();
+    await ui.fill({ ROLE_ORDERS_VIEWER: true });
+    await ui.confirm('Add to draft');
+    await ui.go('Try a request');
+    await ui.fill({ Path: 'https://abc.execute-api.eu-west-1.amazonaws.com/dev/admin/stats' }, ui.page);
+    await ui.button('Check').click();
+    await ui.see(/If \/dev is a stage.*Denied \(401\), by \/admin/);
+    await ui.button('Drop /dev').click();
+    const verdict = (name) => ui.page.getByRole('heading', { name, exact: true }).waitFor();
+    await verdict('Denied (401) With your draft');
+
+    await ui.fill({ Path: '/api/v1/orders/export' }, ui.page);
+    await ui.pick('Or a role', 'ROLE_ORDERS_EDITOR');
+    await ui.button('Check').click();
+    await verdict('Allowed With your draft');
+    await ui.fill({ 'With my unsaved changes': false }, ui.page);
+    await verdict('Denied (403)');
+
+    await ui.page.goto(`${server.url}/console#try?path=/admin/stats&user=user0003`);
+    await ui.see(/^The caller counts as anonymous: [^.]*locked/);
+    expect(ui.errors).toEqual([]);
+  });
+
+  test("a draft keeps each grant on its own rule, and each rule's place, when a neighbour is deleted", async () => {
+    const ui = await signedIn();
+    const before = await patterns();
+    for (const Pattern of ['/api/v1/orders/7/secret', '/brand-new']) {
+      await ui.button('Add rule').click();
+      await ui.fill({ Pattern, GET: true });
+      await ui.confirm('Add to draft');
+    }
+    await ui.search('secret');
+    await ui.button('Edit GET /api/v1/orders/7/secret').click();
+    await ui.fill({ ROLE_ORDERS_EDITOR: true });
+    await ui.confirm('Add to draft');
+    await json(`rule remove ${(await json('rule list --offset 4 --limit 1')).items[0].id} --yes`);
+    await ui.button('Review and save').click();
+    await ui.button('Review on top of their change').click();
+    await ui.confirm('Save');
+    const { rules } = await json('export');
+    expect([rules[3].pattern, rules[4], rules[5].pattern, rules.at(-1)]).toEqual([
+      before[3],
+      { pattern: '/api/v1/orders/7/secret', methods: ['GET'], roles: ['ROLE_ORDERS_EDITOR'] },
+      before[5],
+      { pattern: '/brand-new', methods: ['GET'], roles: [] },
+    ]);
+  });
+
+  test('roles are found by search, a discard is undone, and a save by keys leaves the list where it was', async () => {
+    const ui = await signedIn();
+    await ui.button('Add rule').click();
+    const picker = ui.dialog.getByRole('group', { name: 'Roles' });
+    const offered = await picker.locator('label').allInnerTexts();
+    expect(offered).toEqual(['Everyone', 'Signed in', 'The owner', ...Object.keys(largePolicy().roles).sort()]);
+    expect(await picker.locator('.choices').evaluate((box) => box.scrollHeight - box.clientHeight)).toBe(0);
+    await ui.fill({ Pattern: '/portal/tickets/{id}/notes', 'Find a role': 'tickets_e' });
+    await ui.page.keyboard.press('Enter');
+    await ui.fill({ 'Find a role': 'signed' });
+    expect(await picker.locator('label').allInnerTexts()).toEqual(['Signed in', 'ROLE_TICKETS_EDITOR']);
+    await ui.page.keyboard.press('Control+Enter');
+    const row = ui.row('/portal/tickets/{id}/notes');
+    await ui.see('ROLE_TICKETS_EDITOR', row);
+
+    await ui.button('Discard').click();
+    await row.waitFor({ state: 'detached' });
+    await ui.button('Undo').click();
+    await ui.see('New', row);
+    await ui.button('Edit /portal/tickets/{id}/notes').focus();
+    const place = (await row.boundingBox()).y;
+    await ui.page.keyboard.press('Control+s');
+    await ui.button('Save').waitFor();
+    expect(await ui.dialog.locator('h3').allInnerTexts()).toEqual(['1 change', 'Who gains and loses access']);
+    await ui.page.keyboard.press('Control+Enter');
+    await ui.see('Saved.');
+    await ui.see('201–250 of 303');
+    expect(Math.abs((await row.boundingBox()).y - place)).toBeLessThan(5);
+    expect(ui.errors).toEqual([]);
+  });
+
+  test('a second tab needs no password while the first is signed in, and nothing lasting is stored', async () => {
+    const ui = await signedIn();
+    const context = ui.page.context();
+    const second = await context.newPage();
+    await second.goto(`${server.url}/console#access?q=/admin/x`);
+    await second.getByText('1 saved rule matches').waitFor();
+    expect(await context.storageState({ indexedDB: true })).toEqual({ cookies: [], origins: [] });
+    await Promise.all([ui.page.close(), second.close()]);
+    const third = await context.newPage();
+    await third.goto(`${server.url}/console`);
+    await third.getByRole('dialog', { name: 'Sign in' }).waitFor();
+  });
+
+  test('on a phone, each list starts in the first third of the screen, and its filters unfold', async () => {
+    const ui = await signedIn(PHONE);
+    for (const [view, text] of [
+      ['Access', '1 warning'],
+      ['Roles', 'Reads orders'],
+      ['Users', 'user0002'],
+    ]) {
+      await ui.go(view);
+      await ui.see(text);
+      expect([view, (await ui.page.locator('tbody').boundingBox()).y < 844 / 3]).toEqual([view, true]);
+    }
+    await ui.button('Filters').click();
+    await ui.pick('State', 'locked');
+    await ui.see('40 users');
+  });
+
   test('someone who is no administrator changes their own password', async () => {
     const ui = await signedIn(DESKTOP, 'user0002');
     await ui.button('Change your password').click();
@@ -261,6 +395,9 @@ withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
       };
       await visit('access', 'access', '1 warning');
       await open('rule', 'Edit /api/v1/orders/export', 'Edit rule');
+      await ui.button('Add rule').click();
+      await ui.fill({ Pattern: '/{' });
+      await open('rule-failed', 'Add to draft', 'broken pattern');
       await open('password', 'Change password', 'Current password');
       await visit('found', 'access?q=/api/v1/orders/7', 'Decides GET');
       await visit('moving', 'access?moving=3', 'Put before');
@@ -270,7 +407,10 @@ withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
       await visit('draft', 'access?as=matrix', '1 unsaved change');
       await ui.button('Delete /admin/**').click();
       await open('refused', 'Review and save', 'For example');
+      await visit('try-stage', 'try?path=/dev/portal/orders/7&role=ROLE_ADMIN', 'With your draft');
       await ui.button('Discard').click();
+      await inspect(ui, 'discarded', 'Draft discarded');
+      await ui.button('Dismiss').click();
       await visit('try', `try?path=/Admin/x&user=${encodeURIComponent(html('user'))}`, 'Denied (403)');
       await visit('users', 'users', html('user'));
       await open('user-form', 'Edit admin', 'New password');
@@ -291,7 +431,7 @@ withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
       await open('guarantee-form', 'Edit /admin/**', 'Nobody else');
       await visit('settings', 'settings', 'Letter case');
       await visit('history', 'history', 'Add key');
-      expect([...faults, ...ui.errors.filter((error) => !error.includes('409'))]).toEqual([]);
+      expect([...faults, ...ui.errors.filter((error) => !/40[09]/.test(error))]).toEqual([]);
     },
     300_000,
   );

@@ -76,8 +76,10 @@ export async function openConsole(browser, url, options = {}, path = '/console')
     async inspect(name) {
       await page.locator('[aria-busy="true"]').first().waitFor({ state: 'detached' });
       if (process.env.TEST_SCREENSHOTS) await page.screenshot({ path: `${process.env.TEST_SCREENSHOTS}/${name}.png` });
-      await page.evaluate(axe.source);
-      const { violations } = await page.evaluate('axe.run({ preload: false })');
+      if (!(await page.evaluate('!!window.axe'))) await page.evaluate(axe.source);
+      const violations = await page.evaluate(
+        "axe.run({ preload: false, resultTypes: ['violations'] }).then(({ violations }) => violations)",
+      );
       const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
       const tooWide = await page.evaluate(TOO_WIDE);
       return [
