@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { expect, test } from '@jest/globals';
 import { getCaller } from 'rolegate';
 import { asCaller, loadPolicy } from 'rolegate/testing';
 
@@ -21,7 +22,10 @@ test('the rules keep their guarantees, and lint finds nothing', () => {
 });
 
 test('a function sees its caller', async () => {
-  const handler = async (event) => ({ statusCode: 200, body: `Hello ${getCaller(event)?.username ?? 'anyone'}` });
+  const handler = async (event: { requestContext: object }) => ({
+    statusCode: 200,
+    body: `Hello ${getCaller(event)?.username ?? 'anyone'}`,
+  });
   expect((await handler(asCaller({ path: '/reports/1' }, user))).body).toBe('Hello seven');
   expect((await handler(asCaller({ version: '2.0' }))).body).toBe('Hello anyone');
 });
