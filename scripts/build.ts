@@ -1,8 +1,10 @@
-import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
 
-const COMMON: BuildOptions = { absWorkingDir: join(__dirname, '..'), bundle: true, write: false, logLevel: 'warning' };
+const ROOT = join(__dirname, '..');
+const COMMON: BuildOptions = { absWorkingDir: ROOT, bundle: true, write: false, logLevel: 'warning' };
 
 /** `import()` becomes `require()`, which spares a cold start the ES module loader. */
 const NODE: BuildOptions = { ...COMMON, platform: 'node', target: 'node20', supported: { 'dynamic-import': false } };
@@ -59,7 +61,7 @@ const handingOn = (name: string): Promise<void> =>
   });
 
 /** All libraries but SQLite's are bundled, so that the package adds next to nothing to a service's node_modules. */
-async function main(): Promise<void> {
+async function buildAll(): Promise<void> {
   const [script, style, pageStyle] = await Promise.all(
     ['main.tsx', 'styles/index.css', 'styles/page.css'].map((file) => forBrowser(`console/${file}`)),
   );
@@ -102,6 +104,36 @@ async function main(): Promise<void> {
       mainFields: ['module', 'main'],
     }),
   ]);
+}
+
+/** Of these files, and of those in these folders. */
+function hashOf(...names: string[]): string {
+  const hash = createHash('sha256');
+  for (const name of names) {
+    const path = join(ROOT, name);
+    const found = statSync(path, { throwIfNoEntry: false });
+    if (found?.isFile()) hash.update(name).update(readFileSync(path));
+    else if (found) hash.update(hashOf(...readdirSync(path).map((entry) => join(name, entry))));
+  }
+  return hash.digest('hex');
+}
+
+function hashOfBundles(): string {
+  const isBundle = (name: string): boolean => /\.m?js$|^libraries$/.test(name);
+  const bundlesIn = (folder: string): string[] =>
+    (existsSync(join(ROOT, folder)) ? readdirSync(join(ROOT, folder)) : [])
+      .filter(isBundle)
+      .map((name) => join(folder, name));
+  return hashOf(...bundlesIn('build'), ...bundlesIn('dist'));
+}
+
+/** Each start of the demo comes here, so the work is skipped if neither the sources nor the bundles have changed. */
+async function main(): Promise<void> {
+  const sources = hashOf('console', 'functions', 'lib', 'scripts', 'package.json', 'package-lock.json');
+  const stamp = join(ROOT, 'build/.stamp');
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === sources + hashOfBundles()) return;
+  await buildAll();
+  writeFileSync(stamp, sources + hashOfBundles());
 }
 
 main().catch((error: unknown) => {

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { appendFileSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { copyOfCheckout } from '../support/checkout';
@@ -145,4 +146,19 @@ describe('npm start says in one line', () => {
       );
     });
   });
+});
+
+test('a build is skipped only while the sources and the bundles are as it left them', async () => {
+  const cwd = await copyOfCheckout();
+  const bundle = join(cwd, 'build/hello.js');
+  const built = async () => {
+    await mustRun(process.execPath, ['--import', 'tsx', 'scripts/build.ts'], { cwd });
+    return statSync(bundle).mtimeMs;
+  };
+  expect(await built()).toBe(await built());
+  rmSync(bundle);
+  await built();
+  appendFileSync(join(cwd, 'functions/hello.ts'), "export const added = 'an edit';");
+  await built();
+  expect(readFileSync(bundle, 'utf8')).toContain('an edit');
 });
