@@ -8,6 +8,15 @@ import { findProgram, freePort, waitFor } from './machine';
 
 export const MYSQLD = process.env.TEST_MYSQLD ?? findProgram('mariadbd', 'mysqld');
 
+/** Most of a test's time is in making tables, and nothing here has to outlast the machine. */
+const NO_SYNC = [
+  '--innodb-flush-log-at-trx-commit=2',
+  '--innodb-flush-method=nosync',
+  '--innodb-file-per-table=0',
+  '--loose-debug-no-sync',
+  '--loose-sync-frm=0',
+];
+
 export interface MysqlServer {
   /** Of the root user, with no database. */
   url: string;
@@ -25,6 +34,7 @@ export async function startMysqlServer(options: string[] = []): Promise<MysqlSer
   const port = await freePort();
   const url = `mysql://root@127.0.0.1:${port}`;
   const common = ['--no-defaults', `--datadir=${folder}/data`, `--user=${userInfo().username}`];
+  common.push(...NO_SYNC);
   const version = String(execFileSync(program, ['--version']));
   // conda-forge's MySQL 5.7 looks for its messages where it was built.
   if (/Ver 5\.7.*conda-forge/.test(version)) common.push(`--lc-messages-dir=${join(program, '../../share/mysql')}`);
@@ -44,8 +54,7 @@ export async function startMysqlServer(options: string[] = []): Promise<MysqlSer
       const where = ['--bind-address=127.0.0.1', `--port=${port}`, `--socket=${folder}/socket`, `--tmpdir=${folder}`];
       let output = '';
       // MySQL 8 keeps a binary log unless it is told not to. A later option wins.
-      const quick = ['--innodb-flush-log-at-trx-commit=2', '--skip-log-bin'];
-      child = spawn(program, [...common, ...where, ...quick, ...options]);
+      child = spawn(program, [...common, ...where, '--skip-log-bin', ...options]);
       child.stderr?.on('data', (chunk) => {
         output += chunk;
       });

@@ -8,59 +8,53 @@ function matches(patterns, segments) {
   return segments.length > 0 && regexOf(pattern).test(segments[0]) && matches(rest, segments.slice(1));
 }
 
-const IGNORING_CASE = '{folded:';
-const regexes = new Map();
-function regexOf(pattern) {
-  // Where case is ignored, `viewsOf` has marked each regular expression.
-  const flags = pattern.includes(IGNORING_CASE) ? 'i' : '';
-  const toSource = (mark, regex) => (regex ? `(?:${regex})` : ({ '?': '.', '.': '\\.' }[mark] ?? '.*'));
-  if (!regexes.has(pattern))
-    regexes.set(pattern, new RegExp(`^${pattern.replace(/\{\w+:(.*)\}|\{\w+\}|[*?.]/g, toSource)}$`, flags));
-  return regexes.get(pattern);
+/** The same few texts come millions of times. */
+function remembered(compute) {
+  const known = new Map();
+  return (text) => known.get(text) ?? known.set(text, compute(text)).get(text);
 }
 
-const split = (text) => text.split('/').filter(Boolean);
+const IGNORING_CASE = '{folded:';
+const regexOf = remembered((pattern) => {
+  // Where case is ignored, `folded` has marked each regular expression.
+  const flags = pattern.includes(IGNORING_CASE) ? 'i' : '';
+  const toSource = (mark, regex) => (regex ? `(?:${regex})` : ({ '?': '.', '.': '\\.' }[mark] ?? '.*'));
+  return new RegExp(`^${pattern.replace(/\{\w+:(.*)\}|\{\w+\}|[*?.]/g, toSource)}$`, flags);
+});
+const folded = remembered((text) =>
+  text.replace(/\{\w+:([^/]*)\}|[^{]+/g, (part, regex) => (regex ? `${IGNORING_CASE}${regex}}` : part.toLowerCase())),
+);
+const split = remembered((text) => text.split('/').filter(Boolean));
+
+const coversMethod = ({ methods }, method) =>
+  !methods?.length || methods.includes(method) || (method === 'HEAD' && methods.includes('GET'));
+const coversPath = (pattern, path) => matches(split(pattern), split(path)) || (pattern === '/*' && path === '/');
 
 export function matchingRules(rules, method, path) {
   return rules
-    .filter(
-      ({ methods }) => !methods?.length || methods.includes(method) || (method === 'HEAD' && methods.includes('GET')),
-    )
-    .filter(({ pattern }) => matches(split(pattern), split(path)) || (pattern === '/*' && path === '/'))
+    .filter((rule) => coversMethod(rule, method) && coversPath(rule.pattern, path))
     .sort((a, b) => (a.priority ?? 0) - (b.priority ?? 0) || a.id - b.id);
 }
 
 /** Whether one of these names admits a caller who has `roles`. The caller is undefined if anonymous. */
 export function admitsBy(names, pattern, path, caller, roles) {
-  const owned = split(pattern).flatMap((part, at) => {
+  const owns = (part, at) => {
     const field = { '{userId}': 'id', '{username}': 'username' }[part];
-    return field ? [caller?.[field] === split(path)[at]] : [];
-  });
-  const reserved = {
-    IS_AUTHENTICATED_ANONYMOUSLY: true,
-    IS_AUTHENTICATED_FULLY: !!caller,
-    ROLE_ANONYMOUS: !caller,
-    IS_OWNER: owned.every(Boolean),
+    return !field || caller?.[field] === split(path)[at];
   };
-  return names.some((name) => reserved[name] ?? roles.includes(name));
+  const reserved = { IS_AUTHENTICATED_ANONYMOUSLY: true, IS_AUTHENTICATED_FULLY: !!caller, ROLE_ANONYMOUS: !caller };
+  return names.some((name) =>
+    name === 'IS_OWNER' ? split(pattern).every(owns) : (reserved[name] ?? roles.includes(name)),
+  );
 }
 
 /** What a policy makes of a request, in each view of case that applies: the deciding rule, and the guarantees that match. */
 export function viewsOf({ settings, rules, guarantees }, { method, path, selfRouted }) {
   const folds = { exact: [false], ignore: [true], both: selfRouted ? [false, true] : [false] }[settings.pathCase];
   return folds.map((fold) => {
-    const spelled = (text) =>
-      fold
-        ? text.replace(/\{\w+:([^/]*)\}|[^{]+/g, (part, regex) =>
-            regex ? `${IGNORING_CASE}${regex}}` : part.toLowerCase(),
-          )
-        : text;
+    const spelled = (text) => (fold ? folded(text) : text);
     const among = (list) =>
-      matchingRules(
-        list.map((item, priority) => ({ ...item, item, priority, pattern: spelled(item.pattern) })),
-        method,
-        spelled(path),
-      ).map(({ item }) => item);
+      list.filter((item) => coversMethod(item, method) && coversPath(spelled(item.pattern), spelled(path)));
     return { rule: among(rules)[0], guarantees: among(guarantees) };
   });
 }

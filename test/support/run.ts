@@ -7,7 +7,9 @@ import { newFolder } from './cleanup';
 import { ROOT } from './machine';
 
 export async function run(program, args, { env, input = '', cwd = ROOT } = {}) {
-  const child = spawn(program, args, { cwd, env: { ...process.env, ...env } });
+  // Node reads these at each start, and only npm leaves loopback.
+  const lean = program === process.execPath && { NODE_EXTRA_CA_CERTS: undefined };
+  const child = spawn(program, args, { cwd, env: { ...process.env, ...lean, ...env } });
   child.stdin.on('error', () => {}).end(input);
   const [stdout, stderr, [status]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
   return { status, stdout, stderr };

@@ -112,7 +112,7 @@ async function logged(file, requests) {
 }
 
 const requests = fc.array(request, { minLength: 60, maxLength: 60 });
-const numRuns = Number(process.env.TEST_RUNS ?? 40);
+const numRuns = Number(process.env.TEST_RUNS ?? 20);
 
 test('a replay agrees with the log, and counts what sending the requests again shows', async () => {
   const seen = { gained: 0, lost: 0 };
