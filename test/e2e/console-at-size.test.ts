@@ -365,10 +365,8 @@ withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
   });
 
   test.each([
-    ['light', { ...DESKTOP, colorScheme: 'light' }],
-    ['dark', { ...DESKTOP, colorScheme: 'dark' }],
-    ['phone-light', { ...PHONE, colorScheme: 'light' }],
-    ['phone-dark', { ...PHONE, colorScheme: 'dark' }],
+    ['desktop', DESKTOP],
+    ['phone', PHONE],
   ])(
     'every view and dialog is accessible, fits the screen and keeps text as text: %s',
     async (look, options) => {

@@ -90,10 +90,8 @@ withChromium('the tutorial in a browser, under npm start', () => {
   });
 
   test.each([
-    ['wide-light', { viewport: { width: 1440, height: 900 } }],
-    ['wide-dark', { viewport: { width: 1440, height: 900 }, colorScheme: 'dark' }],
-    ['phone-light', { viewport: { width: 390, height: 844 } }],
-    ['phone-dark', { viewport: { width: 390, height: 844 }, colorScheme: 'dark' }],
+    ['desktop', { viewport: { width: 1440, height: 900 } }],
+    ['phone', { viewport: { width: 390, height: 844 } }],
   ])('the front page follows the caller and the rules, and each page is sound (%s)', async (look, options) => {
     const ui = await visit('/', options);
     async function verdicts() {

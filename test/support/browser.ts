@@ -72,20 +72,22 @@ export async function openConsole(browser, url, options = {}, path = '/console')
       await page.keyboard.press('Enter');
       await form.waitFor({ state: 'detached' });
     },
-    /** What is wrong with the page as it stands. */
+    /** What is wrong with the page as it stands, light and dark. Only its colours differ between those. */
     async inspect(name) {
       await page.locator('[aria-busy="true"]').first().waitFor({ state: 'detached' });
-      if (process.env.TEST_SCREENSHOTS) await page.screenshot({ path: `${process.env.TEST_SCREENSHOTS}/${name}.png` });
       if (!(await page.evaluate('!!window.axe'))) await page.evaluate(axe.source);
-      const violations = await page.evaluate(
-        "axe.run({ preload: false, resultTypes: ['violations'] }).then(({ violations }) => violations)",
-      );
-      const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
-      const tooWide = await page.evaluate(TOO_WIDE);
-      return [
-        ...serious.map(({ id, nodes }) => `${name}: ${id} at ${nodes[0].html}`),
-        ...(tooWide ? [`${name} is too wide`] : []),
-      ];
+      const faults = (await page.evaluate(TOO_WIDE)) ? [`${name} is too wide`] : [];
+      for (const [colorScheme, runOnly] of [['dark', ['cat.color']], ['light']]) {
+        await page.emulateMedia({ colorScheme });
+        const folder = process.env.TEST_SCREENSHOTS;
+        if (folder) await page.screenshot({ path: `${folder}/${name}-${colorScheme}.png` });
+        const options = JSON.stringify({ preload: false, resultTypes: ['violations'], runOnly });
+        const violations = await page.evaluate(`axe.run(${options}).then(({ violations }) => violations)`);
+        for (const { id, impact, nodes } of violations)
+          if (['serious', 'critical'].includes(impact))
+            faults.push(`${name}, ${colorScheme}: ${id} at ${nodes[0].html}`);
+      }
+      return faults;
     },
   };
 }
