@@ -19,6 +19,9 @@ export async function launchBrowser() {
 /** Whether the page, or anything on it, scrolls sideways. */
 const TOO_WIDE = `[document.documentElement, ...document.querySelectorAll('.scroller, nav, dialog')].some((box) => box.scrollWidth > box.clientWidth + 1)`;
 
+/** Those of axe's default rules that look at colour. Their tag, `cat.color`, would add the one for WCAG AAA. */
+const COLOUR_RULES = ['color-contrast', 'link-in-text-block'];
+
 /** A new tab on the console, with what it logs and fetches. TEST_SCREENSHOTS names a folder for pictures of it. */
 export async function openConsole(browser, url, options = {}, path = '/console') {
   const context = await browser.newContext({ viewport: { width: 1200, height: 720 }, ...options });
@@ -77,7 +80,7 @@ export async function openConsole(browser, url, options = {}, path = '/console')
       await page.locator('[aria-busy="true"]').first().waitFor({ state: 'detached' });
       if (!(await page.evaluate('!!window.axe'))) await page.evaluate(axe.source);
       const faults = (await page.evaluate(TOO_WIDE)) ? [`${name} is too wide`] : [];
-      for (const [colorScheme, runOnly] of [['dark', ['cat.color']], ['light']]) {
+      for (const [colorScheme, runOnly] of [['dark', COLOUR_RULES], ['light']]) {
         await page.emulateMedia({ colorScheme });
         const folder = process.env.TEST_SCREENSHOTS;
         if (folder) await page.screenshot({ path: `${folder}/${name}-${colorScheme}.png` });
