@@ -12,13 +12,12 @@ import type { Setup } from './setup';
 import { zipped } from './zip';
 
 function zipOf(part: Part, folder: string, { database }: Settings): Uint8Array {
-  const libraries = usesDatabase(part)
-    ? readdirSync(join(bundleFolder(folder), 'libraries')).filter((file) => file.endsWith('.js'))
-    : [];
+  const bundle = readFileSync(join(bundleFolder(folder), `${part}.js`), 'utf8');
+  const libraries = readdirSync(join(bundleFolder(folder), 'libraries')).map((file) => `libraries/${file}`);
   const names = [
     `${part}.js`,
     ...(part === 'authorizer' ? ['authorizer-preloaded.mjs'] : []),
-    ...libraries.map((file) => `libraries/${file}`),
+    ...libraries.filter((library) => bundle.includes(`./${library}`)),
   ];
   const files = Object.fromEntries(
     names.map((name) => [`build/${name}`, readFileSync(join(bundleFolder(folder), name))]),

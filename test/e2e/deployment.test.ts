@@ -1,4 +1,5 @@
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { join, posix } from 'node:path';
 import { secretArn, serveSecrets } from '../support/aws-server';
 import { copyOfCheckout } from '../support/checkout';
 import { later } from '../support/cleanup';
@@ -43,6 +44,12 @@ test.each([
 function invokeZipped({ Properties }, events) {
   const { folder, names } = unzipped(join(cwd, '.serverless', Properties.Code.S3Key.split('/').at(-1)));
   expect(names.filter((file) => !/^build\/.*\.m?js$/.test(file))).toEqual([]);
+  const needed = names.flatMap((file) =>
+    [...readFileSync(join(folder, file), 'utf8').matchAll(/require\("(\.\/[\w/-]+\.js)"\)/g)].map(([, path]) =>
+      posix.join(posix.dirname(file), path),
+    ),
+  );
+  expect(new Set(names.filter((file) => file.includes('/libraries/')))).toEqual(new Set(needed));
   return invoke(folder, Properties, events);
 }
 
@@ -123,7 +130,7 @@ withMysql('serverless package', () => {
     }
   });
 
-  test('the built authorizer, whose libraries are trimmed, takes outside tokens and names what the server refuses', async () => {
+  test('the built authorizer takes outside tokens and names what the server refuses', async () => {
     const { url, db } = await demoDatabase('mysql');
     const provider = await serveProvider(keyPair('key'));
     later(provider.close);
