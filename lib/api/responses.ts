@@ -18,7 +18,8 @@ function named<S extends z.ZodType>(id: string, schema: S): S {
   return schema;
 }
 
-const { strictObject: object } = z;
+/** Not by destructuring `z`, which would keep all of zod in the bundle, with each of its translations. */
+const object = z.strictObject;
 const names = z.array(z.string());
 const revision = z.int();
 const id = named('Id', z.union([z.int(), z.string()]).describe('A number, or beyond 2^53 a string of its digits.'));

@@ -78,7 +78,8 @@ async function expectPackaged(cwd) {
     // With no settings ours have nothing to reach, and say so, which they can only do once they are loaded.
     const [answer] = await invoke(unzipped(zip).folder, { Handler }, [event]);
     expect(JSON.stringify(answer)).toMatch(isOurs ? /rolegate: This is not|statusCode/ : 'pong for user');
-    expect(statSync(zip).size).toBeLessThan(1_000_000);
+    // That of `manage` holds the automata, as well as both drivers.
+    expect(statSync(zip).size).toBeLessThan(Handler === 'build/manage.handler' ? 1_050_000 : 1_000_000);
   }
 }
 
