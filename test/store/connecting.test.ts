@@ -1,4 +1,5 @@
-import { X509Certificate } from 'node:crypto';
+import { createPrivateKey, X509Certificate } from 'node:crypto';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseDatabaseUrl } from '../../lib/settings/database-url';
 import { tlsOptions } from '../../lib/store/drivers/mysql-pool';
@@ -35,6 +36,8 @@ withOwnServer('a server set up as RDS is, with TLS and a binary log', () => {
         'openssl',
         `req -x509 -newkey rsa:2048 -nodes -subj /CN=${name} -keyout ${key} -out ${pem}`.split(' '),
       );
+      // The one form of key that a MySQL 5.7 built with yaSSL reads.
+      writeFileSync(key, createPrivateKey(readFileSync(key)).export({ type: 'pkcs1', format: 'pem' }));
       const unusual = [
         '--log-bin',
         '--server-id=1',
@@ -47,12 +50,16 @@ withOwnServer('a server set up as RDS is, with TLS and a binary log', () => {
     root = await connect(servers.localhost.url);
   });
 
-  test('is trusted only with the right authority and the right name', async () => {
+  test('is trusted only with TLS 1.2 or later, the right authority and the right name', async () => {
     const cipher = async (name, query) => {
       const db = await open(`${servers[name].url.replace('127.0.0.1', 'localhost')}/mysql?${query}`);
       return (await db.query("SHOW STATUS LIKE 'Ssl_cipher'"))[0].Value;
     };
-    expect(await cipher('localhost', `sslCa=${certificate('localhost')}`)).not.toBe('');
+    const [{ versions }] = await root.query('SELECT @@tls_version AS versions');
+    const trusted = cipher('localhost', `sslCa=${certificate('localhost')}`);
+    // Such a build stops at TLS 1.1, so no certificate of its is ever looked at.
+    if (!/TLSv1\.[23]/.test(versions)) return expect(trusted).rejects.toThrow(/unsupported protocol/);
+    expect(await trusted).not.toBe('');
     await expect(cipher('localhost', 'ssl=true')).rejects.toThrow(/self.signed.*add \?sslCa=FILE/);
     await expect(cipher('elsewhere', `sslCa=${certificate('elsewhere')}`)).rejects.toThrow(/does not match/);
   });
