@@ -1,5 +1,6 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { isAbsolute, join, posix } from 'node:path';
+import { zipSync } from 'fflate';
 import { fieldsOf } from '../base/fields';
 import type { Part } from '../routes/own-functions';
 import type { Settings } from '../settings/settings';
@@ -9,7 +10,6 @@ import { bundleFolder, capitalized } from './own-parts';
 import { databaseRights, roleFor } from './roles';
 import { type LambdaFunction, resourcesOf } from './service';
 import type { Setup } from './setup';
-import { zipped } from './zip';
 
 function zipOf(part: Part, folder: string, { database }: Settings): Uint8Array {
   const bundle = readFileSync(join(bundleFolder(folder), `${part}.js`), 'utf8');
@@ -24,7 +24,8 @@ function zipOf(part: Part, folder: string, { database }: Settings): Uint8Array {
   );
   const caFile = database.driver === 'mysql' && usesDatabase(part) ? database.caFile : undefined;
   if (caFile && !isAbsolute(caFile)) files[posix.normalize(caFile)] = readFileSync(join(folder, caFile));
-  return zipped(files);
+  // With a fixed time, the same code makes the same file, and is not deployed again. The mode lets Lambda read it.
+  return zipSync(files, { mtime: new Date(2000, 0), os: 3, attrs: 0o100644 << 16 });
 }
 
 export interface Packaging {
