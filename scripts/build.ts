@@ -129,7 +129,15 @@ function hashOfBundles(): string {
 
 /** Each start of the demo comes here, so the work is skipped if neither the sources nor the bundles have changed. */
 async function main(): Promise<void> {
-  const sources = hashOf('console', 'functions', 'lib', 'scripts', 'package.json', 'package-lock.json');
+  const sources = hashOf(
+    'console',
+    'functions',
+    'lib',
+    'scripts',
+    'package.json',
+    'package-lock.json',
+    'tsconfig.json',
+  );
   const stamp = join(ROOT, 'build/.stamp');
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === sources + hashOfBundles()) return;
   await buildAll();
