@@ -8,9 +8,9 @@ import { programOf, type Shape } from '../rules/shape';
 /** Loaded on first use, since most policies need no automaton. */
 export const refa = (): typeof import('refa') => require('refa');
 
-const MAX_CHARACTER = 0x10ffff;
+export const MAX_CHARACTER = 0x10ffff;
 
-export const charactersIn = (ranges: Iterable<CharRange>): CharSet => refa().CharSet.empty(MAX_CHARACTER).union(ranges);
+const charactersIn = (ranges: Iterable<CharRange>): CharSet => refa().CharSet.empty(MAX_CHARACTER).union(ranges);
 const charactersAt = (codes: readonly number[]): CharSet =>
   charactersIn(codes.map((code) => ({ min: code, max: code })));
 export const charactersOf = (text: string): CharSet =>

@@ -4,7 +4,7 @@
 import type { CharSet, DFA, NodeFactory } from 'refa';
 import { CHOICES, type Encodable } from '../rules/policy-settings';
 import { type Shape, shapeKey, shapeOf } from '../rules/shape';
-import { automatonOf, charactersOf, refa } from './automata';
+import { automatonOf, charactersOf, MAX_CHARACTER, refa } from './automata';
 import type { Spend } from './budget';
 
 /** Never empty. */
@@ -55,7 +55,7 @@ function bestOf(characters: CharSet): { text: string; rank: number } {
 function shortestFrom(start: DFA.ReadonlyNode): Map<DFA.ReadonlyNode, string> {
   const texts = new Map([[start, '']]);
   for (const [state, text] of texts) {
-    const moves = [...state.out.invert(0x10ffff)].map(([next, characters]) => ({ next, ...bestOf(characters) }));
+    const moves = [...state.out.invert(MAX_CHARACTER)].map(([next, characters]) => ({ next, ...bestOf(characters) }));
     for (const move of moves.sort((a, b) => a.rank - b.rank))
       if (!texts.has(move.next)) texts.set(move.next, text + move.text);
   }

@@ -44,7 +44,8 @@ export interface Junction {
 export const hasShape = (text: string, shape: Shape): boolean => shape.test(shape.ignoreCase ? foldCase(text) : text);
 
 const ID = '0|-?[1-9]\\d{0,19}';
-export const isId = (text: string): boolean => new RegExp(`^(${ID})$`).test(text);
+const WHOLE_ID = new RegExp(`^(${ID})$`);
+export const isId = (text: string): boolean => WHOLE_ID.test(text);
 let idShape: Shape | undefined;
 
 /** A quick and certain no, which spares most pairs an automaton. */
