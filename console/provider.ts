@@ -1,5 +1,6 @@
 // Signs in at the OIDC provider, by the authorization code flow with PKCE, as a public client.
 
+import { decodeJwt } from 'jose';
 import * as oauth from 'oauth4webapi';
 import type { ProviderClient } from '../lib/api/console-page';
 import { messageOf } from '../lib/base/log';
@@ -66,10 +67,9 @@ export async function leaveForProvider(provider: ProviderClient): Promise<void> 
 }
 
 /** Only for telling someone what the token says. The server verifies it. */
-function unverifiedClaims(token: string | undefined): Claims | undefined {
+function unverifiedClaims(token: string): Claims | undefined {
   try {
-    const binary = atob(String(token?.split('.')[1]).replaceAll('-', '+').replaceAll('_', '/'));
-    return Object(JSON.parse(new TextDecoder().decode(Uint8Array.from(binary, (byte) => byte.charCodeAt(0)))));
+    return decodeJwt(token);
   } catch {
     return undefined;
   }
