@@ -5,6 +5,7 @@ import { textOf } from '../base/fields';
 import { REFUSALS, Refusal } from '../base/refusal';
 import type { HttpRequest } from '../gateway/http-request';
 import { type HttpResponse, seeOther } from '../gateway/http-response';
+import type { Route } from '../gateway/router';
 import { cookiesFor, credentialOf, isForged } from '../gateway/session-cookie';
 import { FORM, readCredentials } from './credentials';
 import { BRAND, escapeHtml, pageResponse } from './page';
@@ -28,13 +29,11 @@ function refuseForged({ settings }: Services, request: HttpRequest): void {
     throw new Refusal('forbidden', 'This form was sent by a page of another origin');
 }
 
-interface Route {
-  method: string;
-  path: string;
+interface PageRoute extends Route {
   serve(services: Services, request: HttpRequest): Promise<HttpResponse>;
 }
 
-export function pageRoutes(request: HttpRequest, style: string): Route[] {
+export function pageRoutes(request: HttpRequest, style: string): PageRoute[] {
   const action = `?next=${encodeURIComponent(nextOf(request) ?? 'none')}`;
   const page = (status: number, title: string, content: string): HttpResponse =>
     pageResponse(status, {
