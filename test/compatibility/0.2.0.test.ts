@@ -1,8 +1,5 @@
 import { createHash } from 'node:crypto';
-import { join } from 'node:path';
-import { templateAt } from '../support/lambda';
 import { onEach } from '../support/needs';
-import { packaged, serviceWith } from '../support/service';
 import { keepsWorking, release } from './release';
 
 const second = release('0.2.0');
@@ -26,20 +23,6 @@ keepsWorking(second, {
     bundles: Array(5).fill('function'),
   },
 });
-
-// CloudFormation replaces a resource whose logical id or name changes, and deletes one that is gone.
-test.each(second.json('services.json'))(
-  'a service with $name keeps its logical ids, names and settings',
-  async ({ service, files, env, resources }) => {
-    const cwd = serviceWith(service, files);
-    expect(await packaged(cwd, env)).toMatchObject({ status: 0 });
-    const { Resources } = templateAt(join(cwd, '.serverless/cloudformation-template-update-stack.json'));
-    for (const [id, { Type, ...Properties }] of Object.entries(resources)) {
-      expect([id, Resources[id]]).toMatchObject([id, { Type, Properties }]);
-      expect([id, Resources[id].Properties.RoleName]).toEqual([id, Properties.RoleName]);
-    }
-  },
-);
 
 onEach(['sqlite', 'mysql'], (driver) => {
   test("its authorizer's queries still know each caller, and notice each change", async () => {

@@ -13,6 +13,7 @@ import { ROOT } from '../support/machine';
 import { onEach } from '../support/needs';
 import { serveProvider } from '../support/provider';
 import { commandOn, mustRun } from '../support/run';
+import { serviceWith, templateOf } from '../support/service';
 
 export function release(version) {
   const path = (name) => join(__dirname, version, name);
@@ -50,6 +51,9 @@ const FREE = /^(at|\w+At|revision|message|detail|access_token|hint|actor|databas
 const isFree = (key, value) =>
   value !== null && (FREE.test(key) || /^rolegate_[\da-f]{64}$|\dT\d\d:[\d:.]+Z$/.test(value));
 
+const sentAs = (credential) =>
+  credential?.startsWith('__Host-') ? { headers: { Cookie: credential } } : { token: credential };
+
 /** Declares the tests that every release gets. `corrected` mends a recorded result that was wrong. Fields may be added. */
 export function keepsWorking({ path, json, upgraded }, { programPrints, corrected = (_key, value) => value }) {
   const answers = json('answers.json');
@@ -75,13 +79,23 @@ export function keepsWorking({ path, json, upgraded }, { programPrints, correcte
     expect(JSON.parse(await mustRun(process.execPath, ['program.mjs'], { cwd }))).toEqual(programPrints);
   });
 
+  // CloudFormation replaces a resource whose logical id or name changes, and deletes one that is gone.
+  for (const { name, service, files, env, resources } of existsSync(path('services.json')) ? json('services.json') : [])
+    test(`a service with ${name} keeps its logical ids, names and settings`, async () => {
+      const { Resources } = await templateOf(serviceWith(service, files), env);
+      for (const [id, { Type, ...Properties }] of Object.entries(resources)) {
+        expect([id, Resources[id]]).toMatchObject([id, { Type, Properties }]);
+        expect([id, Resources[id].Properties.RoleName]).toEqual([id, Properties.RoleName]);
+      }
+    });
+
   onEach(['sqlite', 'mysql'], (driver) => {
     test('its rules, users and credentials give the same decisions and log lines', async () => {
       const { url, env, tokens } = await upgraded(driver);
       const app = await startInstance(url, env);
       for (const recorded of answers.decisions) {
         const [method, target] = recorded.request.split(' ');
-        const answer = await app.authorize(restEvent(target, { method, token: tokens[recorded.who] })).then(
+        const answer = await app.authorize(restEvent(target, { method, ...sentAs(tokens[recorded.who]) })).then(
           (policy) => ({ ...policy, effect: policy.policyDocument.Statement[0].Effect }),
           (error) => error.message,
         );
@@ -93,7 +107,7 @@ export function keepsWorking({ path, json, upgraded }, { programPrints, correcte
       const { url, env, tokens, rolegate } = await upgraded(driver);
       for (const recorded of answers.commands) {
         const { command } = recorded;
-        const words = `${command} --json`.split(' ').map((word) => (word === 'rules.yml' ? path(word) : word));
+        const words = `${command} --json`.split(' ').map((word) => (/\.(yml|log)$/.test(word) ? path(word) : word));
         const { status, stdout } = await rolegate(words, '123');
         expect({ command, status, json: JSON.parse(stdout) }).toMatchObject(meaningOf(recorded));
         // A file is read strictly, so nothing may be added to one but the defaults.
@@ -112,7 +126,7 @@ export function keepsWorking({ path, json, upgraded }, { programPrints, correcte
           .replace('=RULES', `=${await revisionOf('roles')}`)
           .replace('=USER', `=${await revisionOf('users/2')}`);
         app.logs.length = 0;
-        const { status, body } = await app.send(request, { token: tokens[recorded.who], body: recorded.sent });
+        const { status, body } = await app.send(request, { ...sentAs(tokens[recorded.who]), body: recorded.sent });
         expect({ ...recorded, status, body: body || null, logs: app.logs }).toMatchObject(meaningOf(recorded));
       }
     });
