@@ -2,7 +2,7 @@ import { type Connection, createConnection } from 'mysql2/promise';
 import { type Services, startServices } from '../functions/services';
 import { hashPassword } from '../lib/identity/passwords';
 import { readSettings } from '../lib/settings/settings';
-import { migrate } from '../lib/store/migrate';
+import { migrate } from '../lib/store/schema/migrate';
 import { type MysqlServer, startMysqlServer } from '../test/support/mysql-server';
 import { type DatabaseProxy, startProxy } from '../test/support/proxy';
 import { type Call, ROLES, rolesOf, ruleMix, USERS } from './mix';

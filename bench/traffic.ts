@@ -4,7 +4,7 @@ import { closeSync, mkdtempSync, openSync, rmSync, writeFileSync, writeSync } fr
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { logLine } from '../lib/base/log';
-import { toRulesFile } from '../lib/manage/replace';
+import { toRulesFile } from '../lib/manage/policy/import-export';
 import { ROOT } from '../test/support/machine';
 import { figure, report, timed } from './measure';
 import { type Call, callMix, rolesOf, ruleMix } from './mix';

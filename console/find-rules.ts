@@ -1,6 +1,6 @@
 import type { Id } from '../lib/base/id';
-import type { ListedRule, PolicyPage } from '../lib/manage/lists';
-import type { Edit } from '../lib/manage/schemas';
+import type { Edit } from '../lib/manage/input-schemas';
+import type { ListedRule, PolicyPage } from '../lib/manage/policy/list';
 import { idsOf, unusedIds } from '../lib/rules/draft';
 import type { Method } from '../lib/rules/methods';
 import { BASE, call } from './api';

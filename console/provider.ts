@@ -4,7 +4,7 @@ import { decodeJwt } from 'jose';
 import * as oauth from 'oauth4webapi';
 import type { ProviderClient } from '../lib/api/console-page';
 import { messageOf } from '../lib/base/log';
-import { type Claims, groupsOf } from '../lib/identity/groups';
+import { type Claims, groupsOf } from '../lib/identity/oidc-groups';
 import { hasCode, whoIs } from './api';
 import { setSession } from './session';
 

@@ -1,6 +1,6 @@
 import type { Id } from '../lib/base/id';
-import { applyEdits } from '../lib/manage/edits';
-import type { Edit } from '../lib/manage/schemas';
+import type { Edit } from '../lib/manage/input-schemas';
+import { applyEdits } from '../lib/manage/policy/apply-edits';
 import { type Draft, idsOf, unusedIds } from '../lib/rules/draft';
 
 /** Edits, with the ids of the saved rules on which they were made, in order. */

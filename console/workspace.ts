@@ -1,11 +1,11 @@
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import type { Finding } from '../lib/analysis/finding';
-import { type Difference, differences } from '../lib/manage/differences';
-import { applyEdits } from '../lib/manage/edits';
-import type { PolicyPage, ShownSettings } from '../lib/manage/lists';
-import type { Plan } from '../lib/manage/policy';
-import { toGuarantee } from '../lib/manage/replace';
-import type { Edit } from '../lib/manage/schemas';
+import { type Difference, differences } from '../lib/manage/diff';
+import type { Edit } from '../lib/manage/input-schemas';
+import { applyEdits } from '../lib/manage/policy/apply-edits';
+import { toGuarantee } from '../lib/manage/policy/import-export';
+import type { PolicyPage, ShownSettings } from '../lib/manage/policy/list';
+import type { Plan } from '../lib/manage/policy/plan-and-save';
 import { type Draft, type DraftRule, idsOf } from '../lib/rules/draft';
 import type { Role } from '../lib/rules/roles';
 import { call, hasCode } from './api';

@@ -1,6 +1,6 @@
+import { createAuthorizer, rehearsal } from '../lib/authorizer/authorizer';
 import { withDeadline } from '../lib/base/deadline';
 import { log, messageOf } from '../lib/base/log';
-import { createAuthorizer, rehearsal } from '../lib/gateway/authorizer';
 import { services } from './services';
 
 /** Lambda allows 10 s for a function's initialization. */

@@ -1,5 +1,5 @@
 import { type ConsoleAssets, consolePage } from '../lib/api/console-page';
-import { httpHandler } from '../lib/gateway/http-handler';
+import { httpHandler } from '../lib/http/handler';
 
 /** The build puts the compiled `console/` folder here. */
 declare const CONSOLE_ASSETS: ConsoleAssets;

@@ -1,8 +1,8 @@
 // The demo's page at /. It asks the gateway itself, so it shows what the rules say at this moment.
 
 import { BRAND, escapeHtml, pageResponse } from '../lib/api/page';
-import { getCaller } from '../lib/gateway/caller-context';
-import type { HttpResponse } from '../lib/gateway/http-response';
+import { getCaller } from '../lib/authorizer/caller-context';
+import type { HttpResponse } from '../lib/http/response';
 
 declare const PAGE_STYLE: string;
 

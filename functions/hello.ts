@@ -1,5 +1,5 @@
-import { type HttpHandler, httpHandler } from '../lib/gateway/http-handler';
-import { respond } from '../lib/gateway/http-response';
+import { type HttpHandler, httpHandler } from '../lib/http/handler';
+import { respond } from '../lib/http/response';
 
 const say = (text: string): HttpHandler => httpHandler(() => respond(200, 'text/plain; charset=utf-8', text));
 

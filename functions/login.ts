@@ -1,5 +1,5 @@
 import { serveLogin } from '../lib/api/login';
-import { httpHandler } from '../lib/gateway/http-handler';
+import { httpHandler } from '../lib/http/handler';
 import { services } from './services';
 
 /** The build puts the console's CSS here. */

@@ -1,5 +1,5 @@
-import { Refusal } from '../lib/base/refusal';
-import { httpHandler } from '../lib/gateway/http-handler';
+import { Refusal } from '../lib/base/client-error';
+import { httpHandler } from '../lib/http/handler';
 
 /** Every handler answers a CORS preflight. This one does nothing else. */
 export const handler = httpHandler(() => {

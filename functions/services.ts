@@ -1,11 +1,11 @@
 import { type Access, createAccess } from '../lib/access/access';
 import { type Log, log } from '../lib/base/log';
 import { once } from '../lib/base/once';
-import { type Identify, identifier, loadTokens } from '../lib/identity/credentials';
 import type { Tokens } from '../lib/identity/tokens';
+import { type Identify, identifier, loadTokens } from '../lib/identity/verify-credential';
 import { readSettings, type Settings } from '../lib/settings/settings';
-import { openDatabase } from '../lib/store/open';
-import type { Database } from '../lib/store/port';
+import type { Database } from '../lib/store/db/database';
+import { openDatabase } from '../lib/store/db/open';
 
 /** What a function needs from the world around it. */
 export interface Services {

@@ -1,7 +1,7 @@
 import type { Rule as AnyRule } from './rules/rule';
 import { compileRuleSet, findRule } from './rules/rule-set';
 
-export { type Caller, getCaller } from './gateway/caller-context';
+export { type Caller, getCaller } from './authorizer/caller-context';
 
 export interface Rule extends AnyRule {
   id: number;

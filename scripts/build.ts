@@ -82,7 +82,7 @@ async function buildAll(): Promise<void> {
     }),
     emit({
       ...tool,
-      entryPoints: { serverless: 'lib/deploy/plugin.ts' },
+      entryPoints: { serverless: 'lib/plugin/plugin.ts' },
       footer: { js: 'module.exports = module.exports.default;' },
     }),
     emit({

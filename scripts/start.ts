@@ -7,7 +7,7 @@ import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
 import { stripVTControlCharacters } from 'node:util';
 import { messageOf } from '../lib/base/log';
-import { localEnvironment, prepareDatabase } from '../lib/deploy/local';
+import { localEnvironment, prepareDatabase } from '../lib/plugin/offline/local-database';
 import { environment } from '../lib/settings/environment';
 import { readSetting } from '../lib/settings/settings';
 

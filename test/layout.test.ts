@@ -6,11 +6,12 @@ import { ROOT } from './support/machine';
 /** A folder of lib/ imports from itself, and from the rows below its own. */
 const ROWS = [
   ['index.ts'],
-  ['cli', 'api', 'deploy', 'testing'],
+  ['cli', 'api', 'plugin', 'testing'],
   ...[
     'traffic',
-    'routes',
-    'gateway',
+    'route-files',
+    'authorizer',
+    'http',
     'manage',
     'access',
     'identity',

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { type Difference, describeDifference } from '../../lib/manage/differences';
+import { type Difference, describeDifference } from '../../lib/manage/diff';
 
 export function Differences({ differences }: { differences: readonly Difference[] }): VNode {
   return (

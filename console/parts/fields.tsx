@@ -1,7 +1,7 @@
 import type { InputHTMLAttributes, VNode } from 'preact';
 import { useId, useState } from 'preact/hooks';
-import type { User } from '../../lib/manage/users';
-import type { Page } from '../../lib/store/paging';
+import type { User } from '../../lib/manage/accounts/users';
+import type { Page } from '../../lib/store/db/paging';
 import { call } from '../api';
 import { useLoad } from '../hooks';
 

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { PageRequest } from '../../lib/store/paging';
+import type { PageRequest } from '../../lib/store/db/paging';
 import { setParams, useAddress } from '../address';
 
 const LIMIT = 50;

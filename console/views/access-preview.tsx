@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { describeAdministration, describeScope } from '../../lib/analysis/describe';
 import type { Example } from '../../lib/analysis/examples';
 import type { AccessChange } from '../../lib/analysis/preview';
-import type { Plan } from '../../lib/manage/policy';
+import type { Plan } from '../../lib/manage/policy/plan-and-save';
 import { Differences } from '../parts/differences';
 import { FindingNote } from '../parts/findings';
 import { Tags } from '../parts/listing';

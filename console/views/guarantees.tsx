@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { fromGuarantee } from '../../lib/manage/replace';
-import type { Edit } from '../../lib/manage/schemas';
+import type { Edit } from '../../lib/manage/input-schemas';
+import { fromGuarantee } from '../../lib/manage/policy/import-export';
 import { type Guarantee, guaranteeTitle, PROMISES } from '../../lib/rules/guarantee';
 import { ruleTitle } from '../../lib/rules/rule';
 import { FormDialog } from '../parts/dialog';

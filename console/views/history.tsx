@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Difference } from '../../lib/manage/differences';
-import type { HistoryEntry } from '../../lib/store/history';
-import type { Page } from '../../lib/store/paging';
+import type { Difference } from '../../lib/manage/diff';
+import type { Page } from '../../lib/store/db/paging';
+import type { HistoryEntry } from '../../lib/store/history/entries';
 import { call } from '../api';
 import { useLoad } from '../hooks';
 import { Differences } from '../parts/differences';

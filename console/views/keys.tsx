@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { StoredKey } from '../../lib/store/keys';
-import type { Page } from '../../lib/store/paging';
+import type { StoredKey } from '../../lib/store/accounts/api-keys';
+import type { Page } from '../../lib/store/db/paging';
 import { call } from '../api';
 import { useLoad } from '../hooks';
 import { FormDialog } from '../parts/dialog';

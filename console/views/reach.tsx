@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Reached } from '../../lib/analysis/reach';
-import type { ReachReport } from '../../lib/manage/explain';
+import type { ReachReport } from '../../lib/manage/inspect/explain';
 import { METHODS } from '../../lib/rules/methods';
 import { linkTo } from '../address';
 import { call } from '../api';

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Plan, Saved } from '../../lib/manage/policy';
-import type { HistoryEntry } from '../../lib/store/history';
-import type { Page } from '../../lib/store/paging';
+import type { Plan, Saved } from '../../lib/manage/policy/plan-and-save';
+import type { Page } from '../../lib/store/db/paging';
+import type { HistoryEntry } from '../../lib/store/history/entries';
 import { type Call, call, hasCode } from '../api';
 import { useLoad } from '../hooks';
 import { FormDialog } from '../parts/dialog';

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Role } from '../../lib/rules/roles';
-import type { Page } from '../../lib/store/paging';
+import type { Page } from '../../lib/store/db/paging';
 import { linkTo, setParams, useAddress } from '../address';
 import { call } from '../api';
 import { useAction, useLoad } from '../hooks';

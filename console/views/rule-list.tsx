@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Finding } from '../../lib/analysis/finding';
-import type { Edit } from '../../lib/manage/schemas';
+import type { Edit } from '../../lib/manage/input-schemas';
 import type { DraftRule } from '../../lib/rules/draft';
 import { METHODS, type Method } from '../../lib/rules/methods';
 import { ruleTitle } from '../../lib/rules/rule';

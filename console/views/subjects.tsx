@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Page } from '../../lib/store/paging';
-import type { StoredSubject } from '../../lib/store/subjects';
+import type { StoredSubject } from '../../lib/store/accounts/oidc-subjects';
+import type { Page } from '../../lib/store/db/paging';
 import { linkTo } from '../address';
 import { call } from '../api';
 import { type Loaded, useLoad } from '../hooks';

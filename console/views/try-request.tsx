@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { describeCaller, describeGroups } from '../../lib/manage/describe-caller';
-import type { Explanation } from '../../lib/manage/explain';
+import { describeCaller, describeGroups } from '../../lib/manage/inspect/describe-caller';
+import type { Explanation } from '../../lib/manage/inspect/explain';
 import { METHODS } from '../../lib/rules/methods';
 import { linkTo, setParams, useAddress } from '../address';
 import { call } from '../api';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Id } from '../../lib/base/id';
-import type { User } from '../../lib/manage/users';
+import type { User } from '../../lib/manage/accounts/users';
 import { call, hasCode } from '../api';
 import { FormDialog } from '../parts/dialog';
 import { Choices, Field, listIn, newPasswordIn, Select, textIn } from '../parts/fields';

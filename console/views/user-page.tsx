@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { User } from '../../lib/manage/users';
+import type { User } from '../../lib/manage/accounts/users';
 import { linkTo } from '../address';
 import { call } from '../api';
 import { useLoad } from '../hooks';

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Id } from '../../lib/base/id';
-import type { User } from '../../lib/manage/users';
-import type { Page } from '../../lib/store/paging';
+import type { User } from '../../lib/manage/accounts/users';
+import type { Page } from '../../lib/store/db/paging';
 import { linkTo, useAddress } from '../address';
 import { call } from '../api';
 import { useAction, useLoad } from '../hooks';

@@ -1,13 +1,13 @@
+import { Refusal } from '../base/client-error';
 import { withDeadline } from '../base/deadline';
-import { Refusal } from '../base/refusal';
-import type { Credential, Identify, Presented } from '../identity/credentials';
-import { timedOut } from '../store/errors';
-import { readRoles } from '../store/read-policy';
+import type { Credential, Identify, Presented } from '../identity/verify-credential';
+import { timedOut } from '../store/db/errors';
+import { readRoles } from '../store/policy/read';
 import { type AuthorizationContext, readAuthorizationContext } from './authorization-context';
-import { knownRoles, type SignedInCaller, standingOf } from './caller';
-import { livePolicy, type PolicySource } from './live-policy';
-import { withStaleness } from './staleness';
-import { followingSwitchovers } from './switchover';
+import { withStaleness } from './caller-cache';
+import { followingSwitchovers } from './failover';
+import { livePolicy, type PolicySource } from './policy-cache';
+import { knownRoles, type SignedInCaller, standingOf } from './resolve-principal';
 
 /** An HTTP API waits 10 s for its authorizer. */
 const DEADLINE_MS = 9000;

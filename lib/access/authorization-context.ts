@@ -1,8 +1,8 @@
-import { readCallerState } from '../store/caller-state';
-import { readPolicy, type StoredPolicy } from '../store/read-policy';
-import { consistently } from '../store/revision';
-import { type CallerReference, type Standing, standingOf } from './caller';
-import { type LoadedPolicy, loadedPolicy, type PolicySource } from './live-policy';
+import { readCallerState } from '../store/accounts/caller-query';
+import { readPolicy, type StoredPolicy } from '../store/policy/read';
+import { consistently } from '../store/policy/revision';
+import { type LoadedPolicy, loadedPolicy, type PolicySource } from './policy-cache';
+import { type CallerReference, type Standing, standingOf } from './resolve-principal';
 
 /** The policy and the caller, as they both were at one moment. */
 export interface AuthorizationContext extends Standing {

@@ -1,6 +1,6 @@
 import { log, messageOf } from '../base/log';
 import { once } from '../base/once';
-import type { HttpResponse } from '../gateway/http-response';
+import type { HttpResponse } from '../http/response';
 import { discover, discoveryUrl } from '../identity/discovery';
 import { readProvider, readSetting, safeUrl } from '../settings/settings';
 import { escapeHtml, pageResponse } from './page';

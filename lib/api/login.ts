@@ -1,14 +1,14 @@
 import { unauthenticated } from '../access/access';
+import { Refusal } from '../base/client-error';
 import { fieldsOf } from '../base/fields';
-import { Refusal } from '../base/refusal';
-import { type HttpRequest, parseJson } from '../gateway/http-request';
-import { type HttpResponse, json, noContent } from '../gateway/http-response';
-import { findRoute } from '../gateway/router';
-import { cookiesFor, credentialOf } from '../gateway/session-cookie';
-import { changeOwnPassword, checkNewPassword } from '../manage/own-password';
+import { type HttpRequest, parseJson } from '../http/request';
+import { type HttpResponse, json, noContent } from '../http/response';
+import { findRoute } from '../http/router';
+import { cookiesFor, credentialOf } from '../http/session-cookie';
+import { changeOwnPassword, checkNewPassword } from '../manage/accounts/change-password';
 import { decide } from '../rules/decide';
 import { typedRequest } from '../rules/request';
-import { readCredentials, readFields } from './credentials';
+import { readCredentials, readFields } from './login-body';
 import { pageRoutes } from './session-pages';
 import { endToken, requirePassword, type Services } from './sign-in';
 

@@ -1,12 +1,12 @@
 import * as z from 'zod';
 import type { Access } from '../access/access';
-import type { SignedInCaller } from '../access/caller';
-import { Refusal } from '../base/refusal';
-import { type HttpRequest, parseJson } from '../gateway/http-request';
-import { type HttpResponse, json, noContent } from '../gateway/http-response';
-import { findRoute } from '../gateway/router';
+import type { SignedInCaller } from '../access/resolve-principal';
+import { Refusal } from '../base/client-error';
+import { type HttpRequest, parseJson } from '../http/request';
+import { type HttpResponse, json, noContent } from '../http/response';
+import { findRoute } from '../http/router';
 import type { Context } from '../manage/context';
-import { parseInput } from '../manage/schemas';
+import { parseInput } from '../manage/input-schemas';
 import { ROUTES } from './routes';
 
 /** Lambda takes no event over 6 MB. */

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { type HttpResponse, respond } from '../gateway/http-response';
+import { type HttpResponse, respond } from '../http/response';
 
 const ICON = encodeURIComponent(
   '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><path fill="#3b5bdb" d="M3 22V11a9 9 0 0 1 18 0v11h-6V12a3 3 0 0 0-6 0v10z"/></svg>',

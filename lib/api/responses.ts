@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import { FINDING_CODES } from '../analysis/finding';
-import { REFUSALS } from '../base/refusal';
-import { FAULTS } from '../identity/faults';
-import { DIFFERENCE_KINDS } from '../manage/differences';
-import { REASONS } from '../manage/explain';
-import { guarantee, rulesFile, settings as someSettings } from '../manage/schemas';
+import { REFUSALS } from '../base/client-error';
+import { FAULTS } from '../identity/rejection-codes';
+import { DIFFERENCE_KINDS } from '../manage/diff';
+import { guarantee, rulesFile, settings as someSettings } from '../manage/input-schemas';
+import { REASONS } from '../manage/inspect/explain';
 import { METHODS } from '../rules/methods';
 
 /** Lambda cannot answer with more than 6 MB. */

@@ -1,19 +1,27 @@
 import * as z from 'zod';
-import { Refusal } from '../base/refusal';
+import { Refusal } from '../base/client-error';
+import { addKey, listKeys, revokeKey } from '../manage/accounts/api-keys';
+import { changeSubject, listSubjects } from '../manage/accounts/oidc-subjects';
+import {
+  addUser,
+  changeHolders,
+  changeUser,
+  getUser,
+  listUsers,
+  removeUser,
+  signOutUser,
+} from '../manage/accounts/users';
 import type { Context } from '../manage/context';
-import { explain, reportReach } from '../manage/explain';
 import { showEntry } from '../manage/history';
-import { addKey, listKeys, revokeKey } from '../manage/keys';
-import { lint } from '../manage/lint';
-import { listGuarantees, listRoles, listRules, showSettings } from '../manage/lists';
-import { applying, type Change, currentPolicy, editing, plan, restoring, save } from '../manage/policy';
-import { toRulesFile } from '../manage/replace';
-import * as input from '../manage/schemas';
-import { simulate } from '../manage/simulation';
-import { changeSubject, listSubjects } from '../manage/subjects';
-import { addUser, changeHolders, changeUser, getUser, listUsers, removeUser, signOutUser } from '../manage/users';
-import { pageOfEntries } from '../store/history';
-import { USER_STATES } from '../store/users';
+import * as input from '../manage/input-schemas';
+import { explain, reportReach } from '../manage/inspect/explain';
+import { lint } from '../manage/inspect/lint';
+import { simulate } from '../manage/inspect/simulate-caller';
+import { toRulesFile } from '../manage/policy/import-export';
+import { listGuarantees, listRoles, listRules, showSettings } from '../manage/policy/list';
+import { applying, type Change, currentPolicy, editing, plan, restoring, save } from '../manage/policy/plan-and-save';
+import { USER_STATES } from '../store/accounts/users';
+import { pageOfEntries } from '../store/history/entries';
 import * as out from './responses';
 
 export interface ManageRoute<Query = unknown, Body = unknown> {

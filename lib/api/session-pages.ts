@@ -1,13 +1,13 @@
 // The pages by which a browser signs in and out. They have no script, and their addresses are relative, so they work
 // under any stage, base path or prefix.
 
+import { REFUSALS, Refusal } from '../base/client-error';
 import { textOf } from '../base/fields';
-import { REFUSALS, Refusal } from '../base/refusal';
-import type { HttpRequest } from '../gateway/http-request';
-import { type HttpResponse, seeOther } from '../gateway/http-response';
-import type { Route } from '../gateway/router';
-import { cookiesFor, credentialOf, isForged } from '../gateway/session-cookie';
-import { FORM, readCredentials } from './credentials';
+import type { HttpRequest } from '../http/request';
+import { type HttpResponse, seeOther } from '../http/response';
+import type { Route } from '../http/router';
+import { cookiesFor, credentialOf, isForged } from '../http/session-cookie';
+import { FORM, readCredentials } from './login-body';
 import { BRAND, escapeHtml, pageResponse } from './page';
 import { endToken, requirePassword, type Services } from './sign-in';
 

@@ -1,10 +1,10 @@
 // What the routes for programs and the pages for browsers share.
 
 import type { Access } from '../access/access';
+import { Refusal } from '../base/client-error';
 import type { Log } from '../base/log';
-import { Refusal } from '../base/refusal';
-import type { HttpRequest } from '../gateway/http-request';
-import { credentialOf } from '../gateway/session-cookie';
+import type { HttpRequest } from '../http/request';
+import { credentialOf } from '../http/session-cookie';
 import { type Credentials, type SignIn, type SignInParts, signIn, signOut } from '../identity/sign-in';
 import type { Channel } from '../identity/tokens';
 import type { Context } from '../manage/context';

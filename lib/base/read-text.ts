@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
+import { Refusal } from './client-error';
 import { messageOf } from './log';
-import { Refusal } from './refusal';
 import { decodeText } from './text';
 
 export const MEGABYTE = 1024 * 1024;

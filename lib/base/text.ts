@@ -1,4 +1,4 @@
-import { Refusal } from './refusal';
+import { Refusal } from './client-error';
 
 /** What a lenient decoder gives for a byte that it cannot read. */
 export const UNREADABLE = '\uFFFD';

@@ -1,7 +1,7 @@
 import { getHeapStatistics } from 'node:v8';
 import { isMap, isNode, isScalar, LineCounter, parseDocument, visit, type YAMLError } from 'yaml';
+import { type Location, Refusal } from './client-error';
 import { MEGABYTE } from './read-text';
-import { type Location, Refusal } from './refusal';
 
 export interface YamlFile {
   value: unknown;

@@ -1,11 +1,11 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { SKEW_MS } from '../base/subject';
+import { addKey, listKeys, revokeKey } from '../manage/accounts/api-keys';
+import { changeSubject, listSubjects } from '../manage/accounts/oidc-subjects';
 import type { Context } from '../manage/context';
-import { addKey, listKeys, revokeKey } from '../manage/keys';
-import { newKey, parseInput, type SubjectChange } from '../manage/schemas';
-import { changeSubject, listSubjects } from '../manage/subjects';
-import type { Page } from '../store/paging';
-import type { StoredSubject } from '../store/subjects';
+import { newKey, parseInput, type SubjectChange } from '../manage/input-schemas';
+import type { StoredSubject } from '../store/accounts/oidc-subjects';
+import type { Page } from '../store/db/paging';
 import { action, change, type Result, wholeNumber } from './command';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';
 

@@ -1,15 +1,15 @@
 import { userInfo } from 'node:os';
 import { type Command, InvalidArgumentError } from 'commander';
+import { Refusal } from '../base/client-error';
 import { ID_TEXT, type Id, toId } from '../base/id';
-import { Refusal } from '../base/refusal';
-import { identifier, loadTokens } from '../identity/credentials';
 import type { Tokens } from '../identity/tokens';
+import { identifier, loadTokens } from '../identity/verify-credential';
 import type { Context } from '../manage/context';
 import { describeDatabase } from '../settings/database-url';
 import { environment } from '../settings/environment';
 import { withKeptSecret } from '../settings/local-secret';
 import { type Environment, LOCAL_DATABASE_URL, readSettings } from '../settings/settings';
-import { openDatabase } from '../store/open';
+import { openDatabase } from '../store/db/open';
 import { note, printable, progress } from './terminal';
 
 /** A migration may have to index a large table. */

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import type { Id } from '../base/id';
 import type { Context } from '../manage/context';
-import { listGuarantees, listRoles, listRules, showSettings } from '../manage/lists';
-import { editing } from '../manage/policy';
-import { toGuarantee } from '../manage/replace';
-import { edits, parseInput } from '../manage/schemas';
+import { edits, parseInput } from '../manage/input-schemas';
+import { toGuarantee } from '../manage/policy/import-export';
+import { listGuarantees, listRoles, listRules, showSettings } from '../manage/policy/list';
+import { editing } from '../manage/policy/plan-and-save';
 import { guaranteeTitle } from '../rules/guarantee';
 import { CHOICES } from '../rules/policy-settings';
 import { action, names, type Result, rowId, wholeNumber, withRoles } from './command';

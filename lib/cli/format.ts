@@ -1,10 +1,10 @@
 import { describeAccessChange, describeAdministration } from '../analysis/describe';
 import type { Finding } from '../analysis/finding';
 import type { AccessChange } from '../analysis/preview';
-import { describeCaller, describeGroups } from '../manage/describe-caller';
-import { describeDifference } from '../manage/differences';
-import type { Explanation, ReachReport } from '../manage/explain';
-import type { Plan } from '../manage/policy';
+import { describeDifference } from '../manage/diff';
+import { describeCaller, describeGroups } from '../manage/inspect/describe-caller';
+import type { Explanation, ReachReport } from '../manage/inspect/explain';
+import type { Plan } from '../manage/policy/plan-and-save';
 import { METHODS } from '../rules/methods';
 import { section, summedUp } from './sections';
 import { table } from './table';

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import type { Finding } from '../analysis/finding';
 import { lintRules } from '../analysis/lint';
-import { explain, reportReach } from '../manage/explain';
-import { lint, notesOn } from '../manage/lint';
-import { readDraft } from '../manage/rules-file';
-import { type CallerQuery, hypothetical, type Simulation, simulate } from '../manage/simulation';
+import { explain, reportReach } from '../manage/inspect/explain';
+import { lint, notesOn } from '../manage/inspect/lint';
+import { type CallerQuery, hypothetical, type Simulation, simulate } from '../manage/inspect/simulate-caller';
+import { readDraft } from '../manage/policy/read-rules-file';
 import { compileDraft } from '../rules/draft';
 import type { Policy } from '../rules/policy';
 import { readOverrides } from '../settings/settings';

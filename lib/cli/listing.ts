@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Page, PageRequest } from '../store/paging';
+import type { Page, PageRequest } from '../store/db/paging';
 import { type Result, wholeNumber } from './command';
 import { table } from './table';
 

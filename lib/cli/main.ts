@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json';
+import { Refusal } from '../base/client-error';
 import { messageOf } from '../base/log';
-import { Refusal } from '../base/refusal';
 import { addCallerCommands } from './caller-commands';
 import { addEditCommands } from './edit-commands';
 import { addInspectCommands } from './inspect-commands';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Context } from '../manage/context';
-import { type Change, planWithPolicies, save } from '../manage/policy';
+import { type Change, planWithPolicies, save } from '../manage/policy/plan-and-save';
 import { replayChange } from '../traffic/replay';
 import { type Result, wholeNumber } from './command';
 import { formatPlan } from './format';

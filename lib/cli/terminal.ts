@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline';
+import { Refusal } from '../base/client-error';
 import { unicodeEscape } from '../base/log';
-import { Refusal } from '../base/refusal';
 import { decodeText } from '../base/text';
 
 /** Names and patterns come from the database, and must not be able to steer the terminal or start a line. */

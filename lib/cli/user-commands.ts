@@ -1,10 +1,7 @@
 import { type Command, Option } from 'commander';
-import { Refusal } from '../base/refusal';
-import type { Context } from '../manage/context';
-import { listKeys } from '../manage/keys';
-import type { UserChange } from '../manage/schemas';
-import { listSubjects } from '../manage/subjects';
-import { didYouMean } from '../manage/unknown-role';
+import { Refusal } from '../base/client-error';
+import { listKeys } from '../manage/accounts/api-keys';
+import { listSubjects } from '../manage/accounts/oidc-subjects';
 import {
   addUser,
   changeHolders,
@@ -15,9 +12,12 @@ import {
   removeUser,
   signOutUser,
   type User,
-} from '../manage/users';
-import type { Page } from '../store/paging';
-import { USER_STATES, type UserFilter } from '../store/users';
+} from '../manage/accounts/users';
+import type { Context } from '../manage/context';
+import type { UserChange } from '../manage/input-schemas';
+import { didYouMean } from '../manage/suggest-role';
+import { USER_STATES, type UserFilter } from '../store/accounts/users';
+import type { Page } from '../store/db/paging';
 import { action, change, type Result, withRoles } from './command';
 import { listed } from './format';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';

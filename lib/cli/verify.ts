@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { anonymousExamples } from '../analysis/anonymous';
 import { WORK_LIMIT, withinBudget } from '../analysis/budget';
+import { Refusal } from '../base/client-error';
 import { send } from '../base/http';
 import { messageOf } from '../base/log';
-import { Refusal } from '../base/refusal';
-import { type EntryPoint, findingOn } from '../routes/entry-points';
-import { type RoutesFile, toCover } from '../routes/routes-file';
+import { type EntryPoint, findingOn } from '../route-files/entry-points';
+import { type RoutesFile, toCover } from '../route-files/read';
 import type { Policy } from '../rules/policy';
 import { printing, type Result } from './command';
 import { asking, type FileOption, withFile } from './inspect-commands';

@@ -10,10 +10,10 @@ import {
 import type { Log } from '../base/log';
 import { isSubject, SKEW_MS, subjectIdOf } from '../base/subject';
 import type { ProviderSettings } from '../settings/settings';
-import { mismatch, type Rejection, rejected, untimely } from './faults';
-import { type Groups, groupsOf, valuesAt } from './groups';
 import { jwksCache } from './jwks';
+import { type Groups, groupsOf, valuesAt } from './oidc-groups';
 import { ProviderError } from './provider-error';
+import { mismatch, type Rejection, rejected, untimely } from './rejection-codes';
 
 /** None takes a shared secret, so a public key cannot be used as one. */
 const ALGORITHMS = [

@@ -1,6 +1,6 @@
 import { createHash, randomUUID, timingSafeEqual } from 'node:crypto';
 import bcrypt from 'bcryptjs';
-import { Refusal } from '../base/refusal';
+import { Refusal } from '../base/client-error';
 
 /** bcrypt ignores whatever follows. */
 const MAX_PASSWORD_BYTES = 72;

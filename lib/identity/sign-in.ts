@@ -1,7 +1,7 @@
 import { foldName } from '../base/fold-name';
-import { findLogin, type Login, replacePassword, sampleHash } from '../store/logins';
-import type { Sql } from '../store/port';
-import { removeExpired, revokeToken } from '../store/revocations';
+import { findLogin, type Login, replacePassword, sampleHash } from '../store/accounts/logins';
+import { removeExpired, revokeToken } from '../store/accounts/revocations';
+import type { Sql } from '../store/db/database';
 
 import { checkPassword, fitsBcrypt, hashPassword, isSupported, schemeOf } from './passwords';
 import { admitAttempt } from './throttle';

@@ -4,9 +4,9 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { isIPv6 } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { unavailable } from '../store/errors';
-import { readAttempts, swapAttempts } from '../store/logins';
-import type { Sql } from '../store/port';
+import { readAttempts, swapAttempts } from '../store/accounts/logins';
+import type { Sql } from '../store/db/database';
+import { unavailable } from '../store/db/errors';
 
 const WINDOW_MS = 15 * 60_000;
 const MAX_PER_ADDRESS = 10;

@@ -1,7 +1,7 @@
 import { createHmac, createSecretKey, type KeyObject, randomUUID } from 'node:crypto';
 import jwt from 'jsonwebtoken';
 import { ID_TEXT, type Id, toId } from '../base/id';
-import { type Rejection, rejected, untimely } from './faults';
+import { type Rejection, rejected, untimely } from './rejection-codes';
 
 const MAX_TOKEN_LENGTH = 2048;
 const ALGORITHM = 'HS256';

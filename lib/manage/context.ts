@@ -1,7 +1,7 @@
-import type { Identify } from '../identity/credentials';
+import type { Identify } from '../identity/verify-credential';
 import type { Settings } from '../settings/settings';
-import type { HistoryEntry } from '../store/history';
-import type { Database } from '../store/port';
+import type { Database } from '../store/db/database';
+import type { HistoryEntry } from '../store/history/entries';
 
 /** What every operation needs: the database, and who is asking. */
 export interface Context {

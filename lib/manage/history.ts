@@ -1,11 +1,11 @@
+import { Refusal } from '../base/client-error';
 import type { Id } from '../base/id';
-import { Refusal } from '../base/refusal';
-import { findEntry, type HistoryEntry, insertEntry } from '../store/history';
-import type { Sql } from '../store/port';
-import { readRevision } from '../store/revision';
+import type { Sql } from '../store/db/database';
+import { findEntry, type HistoryEntry, insertEntry } from '../store/history/entries';
+import { readRevision } from '../store/policy/revision';
 import type { Context } from './context';
-import { type Difference, describeDifference } from './differences';
-import type { RulesFile } from './schemas';
+import { type Difference, describeDifference } from './diff';
+import type { RulesFile } from './input-schemas';
 
 /** What is stored with an entry. The rules and roles are there whole, because plain SQL may change them between entries. */
 export interface Details {

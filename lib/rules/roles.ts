@@ -1,5 +1,5 @@
 import { foldName } from '../base/fold-name';
-import { addTo } from '../base/groups';
+import { addTo } from '../base/multimap';
 
 export interface Role {
   name: string;

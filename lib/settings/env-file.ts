@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
-import { Refusal } from '../base/refusal';
+import { Refusal } from '../base/client-error';
 import { decodeText, UNREADABLE } from '../base/text';
 
 /** A line of a `.env` file, which may be another program's. */

@@ -1,9 +1,9 @@
 import type { Finding } from '../analysis/finding';
 import { lintRules } from '../analysis/lint';
+import { toContext } from '../authorizer/caller-context';
 import { fieldsOf } from '../base/fields';
-import { toContext } from '../gateway/caller-context';
-import { readDraft } from '../manage/rules-file';
-import { hypothetical } from '../manage/simulation';
+import { hypothetical } from '../manage/inspect/simulate-caller';
+import { readDraft } from '../manage/policy/read-rules-file';
 import { type Decision, decide } from '../rules/decide';
 import { compileDraft } from '../rules/draft';
 import { typedRequest } from '../rules/request';

@@ -2,8 +2,8 @@ import { createReadStream, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import { Refusal } from '../base/client-error';
 import { messageOf } from '../base/log';
-import { Refusal } from '../base/refusal';
 import { encodingOf } from '../base/text';
 
 const CHUNK_BYTES = 128 * 1024;

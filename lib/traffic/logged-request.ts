@@ -1,7 +1,7 @@
+import { isGreedy } from '../authorizer/events/strip-base-path';
+import { AS_SENT, type Received, variantsOf } from '../authorizer/parse-event';
 import { type Fields, textOf } from '../base/fields';
 import type { Id } from '../base/id';
-import { AS_SENT, type Received, variantsOf } from '../gateway/authorizer-event';
-import { isGreedy } from '../gateway/events/routed-path';
 import { type Principal, principalOf } from '../rules/decide';
 import type { Identity } from '../rules/owner';
 import type { Policy } from '../rules/policy';

@@ -1,6 +1,6 @@
+import { Refusal } from '../base/client-error';
 import type { Fields } from '../base/fields';
 import { messageOf } from '../base/log';
-import { Refusal } from '../base/refusal';
 import { cutShortWatch } from './cut-short';
 import { listFiles, textOfFile } from './files';
 import { decisionFinder } from './find-decisions';

@@ -1,4 +1,4 @@
-import { isGreedy } from '../gateway/events/routed-path';
+import { isGreedy } from '../authorizer/events/strip-base-path';
 import { type Decision, judge, type Principal, type Reason } from '../rules/decide';
 import { IS_OWNER } from '../rules/owner';
 import type { Policy } from '../rules/policy';

@@ -1,5 +1,5 @@
-import { MAX_AGE_MS } from '../../lib/access/live-policy';
-import { MAX_RULES } from '../../lib/store/policy-tables';
+import { MAX_AGE_MS } from '../../lib/access/policy-cache';
+import { MAX_RULES } from '../../lib/store/policy/snapshot';
 import { connect } from '../support/database';
 import { restEvent } from '../support/events';
 import { demoInstance } from '../support/instance';

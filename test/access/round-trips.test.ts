@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { newKey } from '../../lib/identity/api-keys';
-import { insertRows } from '../../lib/store/batches';
-import { insertKey } from '../../lib/store/keys';
+import { insertKey } from '../../lib/store/accounts/api-keys';
+import { insertRows } from '../../lib/store/db/sql-helpers';
 import { later } from '../support/cleanup';
 import { demoDatabase } from '../support/database';
 import { startInstance } from '../support/instance';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { problem } from '../../lib/api/responses';
 import { ROUTES } from '../../lib/api/routes';
-import { findRoute } from '../../lib/gateway/router';
+import { findRoute } from '../../lib/http/router';
 import { openApiDocument } from '../../scripts/openapi';
 import { proxyEvent } from '../support/events';
 import { demoInstance, startInstance } from '../support/instance';

@@ -1,4 +1,4 @@
-import { migrate } from '../../lib/store/migrate';
+import { migrate } from '../../lib/store/schema/migrate';
 import { emptyDatabase } from '../support/database';
 import { addUsers, largePolicy } from '../support/large-policy';
 import { commandOn, fileWith, jsonOn, onTerminal } from '../support/run';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { newKey } from '../../lib/identity/api-keys';
-import { migrate } from '../../lib/store/migrate';
+import { migrate } from '../../lib/store/schema/migrate';
 import { dataApiUrl, serveDataApi } from '../support/data-api-server';
 import { connect, open } from '../support/database';
 import { startInstance } from '../support/instance';

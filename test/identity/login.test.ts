@@ -1,8 +1,8 @@
 import bcrypt from 'bcryptjs';
 import fc from 'fast-check';
-import { readCredentials } from '../../lib/api/credentials';
-import { Refusal } from '../../lib/base/refusal';
-import { readHttpEvent } from '../../lib/gateway/http-request';
+import { readCredentials } from '../../lib/api/login-body';
+import { Refusal } from '../../lib/base/client-error';
+import { readHttpEvent } from '../../lib/http/request';
 import { later } from '../support/cleanup';
 import { proxyEvent } from '../support/events';
 import { demoInstance, startInstance } from '../support/instance';

@@ -1,5 +1,5 @@
 import jwt from 'jsonwebtoken';
-import { MAX_REMEMBERED } from '../../lib/access/staleness';
+import { MAX_REMEMBERED } from '../../lib/access/caller-cache';
 import { newKey } from '../../lib/identity/api-keys';
 import { hashPassword } from '../../lib/identity/passwords';
 import { restEvent } from '../support/events';

@@ -1,6 +1,6 @@
 import { prove } from '../../lib/analysis/proof';
-import { applyEdits } from '../../lib/manage/edits';
-import { currentPolicy } from '../../lib/manage/policy';
+import { applyEdits } from '../../lib/manage/policy/apply-edits';
+import { currentPolicy } from '../../lib/manage/policy/plan-and-save';
 import { compileDraft, EMPTY_DRAFT } from '../../lib/rules/draft';
 import { contextOn } from '../support/database';
 import { demoInstance } from '../support/instance';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { identifyRules } from '../../lib/manage/identify-rules';
-import { applying, currentPolicy, plan, save } from '../../lib/manage/policy';
-import { toRulesFile } from '../../lib/manage/replace';
+import { toRulesFile } from '../../lib/manage/policy/import-export';
+import { identifyRules } from '../../lib/manage/policy/match-rule-ids';
+import { applying, currentPolicy, plan, save } from '../../lib/manage/policy/plan-and-save';
 import { contextOn, demoDatabase } from '../support/database';
 
 test('after any file is applied the database holds that file, and applying it again changes nothing', async () => {

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { REASONS } from '../../lib/manage/explain';
+import { REASONS } from '../../lib/manage/inspect/explain';
 import { decide, principalOf } from '../../lib/rules/decide';
 import { readPath } from '../../lib/rules/path';
 import { compilePolicy } from '../../lib/rules/policy';

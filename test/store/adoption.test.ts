@@ -1,7 +1,7 @@
 import bcrypt from 'bcryptjs';
-import { listTables } from '../../lib/store/catalog';
-import { migrate } from '../../lib/store/migrate';
-import { readTriggers } from '../../lib/store/triggers';
+import { listTables } from '../../lib/store/db/introspect';
+import { migrate } from '../../lib/store/schema/migrate';
+import { readTriggers } from '../../lib/store/schema/triggers';
 import { open, tutorialDatabase } from '../support/database';
 import { restEvent } from '../support/events';
 import { startInstance } from '../support/instance';

@@ -1,6 +1,6 @@
-import { insertRows } from '../../lib/store/batches';
-import { pageOfEntries } from '../../lib/store/history';
-import { sampleHash } from '../../lib/store/logins';
+import { sampleHash } from '../../lib/store/accounts/logins';
+import { insertRows } from '../../lib/store/db/sql-helpers';
+import { pageOfEntries } from '../../lib/store/history/entries';
 import { demoDatabase } from '../support/database';
 import { demoInstance } from '../support/instance';
 import { withMysql } from '../support/needs';

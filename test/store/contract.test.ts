@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { insertRows } from '../../lib/store/batches';
-import { readCallerState } from '../../lib/store/caller-state';
-import { findEntry, insertEntry } from '../../lib/store/history';
-import { withLock } from '../../lib/store/locks';
-import { loadDemo, migrate } from '../../lib/store/migrate';
-import { readPolicy } from '../../lib/store/read-policy';
-import { readRevision } from '../../lib/store/revision';
-import { revokeToken } from '../../lib/store/revocations';
-import { readTriggers, TRIGGERS } from '../../lib/store/triggers';
-import { writePolicy } from '../../lib/store/write-policy';
+import { readCallerState } from '../../lib/store/accounts/caller-query';
+import { revokeToken } from '../../lib/store/accounts/revocations';
+import { insertRows } from '../../lib/store/db/sql-helpers';
+import { findEntry, insertEntry } from '../../lib/store/history/entries';
+import { withLock } from '../../lib/store/policy/locks';
+import { readPolicy } from '../../lib/store/policy/read';
+import { readRevision } from '../../lib/store/policy/revision';
+import { writePolicy } from '../../lib/store/policy/write';
+import { loadDemo, migrate } from '../../lib/store/schema/migrate';
+import { readTriggers, TRIGGERS } from '../../lib/store/schema/triggers';
 import { demoDatabase, emptyDatabase, open } from '../support/database';
 import { onEach } from '../support/needs';
 

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { insertRows } from '../../lib/store/batches';
-import { withLock } from '../../lib/store/locks';
-import { readPolicy } from '../../lib/store/read-policy';
+import { insertRows } from '../../lib/store/db/sql-helpers';
+import { withLock } from '../../lib/store/policy/locks';
+import { readPolicy } from '../../lib/store/policy/read';
 import { awsError } from '../support/aws-server';
 import { connect, demoDatabase, emptyDatabase, open } from '../support/database';
 import { demoInstance, startInstance } from '../support/instance';

@@ -1,4 +1,4 @@
-import { migrate } from '../../lib/store/migrate';
+import { migrate } from '../../lib/store/schema/migrate';
 import { databaseFrom, demoDatabase } from '../support/database';
 import { onEach, withMysql } from '../support/needs';
 import { commandOn, fileWith, jsonOn } from '../support/run';

@@ -1,6 +1,6 @@
-import { migrate } from '../../lib/store/migrate';
-import { readRevision } from '../../lib/store/revision';
-import { TRIGGERS } from '../../lib/store/triggers';
+import { readRevision } from '../../lib/store/policy/revision';
+import { migrate } from '../../lib/store/schema/migrate';
+import { TRIGGERS } from '../../lib/store/schema/triggers';
 import { connect, demoDatabase, open, tutorialDatabase, userWith } from '../support/database';
 import { demoInstance, startInstance } from '../support/instance';
 import { onEach, withMysql } from '../support/needs';

@@ -1,10 +1,10 @@
 import bcrypt from 'bcryptjs';
 import fc from 'fast-check';
 import { getCaller } from '../../lib';
-import { currentPolicy, editing, restoring, save } from '../../lib/manage/policy';
-import { addUser, changeUser, listUsers } from '../../lib/manage/users';
-import { listTables } from '../../lib/store/catalog';
-import { migrate } from '../../lib/store/migrate';
+import { addUser, changeUser, listUsers } from '../../lib/manage/accounts/users';
+import { currentPolicy, editing, restoring, save } from '../../lib/manage/policy/plan-and-save';
+import { listTables } from '../../lib/store/db/introspect';
+import { migrate } from '../../lib/store/schema/migrate';
 import { contextOn, databaseFrom, demoDatabase } from '../support/database';
 import { restEvent } from '../support/events';
 import { startInstance } from '../support/instance';

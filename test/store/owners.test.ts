@@ -1,4 +1,4 @@
-import { migrate } from '../../lib/store/migrate';
+import { migrate } from '../../lib/store/schema/migrate';
 import { connect } from '../support/database';
 import { demoInstance } from '../support/instance';
 import { onEach, withMysql } from '../support/needs';

@@ -1,4 +1,4 @@
-import { consistently } from '../../lib/store/revision';
+import { consistently } from '../../lib/store/policy/revision';
 import { connect, demoDatabase, open, ownServer } from '../support/database';
 import { startInstance } from '../support/instance';
 import { withOwnServer } from '../support/needs';

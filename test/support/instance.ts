@@ -1,8 +1,8 @@
 import { startServices } from '../../functions/services';
 import { serveLogin } from '../../lib/api/login';
 import { serveManage } from '../../lib/api/manage';
-import { createAuthorizer } from '../../lib/gateway/authorizer';
-import { httpHandler } from '../../lib/gateway/http-handler';
+import { createAuthorizer } from '../../lib/authorizer/authorizer';
+import { httpHandler } from '../../lib/http/handler';
 import { readSettings } from '../../lib/settings/settings';
 import { later } from './cleanup';
 import { demoDatabase } from './database';

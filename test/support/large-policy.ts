@@ -1,5 +1,5 @@
 import bcrypt from 'bcryptjs';
-import { insertRows } from '../../lib/store/batches';
+import { insertRows } from '../../lib/store/db/sql-helpers';
 
 const AREAS =
   'orders invoices customers products shipments returns payments reports tickets suppliers warehouses coupons'.split(

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { logLine } from '../../lib/base/log';
-import { applying, currentPolicy, editing, planWithPolicies, save } from '../../lib/manage/policy';
+import { applying, currentPolicy, editing, planWithPolicies, save } from '../../lib/manage/policy/plan-and-save';
 import { replayChange } from '../../lib/traffic/replay';
 import { usageOf } from '../../lib/traffic/usage';
 import { later } from '../support/cleanup';

@@ -1,0 +1,79 @@
+import type { Log } from '../base/log';
+import { isYoungerThan } from '../base/time';
+import { compilePolicy, type Policy, type PolicyOptions } from '../rules/policy';
+import type { CallerState } from '../store/accounts/caller-query';
+import type { Database } from '../store/db/database';
+import { readPolicy, type StoredPolicy } from '../store/policy/read';
+import { type KnownRoles, knownRoles } from './resolve-principal';
+
+/** MySQL fires no trigger on TRUNCATE or a cascaded delete, so the revision alone is trusted only this long. */
+export const MAX_AGE_MS = 30_000;
+const MAX_LOGGED_RULES = 100;
+
+export interface PolicySource {
+  db: Database;
+  settings: PolicyOptions;
+  log: Log;
+  /** Milliseconds since 1970. */
+  now: () => number;
+}
+
+export interface LoadedPolicy
+  extends Policy,
+    KnownRoles,
+    Pick<StoredPolicy, 'revision' | 'fingerprint' | 'badSettings'> {}
+
+export function loadedPolicy(stored: StoredPolicy, options: PolicyOptions): LoadedPolicy {
+  const { revision, fingerprint, badSettings } = stored;
+  return { ...compilePolicy(stored, options), ...knownRoles(stored), revision, fingerprint, badSettings };
+}
+
+function logFaults({ rules, onlyGuarantees, badSettings, revision }: LoadedPolicy, log: Log): void {
+  const broken = [...onlyGuarantees.entries, ...rules.entries].filter(({ rule }) => rule.problem !== undefined);
+  for (const { rule } of broken.slice(0, MAX_LOGGED_RULES))
+    log({ event: 'broken-rule', level: 'WARN', rule: rule.id, pattern: rule.pattern, problem: rule.problem, revision });
+  for (const setting of badSettings) log({ event: 'bad-setting', level: 'WARN', setting, revision });
+}
+
+export interface LivePolicy {
+  /** Whether a request's query has to fetch the fingerprint too. */
+  needsCheck(): boolean;
+  /** The policy that a query sent at `askedAt` has seen, or one that was read later still. */
+  seenBy(state: CallerState, askedAt: number): Promise<LoadedPolicy>;
+}
+
+/** Keeps the compiled policy in memory. */
+export function livePolicy({ db, settings, log, now }: PolicySource): LivePolicy {
+  let held: { policy: LoadedPolicy; confirmedAt: number } | undefined;
+  let loading: Promise<LoadedPolicy> | undefined;
+
+  async function load(): Promise<LoadedPolicy> {
+    const confirmedAt = now();
+    const policy = loadedPolicy(await readPolicy(db), settings);
+    logFaults(policy, log);
+    held = { policy, confirmedAt };
+    return policy;
+  }
+
+  function matching({ revision, fingerprint }: CallerState, askedAt: number): LoadedPolicy | undefined {
+    if (held?.policy.revision !== revision) return undefined;
+    if (fingerprint === undefined) return held.policy;
+    if (fingerprint !== held.policy.fingerprint) return undefined;
+    held.confirmedAt = askedAt;
+    return held.policy;
+  }
+
+  return {
+    needsCheck: () => held !== undefined && !isYoungerThan(MAX_AGE_MS, held.confirmedAt, now()),
+    async seenBy(state, askedAt) {
+      // A load under way may have read the policy before this request read its revision. The next one cannot have.
+      if (loading && !matching(state, askedAt)) await loading.catch(() => {});
+      const policy = matching(state, askedAt);
+      if (policy) return policy;
+      loading ??= load().finally(() => {
+        loading = undefined;
+      });
+      return loading;
+    },
+  };
+}

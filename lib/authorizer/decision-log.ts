@@ -1,0 +1,55 @@
+import type { RequestContext } from '../access/access';
+import type { Log } from '../base/log';
+import type { Decision } from '../rules/decide';
+import { MAX_PATH_LENGTH } from '../rules/path';
+import type { Variants } from '../rules/request';
+import type { AuthorizerRequest } from './parse-event';
+
+const cutMethod = (method: string): string => method.slice(0, 20);
+
+/** Another `allowEncoded` could make other paths of this request, so a replay has to start from what was received. */
+function receivedFields({ gateway, path, routedPath }: AuthorizerRequest, pathPrefix: string): object {
+  return {
+    gateway,
+    // What is too long stays so.
+    receivedPath: path.slice(0, MAX_PATH_LENGTH + 1),
+    routedPaths: path.length > MAX_PATH_LENGTH ? [] : [routedPath(false), routedPath(true)],
+    pathPrefix,
+  };
+}
+
+/** It has all that a replay needs to reach the same decision, and nothing nested but lists. */
+export function decisionEntry(
+  request: AuthorizerRequest,
+  pathPrefix: string,
+  variants: Variants,
+  { policy, caller, credential, fault }: RequestContext,
+  decision: Decision,
+): Parameters<Log>[0] {
+  const { method, path } = decision.readAs?.variant ?? variants[0];
+  const { methods } = request.browser;
+  const isPlain = path !== undefined && path.length <= MAX_PATH_LENGTH && !/[%;\\\ufffd]/.test(path);
+  const oidc = credential?.kind === 'subject' ? credential : undefined;
+  return {
+    event: 'decision',
+    level: 'INFO',
+    ...request.ids,
+    user: caller?.username ?? null,
+    userId: caller?.id,
+    subject: oidc?.subject,
+    key: caller?.keyId,
+    roles: [...(caller?.assigned ?? [])],
+    credentialFault: fault,
+    warning: oidc?.overage ? oidc.groupsNote : undefined,
+    method: cutMethod(method),
+    methods: methods.length > 1 ? methods.map(cutMethod) : undefined,
+    path: (path ?? request.path).slice(0, MAX_PATH_LENGTH),
+    route: request.route,
+    ...(!isPlain && receivedFields(request, pathPrefix)),
+    outcome: decision.outcome,
+    reason: decision.reason,
+    rule: decision.rule?.id ?? null,
+    guarantee: decision.guarantee?.pattern,
+    revision: policy.revision,
+  };
+}

@@ -1,0 +1,46 @@
+import { type Fields, fieldsOf, textOf } from '../../base/fields';
+import { STAND_IN } from '../../rules/path-interpretations';
+import type { Encodable } from '../../rules/policy-settings';
+import { type AsSent, type GatewayEvent, required } from './gateway-event';
+import { readRestEvent } from './rest-api';
+import { routedPath, withoutPrefix } from './strip-base-path';
+
+/**
+ * An HTTP API is seen to decode the path already. So a character that may be encoded is put back as it was sent, and
+ * an escape that is left may be plain text to the back end. No pattern can hold a percent sign, so a stand-in will do.
+ */
+export const asSentToHttpApi: AsSent = (path, allowEncoded) => {
+  const sent = path.replace(/[%;\\]/g, (character) =>
+    allowEncoded.includes(character as Encodable) ? encodeURIComponent(character) : character,
+  );
+  return sent.includes('%') && !allowEncoded.includes('%') ? [sent, sent.replaceAll('%', STAND_IN)] : [sent];
+};
+
+function readPayload2(event: Fields): Pick<GatewayEvent, 'arn' | 'method' | 'path' | 'route'> {
+  const routeKey = textOf(event.routeKey) ?? '';
+  return {
+    arn: required(event.routeArn, 'arn:'),
+    method: required(fieldsOf(fieldsOf(event.requestContext).http).method),
+    path: required(event.rawPath),
+    route: routeKey.slice(routeKey.indexOf(' ') + 1),
+  };
+}
+
+/** An HTTP API puts the stage before the path, unless that is `$default`. Its payload 1.0 has the fields of REST. */
+export function readHttpApiEvent(event: Fields): GatewayEvent {
+  const { arn, method, path, route } = event.version === '2.0' ? readPayload2(event) : readRestEvent(event);
+  const stage = textOf(fieldsOf(event.requestContext).stage);
+  return {
+    gateway: 'http',
+    arn,
+    method,
+    path,
+    route,
+    routedPath: (allowsSlash) =>
+      // This route has no template, but the stage is its only prefix.
+      route === '$default'
+        ? withoutPrefix(path, stage === '$default' ? '' : `/${stage}`)
+        : routedPath(path, route, fieldsOf(event.pathParameters), allowsSlash),
+    throwsUnauthorized: false,
+  };
+}

@@ -1,0 +1,48 @@
+// Where serverless-offline differs from AWS. None of this runs for an event of API Gateway.
+
+import { type Fields, fieldsOf, textOf } from '../../base/fields';
+import { readSetting } from '../../settings/settings';
+import { EventError, type GatewayEvent } from './gateway-event';
+import { readHttpApiEvent } from './http-api';
+import { readRestEvent } from './rest-api';
+import { withoutPrefix } from './strip-base-path';
+
+const stageOf = (event: Fields): string | undefined => textOf(fieldsOf(event.requestContext).stage);
+
+/**
+ * serverless-offline puts `--stage` in the URL, but tells of `provider.stage`. Where they differ, the stage passes for
+ * part of the route, and no rule matches. Only the function's name, SERVICE-STAGE-NAME, gives that away.
+ */
+function checkStage(path: string, stage: string | undefined, functionName: string): void {
+  const first = path.split('/')[1];
+  if (functionName.lastIndexOf(`-${first}-`) > functionName.lastIndexOf(`-${stage}-`)) {
+    throw new EventError(`serverless-offline takes the stage for ${stage}. Set provider.stage to \${opt:stage, 'dev'}`);
+  }
+}
+
+function routedPathOf(event: Fields, path: string, functionName: string): GatewayEvent['routedPath'] {
+  if (event.version === '2.0') return () => path;
+  // What comes before a REST route, where the plugin has told.
+  const root = readSetting('ROLEGATE_OFFLINE_ROOT');
+  if (root !== undefined) return () => withoutPrefix(path, root);
+
+  checkStage(path, stageOf(event), functionName);
+  return readRestEvent(event).routedPath;
+}
+
+/** The stage's name is cut off a REST route as text: on stage dev, /devices becomes "ices". */
+function wholeRoute(event: Fields): string {
+  const route = textOf(event.resource) ?? '';
+  return route.startsWith('/') ? route : route ? `/${stageOf(event)}${route}` : '/';
+}
+
+export function readOfflineEvent(given: Fields, functionName: string): GatewayEvent {
+  const event: Fields = { ...given, resource: wholeRoute(given) };
+  const asOnAws = event.version === '2.0' ? readHttpApiEvent(event) : readRestEvent(event);
+  return {
+    ...asOnAws,
+    gateway: 'offline',
+    routedPath: routedPathOf(event, asOnAws.path, functionName),
+    throwsUnauthorized: true,
+  };
+}

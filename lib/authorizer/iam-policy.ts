@@ -1,0 +1,43 @@
+import type { APIGatewayAuthorizerResult } from 'aws-lambda';
+import type { SignedInCaller } from '../access/resolve-principal';
+import type { Decision } from '../rules/decide';
+import { toContext } from './caller-context';
+import type { AuthorizerRequest } from './parse-event';
+
+const MAX_RESOURCE_LENGTH = 512;
+
+/** Lambda logs what is thrown, and a 401 is not worth a stack trace. */
+const UNAUTHORIZED = Object.assign(new Error('Unauthorized'), { stack: 'Unauthorized' });
+
+export type AuthorizerAnswer = APIGatewayAuthorizerResult | { errorMessage: 'Unauthorized' };
+
+/**
+ * Names one request as closely as a policy can. In a Resource, `*` stands for any text and `${` starts a variable, so
+ * a caller's own become `?`, which is exactly one character. What does not fit is left to a closing `*`.
+ */
+function resourceFor(arn: string): string {
+  const exact = arn.replace(/\*|\$(?=\{)/g, '?');
+  if (exact.length <= MAX_RESOURCE_LENGTH) return exact;
+  return `${exact.slice(0, MAX_RESOURCE_LENGTH - 1).replace(/\p{Cs}$/u, '')}*`;
+}
+
+export function answer(
+  request: AuthorizerRequest,
+  decision: Decision,
+  caller: SignedInCaller | undefined,
+): AuthorizerAnswer {
+  if (decision.outcome === 'unauthenticated') {
+    if (request.throwsUnauthorized) throw UNAUTHORIZED;
+    return { errorMessage: 'Unauthorized' };
+  }
+  const Effect = decision.outcome === 'allow' ? 'Allow' : 'Deny';
+  return {
+    principalId: caller ? String(caller.id ?? `subject:${caller.subject}`) : 'anonymous',
+    policyDocument: {
+      Version: '2012-10-17',
+      Statement: [{ Action: 'execute-api:Invoke', Effect, Resource: resourceFor(request.arn) }],
+    },
+    // A gateway response pastes the context into its body unescaped, so a Deny carries a fixed code and nothing else.
+    context: Effect === 'Allow' ? toContext(caller) : { reason: decision.reason },
+  };
+}

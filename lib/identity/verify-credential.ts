@@ -1,0 +1,57 @@
+import jwt from 'jsonwebtoken';
+import type { Log } from '../base/log';
+import { signingSecret } from '../settings/secrets';
+import { SettingError, type Settings } from '../settings/settings';
+import { type PresentedKey, readKey } from './api-keys';
+import type { OidcToken } from './oidc';
+import { mismatch, type Rejection, rejected } from './rejection-codes';
+import { type Channel, createTokens, ISSUER, type Tokens, type VerifiedToken } from './tokens';
+
+const MAX_LENGTH = 32_768;
+
+/** What a request has shown, or why its headers show nothing that can be used. */
+export type Presented = { kind: Channel; unverified: string } | Rejection;
+
+/** What a bearer has shown, as far as that can be told without the database. */
+export type Credential = VerifiedToken | PresentedKey | OidcToken;
+
+/** It throws only if a key is needed and cannot be had. */
+export type Identify = (presented: Presented) => Promise<Credential | Rejection>;
+
+function unverifiedClaims(unverified: string): jwt.JwtPayload | null {
+  try {
+    return jwt.decode(unverified, { json: true });
+  } catch {
+    return null;
+  }
+}
+
+export async function loadTokens({ jwtSecret, jwtSecretPrevious }: Settings): Promise<Tokens> {
+  if (!jwtSecret) throw new SettingError('JWT_SECRET', 'is not set, and neither is JWT_SECRET_ARN');
+  const [current, previous] = await Promise.all([
+    signingSecret('JWT_SECRET', jwtSecret),
+    jwtSecretPrevious && signingSecret('JWT_SECRET_PREVIOUS', jwtSecretPrevious),
+  ]);
+  return createTokens(current, previous);
+}
+
+/** `ownTokens` is called only for a token that names rolegate as its issuer. */
+export async function identifier(
+  { settings: { provider }, log, now }: { settings: Settings; log: Log; now: () => number },
+  ownTokens: () => Tokens | Promise<Tokens>,
+): Promise<Identify> {
+  const verifyOidc = provider && (await import('./oidc')).oidcVerifier(provider, log, now);
+  return async (presented) => {
+    if (presented.kind === 'rejected') return presented;
+    const { unverified } = presented;
+    if (unverified.length > MAX_LENGTH) return rejected('too-long');
+    if (presented.kind === 'cookie') return (await ownTokens()).verify(unverified, now(), 'cookie');
+    const key = readKey(unverified);
+    if (key) return key;
+    const claims = unverifiedClaims(unverified);
+    if (!claims) return rejected('malformed');
+    if (claims.iss === ISSUER) return (await ownTokens()).verify(unverified, now(), 'bearer');
+    if (verifyOidc && claims.iss === provider.issuer) return verifyOidc(unverified);
+    return mismatch('wrong-issuer', 'OIDC_ISSUER', provider?.issuer, claims.iss);
+  };
+}

@@ -1,0 +1,258 @@
+import { createHash } from 'node:crypto';
+import { administeringRoles } from '../../analysis/administration';
+import { Refusal } from '../../base/client-error';
+import type { Id } from '../../base/id';
+import { hashPassword, noPassword } from '../../identity/passwords';
+import { type Role, uniqueSorted } from '../../rules/roles';
+import { noteOwner } from '../../store/accounts/id-reuse-records';
+import { isActive } from '../../store/accounts/read-status';
+import { revokeAllOf } from '../../store/accounts/revocations';
+import {
+  deleteUser,
+  findUser,
+  findUsers,
+  grantRoles,
+  insertUser,
+  lockUser,
+  pageOfUsers,
+  revokeRoles,
+  type StoredUser,
+  type UserFilter,
+  type UserKey,
+  updateUser,
+} from '../../store/accounts/users';
+import type { Sql } from '../../store/db/database';
+import type { Page, PageRequest } from '../../store/db/paging';
+import { latest, takeLock } from '../../store/policy/locks';
+import { readRoles } from '../../store/policy/read';
+import { advanceRevision } from '../../store/policy/revision';
+import { insertRoles } from '../../store/policy/write-roles';
+import type { Context } from '../context';
+import { type Difference, difference } from '../diff';
+import { record } from '../history';
+import type { HolderChange, UserChange } from '../input-schemas';
+import { checkRevision, doesNotFit, hasAdministrator, inChange, lastAdministrator } from '../preconditions';
+import { noRoleToHold } from '../suggest-role';
+
+const USERNAME = /^(?!\s)[^\p{Cc}\p{Cf}\u2028\u2029]{1,64}(?<!\s)$/u;
+
+/** Users are not part of the rule revision. Each has one of its own, which follows from its state. */
+export type User = StoredUser & { revision: string };
+
+function withRevision(user: StoredUser): User {
+  return { ...user, revision: createHash('sha256').update(JSON.stringify(user)).digest('hex').slice(0, 16) };
+}
+
+export async function getUser(sql: Sql, key: UserKey): Promise<User> {
+  const user = await findUser(sql, key);
+  if (!user)
+    throw new Refusal(
+      'not-found',
+      `There is no user ${'id' in key ? `with id ${key.id}` : JSON.stringify(key.username)}`,
+    );
+  return withRevision(user);
+}
+
+/** The user who is about to get a key or a link. Call it before any other read of the transaction. */
+export async function takeOwner(sql: Sql, username: string): Promise<User> {
+  await lockUser(sql, { username });
+  const user = await getUser(sql, { username });
+  await noteOwner(sql, user);
+  return user;
+}
+
+export async function listUsers({ db }: Context, request: PageRequest & UserFilter): Promise<Page<User>> {
+  for (const name of request.roles ?? []) await requireRole(db, name);
+  const { items, total } = await pageOfUsers(db, request);
+  return { items: items.map(withRevision), total };
+}
+
+type Version = StoredUser | undefined;
+type Pair = readonly [before: Version, after: Version];
+
+/**
+ * Refuses a change that has taken the last administrator away. Only one that takes any away needs the lock, and it
+ * comes after the writes: whoever holds it waits for nothing, so the host cannot keep an operator from locking a user.
+ */
+async function keepAdministrator(
+  { db, settings }: Context,
+  sql: Sql,
+  roles: readonly Role[],
+  pairs: readonly Pair[],
+): Promise<void> {
+  const { adminRole } = settings;
+  const administering = administeringRoles(roles, adminRole);
+  const administers = (user: Version): boolean =>
+    !!user && isActive(user) && user.roles.some((name) => administering.includes(name));
+  if (!pairs.some(([before, after]) => administers(before) && !administers(after))) return;
+  await takeLock(sql, 'administrators');
+  const changed = new Set(pairs.map(([before]) => before?.id));
+  const committed = latest(db, sql);
+  const current = (await readRoles(committed)).roles;
+  const remains =
+    (await hasAdministrator(committed, current, settings, (id) => !changed.has(id))) ||
+    (await hasAdministrator(sql, current, settings, (id) => changed.has(id)));
+  if (!remains) throw lastAdministrator(adminRole);
+}
+
+/** Runs `write`, which resolves to each user before and after, then guards the result and records it as one entry. */
+function changing<Pairs extends Pair[]>(
+  context: Context,
+  { user, passwordSet = false }: { user?: UserKey; passwordSet?: boolean },
+  write: (sql: Sql) => Promise<Pairs>,
+): Promise<Pairs> {
+  const state = (version: Version): NonNullable<Difference['after']> | undefined =>
+    version && { enabled: version.enabled, locked: version.locked, roles: version.roles };
+
+  return inChange(context, async (sql) => {
+    if (user) await lockUser(sql, user);
+    const { roles } = await readRoles(sql);
+    const wasAdministered = await hasAdministrator(sql, roles, context.settings);
+    const pairs = await write(sql);
+    if (wasAdministered) await keepAdministrator(context, sql, roles, pairs);
+    const differences = pairs.flatMap(([before, after]) =>
+      difference(
+        'user',
+        (after ?? before)?.username ?? '',
+        state(before),
+        after && { ...state(after), ...(passwordSet && { password: 'set' }) },
+      ),
+    );
+    if (differences.length > 0) await record(context, sql, 'user', { differences });
+    return pairs;
+  });
+}
+
+async function requireRole(sql: Sql, name: string): Promise<void> {
+  const { roles } = await readRoles(sql);
+  if (!roles.some((role) => role.name === name)) throw noRoleToHold(name, roles, 'not-found');
+}
+
+/** Gives a role to many users, and takes it from others, as one change. Resolves to how many of each there were. */
+export async function changeHolders(
+  context: Context,
+  role: string,
+  { grant, revoke }: HolderChange,
+): Promise<Record<'granted' | 'revoked', number>> {
+  const losing = new Set(revoke);
+  if (grant.some((id) => losing.has(id)))
+    throw new Refusal('invalid-input', 'A user cannot both get the role and lose it');
+  const pairs = await changing(context, {}, async (sql) => {
+    await requireRole(sql, role);
+    const ids = [...new Set([...grant, ...revoke])];
+    const users = await findUsers(sql, ids);
+    if (users.length < ids.length)
+      throw new Refusal('not-found', `${ids.length - users.length} of those users do not exist`);
+    const affected = users.filter(({ id, roles }) => roles.includes(role) === losing.has(id));
+    const idsOf = (loses: boolean): Id[] => affected.filter(({ id }) => losing.has(id) === loses).map(({ id }) => id);
+    await revokeRoles(sql, [role], idsOf(true));
+    await grantRoles(sql, [role], idsOf(false));
+    return affected.map(
+      (user) =>
+        [
+          user,
+          {
+            ...user,
+            roles: losing.has(user.id)
+              ? user.roles.filter((name) => name !== role)
+              : uniqueSorted([...user.roles, role]),
+          },
+        ] as const,
+    );
+  });
+  const revoked = pairs.filter(([{ id }]) => losing.has(id)).length;
+  return { granted: pairs.length - revoked, revoked };
+}
+
+async function update(
+  { settings }: Context,
+  sql: Sql,
+  user: StoredUser,
+  change: UserChange,
+  hash: string | undefined,
+): Promise<User> {
+  const defined = (await readRoles(sql)).roles;
+  const known = new Set(defined.map((role) => role.name));
+  for (const name of new Set(change.roles?.filter((role) => !known.has(role) && !user.roles.includes(role)))) {
+    if (name !== settings.adminRole) throw noRoleToHold(name, defined);
+    // The first administrator comes before anyone who could create the role.
+    await insertRoles(sql, [{ name, label: null }]);
+    await advanceRevision(sql);
+  }
+  await updateUser(sql, user, { ...change, hash });
+  const { roles = user.roles, enabled = user.enabled, locked = user.locked } = change;
+  await revokeRoles(
+    sql,
+    user.roles.filter((role) => !roles.includes(role)),
+    [user.id],
+  );
+  await grantRoles(
+    sql,
+    uniqueSorted(roles).filter((role) => !user.roles.includes(role)),
+    [user.id],
+  );
+  const stored = await getUser(sql, { id: user.id });
+  if (stored.enabled !== enabled || stored.locked !== locked) throw doesNotFit();
+  return stored;
+}
+
+/** With no password, the user has only keys and linked subjects. */
+export async function addUser(
+  context: Context,
+  { username, ...change }: UserChange & { username: string },
+): Promise<User> {
+  if (!USERNAME.test(username)) {
+    throw new Refusal('invalid-input', 'A username has 1 to 64 visible characters, and no white space at either end');
+  }
+  const hash = change.password === undefined ? noPassword() : await hashPassword(change.password);
+  const passwordSet = change.password !== undefined;
+  const [[, added]] = await changing<[[undefined, User]]>(context, { passwordSet }, async (sql) => {
+    const rival = await findUser(sql, { username });
+    if (rival) throw new Refusal('already-exists', `The user ${JSON.stringify(rival.username)} exists already`);
+    const blank = await insertUser(sql, username);
+    if (!blank) throw doesNotFit();
+    return [[undefined, await update(context, sql, blank, change, hash)]];
+  });
+  return added;
+}
+
+export async function changeUser(context: Context, key: UserKey, change: UserChange, basedOn?: string): Promise<User> {
+  const hash = change.password === undefined ? undefined : await hashPassword(change.password);
+  const [[, changed]] = await changing<[[User, User]]>(
+    context,
+    { user: key, passwordSet: hash !== undefined },
+    async (sql) => {
+      const before = await getUser(sql, key);
+      checkRevision('this user', basedOn, before.revision);
+      return [[before, await update(context, sql, before, change, hash)]];
+    },
+  );
+  return changed;
+}
+
+/** Ends all of a user's tokens and cookies. Keys stay. */
+export function signOutUser(context: Context, key: UserKey): Promise<User> {
+  return inChange(context, async (sql) => {
+    const user = await getUser(sql, key);
+    await revokeAllOf(sql, user.id, context.now());
+    await record(context, sql, 'user', { differences: difference('user', user.username, {}, { tokens: 'ended' }) });
+    return user;
+  });
+}
+
+/** The user, unless removing it would be refused as things stand. */
+export async function removableUser({ db, settings }: Context, key: UserKey): Promise<User> {
+  const [user, { roles }] = [await getUser(db, key), await readRoles(db)];
+  const remains = await hasAdministrator(db, roles, settings, (id) => id !== user.id);
+  if (!remains && (await hasAdministrator(db, roles, settings))) throw lastAdministrator(settings.adminRole);
+  return user;
+}
+
+export async function removeUser(context: Context, key: UserKey, basedOn?: string): Promise<void> {
+  await changing(context, { user: key }, async (sql) => {
+    const before = await getUser(sql, key);
+    checkRevision('this user', basedOn, before.revision);
+    await deleteUser(sql, before.id);
+    return [[before, undefined] as const];
+  });
+}

@@ -1,0 +1,103 @@
+import { type Finding, some } from '../../analysis/finding';
+import { lintEmptiness, lintRules, type RouteToCover } from '../../analysis/lint';
+import { notesOnPatterns } from '../../analysis/own-routes';
+import { differencesFromSpring } from '../../analysis/spring';
+import { checkPassword, isSupported, schemeOf } from '../../identity/passwords';
+import { compilePolicy, type Policy } from '../../rules/policy';
+import { describeDoubt, doubtfulOwners } from '../../store/accounts/id-reuse-records';
+import { readPasswords } from '../../store/accounts/users';
+import { triggerFault } from '../../store/schema/triggers';
+import { orphanFaults, schemaFaults } from '../../store/schema/validate-schema';
+import type { Context } from '../context';
+import { currentPolicy } from '../policy/plan-and-save';
+
+const DEMO_USERS = ['admin', 'user', 'javaboy'];
+const DEMO_PASSWORD = '123';
+
+function badSetting(subject: string): Finding {
+  return {
+    code: 'bad-setting',
+    subject,
+    message: 'This row of rolegate_setting cannot be read, so the strictest choice applies. Mend or delete it.',
+  };
+}
+
+export const notesOn = ({ source, guarantees, adminRole }: Policy): string[] =>
+  notesOnPatterns([...source, ...guarantees], adminRole);
+
+export async function lint(
+  context: Context,
+  routesFor: (policy: Policy) => readonly RouteToCover[] = () => [],
+): Promise<{ revision: number; findings: Finding[]; notes: string[] }> {
+  const stored = await currentPolicy(context);
+  const policy = compilePolicy(stored, context.settings);
+  const findings = lintRules(policy, routesFor(policy));
+  return {
+    revision: stored.revision,
+    findings: [...stored.badSettings.map(badSetting), ...findings, ...(await lintDatabase(context))],
+    notes: notesOn(policy),
+  };
+}
+
+/** What someone who brings a database from a Spring application has to know. */
+export async function adoptionReport(context: Context): Promise<Finding[]> {
+  const policy = compilePolicy(await currentPolicy(context), context.settings);
+  return [...lintEmptiness(policy), ...differencesFromSpring(policy), ...(await lintDatabase(context))];
+}
+
+const TRIGGER_FINDINGS = {
+  missing: [
+    'missing-triggers',
+    "Triggers are missing, or are on another table. An edit in plain SQL then takes up to 30 s to count, and a renamed user's keys stop.",
+  ],
+  broken: [
+    'broken-triggers',
+    "The DEFINER of these triggers is gone, or may be. Without it, every write to the rules and users fails, your application's too.",
+  ],
+  unknown: ['unproved', 'This database user can neither list nor try the triggers.'],
+} as const;
+
+async function lintDatabase(context: Context): Promise<Finding[]> {
+  const { db } = context;
+  const findings: Finding[] = [];
+  const triggers = await triggerFault(db);
+  if (triggers) {
+    const [code, message] = TRIGGER_FINDINGS[triggers.state];
+    findings.push({
+      code,
+      subject: some(triggers.names, 3),
+      message: `${message} As the database's owner, run: npx rolegate migrate`,
+    });
+  }
+  for (const { subject, message } of [...(await schemaFaults(db)), ...(await orphanFaults(db))]) {
+    findings.push({ code: 'schema', subject, message });
+  }
+  for (const { username, noted } of await doubtfulOwners(db))
+    findings.push({ code: 'unknown-owner', subject: username, message: describeDoubt(username, noted) });
+  return [...findings, ...(await lintPasswords(context))];
+}
+
+/** One finding for each kind of fault, naming the users who have it. */
+async function lintPasswords({ db }: Context): Promise<Finding[]> {
+  const groups = new Map<string, { code: Finding['code']; users: string[] }>();
+  const add = (code: Finding['code'], message: string, user: string): void => {
+    const group = groups.get(message) ?? { code, users: [] };
+    groups.set(message, group);
+    group.users.push(user);
+  };
+  for (const { username, password } of await readPasswords(db)) {
+    const scheme = schemeOf(password);
+    if (scheme === 'noop')
+      add('plain-text-password', 'The password is stored as plain text until the next login.', username);
+    if (!isSupported(scheme) && scheme !== 'none')
+      add(
+        'unsupported-password',
+        `Cannot sign in (${scheme}). Set a password with: rolegate user password NAME`,
+        username,
+      );
+    if (DEMO_USERS.includes(username) && (await checkPassword(DEMO_PASSWORD, password))) {
+      add('demo-password', 'Has the demo password. Change it with: rolegate user password NAME', username);
+    }
+  }
+  return [...groups].map(([message, { code, users }]) => ({ code, subject: some(users, 20), message }));
+}

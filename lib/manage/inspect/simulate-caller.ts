@@ -1,0 +1,138 @@
+import { type AuthorizationContext, readAuthorizationContext } from '../../access/authorization-context';
+import type { CallerReference } from '../../access/resolve-principal';
+import { Refusal } from '../../base/client-error';
+import type { Id } from '../../base/id';
+import { subjectIdOf } from '../../base/subject';
+import { FAULTS, type Fault } from '../../identity/rejection-codes';
+import { type Principal, principalOf } from '../../rules/decide';
+import type { Policy } from '../../rules/policy';
+import { groupRolesOf } from '../../rules/roles';
+import { findKey } from '../../store/accounts/api-keys';
+import { findUser } from '../../store/accounts/users';
+import type { StoredPolicy } from '../../store/policy/read';
+import { issuerOf } from '../accounts/oidc-subjects';
+import { getUser } from '../accounts/users';
+import type { Context } from '../context';
+import type { Edit } from '../input-schemas';
+import { applyEdits } from '../policy/apply-edits';
+import { noRoleToHold } from '../suggest-role';
+import type { ShownCaller } from './describe-caller';
+
+/** With none of these, the question is about an anonymous caller. */
+export interface CallerQuery {
+  user?: string | undefined;
+  /** Makes it a question about someone with these roles, whose names the others then give. */
+  role?: readonly string[] | undefined;
+  userId?: Id | undefined;
+  /** A real token or API key. */
+  token?: string | undefined;
+  /** The id of an API key. */
+  key?: number | undefined;
+  subject?: string | undefined;
+  /** As a token of the subject would list them. */
+  groups?: readonly string[] | undefined;
+}
+
+/** A policy and a caller to ask about. */
+export interface Simulation {
+  policy: Policy & { revision?: number };
+  caller: Principal | undefined;
+  shown: ShownCaller | null;
+}
+
+function simulation(
+  policy: Simulation['policy'],
+  { caller, fault, detail }: { caller?: Principal | undefined; fault?: Fault | undefined; detail?: string | undefined },
+  { username, ...known }: Partial<Omit<ShownCaller, 'username'>> & { username?: string | undefined },
+): Simulation {
+  const shown = {
+    username: username ?? caller?.username ?? null,
+    ...known,
+    active: caller !== undefined,
+    roles: [...(caller?.roles ?? [])],
+    fault: fault && { code: fault, message: detail ? `${FAULTS[fault]} ${detail}` : FAULTS[fault] },
+  };
+  return { policy, caller, shown };
+}
+
+/** A caller who is made up from the question, and need not exist. */
+export function hypothetical(
+  policy: Simulation['policy'],
+  { user, role, userId, subject, groups, key, token }: CallerQuery,
+): Simulation {
+  if (key !== undefined || token !== undefined)
+    throw new Refusal('invalid-input', 'Who has a key or a token is known only to the database, and so are the roles');
+  if (!role && !subject) {
+    if (user || userId !== undefined || groups)
+      throw new Refusal('invalid-input', 'Say which roles that caller has, or which subject it is');
+    return { policy, caller: undefined, shown: null };
+  }
+  const unknown = role?.find((name) => !policy.roles.some((known) => known.name === name));
+  if (unknown !== undefined) throw noRoleToHold(unknown, policy.roles);
+  const assigned = [...(role ?? []), ...(subject && (groups || !role) ? groupRolesOf(policy.roles)(groups ?? []) : [])];
+  const caller =
+    role || assigned.length > 0 ? principalOf(policy, assigned, { id: userId, username: user, subject }) : undefined;
+  return simulation(policy, caller ? { caller } : { fault: 'no-mapped-group' }, { username: user, subject });
+}
+
+type Reader = (reference: CallerReference | undefined) => Promise<AuthorizationContext>;
+
+async function holderOfToken(context: Context, read: Reader, pasted: string): Promise<Simulation> {
+  const unverified = pasted.trim().replace(/^(authorization:\s*)?bearer\s+/i, '');
+  const credential = await context.identify({ kind: 'bearer', unverified });
+  if (credential.kind === 'rejected') return simulation((await read(undefined)).policy, credential, {});
+  const { policy, ...standing } = await read(credential);
+  if (credential.kind === 'key')
+    return simulation(policy, standing, { username: (await findKey(context.db, { hash: credential.hash }))?.username });
+  if (credential.kind === 'user')
+    return simulation(policy, standing, {
+      username: (await findUser(context.db, { id: credential.userId }))?.username,
+    });
+  const rolesOf = (group: string): string[] =>
+    policy.roles.flatMap(({ name, groups }) => (groups?.includes(group) ? name : []));
+  const names = [...credential.groups, ...(rolesOf('*').length > 0 ? ['*'] : [])];
+  const { subject, groupsNote } = credential;
+  return simulation(policy, standing, {
+    subject,
+    groups: names.map((name) => ({ name, roles: rolesOf(name) })),
+    groupsNote,
+  });
+}
+
+async function holderOfKey(context: Context, read: Reader, id: number): Promise<Simulation> {
+  const stored = await findKey(context.db, { id });
+  if (!stored) throw new Refusal('not-found', `There is no key with id ${id}`);
+  const { policy, ...standing } = await read({ kind: 'user', userId: stored.userId });
+  const isExpired = stored.expiresAt !== null && Date.parse(stored.expiresAt) <= context.now();
+  const fault = isExpired ? 'key-expired' : stored.problem && 'unknown-owner';
+  return simulation(policy, fault ? { fault, detail: stored.problem } : standing, { username: stored.username });
+}
+
+/** The stored policy with any unsaved edits, and the caller as the authorizer would find it under that. */
+export async function simulate(context: Context, query: CallerQuery, edits: readonly Edit[] = []): Promise<Simulation> {
+  const edited = (stored: StoredPolicy): StoredPolicy => {
+    const draft = applyEdits(stored, edits);
+    return { ...stored, ...draft, rules: draft.rules.map((rule, priority) => ({ ...rule, priority })) } as StoredPolicy;
+  };
+  const read: Reader = (reference) =>
+    readAuthorizationContext(context, reference, edits.length > 0 ? edited : undefined);
+  const { role, user, subject, groups = [], key, token } = query;
+  const given = [user || undefined, subject || undefined, key, token].filter((one) => one !== undefined);
+  if (role || given.length === 0) return hypothetical((await read(undefined)).policy, query);
+  if (given.length > 1) throw new Refusal('invalid-input', 'Ask about one caller: a user, a subject, a key or a token');
+  if (token !== undefined) return holderOfToken(context, read, token);
+  if (key !== undefined) return holderOfKey(context, read, key);
+
+  const stored = user ? await getUser(context.db, { username: user }) : undefined;
+  const reference: CallerReference = stored
+    ? { kind: 'user', userId: stored.id }
+    : {
+        kind: 'subject',
+        subject: String(subject),
+        subjectId: subjectIdOf(issuerOf(context), String(subject)),
+        groups,
+        issuedAt: Number.POSITIVE_INFINITY,
+      };
+  const { policy, ...standing } = await read(reference);
+  return simulation(policy, standing, { username: stored?.username, subject: subject || undefined });
+}

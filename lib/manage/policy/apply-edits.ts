@@ -1,0 +1,116 @@
+import { Refusal } from '../../base/client-error';
+import type { Id } from '../../base/id';
+import { type Draft, type DraftRule, idsOf, unusedIds } from '../../rules/draft';
+import { guaranteeTitle } from '../../rules/guarantee';
+import { methodNames } from '../../rules/methods';
+import { changedSettings } from '../../rules/policy-settings';
+import { inheritanceOf, RESERVED_ROLES, type Role, roleOf, uniqueSorted } from '../../rules/roles';
+import type { Edit } from '../input-schemas';
+import { didYouMean } from '../suggest-role';
+import { toGuarantee } from './import-export';
+
+/** Pure, so that the console can show a draft with the very code that will save it. */
+export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
+  const rules = [...start.rules];
+  const roles = [...start.roles];
+  let { settings, guarantees } = start;
+  const newId = unusedIds(idsOf(start));
+
+  function ruleIndex(id: Id): number {
+    const index = rules.findIndex((rule) => rule.id === id);
+    if (index < 0) throw new Refusal('not-found', `There is no rule with id ${id}`);
+    return index;
+  }
+
+  function takeRule(id: Id): [rule: DraftRule, index: number] {
+    const index = ruleIndex(id);
+    return [rules.splice(index, 1)[0] as DraftRule, index];
+  }
+
+  function placeOf({ position, before }: { position?: number; before?: Id }): number | undefined {
+    if (before === undefined) return position;
+    if (position !== undefined)
+      throw new Refusal('invalid-input', 'Give a position or the rule to go before, not both');
+    return ruleIndex(before) + 1;
+  }
+
+  /** Taking away what a rule does not list would look like success, and change nothing. */
+  function checkRevoked(listed: readonly string[], name: string): void {
+    if (listed.includes(name) || RESERVED_ROLES.has(name)) return;
+    roleIndex(name);
+    const through = [...inheritanceOf(roles)([name])].find((other) => listed.includes(other));
+    if (through)
+      throw new Refusal('invalid-input', `The rule does not list ${name}, which gets in since it inherits ${through}`);
+  }
+
+  function putRule({ id, pattern, methods, roles }: DraftRule, position: number): void {
+    if (position > rules.length + 1)
+      throw new Refusal('invalid-input', `The position must be from 1 to ${rules.length + 1}`);
+    rules.splice(position - 1, 0, { id, pattern, methods: methodNames(methods), roles: uniqueSorted(roles) });
+  }
+
+  function roleIndex(name: string): number {
+    const index = roles.findIndex((role) => role.name === name);
+    if (index >= 0) return index;
+    const hint = didYouMean(
+      name,
+      roles.map((role) => role.name),
+    );
+    throw new Refusal('not-found', `There is no role ${name}${hint}`);
+  }
+
+  for (const edit of edits) {
+    switch (edit.op) {
+      case 'add-rule':
+        putRule({ ...edit, id: newId(), methods: edit.methods ?? [] }, placeOf(edit) ?? rules.length + 1);
+        break;
+      case 'change-rule': {
+        if (edit.before === edit.id) throw new Refusal('invalid-input', 'A rule cannot go before itself');
+        const [rule, index] = takeRule(edit.id);
+        const { pattern = rule.pattern, methods = rule.methods, roles = rule.roles, grant = [], revoke = [] } = edit;
+        const admitted = [...roles, ...grant].filter((name) => !revoke.includes(name));
+        for (const name of revoke) checkRevoked(rule.roles.includes(name) ? rule.roles : admitted, name);
+        putRule({ id: rule.id, pattern, methods, roles: admitted }, placeOf(edit) ?? index + 1);
+        break;
+      }
+      case 'remove-rule':
+        takeRule(edit.id);
+        break;
+      case 'add-role':
+        if (roles.some((role) => role.name === edit.name))
+          throw new Refusal('already-exists', `The role ${edit.name} exists already`);
+        roles.push(roleOf(edit.name, edit));
+        break;
+      case 'change-role': {
+        const index = roleIndex(edit.name);
+        const role = roles[index] as Role;
+        const { label = role.label, inherits = role.inherits, groups = role.groups } = edit;
+        roles[index] = roleOf(role.name, { label, inherits, groups });
+        break;
+      }
+      case 'remove-role':
+        roles.splice(roleIndex(edit.name), 1);
+        break;
+      case 'change-settings':
+        settings = changedSettings(settings, edit);
+        break;
+      case 'add-guarantee':
+      case 'remove-guarantee': {
+        const title = guaranteeTitle(toGuarantee(edit));
+        const others = guarantees.filter((guarantee) => guaranteeTitle(guarantee) !== title);
+        const isNew = others.length === guarantees.length;
+        if (edit.op === 'add-guarantee') guarantees = isNew ? [...others, toGuarantee(edit)] : guarantees;
+        else if (isNew)
+          throw noGuarantee(title, others.filter(({ pattern }) => pattern === edit.pattern).map(guaranteeTitle));
+        else guarantees = others;
+        break;
+      }
+    }
+  }
+  return { rules, roles, settings, guarantees };
+}
+
+function noGuarantee(title: string, near: readonly string[]): Refusal {
+  const advice = near.length > 0 ? `. Give it in full, as one of: ${near.join('; ')}` : '';
+  return new Refusal('not-found', `There is no guarantee ${title}${advice}`);
+}

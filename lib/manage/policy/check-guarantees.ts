@@ -1,0 +1,54 @@
+import { describeBreach, prove } from '../../analysis/proof';
+import { Refusal } from '../../base/client-error';
+import { compileDraft, type Draft } from '../../rules/draft';
+import { type Guarantee, guaranteeTitle, upholds } from '../../rules/guarantee';
+import { type Policy, type PolicyOptions, settingsInForce } from '../../rules/policy';
+import type { Difference } from '../diff';
+
+const isUpheld = ({ guarantees }: Draft, guarantee: Guarantee): boolean =>
+  guarantees.some((other) => upholds(other, guarantee));
+
+/** The guarantees that a change removes, or puts a weaker one in the place of. */
+export const weakened = (before: Draft, after: Draft): Guarantee[] =>
+  before.guarantees.filter((guarantee) => !isUpheld(after, guarantee));
+
+/**
+ * Refuses a change unless it is proved to keep every guarantee. One that plain SQL has broken must not get worse. Giving
+ * one up is a change of its own: until that is saved, it binds whatever else is changed.
+ */
+export function keepGuarantees(
+  before: Draft,
+  after: Draft,
+  changed: readonly Difference[],
+  options: PolicyOptions,
+): void {
+  const givenUp = changed.some(({ kind }) => kind !== 'guarantee') ? weakened(before, after) : [];
+  const binding = [...after.guarantees, ...givenUp];
+  if (binding.length === 0) return;
+  // These two settings change which requests a guarantee is about, so an earlier breach may be none.
+  const scopeOf = ({ settings }: Draft): string => {
+    const { pathCase, allowEncoded } = settingsInForce(settings, options);
+    return `${pathCase} ${allowEncoded}`;
+  };
+  let earlier: Policy | undefined;
+  const excuse = (guarantee: Guarantee): Policy | undefined => {
+    if (!isUpheld(before, guarantee) || scopeOf(before) !== scopeOf(after)) return undefined;
+    earlier ??= compileDraft(before, options);
+    return earlier;
+  };
+  const { breaches, complete } = prove(compileDraft(after, options), binding, excuse);
+  const breach = breaches.find(({ example }) => example) ?? breaches[0];
+  if (breach) {
+    const { guarantee, example, roles } = breach;
+    const advice = givenUp.includes(guarantee)
+      ? ' To give the guarantee up, save that first, as a change of its own.'
+      : '';
+    const facts = { guarantee: guaranteeTitle(guarantee), example, roles };
+    throw new Refusal('guarantee-broken', `${describeBreach(breach)} Nothing was changed.${advice}`, { facts });
+  }
+  if (!complete)
+    throw new Refusal(
+      'guarantee-broken',
+      'The guarantees could not be proved within the work limit. Nothing was changed.',
+    );
+}

@@ -1,0 +1,85 @@
+import type { Id } from '../../base/id';
+import { addTo } from '../../base/multimap';
+import { guaranteeTitle } from '../../rules/guarantee';
+import { METHODS, type Method, methodBit } from '../../rules/methods';
+import { interpretPath, type Segments } from '../../rules/path-interpretations';
+import { compilePolicy, type Policy, settingsInForce } from '../../rules/policy';
+import type { PolicySettings } from '../../rules/policy-settings';
+import { typedRequest } from '../../rules/request';
+import type { Role } from '../../rules/roles';
+import { ruleText } from '../../rules/rule';
+import { matchAll } from '../../rules/rule-set';
+import type { Page, PageRequest } from '../../store/db/paging';
+import { guaranteesIn, settingsIn } from '../../store/policy/parse-rows';
+import { readRoles, type StoredRule } from '../../store/policy/read';
+import { readSnapshot } from '../../store/policy/snapshot';
+import type { Context } from '../context';
+import { fromGuarantee } from './import-export';
+import { currentPolicy } from './plan-and-save';
+
+export type ListedRule = StoredRule & {
+  position: number;
+  /** In a search by path: the methods for which this rule is the first match. */
+  decides?: Method[];
+};
+export type PolicyPage<T> = Page<T> & { revision: number };
+
+function pageOf<T>(all: readonly T[], { q, offset, limit }: PageRequest, textOf: (item: T) => string): Page<T> {
+  const found = all.filter((item) => textOf(item).toLowerCase().includes(q.toLowerCase()));
+  return { items: found.slice(offset, offset + limit), total: found.length };
+}
+
+/** The rules that match a path in either view of case, each with the methods that it decides. */
+function matching(policy: Policy, path: string): Map<Id, Method[]> {
+  const interpretations = interpretPath(typedRequest('GET', path).path, policy.settings.allowEncoded);
+  const views = policy.settings.pathCase === 'both' ? [policy, policy.ignoringCase()] : [policy];
+  const found = new Map<Id, Method[]>();
+  for (const method of typeof interpretations === 'string' ? [] : METHODS) {
+    const ids = views
+      .flatMap(({ rules }) => matchAll(rules, methodBit(method), interpretations[0] as Segments))
+      .map(({ rule }) => rule.id);
+    for (const id of ids) found.set(id, found.get(id) ?? []);
+    if (ids[0] !== undefined) addTo(found, ids[0], method);
+  }
+  return found;
+}
+
+export async function listRules(
+  context: Context,
+  { path, ...request }: PageRequest & { path?: string },
+): Promise<PolicyPage<ListedRule>> {
+  const stored = await currentPolicy(context);
+  const found = path === undefined ? undefined : matching(compilePolicy(stored, context.settings), path);
+  const listed = stored.rules.map((rule, index) => ({ ...rule, position: index + 1, decides: found?.get(rule.id) }));
+  return {
+    revision: stored.revision,
+    ...pageOf(found ? listed.filter(({ decides }) => decides) : listed, request, ruleText),
+  };
+}
+
+export async function listRoles({ db }: Context, request: PageRequest): Promise<PolicyPage<Role>> {
+  const { revision, roles } = await readRoles(db);
+  return { revision, ...pageOf(roles, request, (role) => `${role.name} ${role.label ?? ''}`) };
+}
+
+export async function listGuarantees(
+  { db }: Context,
+  request: PageRequest,
+): Promise<PolicyPage<ReturnType<typeof fromGuarantee>>> {
+  const { revision, rows } = await readSnapshot(db, ['rolegate_guarantee']);
+  const { items, total } = pageOf(guaranteesIn(rows.rolegate_guarantee), request, guaranteeTitle);
+  return { revision, items: items.map(fromGuarantee), total };
+}
+
+export interface ShownSettings {
+  revision: number;
+  settings: PolicySettings;
+  /** With what the environment overrides. */
+  inForce: PolicySettings;
+}
+
+export async function showSettings(context: Context): Promise<ShownSettings> {
+  const { revision, rows } = await readSnapshot(context.db, ['rolegate_setting']);
+  const { settings } = settingsIn(rows.rolegate_setting);
+  return { revision, settings, inForce: settingsInForce(settings, context.settings) };
+}

@@ -1,0 +1,67 @@
+import { administeringRoles } from '../analysis/administration';
+import { Refusal } from '../base/client-error';
+import type { Id } from '../base/id';
+import { isSupported, schemeOf } from '../identity/passwords';
+import type { Role } from '../rules/roles';
+import { hasActiveHolder } from '../store/accounts/users';
+import type { Sql } from '../store/db/database';
+import { isFailure } from '../store/db/errors';
+import type { Context } from './context';
+
+/** Whether, under these roles, a group of the provider's or a user who `counts` could sign in and manage rolegate. */
+export async function hasAdministrator(
+  sql: Sql,
+  roles: readonly Role[],
+  { adminRole, provider }: Context['settings'],
+  counts: (id: Id) => boolean = () => true,
+): Promise<boolean> {
+  const administering = administeringRoles(roles, adminRole);
+  if (provider && roles.some(({ name, groups }) => groups && administering.includes(name))) return true;
+  return hasActiveHolder(sql, administering, (id, password) => counts(id) && isSupported(schemeOf(password)));
+}
+
+export function lastAdministrator(adminRole: string): Refusal {
+  return new Refusal(
+    'last-administrator',
+    `That would leave no user who has ${adminRole} and can sign in, and no group that gives it`,
+  );
+}
+
+export function checkRevision<T>(what: string, basedOn: T | undefined, current: T): void {
+  if (basedOn !== undefined && basedOn !== current) {
+    throw new Refusal(
+      'outdated-revision',
+      `Someone else has changed ${what}: this is based on revision ${basedOn}, and the current one is ${current}. Nothing was changed.`,
+    );
+  }
+}
+
+/** Outside strict mode, MySQL cuts or garbles such a value without an error, so each change reads back what it wrote. */
+export function doesNotFit(
+  detail = 'It would be stored changed, unless a trigger or a cascade is the cause.',
+): Refusal {
+  return new Refusal(
+    'invalid-input',
+    `A value is too long for its column, or has characters that the column cannot hold. ${detail}`,
+  );
+}
+
+/** One change, as one transaction. What the database objects to in the input becomes a refusal. */
+export async function inChange<T>({ db }: Context, work: (sql: Sql) => Promise<T>): Promise<T> {
+  try {
+    return await db.transaction(work);
+  } catch (error) {
+    if (isFailure(error, 'unstorable')) throw doesNotFit(error.message);
+    if (isFailure(error, 'duplicate')) throw new Refusal('already-exists', `That name is taken. ${error.message}`);
+    if (isFailure(error, 'referenced'))
+      throw new Refusal('needs-attention', `Another table refers to it. ${error.message}`);
+    if (isFailure(error, 'needs-value')) {
+      throw new Refusal(
+        'needs-attention',
+        `A column needs a value that rolegate does not have. Give it a default, or make an id AUTO_INCREMENT. ${error.message}`,
+      );
+    }
+    if (isFailure(error, 'broken-trigger')) throw new Refusal('needs-attention', error.message);
+    throw error;
+  }
+}

@@ -1,0 +1,76 @@
+import { fieldsOf } from '../base/fields';
+import { findingOn } from '../route-files/entry-points';
+import { type Declared, excepts } from '../route-files/serverless';
+import { addPart } from './add-functions';
+import type { Wiring } from './context';
+import { entryPointsOf } from './service';
+
+/** With a cache or an identity source, anonymous callers would never reach the authorizer. */
+const UNCACHED = { type: 'request', resultTtlInSeconds: 0 };
+
+/** Puts each route behind the authorizer. Gives a line on each entry point that stays open. */
+export function protectRoutes({ service, folder, options, parts, built }: Wiring): string[] {
+  const name = parts.get('authorizer') as string;
+  // A wrapper may serve anything, so its routes are guarded like any others.
+  const entryPoints = entryPointsOf(service, folder, new Map([...built, ['authorizer', name]]));
+  const idle = options.except.find((entry) => !entryPoints.some((point) => excepts(entry, point)));
+  if (idle !== undefined)
+    throw new Error(`custom.rolegate.except: "${idle}" names no function and no route. Write it as "GET /health".`);
+
+  for (const { guard, event, route } of entryPoints) {
+    if (guard !== 'rolegate' || !event || !route) continue;
+    const key = route.api === 'rest' ? 'http' : 'httpApi';
+    const where = route.path === '$default' ? { method: '*', path: '*' } : { method: route.method, path: route.path };
+    event[key] = {
+      ...where,
+      ...fieldsOf(event[key]),
+      authorizer: route.api === 'rest' ? { name, ...UNCACHED } : { name },
+    };
+    if (route.api === 'rest') continue;
+    const { httpApi = {} } = service.provider;
+    if (httpApi.id)
+      throw new Error(
+        'An HTTP API that is defined elsewhere (provider.httpApi.id) cannot be given an authorizer from here.',
+      );
+    const authorizers = { ...httpApi.authorizers, [name]: { ...UNCACHED, functionName: name, payloadVersion: '2.0' } };
+    service.provider.httpApi = { ...httpApi, authorizers };
+  }
+  return entryPoints.flatMap((point) =>
+    point.guard === 'excepted'
+      ? [`${point.subject}: It is excepted.`]
+      : findingOn(point).map(({ message }) => `${point.subject}: ${message}`),
+  );
+}
+
+/** A preflight carries no token. Each route that has no answer of its own to one gets an OPTIONS route with no authorizer. */
+export function answerPreflights({ service, folder, parts }: Omit<Wiring, 'built'>): void {
+  const entryPoints = entryPointsOf(service, folder, parts).filter(
+    (point): point is Declared & Required<Pick<Declared, 'route'>> => !!point.route && !!point.event,
+  );
+  const taken = new Set(
+    entryPoints
+      .filter((point) => point.answersPreflight || point.route.method === 'OPTIONS')
+      .map(({ route }) => `${route.api} ${route.path}`),
+  );
+  const events: Record<string, unknown>[] = [];
+  for (const { api, path: declared } of entryPoints
+    .filter(({ guard }) => guard === 'rolegate' || guard === 'own')
+    .map(({ route }) => route)) {
+    for (const path of (declared === '$default' ? ['/', '/{proxy+}'] : [declared]).filter(
+      (one) => !taken.has(`${api} ${one}`),
+    )) {
+      taken.add(`${api} ${path}`);
+      events.push({ [api === 'rest' ? 'http' : 'httpApi']: { method: 'OPTIONS', path } });
+    }
+  }
+  if (events.length > 0) addPart(service, folder, parts, 'preflight').events?.push(...events);
+}
+
+/** Authorizers' names are unique on a REST API, which other services may share. The logical id stays as it is. */
+export function nameAuthorizer({ service, parts }: Wiring): void {
+  if (!service.provider.apiGateway?.restApiId) return;
+  const name = parts.get('authorizer') as string;
+  for (const { Type, Properties } of Object.values(service.provider.compiledCloudFormationTemplate?.Resources ?? {}))
+    if (Type === 'AWS::ApiGateway::Authorizer' && Properties?.Name === name)
+      Properties.Name = service.functions[name]?.name;
+}

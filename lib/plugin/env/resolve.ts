@@ -1,0 +1,146 @@
+// Finds each setting of a service, and where it came from. A setting counts wherever it is given, so that none works
+// locally and is lost on the way to AWS.
+
+import { messageOf } from '../../base/log';
+import { describeDatabase, parseDatabaseUrl } from '../../settings/database-url';
+import { type Entry, valuesOf } from '../../settings/env-file';
+import { passedOver, spellingsOf, whyForeign } from '../../settings/environment';
+import { type Environment, isSetting, readSetting } from '../../settings/settings';
+import type { Parts } from '../add-functions';
+import type { Options, Service } from '../service';
+import type { EnvFile } from './dotenv-files';
+
+export interface Found {
+  env: Environment;
+  /** For each name in `env`. */
+  sources: Record<string, string>;
+  warnings: string[];
+}
+
+interface Source {
+  name: string;
+  entries: Entry[];
+  /** Whether the service's own functions could be meant too. */
+  isShared: boolean;
+}
+
+const isDeployed = (name: string): boolean =>
+  (isSetting(name) && name !== 'PORT') || name === 'VPC_SUBNET_IDS' || name === 'VPC_SECURITY_GROUP_IDS';
+
+/** In `provider.environment` these may be the service's own, and every function there would get them. */
+const PRIVATE = /^(DATABASE|JWT|VPC)_/;
+
+/** Without these, callers would get in who are kept out with them. */
+const opensIfLeftOut = ({ name, value }: Entry, env: Environment): boolean =>
+  ['REJECT_PUBLIC_INVOCATIONS', 'IGNORE_PATH_CASE'].includes(name)
+    ? !/^false$/i.test(value)
+    : name === 'PATH_PREFIX' ||
+      (name === 'OIDC_REQUIRED_CLAIMS' && !!env.OIDC_ISSUER) ||
+      (name === 'ADMIN_ROLE' && value !== 'ROLE_ADMIN');
+
+function entriesOf(values: Record<string, unknown> = {}): Entry[] {
+  return Object.entries(values).map(([name, value]) => ({
+    name,
+    value: String(value ?? ''),
+    fault: value && typeof value === 'object' ? `${name} has to be plain text, so that it can be checked.` : undefined,
+  }));
+}
+
+/** The environment, with each variable under the name of the file that it was loaded from, if any. */
+function environmentBy(files: readonly EnvFile[]): Source[] {
+  return entriesOf(process.env).map((entry) => {
+    const has = (test: (given: Entry) => boolean) => (file: EnvFile) =>
+      file.entries.some((given) => given.name === entry.name && test(given));
+    const read = files.filter(({ readBy }) => readBy !== 'nobody');
+    // A line with a variable in it is filled in as it is loaded.
+    const origin =
+      files.find(has(({ value }) => value === entry.value)) ??
+      read.filter(({ readBy }) => readBy !== 'rolegate').find(has(({ fault }) => fault !== undefined));
+    const rival = read.find(has(() => true));
+    const name = origin?.name ?? (rival ? `the environment, in place of ${rival.name}` : 'the environment');
+    return { name, entries: [entry], isShared: true };
+  });
+}
+
+function sourcesOf(service: Service, options: Options, parts: Parts, files: readonly EnvFile[]): Source[] {
+  const shared = entriesOf(service.provider.environment).filter(({ name }) => !PRIVATE.test(name));
+  return [
+    { name: 'custom.rolegate.environment', entries: entriesOf(options.environment), isShared: false },
+    ...[...parts.values()].map((name) => ({
+      name: `functions.${name}.environment`,
+      entries: entriesOf(service.functions[name]?.environment),
+      isShared: false,
+    })),
+    ...environmentBy(files),
+    // The framework passes over a line that it cannot read, so its file is looked at again.
+    ...files
+      .filter(({ readBy }) => readBy === 'rolegate' || readBy === 'framework')
+      .map((file) => ({ ...file, isShared: true })),
+    { name: 'provider.environment', entries: shared, isShared: true },
+  ];
+}
+
+function checkValue(name: string, value: string, source: Source): void {
+  try {
+    if (isSetting(name)) readSetting(name, { [name]: value });
+  } catch (error) {
+    const advice =
+      " If it is your service's own, give rolegate another value, or false, under custom.rolegate.environment.";
+    throw new Error(`${messageOf(error)}. It came from ${source.name}.${source.isShared ? advice : ''}`);
+  }
+}
+
+export function findSettings(service: Service, options: Options, parts: Parts, files: readonly EnvFile[]): Found {
+  const env: Record<string, string> = {};
+  const sources: Found['sources'] = {};
+  const warnings: string[] = [];
+  const unset = Object.keys(options.environment ?? {}).filter((name) => options.environment?.[name] === false);
+  const settled = new Set(unset);
+  const isOpen = ({ name }: Entry): boolean => isDeployed(name) && !settled.has(name);
+
+  for (const source of sourcesOf(service, options, parts, files)) {
+    const taken = source.entries.filter(isOpen).filter(({ name, value }) => {
+      const why = source.isShared && whyForeign(name, value);
+      if (why) warnings.push(passedOver(name, source.name, why));
+      if (why) settled.add(name);
+      return !why;
+    });
+    for (const [name, value] of Object.entries(valuesOf(taken)).filter(([, value]) => value)) {
+      checkValue(name, value, source);
+      // Other programs have a setting of this name, and with theirs no rule would match.
+      if (name === 'PATH_PREFIX' && source.isShared)
+        warnings.push(
+          `PATH_PREFIX in ${source.name} makes the rules see /x as ${value}/x. Under custom.rolegate.environment, set it to confirm that, or to false if it is your service's own.`,
+        );
+      [env[name], sources[name]] = [value, source.name];
+      for (const spelling of spellingsOf(name)) settled.add(spelling);
+    }
+  }
+
+  for (const file of files) {
+    // An empty value in the environment says that it is meant to be unset.
+    const leftOut = file.entries.filter(
+      (entry) =>
+        isOpen(entry) &&
+        (entry.value || entry.fault) &&
+        !(entry.name in process.env) &&
+        !whyForeign(entry.name, entry.value),
+    );
+    const opening = leftOut.find((entry) => opensIfLeftOut(entry, env));
+    const cause = `${file.name} is not loaded for this stage`;
+    if (opening)
+      throw new Error(
+        `${cause}, and leaving out its ${opening.name} would open URLs. Set it where this stage's settings are, or to false under custom.rolegate.environment.`,
+      );
+    if (leftOut.length > 0) warnings.push(`${cause}, which leaves out ${leftOut.map(({ name }) => name).join(', ')}.`);
+  }
+  return { env, sources, warnings };
+}
+
+/** A line on each setting, with no secret in it. */
+export function describeSettings({ env, sources }: Found): string[] {
+  return Object.entries(sources).map(([name, source]) => {
+    const value = name === 'DATABASE_URL' ? describeDatabase(parseDatabaseUrl(env[name] ?? '')) : env[name];
+    return `${name}=${/^JWT_SECRET(_PREVIOUS)?$/.test(name) ? '(hidden)' : value}, from ${source}`;
+  });
+}

@@ -1,0 +1,42 @@
+import { isAbsolute } from 'node:path';
+import { type Environment, readSettings, SettingError, type Settings } from '../../settings/settings';
+import type { Options } from '../service';
+
+const IN_TEMPLATE = 'would be readable in the CloudFormation template';
+
+/** The settings, unless they cannot be deployed safely. */
+export function deployableSettings(env: Environment): Settings {
+  const settings = readSettings(env);
+  const { database, databaseSecretArn, jwtSecret } = settings;
+  if (database.driver === 'sqlite') {
+    throw new SettingError(
+      'DATABASE_URL',
+      'names SQLite, which Lambda instances cannot share. Use mysql:// or data-api:',
+    );
+  }
+  for (const name of ['JWT_SECRET', 'JWT_SECRET_PREVIOUS'] as const) {
+    if (env[name]) throw new SettingError(name, `${IN_TEMPLATE}. Unset it, and set ${name}_ARN`);
+  }
+  if (!jwtSecret) throw new SettingError('JWT_SECRET_ARN', 'is not set. It names the signing key in Secrets Manager');
+  if (database.driver !== 'mysql') return settings;
+  if (database.password || /password/i.test(env.DATABASE_URL?.split('?')[1] ?? '')) {
+    throw new SettingError('DATABASE_URL', `has a password, which ${IN_TEMPLATE}. Use DATABASE_SECRET_ARN`);
+  }
+  if (!databaseSecretArn) {
+    throw new SettingError('DATABASE_SECRET_ARN', "is not set. It names the database's credentials in Secrets Manager");
+  }
+  if (database.caFile && !isAbsolute(database.caFile) && database.caFile.split(/[/\\]/).includes('..')) {
+    throw new SettingError('DATABASE_URL', "names an sslCa file outside the service's folder, which cannot be packed");
+  }
+  return settings;
+}
+
+export function networkOf(options: Options, env: Environment): object | undefined {
+  const listed = (ids: string | unknown[] = ''): unknown[] =>
+    Array.isArray(ids) ? ids : ids.split(/[\s,]+/).filter(Boolean);
+  const subnetIds = listed(options.subnetIds || env.VPC_SUBNET_IDS);
+  const securityGroupIds = listed(options.securityGroupIds || env.VPC_SECURITY_GROUP_IDS);
+  if (subnetIds.length > 0 && securityGroupIds.length > 0) return { subnetIds, securityGroupIds };
+  if (subnetIds.length + securityGroupIds.length === 0) return undefined;
+  throw new SettingError('VPC_SUBNET_IDS', 'and VPC_SECURITY_GROUP_IDS are needed together');
+}

@@ -1,0 +1,96 @@
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { isAbsolute, join, posix } from 'node:path';
+import { zipSync } from 'fflate';
+import { fieldsOf } from '../../base/fields';
+import type { Part } from '../../route-files/detect-handler';
+import type { Settings } from '../../settings/settings';
+import { bundleFolder, capitalized } from '../add-functions';
+import type { Setup } from '../context';
+import { giveSettings, reportSettings, usesDatabase } from '../env/apply';
+import { deployableSettings, networkOf } from '../env/validate-for-aws';
+import { type LambdaFunction, resourcesOf } from '../service';
+import { databaseRights, roleFor } from './iam-roles';
+
+function zipOf(part: Part, folder: string, { database }: Settings): Uint8Array {
+  const bundle = readFileSync(join(bundleFolder(folder), `${part}.js`), 'utf8');
+  const libraries = readdirSync(join(bundleFolder(folder), 'libraries')).map((file) => `libraries/${file}`);
+  const names = [
+    `${part}.js`,
+    ...(part === 'authorizer' ? ['authorizer-preloaded.mjs'] : []),
+    ...libraries.filter((library) => bundle.includes(`./${library}`)),
+  ];
+  const files = Object.fromEntries(
+    names.map((name) => [`build/${name}`, readFileSync(join(bundleFolder(folder), name))]),
+  );
+  const caFile = database.driver === 'mysql' && usesDatabase(part) ? database.caFile : undefined;
+  if (caFile && !isAbsolute(caFile)) files[posix.normalize(caFile)] = readFileSync(join(folder, caFile));
+  // With a fixed time, the same code makes the same file, and is not deployed again. The mode lets Lambda read it.
+  return zipSync(files, { mtime: new Date(2000, 0), os: 3, attrs: 0o100644 << 16 });
+}
+
+export interface Packaging {
+  writeArtifacts(): void;
+  /** Only once the service's own role is made, which would otherwise get the rights for a VPC too. */
+  joinNetwork(): void;
+  /** Once the functions are compiled, since a role follows its function. */
+  addRoles(): void;
+  /** `deploy function` cannot make a role, nor work out the name that CloudFormation has given one. */
+  stayAsDeployed(): void;
+}
+
+/** Checks the settings, and gives each part its own, with a role and an artifact. */
+export function preparePackaging(setup: Setup): Packaging {
+  const { service, folder, options, parts, built, env, warn } = setup;
+  const settings = reportSettings(setup, deployableSettings);
+  const { provider } = service;
+  const isMysql = settings.database.driver === 'mysql';
+  const network = networkOf(options, env) ?? (isMysql ? provider.vpc : undefined);
+  if (isMysql && !network) warn('VPC_SUBNET_IDS is not set, so the database has to be public.');
+  giveSettings(setup, env, undefined);
+
+  const own = [...parts].map(([part, name]) => {
+    const definition = service.functions[name] as LambdaFunction;
+    const roleId = definition.role === undefined ? `Rolegate${capitalized(part)}Role` : undefined;
+    return {
+      part,
+      name,
+      definition,
+      roleId,
+      vpc: definition.vpc ?? (usesDatabase(part) ? network : undefined) ?? (built.has(part) ? undefined : provider.vpc),
+    };
+  });
+  for (const { part, name, definition, roleId } of own) {
+    definition.role ??= roleId;
+    if (!built.has(part)) continue;
+    definition.handler = `build/${part === 'authorizer' ? 'authorizer-preloaded' : part}.handler`;
+    definition.package = { individually: true, artifact: `.serverless/${name}.zip` };
+  }
+
+  return {
+    writeArtifacts() {
+      mkdirSync(join(folder, '.serverless'), { recursive: true });
+      for (const [part, name] of built)
+        writeFileSync(join(folder, '.serverless', `${name}.zip`), zipOf(part, folder, settings));
+    },
+    joinNetwork() {
+      for (const { definition, vpc } of own) definition.vpc = vpc ?? null;
+    },
+    addRoles() {
+      const compiled = Object.values(provider.compiledCloudFormationTemplate?.Resources ?? {});
+      for (const { part, definition, roleId } of own) {
+        const lambda = compiled.find(
+          ({ Type, Properties }) => Type === 'AWS::Lambda::Function' && Properties?.FunctionName === definition.name,
+        );
+        if (roleId && lambda)
+          resourcesOf(service)[roleId] = roleFor(service, lambda, usesDatabase(part) ? databaseRights(settings) : []);
+      }
+    },
+    stayAsDeployed() {
+      for (const { definition, roleId, vpc } of own) {
+        if (roleId) definition.role = fieldsOf(provider.remoteFunctionData?.Configuration).Role;
+        // Here null would mean the provider's.
+        definition.vpc = vpc || {};
+      }
+    },
+  };
+}

@@ -1,0 +1,125 @@
+import { readSetting } from '../settings/settings';
+import { addOwnParts, addSessionPages, type Parts, shortenNames, unwrapped } from './add-functions';
+import { answerPreflights, nameAuthorizer, protectRoutes } from './attach-authorizer';
+import type { Setup } from './context';
+import { envFilesOf } from './env/dotenv-files';
+import { findSettings } from './env/resolve';
+import { hideFromBundlers, showAgain, showOnlyToOffline } from './hide-from-bundlers';
+import { lifecycle, reporting, type Serverless } from './hooks';
+import { redirectOffline } from './login-redirect';
+import { prepareOffline, rootOffline } from './offline/prepare';
+import { type Packaging, preparePackaging } from './package/artifacts';
+import { trimArtifacts } from './package/exclude-patterns';
+import { addGatewayResponses } from './package/gateway-responses';
+import { readOptions } from './service';
+import { cautions } from './warnings';
+
+type Flags = Record<string, unknown>;
+type Log = Record<'warning' | 'notice', (message: string) => void>;
+
+/** Adds rolegate's functions to the service, and puts its routes behind the authorizer. */
+function setUp({ service, configurationInput }: Serverless, folder: string, flags: Flags, log: Log): Setup {
+  const options = readOptions(service);
+  const parts = addOwnParts(service, folder, options);
+  const envFiles = envFilesOf(folder, String(flags.stage ?? service.provider.stage), {
+    useDotenv: !!configurationInput.useDotenv,
+    hasDotenvPlugin: JSON.stringify(configurationInput.plugins).includes('dotenv-plugin'),
+  });
+  const found = findSettings(service, options, parts, envFiles);
+  const signInRoute = readSetting('SESSION_COOKIE', found.env) ? addSessionPages(service, folder, parts) : undefined;
+  const allowedOrigins = readSetting('CORS_ORIGINS', found.env);
+  if (allowedOrigins) {
+    answerPreflights({ service, folder, options, parts });
+    // Without this, a page could not read the 401 and 403 of an HTTP API.
+    if (!service.provider.httpApi?.id)
+      service.provider.httpApi = { cors: { allowedOrigins }, ...service.provider.httpApi };
+  }
+  service.setFunctionNames(flags);
+  shortenNames(service, parts);
+  const wiring = { service, folder, options, parts, built: unwrapped(service, folder, parts) };
+  protectRoutes(wiring);
+  return {
+    ...found,
+    ...wiring,
+    warnings: [...found.warnings, ...cautions(wiring)],
+    signInRoute,
+    envFiles,
+    tell: (message) => log.notice(`rolegate: ${message}`),
+    warn: (message) => log.warning(`rolegate: ${message}`),
+  };
+}
+
+/** Once more, for the routes that other plugins have added since. */
+function protect(setup: Setup): void {
+  for (const line of protectRoutes(setup)) setup.warn(`left open: ${line}`);
+}
+
+function joinOffline(serverless: Serverless, setup: Setup, flags: Flags): void {
+  const { first, last } = lifecycle(serverless);
+  const { service, built } = setup;
+  for (const event of ['before:offline:start', 'before:offline:start:init']) {
+    first(event, () => hideFromBundlers(service, built));
+    last(event, async () => {
+      showAgain(service, built);
+      protect(setup);
+      await prepareOffline(setup, flags, serverless.serviceDir);
+      showOnlyToOffline(service, built);
+    });
+  }
+  if (setup.signInRoute) redirectOffline(serverless, rootOffline(service, flags), setup.signInRoute);
+}
+
+function joinPackaging(serverless: Serverless, setup: Setup): void {
+  const { first, last } = lifecycle(serverless);
+  const { service, built } = setup;
+  let packaging: Packaging;
+  first('before:package:cleanup', () => {
+    packaging = preparePackaging(setup);
+    trimArtifacts(setup);
+  });
+  first('before:package:createDeploymentArtifacts', () => hideFromBundlers(service, built));
+  last('after:package:createDeploymentArtifacts', () => {
+    showAgain(service, built);
+    packaging.writeArtifacts();
+  });
+  first('before:package:compileFunctions', () => packaging.joinNetwork());
+  last('after:package:compileFunctions', () => protect(setup));
+  last('after:package:compileEvents', () => {
+    addGatewayResponses(setup);
+    nameAuthorizer(setup);
+  });
+  last('before:package:finalize', () => packaging.addRoles());
+}
+
+function joinDeployFunction(serverless: Serverless, setup: Setup, name: unknown): void {
+  const { first, last, alone } = lifecycle(serverless);
+  const isAmong = (parts: Parts): boolean => [...parts.values()].some((own) => own === name);
+  if (!isAmong(setup.built)) first('before:deploy:function:initialize', () => trimArtifacts(setup));
+  if (!isAmong(setup.parts)) return;
+  let packaging: Packaging;
+  first('before:deploy:function:initialize', () => {
+    packaging = preparePackaging(setup);
+  });
+  if (isAmong(setup.built)) {
+    // A bundler would build the function that was named, hidden or not.
+    alone('before:deploy:function:packageFunction', () => packaging.writeArtifacts());
+    alone('after:deploy:function:packageFunction', () => {});
+  }
+  last('after:deploy:function:packageFunction', () => packaging.stayAsDeployed());
+}
+
+/** The Serverless plugin, `rolegate/serverless`. */
+export default class RolegatePlugin {
+  readonly hooks: Record<string, () => Promise<void>>;
+
+  constructor(serverless: Serverless, flags: Flags, { log }: { log: Log }) {
+    const { serviceDir } = serverless;
+    const initialize = (): void => {
+      const setup = setUp(serverless, serviceDir, flags, log);
+      joinOffline(serverless, setup, flags);
+      joinPackaging(serverless, setup);
+      joinDeployFunction(serverless, setup, flags.function ?? flags.f);
+    };
+    this.hooks = { initialize: reporting(serverless, initialize) };
+  }
+}

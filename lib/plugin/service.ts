@@ -1,0 +1,80 @@
+import * as z from 'zod';
+import { parseInput } from '../manage/input-schemas';
+import { type Declared, type ServiceContext, serverlessEntryPoints } from '../route-files/serverless';
+
+export interface LambdaFunction {
+  handler?: string;
+  name?: string;
+  role?: unknown;
+  environment?: Record<string, unknown>;
+  events?: Record<string, unknown>[];
+  package?: { patterns?: string[]; artifact?: string; individually?: boolean };
+  [other: string]: unknown;
+}
+
+export interface Resource {
+  Type: string;
+  Properties?: Record<string, unknown>;
+  DependsOn?: string[];
+}
+
+/** What the plugin reads and changes of a Serverless service. */
+export type Service = {
+  service: string;
+  provider: {
+    stage?: string;
+    environment?: Record<string, unknown>;
+    vpc?: object;
+    iam?: { role?: unknown };
+    rolePermissionsBoundary?: unknown;
+    apiGateway?: { restApiId?: unknown; apiKeySourceType?: unknown };
+    httpApi?: { id?: unknown; cors?: unknown; authorizers?: Record<string, object> };
+    compiledCloudFormationTemplate?: { Resources: Record<string, Resource> };
+    /** What `deploy function` has found on AWS. */
+    remoteFunctionData?: { Configuration?: unknown };
+  };
+  functions: Record<string, LambdaFunction>;
+  package: { patterns?: string[]; artifact?: string };
+  resources?: { Resources?: Record<string, Resource> };
+  custom?: { rolegate?: unknown; customDomain?: unknown; 'serverless-offline'?: Record<string, unknown> };
+  setFunctionNames(options: object): void;
+  getAllFunctions(): string[];
+};
+
+/** The service's own CloudFormation resources, to add to. */
+export function resourcesOf(service: Service): Record<string, Resource> {
+  const Resources = service.resources?.Resources ?? {};
+  service.resources = { ...service.resources, Resources };
+  return Resources;
+}
+
+/** `false` leaves a function out, and a path such as `/auth` goes before its routes. */
+const placement = z
+  .union([z.boolean(), z.string().regex(/^(\/[\w.~-]+)*\/?$/)], 'must be false, or a path such as /auth')
+  .optional();
+const ids = z.union([z.string(), z.array(z.unknown())]).optional();
+
+const schema = z.strictObject({
+  except: z.array(z.string()).default([]),
+  login: placement,
+  manage: placement,
+  console: placement,
+  basePath: z
+    .string()
+    .regex(/^(\/[\w.~-]+)*\/?$/, 'must be a path such as /v1')
+    .optional(),
+  api: z.enum(['http', 'httpApi']).optional(),
+  environment: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])).optional(),
+  subnetIds: ids,
+  securityGroupIds: ids,
+});
+
+export type Options = z.infer<typeof schema>;
+
+export function readOptions({ custom }: Service): Options {
+  const wrapped = z.object({ custom: z.object({ rolegate: schema }) });
+  return parseInput(wrapped, { custom: { rolegate: custom?.rolegate ?? {} } }).custom.rolegate;
+}
+
+export const entryPointsOf = (service: Service, folder: string, parts?: ServiceContext['parts']): Declared[] =>
+  serverlessEntryPoints(service, { folder, withPlugin: true, parts });

@@ -1,0 +1,67 @@
+// What rolegate's presence does to a service that its author may not expect.
+
+import { fieldsOf } from '../base/fields';
+import type { Declared } from '../route-files/serverless';
+import { segmentsOf } from '../rules/path';
+import { SERVING, usersOf, usualName } from './add-functions';
+import type { Wiring } from './context';
+import { entryPointsOf } from './service';
+
+type Route = NonNullable<Declared['route']>;
+
+/** Whether the gateway would send to `theirs` some of what it now sends to the more specific `ours`. */
+function loses(theirs: Route, ours: Route): boolean {
+  // REST picks the resource first, and looks at the method only then.
+  const sharesMethod =
+    ours.api === 'rest' || theirs.method === ours.method || [theirs.method, ours.method].includes('ANY');
+  if (theirs.api !== ours.api || !sharesMethod) return false;
+  if (theirs.path === '$default') return true;
+  const [wide, narrow] = [segmentsOf(theirs.path), segmentsOf(ours.path)];
+  for (const [index, segment] of wide.entries()) {
+    const own = narrow[index];
+    if (own === undefined || (!segment.startsWith('{') && segment !== own)) return false;
+    if ([segment, own].some((one) => one.endsWith('+}'))) return true;
+  }
+  return wide.length === narrow.length;
+}
+
+/** On the routes that were added without being asked for. */
+function* aboutRoutes({ service, options, parts, built }: Wiring, entryPoints: readonly Declared[]): Generator<string> {
+  const theirs = entryPoints.filter(({ owner }) => ![...parts.values()].some((name) => name === owner));
+  const unasked = SERVING.filter((part) => options[part] === undefined && built.get(part) === usualName(part));
+  for (const part of unasked) {
+    const taken = entryPoints.flatMap(({ owner, route }) => {
+      const losers = theirs.filter(
+        (point) => owner === parts.get(part) && route && point.route && loses(point.route, route),
+      );
+      return losers.map((loser) => ({ path: route?.path, loser: `${loser.subject} (${loser.owner})` }));
+    });
+    const list = (key: 'path' | 'loser'): string => [...new Set(taken.map((one) => one[key]))].join(', ');
+    if (taken.length > 0)
+      yield `its ${part} function takes ${list('path')} from your ${list('loser')}. Move it with "custom.rolegate.${part}: /rolegate", leave it out with false, or keep it there with true.`;
+  }
+  if (service.provider.apiGateway?.restApiId && unasked.length > 0)
+    yield `only one service on a shared REST API can have the routes of ${unasked.join(', ')}. Under custom.rolegate, set each to true there, and to false in the others.`;
+}
+
+function* aboutWrappers({ service, folder, parts, built }: Wiring): Generator<string> {
+  for (const [part, name] of parts) {
+    const importers = name === usualName(part) ? usersOf(service, folder, part, 'imported') : [];
+    if (!built.has(part))
+      yield `${name} may change rolegate's ${part} handler, so it keeps your code. It gets rolegate's settings, and its role unless it names one. The rules apply to its routes, unless they are excepted.`;
+    else if (importers.length > 0)
+      yield `${importers.join(', ')} imports rolegate/${part}, and the plain one is added beside it. To have yours in its place, name that function ${name}.`;
+  }
+}
+
+function* aboutApiKeys({ service }: Wiring, entryPoints: readonly Declared[]): Generator<string> {
+  if (String(service.provider.apiGateway?.apiKeySourceType).toUpperCase() !== 'AUTHORIZER') return;
+  const refused = entryPoints.filter(({ guard, event }) => guard === 'rolegate' && fieldsOf(event?.http).private);
+  if (refused.length > 0)
+    yield `its authorizer names no usage plan's key, so with apiKeySourceType: AUTHORIZER the gateway refuses every call to ${refused.map(({ subject }) => subject).join(', ')}. Use HEADER.`;
+}
+
+export function cautions(wiring: Wiring): string[] {
+  const entryPoints = entryPointsOf(wiring.service, wiring.folder, wiring.parts);
+  return [...aboutRoutes(wiring, entryPoints), ...aboutWrappers(wiring), ...aboutApiKeys(wiring, entryPoints)];
+}

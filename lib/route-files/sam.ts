@@ -1,0 +1,93 @@
+import { join } from 'node:path';
+import { type Fields, fieldsOf, textOf } from '../base/fields';
+import { whatRuns } from './detect-handler';
+import { type EntryPoint, type Guard, guardOf, rawEntryPoints, routeOf, unknown } from './entry-points';
+import { openApiEntryPoints } from './openapi';
+
+const NAMES = [
+  'FunctionPayloadType: REQUEST',
+  'Identity: { ReauthorizeEvery: 0 }',
+  'the rest of Identity',
+  'EnableSimpleResponses',
+] as const;
+
+/** The logical id in a Ref or a GetAtt. The parser leaves a short form such as `!Ref` as plain text. */
+function referred(value: unknown): string | undefined {
+  const { Ref, 'Fn::GetAtt': attribute } = fieldsOf(value);
+  return textOf([Ref ?? attribute ?? value].flat()[0])?.split('.')[0];
+}
+
+/** The entry points that a SAM template declares. */
+export function* samEntryPoints(template: Fields, folder: string, prefix: string | undefined): Generator<EntryPoint> {
+  const [resources, globals] = [fieldsOf(template.Resources), fieldsOf(template.Globals)];
+  const propertiesOf = (name: string | undefined, kind: string): Fields => ({
+    ...fieldsOf(globals[kind]),
+    ...fieldsOf(fieldsOf(resources[name ?? '']).Properties),
+  });
+  const runs = (name: string | undefined): ReturnType<typeof whatRuns> => {
+    const { CodeUri, Handler } = propertiesOf(name, 'Function');
+    return whatRuns(Handler, join(folder, textOf(CodeUri) ?? ''));
+  };
+
+  function guardAt(kind: string, api: Fields, event: Fields): Guard {
+    const { DefaultAuthorizer, Authorizers } = fieldsOf(api.Auth);
+    const name = String(fieldsOf(event.Auth).Authorizer ?? DefaultAuthorizer ?? 'NONE');
+    if (name === 'NONE') return { guard: 'none' };
+    const setup = fieldsOf(fieldsOf(Authorizers)[name]);
+    if (!setup.FunctionArn || runs(referred(setup.FunctionArn)) === 'foreign') return { guard: 'other', detail: name };
+    const { ReauthorizeEvery: cacheSeconds = kind === 'Api' ? 300 : 0, ...sources } = fieldsOf(setup.Identity);
+    const type = kind === 'Api' ? setup.FunctionPayloadType : 'request';
+    return guardOf(
+      {
+        type,
+        cacheSeconds,
+        hasIdentitySource: Object.keys(sources).length > 0,
+        isSimple: !!setup.EnableSimpleResponses,
+      },
+      NAMES,
+    );
+  }
+
+  for (const [name, resource] of Object.entries(resources)) {
+    const { Events, FunctionUrlConfig, DefinitionBody, DefinitionUri } = fieldsOf(fieldsOf(resource).Properties);
+    if (
+      FunctionUrlConfig ??
+      (fieldsOf(resource).Type === 'AWS::Serverless::Function' && fieldsOf(globals.Function).FunctionUrlConfig)
+    ) {
+      yield { subject: `${name} (function URL)`, guard: 'none', detail: 'Is not behind the authorizer' };
+    }
+    if (/^AWS::Serverless::(Http)?Api$/.test(String(fieldsOf(resource).Type))) {
+      if (fieldsOf(DefinitionBody).paths && !propertiesOf(name, '').Auth)
+        yield* openApiEntryPoints(fieldsOf(DefinitionBody), prefix);
+      else if (DefinitionBody ?? DefinitionUri)
+        yield unknown(name, 'it has an OpenAPI definition. Lint that file by itself');
+    }
+    for (const { Type: kind, Properties } of Object.values(fieldsOf(Events)).map(fieldsOf)) {
+      if (kind !== 'Api' && kind !== 'HttpApi') continue;
+      const event = fieldsOf(Properties);
+      const { Method = 'ANY', Path = '$default' } = event;
+      const given = event.RestApiId ?? event.ApiId;
+      if (
+        typeof Path !== 'string' ||
+        !/^(\/(?!.*\$\{)|\$default)/.test(Path) ||
+        (given && !resources[referred(given) ?? ''])
+      ) {
+        yield unknown(name, 'a route or its API is given by a parameter or a function');
+        continue;
+      }
+      const api = propertiesOf(referred(given), kind);
+      const guard = guardAt(kind, api, event);
+      const isOwn = guard.guard === 'none' && ['login', 'manage', 'console', 'preflight'].includes(runs(name) ?? '');
+      const { DefaultAuthorizer, AddDefaultAuthorizerToCorsPreflight } = fieldsOf(api.Auth);
+      const answersPreflight =
+        kind === 'Api' && !!api.Cors && (!DefaultAuthorizer || AddDefaultAuthorizerToCorsPreflight === false);
+      yield {
+        ...routeOf(kind === 'Api' ? 'rest' : 'http', String(Method), Path),
+        ...guard,
+        ...(isOwn && { guard: 'own' }),
+        answersPreflight,
+      };
+    }
+  }
+  yield* rawEntryPoints(resources);
+}

@@ -1,0 +1,144 @@
+import { type Fields, fieldsOf, textOf } from '../base/fields';
+import { type Part, whatRuns } from './detect-handler';
+import { type EntryPoint, type Guard, guardOf, rawEntryPoints, routeOf, unknown } from './entry-points';
+
+const hasVariable = (value: unknown): boolean => textOf(value)?.includes('${') === true;
+const BY_VARIABLE = 'is given by a variable. Lint the output of "serverless print" instead';
+const NAMES = ['type: request', 'resultTtlInSeconds: 0', 'identitySource', 'enableSimpleResponses'] as const;
+const OTHER_EVENTS = { alb: 'load balancer', websocket: 'WebSocket', cloudFront: 'CloudFront' };
+
+/** An entry point, with the event that declares it, which the plugin fills in. */
+export interface Declared extends EntryPoint {
+  owner?: string;
+  event?: Record<string, unknown>;
+}
+
+export interface ServiceContext {
+  /** Where its handlers' paths start. */
+  folder: string;
+  /** Whether the plugin is there to put routes behind the authorizer. */
+  withPlugin: boolean;
+  /** Whether it answers preflights too. */
+  withCors?: boolean;
+  /** The functions that the plugin has taken over, whose handlers may already be paths within their artifacts. */
+  parts?: ReadonlyMap<Part, string>;
+}
+
+/** Whether an entry of `custom.rolegate.except` names this route, its path or its function. */
+export function excepts(entry: string, { owner, route }: Declared): boolean {
+  const [first = '', second] = entry.trim().split(/\s+/);
+  if (!route) return false;
+  if (second === undefined && !first.startsWith('/')) return first === owner;
+  const named = routeOf(route.api, second === undefined ? route.method : first, second ?? first).route;
+  return named.method === route.method && named.path === route.path;
+}
+
+/** The entry points that a Serverless service declares. */
+export function serverlessEntryPoints(
+  service: Fields,
+  { folder, withPlugin, withCors, parts }: ServiceContext,
+): Declared[] {
+  const groups = [service.functions ?? []].flat();
+  const functions: Fields = Object.assign({}, ...groups.map(fieldsOf));
+  const httpAuthorizers = fieldsOf(fieldsOf(fieldsOf(service.provider).httpApi).authorizers);
+  const runs = (name: unknown): ReturnType<typeof whatRuns> =>
+    [...(parts ?? [])].find(([, own]) => own === name)?.[0] ??
+    whatRuns(fieldsOf(functions[String(name)]).handler, folder);
+
+  function guardAt(api: 'rest' | 'http', given: unknown): Guard {
+    if (!given) return { guard: 'none' };
+    const name = fieldsOf(given).name ?? given;
+    const declared = api === 'http' ? httpAuthorizers[String(name)] : undefined;
+    const setup = fieldsOf(declared ?? given);
+    const { type = name, resultTtlInSeconds = api === 'http' ? 0 : 300, arn, id, authorizerId, functionArn } = setup;
+    if ([given, name, type, resultTtlInSeconds].some(hasVariable))
+      return { guard: 'unknown', detail: `its authorizer ${BY_VARIABLE}` };
+    if (
+      /^(aws_iam|cognito_user_pools|jwt)$/i.test(String(type)) ||
+      setup.issuerUrl ||
+      /cognito-idp/.test(String(arn ?? given))
+    ) {
+      return {
+        guard: 'other',
+        detail: setup.issuerUrl ? 'jwt' : /aws_iam/i.test(String(type)) ? 'aws_iam' : 'Cognito',
+      };
+    }
+    if (id || authorizerId || arn || functionArn || String(name).startsWith('arn:'))
+      return { guard: 'unknown', detail: 'its authorizer is defined elsewhere' };
+    const target = setup.functionName ?? name;
+    // The plugin sets its own up rightly. Without it, one that is not seen to be another's is taken for ours.
+    if (withPlugin && (runs(target) === 'authorizer' || target === 'rolegateAuthorizer')) return { guard: 'rolegate' };
+    if (withPlugin || runs(target) === 'foreign') return { guard: 'other', detail: String(target) };
+    return guardOf(
+      {
+        type,
+        cacheSeconds: resultTtlInSeconds,
+        hasIdentitySource: !!setup.identitySource,
+        isSimple: !!setup.enableSimpleResponses,
+      },
+      NAMES,
+    );
+  }
+
+  function entryPointsBy(owner: string, event: unknown): Declared[] {
+    const { http, httpApi } = fieldsOf(event);
+    const given = http ?? httpApi;
+    const [method = '*', path = '*'] = textOf(given)?.trim().split(/\s+/) ?? [
+      textOf(fieldsOf(given).method),
+      textOf(fieldsOf(given).path),
+    ];
+    if ([event, given, method, path].some(hasVariable)) return [unknown(owner, `a route ${BY_VARIABLE}`)];
+    if (given === undefined) {
+      const others = Object.entries(OTHER_EVENTS).filter(([key]) => key in fieldsOf(event));
+      return others.map(([, kind]) => ({
+        subject: `${owner} (${kind})`,
+        guard: 'none',
+        detail: 'Is not behind the authorizer',
+      }));
+    }
+    const api = http ? 'rest' : 'http';
+    const point: Declared = {
+      ...routeOf(api, method, path),
+      owner,
+      event: event as Declared['event'],
+      ...guardAt(api, fieldsOf(given).authorizer),
+    };
+    if (point.guard === 'none' && ['login', 'manage', 'console', 'preflight'].includes(runs(owner) ?? ''))
+      point.guard = 'own';
+    if (point.guard === 'none' && withPlugin) {
+      const except = [fieldsOf(fieldsOf(service.custom).rolegate).except ?? []].flat();
+      if (except.some(hasVariable)) return [unknown(point.subject, `custom.rolegate.except ${BY_VARIABLE}`)];
+      point.guard = except.some((entry) => excepts(String(entry), point)) ? 'excepted' : 'rolegate';
+    }
+    return [{ ...point, answersPreflight: withCors || !!fieldsOf(given).cors }];
+  }
+
+  const entryPoints: Declared[] = groups.some(hasVariable) ? [unknown('functions', `it ${BY_VARIABLE}`)] : [];
+  for (const [name, definition] of Object.entries(functions)) {
+    const { events = [], url } = fieldsOf(definition);
+    if (url)
+      entryPoints.push({ subject: `${name} (function URL)`, guard: 'none', detail: 'Is not behind the authorizer' });
+    for (const event of hasVariable(definition) ? [definition] : [events ?? []].flat())
+      entryPoints.push(...entryPointsBy(name, event));
+  }
+  const { stateMachines = service.stepFunctions } = fieldsOf(service.stepFunctions);
+  if (hasVariable(stateMachines)) entryPoints.push(unknown('stepFunctions', `it ${BY_VARIABLE}`));
+  for (const [name, machine] of Object.entries(fieldsOf(stateMachines))) {
+    // Another plugin makes these routes, so ours leaves them as they are.
+    for (const { event, ...point } of [hasVariable(machine) ? machine : (fieldsOf(machine).events ?? [])]
+      .flat()
+      .flatMap((one) => entryPointsBy(name, one))) {
+      const isOpen = event && !fieldsOf(event.http ?? event.httpApi).authorizer;
+      entryPoints.push(isOpen ? { subject: `${point.subject} (state machine ${name})`, guard: 'none' } : point);
+    }
+  }
+  for (const resources of [service.resources ?? []].flat()) {
+    entryPoints.push(
+      ...(hasVariable(resources)
+        ? [unknown('resources', `it ${BY_VARIABLE}`)]
+        : rawEntryPoints(fieldsOf(resources).Resources)),
+    );
+  }
+  if (service.appSync) entryPoints.push(unknown('appSync', 'it is no route of API Gateway'));
+  return entryPoints;
+}

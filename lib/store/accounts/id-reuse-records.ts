@@ -1,0 +1,75 @@
+// Keeps the names that `id-reuse-check.ts` compares.
+
+import { type Id, toId } from '../../base/id';
+import type { Sql } from '../db/database';
+import { asText } from '../db/sql-helpers';
+import { findEntry } from '../history/entries';
+
+export const describeDoubt = (username: string, noted: string): string =>
+  `The keys and linked subjects of ${username} are refused. They were given to ${noted}, who had this id, and no trigger saw a rename. Add new keys, and link and unblock the subjects again.`;
+
+export async function doubtfulOwners(sql: Sql): Promise<{ username: string; noted: string }[]> {
+  const isUsed = (table: string): string => `o.uid IN (SELECT uid FROM ${table})`;
+  const name = sql.dialect === 'mysql' ? 'CONVERT(u.username USING utf8mb4)' : 'u.username';
+  return sql.query(
+    `SELECT u.username, o.username AS noted FROM rolegate_owner o JOIN \`user\` u ON u.id = o.uid
+     WHERE o.username IS NOT NULL AND HEX(o.username) <> HEX(${name})
+       AND (${isUsed('rolegate_api_key')} OR ${isUsed('rolegate_subject')}) LIMIT 100`,
+  );
+}
+
+/**
+ * Ends whatever was given to a user with this id. A subject is blocked, or it would come back in through its groups.
+ * Rows are changed by primary key, which locks no gap that a block has to be inserted into.
+ */
+export async function disown(sql: Sql, userId: Id): Promise<void> {
+  const uid = BigInt(userId);
+  for (const [table, key, change] of [
+    ['rolegate_api_key', 'id', 'DELETE FROM rolegate_api_key'],
+    ['rolegate_subject', 'id', 'UPDATE rolegate_subject SET uid = NULL, blocked = 1'],
+    ['rolegate_owner', 'uid', 'DELETE FROM rolegate_owner'],
+  ]) {
+    for (const { id } of await sql.query<{ id: Id }>(`SELECT ${key} AS id FROM ${table} WHERE uid = :uid`, { uid }))
+      await sql.execute(`${change} WHERE ${key} = :id`, { id: key === 'uid' ? uid : id });
+  }
+}
+
+const note = (sql: Sql, id: Id, username: string): Promise<number> =>
+  sql.execute('REPLACE INTO rolegate_owner (uid, username) VALUES (:uid, :username)', { uid: BigInt(id), username });
+
+/** Call it before giving a user a key or a link, so that none of an earlier user's comes back to life. */
+export async function noteOwner(sql: Sql, { id, username }: { id: Id; username: string }): Promise<void> {
+  const [row] = await sql.query<{ noted: string | null }>(
+    'SELECT username AS noted FROM rolegate_owner WHERE uid = :uid',
+    {
+      uid: BigInt(id),
+    },
+  );
+  if (row?.noted === username) return;
+  if (row) await disown(sql, id);
+  await note(sql, id, username);
+}
+
+/** For an upgrade that finds the old triggers gone: an id may have passed on by now, and only the history can tell. */
+export async function noteOwnersFromHistory(sql: Sql): Promise<void> {
+  type Details = { differences: { kind: string; name: string; after: { user?: string | null } | null }[] };
+  const given = new Map<string, string | null | undefined>();
+  for (const { id } of await sql.query<{ id: number }>(
+    "SELECT id FROM rolegate_history WHERE summary LIKE 'Add key %' OR summary LIKE 'Change subject %: user %' ORDER BY id",
+  )) {
+    const { details } = (await findEntry(sql, id)) as { details: Details };
+    for (const { kind, name, after } of details.differences) given.set(`${kind} ${name}`, after?.user);
+  }
+  for (const [kind, table, column] of [
+    ['key', 'rolegate_api_key', 'id'],
+    ['subject', 'rolegate_subject', 'subject'],
+  ]) {
+    const rows = await sql.query<Record<'name' | 'uid' | 'username', string>>(
+      `SELECT t.${column} AS name, ${asText('t.uid')}, u.username FROM ${table} t JOIN \`user\` u ON u.id = t.uid`,
+    );
+    for (const { name, uid, username } of rows) {
+      const then = given.get(`${kind} ${name}`);
+      if (then && then !== username) await note(sql, toId(uid), then);
+    }
+  }
+}

@@ -1,0 +1,78 @@
+import { type Id, toId } from '../../base/id';
+import type { Sql } from '../db/database';
+import { isFailure, onFailure } from '../db/errors';
+import { asText } from '../db/sql-helpers';
+import { FLAG_COLUMNS, type FlagRow, isActive, stateOf } from './read-status';
+
+export interface Login {
+  id: Id;
+  username: string;
+  password: string | null;
+  /** The stored bytes, for a comparison that no collation can blur. */
+  passwordHex: string | null;
+  active: boolean;
+  signOuts: number;
+}
+
+/** The user whose name the database takes for `username`, if there is exactly one. */
+export async function findLogin(sql: Sql, username: string): Promise<Login | undefined> {
+  const rows = await sql
+    .query<Omit<Login, 'id' | 'active'> & FlagRow & { id: string }>(
+      `SELECT ${asText('u.id')}, u.username, u.password, HEX(u.password) AS passwordHex, ${FLAG_COLUMNS},
+         COALESCE(x.times, 0) AS signOuts
+       FROM \`user\` u LEFT JOIN rolegate_sign_out x ON x.uid = u.id WHERE u.username = :username LIMIT 2`,
+      { username },
+    )
+    // A name that the column cannot hold, such as an emoji in three-byte utf8, is nobody's.
+    .catch(onFailure('unstorable', []));
+  const [row, other] = rows;
+  return row && !other ? { ...row, id: toId(row.id), active: isActive(stateOf(row)) } : undefined;
+}
+
+/** A bcrypt hash of one of the oldest or newest users, to learn what cost this database uses. There may be none at all. */
+export async function sampleHash(sql: Sql): Promise<string | undefined> {
+  const end = (order: string): string =>
+    `SELECT password FROM (SELECT password FROM \`user\` ORDER BY id ${order} LIMIT 100) t`;
+  const rows = await sql.query<{ password: string }>(
+    `SELECT password FROM (${end('ASC')} UNION ALL ${end('DESC')}) ends
+     WHERE password LIKE '{bcrypt}$2%' OR password LIKE '$2%' LIMIT 1`,
+  );
+  return rows[0]?.password;
+}
+
+/** Does nothing if the password has changed since `login` was read. */
+export async function replacePassword(sql: Sql, login: Login, password: string): Promise<void> {
+  // Both sides go through HEX, because a function's result and a parameter may have collations that do not mix.
+  await sql.execute('UPDATE `user` SET password = :password WHERE id = :id AND HEX(HEX(password)) = HEX(:old)', {
+    id: BigInt(login.id),
+    old: login.passwordHex,
+    password,
+  });
+}
+
+export async function readAttempts(sql: Sql, id: string): Promise<string | undefined> {
+  const rows = await sql.query<{ attempts: string }>('SELECT attempts FROM rolegate_login_attempts WHERE id = :id', {
+    id,
+  });
+  return rows[0]?.attempts;
+}
+
+/** Stores `attempts` only if the row still holds `old`, and says whether it did. */
+export async function swapAttempts(
+  sql: Sql,
+  id: string,
+  old: string | undefined,
+  attempts: string,
+  expiresAt: number,
+): Promise<boolean> {
+  const statement =
+    old === undefined
+      ? 'INSERT INTO rolegate_login_attempts (id, attempts, expires_at) VALUES (:id, :attempts, :expiresAt)'
+      : 'UPDATE rolegate_login_attempts SET attempts = :attempts, expires_at = :expiresAt WHERE id = :id AND attempts = :old';
+  try {
+    return (await sql.execute(statement, { id, attempts, expiresAt, old: old ?? null })) === 1;
+  } catch (error) {
+    if (isFailure(error, 'duplicate', 'deadlock')) return false;
+    throw error;
+  }
+}

@@ -1,0 +1,89 @@
+import { type Id, toId } from '../../base/id';
+import { subjectIdOf } from '../../base/subject';
+import type { Params, Sql } from '../db/database';
+import { containing, count, type Page, type PageRequest, queryRange, type Range } from '../db/paging';
+import { asText } from '../db/sql-helpers';
+import { isoTime } from './api-keys';
+import { isSameOwner, OWNER_COLUMNS, type OwnerRow } from './id-reuse-check';
+
+export interface StoredSubject {
+  issuer: string;
+  subject: string;
+  userId: Id | null;
+  username: string | null;
+  blocked: boolean;
+  /** ISO 8601. Tokens that were issued until then are ended. */
+  signedOutAt: string | null;
+}
+
+const FROM = 'rolegate_subject s LEFT JOIN `user` u ON u.id = s.uid LEFT JOIN rolegate_owner o ON o.uid = u.id';
+
+async function selectSubjects(sql: Sql, clauses: string, params: Params, range?: Range): Promise<StoredSubject[]> {
+  type Row = Pick<StoredSubject, 'issuer' | 'subject'> &
+    OwnerRow & {
+      uid: string | null;
+      blocked: number;
+      signed_out_at: number | null;
+    };
+  const select = `SELECT s.issuer, s.subject, ${asText('s.uid')}, u.username, s.blocked, s.signed_out_at, ${OWNER_COLUMNS} FROM ${FROM}`;
+  const rows = await queryRange<Row>(sql, `${select} ${clauses}`, params, range);
+  return rows.map((row) => {
+    // A link whose user is gone, or may be someone else, shuts its subject out.
+    const isLinked = row.uid !== null && isSameOwner(row);
+    return {
+      issuer: row.issuer,
+      subject: row.subject,
+      username: isLinked ? row.username : null,
+      userId: isLinked ? toId(row.uid as string) : null,
+      blocked: Number(row.blocked) !== 0 || (row.uid !== null && !isLinked),
+      signedOutAt: isoTime(row.signed_out_at),
+    };
+  });
+}
+
+/** One that has no row is unlinked, and not shut out. */
+export async function readSubject(sql: Sql, issuer: string, subject: string): Promise<StoredSubject> {
+  const [stored] = await selectSubjects(sql, 'WHERE s.id = :id', { id: subjectIdOf(issuer, subject) });
+  return stored ?? { issuer, subject, userId: null, username: null, blocked: false, signedOutAt: null };
+}
+
+export async function pageOfSubjects(
+  sql: Sql,
+  { q, ...range }: PageRequest,
+  userId?: Id,
+): Promise<Page<StoredSubject>> {
+  const ofUser = userId === undefined ? '' : 's.uid = :userId AND';
+  const where = `WHERE ${ofUser} (LOWER(s.subject) LIKE LOWER(:contains) ESCAPE '!' OR u.username LIKE :contains ESCAPE '!')`;
+  const params = { contains: containing(q), userId: BigInt(userId ?? 0) };
+  return {
+    items: await selectSubjects(sql, `${where} ORDER BY s.subject, s.id`, params, range),
+    total: await count(sql, `${FROM} ${where}`, params),
+  };
+}
+
+const UNLESS_THERE = { mysql: 'ON DUPLICATE KEY UPDATE id = id', sqlite: 'ON CONFLICT (id) DO NOTHING' };
+
+/** Changes to one subject run one at a time. This makes its row if there is none, since a search would lock a gap. */
+export async function lockSubject(sql: Sql, issuer: string, subject: string): Promise<void> {
+  await sql.execute(
+    `INSERT INTO rolegate_subject (id, issuer, subject) VALUES (:id, :issuer, :subject) ${UNLESS_THERE[sql.dialect]}`,
+    { id: subjectIdOf(issuer, subject), issuer, subject },
+  );
+}
+
+/** Call it after `lockSubject`. */
+export async function writeSubject(
+  sql: Sql,
+  { issuer, subject, userId, blocked, signedOutAt }: StoredSubject,
+): Promise<void> {
+  const isBlank = userId === null && !blocked && signedOutAt === null;
+  const change = isBlank
+    ? 'DELETE FROM rolegate_subject'
+    : 'UPDATE rolegate_subject SET uid = :uid, blocked = :blocked, signed_out_at = :signedOutAt';
+  await sql.execute(`${change} WHERE id = :id`, {
+    id: subjectIdOf(issuer, subject),
+    uid: userId === null ? null : BigInt(userId),
+    blocked: Number(blocked),
+    signedOutAt: signedOutAt === null ? null : Date.parse(signedOutAt),
+  });
+}

@@ -1,0 +1,182 @@
+import { type Id, toId } from '../../base/id';
+import { addTo } from '../../base/multimap';
+import { uniqueSorted } from '../../rules/roles';
+import type { Params, Sql } from '../db/database';
+import { onFailure } from '../db/errors';
+import { readColumns } from '../db/introspect';
+import { containing, count, type Page, type PageRequest, queryRange, type Range } from '../db/paging';
+import { asText, batches, executeIn, insertRows, list, queryIn, readPages } from '../db/sql-helpers';
+import { linkTo, readRoleIds } from '../policy/write-roles';
+import { disown } from './id-reuse-records';
+import { FLAG_COLUMNS, type Flag, type FlagRow, isActive, stateOf, type UserState } from './read-status';
+import { flagValues, spellFlag } from './write-status';
+
+/** It has no password, so that none can be passed on by mistake. */
+export interface StoredUser extends UserState {
+  id: Id;
+  username: string;
+  roles: string[];
+}
+
+type UserRow = FlagRow & { id: string; username: string | null };
+
+const SELECT = `SELECT ${asText('u.id')}, u.username, ${FLAG_COLUMNS} FROM \`user\` u`;
+
+async function withRoles(sql: Sql, rows: readonly UserRow[]): Promise<StoredUser[]> {
+  const select = `SELECT ${asText('ur.uid')}, r.name FROM user_role ur JOIN \`role\` r ON r.id = ur.rid WHERE r.name IS NOT NULL AND ur.uid IN`;
+  const held = new Map<Id, string[]>();
+  for (const { uid, name } of await queryIn<{ uid: string; name: string }>(
+    sql,
+    select,
+    rows.map((row) => row.id),
+  )) {
+    addTo(held, toId(uid), name);
+  }
+  return rows.map((row) => {
+    const id = toId(row.id);
+    return { id, username: row.username ?? '', ...stateOf(row), roles: uniqueSorted(held.get(id) ?? []) };
+  });
+}
+
+async function selectUsers(sql: Sql, clauses: string, params: Params, range?: Range): Promise<StoredUser[]> {
+  return withRoles(sql, await queryRange<UserRow>(sql, `${SELECT} ${clauses}`, params, range));
+}
+
+export type UserKey = { id: Id } | { username: string };
+
+/** Changes to one user run one at a time. Call it first in a transaction, so that its reads see the one before. */
+export async function lockUser(sql: Sql, key: UserKey): Promise<void> {
+  if (sql.dialect !== 'mysql') return;
+  const [column, value] = 'id' in key ? ['id', BigInt(key.id)] : ['username', key.username];
+  await sql
+    .query(`SELECT 1 FROM \`user\` WHERE ${column} = :value FOR UPDATE`, { value })
+    .catch(onFailure('unstorable', []));
+}
+
+export async function findUser(sql: Sql, key: UserKey): Promise<StoredUser | undefined> {
+  if ('id' in key) return (await findUsers(sql, [key.id]))[0];
+  return (await selectUsers(sql, 'WHERE u.username = :username', key))[0];
+}
+
+export async function findUsers(sql: Sql, ids: readonly Id[]): Promise<StoredUser[]> {
+  return withRoles(sql, await queryIn<UserRow>(sql, `${SELECT} WHERE u.id IN`, ids));
+}
+
+export const USER_STATES = ['active', 'locked', 'disabled'] as const;
+
+export interface UserFilter {
+  /** One of which is assigned to the user, not inherited. */
+  roles?: readonly string[];
+  state?: (typeof USER_STATES)[number];
+}
+
+/** The condition that a flag lets a user in. Its spellings are sorted out by the code that reads them for a request. */
+async function letsIn(sql: Sql, flag: Flag): Promise<string> {
+  const values = (await flagValues(sql, flag)).filter(({ spelled }) =>
+    isActive(stateOf({ enabled: '1', locked: '0', [flag]: spelled })),
+  );
+  const listed = ['none', ...values.map(({ hex }) => hex)].map((hex) => `'${hex}'`);
+  return `(CASE WHEN u.${flag} IS NULL THEN ${Number(flag === 'locked')} ELSE HEX(CAST(u.${flag} AS CHAR)) IN (${listed.join(', ')}) END)`;
+}
+
+export async function pageOfUsers(
+  sql: Sql,
+  { q, roles = [], state, ...range }: PageRequest & UserFilter,
+): Promise<Page<StoredUser>> {
+  const [marks, roleIds] = list(roles.length > 0 ? roles.flatMap(await readRoleIds(sql)).map(BigInt) : []);
+  const conditions = ["u.username LIKE :contains ESCAPE '!'"];
+  if (roles.length > 0) conditions.push(`u.id IN (SELECT uid FROM user_role WHERE rid IN ${marks})`);
+  if (state === 'active') conditions.push(await letsIn(sql, 'enabled'), await letsIn(sql, 'locked'));
+  else if (state) conditions.push(`NOT ${await letsIn(sql, state === 'locked' ? 'locked' : 'enabled')}`);
+  const where = `WHERE ${conditions.join(' AND ')}`;
+  const params = { ...roleIds, contains: containing(q) };
+  return {
+    items: await selectUsers(sql, `${where} ORDER BY u.username`, params, range),
+    total: await count(sql, `\`user\` u ${where}`, params),
+  };
+}
+
+/** An active user with no password and no roles. Undefined if the table has not kept the name as it is. */
+export async function insertUser(sql: Sql, username: string): Promise<StoredUser | undefined> {
+  const derived = (await readColumns(sql, 'user')).filter((column) => column.derived).map(({ name }) => name);
+  const flags = { enabled: await spellFlag(sql, 'enabled', true), locked: await spellFlag(sql, 'locked', false) };
+  const values = Object.entries({ username, password: '', ...flags }).filter(([name]) => !derived.includes(name));
+  await insertRows(sql, `\`user\` (${values.map(([name]) => name).join(', ')})`, [values.map(([, value]) => value)]);
+  const user = await findUser(sql, { username });
+  if (user?.username !== username) return undefined;
+  // An adopted table may have links left from an earlier row with its id.
+  await executeIn(sql, 'DELETE FROM user_role WHERE uid IN', [user.id]);
+  await disown(sql, user.id);
+  return { ...user, roles: [] };
+}
+
+export async function deleteUser(sql: Sql, id: Id): Promise<void> {
+  await executeIn(sql, 'DELETE FROM user_role WHERE uid IN', [id]);
+  await executeIn(sql, 'DELETE FROM `user` WHERE id IN', [id]);
+  await disown(sql, id);
+}
+
+export async function updateUser(
+  sql: Sql,
+  user: StoredUser,
+  change: Partial<UserState> & { hash?: string },
+): Promise<void> {
+  const values = { password: change.hash } as Record<string, Params[string] | undefined>;
+  for (const flag of ['enabled', 'locked'] as const) {
+    const wanted = change[flag];
+    if (wanted !== undefined && wanted !== user[flag]) values[flag] = await spellFlag(sql, flag, wanted);
+  }
+  for (const [column, value] of Object.entries(values)) {
+    if (value !== undefined)
+      await executeIn(sql, `UPDATE \`user\` SET ${column} = :value WHERE id IN`, [user.id], { value });
+  }
+}
+
+/** The users must not have these roles yet. */
+export async function grantRoles(sql: Sql, roles: readonly string[], userIds: readonly Id[]): Promise<void> {
+  if (roles.length === 0) return;
+  const idsOf = await readRoleIds(sql);
+  const rids = roles.flatMap((name) => linkTo(idsOf, name));
+  await insertRows(
+    sql,
+    'user_role (uid, rid)',
+    rids.flatMap((rid) => userIds.map((uid) => [BigInt(uid), rid])),
+  );
+}
+
+export async function revokeRoles(sql: Sql, roles: readonly string[], userIds: readonly Id[]): Promise<void> {
+  if (roles.length === 0) return;
+  for (const rids of batches(roles.flatMap(await readRoleIds(sql))))
+    await executeIn(sql, `DELETE FROM user_role WHERE rid IN (${rids.map(BigInt)}) AND uid IN`, userIds);
+}
+
+const HOLDERS = '`user` u JOIN user_role ur ON ur.uid = u.id';
+
+/** How many users are assigned each of these roles, if any are. */
+export async function countHolders(sql: Sql, roles: readonly string[]): Promise<{ name: string; holders: number }[]> {
+  const select = `SELECT r.name, (SELECT COUNT(DISTINCT u.id) FROM ${HOLDERS} WHERE ur.rid = r.id) AS holders FROM \`role\` r WHERE r.id IN`;
+  const rows = await queryIn<{ name: string; holders: number }>(sql, select, roles.flatMap(await readRoleIds(sql)));
+  return rows.filter(({ holders }) => Number(holders) > 0);
+}
+
+/** Whether `accepts` is true of an active user who is assigned one of these roles. */
+export async function hasActiveHolder(
+  sql: Sql,
+  roles: readonly string[],
+  accepts: (id: Id, password: string | null) => boolean,
+): Promise<boolean> {
+  const ids = roles.flatMap(await readRoleIds(sql));
+  for (let offset = 0; ids.length > 0; offset += 1000) {
+    const rows = await sql.query<FlagRow & { id: string; password: string | null }>(
+      `SELECT ${asText('u.id')}, u.password, ${FLAG_COLUMNS} FROM ${HOLDERS} WHERE ur.rid IN (${ids.map(BigInt).join(',')})
+       ORDER BY u.id LIMIT 1000 OFFSET ${offset}`,
+    );
+    if (rows.some((row) => isActive(stateOf(row)) && accepts(toId(row.id), row.password))) return true;
+    if (rows.length < 1000) break;
+  }
+  return false;
+}
+
+export function readPasswords(sql: Sql): Promise<{ id: Id; username: string; password: string | null }[]> {
+  return readPages(sql, 'user', ['username', 'SUBSTR(password, 1, 80) AS password'], 1000);
+}

@@ -1,0 +1,154 @@
+import { Agent as HttpAgent } from 'node:http';
+import { Agent as HttpsAgent } from 'node:https';
+import type { Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import {
+  BeginTransactionCommand,
+  CommitTransactionCommand,
+  ExecuteStatementCommand,
+  type ExecuteStatementResponse,
+  type Field,
+  RDSDataClient,
+  RollbackTransactionCommand,
+  type SqlParameter,
+} from '@aws-sdk/client-rds-data';
+import { messageOf } from '../../base/log';
+import type { DataApiTarget } from '../../settings/database-url';
+import { commitOrRollBack, type Database, type Params, type Sql, substitute, type Value } from './database';
+import { statementError, timedOut, unavailable } from './errors';
+import { RESTED_MS, SHORT_WAIT_MS } from './idle-timeouts';
+
+/** A paused cluster takes about 15 s to resume. */
+const RESUME_WAIT_MS = 25_000;
+
+/** The service ends a transaction by itself after this long. */
+const ABANDONED_MS = 180_000;
+
+/** Answers which say that the call was not run, so that even a write may be sent again. */
+const NOT_RUN = new Set(['DatabaseResumingException', 'ThrottlingException']);
+const SQL_ERRORS = new Set(['DatabaseErrorException', 'BadRequestException', 'UnsupportedResultException']);
+
+function toField(value: Exclude<Value, bigint>): Field {
+  if (value === null) return { isNull: true };
+  return typeof value === 'number' ? { longValue: value } : { stringValue: value };
+}
+
+function fromField(field: Field): Value {
+  if (field.booleanValue !== undefined) return Number(field.booleanValue);
+  return field.stringValue ?? field.longValue ?? field.doubleValue ?? null;
+}
+
+function rowsOf<Row>({ records = [], columnMetadata = [] }: ExecuteStatementResponse): Row[] {
+  // `name` is the column's own, and `label` its alias.
+  const names = columnMetadata.map((column) => column.label ?? column.name);
+  return records.map((record) => Object.fromEntries(record.map((field, index) => [names[index], fromField(field)])));
+}
+
+export function openDataApi({ database, clusterArn, secretArn }: DataApiTarget, timeoutMs: number): Database {
+  const agents = { httpAgent: new HttpAgent({ keepAlive: true }), httpsAgent: new HttpsAgent({ keepAlive: true }) };
+  // The SDK's own retries could repeat a write, and it sets no timeout.
+  const client = new RDSDataClient({ region: clusterArn.split(':')[3], maxAttempts: 1, requestHandler: agents });
+  const cluster = { resourceArn: clusterArn, secretArn };
+  let answeredAt = 0;
+  let closed = false;
+
+  const idleSockets = (): (Socket | undefined)[] =>
+    Object.values(agents).flatMap((agent) => Object.values(agent.freeSockets).flat());
+
+  function dropIdleSockets(): void {
+    for (const socket of idleSockets()) socket?.destroy();
+  }
+
+  /** `repeats` is how often the call may be sent again when it is unknown whether it ran. */
+  async function call<T>(send: (options: { abortSignal: AbortSignal }) => Promise<T>, repeats = 0): Promise<T> {
+    const giveUp = Date.now() + RESUME_WAIT_MS;
+    for (let pause = 50; ; pause = Math.min(pause * 2, 1000)) {
+      const isRested = Date.now() - answeredAt > RESTED_MS && idleSockets().some((socket) => !socket?.destroyed);
+      if (isRested && repeats === 0) dropIdleSockets();
+      const isPing = isRested && repeats > 0;
+      const abortSignal = AbortSignal.timeout(isPing ? SHORT_WAIT_MS : timeoutMs);
+      try {
+        const result = await send({ abortSignal });
+        answeredAt = Date.now();
+        return result;
+      } catch (error) {
+        const { name, $fault } = error as { name: string; $fault?: string };
+        if (SQL_ERRORS.has(name)) throw statementError(error);
+        // Where one socket was dead, the others are too.
+        dropIdleSockets();
+        if (abortSignal.aborted && isPing) continue;
+        if (abortSignal.aborted) throw timedOut(timeoutMs);
+        const again = NOT_RUN.has(name) ? Date.now() < giveUp : $fault !== 'client' && repeats-- > 0;
+        if (!again) throw unavailable(`${name}: ${messageOf(error)}`);
+      }
+      await sleep(pause);
+    }
+  }
+
+  function within(transactionId?: string): Sql {
+    function run(text: string, params: Params | undefined, repeats: number): Promise<ExecuteStatementResponse> {
+      const parameters: SqlParameter[] = [];
+      const sql = substitute(text, params, (value) => {
+        const name = `p${parameters.length}`;
+        parameters.push({ name, value: toField(value) });
+        return `:${name}`;
+      });
+      const input = { ...cluster, database, sql, parameters, transactionId, includeResultMetadata: true };
+      return call((options) => client.send(new ExecuteStatementCommand(input), options), repeats);
+    }
+    return {
+      dialect: 'mysql',
+      // The service fails a call whose answer passes 1 MiB.
+      maxResponseBytes: 1_000_000,
+      query: async (sql, params) => rowsOf(await run(sql, params, transactionId ? 0 : 1)),
+      execute: async (sql, params) => (await run(sql, params, 0)).numberOfRecordsUpdated ?? 0,
+    };
+  }
+
+  const direct = within();
+
+  /**
+   * A statement goes on running after its caller has given up, and its transaction then refuses a rollback while it
+   * keeps its locks. So the statement is stopped from outside, and the rollback is tried until it is taken.
+   */
+  async function rollBack(transactionId: string, connection: number | undefined): Promise<void> {
+    const command = new RollbackTransactionCommand({ ...cluster, transactionId });
+    const isOver = (): Promise<boolean> =>
+      call((options) => client.send(command, options), 1).then(
+        () => true,
+        (error: unknown) => /TransactionNotFound|not found/i.test(messageOf(error)),
+      );
+    if (await isOver()) return;
+    if (connection !== undefined) await direct.execute(`KILL QUERY ${connection}`).catch(() => {});
+    // The first few tries are awaited, since Lambda freezes the instance once it has answered.
+    for (const pause of [20, 100, 400]) if (await sleep(pause).then(isOver)) return;
+    const keepTrying = async (until: number): Promise<void> => {
+      while (!closed && Date.now() < until && !(await isOver())) await sleep(500, undefined, { ref: false });
+    };
+    void keepTrying(Date.now() + ABANDONED_MS);
+  }
+
+  return {
+    ...direct,
+    async transaction(work, options) {
+      const begin = new BeginTransactionCommand({ ...cluster, database });
+      const { transactionId } = await call((options) => client.send(begin, options), 1);
+      if (!transactionId) throw unavailable('the Data API began no transaction');
+      const sql = within(transactionId);
+      let connection: number | undefined;
+      return commitOrRollBack(
+        async () => {
+          if (!options?.readOnly)
+            connection = Number((await sql.query<{ id: number }>('SELECT CONNECTION_ID() AS id'))[0]?.id);
+          return work(sql);
+        },
+        () => call((options) => client.send(new CommitTransactionCommand({ ...cluster, transactionId }), options)),
+        () => rollBack(transactionId, connection),
+      );
+    },
+    async close() {
+      closed = true;
+      client.destroy();
+    },
+  };
+}

@@ -1,0 +1,87 @@
+import type { Database, Sql } from '../db/database';
+import { onFailure } from '../db/errors';
+import { containing, count, type Page, type PageRequest, queryRange } from '../db/paging';
+import { insertRows } from '../db/sql-helpers';
+import { insertPacked, readPacked } from './chunked-json';
+import type { Removal } from './deleted-rows';
+
+/** As far back as an earlier release looked for the rows that a rollback brings back. */
+const SEARCHED_ENTRIES = 500;
+
+export interface HistoryEntry {
+  id: number;
+  /** ISO 8601. */
+  at: string;
+  actor: string;
+  via: 'api' | 'cli';
+  action: 'edit' | 'apply' | 'rollback' | 'user';
+  /** The rule revision after the change. */
+  revision: number;
+  summary: string;
+}
+
+type Row = Omit<HistoryEntry, 'at'> & { changed_at: number };
+
+const SELECT = 'SELECT id, changed_at, actor, via, action, revision, summary FROM rolegate_history';
+
+function toEntry({ id, changed_at, actor, via, action, revision, summary }: Row): HistoryEntry {
+  return {
+    id,
+    at: new Date(Number(changed_at)).toISOString(),
+    actor,
+    via,
+    action,
+    revision: Number(revision),
+    summary,
+  };
+}
+
+/** Call it in a transaction. Resolves to the entry's id. */
+export async function insertEntry(sql: Sql, row: Omit<Row, 'id'>, details: unknown): Promise<number> {
+  await insertRows(sql, `rolegate_history (${Object.keys(row).join(', ')})`, [Object.values(row)]);
+  const inserted = sql.dialect === 'mysql' ? 'LAST_INSERT_ID()' : 'LAST_INSERT_ROWID()';
+  const id = Number((await sql.query<{ id: number }>(`SELECT ${inserted} AS id`))[0]?.id);
+  await insertPacked(sql, 'rolegate_history_part', id, details);
+  return id;
+}
+
+export async function pageOfEntries(sql: Sql, { q, ...range }: PageRequest): Promise<Page<HistoryEntry>> {
+  const where = "WHERE summary LIKE :contains ESCAPE '!' OR actor LIKE :contains ESCAPE '!'";
+  const params = { contains: containing(q) };
+  const rows = await queryRange<Row>(sql, `${SELECT} ${where} ORDER BY id DESC`, params, range);
+  return { items: rows.map(toEntry), total: await count(sql, `rolegate_history ${where}`, params) };
+}
+
+/** The id of the latest change to the policy. */
+export async function lastPolicyEntry(sql: Sql): Promise<number | undefined> {
+  return (
+    await sql.query<{ id: number }>("SELECT id FROM rolegate_history WHERE action <> 'user' ORDER BY id DESC LIMIT 1")
+  )[0]?.id;
+}
+
+export async function findEntry(sql: Sql, id: number): Promise<{ entry: HistoryEntry; details: unknown } | undefined> {
+  const [row] = await sql.query<Row>(`${SELECT} WHERE id = :id`, { id });
+  if (!row) return undefined;
+  const { value: details } = await readPacked(sql, 'rolegate_history_part', id, id).next();
+  return { entry: toEntry(row), details };
+}
+
+export const insertRemovals = (sql: Sql, id: number, removals: readonly Removal[]): Promise<void> =>
+  insertPacked(sql, 'rolegate_history_removal', id, removals);
+
+/** What the changes from entry `since` on have removed, newest first. */
+export const removalsSince = (sql: Sql, since: number): AsyncGenerator<Removal[]> =>
+  readPacked(sql, 'rolegate_history_removal', since, Number.MAX_SAFE_INTEGER);
+
+/** An earlier release keeps an entry's removals among its details. This copies them out, once, and under no lock. */
+export async function separateRemovals(db: Database, since = 0): Promise<void> {
+  const rows = await db.query<{ id: number }>(
+    `SELECT id FROM (SELECT id FROM rolegate_history WHERE action <> 'user' ORDER BY id DESC LIMIT ${SEARCHED_ENTRIES}) recent
+     WHERE id >= :since AND NOT EXISTS (SELECT 1 FROM rolegate_history_removal WHERE history_id = recent.id)`,
+    { since },
+  );
+  for (const { id } of rows) {
+    const { removals = [] }: { removals?: Removal[] } = Object((await findEntry(db, id))?.details);
+    await db.transaction((sql) => insertRemovals(sql, id, removals)).catch(onFailure('duplicate', undefined));
+  }
+}

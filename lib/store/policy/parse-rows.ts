@@ -1,0 +1,55 @@
+import type { Guarantee } from '../../rules/guarantee';
+import { methodNames } from '../../rules/methods';
+import {
+  CHOICES,
+  changedSettings,
+  DEFAULT_SETTINGS,
+  type Encodable,
+  type PolicySettings,
+} from '../../rules/policy-settings';
+import { uniqueSorted } from '../../rules/roles';
+import type { Row } from './snapshot';
+
+export interface StoredSettings {
+  settings: PolicySettings;
+  /** The rows that could not be read, as `name = value`. */
+  badSettings: string[];
+}
+
+/** What cannot be read is taken at its strictest. A row with an unknown name may have been meant to close the rest. */
+export function settingsIn(rows: readonly Row<'rolegate_setting'>[]): StoredSettings {
+  const settings = { ...DEFAULT_SETTINGS };
+  const badSettings: string[] = [];
+  let closed = false;
+  for (const row of rows) {
+    const [name, value] = [row.name, row.value].map((text) => String(text).trim().toLowerCase()) as [string, string];
+    const among = <T extends string>(choices: readonly T[], text: string): text is T => choices.includes(text as T);
+    const characters = [...value.replace(/[\s,]/g, '')];
+    if (name === 'unmatched' && among(CHOICES.unmatched, value)) settings.unmatched = value;
+    else if (name === 'pathcase' && among(CHOICES.pathCase, value)) settings.pathCase = value;
+    else if (name === 'allowencoded' && characters.every((one) => among(CHOICES.allowEncoded, one)))
+      settings.allowEncoded = characters as Encodable[];
+    else {
+      badSettings.push(`${row.name} = ${row.value}`);
+      closed ||= name !== 'pathcase' && name !== 'allowencoded';
+    }
+  }
+  return { settings: changedSettings(settings, closed ? { unmatched: 'deny' } : {}), badSettings };
+}
+
+export function guaranteesIn(rows: readonly Row<'rolegate_guarantee'>[]): Guarantee[] {
+  const names = (text: string): string[] =>
+    uniqueSorted(
+      text
+        .split(',')
+        .map((name) => name.trim())
+        .filter(Boolean),
+    );
+  return rows.map(({ pattern, methods, only_roles: only, always_roles: always }) => ({
+    pattern: pattern ?? '',
+    methods: methodNames(methods),
+    // A row that promises nothing admits nobody, as a rule with no roles does.
+    ...((only !== null || always === null) && { only: names(only ?? '') }),
+    ...(always !== null && { always: names(always) }),
+  }));
+}

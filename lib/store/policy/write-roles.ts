@@ -1,0 +1,90 @@
+import type { Id } from '../../base/id';
+import { addTo } from '../../base/multimap';
+import type { Draft } from '../../rules/draft';
+import { RESERVED_ROLES, type Role } from '../../rules/roles';
+import type { Sql } from '../db/database';
+import { executeIn, insertRows, readPages } from '../db/sql-helpers';
+
+/** The rows that have a role's name. There are several only in an adopted table. */
+export type RoleIds = (name: string) => Id[];
+
+export async function readRoleIds(sql: Sql): Promise<RoleIds> {
+  const rows = new Map<string | null, Id[]>();
+  for (const { id, name } of await readPages<{ id: Id; name: string | null }>(sql, 'role', ['name'], 2000))
+    addTo(rows, name, id);
+  return (name) => rows.get(name) ?? [];
+}
+
+/** The row by which a new link names a role. A name that the column has cut has none, and the read-back tells. */
+export const linkTo = (idsOf: RoleIds, name: string): bigint[] => idsOf(name).slice(0, 1).map(BigInt);
+
+const ROLE_LINKS = [
+  'menu_role WHERE rid',
+  'user_role WHERE rid',
+  'rolegate_role_inheritance WHERE rid',
+  'rolegate_role_inheritance WHERE inherited_rid',
+  'rolegate_role_group WHERE rid',
+];
+
+/** For a role that goes, and for a new one: an adopted table may have links left from an earlier row with its id. */
+export async function unlinkRoles(sql: Sql, ids: readonly Id[]): Promise<void> {
+  for (const from of ROLE_LINKS) await executeIn(sql, `DELETE FROM ${from} IN`, ids);
+}
+
+export async function insertRoles(sql: Sql, roles: readonly Pick<Role, 'name' | 'label'>[]): Promise<RoleIds> {
+  await insertRows(
+    sql,
+    '`role` (name, nameZh)',
+    roles.map(({ name, label }) => [name, label]),
+  );
+  const idsOf = await readRoleIds(sql);
+  await unlinkRoles(
+    sql,
+    roles.flatMap(({ name }) => idsOf(name)),
+  );
+  return idsOf;
+}
+
+export async function writeRoles(sql: Sql, before: Draft, after: Draft): Promise<RoleIds> {
+  const oldIdsOf = await readRoleIds(sql);
+  const kept = new Set(after.roles.map((role) => role.name));
+  const removed = before.roles.flatMap(({ name }) => (kept.has(name) ? [] : oldIdsOf(name)));
+  await unlinkRoles(sql, removed);
+  await executeIn(sql, 'DELETE FROM `role` WHERE id IN', removed);
+
+  // A reserved name needs a row too, once a rule uses it.
+  const reserved = [...RESERVED_ROLES.keys()].filter((name) => after.rules.some((rule) => rule.roles.includes(name)));
+  const wanted = [...after.roles, ...reserved.map((name) => ({ name, label: null }))];
+  const idsOf = await insertRoles(
+    sql,
+    wanted.filter(({ name }) => oldIdsOf(name).length === 0),
+  );
+
+  const old = new Map(before.roles.map((role) => [role.name, role]));
+  for (const { name, label } of after.roles) {
+    if (!old.has(name) || old.get(name)?.label === label) continue;
+    await executeIn(sql, 'UPDATE `role` SET nameZh = :label WHERE id IN', idsOf(name), { label });
+  }
+  for (const [field, table, column] of [
+    ['inherits', 'rolegate_role_inheritance', 'inherited_rid'],
+    ['groups', 'rolegate_role_group', 'name'],
+  ] as const) {
+    const changed = after.roles.filter(
+      (role) => JSON.stringify(old.get(role.name)?.[field] ?? []) !== JSON.stringify(role[field] ?? []),
+    );
+    await executeIn(
+      sql,
+      `DELETE FROM ${table} WHERE rid IN`,
+      changed.flatMap(({ name }) => idsOf(name)),
+    );
+    const links = changed.flatMap(({ name, [field]: others = [] }) =>
+      others.map((other) => [...linkTo(idsOf, name), ...(field === 'groups' ? [other] : linkTo(idsOf, other))]),
+    );
+    await insertRows(
+      sql,
+      `${table} (rid, ${column})`,
+      links.filter((link) => link.length === 2),
+    );
+  }
+  return idsOf;
+}

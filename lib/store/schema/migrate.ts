@@ -1,0 +1,117 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { noteOwnersFromHistory } from '../accounts/id-reuse-records';
+import type { Database, Sql } from '../db/database';
+import { onFailure } from '../db/errors';
+import { readColumns } from '../db/introspect';
+import { separateRemovals } from '../history/entries';
+import { withLock } from '../policy/locks';
+import { advanceRevision, readRevision } from '../policy/revision';
+import { checkBeforeMigration } from './pre-migration-checks';
+import { type Patience, yielding } from './retry-on-lock';
+import { isInPlace, readTriggers, TRIGGERS, type Trigger, triggerFault } from './triggers';
+
+/** The migration that first notes whom each key and link belongs to. */
+const OWNERS = 6;
+
+export interface Migration {
+  version: number;
+  name: string;
+  statements: string[];
+}
+
+const sqlPath = (...parts: string[]): string =>
+  join(dirname(require.resolve('rolegate/package.json')), 'sql', ...parts);
+
+/** In these files, a statement ends at a semicolon that ends a line. */
+function splitStatements(script: string): string[] {
+  const statements = script.replace(/^--.*$/gm, '').split(/;\s*$/m);
+  return statements.map((statement) => statement.trim()).filter(Boolean);
+}
+
+function migrationsFor(dialect: Sql['dialect']): Migration[] {
+  return readdirSync(sqlPath(dialect))
+    .sort()
+    .map((file) => ({
+      version: Number.parseInt(file, 10),
+      name: file.replace(/\.sql$/, ''),
+      statements: splitStatements(readFileSync(sqlPath(dialect, file), 'utf8')),
+    }));
+}
+
+export async function pendingMigrations(sql: Sql): Promise<Migration[]> {
+  const applied = await sql
+    .query<{ version: number }>('SELECT version FROM rolegate_migration')
+    .catch(onFailure('not-migrated', []));
+  return migrationsFor(sql.dialect).filter(({ version }) => !applied.some((row) => row.version === version));
+}
+
+/** The statement may have been run before: by a run that was interrupted, or by one that is going on beside this. */
+async function runOnce(sql: Sql, statement: string): Promise<void> {
+  await sql.execute(statement).catch(onFailure(statement.startsWith('INSERT') ? 'duplicate' : 'already-exists', 0));
+}
+
+/** Triggers that all have this user for their DEFINER can be vouched for by one. Any others go, and are made again. */
+const isSound = (trigger: Trigger): boolean => isInPlace(trigger) && trigger.isMine;
+
+/** The triggers that a later migration has dropped, if an earlier release's `migrate` has made them again. */
+const isRetired = ({ name }: Trigger): boolean => /^rolegate_(keys|subjects)_(insert|delete)$/.test(name);
+
+/** Fills in the one thing in which a migration depends on an adopted table. */
+async function fitted(sql: Sql, statement: string): Promise<string> {
+  if (!statement.includes('{role.id}')) return statement;
+  const id = (await readColumns(sql, 'role')).find(({ name }) => name === 'id');
+  return statement.replaceAll('{role.id}', /^bigint.*unsigned/i.test(id?.type ?? '') ? 'BIGINT UNSIGNED' : 'BIGINT');
+}
+
+/** Every statement can be run again, so running all of them puts back whatever is missing. */
+async function runAll(sql: Sql, { doubtsOwners }: { doubtsOwners: boolean }): Promise<void> {
+  const found = await readTriggers(sql);
+  for (const { name } of found.filter((trigger) => TRIGGERS.has(trigger.name) && !isSound(trigger)))
+    await runOnce(sql, `DROP TRIGGER IF EXISTS ${name}`);
+  // Making a trigger needs its table for itself, even to find that the trigger is there.
+  const isNeeded = (statement: string): boolean => {
+    const name = /^CREATE TRIGGER (\w+)/.exec(statement)?.[1];
+    return !name || (TRIGGERS.has(name) && !found.some((trigger) => trigger.name === name && isSound(trigger)));
+  };
+  await runOnce(sql, 'CREATE TABLE IF NOT EXISTS rolegate_migration (version INT PRIMARY KEY)');
+  for (const { version, statements } of migrationsFor(sql.dialect)) {
+    for (const statement of statements.filter(isNeeded)) await runOnce(sql, await fitted(sql, statement));
+    if (version === OWNERS && doubtsOwners) await noteOwnersFromHistory(sql);
+    await runOnce(sql, `INSERT INTO rolegate_migration (version) VALUES (${version})`);
+  }
+  // The rules may have been changed while there was no trigger to say so.
+  await advanceRevision(sql);
+}
+
+/** Brings the schema up to date, and mends what a restore has left out. Says which migrations were new. */
+export async function migrate(db: Database, patience: Patience = {}): Promise<{ applied: string[]; mended: boolean }> {
+  const [pending, triggers] = [await pendingMigrations(db), await readTriggers(db)];
+  const whole =
+    pending.length === 0 &&
+    !triggers.some(isRetired) &&
+    !(await triggerFault(db)) &&
+    (await readRevision(db).catch(onFailure('not-migrated', undefined))) !== undefined;
+  const adopting = pending.some(({ version }) => version <= 2);
+  if (db.dialect === 'mysql') await checkBeforeMigration(db, { adopting, changing: !whole });
+  if (whole) return { applied: [], mended: false };
+
+  const doubtsOwners =
+    pending.some(({ version }) => version === OWNERS) &&
+    !triggers.some(({ name, table }) => name === 'rolegate_keys_insert' && table === 'user');
+  await yielding(db, patience, (sql) => runAll(sql, { doubtsOwners }));
+  await separateRemovals(db);
+  return { applied: pending.map(({ name }) => name), mended: pending.length === 0 };
+}
+
+/** Loads the demo data, unless there is any user, role or rule. Says whether it did. */
+export function loadDemo(db: Database): Promise<boolean> {
+  return withLock(db, 'rules', async (sql) => {
+    for (const table of ['user', 'role', 'menu']) {
+      if ((await sql.query(`SELECT id FROM \`${table}\` LIMIT 1`)).length > 0) return false;
+    }
+    for (const statement of splitStatements(readFileSync(sqlPath('demo.sql'), 'utf8'))) await sql.execute(statement);
+    await advanceRevision(sql);
+    return true;
+  });
+}
