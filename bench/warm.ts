@@ -9,7 +9,7 @@ import { createAuthorizer } from '../lib/authorizer/authorizer';
 import { type Log, logLine } from '../lib/base/log';
 import { subjectIdOf } from '../lib/base/subject';
 import { newKey } from '../lib/identity/api-keys';
-import { RESTED_MS } from '../lib/store/db/idle-timeouts';
+import { IDLE_MS } from '../lib/store/db/idle-timeouts';
 import { restEvent } from '../test/support/events';
 import { keyPair, serveProvider } from '../test/support/provider';
 import { agree, each, figure, inTurns, percentile, report, timed } from './measure';
@@ -122,7 +122,7 @@ export async function network(): Promise<void> {
 
   // The rest is real for the connection, and is made up to `seconds` on the instance's clock.
   const after = (seconds: number, work: (request: Sent) => unknown) => async (): Promise<number> => {
-    await sleep(RESTED_MS + 100);
+    await sleep(IDLE_MS + 100);
     if (work === ours) idle += seconds * 1000;
     return 1000 * (await timed(() => work(sent[0] as Sent)));
   };

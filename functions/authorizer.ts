@@ -1,4 +1,4 @@
-import { createAuthorizer, rehearsal } from '../lib/authorizer/authorizer';
+import { createAuthorizer, warmUpEvent } from '../lib/authorizer/authorizer';
 import { withDeadline } from '../lib/base/deadline';
 import { log, messageOf } from '../lib/base/log';
 import { services } from './services';
@@ -10,13 +10,13 @@ export const handler = createAuthorizer(services);
 
 /** Fetches the secrets, connects and reads the rules ahead of the first request. That tries again whatever fails here. */
 export async function preload(): Promise<void> {
-  async function rehearse(): Promise<void> {
+  async function warmUp(): Promise<void> {
     const { tokens, now } = await services();
     // Its password is nobody's, so the caller is anonymous.
     const token = tokens.issue({ id: 0, password: '' }, now(), 1);
-    await createAuthorizer(services, () => {})(rehearsal(token));
+    await createAuthorizer(services, () => {})(warmUpEvent(token));
   }
-  await withDeadline(rehearse(), PRELOAD_MS, () => new Error(`not ready within ${PRELOAD_MS} ms`)).catch(
+  await withDeadline(warmUp(), PRELOAD_MS, () => new Error(`not ready within ${PRELOAD_MS} ms`)).catch(
     (error: unknown) => {
       if (messageOf(error) !== 'Unauthorized')
         log({ event: 'preload-failed', level: 'ERROR', error: messageOf(error) });

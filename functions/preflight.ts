@@ -1,7 +1,7 @@
-import { Refusal } from '../lib/base/client-error';
+import { ClientError } from '../lib/base/client-error';
 import { httpHandler } from '../lib/http/handler';
 
 /** Every handler answers a CORS preflight. This one does nothing else. */
 export const handler = httpHandler(() => {
-  throw new Refusal('method-not-allowed', 'This route takes OPTIONS', { headers: { Allow: 'OPTIONS' } });
+  throw new ClientError('method-not-allowed', 'This route takes OPTIONS', { headers: { Allow: 'OPTIONS' } });
 });

@@ -2,7 +2,7 @@ import { type Access, createAccess } from '../lib/access/access';
 import { type Log, log } from '../lib/base/log';
 import { once } from '../lib/base/once';
 import type { Tokens } from '../lib/identity/tokens';
-import { type Identify, identifier, loadTokens } from '../lib/identity/verify-credential';
+import { createCredentialVerifier, loadTokens, type VerifyCredential } from '../lib/identity/verify-credential';
 import { readSettings, type Settings } from '../lib/settings/settings';
 import type { Database } from '../lib/store/db/database';
 import { openDatabase } from '../lib/store/db/open';
@@ -12,7 +12,7 @@ export interface Services {
   settings: Settings;
   db: Database;
   tokens: Tokens;
-  identify: Identify;
+  verifyCredential: VerifyCredential;
   access: Access;
   log: Log;
   /** Milliseconds since 1970. */
@@ -26,8 +26,13 @@ export async function startServices(
 ): Promise<Services> {
   const [tokens, db] = await Promise.all([loadTokens(settings), openDatabase(settings)]);
   const source = { settings, db: watch(db), log, now: Date.now, ...world };
-  const identify = await identifier(source, () => tokens);
-  return { ...source, tokens, identify, access: createAccess(source, identify, settings.maxStalenessMs) };
+  const verifyCredential = await createCredentialVerifier(source, () => tokens);
+  return {
+    ...source,
+    tokens,
+    verifyCredential,
+    access: createAccess(source, verifyCredential, settings.maxStalenessMs),
+  };
 }
 
 /** Those of this Lambda instance. A failure to start is tried again at the next request. */

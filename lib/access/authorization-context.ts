@@ -1,11 +1,11 @@
 import { readCallerState } from '../store/accounts/caller-query';
 import { readPolicy, type StoredPolicy } from '../store/policy/read';
-import { consistently } from '../store/policy/revision';
+import { readConsistentSnapshot } from '../store/policy/revision';
 import { type LoadedPolicy, loadedPolicy, type PolicySource } from './policy-cache';
-import { type CallerReference, type Standing, standingOf } from './resolve-principal';
+import { type AuthenticationResult, type CallerReference, resolvePrincipal } from './resolve-principal';
 
 /** The policy and the caller, as they both were at one moment. */
-export interface AuthorizationContext extends Standing {
+export interface AuthorizationContext extends AuthenticationResult {
   policy: LoadedPolicy;
 }
 
@@ -15,9 +15,9 @@ export function readAuthorizationContext(
   reference: CallerReference | undefined,
   edit = (stored: StoredPolicy): StoredPolicy => stored,
 ): Promise<AuthorizationContext> {
-  return consistently(db, async (sql) => {
+  return readConsistentSnapshot(db, async (sql) => {
     const [state, stored] = [await readCallerState(sql, reference), await readPolicy(sql)];
     const policy = loadedPolicy(edit(stored), settings);
-    return { policy, ...standingOf(reference, state, policy, now()) };
+    return { policy, ...resolvePrincipal(reference, state, policy, now()) };
   });
 }

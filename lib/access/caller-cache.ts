@@ -1,16 +1,16 @@
 import { isYoungerThan } from '../base/time';
-import type { Credential } from '../identity/verify-credential';
+import type { VerifiedCredential } from '../identity/verify-credential';
 import type { AuthorizationContext } from './authorization-context';
 
-export const MAX_REMEMBERED = 10_000;
+export const MAX_CACHED_CALLERS = 10_000;
 
-type Read = (credential: Credential | undefined) => Promise<AuthorizationContext>;
+type Read = (credential: VerifiedCredential | undefined) => Promise<AuthorizationContext>;
 
-const idOf = (credential: Credential | undefined): string =>
-  `${credential?.kind} ${credential?.kind === 'key' ? credential.hash : credential?.tokenId}`;
+const idOf = (credential: VerifiedCredential | undefined): string =>
+  `${credential?.kind} ${credential?.kind === 'api-key' ? credential.hash : credential?.tokenId}`;
 
 /** For MAX_STALENESS_MS: remembers what `read` has said of each credential. A token is still verified each time. */
-export function withStaleness(read: Read, maxStalenessMs: number, now: () => number): Read {
+export function withCallerCache(read: Read, maxStalenessMs: number, now: () => number): Read {
   const remembered = new Map<string, { context: AuthorizationContext; readAt: number }>();
   let policy: AuthorizationContext['policy'] | undefined;
   return async (credential) => {
@@ -21,9 +21,9 @@ export function withStaleness(read: Read, maxStalenessMs: number, now: () => num
 
     const context = await read(credential);
     // Anyone can make up a key, and could push everyone else out with those.
-    if (credential?.kind === 'key' && !context.caller) return context;
+    if (credential?.kind === 'api-key' && !context.caller) return context;
     // Old answers would keep old policies in memory.
-    if (context.policy !== policy || remembered.size >= MAX_REMEMBERED) remembered.clear();
+    if (context.policy !== policy || remembered.size >= MAX_CACHED_CALLERS) remembered.clear();
     policy = context.policy;
     remembered.set(idOf(credential), { context, readAt });
     return context;

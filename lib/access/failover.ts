@@ -8,18 +8,18 @@ export const RECONNECT_PAUSE_MS = 10_000;
  * After a switchover the old writer may stay up, read-only and out of date, while its name moves to the new one. So the
  * returned function asks again on a new connection. A server that is still read-only then serves until the next try.
  */
-export function followingSwitchovers({
+export function withFailoverRetry({
   db,
   log,
   now,
-}: PolicySource): (lookup: Lookup | undefined, withFingerprint?: boolean) => Promise<CallerState> {
+}: PolicySource): (lookup: Lookup | undefined, withChecksum?: boolean) => Promise<CallerState> {
   let reconnectedAt = Number.NEGATIVE_INFINITY;
-  return async (lookup, withFingerprint) => {
-    const state = await readCallerState(db, lookup, withFingerprint);
+  return async (lookup, withChecksum) => {
+    const state = await readCallerState(db, lookup, withChecksum);
     if (!state.isReadOnly || !db.reconnect || isYoungerThan(RECONNECT_PAUSE_MS, reconnectedAt, now())) return state;
     reconnectedAt = now();
     log({ event: 'read-only-database', level: 'WARN', action: 'reconnect' });
     db.reconnect();
-    return readCallerState(db, lookup, withFingerprint);
+    return readCallerState(db, lookup, withChecksum);
   };
 }

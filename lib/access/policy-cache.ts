@@ -18,14 +18,11 @@ export interface PolicySource {
   now: () => number;
 }
 
-export interface LoadedPolicy
-  extends Policy,
-    KnownRoles,
-    Pick<StoredPolicy, 'revision' | 'fingerprint' | 'badSettings'> {}
+export interface LoadedPolicy extends Policy, KnownRoles, Pick<StoredPolicy, 'revision' | 'checksum' | 'badSettings'> {}
 
 export function loadedPolicy(stored: StoredPolicy, options: PolicyOptions): LoadedPolicy {
-  const { revision, fingerprint, badSettings } = stored;
-  return { ...compilePolicy(stored, options), ...knownRoles(stored), revision, fingerprint, badSettings };
+  const { revision, checksum, badSettings } = stored;
+  return { ...compilePolicy(stored, options), ...knownRoles(stored), revision, checksum, badSettings };
 }
 
 function logFaults({ rules, onlyGuarantees, badSettings, revision }: LoadedPolicy, log: Log): void {
@@ -35,15 +32,15 @@ function logFaults({ rules, onlyGuarantees, badSettings, revision }: LoadedPolic
   for (const setting of badSettings) log({ event: 'bad-setting', level: 'WARN', setting, revision });
 }
 
-export interface LivePolicy {
-  /** Whether a request's query has to fetch the fingerprint too. */
-  needsCheck(): boolean;
+export interface PolicyCache {
+  /** Whether a request's query has to fetch the checksum too. */
+  isChecksumDue(): boolean;
   /** The policy that a query sent at `askedAt` has seen, or one that was read later still. */
-  seenBy(state: CallerState, askedAt: number): Promise<LoadedPolicy>;
+  getAtRevision(state: CallerState, askedAt: number): Promise<LoadedPolicy>;
 }
 
 /** Keeps the compiled policy in memory. */
-export function livePolicy({ db, settings, log, now }: PolicySource): LivePolicy {
+export function createPolicyCache({ db, settings, log, now }: PolicySource): PolicyCache {
   let held: { policy: LoadedPolicy; confirmedAt: number } | undefined;
   let loading: Promise<LoadedPolicy> | undefined;
 
@@ -55,17 +52,17 @@ export function livePolicy({ db, settings, log, now }: PolicySource): LivePolicy
     return policy;
   }
 
-  function matching({ revision, fingerprint }: CallerState, askedAt: number): LoadedPolicy | undefined {
+  function matching({ revision, checksum }: CallerState, askedAt: number): LoadedPolicy | undefined {
     if (held?.policy.revision !== revision) return undefined;
-    if (fingerprint === undefined) return held.policy;
-    if (fingerprint !== held.policy.fingerprint) return undefined;
+    if (checksum === undefined) return held.policy;
+    if (checksum !== held.policy.checksum) return undefined;
     held.confirmedAt = askedAt;
     return held.policy;
   }
 
   return {
-    needsCheck: () => held !== undefined && !isYoungerThan(MAX_AGE_MS, held.confirmedAt, now()),
-    async seenBy(state, askedAt) {
+    isChecksumDue: () => held !== undefined && !isYoungerThan(MAX_AGE_MS, held.confirmedAt, now()),
+    async getAtRevision(state, askedAt) {
       // A load under way may have read the policy before this request read its revision. The next one cannot have.
       if (loading && !matching(state, askedAt)) await loading.catch(() => {});
       const policy = matching(state, askedAt);

@@ -1,8 +1,8 @@
 import type { Id } from '../base/id';
 import { SKEW_MS } from '../base/subject';
 import type { OidcToken } from '../identity/oidc';
-import type { Fault } from '../identity/rejection-codes';
-import type { Credential } from '../identity/verify-credential';
+import type { RejectionCode } from '../identity/rejection-codes';
+import type { VerifiedCredential } from '../identity/verify-credential';
 import type { Principal } from '../rules/decide';
 import { groupRolesOf, type Inheritance, inheritanceOf } from '../rules/roles';
 import type { CallerState } from '../store/accounts/caller-query';
@@ -19,7 +19,9 @@ export interface SignedInCaller extends Principal {
 
 /** A credential, or a caller whom an operator only asks about. */
 export type CallerReference =
-  Credential | { kind: 'user'; userId: Id } | Pick<OidcToken, 'kind' | 'subject' | 'subjectId' | 'groups' | 'issuedAt'>;
+  | VerifiedCredential
+  | { kind: 'local-token'; userId: Id }
+  | Pick<OidcToken, 'kind' | 'subject' | 'subjectId' | 'groups' | 'issuedAt'>;
 
 export interface KnownRoles extends Pick<StoredRoles, 'namesOf'> {
   inherit: Inheritance;
@@ -33,42 +35,42 @@ export const knownRoles = ({ roles, namesOf }: StoredRoles): KnownRoles => ({
 });
 
 /** Why the credential no longer stands, by what the database has just said. */
-function faultOf(reference: CallerReference, state: CallerState, now: number): Fault | undefined {
+function findRevocationReason(reference: CallerReference, state: CallerState, now: number): RejectionCode | undefined {
   const { account, expiresAt, signedOutAt } = state;
   if (state.isRevoked) return 'revoked';
   if (state.isBlocked) return 'subject-blocked';
-  if (reference.kind === 'key' && state.keyId === undefined) return 'unknown-key';
+  if (reference.kind === 'api-key' && state.keyId === undefined) return 'unknown-key';
   if (expiresAt !== undefined && expiresAt <= now) return 'key-expired';
-  if (!account && (state.namesUser || reference.kind === 'user')) return 'unknown-user';
-  if (state.isOwnerUnknown) return 'unknown-owner';
+  if (!account && (state.namesUser || reference.kind === 'local-token')) return 'unknown-user';
+  if (state.mayBeReusedId) return 'unknown-owner';
   if (account?.locked) return 'user-locked';
   if (account?.enabled === false) return 'user-disabled';
-  if ('fitsPassword' in reference && !(account?.password && reference.fitsPassword(account.password)))
+  if ('matchesPasswordHash' in reference && !(account?.password && reference.matchesPasswordHash(account.password)))
     return 'password-changed';
   if ('signOuts' in reference && reference.signOuts !== state.signOuts) return 'signed-out';
   // A provider whose clock is ahead may have issued it before the sign-out.
-  if (reference.kind === 'subject' && signedOutAt !== undefined && reference.issuedAt <= signedOutAt + SKEW_MS)
+  if (reference.kind === 'oidc-token' && signedOutAt !== undefined && reference.issuedAt <= signedOutAt + SKEW_MS)
     return 'signed-out';
   return undefined;
 }
 
 /** With neither, nothing was shown. Without a caller, the request is anonymous. */
-export interface Standing {
+export interface AuthenticationResult {
   caller?: SignedInCaller | undefined;
-  fault?: Fault | undefined;
+  fault?: RejectionCode | undefined;
 }
 
-export function standingOf(
+export function resolvePrincipal(
   reference: CallerReference | undefined,
   state: CallerState,
   known: KnownRoles,
   now: number,
-): Standing {
+): AuthenticationResult {
   if (!reference) return {};
-  const fault = faultOf(reference, state, now);
+  const fault = findRevocationReason(reference, state, now);
   if (fault) return { fault };
   const { account, keyId, expiresAt: keyExpiresAt } = state;
-  const oidc = reference.kind === 'subject' ? reference : undefined;
+  const oidc = reference.kind === 'oidc-token' ? reference : undefined;
   const assigned = new Set([...known.namesOf(account?.roleIds), ...(oidc ? known.ofGroups(oidc.groups) : [])]);
   // Anyone may be able to sign up at the provider.
   if (!account && assigned.size === 0) return { fault: 'no-mapped-group' };

@@ -21,7 +21,7 @@ export function anonymousExamples(policy: Policy, spend: Spend): AnonymousExampl
       const allowed = passes((outcomes[0] as Outcome).callerSets, ANONYMOUS);
       const shows = (example: Example, path: readonly string[]): boolean =>
         [false, true].every(
-          (selfRouted) => reallyAllows({ ...side, selfRouted }, ANONYMOUS, example, path) === allowed,
+          (isProxyRoute) => reallyAllows({ ...side, isProxyRoute }, ANONYMOUS, example, path) === allowed,
         );
       found[allowed ? 'allowed' : 'refused'] ??= findExample(steps, method, shows);
       if (found.allowed && found.refused) break;

@@ -1,5 +1,5 @@
 import { decide } from '../rules/decide';
-import { doubtAbout, seemsGreedy } from '../rules/foreign-syntax';
+import { patternWarning, seemsGreedy } from '../rules/foreign-syntax';
 import { compileGuarantees, type Guarantee, guaranteeTitle, PROMISES } from '../rules/guarantee';
 import { ALL_METHODS, METHODS, type Method, methodBit } from '../rules/methods';
 import { mendedPattern } from '../rules/pattern';
@@ -76,7 +76,7 @@ function lintGuarantees(policy: Policy, workLimit: number): Finding[] {
   const findings: Finding[] = [];
   for (const { rule } of PROMISES.flatMap((kind) => compileGuarantees(guarantees, kind, false).entries)) {
     const subject = guaranteeTitle(guarantees[rule.id as number] as Guarantee);
-    const doubt = doubtAbout(rule.pattern);
+    const doubt = patternWarning(rule.pattern);
     if (rule.problem !== undefined)
       findings.push({
         code: 'guarantee-broken',
@@ -158,7 +158,7 @@ export function lintAlone(entry: Entry): Finding[] {
     const prefix = entry.segments.map((segment) => (segment.kind === 'literal' ? segment.text : '**')).join('/');
     return [findingOn(entry, 'broken-rule', `Cannot be read, so it denies everyone on /${prefix}: ${problem}.`)];
   }
-  const [mended, doubt] = [mendedPattern(pattern), doubtAbout(pattern)];
+  const [mended, doubt] = [mendedPattern(pattern), patternWarning(pattern)];
   return [
     ...(doubt ? [findingOn(entry, 'doubtful-pattern', doubt)] : []),
     ...(mended

@@ -83,9 +83,9 @@ export function preview(before: Policy, after: Policy, workLimit: number = WORK_
       (old.pathCase !== now.pathCase ||
         caseMatters([before.rules, before.onlyGuarantees, after.rules, after.onlyGuarantees], spend));
     const work = { found, everyRole: uniqueSorted([...before.roles, ...after.roles].map(({ name }) => name)), spend };
-    const sides = (selfRouted: boolean): [Side, Side] => [
-      sideOf(before, selfRouted, spend),
-      sideOf(after, selfRouted, spend),
+    const sides = (isProxyRoute: boolean): [Side, Side] => [
+      sideOf(before, isProxyRoute, spend),
+      sideOf(after, isProxyRoute, spend),
     ];
     if (alsoSelfRouted) compare(work, sides(true), GREEDY);
     compare(work, sides(false), alsoSelfRouted ? NOT_GREEDY : undefined);

@@ -141,21 +141,25 @@ export function prove(
         ? [false, true]
         : [false];
     const made = new Map<Policy, Map<string, Side>>();
-    const side = (of: Policy, kind: PromiseKind, selfRouted: boolean): Side => {
+    const side = (of: Policy, kind: PromiseKind, isProxyRoute: boolean): Side => {
       const known = made.get(of) ?? new Map<string, Side>();
       const one =
-        known.get(kind + selfRouted) ?? sideOf(kind === 'only' ? withoutEnforcement(of) : of, selfRouted, spend);
-      made.set(of, known.set(kind + selfRouted, one));
+        known.get(kind + isProxyRoute) ?? sideOf(kind === 'only' ? withoutEnforcement(of) : of, isProxyRoute, spend);
+      made.set(of, known.set(kind + isProxyRoute, one));
       return one;
     };
     for (const guarantee of guarantees) {
       const found = PROMISES.flatMap((kind) =>
-        routes.flatMap((selfRouted) => {
+        routes.flatMap((isProxyRoute) => {
           // An `only` covers every spelling that a back end may take for its path. An `always` is promised as spelled.
-          const rules = compileGuarantees([guarantee], kind, pathCase === 'ignore' || (selfRouted && kind === 'only'));
+          const rules = compileGuarantees(
+            [guarantee],
+            kind,
+            pathCase === 'ignore' || (isProxyRoute && kind === 'only'),
+          );
           if (rules.entries.length === 0 || rules.entries[0]?.rule.problem !== undefined) return [];
           const under = (...policies: Policy[]): ReturnType<typeof refute> =>
-            refute({ kind, rules, sides: policies.map((each) => side(each, kind, selfRouted)) }, spend);
+            refute({ kind, rules, sides: policies.map((each) => side(each, kind, isProxyRoute)) }, spend);
           const breach = under(policy);
           const earlier = breach && excuse?.(guarantee);
           return (earlier ? under(policy, earlier) : breach) ?? [];

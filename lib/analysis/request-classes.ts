@@ -13,7 +13,7 @@ import type { Step } from './steps';
 /** A policy as it applies on one kind of route. */
 export interface Side {
   policy: Policy;
-  selfRouted: boolean;
+  isProxyRoute: boolean;
   /** Two where `pathCase: both` applies: as spelled, and with case ignored. */
   views: View[];
   callerSets: CallerSets;
@@ -23,9 +23,9 @@ export interface Side {
   segments: Language;
 }
 
-export function sideOf(policy: Policy, selfRouted: boolean, spend: Spend): Side {
+export function sideOf(policy: Policy, isProxyRoute: boolean, spend: Spend): Side {
   const views: View[] = [policy];
-  if (selfRouted && policy.settings.pathCase === 'both') {
+  if (isProxyRoute && policy.settings.pathCase === 'both') {
     // Not the policy's own second view, which may share its nodes with the first.
     views.push(compileView(policy.source, policy.onlyGuarantees.entries.length > 0 ? policy.guarantees : [], true));
   }
@@ -34,7 +34,7 @@ export function sideOf(policy: Policy, selfRouted: boolean, spend: Spend): Side 
   );
   return {
     policy,
-    selfRouted,
+    isProxyRoute,
     views,
     callerSets: callerSetsOf(policy, spend),
     segments: allSegments(policy.settings.allowEncoded, spend),
@@ -122,10 +122,10 @@ export function isAsForeseen(
 
 /** The real decision, for a real caller of this kind. */
 export function reallyAllows(
-  { policy, selfRouted }: Side,
+  { policy, isProxyRoute }: Side,
   probe: Probe,
   example: Example,
   segments: readonly string[],
 ): boolean {
-  return decide(policy, callerFor(policy, probe, segments), { ...example, selfRouted }).outcome === 'allow';
+  return decide(policy, callerFor(policy, probe, segments), { ...example, isProxyRoute }).outcome === 'allow';
 }

@@ -1,10 +1,10 @@
 import { unauthenticated } from '../access/access';
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import { fieldsOf } from '../base/fields';
 import { type HttpRequest, parseJson } from '../http/request';
 import { type HttpResponse, json, noContent } from '../http/response';
 import { findRoute } from '../http/router';
-import { cookiesFor, credentialOf } from '../http/session-cookie';
+import { cookiesFor, extractCredential } from '../http/session-cookie';
 import { changeOwnPassword, checkNewPassword } from '../manage/accounts/change-password';
 import { decide } from '../rules/decide';
 import { typedRequest } from '../rules/request';
@@ -21,10 +21,10 @@ async function login(services: Services, request: HttpRequest): Promise<HttpResp
 }
 
 async function logout(services: Services, request: HttpRequest): Promise<HttpResponse> {
-  const presented = credentialOf(request, services);
+  const presented = extractCredential(request, services);
   const { keyId } = await services.access.requireSignedIn(presented).finally(() => endToken(services, request));
   if (keyId !== undefined)
-    throw new Refusal('invalid-input', 'An API key is not ended here. Have it revoked: rolegate key revoke ID');
+    throw new ClientError('invalid-input', 'An API key is not ended here. Have it revoked: rolegate key revoke ID');
   return { ...noContent(), ...(presented?.kind === 'cookie' && { cookies: cookiesFor(request.browser, services) }) };
 }
 
@@ -34,14 +34,14 @@ async function me(services: Services, request: HttpRequest): Promise<HttpRespons
     username = null,
     subject,
     roles,
-  } = await services.access.requireSignedIn(credentialOf(request, services));
+  } = await services.access.requireSignedIn(extractCredential(request, services));
   return json(200, { id, username, subject, roles: [...roles] });
 }
 
 async function password(services: Services, request: HttpRequest): Promise<HttpResponse> {
-  const { username } = await services.access.requireSignedIn(credentialOf(request, services));
+  const { username } = await services.access.requireSignedIn(extractCredential(request, services));
   if (username === undefined)
-    throw new Refusal('forbidden', "This caller's password is the provider's, and is changed there");
+    throw new ClientError('forbidden', "This caller's password is the provider's, and is changed there");
   const { currentPassword, newPassword } = readFields(request, 'currentPassword', 'newPassword');
   checkNewPassword(newPassword);
   const confirmed = await requirePassword(services, request, 'password', { username, password: currentPassword });
@@ -51,14 +51,14 @@ async function password(services: Services, request: HttpRequest): Promise<HttpR
 
 /** The authorizer's own answers, with no word of why. */
 async function check(services: Services, request: HttpRequest): Promise<HttpResponse> {
-  const context = await services.access.contextOf(credentialOf(request, services));
+  const context = await services.access.loadAuthorizationContext(extractCredential(request, services));
   if (!context.caller) throw unauthenticated();
   const { requests } = fieldsOf(parseJson(request.text(MAX_CHECK_BODY_BYTES)));
   if (!Array.isArray(requests) || requests.length > MAX_CHECKS)
-    throw new Refusal('invalid-input', `requests: must be a list of at most ${MAX_CHECKS}`);
+    throw new ClientError('invalid-input', `requests: must be a list of at most ${MAX_CHECKS}`);
   const allowed = requests.map(fieldsOf).map(({ method, path }, index) => {
     if (typeof method !== 'string' || typeof path !== 'string')
-      throw new Refusal('invalid-input', `requests[${index}]: needs a "method" and a "path", each a string`);
+      throw new ClientError('invalid-input', `requests[${index}]: needs a "method" and a "path", each a string`);
     return decide(context.policy, context.caller, typedRequest(method, path)).outcome === 'allow';
   });
   return json(200, { allowed });

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { Access } from '../access/access';
 import type { SignedInCaller } from '../access/resolve-principal';
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import { type HttpRequest, parseJson } from '../http/request';
 import { type HttpResponse, json, noContent } from '../http/response';
 import { findRoute } from '../http/router';
@@ -25,7 +25,7 @@ export async function serveManage(
   const { adminRole } = services.settings;
   // Never the cookie, or any script on the API's host could administer.
   const caller = await services.access.requireSignedIn(request.bearer);
-  if (!caller.roles.has(adminRole)) throw new Refusal('forbidden', `This needs the role ${adminRole}`);
+  if (!caller.roles.has(adminRole)) throw new ClientError('forbidden', `This needs the role ${adminRole}`);
 
   const { route, parameters } = findRoute(ROUTES, request);
   // Strict, so that a misspelt `dryRun` cannot save anything.
@@ -35,7 +35,7 @@ export async function serveManage(
   const response = route.response ? json(route.status ?? 200, result) : noContent();
   // Lambda's own failure would be a bare 502.
   if (Buffer.byteLength(JSON.stringify(response)) > MAX_ANSWER_BYTES) {
-    throw new Refusal(
+    throw new ClientError(
       'answer-too-large',
       'The answer is over the 6 MB that Lambda can give. Ask for smaller pages, or use the command, such as: rolegate export',
     );

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { FINDING_CODES } from '../analysis/finding';
-import { REFUSALS } from '../base/client-error';
-import { FAULTS } from '../identity/rejection-codes';
+import { HTTP_STATUSES } from '../base/client-error';
+import { REJECTION_MESSAGES } from '../identity/rejection-codes';
 import { DIFFERENCE_KINDS } from '../manage/diff';
 import { guarantee, rulesFile, settings as someSettings } from '../manage/input-schemas';
 import { REASONS } from '../manage/inspect/explain';
@@ -151,7 +151,7 @@ const caller = named(
     subject: z.string().optional(),
     active: z.boolean(),
     roles: names,
-    fault: object({ code: z.enum(Object.keys(FAULTS)), message: z.string() }).optional(),
+    fault: object({ code: z.enum(Object.keys(REJECTION_MESSAGES)), message: z.string() }).optional(),
     groups: z.array(object({ name: z.string(), roles: names })).optional(),
     groupsNote: z.string().optional(),
   }),
@@ -213,7 +213,7 @@ export const problem = named(
     title: z.string(),
     status: z.int(),
     code: z.enum([
-      ...Object.keys(REFUSALS),
+      ...Object.keys(HTTP_STATUSES),
       'not-migrated',
       'database-unavailable',
       'provider-unavailable',

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import { addKey, listKeys, revokeKey } from '../manage/accounts/api-keys';
 import { changeSubject, listSubjects } from '../manage/accounts/oidc-subjects';
 import {
@@ -89,7 +89,7 @@ function changeRoute<Query extends z.infer<typeof changeQuery>, Body>(
       };
     }
     if (given.revision === undefined) {
-      throw new Refusal(
+      throw new ClientError(
         'invalid-input',
         'revision: is missing. Send the one that GET /manage/rules or a dry run gave.',
       );

@@ -1,12 +1,12 @@
 // The pages by which a browser signs in and out. They have no script, and their addresses are relative, so they work
 // under any stage, base path or prefix.
 
-import { REFUSALS, Refusal } from '../base/client-error';
+import { ClientError, HTTP_STATUSES } from '../base/client-error';
 import { textOf } from '../base/fields';
 import type { HttpRequest } from '../http/request';
 import { type HttpResponse, seeOther } from '../http/response';
 import type { Route } from '../http/router';
-import { cookiesFor, credentialOf, isForged } from '../http/session-cookie';
+import { cookiesFor, extractCredential, failsCsrfCheck } from '../http/session-cookie';
 import { FORM, readCredentials } from './login-body';
 import { BRAND, escapeHtml, pageResponse } from './page';
 import { endToken, requirePassword, type Services } from './sign-in';
@@ -24,9 +24,9 @@ function nextOf({ query }: HttpRequest): string | undefined {
 
 const sibling = ({ path }: HttpRequest, name: string): string => (path.endsWith('/') ? `../${name}` : name);
 
-function refuseForged({ settings }: Services, request: HttpRequest): void {
-  if (isForged(request.browser, settings.corsOrigins))
-    throw new Refusal('forbidden', 'This form was sent by a page of another origin');
+function assertCsrfSafe({ settings }: Services, request: HttpRequest): void {
+  if (failsCsrfCheck(request.browser, settings.corsOrigins))
+    throw new ClientError('forbidden', 'This form was sent by a page of another origin');
 }
 
 interface PageRoute extends Route {
@@ -58,16 +58,16 @@ ${content}
     );
 
   async function signInByForm(services: Services): Promise<HttpResponse> {
-    refuseForged(services, request);
+    assertCsrfSafe(services, request);
     const credentials = readCredentials(request);
     try {
       const { token } = await requirePassword(services, request, 'login', credentials, 'cookie');
       const cookies = cookiesFor(request.browser, services, token, services.settings.sessionTtlSeconds);
       return { ...seeOther(nextOf(request) ?? sibling(request, 'logout')), cookies };
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
+      if (!(error instanceof ClientError)) throw error;
       const again = signInPage(
-        REFUSALS[error.code],
+        HTTP_STATUSES[error.code],
         `<p class="notice danger" role="alert">${escapeHtml(error.message)}</p>`,
         credentials.username,
       );
@@ -76,7 +76,7 @@ ${content}
   }
 
   async function signOutPage(services: Services): Promise<HttpResponse> {
-    const { caller } = await services.access.contextOf(credentialOf(request, services));
+    const { caller } = await services.access.loadAuthorizationContext(extractCredential(request, services));
     if (!caller) return seeOther(sibling(request, `login${action}`));
     return page(
       200,
@@ -86,7 +86,7 @@ ${content}
   }
 
   async function signOutByForm(services: Services): Promise<HttpResponse> {
-    refuseForged(services, request);
+    assertCsrfSafe(services, request);
     await endToken(services, request);
     return {
       ...seeOther(nextOf(request) ?? sibling(request, 'login?logout')),

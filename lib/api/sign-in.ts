@@ -1,11 +1,11 @@
 // What the routes for programs and the pages for browsers share.
 
 import type { Access } from '../access/access';
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import type { Log } from '../base/log';
 import type { HttpRequest } from '../http/request';
-import { credentialOf } from '../http/session-cookie';
-import { type Credentials, type SignIn, type SignInParts, signIn, signOut } from '../identity/sign-in';
+import { extractCredential } from '../http/session-cookie';
+import { type LoginInput, type SignIn, type SignInParts, signIn, signOut } from '../identity/sign-in';
 import type { Channel } from '../identity/tokens';
 import type { Context } from '../manage/context';
 import type { Settings } from '../settings/settings';
@@ -17,7 +17,7 @@ export async function requirePassword(
   services: Services,
   request: HttpRequest,
   event: string,
-  credentials: Credentials,
+  credentials: LoginInput,
   channel: Channel = 'bearer',
 ): Promise<SignIn & { outcome: 'signed-in' }> {
   const result = await signIn(services, credentials, request.address, channel);
@@ -30,18 +30,25 @@ export async function requirePassword(
     case 'refused':
       // Only the name of a real user is logged: an unknown one may be a password typed into the wrong field.
       services.log({ ...line, user: result.user ?? null, reason: result.reason, scheme: result.scheme });
-      throw new Refusal('invalid-credentials', 'The username or the password is wrong, or the account cannot sign in');
+      throw new ClientError(
+        'invalid-credentials',
+        'The username or the password is wrong, or the account cannot sign in',
+      );
     case 'throttled':
       services.log({ ...line, user: null });
-      throw new Refusal('too-many-attempts', `Too many failed logins. Try again in ${result.retryAfterSeconds} s.`, {
-        headers: { 'Retry-After': String(result.retryAfterSeconds) },
-      });
+      throw new ClientError(
+        'too-many-attempts',
+        `Too many failed logins. Try again in ${result.retryAfterSeconds} s.`,
+        {
+          headers: { 'Retry-After': String(result.retryAfterSeconds) },
+        },
+      );
   }
 }
 
 /** Revokes the request's token even while its user is locked, so that unlocking does not bring it back. */
 export async function endToken(services: Services, request: HttpRequest): Promise<void> {
-  const presented = credentialOf(request, services);
-  const credential = presented && (await services.identify(presented));
+  const presented = extractCredential(request, services);
+  const credential = presented && (await services.verifyCredential(presented));
   if (credential && 'tokenId' in credential) await signOut(services, credential);
 }

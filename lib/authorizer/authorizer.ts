@@ -1,12 +1,12 @@
 import type { Access } from '../access/access';
 import { log as defaultLog, type Log, messageOf } from '../base/log';
-import { credentialOf } from '../http/session-cookie';
+import { extractCredential } from '../http/session-cookie';
 import type { Tokens } from '../identity/tokens';
 import { decide } from '../rules/decide';
 import type { Settings } from '../settings/settings';
 import { decisionEntry } from './decision-log';
-import { type AuthorizerAnswer, answer } from './iam-policy';
-import { type AuthorizerRequest, isWarmUp, readAuthorizerEvent, variantsOf } from './parse-event';
+import { type AuthorizerAnswer, toAuthorizerResult } from './iam-policy';
+import { type AuthorizerRequest, candidateRequests, isWarmUp, readAuthorizerEvent } from './parse-event';
 
 export type Authorizer = (event: unknown, context?: { functionName?: string }) => Promise<AuthorizerAnswer>;
 
@@ -15,13 +15,16 @@ export function createAuthorizer(
   started: () => Promise<{ access: Access; settings: Settings; tokens: Tokens }>,
   log: Log = defaultLog,
 ): Authorizer {
-  async function judge(event: unknown, functionName: string | undefined): Promise<Parameters<typeof answer>> {
+  async function authorize(
+    event: unknown,
+    functionName: string | undefined,
+  ): Promise<Parameters<typeof toAuthorizerResult>> {
     let request: AuthorizerRequest | undefined;
     try {
       request = readAuthorizerEvent(event, functionName);
       const { access, settings, tokens } = await started();
-      const context = await access.contextOf(credentialOf(request, { settings, tokens }));
-      const variants = variantsOf(request, context.policy.settings.allowEncoded, settings.pathPrefix);
+      const context = await access.loadAuthorizationContext(extractCredential(request, { settings, tokens }));
+      const variants = candidateRequests(request, context.policy.settings.allowEncoded, settings.pathPrefix);
       const decision = decide(context.policy, context.caller, ...variants);
       log(decisionEntry(request, settings.pathPrefix, variants, context, decision));
       return [request, decision, context.caller];
@@ -33,11 +36,13 @@ export function createAuthorizer(
   }
 
   return async (event, context) =>
-    isWarmUp(event) ? { errorMessage: 'Unauthorized' } : answer(...(await judge(event, context?.functionName)));
+    isWarmUp(event)
+      ? { errorMessage: 'Unauthorized' }
+      : toAuthorizerResult(...(await authorize(event, context?.functionName)));
 }
 
 /** A request with no effect, which runs all that a real one would. */
-export const rehearsal = (token: string): unknown => ({
+export const warmUpEvent = (token: string): unknown => ({
   type: 'REQUEST',
   methodArn: 'arn:aws:execute-api:::/GET/rolegate',
   httpMethod: 'GET',

@@ -29,7 +29,7 @@ export function decisionEntry(
   const { method, path } = decision.readAs?.variant ?? variants[0];
   const { methods } = request.browser;
   const isPlain = path !== undefined && path.length <= MAX_PATH_LENGTH && !/[%;\\\ufffd]/.test(path);
-  const oidc = credential?.kind === 'subject' ? credential : undefined;
+  const oidc = credential?.kind === 'oidc-token' ? credential : undefined;
   return {
     event: 'decision',
     level: 'INFO',

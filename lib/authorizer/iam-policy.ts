@@ -21,7 +21,7 @@ function resourceFor(arn: string): string {
   return `${exact.slice(0, MAX_RESOURCE_LENGTH - 1).replace(/\p{Cs}$/u, '')}*`;
 }
 
-export function answer(
+export function toAuthorizerResult(
   request: AuthorizerRequest,
   decision: Decision,
   caller: SignedInCaller | undefined,

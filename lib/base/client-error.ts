@@ -1,5 +1,5 @@
 /** Every way in which a request or a command can be refused, with its HTTP status. The codes are stable. */
-export const REFUSALS = {
+export const HTTP_STATUSES = {
   'invalid-input': 400,
   'invalid-credentials': 401,
   unauthenticated: 401,
@@ -18,15 +18,15 @@ export const REFUSALS = {
   'too-many-attempts': 429,
 } as const;
 
-export type RefusalCode = keyof typeof REFUSALS;
+export type ClientErrorCode = keyof typeof HTTP_STATUSES;
 
 /** Where in a document the fault is, such as `['rules', 3, 'pattern']`. */
 export type Location = readonly PropertyKey[];
 
 /** Input that cannot be acted on. The message is written for whoever sent it. */
-export class Refusal extends Error {
+export class ClientError extends Error {
   constructor(
-    readonly code: RefusalCode,
+    readonly code: ClientErrorCode,
     message: string,
     readonly details: {
       at?: Location;

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { Refusal } from './client-error';
+import { ClientError } from './client-error';
 import { messageOf } from './log';
 import { decodeText } from './text';
 
@@ -22,10 +22,11 @@ export function readText(name: string, maxMegabytes = 64): string {
     if (name !== '-') opened = openSync(name, 'r');
     bytes = readUpTo(opened ?? 0, maxMegabytes * MEGABYTE);
   } catch (error) {
-    throw new Refusal('invalid-input', `Cannot read ${name}: ${messageOf(error)}`);
+    throw new ClientError('invalid-input', `Cannot read ${name}: ${messageOf(error)}`);
   } finally {
     if (opened !== undefined) closeSync(opened);
   }
-  if (bytes.length > maxMegabytes * MEGABYTE) throw new Refusal('invalid-input', `${name} is over ${maxMegabytes} MB`);
+  if (bytes.length > maxMegabytes * MEGABYTE)
+    throw new ClientError('invalid-input', `${name} is over ${maxMegabytes} MB`);
   return decodeText(bytes, name);
 }

@@ -1,6 +1,6 @@
 import { getHeapStatistics } from 'node:v8';
 import { isMap, isNode, isScalar, LineCounter, parseDocument, visit, type YAMLError } from 'yaml';
-import { type Location, Refusal } from './client-error';
+import { ClientError, type Location } from './client-error';
 import { MEGABYTE } from './read-text';
 
 export interface YamlFile {
@@ -31,7 +31,7 @@ function checkMemory(text: string, name: string, advice: string): void {
   const marks = /[:,\n[{]/g;
   for (let left = free; marks.test(text); left -= BYTES_A_NODE) {
     if (left < 0)
-      throw new Refusal(
+      throw new ClientError(
         'invalid-input',
         `${name} has too many entries to be read in ${Math.round(free / MEGABYTE)} MB of memory. ${advice}To allow more memory, set NODE_OPTIONS=--max-old-space-size=MB.`,
       );
@@ -50,8 +50,8 @@ export function parseYaml(text: string, name: string, limits = ''): YamlFile {
     logLevel: 'error',
   });
   const lineAt = (offset: number): number => lineCounter.linePos(offset).line;
-  const refusal = (offset: number, message: string): Refusal =>
-    new Refusal('invalid-input', `${name}, line ${lineAt(offset)}: ${message}`);
+  const refusal = (offset: number, message: string): ClientError =>
+    new ClientError('invalid-input', `${name}, line ${lineAt(offset)}: ${message}`);
 
   const [error] = document.errors;
   if (error) {
@@ -85,6 +85,6 @@ export function parseYaml(text: string, name: string, limits = ''): YamlFile {
   return {
     value: document.toJS({ maxAliasCount: 100_000 }),
     locate: (error) =>
-      error instanceof Refusal && error.details.at ? refusal(offsetOf(error.details.at), error.message) : error,
+      error instanceof ClientError && error.details.at ? refusal(offsetOf(error.details.at), error.message) : error,
   };
 }

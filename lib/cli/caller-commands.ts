@@ -6,7 +6,7 @@ import type { Context } from '../manage/context';
 import { newKey, parseInput, type SubjectChange } from '../manage/input-schemas';
 import type { StoredSubject } from '../store/accounts/oidc-subjects';
 import type { Page } from '../store/db/paging';
-import { action, change, type Result, wholeNumber } from './command';
+import { dbCommand, type Result, wholeNumber, writeCommand } from './command';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';
 
 type OfUser = ListOptions & { user?: string };
@@ -24,7 +24,7 @@ function expiry(text: string): string {
 }
 
 function addKeyCommands(key: Command): void {
-  change(
+  writeCommand(
     key
       .command('add <user>')
       .description('make an API key for a user, and show it once')
@@ -39,14 +39,14 @@ function addKeyCommands(key: Command): void {
       };
     },
   );
-  action(listOf(key, 'list the API keys'), async (context, options: OfUser) => {
+  dbCommand(listOf(key, 'list the API keys'), async (context, options: OfUser) => {
     const page = await listKeys(context, { ...pageRequest(options), user: options.user });
     const result = pageResult(page, ['ID', 'USER', 'NAME', 'STARTS WITH', 'MADE', 'EXPIRES'], (item) => [
       [item.id, item.username, item.name, item.hint, item.createdAt, item.expiresAt ?? 'never'],
     ]);
     return { ...result, notes: [...result.notes, ...new Set(page.items.flatMap(({ problem }) => problem ?? []))] };
   });
-  change(
+  writeCommand(
     key.command('revoke').description('end an API key').argument('<id>', 'from "key list"', wholeNumber),
     async (context, id: number) => {
       await revokeKey(context, id);
@@ -74,7 +74,7 @@ async function runSubjectChange(context: Context, wanted: SubjectChange): Promis
   };
 }
 
-const SWITCHES: [name: string, description: string, change: Omit<SubjectChange, 'subject'>][] = [
+const SWITCHES: [name: string, description: string, writeCommand: Omit<SubjectChange, 'subject'>][] = [
   ['unlink', 'take its user from a subject', { user: null }],
   ['block', 'shut a subject out, from the next request on', { blocked: true }],
   ['unblock', 'lift a block', { blocked: false }],
@@ -82,19 +82,19 @@ const SWITCHES: [name: string, description: string, change: Omit<SubjectChange, 
 ];
 
 function addSubjectCommands(group: Command): void {
-  action(
+  dbCommand(
     listOf(group, 'list the subjects that are linked, blocked or signed out'),
     async (context, options: OfUser) => {
       const page = await listSubjects(context, { ...pageRequest(options), user: options.user });
       return formatSubjects(page);
     },
   );
-  change(
+  writeCommand(
     group.command('link <subject> <user>').description("give a subject a user's identity, roles and state"),
     (context, subject: string, user: string) => runSubjectChange(context, { subject, user }),
   );
   for (const [name, description, wanted] of SWITCHES) {
-    change(group.command(`${name} <subject>`).description(description), (context, subject: string) =>
+    writeCommand(group.command(`${name} <subject>`).description(description), (context, subject: string) =>
       runSubjectChange(context, { subject, ...wanted }),
     );
   }

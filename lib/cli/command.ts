@@ -1,9 +1,9 @@
 import { userInfo } from 'node:os';
 import { type Command, InvalidArgumentError } from 'commander';
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import { ID_TEXT, type Id, toId } from '../base/id';
 import type { Tokens } from '../identity/tokens';
-import { identifier, loadTokens } from '../identity/verify-credential';
+import { createCredentialVerifier, loadTokens } from '../identity/verify-credential';
 import type { Context } from '../manage/context';
 import { describeDatabase } from '../settings/database-url';
 import { environment } from '../settings/environment';
@@ -45,7 +45,7 @@ function systemUser(): string {
 }
 
 /** Gives a command `--json`, and prints its result. `run` gets the arguments, then the options. */
-export function printing<Args extends unknown[]>(command: Command, run: (...args: Args) => Promise<Result>): void {
+export function withOutput<Args extends unknown[]>(command: Command, run: (...args: Args) => Promise<Result>): void {
   command.option('--json', 'print JSON').action(async (...args: unknown[]) => {
     progress('Working…');
     const { data, lines, notes = [], negative } = await run(...(args as Args));
@@ -60,11 +60,11 @@ export async function withDatabase(run: (context: Context) => Promise<Result>, c
   const settings = readSettings(commandEnvironment());
   const db = await openDatabase(settings, { create });
   try {
-    const identify: Context['identify'] = async (presented) => {
+    const verifyCredential: Context['verifyCredential'] = async (presented) => {
       const ownTokens = (): Promise<Tokens> => loadTokens(readSettings(withKeptSecret(commandEnvironment(), '.')));
-      return (await identifier({ settings, log: () => {}, now: Date.now }, ownTokens))(presented);
+      return (await createCredentialVerifier({ settings, log: () => {}, now: Date.now }, ownTokens))(presented);
     };
-    const result = await run({ db, settings, identify, now: Date.now, actor: systemUser(), via: 'cli' });
+    const result = await run({ db, settings, verifyCredential, now: Date.now, actor: systemUser(), via: 'cli' });
     if (!result.changed) return result;
     const database = describeDatabase(settings.database);
     return {
@@ -78,17 +78,17 @@ export async function withDatabase(run: (context: Context) => Promise<Result>, c
 }
 
 /** A command that works on the database. */
-export function action<Args extends unknown[]>(
+export function dbCommand<Args extends unknown[]>(
   command: Command,
   run: (context: Context, ...args: Args) => Promise<Result>,
   { create = false }: { create?: boolean } = {},
 ): void {
-  printing(command, (...args: Args) => withDatabase((context) => run(context, ...args), create));
+  withOutput(command, (...args: Args) => withDatabase((context) => run(context, ...args), create));
 }
 
 /** One that changes the database at once. It takes `--yes` too, so that a script can pass that to every change. */
-export const change: typeof action = (command, run, options) =>
-  action(command.option('-y, --yes', 'do not ask'), run, options);
+export const writeCommand: typeof dbCommand = (command, run, options) =>
+  dbCommand(command.option('-y, --yes', 'do not ask'), run, options);
 
 export function wholeNumber(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
@@ -117,5 +117,5 @@ export const withRoles = (command: Command, description: string): Command =>
 
 export function oneStandardInput(rules: string | undefined, logs: readonly string[] = []): void {
   if (rules === '-' && logs.includes('-'))
-    throw new Refusal('invalid-input', 'Standard input can hold the rules or the log, and not both');
+    throw new ClientError('invalid-input', 'Standard input can hold the rules or the log, and not both');
 }

@@ -7,10 +7,10 @@ import { listGuarantees, listRoles, listRules, showSettings } from '../manage/po
 import { editing } from '../manage/policy/plan-and-save';
 import { guaranteeTitle } from '../rules/guarantee';
 import { CHOICES } from '../rules/policy-settings';
-import { action, names, type Result, rowId, wholeNumber, withRoles } from './command';
+import { dbCommand, names, type Result, rowId, wholeNumber, withRoles } from './command';
 import { listed } from './format';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';
-import { type ReviewOptions, review, reviewed } from './review';
+import { addConfirmOptions, type ReviewOptions, review } from './review';
 import { addHolderCommands } from './user-commands';
 
 /** The options that are not about the review are the fields of the edit. */
@@ -32,7 +32,7 @@ function addRuleCommands(rule: Command): void {
   const withId = (name: string, description: string): Command =>
     rule.command(name).description(description).argument('<id>', 'from "rule list"', rowId);
 
-  action(
+  dbCommand(
     listing(rule.command('list').description('list the rules in order of precedence')).option(
       '--path <path>',
       'only those that match this path',
@@ -44,15 +44,15 @@ function addRuleCommands(rule: Command): void {
       ]);
     },
   );
-  action(
-    reviewed(
+  dbCommand(
+    addConfirmOptions(
       withFields(rule.command('add <pattern>').description('add a rule, last unless --before or --position is given')),
     ),
     (context, pattern: string, options: ReviewOptions) =>
       runEdit(context, { op: 'add-rule', pattern, roles: [] }, options),
   );
-  action(
-    reviewed(
+  dbCommand(
+    addConfirmOptions(
       withFields(withId('edit', 'change or move a rule'))
         .option('--pattern <pattern>', 'a new pattern')
         .option('--grant <names>', 'roles to add', names)
@@ -60,7 +60,7 @@ function addRuleCommands(rule: Command): void {
     ),
     (context, id: Id, options: ReviewOptions) => runEdit(context, { op: 'change-rule', id }, options),
   );
-  action(reviewed(withId('remove', 'remove a rule')), (context, id: Id, options: ReviewOptions) =>
+  dbCommand(addConfirmOptions(withId('remove', 'remove a rule')), (context, id: Id, options: ReviewOptions) =>
     runEdit(context, { op: 'remove-rule', id }, options),
   );
 }
@@ -72,11 +72,11 @@ function addRoleCommands(role: Command): void {
       .option('--inherits <names>', 'the roles that its holders also hold; "" for none', names)
       .option('--groups <names>', 'the groups of the outside provider that give it; "" for none', names);
   const edit = (op: string, command: Command): void =>
-    action(reviewed(command), (context, name: string, options: ReviewOptions) =>
+    dbCommand(addConfirmOptions(command), (context, name: string, options: ReviewOptions) =>
       runEdit(context, { op, name }, options),
     );
 
-  action(listing(role.command('list').description('list the roles')), async (context, options: ListOptions) => {
+  dbCommand(listing(role.command('list').description('list the roles')), async (context, options: ListOptions) => {
     const page = await listRoles(context, pageRequest(options));
     return pageResult(page, ['NAME', 'INHERITS', 'GROUPS', 'LABEL'], (item) => [
       [item.name, listed(item.inherits), listed(item.groups ?? []), item.label ?? ''],
@@ -92,7 +92,7 @@ function addRoleCommands(role: Command): void {
 }
 
 function addGuaranteeCommands(guarantee: Command): void {
-  action(
+  dbCommand(
     listing(guarantee.command('list').description('list the guarantees')),
     async (context, options: ListOptions) => {
       // There are few, and JSON has them all too.
@@ -107,7 +107,7 @@ function addGuaranteeCommands(guarantee: Command): void {
       .option('--only <names>', 'nobody gets in without being assigned one of these', names)
       .option('--always <names>', 'whoever has one of these gets in', names)
       .option('--methods <names>', 'the methods that it covers', names);
-    action(reviewed(command), (context, pattern: string, options: ReviewOptions) =>
+    dbCommand(addConfirmOptions(command), (context, pattern: string, options: ReviewOptions) =>
       runEdit(context, { op: `${verb}-guarantee`, pattern }, options),
     );
   }
@@ -120,7 +120,7 @@ function addSettingsCommand(settings: Command): void {
     .option('--allow-encoded <characters>', 'any of % ; \\ / that a path may hold encoded; "" for none', (text) => [
       ...text.replace(/[\s,]/g, ''),
     ]);
-  action(reviewed(settings), async (context, options: ReviewOptions) => {
+  dbCommand(addConfirmOptions(settings), async (context, options: ReviewOptions) => {
     if (Object.keys(CHOICES).some((name) => name in options))
       return runEdit(context, { op: 'change-settings' }, options);
     const data = await showSettings(context);

@@ -11,11 +11,11 @@ import { readOverrides } from '../settings/settings';
 import {
   commandEnvironment,
   names,
-  printing,
   type Result,
   rowId,
   wholeNumber,
   withDatabase,
+  withOutput,
   withRoles,
 } from './command';
 import { formatExplanation, formatFindings, formatReach } from './format';
@@ -74,7 +74,7 @@ async function runLint(options: FileOption & RouteOptions): Promise<Result> {
 }
 
 export function addInspectCommands(program: Command): void {
-  printing(
+  withOutput(
     withCaller(program.command('check <method> <path>').description('explain the decision on a request')),
     (method: string, path: string, options: CallerOptions) =>
       asking(options, (simulation) => {
@@ -82,7 +82,7 @@ export function addInspectCommands(program: Command): void {
         return { data, lines: formatExplanation(data), negative: data.outcome !== 'allow' };
       }),
   );
-  printing(
+  withOutput(
     withCaller(program.command('reach').description('list all that a caller can reach')),
     (options: CallerOptions) =>
       asking(options, (simulation) => {
@@ -90,7 +90,7 @@ export function addInspectCommands(program: Command): void {
         return { data, lines: formatReach(data), negative: !data.complete };
       }),
   );
-  printing(
+  withOutput(
     withRouteOptions(
       withFile(program.command('lint').description('look for mistakes in the policy, the database and the routes')),
     ),

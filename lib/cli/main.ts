@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json';
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import { messageOf } from '../base/log';
 import { addCallerCommands } from './caller-commands';
 import { addEditCommands } from './edit-commands';
@@ -37,9 +37,9 @@ program.parseAsync().catch((error: unknown) => {
   progress('');
   process.stderr.write(printable(`rolegate: ${messageOf(error)}`.split('\n')));
   if (process.argv.includes('--json')) {
-    const code = error instanceof Refusal ? error.code : 'error';
+    const code = error instanceof ClientError ? error.code : 'error';
     process.stdout.write(
-      `${JSON.stringify({ error: { code, message: messageOf(error), ...(error instanceof Refusal && error.details.facts) } })}\n`,
+      `${JSON.stringify({ error: { code, message: messageOf(error), ...(error instanceof ClientError && error.details.facts) } })}\n`,
     );
   }
 });

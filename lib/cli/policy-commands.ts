@@ -11,10 +11,10 @@ import { applying, currentPolicy, type Plan, restoring } from '../manage/policy/
 import { readRulesFile } from '../manage/policy/read-rules-file';
 import { pageOfEntries } from '../store/history/entries';
 import { loadDemo, migrate } from '../store/schema/migrate';
-import { action, change, oneStandardInput, type Result, wholeNumber } from './command';
+import { dbCommand, oneStandardInput, type Result, wholeNumber, writeCommand } from './command';
 import { formatFindings } from './format';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';
-import { previewed, type ReviewOptions, review, reviewed } from './review';
+import { addConfirmOptions, addPreviewOptions, type ReviewOptions, review } from './review';
 
 import { note, printable, progress } from './terminal';
 
@@ -89,7 +89,7 @@ async function runHistory(context: Context, id: number | undefined, options: Lis
 }
 
 export function addPolicyCommands(program: Command): void {
-  change(
+  writeCommand(
     program
       .command('migrate')
       .description("create or upgrade rolegate's tables")
@@ -97,9 +97,9 @@ export function addPolicyCommands(program: Command): void {
     runMigrate,
     { create: true },
   );
-  action(program.command('export').description('print the rules and roles as a rules file'), runExport);
-  action(
-    previewed(program.command('plan <file>'))
+  dbCommand(program.command('export').description('print the rules and roles as a rules file'), runExport);
+  dbCommand(
+    addPreviewOptions(program.command('plan <file>'))
       .description('show who would gain and lose access under a rules file')
       .option('--exit-code', 'exit with 1 if anything would change'),
     async (context, name: string, { exitCode, ...options }: ReviewOptions & { exitCode?: boolean }) => {
@@ -108,19 +108,19 @@ export function addPolicyCommands(program: Command): void {
       return { ...result, negative: result.negative || (exitCode && differs) };
     },
   );
-  action(
-    reviewed(program.command('apply <file>').description('replace the rules and roles with those of a file')),
+  dbCommand(
+    addConfirmOptions(program.command('apply <file>').description('replace the rules and roles with those of a file')),
     runApply,
   );
 
-  action(
+  dbCommand(
     listing(
       program.command('history').description('list the changes, or show one').argument('[id]', 'an entry', wholeNumber),
     ),
     runHistory,
   );
-  action(
-    reviewed(
+  dbCommand(
+    addConfirmOptions(
       program
         .command('rollback')
         .description('restore the rules and roles as an entry left them; with no id, undo the last change to them')

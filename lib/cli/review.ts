@@ -18,7 +18,7 @@ export interface ReviewOptions {
 }
 
 /** For a command that shows a preview. */
-export const previewed = (command: Command): Command =>
+export const addPreviewOptions = (command: Command): Command =>
   command
     .option('--all', 'show a long preview whole')
     .option(
@@ -27,8 +27,8 @@ export const previewed = (command: Command): Command =>
       (name, earlier: string[] = []) => [...earlier, name],
     );
 
-export function reviewed(command: Command): Command {
-  return previewed(command)
+export function addConfirmOptions(command: Command): Command {
+  return addPreviewOptions(command)
     .option('-y, --yes', 'do not ask')
     .option('--allow-incomplete', 'with --yes: save even if the preview is incomplete')
     .option('--dry-run', 'show the preview, and change nothing')

@@ -1,5 +1,5 @@
 import { createInterface } from 'node:readline';
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import { unicodeEscape } from '../base/log';
 import { decodeText } from '../base/text';
 
@@ -42,7 +42,7 @@ async function readInput(): Promise<Buffer> {
   for await (const chunk of process.stdin) {
     bytes = Buffer.concat([bytes, chunk]);
     if (bytes.length > MAX_INPUT_BYTES)
-      throw new Refusal('invalid-input', `Standard input has over ${MAX_INPUT_BYTES} bytes`);
+      throw new ClientError('invalid-input', `Standard input has over ${MAX_INPUT_BYTES} bytes`);
   }
   return bytes;
 }
@@ -53,7 +53,7 @@ export async function readSecret(what: 'Password' | 'Token', message = `${what}:
   if (process.stdin.isTTY) return (await import('@inquirer/password')).default({ message }, { output: process.stderr });
   const secret = decodeText(await readInput(), `The ${what.toLowerCase()}`).replace(/\n$/, '');
   if (secret.includes('\n'))
-    throw new Refusal(
+    throw new ClientError(
       'invalid-input',
       `Standard input has more than one line, and should hold the ${what.toLowerCase()} alone`,
     );
@@ -63,6 +63,6 @@ export async function readSecret(what: 'Password' | 'Token', message = `${what}:
 export async function readPassword(): Promise<string> {
   const password = await readSecret('Password');
   if (process.stdin.isTTY && password !== (await readSecret('Password', 'Again:')))
-    throw new Refusal('invalid-input', 'The two passwords differ');
+    throw new ClientError('invalid-input', 'The two passwords differ');
   return password;
 }

@@ -6,7 +6,7 @@ import type { Coverage, TrafficLog } from '../traffic/read-log';
 import type { Effect, TrafficPreview } from '../traffic/replay';
 import type { Group } from '../traffic/tally';
 import { type Usage, usageOf } from '../traffic/usage';
-import { oneStandardInput, printing } from './command';
+import { oneStandardInput, withOutput } from './command';
 import { asking, type FileOption, withFile } from './inspect-commands';
 import { figure, section } from './sections';
 import { progress } from './terminal';
@@ -114,7 +114,7 @@ export function addTrafficCommand(program: Command): void {
   const command = program
     .command('traffic <logs...>')
     .description("say what the authorizer's log shows of the rules; a log is a file, a folder or -");
-  printing(withFile(command), (names: string[], { file }: FileOption) => {
+  withOutput(withFile(command), (names: string[], { file }: FileOption) => {
     oneStandardInput(file, names);
     return asking({ file }, async ({ policy }) => {
       const data = await usageOf(trafficLog(names), policy);

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import { listKeys } from '../manage/accounts/api-keys';
 import { listSubjects } from '../manage/accounts/oidc-subjects';
 import {
@@ -18,7 +18,7 @@ import type { UserChange } from '../manage/input-schemas';
 import { didYouMean } from '../manage/suggest-role';
 import { USER_STATES, type UserFilter } from '../store/accounts/users';
 import type { Page } from '../store/db/paging';
-import { action, change, type Result, withRoles } from './command';
+import { dbCommand, type Result, withRoles, writeCommand } from './command';
 import { listed } from './format';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';
 import type { ReviewOptions } from './review';
@@ -45,11 +45,11 @@ export function addHolderCommands(role: Command): void {
     const command = role
       .command(`${verb} <role> [users...]`)
       .description(verb === 'grant' ? 'give a role to many users' : 'take a role from many users');
-    change(
+    writeCommand(
       command.option('--holders-of <role>', 'and all who are assigned this role'),
       async (context, name: string, usernames: string[], { holdersOf }: { holdersOf?: string }) => {
         if (usernames.length === 0 && holdersOf === undefined)
-          throw new Refusal('invalid-input', 'Name the users, or give --holders-of');
+          throw new ClientError('invalid-input', 'Name the users, or give --holders-of');
         const users =
           holdersOf === undefined
             ? []
@@ -96,7 +96,7 @@ type RoleOption = { roles?: string[] };
 
 /** Roles may follow the name, or be given as everywhere else. */
 function rolesIn(words: readonly string[], { roles = [] }: RoleOption): string[] {
-  if (words.length + roles.length === 0) throw new Refusal('invalid-input', 'Name the roles');
+  if (words.length + roles.length === 0) throw new ClientError('invalid-input', 'Name the roles');
   return [...words, ...roles];
 }
 
@@ -106,14 +106,14 @@ export function addUserCommands(program: Command): void {
   const commandWithRoles = (usage: string, description: string): Command =>
     withRoles(command(usage, description), 'roles, separated by commas');
 
-  action(
+  dbCommand(
     withRoles(listing(command('list', 'list the users')), 'only those who are assigned one of these').addOption(
       new Option('--state <state>', 'only those in this state').choices(USER_STATES),
     ),
     async (context, { roles, state, ...options }: ListOptions & UserFilter) =>
       formatUsers(await listUsers(context, { ...pageRequest(options), roles, state })),
   );
-  change(
+  writeCommand(
     commandWithRoles('add <name>', 'add a user, with a password from a prompt or standard input').option(
       '--no-password',
       'for a user who only has keys or a linked subject',
@@ -121,37 +121,40 @@ export function addUserCommands(program: Command): void {
     async (context, username: string, { roles, password }: RoleOption & { password: boolean }) =>
       shown(await addUser(context, { username, roles, password: password ? await readPassword() : undefined })),
   );
-  change(
+  writeCommand(
     command('password <name>', "set a password from a prompt or standard input, which ends all of the user's tokens"),
     async (context, username: string) =>
       shown(await changeUser(context, { username }, { password: await readPassword() })),
   );
-  change(
+  writeCommand(
     commandWithRoles('grant <name> [roles...]', 'give a user roles'),
     async (context, username: string, words: string[], options: RoleOption) => {
       const { id, roles, revision } = await getUser(context.db, { username });
       return shown(await changeUser(context, { id }, { roles: [...roles, ...rolesIn(words, options)] }, revision));
     },
   );
-  change(
+  writeCommand(
     commandWithRoles('revoke <name> [roles...]', 'take roles from a user'),
     async (context, username: string, words: string[], options: RoleOption) => {
       const { id, roles, revision } = await getUser(context.db, { username });
       const revoked = rolesIn(words, options);
       const unassigned = revoked.find((name) => !roles.includes(name));
       if (unassigned !== undefined)
-        throw new Refusal('invalid-input', `${username} is not assigned ${unassigned}${didYouMean(unassigned, roles)}`);
+        throw new ClientError(
+          'invalid-input',
+          `${username} is not assigned ${unassigned}${didYouMean(unassigned, roles)}`,
+        );
       return shown(
         await changeUser(context, { id }, { roles: roles.filter((name) => !revoked.includes(name)) }, revision),
       );
     },
   );
   for (const [name, description, wanted] of SWITCHES) {
-    change(command(`${name} <name>`, description), async (context, username: string) =>
+    writeCommand(command(`${name} <name>`, description), async (context, username: string) =>
       shown(await changeUser(context, { username }, wanted)),
     );
   }
-  change(
+  writeCommand(
     command('sign-out <name>', "end all of a user's tokens and cookies, but no key"),
     async (context, username: string) => ({
       data: await signOutUser(context, { username }),
@@ -159,7 +162,7 @@ export function addUserCommands(program: Command): void {
       changed: true,
     }),
   );
-  change(
+  writeCommand(
     command('remove <name>', 'delete a user; on a terminal it asks first').option(
       '--dry-run',
       'show what would go, and change nothing',

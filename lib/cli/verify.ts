@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
 import { anonymousExamples } from '../analysis/anonymous';
 import { WORK_LIMIT, withinBudget } from '../analysis/budget';
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import { send } from '../base/http';
 import { messageOf } from '../base/log';
 import { type EntryPoint, findingOn } from '../route-files/entry-points';
 import { type RoutesFile, toCover } from '../route-files/read';
 import type { Policy } from '../rules/policy';
-import { printing, type Result } from './command';
+import { type Result, withOutput } from './command';
 import { asking, type FileOption, withFile } from './inspect-commands';
 import { declaredRoutes, type RouteOptions, withRouteOptions } from './lint-routes';
 
@@ -74,7 +74,7 @@ async function causeOf(
 function plan(
   policy: Policy,
   file: RoutesFile,
-  urls: Record<'rest' | 'http', string | undefined>,
+  urls: Record<'rest' | 'httpApi', string | undefined>,
 ): { probes: Probe[]; unchecked: string[] } {
   const [probes, unchecked]: [Probe[], string[]] = [[], []];
   const complete = withinBudget(WORK_LIMIT, (spend) => {
@@ -107,17 +107,17 @@ function plan(
 function runVerify(url: string, options: FileOption & RouteOptions & { httpApi?: string }): Promise<Result> {
   for (const given of [url, options.httpApi ?? url]) {
     if (!/^https?:\/\/[^?#@]+$/.test(given) || !URL.canParse(given))
-      throw new Refusal('invalid-input', 'Give the URL of a stage, such as https://….amazonaws.com/prod');
+      throw new ClientError('invalid-input', 'Give the URL of a stage, such as https://….amazonaws.com/prod');
   }
   if (options.routes === undefined)
-    throw new Refusal('invalid-input', 'Say where the routes are declared, with --routes FILE');
+    throw new ClientError('invalid-input', 'Say where the routes are declared, with --routes FILE');
   const file = declaredRoutes(options);
   const hasRest = file.entryPoints.some(({ route }) => route?.api === 'rest');
 
   return asking({ file: options.file }, async ({ policy }) => {
     const { probes, unchecked } = plan(policy, file, {
       rest: url,
-      http: options.httpApi ?? (hasRest ? undefined : url),
+      httpApi: options.httpApi ?? (hasRest ? undefined : url),
     });
     const checked: Checked[] = [];
     for (const probe of probes) {
@@ -155,7 +155,7 @@ export function addVerifyCommand(program: Command): void {
   const command = program
     .command('verify <url>')
     .description('send anonymous GETs to a stage, and compare its answers with the rules');
-  printing(
+  withOutput(
     withRouteOptions(withFile(command)).option(
       '--http-api <url>',
       'where a service has both kinds of API: the URL of the HTTP API',

@@ -1,4 +1,4 @@
-import { REFUSALS, Refusal } from '../base/client-error';
+import { ClientError, HTTP_STATUSES } from '../base/client-error';
 import { fieldsOf } from '../base/fields';
 import { log as defaultLog, type Log, messageOf } from '../base/log';
 import { ProviderError } from '../identity/provider-error';
@@ -31,7 +31,7 @@ export function httpHandler(
       cors = corsHeaders(request.browser.origin, readSetting('CORS_ORIGINS') ?? []);
       response = request.method === 'OPTIONS' ? noContent(preflight(request)) : await serve(request);
     } catch (error) {
-      if (!(error instanceof Refusal))
+      if (!(error instanceof ClientError))
         log({ event: 'error', level: 'ERROR', ...request?.ids, error: messageOf(error) });
       response = problemFor(error);
     }
@@ -58,7 +58,7 @@ function corsHeaders(origin: string | undefined, allowed: readonly string[]): Re
 
 /** The cause of our own failures is for the log. The caller may be anyone. */
 function problemFor(error: unknown): HttpResponse {
-  if (error instanceof Refusal) return problem(REFUSALS[error.code], error.code, error.message, error.details);
+  if (error instanceof ClientError) return problem(HTTP_STATUSES[error.code], error.code, error.message, error.details);
   if (isFailure(error, 'not-migrated')) {
     return problem(503, 'not-migrated', 'The database is not set up for rolegate. Run: npx rolegate migrate');
   }

@@ -1,6 +1,6 @@
 import { type Fields, fieldsOf, textOf } from '../base/fields';
 import { rejected } from '../identity/rejection-codes';
-import type { Presented } from '../identity/verify-credential';
+import type { UnverifiedCredential } from '../identity/verify-credential';
 
 /** The distinct values of a header. REST keeps the client's letter case, and has repeats in `multiValueHeaders` only. */
 export function headerValues(event: Fields, lowerCaseName: string): string[] {
@@ -11,7 +11,7 @@ export function headerValues(event: Fields, lowerCaseName: string): string[] {
 }
 
 /** Of two different credentials, neither counts: the function behind the gateway might read the other one. */
-export function bearerOf(event: Fields): Presented | undefined {
+export function extractBearerToken(event: Fields): UnverifiedCredential | undefined {
   const [value, other] = headerValues(event, 'authorization');
   if (value === undefined) return undefined;
   if (other !== undefined) return rejected('several-credentials');
@@ -25,7 +25,7 @@ export interface RequestIds {
   extendedRequestId: string | undefined;
 }
 
-export function requestIdsOf(event: Fields): RequestIds {
+export function readRequestIds(event: Fields): RequestIds {
   const { requestId, extendedRequestId } = fieldsOf(event.requestContext);
   return { requestId: textOf(requestId), extendedRequestId: textOf(extendedRequestId) };
 }

@@ -1,8 +1,8 @@
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import { fieldsOf, textOf } from '../base/fields';
-import type { Presented } from '../identity/verify-credential';
-import { bearerOf, headerValues, type RequestIds, requestIdsOf } from './headers';
-import { type BrowserFacts, browserFactsOf } from './session-cookie';
+import type { UnverifiedCredential } from '../identity/verify-credential';
+import { extractBearerToken, headerValues, type RequestIds, readRequestIds } from './headers';
+import { type BrowserHeaders, readBrowserHeaders } from './session-cookie';
 
 export interface HttpRequest {
   ids: RequestIds;
@@ -10,8 +10,8 @@ export interface HttpRequest {
   /** May start with a stage or a base path. */
   path: string;
   query: Readonly<Record<string, unknown>>;
-  bearer: Presented | undefined;
-  browser: BrowserFacts;
+  bearer: UnverifiedCredential | undefined;
+  browser: BrowserHeaders;
   /** Whether a browser says that it will show the answer as a page. */
   isNavigation: boolean;
   /** Those that a CORS preflight asks to send. */
@@ -30,15 +30,15 @@ export function readHttpEvent(input: unknown): HttpRequest {
   const http = fieldsOf(context.http);
   const method = textOf(event.httpMethod ?? http.method);
   const path = textOf(event.path ?? event.rawPath);
-  if (!method || !path) throw new Refusal('invalid-input', 'This is not a Lambda proxy event from API Gateway');
+  if (!method || !path) throw new ClientError('invalid-input', 'This is not a Lambda proxy event from API Gateway');
   const [contentType] = headerValues(event, 'content-type');
   return {
-    ids: requestIdsOf(event),
+    ids: readRequestIds(event),
     method,
     path,
     query: fieldsOf(event.queryStringParameters),
-    bearer: bearerOf(event),
-    browser: browserFactsOf(event, method),
+    bearer: extractBearerToken(event),
+    browser: readBrowserHeaders(event, method),
     isNavigation: headerValues(event, 'sec-fetch-mode').includes('navigate'),
     askedHeaders: headerValues(event, 'access-control-request-headers')[0],
     address: textOf(fieldsOf(context.identity).sourceIp ?? http.sourceIp) ?? '',
@@ -47,7 +47,7 @@ export function readHttpEvent(input: unknown): HttpRequest {
       const body = textOf(event.body) ?? '';
       const encoding = event.isBase64Encoded === true ? 'base64' : 'utf8';
       if (Buffer.byteLength(body, encoding) > maxBytes) {
-        throw new Refusal('body-too-large', `The body may have at most ${maxBytes} bytes`);
+        throw new ClientError('body-too-large', `The body may have at most ${maxBytes} bytes`);
       }
       // Unless it sends base64, the gateway has already made text of the bytes.
       return encoding === 'utf8' ? body.replace(/^\uFEFF/, '') : decodeBody(Buffer.from(body, 'base64'), contentType);
@@ -60,7 +60,7 @@ function decodeBody(bytes: Buffer, contentType = ''): string {
   try {
     return new TextDecoder(charset, { fatal: true }).decode(bytes);
   } catch {
-    throw new Refusal('invalid-input', `The body cannot be read as ${charset}`);
+    throw new ClientError('invalid-input', `The body cannot be read as ${charset}`);
   }
 }
 
@@ -69,6 +69,6 @@ export function parseJson(text: string): unknown {
     return JSON.parse(text);
   } catch {
     // The parser's message would quote the body, password and all.
-    throw new Refusal('invalid-input', 'The body is not valid JSON');
+    throw new ClientError('invalid-input', 'The body is not valid JSON');
   }
 }

@@ -1,4 +1,4 @@
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import { decode, segmentsOf } from '../rules/path';
 
 export interface Route {
@@ -19,9 +19,9 @@ export function findRoute<R extends Route>(
   });
   const found = matches.find(({ route }) => route.method === (request.method === 'HEAD' ? 'GET' : request.method));
   if (found) return found;
-  if (matches.length === 0) throw new Refusal('not-found', 'There is no such route');
+  if (matches.length === 0) throw new ClientError('not-found', 'There is no such route');
   const Allow = [...new Set(matches.map(({ route }) => route.method))].join(', ');
-  throw new Refusal('method-not-allowed', `This route takes ${Allow}`, { headers: { Allow } });
+  throw new ClientError('method-not-allowed', `This route takes ${Allow}`, { headers: { Allow } });
 }
 
 function match(template: string[], segments: string[]): Record<string, string> | undefined {

@@ -4,12 +4,12 @@ import { parse, serialize } from 'cookie';
 import { type Fields, fieldsOf } from '../base/fields';
 import { rejected } from '../identity/rejection-codes';
 import type { Tokens } from '../identity/tokens';
-import type { Presented } from '../identity/verify-credential';
+import type { UnverifiedCredential } from '../identity/verify-credential';
 import type { Settings } from '../settings/settings';
 import { headerValues } from './headers';
 
 /** What a request says of the browser that may have sent it. */
-export interface BrowserFacts {
+export interface BrowserHeaders {
   /** Each `name=value`. */
   cookies: string[];
   /** Its method and any override. */
@@ -21,7 +21,7 @@ export interface BrowserFacts {
   isOffline: boolean;
 }
 
-export function browserFactsOf(event: Fields, method: string): BrowserFacts {
+export function readBrowserHeaders(event: Fields, method: string): BrowserHeaders {
   const header = (name: string): string | undefined => headerValues(event, name).join(', ') || undefined;
   // An HTTP API moves them out of the header, and serverless-offline may not.
   const lines = [...headerValues(event, 'cookie'), ...[event.cookies ?? []].flat().map(String)];
@@ -36,7 +36,10 @@ export function browserFactsOf(event: Fields, method: string): BrowserFacts {
 }
 
 /** Whether it could change something, and comes from a page that is neither ours nor named. `*` names none. */
-export function isForged({ methods, fetchSite, origin, host }: BrowserFacts, trusted: readonly string[]): boolean {
+export function failsCsrfCheck(
+  { methods, fetchSite, origin, host }: BrowserHeaders,
+  trusted: readonly string[],
+): boolean {
   if (methods.every((method) => /^(GET|HEAD|OPTIONS)$/i.test(method))) return false;
   if (origin !== undefined && origin !== '*' && trusted.includes(origin)) return false;
   // This comes first, since a page that sends no referrer has the origin "null". Another port is only same-site.
@@ -50,14 +53,14 @@ interface Sessions {
 }
 
 /** The prefix keeps a neighbouring host from planting one. */
-const namesFor = ({ isOffline }: BrowserFacts, { tokens }: Sessions): string[] =>
+const namesFor = ({ isOffline }: BrowserHeaders, { tokens }: Sessions): string[] =>
   tokens.cookieNames.map((name) => (isOffline ? name : `__Host-${name}`));
 
 /** The Authorization header, even a bad one, or else the cookie. */
-export function credentialOf(
-  { bearer, browser }: { bearer: Presented | undefined; browser: BrowserFacts },
+export function extractCredential(
+  { bearer, browser }: { bearer: UnverifiedCredential | undefined; browser: BrowserHeaders },
   sessions: Sessions,
-): Presented | undefined {
+): UnverifiedCredential | undefined {
   if (bearer || !sessions.settings.sessionCookie) return bearer;
   const valuesOf = (name: string): Set<string> => new Set(browser.cookies.flatMap((pair) => parse(pair)[name] || []));
   const [unverified, other] =
@@ -66,11 +69,13 @@ export function credentialOf(
       .find(({ size }) => size > 0) ?? [];
   if (unverified === undefined) return undefined;
   if (other !== undefined) return rejected('several-credentials');
-  return isForged(browser, sessions.settings.corsOrigins) ? rejected('cross-origin') : { kind: 'cookie', unverified };
+  return failsCsrfCheck(browser, sessions.settings.corsOrigins)
+    ? rejected('cross-origin')
+    : { kind: 'cookie', unverified };
 }
 
 /** Values for Set-Cookie that leave the browser with this token, or with none. A link from another site carries Lax. */
-export function cookiesFor(browser: BrowserFacts, sessions: Sessions, token = '', maxAge = 0): string[] {
+export function cookiesFor(browser: BrowserHeaders, sessions: Sessions, token = '', maxAge = 0): string[] {
   const attributes = { path: '/', httpOnly: true, secure: !browser.isOffline, sameSite: 'lax' } as const;
   return namesFor(browser, sessions).map((name, index) =>
     index === 0 ? serialize(name, token, { ...attributes, maxAge }) : serialize(name, '', { ...attributes, maxAge: 0 }),

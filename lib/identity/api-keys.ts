@@ -5,8 +5,8 @@ const PREFIX = 'rolegate_';
 const KEY = new RegExp(`^${PREFIX}[0-9a-f]{64}$`);
 
 /** It has the form of a key. Whether there is such a key, the database says. */
-export interface PresentedKey {
-  kind: 'key';
+export interface ApiKeyHash {
+  kind: 'api-key';
   hash: string;
 }
 
@@ -18,6 +18,6 @@ export function newKey(): { key: string; hash: string; hint: string } {
   return { key, hash: hashOf(key), hint: key.slice(0, PREFIX.length + 4) };
 }
 
-export function readKey(unverified: string): PresentedKey | undefined {
-  return KEY.test(unverified) ? { kind: 'key', hash: hashOf(unverified) } : undefined;
+export function readKey(unverified: string): ApiKeyHash | undefined {
+  return KEY.test(unverified) ? { kind: 'api-key', hash: hashOf(unverified) } : undefined;
 }

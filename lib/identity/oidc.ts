@@ -13,7 +13,7 @@ import type { ProviderSettings } from '../settings/settings';
 import { jwksCache } from './jwks';
 import { type Groups, groupsOf, valuesAt } from './oidc-groups';
 import { ProviderError } from './provider-error';
-import { mismatch, type Rejection, rejected, untimely } from './rejection-codes';
+import { type InvalidCredential, mismatch, rejected, untimely } from './rejection-codes';
 
 /** None takes a shared secret, so a public key cannot be used as one. */
 const ALGORITHMS = [
@@ -32,7 +32,7 @@ const ALGORITHMS = [
 
 /** Signed by the provider, for us, and not expired. Whether its subject is shut out, the database says. */
 export interface OidcToken extends Groups {
-  kind: 'subject';
+  kind: 'oidc-token';
   subject: string;
   subjectId: string;
   tokenId: string;
@@ -62,7 +62,7 @@ async function verifiedClaims(
   }
 }
 
-function rejectionFor(error: unknown, unverified: string, now: number): Rejection {
+function rejectionFor(error: unknown, unverified: string, now: number): InvalidCredential {
   if (error instanceof errors.JWTExpired) return untimely('expired', Number(error.payload.exp), now);
   if (error instanceof errors.JWTClaimValidationFailed) {
     const isEarly = error.claim === 'nbf' && error.reason === 'check_failed';
@@ -88,7 +88,7 @@ function faultIn(
   claims: JWTPayload,
   { audiences, requiredClaims }: ProviderSettings,
   now: number,
-): Rejection | undefined {
+): InvalidCredential | undefined {
   const { exp = 0, iat = 0, sub } = claims;
   // Only the start has any leeway.
   if (exp * 1000 <= now) return untimely('expired', exp, now);
@@ -108,7 +108,7 @@ export function oidcVerifier(
   settings: ProviderSettings,
   log: Log,
   now: () => number,
-): (unverified: string) => Promise<OidcToken | Rejection> {
+): (unverified: string) => Promise<OidcToken | InvalidCredential> {
   const keys = jwksCache(settings, log, now);
   const { issuer } = settings;
   return async (unverified) => {
@@ -128,7 +128,7 @@ export function oidcVerifier(
     const { sub = '', iat = 0, exp = 0 } = claims;
     return (
       faultIn(claims, settings, now()) ?? {
-        kind: 'subject',
+        kind: 'oidc-token',
         subject: sub,
         subjectId: subjectIdOf(issuer, sub),
         ...groupsOf(claims, settings.groupsClaim),

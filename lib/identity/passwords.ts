@@ -1,6 +1,6 @@
 import { createHash, randomUUID, timingSafeEqual } from 'node:crypto';
 import bcrypt from 'bcryptjs';
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 
 /** bcrypt ignores whatever follows. */
 const MAX_PASSWORD_BYTES = 72;
@@ -37,9 +37,9 @@ export function fitsBcrypt(password: string): boolean {
 
 /** In the form that every Spring Security since 5.0 reads, which is why it says `$2a$`. */
 export async function hashPassword(password: string): Promise<string> {
-  if (password === '') throw new Refusal('invalid-input', 'The password is empty');
+  if (password === '') throw new ClientError('invalid-input', 'The password is empty');
   if (!fitsBcrypt(password)) {
-    throw new Refusal(
+    throw new ClientError(
       'invalid-input',
       `The password has ${Buffer.byteLength(password)} bytes, and bcrypt takes at most ${MAX_PASSWORD_BYTES}`,
     );

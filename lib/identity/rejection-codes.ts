@@ -1,5 +1,5 @@
 /** Each way in which a credential can fail to count. The codes are stable, and are for the log: the caller learns none. */
-export const FAULTS = {
+export const REJECTION_MESSAGES = {
   'not-bearer': 'The Authorization header does not have the form "Bearer TOKEN".',
   'several-credentials': 'The request has two different credentials.',
   'cross-origin': 'The cookie came with a request from another origin that could change something.',
@@ -30,24 +30,28 @@ export const FAULTS = {
   'no-mapped-group': 'The subject is linked to no user, and none of its groups gives a role.',
 };
 
-export type Fault = keyof typeof FAULTS;
+export type RejectionCode = keyof typeof REJECTION_MESSAGES;
 
-export interface Rejection {
+export interface InvalidCredential {
   kind: 'rejected';
-  fault: Fault;
+  fault: RejectionCode;
   /** What was expected and what came. It may quote an unverified claim, so it is for an administrator, and never logged. */
   detail?: string | undefined;
 }
 
-export const rejected = (fault: Fault, detail?: string): Rejection => ({ kind: 'rejected', fault, detail });
+export const rejected = (fault: RejectionCode, detail?: string): InvalidCredential => ({
+  kind: 'rejected',
+  fault,
+  detail,
+});
 
 const shown = (value: unknown): string => (value === undefined ? 'none' : JSON.stringify(value).slice(0, 300));
 
-export const mismatch = (fault: Fault, name: string, expected: unknown, found: unknown): Rejection =>
+export const mismatch = (fault: RejectionCode, name: string, expected: unknown, found: unknown): InvalidCredential =>
   rejected(fault, `Expected ${name} ${shown(expected)}, and found ${shown(found)}.`);
 
 /** `seconds` is a claim such as `exp`. */
-export const untimely = (fault: Fault, seconds: number, now: number): Rejection =>
+export const untimely = (fault: RejectionCode, seconds: number, now: number): InvalidCredential =>
   rejected(
     fault,
     `Its time is ${Math.round(Math.abs(now / 1000 - seconds))} s ${seconds * 1000 > now ? 'ahead' : 'past'}.`,

@@ -7,7 +7,7 @@ import { checkPassword, fitsBcrypt, hashPassword, isSupported, schemeOf } from '
 import { admitAttempt } from './throttle';
 import type { Channel, Tokens, VerifiedToken } from './tokens';
 
-export interface Credentials {
+export interface LoginInput {
   username: string;
   password: string;
 }
@@ -30,7 +30,7 @@ export type SignIn =
 
 export async function signIn(
   services: SignInParts,
-  credentials: Credentials,
+  credentials: LoginInput,
   address: string,
   channel: Channel,
 ): Promise<SignIn> {
@@ -44,7 +44,7 @@ export async function signIn(
 
 async function authenticate(
   services: SignInParts,
-  { username, password }: Credentials,
+  { username, password }: LoginInput,
   channel: Channel,
 ): Promise<SignIn> {
   const { db, tokens, settings, now } = services;

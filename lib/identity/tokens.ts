@@ -1,7 +1,7 @@
 import { createHmac, createSecretKey, type KeyObject, randomUUID } from 'node:crypto';
 import jwt from 'jsonwebtoken';
 import { ID_TEXT, type Id, toId } from '../base/id';
-import { type Rejection, rejected, untimely } from './rejection-codes';
+import { type InvalidCredential, rejected, untimely } from './rejection-codes';
 
 const MAX_TOKEN_LENGTH = 2048;
 const ALGORITHM = 'HS256';
@@ -13,7 +13,7 @@ export type Channel = keyof typeof AUDIENCES;
 
 /** Signed by us and not expired. Whether it is revoked, and whether its user may still sign in, the database says. */
 export interface VerifiedToken {
-  kind: 'user';
+  kind: 'local-token';
   userId: Id;
   tokenId: string;
   /** In milliseconds. */
@@ -21,7 +21,7 @@ export interface VerifiedToken {
   /** How often its user had been signed out when it was issued. */
   signOuts: number;
   /** Whether the user's password is still stored as it was when the token was issued. */
-  fitsPassword(stored: string): boolean;
+  matchesPasswordHash(stored: string): boolean;
 }
 
 export interface Tokens {
@@ -31,7 +31,7 @@ export interface Tokens {
     ttlSeconds: number,
     channel?: Channel,
   ): string;
-  verify(unverified: string, now: number, channel: Channel): VerifiedToken | Rejection;
+  verify(unverified: string, now: number, channel: Channel): VerifiedToken | InvalidCredential;
   /** One for each signing key, the current one first. All stages and base paths of a host share their cookies. */
   cookieNames: readonly string[];
 }
@@ -41,7 +41,12 @@ function passwordStamp(key: KeyObject, stored: string): string {
   return createHmac('sha256', key).update(`password:${stored}`).digest('base64url').slice(0, 22);
 }
 
-function verifyWith(key: KeyObject, unverified: string, now: number, channel: Channel): VerifiedToken | Rejection {
+function verifyWith(
+  key: KeyObject,
+  unverified: string,
+  now: number,
+  channel: Channel,
+): VerifiedToken | InvalidCredential {
   let claims: jwt.JwtPayload;
   try {
     claims = Object(jwt.verify(unverified, key, { algorithms: [ALGORITHM], issuer: ISSUER, ignoreExpiration: true }));
@@ -53,12 +58,12 @@ function verifyWith(key: KeyObject, unverified: string, now: number, channel: Ch
   if (typeof exp !== 'number' || typeof jti !== 'string' || !ID_TEXT.test(String(sub))) return rejected('bad-claim');
   if (exp * 1000 <= now) return untimely('expired', exp, now);
   return {
-    kind: 'user',
+    kind: 'local-token',
     userId: toId(String(sub)),
     tokenId: jti,
     expiresAt: exp * 1000,
     signOuts,
-    fitsPassword: (stored) => passwordStamp(key, stored) === stamp,
+    matchesPasswordHash: (stored) => passwordStamp(key, stored) === stamp,
   };
 }
 

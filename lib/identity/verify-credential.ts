@@ -2,21 +2,21 @@ import jwt from 'jsonwebtoken';
 import type { Log } from '../base/log';
 import { signingSecret } from '../settings/secrets';
 import { SettingError, type Settings } from '../settings/settings';
-import { type PresentedKey, readKey } from './api-keys';
+import { type ApiKeyHash, readKey } from './api-keys';
 import type { OidcToken } from './oidc';
-import { mismatch, type Rejection, rejected } from './rejection-codes';
+import { type InvalidCredential, mismatch, rejected } from './rejection-codes';
 import { type Channel, createTokens, ISSUER, type Tokens, type VerifiedToken } from './tokens';
 
 const MAX_LENGTH = 32_768;
 
 /** What a request has shown, or why its headers show nothing that can be used. */
-export type Presented = { kind: Channel; unverified: string } | Rejection;
+export type UnverifiedCredential = { kind: Channel; unverified: string } | InvalidCredential;
 
 /** What a bearer has shown, as far as that can be told without the database. */
-export type Credential = VerifiedToken | PresentedKey | OidcToken;
+export type VerifiedCredential = VerifiedToken | ApiKeyHash | OidcToken;
 
 /** It throws only if a key is needed and cannot be had. */
-export type Identify = (presented: Presented) => Promise<Credential | Rejection>;
+export type VerifyCredential = (presented: UnverifiedCredential) => Promise<VerifiedCredential | InvalidCredential>;
 
 function unverifiedClaims(unverified: string): jwt.JwtPayload | null {
   try {
@@ -36,10 +36,10 @@ export async function loadTokens({ jwtSecret, jwtSecretPrevious }: Settings): Pr
 }
 
 /** `ownTokens` is called only for a token that names rolegate as its issuer. */
-export async function identifier(
+export async function createCredentialVerifier(
   { settings: { provider }, log, now }: { settings: Settings; log: Log; now: () => number },
   ownTokens: () => Tokens | Promise<Tokens>,
-): Promise<Identify> {
+): Promise<VerifyCredential> {
   const verifyOidc = provider && (await import('./oidc')).oidcVerifier(provider, log, now);
   return async (presented) => {
     if (presented.kind === 'rejected') return presented;

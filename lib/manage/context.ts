@@ -1,4 +1,4 @@
-import type { Identify } from '../identity/verify-credential';
+import type { VerifyCredential } from '../identity/verify-credential';
 import type { Settings } from '../settings/settings';
 import type { Database } from '../store/db/database';
 import type { HistoryEntry } from '../store/history/entries';
@@ -8,7 +8,7 @@ export interface Context {
   db: Database;
   settings: Pick<Settings, 'adminRole' | 'rejectPublic' | 'ignoreCase' | 'provider' | 'databaseTimeoutMs'>;
   /** Verifies a credential that an administrator asks about. */
-  identify: Identify;
+  verifyCredential: VerifyCredential;
   now: () => number;
   actor: string;
   via: HistoryEntry['via'];

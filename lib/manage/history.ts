@@ -1,4 +1,4 @@
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import type { Id } from '../base/id';
 import type { Sql } from '../store/db/database';
 import { findEntry, type HistoryEntry, insertEntry } from '../store/history/entries';
@@ -34,7 +34,7 @@ export async function record(
 
 export async function readEntry({ db }: Context, id: number): Promise<{ entry: HistoryEntry; details: Details }> {
   const found = await findEntry(db, id);
-  if (!found) throw new Refusal('not-found', `There is no history entry ${id}`);
+  if (!found) throw new ClientError('not-found', `There is no history entry ${id}`);
   return { entry: found.entry, details: found.details as Details };
 }
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { type Location, Refusal } from '../base/client-error';
+import { ClientError, type Location } from '../base/client-error';
 import { ID_TEXT, toId } from '../base/id';
 import { CHOICES } from '../rules/policy-settings';
 
@@ -158,5 +158,5 @@ export function parseInput<T>(schema: z.ZodType<T>, input: unknown): T {
   const unknownKey = issue.code === 'unrecognized_keys' ? issue.keys[0] : undefined;
   const at = unknownKey === undefined ? issue.path : [...issue.path, unknownKey];
   const fault = unknownKey === undefined ? issue.message.replace('Invalid input: ', '') : 'unknown key';
-  throw new Refusal('invalid-input', `${describeLocation(at) || 'The document'}: ${fault}`, { at });
+  throw new ClientError('invalid-input', `${describeLocation(at) || 'The document'}: ${fault}`, { at });
 }

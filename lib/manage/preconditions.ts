@@ -1,5 +1,5 @@
 import { administeringRoles } from '../analysis/administration';
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import type { Id } from '../base/id';
 import { isSupported, schemeOf } from '../identity/passwords';
 import type { Role } from '../rules/roles';
@@ -20,8 +20,8 @@ export async function hasAdministrator(
   return hasActiveHolder(sql, administering, (id, password) => counts(id) && isSupported(schemeOf(password)));
 }
 
-export function lastAdministrator(adminRole: string): Refusal {
-  return new Refusal(
+export function lastAdministrator(adminRole: string): ClientError {
+  return new ClientError(
     'last-administrator',
     `That would leave no user who has ${adminRole} and can sign in, and no group that gives it`,
   );
@@ -29,7 +29,7 @@ export function lastAdministrator(adminRole: string): Refusal {
 
 export function checkRevision<T>(what: string, basedOn: T | undefined, current: T): void {
   if (basedOn !== undefined && basedOn !== current) {
-    throw new Refusal(
+    throw new ClientError(
       'outdated-revision',
       `Someone else has changed ${what}: this is based on revision ${basedOn}, and the current one is ${current}. Nothing was changed.`,
     );
@@ -39,29 +39,29 @@ export function checkRevision<T>(what: string, basedOn: T | undefined, current: 
 /** Outside strict mode, MySQL cuts or garbles such a value without an error, so each change reads back what it wrote. */
 export function doesNotFit(
   detail = 'It would be stored changed, unless a trigger or a cascade is the cause.',
-): Refusal {
-  return new Refusal(
+): ClientError {
+  return new ClientError(
     'invalid-input',
     `A value is too long for its column, or has characters that the column cannot hold. ${detail}`,
   );
 }
 
 /** One change, as one transaction. What the database objects to in the input becomes a refusal. */
-export async function inChange<T>({ db }: Context, work: (sql: Sql) => Promise<T>): Promise<T> {
+export async function inTransaction<T>({ db }: Context, work: (sql: Sql) => Promise<T>): Promise<T> {
   try {
     return await db.transaction(work);
   } catch (error) {
     if (isFailure(error, 'unstorable')) throw doesNotFit(error.message);
-    if (isFailure(error, 'duplicate')) throw new Refusal('already-exists', `That name is taken. ${error.message}`);
+    if (isFailure(error, 'duplicate')) throw new ClientError('already-exists', `That name is taken. ${error.message}`);
     if (isFailure(error, 'referenced'))
-      throw new Refusal('needs-attention', `Another table refers to it. ${error.message}`);
+      throw new ClientError('needs-attention', `Another table refers to it. ${error.message}`);
     if (isFailure(error, 'needs-value')) {
-      throw new Refusal(
+      throw new ClientError(
         'needs-attention',
         `A column needs a value that rolegate does not have. Give it a default, or make an id AUTO_INCREMENT. ${error.message}`,
       );
     }
-    if (isFailure(error, 'broken-trigger')) throw new Refusal('needs-attention', error.message);
+    if (isFailure(error, 'broken-trigger')) throw new ClientError('needs-attention', error.message);
     throw error;
   }
 }

@@ -1,5 +1,5 @@
 import { distance } from 'fastest-levenshtein';
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 
 const core = (name: string): string => name.toUpperCase().replace(/^ROLE_/, '');
 
@@ -18,10 +18,10 @@ export function noRoleToHold(
   name: string,
   roles: readonly { name: string }[],
   code: 'invalid-input' | 'not-found' = 'invalid-input',
-): Refusal {
+): ClientError {
   const hint = didYouMean(
     name,
     roles.map((role) => role.name),
   );
-  return new Refusal(code, `There is no role ${JSON.stringify(name)} that a user can hold${hint}`);
+  return new ClientError(code, `There is no role ${JSON.stringify(name)} that a user can hold${hint}`);
 }

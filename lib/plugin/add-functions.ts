@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { join, relative } from 'node:path';
-import { type Part, type Use, usesOf, whatRuns } from '../route-files/detect-handler';
+import { type HandlerName, type Use, usesOf, whatRuns } from '../route-files/detect-handler';
 import type { Declared } from '../route-files/serverless';
 import type { SignInRoute } from './login-redirect';
 import { rolegateFolder } from './package/dependency-tree';
@@ -8,7 +8,7 @@ import { entryPointsOf, type LambdaFunction, type Options, type Service } from '
 
 export const bundleFolder = (service: string): string => join(rolegateFolder(service), 'build');
 
-const DEFAULTS: Record<Part, { timeout: number; memorySize: number; routes: string[] }> = {
+const DEFAULTS: Record<HandlerName, { timeout: number; memorySize: number; routes: string[] }> = {
   authorizer: { timeout: 10, memorySize: 1024, routes: [] },
   login: {
     timeout: 29,
@@ -23,17 +23,17 @@ const DEFAULTS: Record<Part, { timeout: number; memorySize: number; routes: stri
 export const SERVING = ['login', 'manage', 'console'] as const;
 
 /** The name of each part's function in the service. */
-export type Parts = Map<Part, string>;
+export type ManagedFunctions = Map<HandlerName, string>;
 
 export const prefixOf = (options: Options, part: (typeof SERVING)[number]): string =>
   typeof options[part] === 'string' ? options[part].replace(/\/$/, '') : '';
 
-export const capitalized = (part: Part): string => part.replace(/^./, (first) => first.toUpperCase());
+export const capitalized = (part: HandlerName): string => part.replace(/^./, (first) => first.toUpperCase());
 
 const MAX_FUNCTION_NAME = 64;
 
 /** The framework names a function SERVICE-STAGE-NAME. Where that is too long for Lambda, a hash stands for its middle. */
-export function shortenNames({ functions }: Service, parts: Parts): void {
+export function shortenNames({ functions }: Service, parts: ManagedFunctions): void {
   for (const name of parts.values()) {
     const definition = functions[name] as LambdaFunction;
     const full = definition.name ?? '';
@@ -43,25 +43,30 @@ export function shortenNames({ functions }: Service, parts: Parts): void {
   }
 }
 
-export const usualName = (part: Part): string => `rolegate${capitalized(part)}`;
+export const usualName = (part: HandlerName): string => `rolegate${capitalized(part)}`;
 
 /** The service's functions that use a part in that way. */
-export const usersOf = ({ functions }: Service, folder: string, part: Part, how: Use['how']): string[] =>
+export const functionsImporting = (
+  { functions }: Service,
+  folder: string,
+  part: HandlerName,
+  how: Use['how'],
+): string[] =>
   Object.keys(functions).filter((name) =>
     usesOf(functions[name]?.handler, folder)?.some((use) => use.part === part && use.how === how),
   );
 
 /** Those of the parts that run as they were built. The others are wrapped in the service's own code. */
-export const unwrapped = ({ functions }: Service, folder: string, parts: Parts): Parts =>
+export const unwrapped = ({ functions }: Service, folder: string, parts: ManagedFunctions): ManagedFunctions =>
   new Map([...parts].filter(([part, name]) => whatRuns(functions[name]?.handler, folder) === part));
 
 /** Adds a part's function, or fills in the one that the service declares, whose own choices stand. */
-export function addPart(service: Service, folder: string, parts: Parts, part: Part): LambdaFunction {
+export function addPart(service: Service, folder: string, parts: ManagedFunctions, part: HandlerName): LambdaFunction {
   const { routes, ...size } = DEFAULTS[part];
-  const [declared] = usersOf(service, folder, part, 'unchanged');
+  const [declared] = functionsImporting(service, folder, part, 'unchanged');
   const [wrapper] = [
-    ...usersOf(service, folder, part, 'changed'),
-    ...usersOf(service, folder, part, 'imported').filter((name) => name === usualName(part)),
+    ...functionsImporting(service, folder, part, 'changed'),
+    ...functionsImporting(service, folder, part, 'imported').filter((name) => name === usualName(part)),
   ];
   const name = declared ?? wrapper ?? usualName(part);
   parts.set(part, name);
@@ -85,7 +90,7 @@ export function addPart(service: Service, folder: string, parts: Parts, part: Pa
   return definition;
 }
 
-function clashes({ route }: Declared, api: 'rest' | 'http', method: string, path: string): boolean {
+function clashes({ route }: Declared, api: 'rest' | 'httpApi', method: string, path: string): boolean {
   if (route?.api !== api) return false;
   if (path.endsWith('{proxy+}')) return route.path.startsWith(path.replace('{proxy+}', ''));
   return route.path === path && (route.method === method || route.method === 'ANY');
@@ -93,24 +98,24 @@ function clashes({ route }: Declared, api: 'rest' | 'http', method: string, path
 
 function refuseClash(
   entryPoints: readonly Declared[],
-  part: Part,
-  api: 'rest' | 'http',
+  part: HandlerName,
+  api: 'rest' | 'httpApi',
   method: string,
   path: string,
 ): void {
   const rival = entryPoints.find((point) => clashes(point, api, method, path));
   if (rival) {
     throw new Error(
-      `${rival.subject} of the function ${rival.owner} clashes with rolegate's ${method} ${path}. Move rolegate's with "custom.rolegate.${part}: /rolegate", or leave it out with "${part}: false". If yours wraps rolegate's, name it ${usualName(part)}.`,
+      `${rival.subject} of the function ${rival.functionName} clashes with rolegate's ${method} ${path}. Move rolegate's with "custom.rolegate.${part}: /rolegate", or leave it out with "${part}: false". If yours wraps rolegate's, name it ${usualName(part)}.`,
     );
   }
 }
 
 /** Puts a GET beside the login function's POST /login and POST /logout. Gives the sign-in page's route, if there is one. */
-export function addSessionPages(service: Service, folder: string, parts: Parts): SignInRoute | undefined {
+export function addSessionPages(service: Service, folder: string, parts: ManagedFunctions): SignInRoute | undefined {
   const entryPoints = entryPointsOf(service, folder);
   const login = parts.get('login');
-  const own = entryPoints.flatMap(({ owner, route }) => (owner === login && route ? route : []));
+  const own = entryPoints.flatMap(({ functionName, route }) => (functionName === login && route ? route : []));
   const posts = own.filter(({ method, path }) => method === 'POST' && /\/log(in|out)$/.test(path));
   for (const { api, path } of posts.filter(
     (post) => !own.some(({ method, path }) => method === 'GET' && path === post.path),
@@ -121,15 +126,15 @@ export function addSessionPages(service: Service, folder: string, parts: Parts):
   return posts.find(({ path }) => path.endsWith('/login'));
 }
 
-export function addOwnParts(service: Service, folder: string, options: Options): Parts {
+export function addOwnParts(service: Service, folder: string, options: Options): ManagedFunctions {
   const entryPoints = entryPointsOf(service, folder);
   const kinds = new Set(entryPoints.flatMap(({ route }) => route?.api ?? []));
-  const key = options.api ?? (kinds.has('http') && !kinds.has('rest') ? 'httpApi' : 'http');
+  const key = options.api ?? (kinds.has('httpApi') && !kinds.has('rest') ? 'httpApi' : 'http');
   // The console is nothing without the other two.
   const lacks = options.login === false || options.manage === false;
   if (lacks && options.console) throw new Error('The console needs the login and manage functions. Leave it out too.');
 
-  const parts: Parts = new Map();
+  const parts: ManagedFunctions = new Map();
   addPart(service, folder, parts, 'authorizer');
   for (const part of SERVING.filter((one) => options[one] !== false && !(one === 'console' && lacks))) {
     const { events = [] } = addPart(service, folder, parts, part);
@@ -137,7 +142,7 @@ export function addOwnParts(service: Service, folder: string, options: Options):
     for (const [method, path] of DEFAULTS[part].routes.map(
       (route) => route.replace(' ', ` ${prefixOf(options, part)}`).split(' ') as [string, string],
     )) {
-      refuseClash(entryPoints, part, key === 'http' ? 'rest' : 'http', method, path);
+      refuseClash(entryPoints, part, key === 'http' ? 'rest' : 'httpApi', method, path);
       events.push({ [key]: { method, path } });
     }
   }

@@ -2,17 +2,17 @@ import { fieldsOf } from '../base/fields';
 import { findingOn } from '../route-files/entry-points';
 import { type Declared, excepts } from '../route-files/serverless';
 import { addPart } from './add-functions';
-import type { Wiring } from './context';
+import type { ServiceFunctions } from './context';
 import { entryPointsOf } from './service';
 
 /** With a cache or an identity source, anonymous callers would never reach the authorizer. */
 const UNCACHED = { type: 'request', resultTtlInSeconds: 0 };
 
 /** Puts each route behind the authorizer. Gives a line on each entry point that stays open. */
-export function protectRoutes({ service, folder, options, parts, built }: Wiring): string[] {
+export function protectRoutes({ service, folder, options, parts, prebuilt }: ServiceFunctions): string[] {
   const name = parts.get('authorizer') as string;
   // A wrapper may serve anything, so its routes are guarded like any others.
-  const entryPoints = entryPointsOf(service, folder, new Map([...built, ['authorizer', name]]));
+  const entryPoints = entryPointsOf(service, folder, new Map([...prebuilt, ['authorizer', name]]));
   const idle = options.except.find((entry) => !entryPoints.some((point) => excepts(entry, point)));
   if (idle !== undefined)
     throw new Error(`custom.rolegate.except: "${idle}" names no function and no route. Write it as "GET /health".`);
@@ -43,7 +43,7 @@ export function protectRoutes({ service, folder, options, parts, built }: Wiring
 }
 
 /** A preflight carries no token. Each route that has no answer of its own to one gets an OPTIONS route with no authorizer. */
-export function answerPreflights({ service, folder, parts }: Omit<Wiring, 'built'>): void {
+export function answerPreflights({ service, folder, parts }: Omit<ServiceFunctions, 'prebuilt'>): void {
   const entryPoints = entryPointsOf(service, folder, parts).filter(
     (point): point is Declared & Required<Pick<Declared, 'route'>> => !!point.route && !!point.event,
   );
@@ -67,7 +67,7 @@ export function answerPreflights({ service, folder, parts }: Omit<Wiring, 'built
 }
 
 /** Authorizers' names are unique on a REST API, which other services may share. The logical id stays as it is. */
-export function nameAuthorizer({ service, parts }: Wiring): void {
+export function nameAuthorizer({ service, parts }: ServiceFunctions): void {
   if (!service.provider.apiGateway?.restApiId) return;
   const name = parts.get('authorizer') as string;
   for (const { Type, Properties } of Object.values(service.provider.compiledCloudFormationTemplate?.Resources ?? {}))

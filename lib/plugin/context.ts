@@ -1,20 +1,20 @@
-import type { Parts } from './add-functions';
+import type { ManagedFunctions } from './add-functions';
 import type { EnvFile } from './env/dotenv-files';
-import type { Found } from './env/resolve';
+import type { ResolvedEnv } from './env/resolve';
 import type { SignInRoute } from './login-redirect';
 import type { Options, Service } from './service';
 
 /** What is known of a service once rolegate's functions are in it. */
-export type Wiring = Pick<Setup, 'service' | 'folder' | 'options' | 'parts' | 'built'>;
+export type ServiceFunctions = Pick<PluginContext, 'service' | 'folder' | 'options' | 'parts' | 'prebuilt'>;
 
 /** What the plugin has found out about a service and added to it, before any command runs. */
-export interface Setup extends Found {
+export interface PluginContext extends ResolvedEnv {
   service: Service;
   folder: string;
   options: Options;
-  parts: Parts;
+  parts: ManagedFunctions;
   /** The parts that the service has not wrapped in code of its own. */
-  built: Parts;
+  prebuilt: ManagedFunctions;
   /** With SESSION_COOKIE: the route of the sign-in page. */
   signInRoute: SignInRoute | undefined;
   envFiles: readonly EnvFile[];

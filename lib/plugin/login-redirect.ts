@@ -4,7 +4,7 @@ import { lifecycle, type Serverless } from './hooks';
 
 export interface SignInRoute {
   path: string;
-  api: 'rest' | 'http';
+  api: 'rest' | 'httpApi';
 }
 
 /**

@@ -1,7 +1,7 @@
 import { readSetting } from '../settings/settings';
-import { addOwnParts, addSessionPages, type Parts, shortenNames, unwrapped } from './add-functions';
+import { addOwnParts, addSessionPages, type ManagedFunctions, shortenNames, unwrapped } from './add-functions';
 import { answerPreflights, nameAuthorizer, protectRoutes } from './attach-authorizer';
-import type { Setup } from './context';
+import type { PluginContext } from './context';
 import { envFilesOf } from './env/dotenv-files';
 import { findSettings } from './env/resolve';
 import { hideFromBundlers, showAgain, showOnlyToOffline } from './hide-from-bundlers';
@@ -18,7 +18,7 @@ type Flags = Record<string, unknown>;
 type Log = Record<'warning' | 'notice', (message: string) => void>;
 
 /** Adds rolegate's functions to the service, and puts its routes behind the authorizer. */
-function setUp({ service, configurationInput }: Serverless, folder: string, flags: Flags, log: Log): Setup {
+function setUp({ service, configurationInput }: Serverless, folder: string, flags: Flags, log: Log): PluginContext {
   const options = readOptions(service);
   const parts = addOwnParts(service, folder, options);
   const envFiles = envFilesOf(folder, String(flags.stage ?? service.provider.stage), {
@@ -36,7 +36,7 @@ function setUp({ service, configurationInput }: Serverless, folder: string, flag
   }
   service.setFunctionNames(flags);
   shortenNames(service, parts);
-  const wiring = { service, folder, options, parts, built: unwrapped(service, folder, parts) };
+  const wiring = { service, folder, options, parts, prebuilt: unwrapped(service, folder, parts) };
   protectRoutes(wiring);
   return {
     ...found,
@@ -50,39 +50,39 @@ function setUp({ service, configurationInput }: Serverless, folder: string, flag
 }
 
 /** Once more, for the routes that other plugins have added since. */
-function protect(setup: Setup): void {
+function protect(setup: PluginContext): void {
   for (const line of protectRoutes(setup)) setup.warn(`left open: ${line}`);
 }
 
-function joinOffline(serverless: Serverless, setup: Setup, flags: Flags): void {
+function joinOffline(serverless: Serverless, setup: PluginContext, flags: Flags): void {
   const { first, last } = lifecycle(serverless);
-  const { service, built } = setup;
+  const { service, prebuilt } = setup;
   for (const event of ['before:offline:start', 'before:offline:start:init']) {
-    first(event, () => hideFromBundlers(service, built));
+    first(event, () => hideFromBundlers(service, prebuilt));
     last(event, async () => {
-      showAgain(service, built);
+      showAgain(service, prebuilt);
       protect(setup);
       await prepareOffline(setup, flags, serverless.serviceDir);
-      showOnlyToOffline(service, built);
+      showOnlyToOffline(service, prebuilt);
     });
   }
   if (setup.signInRoute) redirectOffline(serverless, rootOffline(service, flags), setup.signInRoute);
 }
 
-function joinPackaging(serverless: Serverless, setup: Setup): void {
+function joinPackaging(serverless: Serverless, setup: PluginContext): void {
   const { first, last } = lifecycle(serverless);
-  const { service, built } = setup;
+  const { service, prebuilt } = setup;
   let packaging: Packaging;
   first('before:package:cleanup', () => {
     packaging = preparePackaging(setup);
     trimArtifacts(setup);
   });
-  first('before:package:createDeploymentArtifacts', () => hideFromBundlers(service, built));
+  first('before:package:createDeploymentArtifacts', () => hideFromBundlers(service, prebuilt));
   last('after:package:createDeploymentArtifacts', () => {
-    showAgain(service, built);
+    showAgain(service, prebuilt);
     packaging.writeArtifacts();
   });
-  first('before:package:compileFunctions', () => packaging.joinNetwork());
+  first('before:package:compileFunctions', () => packaging.attachVpc());
   last('after:package:compileFunctions', () => protect(setup));
   last('after:package:compileEvents', () => {
     addGatewayResponses(setup);
@@ -91,16 +91,16 @@ function joinPackaging(serverless: Serverless, setup: Setup): void {
   last('before:package:finalize', () => packaging.addRoles());
 }
 
-function joinDeployFunction(serverless: Serverless, setup: Setup, name: unknown): void {
+function joinDeployFunction(serverless: Serverless, setup: PluginContext, name: unknown): void {
   const { first, last, alone } = lifecycle(serverless);
-  const isAmong = (parts: Parts): boolean => [...parts.values()].some((own) => own === name);
-  if (!isAmong(setup.built)) first('before:deploy:function:initialize', () => trimArtifacts(setup));
+  const isAmong = (parts: ManagedFunctions): boolean => [...parts.values()].some((own) => own === name);
+  if (!isAmong(setup.prebuilt)) first('before:deploy:function:initialize', () => trimArtifacts(setup));
   if (!isAmong(setup.parts)) return;
   let packaging: Packaging;
   first('before:deploy:function:initialize', () => {
     packaging = preparePackaging(setup);
   });
-  if (isAmong(setup.built)) {
+  if (isAmong(setup.prebuilt)) {
     // A bundler would build the function that was named, hidden or not.
     alone('before:deploy:function:packageFunction', () => packaging.writeArtifacts());
     alone('after:deploy:function:packageFunction', () => {});

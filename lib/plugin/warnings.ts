@@ -3,8 +3,8 @@
 import { fieldsOf } from '../base/fields';
 import type { Declared } from '../route-files/serverless';
 import { segmentsOf } from '../rules/path';
-import { SERVING, usersOf, usualName } from './add-functions';
-import type { Wiring } from './context';
+import { functionsImporting, SERVING, usualName } from './add-functions';
+import type { ServiceFunctions } from './context';
 import { entryPointsOf } from './service';
 
 type Route = NonNullable<Declared['route']>;
@@ -26,15 +26,18 @@ function loses(theirs: Route, ours: Route): boolean {
 }
 
 /** On the routes that were added without being asked for. */
-function* aboutRoutes({ service, options, parts, built }: Wiring, entryPoints: readonly Declared[]): Generator<string> {
-  const theirs = entryPoints.filter(({ owner }) => ![...parts.values()].some((name) => name === owner));
-  const unasked = SERVING.filter((part) => options[part] === undefined && built.get(part) === usualName(part));
+function* aboutRoutes(
+  { service, options, parts, prebuilt }: ServiceFunctions,
+  entryPoints: readonly Declared[],
+): Generator<string> {
+  const theirs = entryPoints.filter(({ functionName }) => ![...parts.values()].some((name) => name === functionName));
+  const unasked = SERVING.filter((part) => options[part] === undefined && prebuilt.get(part) === usualName(part));
   for (const part of unasked) {
-    const taken = entryPoints.flatMap(({ owner, route }) => {
+    const taken = entryPoints.flatMap(({ functionName, route }) => {
       const losers = theirs.filter(
-        (point) => owner === parts.get(part) && route && point.route && loses(point.route, route),
+        (point) => functionName === parts.get(part) && route && point.route && loses(point.route, route),
       );
-      return losers.map((loser) => ({ path: route?.path, loser: `${loser.subject} (${loser.owner})` }));
+      return losers.map((loser) => ({ path: route?.path, loser: `${loser.subject} (${loser.functionName})` }));
     });
     const list = (key: 'path' | 'loser'): string => [...new Set(taken.map((one) => one[key]))].join(', ');
     if (taken.length > 0)
@@ -44,24 +47,24 @@ function* aboutRoutes({ service, options, parts, built }: Wiring, entryPoints: r
     yield `only one service on a shared REST API can have the routes of ${unasked.join(', ')}. Under custom.rolegate, set each to true there, and to false in the others.`;
 }
 
-function* aboutWrappers({ service, folder, parts, built }: Wiring): Generator<string> {
+function* aboutWrappers({ service, folder, parts, prebuilt }: ServiceFunctions): Generator<string> {
   for (const [part, name] of parts) {
-    const importers = name === usualName(part) ? usersOf(service, folder, part, 'imported') : [];
-    if (!built.has(part))
+    const importers = name === usualName(part) ? functionsImporting(service, folder, part, 'imported') : [];
+    if (!prebuilt.has(part))
       yield `${name} may change rolegate's ${part} handler, so it keeps your code. It gets rolegate's settings, and its role unless it names one. The rules apply to its routes, unless they are excepted.`;
     else if (importers.length > 0)
       yield `${importers.join(', ')} imports rolegate/${part}, and the plain one is added beside it. To have yours in its place, name that function ${name}.`;
   }
 }
 
-function* aboutApiKeys({ service }: Wiring, entryPoints: readonly Declared[]): Generator<string> {
+function* aboutApiKeys({ service }: ServiceFunctions, entryPoints: readonly Declared[]): Generator<string> {
   if (String(service.provider.apiGateway?.apiKeySourceType).toUpperCase() !== 'AUTHORIZER') return;
   const refused = entryPoints.filter(({ guard, event }) => guard === 'rolegate' && fieldsOf(event?.http).private);
   if (refused.length > 0)
     yield `its authorizer names no usage plan's key, so with apiKeySourceType: AUTHORIZER the gateway refuses every call to ${refused.map(({ subject }) => subject).join(', ')}. Use HEADER.`;
 }
 
-export function cautions(wiring: Wiring): string[] {
+export function cautions(wiring: ServiceFunctions): string[] {
   const entryPoints = entryPointsOf(wiring.service, wiring.folder, wiring.parts);
   return [...aboutRoutes(wiring, entryPoints), ...aboutWrappers(wiring), ...aboutApiKeys(wiring, entryPoints)];
 }

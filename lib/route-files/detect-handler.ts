@@ -1,10 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 
-export const PARTS = ['authorizer', 'login', 'manage', 'console', 'preflight'] as const;
-export type Part = (typeof PARTS)[number];
+export const HANDLER_NAMES = ['authorizer', 'login', 'manage', 'console', 'preflight'] as const;
+export type HandlerName = (typeof HANDLER_NAMES)[number];
 
-const PART = `(${PARTS.join('|')})`;
+const PART = `(${HANDLER_NAMES.join('|')})`;
 
 function isRolegate(folder: string): boolean {
   const manifest = join(folder, 'package.json');
@@ -16,7 +16,10 @@ function isRolegate(folder: string): boolean {
 const statement = (form: string): RegExp => new RegExp(`(?<=^|^\\S.*; ?)${form}\\s*(?:[;,}]|$)`, 'm');
 
 /** The part that a file hands on under `name`, and the rest of the file. */
-function handedOn(source: string, name: string): { part: Part; rest: string; local: string | undefined } | undefined {
+function findReExport(
+  source: string,
+  name: string,
+): { part: HandlerName; rest: string; local: string | undefined } | undefined {
   const from = `['"]rolegate/${PART}['"]`;
   const exported = `(?:export const |(?:module\\.)?exports\\.)${name}\\s*=\\s*`;
   const [alias = '', local] = statement(`${exported}(\\w+)`).exec(source) ?? [];
@@ -31,7 +34,7 @@ function handedOn(source: string, name: string): { part: Part; rest: string; loc
   const [text, part] = forms.map((form) => statement(form).exec(source)).find(Boolean) ?? [];
   if (!text) return undefined;
   const rest = source.replace(text, '');
-  return { part: part as Part, rest: text.startsWith('import') ? rest.replace(alias, '') : rest, local };
+  return { part: part as HandlerName, rest: text.startsWith('import') ? rest.replace(alias, '') : rest, local };
 }
 
 /** The code of a Lambda handler such as `src/gate.login`, without its comments. */
@@ -45,7 +48,7 @@ function codeOf(handler: unknown, folder: string): { path: string; name: string;
 }
 
 export interface Use {
-  part: Part;
+  part: HandlerName;
   /**
    * `unchanged`: it is one of the bundles, or is handed on by a file that does nothing else to it. `changed`: it is
    * handed on, and then touched. `imported`: its file has the part, for whichever of its handlers.
@@ -58,11 +61,14 @@ export function usesOf(handler: unknown, folder: string): Use[] | undefined {
   const { path, name, source } = codeOf(handler, folder);
   const bundle = new RegExp(`[/\\\\](?:build|dist)[/\\\\]${PART}(?:-preloaded)?$`).exec(path)?.[1];
   if (bundle && name === 'handler' && isRolegate(dirname(dirname(path))))
-    return [{ part: bundle as Part, how: 'unchanged' }];
+    return [{ part: bundle as HandlerName, how: 'unchanged' }];
   if (source === undefined) return undefined;
-  const handed = handedOn(source, name);
+  const handed = findReExport(source, name);
   if (!handed)
-    return PARTS.filter((part) => source.includes(`rolegate/${part}`)).map((part) => ({ part, how: 'imported' }));
+    return HANDLER_NAMES.filter((part) => source.includes(`rolegate/${part}`)).map((part) => ({
+      part,
+      how: 'imported',
+    }));
   const { part, rest, local = name } = handed;
   const others = rest.replace(/rolegate\/\w+['"]\)\.handler\b(?!\s*=)|\{\s*handler\s+as\b/g, '');
   const isTouched = new RegExp(`\\b(${name}|${local})\\b|\\bexports\\b(?!\\.\\w)|rolegate/${part}`).test(others);
@@ -73,7 +79,7 @@ export function usesOf(handler: unknown, folder: string): Use[] | undefined {
  * What a handler runs: a part of rolegate, certainly unchanged; `foreign` code that makes no mention of rolegate's
  * authorizer; or undefined if that cannot be told.
  */
-export function whatRuns(handler: unknown, folder: string): Part | 'foreign' | undefined {
+export function whatRuns(handler: unknown, folder: string): HandlerName | 'foreign' | undefined {
   const uses = usesOf(handler, folder);
   if (uses?.[0]?.how === 'unchanged') return uses[0].part;
   return uses?.every(({ part }) => part !== 'authorizer') ? 'foreign' : undefined;

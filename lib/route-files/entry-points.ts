@@ -6,7 +6,7 @@ export interface EntryPoint {
   /** Such as `GET /pets/{id}`, or `reports (function URL)`. */
   subject: string;
   /** Only for a route of API Gateway. `ANY` stands for every method, and the path `$default` for every path. */
-  route?: { api: 'rest' | 'http'; method: string; path: string };
+  route?: { api: 'rest' | 'httpApi'; method: string; path: string };
   /**
    * `rolegate`: its authorizer is, or is taken to be, ours. `own`: it is one of ours, which check the token themselves.
    * `excepted`: it is open on purpose. `none`, `other` and `unknown`: no rule applies to it, or may not.
@@ -23,7 +23,7 @@ export type Guard = Pick<EntryPoint, 'guard' | 'detail'>;
 export const unknown = (subject: string, detail: string): EntryPoint => ({ subject, guard: 'unknown', detail });
 
 export function routeOf(
-  api: 'rest' | 'http',
+  api: 'rest' | 'httpApi',
   typedMethod: string,
   typedPath: string,
 ): Required<Pick<EntryPoint, 'subject' | 'route'>> {

@@ -1,4 +1,4 @@
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import { type Fields, fieldsOf } from '../base/fields';
 import { type Environment, readSetting } from '../settings/settings';
 
@@ -14,9 +14,9 @@ export function pathPrefixOf(name: string, document: Fields, env: Environment): 
   const candidates = new Set(declared.filter(isPlain).map((value) => String(value || '')));
   if (env.PATH_PREFIX && (own === undefined || !isPlain(own))) candidates.add(env.PATH_PREFIX);
   if (candidates.size > 1)
-    throw new Refusal('invalid-input', `PATH_PREFIX has several values for ${name}: ${[...candidates].join(', ')}`);
+    throw new ClientError('invalid-input', `PATH_PREFIX has several values for ${name}: ${[...candidates].join(', ')}`);
   if (candidates.size === 0 && declared.length > 0)
-    throw new Refusal(
+    throw new ClientError(
       'invalid-input',
       `${name} gives PATH_PREFIX by a variable. Set it in the environment, to / for none.`,
     );

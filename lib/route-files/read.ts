@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import type { RouteToCover } from '../analysis/lint';
 import { withPrefix } from '../authorizer/events/strip-base-path';
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import { fieldsOf } from '../base/fields';
 import { readText } from '../base/read-text';
 import { parseYaml } from '../base/yaml-file';
@@ -62,7 +62,7 @@ export function readRoutesFile(
   { basePath, env }: { basePath?: string | undefined; env: Environment },
 ): RoutesFile {
   if (/\.[cm]?[jt]s$/.test(name)) {
-    throw new Refusal(
+    throw new ClientError(
       'invalid-input',
       `${name} is a program, which is not run. In its folder, run "npx serverless print > routes.yml", and pass that file.`,
     );
@@ -77,7 +77,7 @@ export function readRoutesFile(
   else if (document.paths) entryPoints = openApiEntryPoints(document, basePath);
   else if (document.Resources) entryPoints = samEntryPoints(document, folder, basePath);
   else
-    throw new Refusal(
+    throw new ClientError(
       'invalid-input',
       `${name} has no "functions", as a serverless.yml does, no "Resources", as SAM does, and no "paths", as OpenAPI does`,
     );

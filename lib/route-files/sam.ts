@@ -82,7 +82,7 @@ export function* samEntryPoints(template: Fields, folder: string, prefix: string
       const answersPreflight =
         kind === 'Api' && !!api.Cors && (!DefaultAuthorizer || AddDefaultAuthorizerToCorsPreflight === false);
       yield {
-        ...routeOf(kind === 'Api' ? 'rest' : 'http', String(Method), Path),
+        ...routeOf(kind === 'Api' ? 'rest' : 'httpApi', String(Method), Path),
         ...guard,
         ...(isOwn && { guard: 'own' }),
         answersPreflight,

@@ -1,5 +1,5 @@
 import { type Fields, fieldsOf, textOf } from '../base/fields';
-import { type Part, whatRuns } from './detect-handler';
+import { type HandlerName, whatRuns } from './detect-handler';
 import { type EntryPoint, type Guard, guardOf, rawEntryPoints, routeOf, unknown } from './entry-points';
 
 const hasVariable = (value: unknown): boolean => textOf(value)?.includes('${') === true;
@@ -9,7 +9,7 @@ const OTHER_EVENTS = { alb: 'load balancer', websocket: 'WebSocket', cloudFront:
 
 /** An entry point, with the event that declares it, which the plugin fills in. */
 export interface Declared extends EntryPoint {
-  owner?: string;
+  functionName?: string;
   event?: Record<string, unknown>;
 }
 
@@ -21,14 +21,14 @@ export interface ServiceContext {
   /** Whether it answers preflights too. */
   withCors?: boolean;
   /** The functions that the plugin has taken over, whose handlers may already be paths within their artifacts. */
-  parts?: ReadonlyMap<Part, string>;
+  parts?: ReadonlyMap<HandlerName, string>;
 }
 
 /** Whether an entry of `custom.rolegate.except` names this route, its path or its function. */
-export function excepts(entry: string, { owner, route }: Declared): boolean {
+export function excepts(entry: string, { functionName, route }: Declared): boolean {
   const [first = '', second] = entry.trim().split(/\s+/);
   if (!route) return false;
-  if (second === undefined && !first.startsWith('/')) return first === owner;
+  if (second === undefined && !first.startsWith('/')) return first === functionName;
   const named = routeOf(route.api, second === undefined ? route.method : first, second ?? first).route;
   return named.method === route.method && named.path === route.path;
 }
@@ -45,12 +45,12 @@ export function serverlessEntryPoints(
     [...(parts ?? [])].find(([, own]) => own === name)?.[0] ??
     whatRuns(fieldsOf(functions[String(name)]).handler, folder);
 
-  function guardAt(api: 'rest' | 'http', given: unknown): Guard {
+  function guardAt(api: 'rest' | 'httpApi', given: unknown): Guard {
     if (!given) return { guard: 'none' };
     const name = fieldsOf(given).name ?? given;
-    const declared = api === 'http' ? httpAuthorizers[String(name)] : undefined;
+    const declared = api === 'httpApi' ? httpAuthorizers[String(name)] : undefined;
     const setup = fieldsOf(declared ?? given);
-    const { type = name, resultTtlInSeconds = api === 'http' ? 0 : 300, arn, id, authorizerId, functionArn } = setup;
+    const { type = name, resultTtlInSeconds = api === 'httpApi' ? 0 : 300, arn, id, authorizerId, functionArn } = setup;
     if ([given, name, type, resultTtlInSeconds].some(hasVariable))
       return { guard: 'unknown', detail: `its authorizer ${BY_VARIABLE}` };
     if (
@@ -80,30 +80,30 @@ export function serverlessEntryPoints(
     );
   }
 
-  function entryPointsBy(owner: string, event: unknown): Declared[] {
+  function entryPointsBy(functionName: string, event: unknown): Declared[] {
     const { http, httpApi } = fieldsOf(event);
     const given = http ?? httpApi;
     const [method = '*', path = '*'] = textOf(given)?.trim().split(/\s+/) ?? [
       textOf(fieldsOf(given).method),
       textOf(fieldsOf(given).path),
     ];
-    if ([event, given, method, path].some(hasVariable)) return [unknown(owner, `a route ${BY_VARIABLE}`)];
+    if ([event, given, method, path].some(hasVariable)) return [unknown(functionName, `a route ${BY_VARIABLE}`)];
     if (given === undefined) {
       const others = Object.entries(OTHER_EVENTS).filter(([key]) => key in fieldsOf(event));
       return others.map(([, kind]) => ({
-        subject: `${owner} (${kind})`,
+        subject: `${functionName} (${kind})`,
         guard: 'none',
         detail: 'Is not behind the authorizer',
       }));
     }
-    const api = http ? 'rest' : 'http';
+    const api = http ? 'rest' : 'httpApi';
     const point: Declared = {
       ...routeOf(api, method, path),
-      owner,
+      functionName,
       event: event as Declared['event'],
       ...guardAt(api, fieldsOf(given).authorizer),
     };
-    if (point.guard === 'none' && ['login', 'manage', 'console', 'preflight'].includes(runs(owner) ?? ''))
+    if (point.guard === 'none' && ['login', 'manage', 'console', 'preflight'].includes(runs(functionName) ?? ''))
       point.guard = 'own';
     if (point.guard === 'none' && withPlugin) {
       const except = [fieldsOf(fieldsOf(service.custom).rolegate).except ?? []].flat();

@@ -3,7 +3,7 @@ import { type Identity, isOwner } from './owner';
 import type { PathFault } from './path';
 import type { Segments } from './path-interpretations';
 import type { Policy } from './policy';
-import { type Interpretation, interpretationsOf, type Variants } from './request';
+import { type Interpretation, listInterpretations, type Variants } from './request';
 import { admits } from './roles';
 import type { DecidingRule } from './rule';
 import { type Entry, match, matchAll } from './rule-set';
@@ -47,16 +47,16 @@ export function principalOf(
 
 /** `caller` is undefined if anonymous. A request is allowed only if every interpretation of it is. */
 export function decide(policy: Policy, caller: Principal | undefined, ...variants: Variants): Decision {
-  let plainest: Decision | undefined;
-  for (const interpretation of interpretationsOf(variants, policy.settings)) {
-    const decision = judge(policy, caller, interpretation);
-    if (decision.outcome !== 'allow') return plainest ? { ...decision, readAs: interpretation } : decision;
-    plainest ??= decision;
+  let primary: Decision | undefined;
+  for (const interpretation of listInterpretations(variants, policy.settings)) {
+    const decision = decideOne(policy, caller, interpretation);
+    if (decision.outcome !== 'allow') return primary ? { ...decision, readAs: interpretation } : decision;
+    primary ??= decision;
   }
-  return plainest as Decision;
+  return primary as Decision;
 }
 
-export function judge(
+export function decideOne(
   policy: Policy,
   caller: Principal | undefined,
   { variant, segments, ignoringCase, fault }: Interpretation,

@@ -76,7 +76,7 @@ const DOUBTFUL: [looks: RegExp, warning: string][] = [
 ];
 
 /** Why a pattern that can be read may not mean what its author thinks. */
-export function doubtAbout(text: string): string | undefined {
+export function patternWarning(text: string): string | undefined {
   const type = /\{\w+:(int|long|float|guid|uuid|str|string|slug|path|alpha)\}/.exec(text)?.[1];
   if (type) return `What follows the colon is a regular expression, so this matches only the word "${type}".`;
   const plain = blanked(text.trim());

@@ -8,7 +8,7 @@ import type { Encodable } from './policy-settings';
 export type Segments = readonly string[];
 
 /** Matches the wildcards that any unknown text does. */
-export const STAND_IN = '\uFFFD';
+export const PLACEHOLDER = '\uFFFD';
 const MAX_INTERPRETATIONS = 256;
 const UNLISTED = [
   [';', 'semicolon'],
@@ -32,7 +32,7 @@ const cutPath = (mark: RegExp) => (segments: Segments) => {
 };
 
 /** What a back end may do to a path. Several may be done, in any order. */
-const HABITS: ((segments: Segments) => Segments)[] = [
+const BACKEND_NORMALIZATIONS: ((segments: Segments) => Segments)[] = [
   (segments) => segments.map(decodeAgain),
   (segments) => segments.flatMap((segment) => segment.split('/')),
   (segments) => segments.flatMap((segment) => segment.split('\\')),
@@ -42,7 +42,7 @@ const HABITS: ((segments: Segments) => Segments)[] = [
   (segments) => segments.filter((segment) => segment !== ''),
 ];
 
-function faultOf(segments: Segments, allowed: readonly Encodable[]): PathFault | undefined {
+function findPathFault(segments: Segments, allowed: readonly Encodable[]): PathFault | undefined {
   if (segments.some((segment) => segment === '.' || segment === '..')) return 'dot-segment';
   const text = segments.join('');
   if (CONTROL.test(text)) return 'control-character';
@@ -59,16 +59,17 @@ export function interpretPath(raw: string, allowed: readonly Encodable[]): reado
   const other = readPath(masked).fault;
   if (other) return other;
 
-  const plainest = segmentsOf(raw).map((segment) => decode(segment) as string);
-  const found = new Map<string, Segments>([[JSON.stringify(plainest), plainest]]);
+  const primary = segmentsOf(raw).map((segment) => decode(segment) as string);
+  const found = new Map<string, Segments>([[JSON.stringify(primary), primary]]);
   // A Map visits what is added during the loop, so this ends when no habit gives anything new.
   for (const segments of found.values()) {
-    const own = found.size > MAX_INTERPRETATIONS ? 'too-many-readings' : faultOf(segments, allowed);
+    const own = found.size > MAX_INTERPRETATIONS ? 'too-many-readings' : findPathFault(segments, allowed);
     if (own) return own;
-    for (const next of HABITS.map((habit) => habit(segments))) found.set(JSON.stringify(next), next);
+    for (const next of BACKEND_NORMALIZATIONS.map((normalize) => normalize(segments)))
+      found.set(JSON.stringify(next), next);
   }
   // As in any path, a trailing slash does not count. Any other empty segment may be taken for a value.
   return [...found.values()].map((segments) =>
-    (segments.at(-1) === '' ? segments.slice(0, -1) : segments).map((segment) => segment || STAND_IN),
+    (segments.at(-1) === '' ? segments.slice(0, -1) : segments).map((segment) => segment || PLACEHOLDER),
   );
 }

@@ -7,7 +7,7 @@ export interface Request {
   /** As sent, without stage, base path or query string. Undefined if it could not be established. */
   path: string | undefined;
   /** Whether the back end routes it by itself, as it does behind a greedy route, and so may ignore case. */
-  selfRouted?: boolean;
+  isProxyRoute?: boolean;
 }
 
 /** The same request as the gateway may have meant it: with its method overridden, or its path not yet decoded. */
@@ -17,7 +17,7 @@ export type Variants = readonly [asGiven: Request, ...others: Request[]];
 export const typedRequest = (method: string, url: string): Request & { path: string } => ({
   method,
   path: url.replace(/[?#].*/s, ''),
-  selfRouted: true,
+  isProxyRoute: true,
 });
 
 /** One way in which the gateway and the back end could understand a request. */
@@ -31,14 +31,14 @@ export interface Interpretation {
 }
 
 /** Each variant, with each interpretation of its path, as spelled and with case ignored. The plainest is first. */
-export function interpretationsOf(variants: Variants, { allowEncoded, pathCase }: PolicySettings): Interpretation[] {
+export function listInterpretations(variants: Variants, { allowEncoded, pathCase }: PolicySettings): Interpretation[] {
   const all: Interpretation[] = [];
   for (const variant of variants) {
     const paths = interpretPath(variant.path ?? '', allowEncoded);
     if (typeof paths === 'string') return [...all, { variant, segments: [], ignoringCase: false, fault: paths }];
     for (const segments of paths) {
       all.push({ variant, segments, ignoringCase: false });
-      if (variant.selfRouted && pathCase === 'both') all.push({ variant, segments, ignoringCase: true });
+      if (variant.isProxyRoute && pathCase === 'both') all.push({ variant, segments, ignoringCase: true });
     }
   }
   return all;

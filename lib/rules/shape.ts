@@ -1,6 +1,6 @@
 import type { Minimatch } from 'minimatch';
 import type { RE2JS } from 're2js';
-import { STAND_IN } from './path-interpretations';
+import { PLACEHOLDER } from './path-interpretations';
 
 /** RE2 takes time in proportion to the segment's length times this. */
 const MAX_REGEX_PROGRAM = 1000;
@@ -62,7 +62,7 @@ function globTest(parts: readonly Part[]): Shape['test'] {
     // Any glob compiles, so that can wait until a path gets here, and a cold start need not load the library.
     glob ??= compileGlob(parts);
     // With allowEncoded, a segment may hold a slash, which no wildcard of a glob would match.
-    return glob.match(segment.replaceAll('/', STAND_IN));
+    return glob.match(segment.replaceAll('/', PLACEHOLDER));
   };
 }
 

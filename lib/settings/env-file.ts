@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import { decodeText, UNREADABLE } from '../base/text';
 
 /** A line of a `.env` file, which may be another program's. */
@@ -46,6 +46,6 @@ export const readEnvFile = (file: string): Entry[] =>
  */
 export function valuesOf(entries: readonly Entry[]): Record<string, string> {
   const fault = entries.find((entry) => entry.fault)?.fault;
-  if (fault) throw new Refusal('invalid-input', fault);
+  if (fault) throw new ClientError('invalid-input', fault);
   return Object.fromEntries(entries.map(({ name, value }) => [name, value]));
 }

@@ -9,14 +9,14 @@ const OTHER_DATABASE =
   /^(postgres(ql)?|cockroachdb|mongodb|rediss?|sqlserver|mssql|oracle|prisma|libsql|file|https?|jdbc:(?!mysql)\w+)(\+\w+)?:/;
 
 /** Some names are common in other programs too. Says so if the value cannot have been meant for rolegate. */
-export function whyForeign(name: string, value: string): string | undefined {
+export function whyNotOurs(name: string, value: string): string | undefined {
   if (name === 'DATABASE_URL' && OTHER_DATABASE.test(value)) return 'names another kind of database';
   if (name === 'JWT_SECRET' && value !== '' && Buffer.byteLength(value) < 32) return 'has fewer than 32 bytes';
   if (name === 'SESSION_COOKIE' && !/^(true|false|)$/i.test(value)) return 'is neither true nor false';
   return undefined;
 }
 
-export const passedOver = (name: string, source: string, why: string): string =>
+export const ignoredWarning = (name: string, source: string, why: string): string =>
   `${name} in ${source} ${why}, so it is taken for the service's own, and rolegate does not use it.`;
 
 /** A signing key and its ARN count as one setting. */
@@ -41,8 +41,8 @@ export function environment(defaults: Environment = {}, note?: (line: string) =>
   const entries = readEnvFile('.env').filter(({ name, value, fault }) => {
     // Only `npm start` listens.
     if (note && name === 'PORT') return false;
-    const why = note && whyForeign(name, value);
-    if (why && !process.env[name]) note(passedOver(name, '.env', why));
+    const why = note && whyNotOurs(name, value);
+    if (why && !process.env[name]) note(ignoredWarning(name, '.env', why));
     return !why && (isSetting(name) || FOR_THE_SDK.test(name) || (name.startsWith('AWS_') && !fault));
   });
   const env = layered(process.env, valuesOf(entries), defaults);

@@ -74,13 +74,13 @@ export async function signingSecret(name: 'JWT_SECRET' | 'JWT_SECRET_PREVIOUS', 
   return secret;
 }
 
-export interface Credentials {
+export interface DatabaseCredentials {
   user: string;
   password: string;
 }
 
 /** Reads a secret in the form that RDS, RDS Proxy and the Data API share. */
-export async function databaseCredentials(arn: string): Promise<Credentials> {
+export async function databaseCredentials(arn: string): Promise<DatabaseCredentials> {
   const text = await fetchSecret('DATABASE_SECRET_ARN', arn);
   try {
     const { username, password } = JSON.parse(text);

@@ -2,7 +2,7 @@ import { createReadStream, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import { messageOf } from '../base/log';
 import { encodingOf } from '../base/text';
 
@@ -20,7 +20,7 @@ export function listFiles(names: readonly string[]): string[] {
     const identity = (file: string): string => (file !== '-' && statSync(file).isFile() ? realpathSync(file) : file);
     return [...new Map(names.flatMap(filesIn).map((file) => [identity(file), file])).values()];
   } catch (error) {
-    throw new Refusal('invalid-input', `Cannot read the log: ${messageOf(error)}`);
+    throw new ClientError('invalid-input', `Cannot read the log: ${messageOf(error)}`);
   }
 }
 

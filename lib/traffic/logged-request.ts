@@ -1,5 +1,5 @@
 import { isGreedy } from '../authorizer/events/strip-base-path';
-import { AS_SENT, type Received, variantsOf } from '../authorizer/parse-event';
+import { candidateRequests, RE_ENCODERS, type Received } from '../authorizer/parse-event';
 import { type Fields, textOf } from '../base/fields';
 import type { Id } from '../base/id';
 import { type Principal, principalOf } from '../rules/decide';
@@ -44,11 +44,11 @@ export function readLoggedRequest(line: Fields): LoggedRequest | Skip {
   if (!isTexts(roles) || !isTexts(methods) || methods.length === 0) return 'unreadable';
 
   const route = textOf(line.route) ?? '$default';
-  const selfRouted = isGreedy(route);
-  const plain = methods.map((one) => ({ method: one, path, selfRouted })) as [Request];
+  const isProxyRoute = isGreedy(route);
+  const plain = methods.map((one) => ({ method: one, path, isProxyRoute })) as [Request];
   let variants: LoggedRequest['variants'] = () => plain;
   if (gateway !== undefined) {
-    if (!Object.hasOwn(AS_SENT, String(gateway)) || typeof receivedPath !== 'string' || !Array.isArray(routedPaths))
+    if (!Object.hasOwn(RE_ENCODERS, String(gateway)) || typeof receivedPath !== 'string' || !Array.isArray(routedPaths))
       return 'unreadable';
     const received: Received = {
       gateway: gateway as Received['gateway'],
@@ -57,7 +57,7 @@ export function readLoggedRequest(line: Fields): LoggedRequest | Skip {
       routedPath: (allowsSlash) => textOf(routedPaths[Number(allowsSlash)]),
       browser: { methods },
     };
-    variants = (allowEncoded) => variantsOf(received, allowEncoded, textOf(line.pathPrefix) ?? '');
+    variants = (allowEncoded) => candidateRequests(received, allowEncoded, textOf(line.pathPrefix) ?? '');
   }
 
   const [id, username, subject] = [line.userId as Id | undefined, textOf(line.user), textOf(line.subject)];

@@ -1,4 +1,4 @@
-import { Refusal } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import type { Fields } from '../base/fields';
 import { messageOf } from '../base/log';
 import { cutShortWatch } from './cut-short';
@@ -31,8 +31,8 @@ export interface Coverage {
 /** Says whether the request is allowed today, or why that cannot be known. */
 export type Replay = (request: LoggedRequest) => boolean | Skip;
 
-const noDecision = (names: readonly string[]): Refusal =>
-  new Refusal(
+const noDecision = (names: readonly string[]): ClientError =>
+  new ClientError(
     'invalid-input',
     `There is no decision in ${names.map((name) => (name === '-' ? 'standard input' : name)).join(', ')}. ` +
       "Fetch the log of the authorizer's function, at the level INFO. API Gateway's access log has no roles, and will not do. " +
@@ -55,7 +55,7 @@ async function readFile(
     }
   } catch (error) {
     const { code, syscall } = error as NodeJS.ErrnoException;
-    if (syscall) throw new Refusal('invalid-input', `Cannot read ${file}: ${messageOf(error)}`);
+    if (syscall) throw new ClientError('invalid-input', `Cannot read ${file}: ${messageOf(error)}`);
     if (!code?.startsWith('Z_')) throw error;
     damage = `could not be unzipped to its end: ${messageOf(error)}`;
   }

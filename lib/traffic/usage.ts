@@ -1,8 +1,8 @@
 import { isGreedy } from '../authorizer/events/strip-base-path';
-import { type Decision, judge, type Principal, type Reason } from '../rules/decide';
+import { type Decision, decideOne, type Principal, type Reason } from '../rules/decide';
 import { IS_OWNER } from '../rules/owner';
 import type { Policy } from '../rules/policy';
-import { interpretationsOf } from '../rules/request';
+import { listInterpretations } from '../rules/request';
 import { admits } from '../rules/roles';
 import type { DecidingRule } from '../rules/rule';
 import { type LoggedRequest, principalUnder } from './logged-request';
@@ -63,8 +63,8 @@ export async function usageOf(log: TrafficLog, policy: Policy): Promise<Usage> {
   function replay(request: LoggedRequest): boolean {
     const caller = principalUnder(policy, request);
     let isCovered = true;
-    for (const interpretation of interpretationsOf(request.variants(policy.settings.allowEncoded), policy.settings)) {
-      const { outcome, reason, rule } = judge(policy, caller, interpretation);
+    for (const interpretation of listInterpretations(request.variants(policy.settings.allowEncoded), policy.settings)) {
+      const { outcome, reason, rule } = decideOne(policy, caller, interpretation);
       if (rule) {
         const grants = used.get(rule.id) ?? new Set();
         used.set(rule.id, grants);

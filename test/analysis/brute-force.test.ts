@@ -116,7 +116,7 @@ describe.each([
           const caller = [undefined, { roles: ['A'] }, { roles: ['B'] }, { roles: [], id: '7', username: 'a' }][
             index % 4
           ];
-          const asked = { ...request, selfRouted: index % 5 < 3 };
+          const asked = { ...request, isProxyRoute: index % 5 < 3 };
           const { outcome } = decide(policy, caller && principalOf(policy, caller.roles, caller), asked);
           return (outcome === 'allow') !== allows(one, viewsOf(one, asked), request.path, caller);
         });
@@ -134,8 +134,8 @@ describe.each([
         expect(unproved).toEqual([]);
         const claimed = [...changes, ...unproved];
         const missed = requests.flatMap((request) =>
-          [false, true].flatMap((selfRouted) => {
-            const { who, owners, plain, ids } = truthAt(versions, { ...request, selfRouted });
+          [false, true].flatMap((isProxyRoute) => {
+            const { who, owners, plain, ids } = truthAt(versions, { ...request, isProxyRoute });
             // What holds of all users with no role needs no word on the owners among them.
             const due = [...who, ...owners.filter((one) => one[0] !== plain[0]?.[0])];
             // Where case is ignored as well, a change is named by the rules of the usual spelling.
@@ -146,14 +146,14 @@ describe.each([
               .flatMap(signed);
             return due
               .filter((one) => !told.includes(one))
-              .map((one) => `${one} ${request.method} ${request.path} ${selfRouted}`);
+              .map((one) => `${one} ${request.method} ${request.path} ${isProxyRoute}`);
           }),
         );
         expect(missed.slice(0, 3)).toEqual([]);
         for (const change of changes) {
           const { who, owners } = truthAt(versions, {
             ...change.example,
-            selfRouted: change.where !== 'on a route that is not greedy',
+            isProxyRoute: change.where !== 'on a route that is not greedy',
           });
           expect([change, ...who, ...owners]).toEqual(expect.arrayContaining(signed(change)));
         }
@@ -199,7 +199,7 @@ describe.each([
         for (const promise of one.guarantees) {
           const breach = breaches.find(({ guarantee }) => guarantee === promise);
           const isBrokenBy = (request, who) =>
-            [false, true].some((selfRouted) => breaks(one, promise, { ...request, selfRouted }, who));
+            [false, true].some((isProxyRoute) => breaks(one, promise, { ...request, isProxyRoute }, who));
           verdicts.add(!breach);
           if (!breach) expect(requests.find((request) => isBrokenBy(request))).toBeUndefined();
           else expect([breach, isBrokenBy(breach.example, breach.roles)]).toEqual([breach, true]);

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { getCaller } from '../../lib';
 import { createAuthorizer } from '../../lib/authorizer/authorizer';
 import { EventError } from '../../lib/authorizer/events/gateway-event';
-import { readAuthorizerEvent, variantsOf } from '../../lib/authorizer/parse-event';
+import { candidateRequests, readAuthorizerEvent } from '../../lib/authorizer/parse-event';
 import { httpApiEvent, restEvent } from '../support/events';
 import { demoInstance } from '../support/instance';
 import { statusOf, TUTORIAL_TABLE, tableOf } from '../support/tutorial';
@@ -204,8 +204,8 @@ test.each([
 
 test('serverless-offline cutting its stage out of a route does not hide the route', () => {
   const event = offline(restEvent('/devices/1', { route: 'ices/{id}', parameters: { id: '1' } }));
-  expect(variantsOf(readAuthorizerEvent(event), [], '')).toEqual([
-    { method: 'GET', path: '/devices/1', selfRouted: false },
+  expect(candidateRequests(readAuthorizerEvent(event), [], '')).toEqual([
+    { method: 'GET', path: '/devices/1', isProxyRoute: false },
   ]);
 });
 
@@ -230,7 +230,7 @@ test('any event is read, or refused with the documented error', () => {
     fc.property(fc.oneof(fc.anything(), damaged, damaged), (event) => {
       let result;
       try {
-        result = variantsOf(readAuthorizerEvent(event), [], '')[0].method;
+        result = candidateRequests(readAuthorizerEvent(event), [], '')[0].method;
       } catch (error) {
         result = error instanceof EventError ? 'refused' : error;
       }

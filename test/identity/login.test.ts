@@ -1,7 +1,7 @@
 import bcrypt from 'bcryptjs';
 import fc from 'fast-check';
 import { readCredentials } from '../../lib/api/login-body';
-import { Refusal } from '../../lib/base/client-error';
+import { ClientError } from '../../lib/base/client-error';
 import { readHttpEvent } from '../../lib/http/request';
 import { later } from '../support/cleanup';
 import { proxyEvent } from '../support/events';
@@ -69,7 +69,7 @@ describe('the body', () => {
             const event = proxyEvent('POST /login', { body, base64, headers: { 'Content-Type': contentType } });
             result = Object.values(readCredentials(readHttpEvent(event))).every((value) => typeof value === 'string');
           } catch (error) {
-            result = error instanceof Refusal || error;
+            result = error instanceof ClientError || error;
           }
           expect(result).toBe(true);
         },

@@ -1,6 +1,6 @@
 import jwt from 'jsonwebtoken';
 import { newKey } from '../../lib/identity/api-keys';
-import { FAULTS } from '../../lib/identity/rejection-codes';
+import { REJECTION_MESSAGES } from '../../lib/identity/rejection-codes';
 import { later } from '../support/cleanup';
 import { restEvent } from '../support/events';
 import { demoInstance, SECRET } from '../support/instance';
@@ -116,7 +116,7 @@ test.each(HEADERS)('%s is in the log', async (fault, headers) => {
 test('every code has a case, and no credential has no code', async () => {
   // The last has its cases among the tests of the cookie.
   expect(new Set([...[...CASES, ...HEADERS].map(([fault]) => fault), 'cross-origin'])).toEqual(
-    new Set(Object.keys(FAULTS)),
+    new Set(Object.keys(REJECTION_MESSAGES)),
   );
   await app.status('/user/hello');
   expect(app.logs.at(-1).credentialFault).toBeUndefined();

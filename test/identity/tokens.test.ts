@@ -1,5 +1,5 @@
 import jwt from 'jsonwebtoken';
-import { MAX_REMEMBERED } from '../../lib/access/caller-cache';
+import { MAX_CACHED_CALLERS } from '../../lib/access/caller-cache';
 import { newKey } from '../../lib/identity/api-keys';
 import { hashPassword } from '../../lib/identity/passwords';
 import { restEvent } from '../support/events';
@@ -141,7 +141,7 @@ describe('with MAX_STALENESS_MS', () => {
     const app = await demoInstance('sqlite', { MAX_STALENESS_MS: '600000' });
     const token = await app.tokenOf('user');
     await app.status('/user/hello', token);
-    for (let sent = 0; sent <= MAX_REMEMBERED; sent++) await app.status('/user/hello', newKey().key);
+    for (let sent = 0; sent <= MAX_CACHED_CALLERS; sent++) await app.status('/user/hello', newKey().key);
     app.calls.length = 0;
     expect([await app.status('/user/hello', token), app.calls]).toEqual([200, []]);
   });
@@ -149,7 +149,9 @@ describe('with MAX_STALENESS_MS', () => {
   test('the caller cache is bounded', async () => {
     const app = await demoInstance('sqlite', { MAX_STALENESS_MS: '600000' });
     const [user] = await app.db.query('SELECT id, password FROM `user` WHERE id = 2');
-    const tokens = Array.from({ length: MAX_REMEMBERED + 1 }, () => app.services.tokens.issue(user, Date.now(), 600));
+    const tokens = Array.from({ length: MAX_CACHED_CALLERS + 1 }, () =>
+      app.services.tokens.issue(user, Date.now(), 600),
+    );
     for (const token of tokens) await app.status('/user/hello', token);
     await app.db.execute('UPDATE `user` SET locked = 1');
     expect([await app.status('/user/hello', tokens.at(-1)), await app.status('/user/hello', tokens[0])]).toEqual([

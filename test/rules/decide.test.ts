@@ -64,13 +64,13 @@ test.each([
   ['ignore', false, ['unauthenticated', 'allow']],
 ])(
   'with pathCase %s, where the back end routes: %s, /Api/x and /api/OPEN give %j',
-  (pathCase, selfRouted, expected) => {
+  (pathCase, isProxyRoute, expected) => {
     const policy = withSettings({ pathCase }, [
       ['/api/open', 'IS_AUTHENTICATED_ANONYMOUSLY'],
       ['/api/**', 'BOSS'],
     ]);
     expect(
-      ['/Api/x', '/api/OPEN'].map((path) => decide(policy, undefined, { method: 'GET', path, selfRouted }).outcome),
+      ['/Api/x', '/api/OPEN'].map((path) => decide(policy, undefined, { method: 'GET', path, isProxyRoute }).outcome),
     ).toEqual(expected);
   },
 );

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { compileRules } from '../../lib';
 import { lintRules } from '../../lib/analysis/lint';
 import { preview } from '../../lib/analysis/preview';
-import { doubtAbout } from '../../lib/rules/foreign-syntax';
+import { patternWarning } from '../../lib/rules/foreign-syntax';
 import { methodBit } from '../../lib/rules/methods';
 import { segmentsOf } from '../../lib/rules/path';
 import { mendedPattern, patternParser } from '../../lib/rules/pattern';
@@ -121,7 +121,7 @@ test.each([
   ['/*[a](b)!+@.x', '/z[a](b)!+@.x'],
   ['/?', '/😀'],
 ])('%s matches %s, and gets no warning', (pattern, path) => {
-  expect([hits(pattern, path), doubtAbout(pattern)]).toEqual([true, undefined]);
+  expect([hits(pattern, path), patternWarning(pattern)]).toEqual([true, undefined]);
 });
 
 test.each([
@@ -136,7 +136,7 @@ test.each([
   '/f.:ext',
   'example.com/a/**',
 ])('%s may be meant literally, and gets a warning', (pattern) =>
-  expect([patternParser(false)(pattern).problem, doubtAbout(pattern)]).toEqual([undefined, expect.any(String)]),
+  expect([patternParser(false)(pattern).problem, patternWarning(pattern)]).toEqual([undefined, expect.any(String)]),
 );
 
 test('an empty pattern, a URL and an unknown method are broken too', () => {

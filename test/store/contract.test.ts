@@ -12,7 +12,7 @@ import { readTriggers, TRIGGERS } from '../../lib/store/schema/triggers';
 import { demoDatabase, emptyDatabase, open } from '../support/database';
 import { onEach } from '../support/needs';
 
-const readFingerprint = async (db) => (await readCallerState(db, undefined, true)).fingerprint;
+const readFingerprint = async (db) => (await readCallerState(db, undefined, true)).checksum;
 
 onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
   test('migrating makes empty tables, once, and the demo data goes only into those', async () => {
@@ -66,7 +66,7 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     expect(await db.query('SELECT id FROM menu_role')).toEqual([]);
   });
 
-  test('every change to a rule or role moves the revision and the fingerprint', async () => {
+  test('every change to a rule or role moves the revision and the checksum', async () => {
     const { db } = await demoDatabase(driver);
     for (const statement of [
       "INSERT INTO menu (pattern) VALUES ('/x')",
@@ -88,13 +88,13 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
       await db.execute(statement);
       const moved = [(await readRevision(db)) !== before[0], (await readFingerprint(db)) !== before[1]];
       expect([statement, ...moved]).toEqual([statement, true, true]);
-      expect((await readPolicy(db)).fingerprint).toBe(await readFingerprint(db));
+      expect((await readPolicy(db)).checksum).toBe(await readFingerprint(db));
     }
   });
 
   test("a caller's state has the account, and says whether it is active and its token revoked", async () => {
     const { db } = await demoDatabase(driver);
-    const stateFor = (userId, tokenId = 'a') => readCallerState(db, { kind: 'user', userId, tokenId });
+    const stateFor = (userId, tokenId = 'a') => readCallerState(db, { kind: 'local-token', userId, tokenId });
     const accountOf = async (userId) => (await stateFor(userId)).account;
     await db.execute('INSERT INTO user_role (uid, rid) VALUES (1, 3)');
     await db.execute('UPDATE `user` SET locked = NULL WHERE id = 1');

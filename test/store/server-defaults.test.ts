@@ -1,4 +1,4 @@
-import { consistently } from '../../lib/store/policy/revision';
+import { readConsistentSnapshot } from '../../lib/store/policy/revision';
 import { connect, demoDatabase, open, ownServer } from '../support/database';
 import { startInstance } from '../support/instance';
 import { withOwnServer } from '../support/needs';
@@ -86,7 +86,7 @@ withOwnServer('on a server whose defaults are made for another application', () 
     await root.query('SET GLOBAL TRANSACTION ISOLATION LEVEL READ COMMITTED');
     const { db } = await demoDatabase('data-api', server.url);
     const changes = ["INSERT INTO menu (pattern) VALUES ('/new')"];
-    const [before, after] = await consistently(db, async (sql) => {
+    const [before, after] = await readConsistentSnapshot(db, async (sql) => {
       const first = await sql.query('SELECT id FROM menu');
       for (const change of changes.splice(0)) await db.execute(change);
       return [first, await sql.query('SELECT id FROM menu')];

@@ -49,8 +49,8 @@ export function admitsBy(names, pattern, path, caller, roles) {
 }
 
 /** What a policy makes of a request, in each view of case that applies: the deciding rule, and the guarantees that match. */
-export function viewsOf({ settings, rules, guarantees }, { method, path, selfRouted }) {
-  const folds = { exact: [false], ignore: [true], both: selfRouted ? [false, true] : [false] }[settings.pathCase];
+export function viewsOf({ settings, rules, guarantees }, { method, path, isProxyRoute }) {
+  const folds = { exact: [false], ignore: [true], both: isProxyRoute ? [false, true] : [false] }[settings.pathCase];
   return folds.map((fold) => {
     const spelled = (text) => (fold ? folded(text) : text);
     const among = (list) =>

@@ -17,7 +17,7 @@ export interface GatewayEvent {
 }
 
 /** What the caller may have sent, given a path as a gateway passes it on. The likeliest is first. */
-export type AsSent = (path: string, allowEncoded: readonly Encodable[]) => [string, ...string[]];
+export type ReEncodePath = (path: string, allowEncoded: readonly Encodable[]) => [string, ...string[]];
 
 /** An event that cannot be judged, which means that the authorizer is wired up wrongly. */
 export class EventError extends Error {}

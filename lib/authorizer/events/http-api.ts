@@ -1,19 +1,19 @@
 import { type Fields, fieldsOf, textOf } from '../../base/fields';
-import { STAND_IN } from '../../rules/path-interpretations';
+import { PLACEHOLDER } from '../../rules/path-interpretations';
 import type { Encodable } from '../../rules/policy-settings';
-import { type AsSent, type GatewayEvent, required } from './gateway-event';
+import { type GatewayEvent, type ReEncodePath, required } from './gateway-event';
 import { readRestEvent } from './rest-api';
-import { routedPath, withoutPrefix } from './strip-base-path';
+import { stripBasePath, withoutPrefix } from './strip-base-path';
 
 /**
  * An HTTP API is seen to decode the path already. So a character that may be encoded is put back as it was sent, and
  * an escape that is left may be plain text to the back end. No pattern can hold a percent sign, so a stand-in will do.
  */
-export const asSentToHttpApi: AsSent = (path, allowEncoded) => {
+export const reEncodeHttpApiPath: ReEncodePath = (path, allowEncoded) => {
   const sent = path.replace(/[%;\\]/g, (character) =>
     allowEncoded.includes(character as Encodable) ? encodeURIComponent(character) : character,
   );
-  return sent.includes('%') && !allowEncoded.includes('%') ? [sent, sent.replaceAll('%', STAND_IN)] : [sent];
+  return sent.includes('%') && !allowEncoded.includes('%') ? [sent, sent.replaceAll('%', PLACEHOLDER)] : [sent];
 };
 
 function readPayload2(event: Fields): Pick<GatewayEvent, 'arn' | 'method' | 'path' | 'route'> {
@@ -40,7 +40,7 @@ export function readHttpApiEvent(event: Fields): GatewayEvent {
       // This route has no template, but the stage is its only prefix.
       route === '$default'
         ? withoutPrefix(path, stage === '$default' ? '' : `/${stage}`)
-        : routedPath(path, route, fieldsOf(event.pathParameters), allowsSlash),
+        : stripBasePath(path, route, fieldsOf(event.pathParameters), allowsSlash),
     throwsUnauthorized: false,
   };
 }

@@ -1,6 +1,6 @@
 import { type Fields, fieldsOf, textOf } from '../../base/fields';
 import { type GatewayEvent, required } from './gateway-event';
-import { routedPath } from './strip-base-path';
+import { stripBasePath } from './strip-base-path';
 
 /** A REST API passes the path on as it was sent, after a custom domain's base path. */
 export function readRestEvent(event: Fields): GatewayEvent {
@@ -12,7 +12,7 @@ export function readRestEvent(event: Fields): GatewayEvent {
     method: required(event.httpMethod),
     path,
     route,
-    routedPath: (allowsSlash) => routedPath(path, route, fieldsOf(event.pathParameters), allowsSlash),
+    routedPath: (allowsSlash) => stripBasePath(path, route, fieldsOf(event.pathParameters), allowsSlash),
     throwsUnauthorized: true,
   };
 }

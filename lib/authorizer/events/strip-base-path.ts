@@ -26,7 +26,7 @@ function spanOf(segments: readonly string[], value: string): number | undefined 
  * Cuts the stage or base path off an event's path, by taking the matched route's segments from its end. Gives undefined
  * if the path and the route do not fit together. The path must have no empty segment.
  */
-export function routedPath(
+export function stripBasePath(
   path: string,
   template: string,
   parameters: Fields,

@@ -1,4 +1,4 @@
-import { Refusal } from '../../base/client-error';
+import { ClientError } from '../../base/client-error';
 import { newKey } from '../../identity/api-keys';
 import { deleteKey, findKey, insertKey, pageOfKeys, type StoredKey } from '../../store/accounts/api-keys';
 import type { Sql } from '../../store/db/database';
@@ -7,7 +7,7 @@ import type { Context } from '../context';
 import { difference } from '../diff';
 import { record } from '../history';
 import type { NewKey } from '../input-schemas';
-import { inChange } from '../preconditions';
+import { inTransaction } from '../preconditions';
 import { getUser, takeOwner } from './users';
 
 function recordKey(
@@ -32,9 +32,9 @@ export async function listKeys(
 /** The only time that the key itself is given out. */
 export function addKey(context: Context, { user, name = '', expiresAt }: NewKey): Promise<StoredKey & { key: string }> {
   const [createdAt, expiry] = [context.now(), expiresAt ? Date.parse(expiresAt) : null];
-  if (expiry !== null && expiry <= createdAt) throw new Refusal('invalid-input', 'That time of expiry is past');
+  if (expiry !== null && expiry <= createdAt) throw new ClientError('invalid-input', 'That time of expiry is past');
   const { key, hash, hint } = newKey();
-  return inChange(context, async (sql) => {
+  return inTransaction(context, async (sql) => {
     const { id: userId } = await takeOwner(sql, user);
     await insertKey(sql, { hash, userId, name, hint, createdAt, expiresAt: expiry });
     const stored = (await findKey(sql, { hash })) as StoredKey;
@@ -44,9 +44,9 @@ export function addKey(context: Context, { user, name = '', expiresAt }: NewKey)
 }
 
 export function revokeKey(context: Context, id: number): Promise<void> {
-  return inChange(context, async (sql) => {
+  return inTransaction(context, async (sql) => {
     const stored = await findKey(sql, { id });
-    if (!stored) throw new Refusal('not-found', `There is no key with id ${id}`);
+    if (!stored) throw new ClientError('not-found', `There is no key with id ${id}`);
     await deleteKey(sql, id);
     await recordKey(context, sql, stored, false);
   });

@@ -1,17 +1,17 @@
-import { Refusal } from '../../base/client-error';
+import { ClientError } from '../../base/client-error';
 import { hashPassword } from '../../identity/passwords';
 import { findLogin, replacePassword } from '../../store/accounts/logins';
 import type { Context } from '../context';
 import { record } from '../history';
-import { inChange } from '../preconditions';
+import { inTransaction } from '../preconditions';
 
 const MIN_LENGTH = 8;
 
 export function checkNewPassword(password: string): void {
   if ([...password].length < MIN_LENGTH)
-    throw new Refusal('invalid-input', `A new password needs at least ${MIN_LENGTH} characters`);
+    throw new ClientError('invalid-input', `A new password needs at least ${MIN_LENGTH} characters`);
   if (!password.isWellFormed() || password.includes('\0'))
-    throw new Refusal('invalid-input', 'The new password has a character that cannot be stored');
+    throw new ClientError('invalid-input', 'The new password has a character that cannot be stored');
 }
 
 /** `confirmed` is the stored password that the user has just matched. It must not overwrite one that was set since. */
@@ -22,11 +22,11 @@ export async function changeOwnPassword(
   password: string,
 ): Promise<void> {
   const hash = await hashPassword(password);
-  await inChange(context, async (sql) => {
+  await inTransaction(context, async (sql) => {
     const login = await findLogin(sql, username);
     if (login?.password === confirmed) await replacePassword(sql, login, hash);
     if ((await findLogin(sql, username))?.password !== hash)
-      throw new Refusal('outdated-revision', 'The password has just been changed by someone else');
+      throw new ClientError('outdated-revision', 'The password has just been changed by someone else');
     await record(context, sql, 'user', {
       differences: [{ kind: 'user', name: username, before: {}, after: { password: 'set' } }],
     });

@@ -1,4 +1,4 @@
-import { Refusal } from '../../base/client-error';
+import { ClientError } from '../../base/client-error';
 import { isSubject } from '../../base/subject';
 import {
   lockSubject,
@@ -12,12 +12,12 @@ import type { Context } from '../context';
 import { difference } from '../diff';
 import { record } from '../history';
 import type { SubjectChange } from '../input-schemas';
-import { inChange } from '../preconditions';
+import { inTransaction } from '../preconditions';
 import { getUser, takeOwner } from './users';
 
 export function issuerOf({ settings }: Context): string {
   if (settings.provider) return settings.provider.issuer;
-  throw new Refusal(
+  throw new ClientError(
     'invalid-input',
     'A subject is known by its issuer. Set OIDC_ISSUER and OIDC_AUDIENCE as the authorizer has them.',
   );
@@ -43,16 +43,16 @@ export function changeSubject(
 ): Promise<StoredSubject> {
   const issuer = issuerOf(context);
   if (!isSubject(subject) || subject !== subject.trim())
-    throw new Refusal(
+    throw new ClientError(
       'invalid-input',
       "A subject is a token's sub claim: 1 to 255 characters, with no white space at either end",
     );
-  return inChange(context, async (sql) => {
+  return inTransaction(context, async (sql) => {
     await lockSubject(sql, issuer, subject);
     const linked = typeof user === 'string' ? await takeOwner(sql, user) : undefined;
     const before = await readSubject(sql, issuer, subject);
     if (user === null && before.userId === null)
-      throw new Refusal('not-found', `The subject ${JSON.stringify(subject)} is linked to no user`);
+      throw new ClientError('not-found', `The subject ${JSON.stringify(subject)} is linked to no user`);
     const after = {
       ...before,
       ...(user !== undefined && { userId: linked?.id ?? null, username: linked?.username ?? null }),

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import { administeringRoles } from '../../analysis/administration';
-import { Refusal } from '../../base/client-error';
+import { ClientError } from '../../base/client-error';
 import type { Id } from '../../base/id';
 import { hashPassword, noPassword } from '../../identity/passwords';
 import { type Role, uniqueSorted } from '../../rules/roles';
-import { noteOwner } from '../../store/accounts/id-reuse-records';
+import { recordUsername } from '../../store/accounts/id-reuse-records';
 import { isActive } from '../../store/accounts/read-status';
 import { revokeAllOf } from '../../store/accounts/revocations';
 import {
@@ -31,7 +31,7 @@ import type { Context } from '../context';
 import { type Difference, difference } from '../diff';
 import { record } from '../history';
 import type { HolderChange, UserChange } from '../input-schemas';
-import { checkRevision, doesNotFit, hasAdministrator, inChange, lastAdministrator } from '../preconditions';
+import { checkRevision, doesNotFit, hasAdministrator, inTransaction, lastAdministrator } from '../preconditions';
 import { noRoleToHold } from '../suggest-role';
 
 const USERNAME = /^(?!\s)[^\p{Cc}\p{Cf}\u2028\u2029]{1,64}(?<!\s)$/u;
@@ -46,7 +46,7 @@ function withRevision(user: StoredUser): User {
 export async function getUser(sql: Sql, key: UserKey): Promise<User> {
   const user = await findUser(sql, key);
   if (!user)
-    throw new Refusal(
+    throw new ClientError(
       'not-found',
       `There is no user ${'id' in key ? `with id ${key.id}` : JSON.stringify(key.username)}`,
     );
@@ -57,7 +57,7 @@ export async function getUser(sql: Sql, key: UserKey): Promise<User> {
 export async function takeOwner(sql: Sql, username: string): Promise<User> {
   await lockUser(sql, { username });
   const user = await getUser(sql, { username });
-  await noteOwner(sql, user);
+  await recordUsername(sql, user);
   return user;
 }
 
@@ -104,7 +104,7 @@ function changing<Pairs extends Pair[]>(
   const state = (version: Version): NonNullable<Difference['after']> | undefined =>
     version && { enabled: version.enabled, locked: version.locked, roles: version.roles };
 
-  return inChange(context, async (sql) => {
+  return inTransaction(context, async (sql) => {
     if (user) await lockUser(sql, user);
     const { roles } = await readRoles(sql);
     const wasAdministered = await hasAdministrator(sql, roles, context.settings);
@@ -136,13 +136,13 @@ export async function changeHolders(
 ): Promise<Record<'granted' | 'revoked', number>> {
   const losing = new Set(revoke);
   if (grant.some((id) => losing.has(id)))
-    throw new Refusal('invalid-input', 'A user cannot both get the role and lose it');
+    throw new ClientError('invalid-input', 'A user cannot both get the role and lose it');
   const pairs = await changing(context, {}, async (sql) => {
     await requireRole(sql, role);
     const ids = [...new Set([...grant, ...revoke])];
     const users = await findUsers(sql, ids);
     if (users.length < ids.length)
-      throw new Refusal('not-found', `${ids.length - users.length} of those users do not exist`);
+      throw new ClientError('not-found', `${ids.length - users.length} of those users do not exist`);
     const affected = users.filter(({ id, roles }) => roles.includes(role) === losing.has(id));
     const idsOf = (loses: boolean): Id[] => affected.filter(({ id }) => losing.has(id) === loses).map(({ id }) => id);
     await revokeRoles(sql, [role], idsOf(true));
@@ -202,13 +202,16 @@ export async function addUser(
   { username, ...change }: UserChange & { username: string },
 ): Promise<User> {
   if (!USERNAME.test(username)) {
-    throw new Refusal('invalid-input', 'A username has 1 to 64 visible characters, and no white space at either end');
+    throw new ClientError(
+      'invalid-input',
+      'A username has 1 to 64 visible characters, and no white space at either end',
+    );
   }
   const hash = change.password === undefined ? noPassword() : await hashPassword(change.password);
   const passwordSet = change.password !== undefined;
   const [[, added]] = await changing<[[undefined, User]]>(context, { passwordSet }, async (sql) => {
     const rival = await findUser(sql, { username });
-    if (rival) throw new Refusal('already-exists', `The user ${JSON.stringify(rival.username)} exists already`);
+    if (rival) throw new ClientError('already-exists', `The user ${JSON.stringify(rival.username)} exists already`);
     const blank = await insertUser(sql, username);
     if (!blank) throw doesNotFit();
     return [[undefined, await update(context, sql, blank, change, hash)]];
@@ -232,7 +235,7 @@ export async function changeUser(context: Context, key: UserKey, change: UserCha
 
 /** Ends all of a user's tokens and cookies. Keys stay. */
 export function signOutUser(context: Context, key: UserKey): Promise<User> {
-  return inChange(context, async (sql) => {
+  return inTransaction(context, async (sql) => {
     const user = await getUser(sql, key);
     await revokeAllOf(sql, user.id, context.now());
     await record(context, sql, 'user', { differences: difference('user', user.username, {}, { tokens: 'ended' }) });

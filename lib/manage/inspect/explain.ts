@@ -1,6 +1,6 @@
 import { noteOnPath } from '../../analysis/own-routes';
 import { type Reach, reach } from '../../analysis/reach';
-import { Refusal } from '../../base/client-error';
+import { ClientError } from '../../base/client-error';
 import type { Id } from '../../base/id';
 import { type Decision, decide, type Reason } from '../../rules/decide';
 import { type Guarantee, guaranteeTitle } from '../../rules/guarantee';
@@ -110,7 +110,7 @@ export function explain(
 ): Explanation {
   if (!typed.startsWith('/')) {
     const hint = /^[a-z]:[/\\]/i.test(typed) ? ' Git Bash has rewritten it: set MSYS_NO_PATHCONV=1.' : '';
-    throw new Refusal(
+    throw new ClientError(
       'invalid-input',
       `Give the path alone, from its first slash, with no host, stage or base path.${hint}`,
     );

@@ -4,7 +4,7 @@ import { notesOnPatterns } from '../../analysis/own-routes';
 import { differencesFromSpring } from '../../analysis/spring';
 import { checkPassword, isSupported, schemeOf } from '../../identity/passwords';
 import { compilePolicy, type Policy } from '../../rules/policy';
-import { describeDoubt, doubtfulOwners } from '../../store/accounts/id-reuse-records';
+import { describeReusedId, findReusedIds } from '../../store/accounts/id-reuse-records';
 import { readPasswords } from '../../store/accounts/users';
 import { triggerFault } from '../../store/schema/triggers';
 import { orphanFaults, schemaFaults } from '../../store/schema/validate-schema';
@@ -72,8 +72,8 @@ async function lintDatabase(context: Context): Promise<Finding[]> {
   for (const { subject, message } of [...(await schemaFaults(db)), ...(await orphanFaults(db))]) {
     findings.push({ code: 'schema', subject, message });
   }
-  for (const { username, noted } of await doubtfulOwners(db))
-    findings.push({ code: 'unknown-owner', subject: username, message: describeDoubt(username, noted) });
+  for (const { username, noted } of await findReusedIds(db))
+    findings.push({ code: 'unknown-owner', subject: username, message: describeReusedId(username, noted) });
   return [...findings, ...(await lintPasswords(context))];
 }
 

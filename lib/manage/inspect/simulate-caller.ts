@@ -1,9 +1,9 @@
 import { type AuthorizationContext, readAuthorizationContext } from '../../access/authorization-context';
 import type { CallerReference } from '../../access/resolve-principal';
-import { Refusal } from '../../base/client-error';
+import { ClientError } from '../../base/client-error';
 import type { Id } from '../../base/id';
 import { subjectIdOf } from '../../base/subject';
-import { FAULTS, type Fault } from '../../identity/rejection-codes';
+import { REJECTION_MESSAGES, type RejectionCode } from '../../identity/rejection-codes';
 import { type Principal, principalOf } from '../../rules/decide';
 import type { Policy } from '../../rules/policy';
 import { groupRolesOf } from '../../rules/roles';
@@ -42,7 +42,11 @@ export interface Simulation {
 
 function simulation(
   policy: Simulation['policy'],
-  { caller, fault, detail }: { caller?: Principal | undefined; fault?: Fault | undefined; detail?: string | undefined },
+  {
+    caller,
+    fault,
+    detail,
+  }: { caller?: Principal | undefined; fault?: RejectionCode | undefined; detail?: string | undefined },
   { username, ...known }: Partial<Omit<ShownCaller, 'username'>> & { username?: string | undefined },
 ): Simulation {
   const shown = {
@@ -50,7 +54,10 @@ function simulation(
     ...known,
     active: caller !== undefined,
     roles: [...(caller?.roles ?? [])],
-    fault: fault && { code: fault, message: detail ? `${FAULTS[fault]} ${detail}` : FAULTS[fault] },
+    fault: fault && {
+      code: fault,
+      message: detail ? `${REJECTION_MESSAGES[fault]} ${detail}` : REJECTION_MESSAGES[fault],
+    },
   };
   return { policy, caller, shown };
 }
@@ -61,10 +68,13 @@ export function hypothetical(
   { user, role, userId, subject, groups, key, token }: CallerQuery,
 ): Simulation {
   if (key !== undefined || token !== undefined)
-    throw new Refusal('invalid-input', 'Who has a key or a token is known only to the database, and so are the roles');
+    throw new ClientError(
+      'invalid-input',
+      'Who has a key or a token is known only to the database, and so are the roles',
+    );
   if (!role && !subject) {
     if (user || userId !== undefined || groups)
-      throw new Refusal('invalid-input', 'Say which roles that caller has, or which subject it is');
+      throw new ClientError('invalid-input', 'Say which roles that caller has, or which subject it is');
     return { policy, caller: undefined, shown: null };
   }
   const unknown = role?.find((name) => !policy.roles.some((known) => known.name === name));
@@ -79,12 +89,12 @@ type Reader = (reference: CallerReference | undefined) => Promise<AuthorizationC
 
 async function holderOfToken(context: Context, read: Reader, pasted: string): Promise<Simulation> {
   const unverified = pasted.trim().replace(/^(authorization:\s*)?bearer\s+/i, '');
-  const credential = await context.identify({ kind: 'bearer', unverified });
+  const credential = await context.verifyCredential({ kind: 'bearer', unverified });
   if (credential.kind === 'rejected') return simulation((await read(undefined)).policy, credential, {});
   const { policy, ...standing } = await read(credential);
-  if (credential.kind === 'key')
+  if (credential.kind === 'api-key')
     return simulation(policy, standing, { username: (await findKey(context.db, { hash: credential.hash }))?.username });
-  if (credential.kind === 'user')
+  if (credential.kind === 'local-token')
     return simulation(policy, standing, {
       username: (await findUser(context.db, { id: credential.userId }))?.username,
     });
@@ -101,8 +111,8 @@ async function holderOfToken(context: Context, read: Reader, pasted: string): Pr
 
 async function holderOfKey(context: Context, read: Reader, id: number): Promise<Simulation> {
   const stored = await findKey(context.db, { id });
-  if (!stored) throw new Refusal('not-found', `There is no key with id ${id}`);
-  const { policy, ...standing } = await read({ kind: 'user', userId: stored.userId });
+  if (!stored) throw new ClientError('not-found', `There is no key with id ${id}`);
+  const { policy, ...standing } = await read({ kind: 'local-token', userId: stored.userId });
   const isExpired = stored.expiresAt !== null && Date.parse(stored.expiresAt) <= context.now();
   const fault = isExpired ? 'key-expired' : stored.problem && 'unknown-owner';
   return simulation(policy, fault ? { fault, detail: stored.problem } : standing, { username: stored.username });
@@ -119,15 +129,16 @@ export async function simulate(context: Context, query: CallerQuery, edits: read
   const { role, user, subject, groups = [], key, token } = query;
   const given = [user || undefined, subject || undefined, key, token].filter((one) => one !== undefined);
   if (role || given.length === 0) return hypothetical((await read(undefined)).policy, query);
-  if (given.length > 1) throw new Refusal('invalid-input', 'Ask about one caller: a user, a subject, a key or a token');
+  if (given.length > 1)
+    throw new ClientError('invalid-input', 'Ask about one caller: a user, a subject, a key or a token');
   if (token !== undefined) return holderOfToken(context, read, token);
   if (key !== undefined) return holderOfKey(context, read, key);
 
   const stored = user ? await getUser(context.db, { username: user }) : undefined;
   const reference: CallerReference = stored
-    ? { kind: 'user', userId: stored.id }
+    ? { kind: 'local-token', userId: stored.id }
     : {
-        kind: 'subject',
+        kind: 'oidc-token',
         subject: String(subject),
         subjectId: subjectIdOf(issuerOf(context), String(subject)),
         groups,

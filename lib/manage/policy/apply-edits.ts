@@ -1,4 +1,4 @@
-import { Refusal } from '../../base/client-error';
+import { ClientError } from '../../base/client-error';
 import type { Id } from '../../base/id';
 import { type Draft, type DraftRule, idsOf, unusedIds } from '../../rules/draft';
 import { guaranteeTitle } from '../../rules/guarantee';
@@ -18,7 +18,7 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
 
   function ruleIndex(id: Id): number {
     const index = rules.findIndex((rule) => rule.id === id);
-    if (index < 0) throw new Refusal('not-found', `There is no rule with id ${id}`);
+    if (index < 0) throw new ClientError('not-found', `There is no rule with id ${id}`);
     return index;
   }
 
@@ -30,7 +30,7 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
   function placeOf({ position, before }: { position?: number; before?: Id }): number | undefined {
     if (before === undefined) return position;
     if (position !== undefined)
-      throw new Refusal('invalid-input', 'Give a position or the rule to go before, not both');
+      throw new ClientError('invalid-input', 'Give a position or the rule to go before, not both');
     return ruleIndex(before) + 1;
   }
 
@@ -40,12 +40,15 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
     roleIndex(name);
     const through = [...inheritanceOf(roles)([name])].find((other) => listed.includes(other));
     if (through)
-      throw new Refusal('invalid-input', `The rule does not list ${name}, which gets in since it inherits ${through}`);
+      throw new ClientError(
+        'invalid-input',
+        `The rule does not list ${name}, which gets in since it inherits ${through}`,
+      );
   }
 
   function putRule({ id, pattern, methods, roles }: DraftRule, position: number): void {
     if (position > rules.length + 1)
-      throw new Refusal('invalid-input', `The position must be from 1 to ${rules.length + 1}`);
+      throw new ClientError('invalid-input', `The position must be from 1 to ${rules.length + 1}`);
     rules.splice(position - 1, 0, { id, pattern, methods: methodNames(methods), roles: uniqueSorted(roles) });
   }
 
@@ -56,7 +59,7 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
       name,
       roles.map((role) => role.name),
     );
-    throw new Refusal('not-found', `There is no role ${name}${hint}`);
+    throw new ClientError('not-found', `There is no role ${name}${hint}`);
   }
 
   for (const edit of edits) {
@@ -65,7 +68,7 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
         putRule({ ...edit, id: newId(), methods: edit.methods ?? [] }, placeOf(edit) ?? rules.length + 1);
         break;
       case 'change-rule': {
-        if (edit.before === edit.id) throw new Refusal('invalid-input', 'A rule cannot go before itself');
+        if (edit.before === edit.id) throw new ClientError('invalid-input', 'A rule cannot go before itself');
         const [rule, index] = takeRule(edit.id);
         const { pattern = rule.pattern, methods = rule.methods, roles = rule.roles, grant = [], revoke = [] } = edit;
         const admitted = [...roles, ...grant].filter((name) => !revoke.includes(name));
@@ -78,7 +81,7 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
         break;
       case 'add-role':
         if (roles.some((role) => role.name === edit.name))
-          throw new Refusal('already-exists', `The role ${edit.name} exists already`);
+          throw new ClientError('already-exists', `The role ${edit.name} exists already`);
         roles.push(roleOf(edit.name, edit));
         break;
       case 'change-role': {
@@ -110,7 +113,7 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
   return { rules, roles, settings, guarantees };
 }
 
-function noGuarantee(title: string, near: readonly string[]): Refusal {
+function noGuarantee(title: string, near: readonly string[]): ClientError {
   const advice = near.length > 0 ? `. Give it in full, as one of: ${near.join('; ')}` : '';
-  return new Refusal('not-found', `There is no guarantee ${title}${advice}`);
+  return new ClientError('not-found', `There is no guarantee ${title}${advice}`);
 }

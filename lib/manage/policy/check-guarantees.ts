@@ -1,5 +1,5 @@
 import { describeBreach, prove } from '../../analysis/proof';
-import { Refusal } from '../../base/client-error';
+import { ClientError } from '../../base/client-error';
 import { compileDraft, type Draft } from '../../rules/draft';
 import { type Guarantee, guaranteeTitle, upholds } from '../../rules/guarantee';
 import { type Policy, type PolicyOptions, settingsInForce } from '../../rules/policy';
@@ -44,10 +44,10 @@ export function keepGuarantees(
       ? ' To give the guarantee up, save that first, as a change of its own.'
       : '';
     const facts = { guarantee: guaranteeTitle(guarantee), example, roles };
-    throw new Refusal('guarantee-broken', `${describeBreach(breach)} Nothing was changed.${advice}`, { facts });
+    throw new ClientError('guarantee-broken', `${describeBreach(breach)} Nothing was changed.${advice}`, { facts });
   }
   if (!complete)
-    throw new Refusal(
+    throw new ClientError(
       'guarantee-broken',
       'The guarantees could not be proved within the work limit. Nothing was changed.',
     );

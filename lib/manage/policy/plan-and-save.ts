@@ -3,7 +3,7 @@ import type { Finding } from '../../analysis/finding';
 import { newFindings } from '../../analysis/lint';
 import { notesOnPatterns } from '../../analysis/own-routes';
 import { type Preview, preview } from '../../analysis/preview';
-import { Refusal } from '../../base/client-error';
+import { ClientError } from '../../base/client-error';
 import { compileDraft, type Draft, idsOf } from '../../rules/draft';
 import { guaranteeTitle } from '../../rules/guarantee';
 import type { Policy } from '../../rules/policy';
@@ -20,13 +20,13 @@ import {
 } from '../../store/history/entries';
 import { latest, takeLock } from '../../store/policy/locks';
 import { readPolicy, type StoredPolicy } from '../../store/policy/read';
-import { consistently } from '../../store/policy/revision';
+import { readConsistentSnapshot } from '../../store/policy/revision';
 import { writePolicy } from '../../store/policy/write';
 import type { Context } from '../context';
 import { type Difference, differences } from '../diff';
 import { readEntry, record } from '../history';
 import type { Edit, RulesFile } from '../input-schemas';
-import { checkRevision, doesNotFit, hasAdministrator, inChange, lastAdministrator } from '../preconditions';
+import { checkRevision, doesNotFit, hasAdministrator, inTransaction, lastAdministrator } from '../preconditions';
 import { applyEdits } from './apply-edits';
 import { keepGuarantees, weakened } from './check-guarantees';
 import { describeLostHostData } from './describe-cascades';
@@ -80,11 +80,11 @@ export function applying(file: RulesFile): Change {
 /** Goes back to the rules and roles on one side of an entry. With no id, the entry is the last that changed them. */
 export async function restoring(context: Context, id: number | undefined, side: 'before' | 'after'): Promise<Change> {
   const entryId = id ?? (await lastPolicyEntry(context.db));
-  if (entryId === undefined) throw new Refusal('not-found', 'The history has no change to rules or roles');
+  if (entryId === undefined) throw new ClientError('not-found', 'The history has no change to rules or roles');
   const { details } = await readEntry(context, entryId);
   const file = details[side];
   if (!file)
-    throw new Refusal('invalid-input', `Entry ${entryId} changed a user. Only rules and roles can be rolled back.`);
+    throw new ClientError('invalid-input', `Entry ${entryId} changed a user. Only rules and roles can be rolled back.`);
   return {
     action: 'rollback',
     entry: entryId,
@@ -124,7 +124,7 @@ async function guardUsers(
     before.roles.map(({ name }) => name).filter((name) => !kept.has(name)),
   );
   if (held) {
-    throw new Refusal(
+    throw new ClientError(
       'role-in-use',
       `The role ${held.name} would be removed, but ${held.holders} user(s) have it. Take it from them first.`,
       { facts: { role: held.name } },
@@ -141,7 +141,7 @@ export async function planWithPolicies(
   change: Change,
   basedOn?: number,
 ): Promise<[Plan, before: Policy, after: Policy]> {
-  const [before, after, removals] = await consistently(context.db, async (sql) => {
+  const [before, after, removals] = await readConsistentSnapshot(context.db, async (sql) => {
     const versions = await prepare(sql, change, basedOn);
     await guardUsers(context, sql, ...versions, false);
     return [...versions, await readRemovals(sql, ...versions)] as const;
@@ -168,7 +168,7 @@ export async function planWithPolicies(
 
 export async function save(context: Context, change: Change, basedOn: number): Promise<Saved> {
   if (change.entry !== undefined) await separateRemovals(context.db, change.entry);
-  return inChange(context, async (sql) => {
+  return inTransaction(context, async (sql) => {
     await takeLock(sql, 'rules');
     const [before, after] = await prepare(sql, change, basedOn);
     const changed = differences(before, after);

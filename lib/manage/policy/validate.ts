@@ -1,4 +1,4 @@
-import { type Location, Refusal } from '../../base/client-error';
+import { ClientError, type Location } from '../../base/client-error';
 import type { Draft } from '../../rules/draft';
 import { PROMISES } from '../../rules/guarantee';
 import { coveredMethods, METHODS } from '../../rules/methods';
@@ -29,7 +29,7 @@ export function validate(before: Draft, after: Draft): void {
     const hint = isTypo
       ? didYouMean(unknownRole, [...after.roles.map(({ name }) => name), ...RESERVED_ROLES.keys()])
       : '';
-    throw new Refusal('invalid-input', message + hint, { at });
+    throw new ClientError('invalid-input', message + hint, { at });
   }
 }
 

@@ -1,19 +1,19 @@
-import type { Part } from '../../route-files/detect-handler';
+import type { HandlerName } from '../../route-files/detect-handler';
 import { type Environment, SETTING_NAMES, type Settings } from '../../settings/settings';
 import { prefixOf, SERVING } from '../add-functions';
-import type { Setup, Wiring } from '../context';
+import type { PluginContext, ServiceFunctions } from '../context';
 import type { Service } from '../service';
 import { describeSettings } from './resolve';
 
-export const usesDatabase = (part: Part): boolean => part !== 'console' && part !== 'preflight';
+export const usesDatabase = (part: HandlerName): boolean => part !== 'console' && part !== 'preflight';
 
-const needs = (part: Part, setting: string, env: Environment): boolean =>
+const needs = (part: HandlerName, setting: string, env: Environment): boolean =>
   usesDatabase(part) ||
   setting === 'CORS_ORIGINS' ||
   (part === 'console' && !!env.OIDC_CLIENT_ID && setting.startsWith('OIDC_'));
 
 /** Checks the settings, and says where each came from. */
-export function reportSettings(setup: Setup, check: (env: Environment) => Settings): Settings {
+export function reportSettings(setup: PluginContext, check: (env: Environment) => Settings): Settings {
   for (const line of setup.warnings) setup.warn(line);
   const settings = check(setup.env);
   for (const line of describeSettings(setup)) setup.tell(line);
@@ -22,7 +22,7 @@ export function reportSettings(setup: Setup, check: (env: Environment) => Settin
 
 /** Gives each part the settings that it needs. `absent` is the value that hides one of the service's own variables from it. */
 export function giveSettings(
-  { service, options, parts, built }: Wiring,
+  { service, options, parts, prebuilt }: ServiceFunctions,
   env: Environment,
   absent: '' | undefined,
 ): void {
@@ -37,7 +37,7 @@ export function giveSettings(
   for (const [part, name] of parts) {
     const definition = service.functions[name] as Service['functions'][string];
     const needed = SETTING_NAMES.filter((setting) => env[setting] && needs(part, setting, env));
-    const hidden = absent === undefined && built.has(part) ? shared : rivals;
+    const hidden = absent === undefined && prebuilt.has(part) ? shared : rivals;
     definition.environment = {
       ...Object.fromEntries(hidden.map((variable) => [variable, absent])),
       ...definition.environment,

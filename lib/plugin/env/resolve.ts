@@ -4,13 +4,13 @@
 import { messageOf } from '../../base/log';
 import { describeDatabase, parseDatabaseUrl } from '../../settings/database-url';
 import { type Entry, valuesOf } from '../../settings/env-file';
-import { passedOver, spellingsOf, whyForeign } from '../../settings/environment';
+import { ignoredWarning, spellingsOf, whyNotOurs } from '../../settings/environment';
 import { type Environment, isSetting, readSetting } from '../../settings/settings';
-import type { Parts } from '../add-functions';
+import type { ManagedFunctions } from '../add-functions';
 import type { Options, Service } from '../service';
 import type { EnvFile } from './dotenv-files';
 
-export interface Found {
+export interface ResolvedEnv {
   env: Environment;
   /** For each name in `env`. */
   sources: Record<string, string>;
@@ -62,7 +62,7 @@ function environmentBy(files: readonly EnvFile[]): Source[] {
   });
 }
 
-function sourcesOf(service: Service, options: Options, parts: Parts, files: readonly EnvFile[]): Source[] {
+function sourcesOf(service: Service, options: Options, parts: ManagedFunctions, files: readonly EnvFile[]): Source[] {
   const shared = entriesOf(service.provider.environment).filter(({ name }) => !PRIVATE.test(name));
   return [
     { name: 'custom.rolegate.environment', entries: entriesOf(options.environment), isShared: false },
@@ -90,9 +90,14 @@ function checkValue(name: string, value: string, source: Source): void {
   }
 }
 
-export function findSettings(service: Service, options: Options, parts: Parts, files: readonly EnvFile[]): Found {
+export function findSettings(
+  service: Service,
+  options: Options,
+  parts: ManagedFunctions,
+  files: readonly EnvFile[],
+): ResolvedEnv {
   const env: Record<string, string> = {};
-  const sources: Found['sources'] = {};
+  const sources: ResolvedEnv['sources'] = {};
   const warnings: string[] = [];
   const unset = Object.keys(options.environment ?? {}).filter((name) => options.environment?.[name] === false);
   const settled = new Set(unset);
@@ -100,8 +105,8 @@ export function findSettings(service: Service, options: Options, parts: Parts, f
 
   for (const source of sourcesOf(service, options, parts, files)) {
     const taken = source.entries.filter(isOpen).filter(({ name, value }) => {
-      const why = source.isShared && whyForeign(name, value);
-      if (why) warnings.push(passedOver(name, source.name, why));
+      const why = source.isShared && whyNotOurs(name, value);
+      if (why) warnings.push(ignoredWarning(name, source.name, why));
       if (why) settled.add(name);
       return !why;
     });
@@ -124,7 +129,7 @@ export function findSettings(service: Service, options: Options, parts: Parts, f
         isOpen(entry) &&
         (entry.value || entry.fault) &&
         !(entry.name in process.env) &&
-        !whyForeign(entry.name, entry.value),
+        !whyNotOurs(entry.name, entry.value),
     );
     const opening = leftOut.find((entry) => opensIfLeftOut(entry, env));
     const cause = `${file.name} is not loaded for this stage`;
@@ -138,7 +143,7 @@ export function findSettings(service: Service, options: Options, parts: Parts, f
 }
 
 /** A line on each setting, with no secret in it. */
-export function describeSettings({ env, sources }: Found): string[] {
+export function describeSettings({ env, sources }: ResolvedEnv): string[] {
   return Object.entries(sources).map(([name, source]) => {
     const value = name === 'DATABASE_URL' ? describeDatabase(parseDatabaseUrl(env[name] ?? '')) : env[name];
     return `${name}=${/^JWT_SECRET(_PREVIOUS)?$/.test(name) ? '(hidden)' : value}, from ${source}`;

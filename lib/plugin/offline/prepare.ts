@@ -1,18 +1,18 @@
 import { join, relative, resolve } from 'node:path';
 import { readSetting, readSettings } from '../../settings/settings';
 import { bundleFolder } from '../add-functions';
-import type { Setup } from '../context';
+import type { PluginContext } from '../context';
 import { giveSettings, reportSettings } from '../env/apply';
 import type { Service } from '../service';
 import { localEnvironment, prepareDatabase } from './local-database';
 
 /** serverless-offline looks for all handlers in one place, which a bundler has moved to its own output. */
-function pointAtBundles({ service, folder, built }: Setup, codeFolder: string): void {
+function pointAtBundles({ service, folder, prebuilt }: PluginContext, codeFolder: string): void {
   // Otherwise that place would be the unpacked artifact, for ours too.
   const { artifact } = service.package;
   delete service.package.artifact;
   for (const [name, definition] of Object.entries(service.functions)) {
-    const part = [...built].find(([, own]) => own === name)?.[0];
+    const part = [...prebuilt].find(([, own]) => own === name)?.[0];
     if (part) {
       definition.handler = `${relative(codeFolder, join(bundleFolder(folder), part)).replaceAll('\\', '/')}.handler`;
       definition.package = {};
@@ -27,7 +27,11 @@ export function rootOffline(service: Service, flags: Record<string, unknown>): s
 }
 
 /** Gives rolegate's functions a database, a key and their settings. `serviceDir` is where the framework now has it. */
-export async function prepareOffline(setup: Setup, flags: Record<string, unknown>, serviceDir: string): Promise<void> {
+export async function prepareOffline(
+  setup: PluginContext,
+  flags: Record<string, unknown>,
+  serviceDir: string,
+): Promise<void> {
   const { service, folder, env, warn } = setup;
   const { prefix, noAuth, corsAllowOrigin, location } = {
     ...service.custom?.['serverless-offline'],

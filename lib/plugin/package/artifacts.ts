@@ -2,16 +2,16 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { isAbsolute, join, posix } from 'node:path';
 import { zipSync } from 'fflate';
 import { fieldsOf } from '../../base/fields';
-import type { Part } from '../../route-files/detect-handler';
+import type { HandlerName } from '../../route-files/detect-handler';
 import type { Settings } from '../../settings/settings';
 import { bundleFolder, capitalized } from '../add-functions';
-import type { Setup } from '../context';
+import type { PluginContext } from '../context';
 import { giveSettings, reportSettings, usesDatabase } from '../env/apply';
 import { deployableSettings, networkOf } from '../env/validate-for-aws';
 import { type LambdaFunction, resourcesOf } from '../service';
-import { databaseRights, roleFor } from './iam-roles';
+import { databaseStatements, roleFor } from './iam-roles';
 
-function zipOf(part: Part, folder: string, { database }: Settings): Uint8Array {
+function zipOf(part: HandlerName, folder: string, { database }: Settings): Uint8Array {
   const bundle = readFileSync(join(bundleFolder(folder), `${part}.js`), 'utf8');
   const libraries = readdirSync(join(bundleFolder(folder), 'libraries')).map((file) => `libraries/${file}`);
   const names = [
@@ -31,7 +31,7 @@ function zipOf(part: Part, folder: string, { database }: Settings): Uint8Array {
 export interface Packaging {
   writeArtifacts(): void;
   /** Only once the service's own role is made, which would otherwise get the rights for a VPC too. */
-  joinNetwork(): void;
+  attachVpc(): void;
   /** Once the functions are compiled, since a role follows its function. */
   addRoles(): void;
   /** `deploy function` cannot make a role, nor work out the name that CloudFormation has given one. */
@@ -39,8 +39,8 @@ export interface Packaging {
 }
 
 /** Checks the settings, and gives each part its own, with a role and an artifact. */
-export function preparePackaging(setup: Setup): Packaging {
-  const { service, folder, options, parts, built, env, warn } = setup;
+export function preparePackaging(setup: PluginContext): Packaging {
+  const { service, folder, options, parts, prebuilt, env, warn } = setup;
   const settings = reportSettings(setup, deployableSettings);
   const { provider } = service;
   const isMysql = settings.database.driver === 'mysql';
@@ -56,12 +56,13 @@ export function preparePackaging(setup: Setup): Packaging {
       name,
       definition,
       roleId,
-      vpc: definition.vpc ?? (usesDatabase(part) ? network : undefined) ?? (built.has(part) ? undefined : provider.vpc),
+      vpc:
+        definition.vpc ?? (usesDatabase(part) ? network : undefined) ?? (prebuilt.has(part) ? undefined : provider.vpc),
     };
   });
   for (const { part, name, definition, roleId } of own) {
     definition.role ??= roleId;
-    if (!built.has(part)) continue;
+    if (!prebuilt.has(part)) continue;
     definition.handler = `build/${part === 'authorizer' ? 'authorizer-preloaded' : part}.handler`;
     definition.package = { individually: true, artifact: `.serverless/${name}.zip` };
   }
@@ -69,10 +70,10 @@ export function preparePackaging(setup: Setup): Packaging {
   return {
     writeArtifacts() {
       mkdirSync(join(folder, '.serverless'), { recursive: true });
-      for (const [part, name] of built)
+      for (const [part, name] of prebuilt)
         writeFileSync(join(folder, '.serverless', `${name}.zip`), zipOf(part, folder, settings));
     },
-    joinNetwork() {
+    attachVpc() {
       for (const { definition, vpc } of own) definition.vpc = vpc ?? null;
     },
     addRoles() {
@@ -82,7 +83,11 @@ export function preparePackaging(setup: Setup): Packaging {
           ({ Type, Properties }) => Type === 'AWS::Lambda::Function' && Properties?.FunctionName === definition.name,
         );
         if (roleId && lambda)
-          resourcesOf(service)[roleId] = roleFor(service, lambda, usesDatabase(part) ? databaseRights(settings) : []);
+          resourcesOf(service)[roleId] = roleFor(
+            service,
+            lambda,
+            usesDatabase(part) ? databaseStatements(settings) : [],
+          );
       }
     },
     stayAsDeployed() {

@@ -3,8 +3,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Entry } from '../../settings/env-file';
-import { whyForeign } from '../../settings/environment';
-import type { Setup } from '../context';
+import { whyNotOurs } from '../../settings/environment';
+import type { PluginContext } from '../context';
 import { dependenciesOf, rolegateFolder } from './dependency-tree';
 
 const PACKAGE = '**/node_modules/rolegate';
@@ -40,10 +40,10 @@ function importsSubpath(folder: string): boolean {
 }
 
 const isSecret = ({ name, value }: Entry): boolean =>
-  /^(DATABASE_URL|JWT_SECRET|AWS_SECRET)/.test(name) && !whyForeign(name, value);
+  /^(DATABASE_URL|JWT_SECRET|AWS_SECRET)/.test(name) && !whyNotOurs(name, value);
 
 /** Keeps what rolegate alone needs out of the artifacts of the service's own functions. */
-export function trimArtifacts({ service, folder, envFiles, warn }: Setup): void {
+export function trimArtifacts({ service, folder, envFiles, warn }: PluginContext): void {
   const withSecrets = envFiles.filter(({ entries }) => entries.some(isSecret)).map(({ name }) => name);
   for (const name of withSecrets)
     warn(`${name} is left out of your functions' artifacts, since it holds rolegate's database or key.`);

@@ -1,5 +1,5 @@
 import { fieldsOf, textOf } from '../../base/fields';
-import type { Setup } from '../context';
+import type { PluginContext } from '../context';
 import { refusalPage } from '../login-redirect';
 import { type Resource, resourcesOf } from '../service';
 
@@ -50,13 +50,13 @@ const gatewayResponses = (signInPage: string | undefined): Record<string, Resour
 });
 
 /** A custom domain's, as given or as serverless-domain-manager has it. */
-function basePathOf({ service, options }: Setup): string | undefined {
+function basePathOf({ service, options }: PluginContext): string | undefined {
   const managed = textOf(fieldsOf(service.custom?.customDomain).basePath)?.match(/^\/?([\w.~/-]+)$/)?.[1];
   return (options.basePath ?? (managed && `/${managed}`))?.replace(/\/$/, '');
 }
 
 /** Gives a REST API's 401 and 403 a body and headers, unless the service does. */
-export function addGatewayResponses(setup: Setup): void {
+export function addGatewayResponses(setup: PluginContext): void {
   const { service, signInRoute, warn } = setup;
   const signInPage = signInRoute?.api === 'rest' ? refusalPage(signInRoute, basePathOf(setup)) : undefined;
   const { apiGateway, compiledCloudFormationTemplate } = service.provider;

@@ -12,7 +12,7 @@ const withSuffix = (secret: string): string[] =>
   /-(?=.*[a-z])(?=.+[A-Z])[A-Za-z\d]{6}$/.test(secret) ? [secret] : [secret, `${secret}-??????`];
 
 /** What a function needs in order to reach the database and the signing key. */
-export function databaseRights({ database, databaseSecretArn, jwtSecret, jwtSecretPrevious }: Settings): object[] {
+export function databaseStatements({ database, databaseSecretArn, jwtSecret, jwtSecretPrevious }: Settings): object[] {
   const keys = [jwtSecret, jwtSecretPrevious].flatMap((source) => (source && 'arn' in source ? source.arn : []));
   const dataApi = database.driver === 'data-api' ? database : undefined;
   const Action = DATA_API_ACTIONS.map((action) => `rds-data:${action}`);
@@ -30,7 +30,7 @@ const arn = (rest: string): string => `arn:\${AWS::Partition}:${rest}`;
 const allow = (Action: string[], resource: unknown): object => ({ Effect: 'Allow', Action, Resource: [resource] });
 
 /** What Lambda itself does with a function's role, by how the service and its other plugins have set that function up. */
-function lambdaRights(lambda: NonNullable<Resource['Properties']>): object[] {
+function executionStatements(lambda: NonNullable<Resource['Properties']>): object[] {
   const { FunctionName, LoggingConfig, TracingConfig, KmsKeyArn, DeadLetterConfig } = lambda;
   const shared = fieldsOf(LoggingConfig).LogGroup;
   const group = shared ?? `/aws/lambda/${FunctionName}`;
@@ -69,7 +69,7 @@ export function roleFor(
       AssumeRolePolicyDocument: document([
         { Effect: 'Allow', Principal: { Service: 'lambda.amazonaws.com' }, Action: 'sts:AssumeRole' },
       ]),
-      Policies: [{ PolicyName: 'rolegate', PolicyDocument: document([...lambdaRights(lambda), ...rights]) }],
+      Policies: [{ PolicyName: 'rolegate', PolicyDocument: document([...executionStatements(lambda), ...rights]) }],
       ManagedPolicyArns: lambda.VpcConfig ? [network] : undefined,
       ...conventionsOf(provider),
     },

@@ -2,8 +2,8 @@ import { type Id, toId } from '../../base/id';
 import type { Params, Sql } from '../db/database';
 import { containing, count, type Page, type PageRequest, queryRange, type Range } from '../db/paging';
 import { asText, insertRows } from '../db/sql-helpers';
-import { isSameOwner, OWNER_COLUMNS, type OwnerRow } from './id-reuse-check';
-import { describeDoubt } from './id-reuse-records';
+import { isSameUser, OWNER_COLUMNS, type OwnerRow } from './id-reuse-check';
+import { describeReusedId } from './id-reuse-records';
 
 export interface StoredKey {
   id: number;
@@ -39,7 +39,7 @@ async function selectKeys(sql: Sql, clauses: string, params: Params, range?: Ran
     userId: toId(uid),
     createdAt: isoTime(created_at) as string,
     expiresAt: isoTime(expires_at),
-    ...(!isSameOwner({ ...key, is_noted, noted }) && { problem: describeDoubt(key.username, String(noted)) }),
+    ...(!isSameUser({ ...key, is_noted, noted }) && { problem: describeReusedId(key.username, String(noted)) }),
   }));
 }
 

@@ -2,8 +2,8 @@ import { type Id, toId } from '../../base/id';
 import type { Params, Sql } from '../db/database';
 import { asText } from '../db/sql-helpers';
 import { revisionOf } from '../policy/revision';
-import { fingerprintOf } from '../policy/snapshot';
-import { isSameOwner, OWNER_COLUMNS, type OwnerRow } from './id-reuse-check';
+import { checksumSql } from '../policy/snapshot';
+import { isSameUser, OWNER_COLUMNS, type OwnerRow } from './id-reuse-check';
 import { FLAG_COLUMNS, type FlagRow, stateOf, type UserState } from './read-status';
 
 export interface Account extends UserState {
@@ -17,14 +17,14 @@ export interface Account extends UserState {
 
 /** How the database is asked about each kind of caller. */
 export type Lookup =
-  | { kind: 'user'; userId: Id; tokenId?: string }
-  | { kind: 'key'; hash: string }
-  | { kind: 'subject'; subjectId: string; tokenId?: string };
+  | { kind: 'local-token'; userId: Id; tokenId?: string }
+  | { kind: 'api-key'; hash: string }
+  | { kind: 'oidc-token'; subjectId: string; tokenId?: string };
 
 export interface CallerState {
   revision: number;
   /** Of the policy, if it was asked for. */
-  fingerprint?: string | undefined;
+  checksum?: string | undefined;
   /** Whether the server takes no writes, and so may no longer be the one that others write to. */
   isReadOnly: boolean;
   /** The user, if there is one. */
@@ -34,7 +34,7 @@ export interface CallerState {
   /** Whether the key or the link names a user, who may be gone. */
   namesUser: boolean;
   /** Whether the user of a key or a link may be another person than the one to whom it was given. */
-  isOwnerUnknown?: boolean;
+  mayBeReusedId?: boolean;
   /** Of a key. */
   expiresAt?: number | undefined;
   /** How often the user of one of our tokens has been signed out. */
@@ -46,7 +46,7 @@ export interface CallerState {
 
 interface CallerRow extends FlagRow, OwnerRow {
   revision: number;
-  fingerprint?: string;
+  checksum?: string;
   read_only?: string;
   uid?: string | null;
   rid: string | null;
@@ -75,7 +75,7 @@ function queryFor(lookup: Lookup | undefined): Query {
   switch (lookup?.kind) {
     case undefined:
       return { columns: [], joins: [], params: {} };
-    case 'user':
+    case 'local-token':
       return {
         columns: [
           ...ACCOUNT,
@@ -87,13 +87,13 @@ function queryFor(lookup: Lookup | undefined): Query {
         joins: [REVOKED, userWithId(':userId'), 'LEFT JOIN rolegate_sign_out x ON x.uid = u.id'],
         params: { tokenId: lookup.tokenId ?? null, userId: BigInt(lookup.userId) },
       };
-    case 'key':
+    case 'api-key':
       return {
         columns: [...ACCOUNT, OWNER_COLUMNS, asText('k.uid'), 'k.id AS key_id', 'k.expires_at'],
         joins: ['LEFT JOIN rolegate_api_key k ON k.hash = :hash', userWithId('k.uid'), OWNER],
         params: { hash: lookup.hash },
       };
-    case 'subject':
+    case 'oidc-token':
       return {
         columns: [
           ...ACCOUNT,
@@ -113,12 +113,12 @@ function queryFor(lookup: Lookup | undefined): Query {
 export async function readCallerState(
   sql: Sql,
   lookup: Lookup | undefined,
-  withFingerprint = false,
+  withChecksum = false,
 ): Promise<CallerState> {
   const { columns, joins, params } = queryFor(lookup);
   // Aurora marks a reader by the second.
   if (sql.dialect === 'mysql') columns.push('CONCAT(@@read_only, @@innodb_read_only) AS read_only');
-  if (withFingerprint) columns.push(`${fingerprintOf(sql)} AS fingerprint`);
+  if (withChecksum) columns.push(`${checksumSql(sql)} AS checksum`);
   const rows = await sql.query<CallerRow>(
     `SELECT ${['v.revision', ...columns].join(', ')} FROM rolegate_revision v ${joins.join(' ')} WHERE v.id = 1`,
     params,
@@ -131,13 +131,13 @@ export async function readCallerState(
     uid && username !== null ? { id: toId(uid), username, password, ...stateOf(row), roleIds } : undefined;
   return {
     revision,
-    fingerprint: row.fingerprint,
+    checksum: row.checksum,
     isReadOnly: !/^(0|OFF)*$/.test(row.read_only ?? ''),
     account,
     isRevoked: Number(row.revoked) === 1,
     isBlocked: !!row.blocked,
     namesUser: !!uid,
-    isOwnerUnknown: !!account && !isSameOwner(row),
+    mayBeReusedId: !!account && !isSameUser(row),
     keyId: row.key_id ?? undefined,
     expiresAt: row.expires_at ?? undefined,
     signOuts: row.sign_outs ?? 0,

@@ -10,5 +10,5 @@ export interface OwnerRow {
 }
 
 /** With no note, which is how an earlier release adds a key, it is taken to be the same until the next `migrate`. */
-export const isSameOwner = ({ username, is_noted, noted }: OwnerRow): boolean =>
+export const isSameUser = ({ username, is_noted, noted }: OwnerRow): boolean =>
   username !== null && (Number(is_noted) !== 1 || noted === username);

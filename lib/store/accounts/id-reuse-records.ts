@@ -5,10 +5,10 @@ import type { Sql } from '../db/database';
 import { asText } from '../db/sql-helpers';
 import { findEntry } from '../history/entries';
 
-export const describeDoubt = (username: string, noted: string): string =>
+export const describeReusedId = (username: string, noted: string): string =>
   `The keys and linked subjects of ${username} are refused. They were given to ${noted}, who had this id, and no trigger saw a rename. Add new keys, and link and unblock the subjects again.`;
 
-export async function doubtfulOwners(sql: Sql): Promise<{ username: string; noted: string }[]> {
+export async function findReusedIds(sql: Sql): Promise<{ username: string; noted: string }[]> {
   const isUsed = (table: string): string => `o.uid IN (SELECT uid FROM ${table})`;
   const name = sql.dialect === 'mysql' ? 'CONVERT(u.username USING utf8mb4)' : 'u.username';
   return sql.query(
@@ -22,7 +22,7 @@ export async function doubtfulOwners(sql: Sql): Promise<{ username: string; note
  * Ends whatever was given to a user with this id. A subject is blocked, or it would come back in through its groups.
  * Rows are changed by primary key, which locks no gap that a block has to be inserted into.
  */
-export async function disown(sql: Sql, userId: Id): Promise<void> {
+export async function revokeKeysAndLinks(sql: Sql, userId: Id): Promise<void> {
   const uid = BigInt(userId);
   for (const [table, key, change] of [
     ['rolegate_api_key', 'id', 'DELETE FROM rolegate_api_key'],
@@ -38,7 +38,7 @@ const note = (sql: Sql, id: Id, username: string): Promise<number> =>
   sql.execute('REPLACE INTO rolegate_owner (uid, username) VALUES (:uid, :username)', { uid: BigInt(id), username });
 
 /** Call it before giving a user a key or a link, so that none of an earlier user's comes back to life. */
-export async function noteOwner(sql: Sql, { id, username }: { id: Id; username: string }): Promise<void> {
+export async function recordUsername(sql: Sql, { id, username }: { id: Id; username: string }): Promise<void> {
   const [row] = await sql.query<{ noted: string | null }>(
     'SELECT username AS noted FROM rolegate_owner WHERE uid = :uid',
     {
@@ -46,12 +46,12 @@ export async function noteOwner(sql: Sql, { id, username }: { id: Id; username: 
     },
   );
   if (row?.noted === username) return;
-  if (row) await disown(sql, id);
+  if (row) await revokeKeysAndLinks(sql, id);
   await note(sql, id, username);
 }
 
 /** For an upgrade that finds the old triggers gone: an id may have passed on by now, and only the history can tell. */
-export async function noteOwnersFromHistory(sql: Sql): Promise<void> {
+export async function recordUsernamesFromHistory(sql: Sql): Promise<void> {
   type Details = { differences: { kind: string; name: string; after: { user?: string | null } | null }[] };
   const given = new Map<string, string | null | undefined>();
   for (const { id } of await sql.query<{ id: number }>(

@@ -4,7 +4,7 @@ import type { Params, Sql } from '../db/database';
 import { containing, count, type Page, type PageRequest, queryRange, type Range } from '../db/paging';
 import { asText } from '../db/sql-helpers';
 import { isoTime } from './api-keys';
-import { isSameOwner, OWNER_COLUMNS, type OwnerRow } from './id-reuse-check';
+import { isSameUser, OWNER_COLUMNS, type OwnerRow } from './id-reuse-check';
 
 export interface StoredSubject {
   issuer: string;
@@ -29,7 +29,7 @@ async function selectSubjects(sql: Sql, clauses: string, params: Params, range?:
   const rows = await queryRange<Row>(sql, `${select} ${clauses}`, params, range);
   return rows.map((row) => {
     // A link whose user is gone, or may be someone else, shuts its subject out.
-    const isLinked = row.uid !== null && isSameOwner(row);
+    const isLinked = row.uid !== null && isSameUser(row);
     return {
       issuer: row.issuer,
       subject: row.subject,

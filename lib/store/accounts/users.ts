@@ -7,7 +7,7 @@ import { readColumns } from '../db/introspect';
 import { containing, count, type Page, type PageRequest, queryRange, type Range } from '../db/paging';
 import { asText, batches, executeIn, insertRows, list, queryIn, readPages } from '../db/sql-helpers';
 import { linkTo, readRoleIds } from '../policy/write-roles';
-import { disown } from './id-reuse-records';
+import { revokeKeysAndLinks } from './id-reuse-records';
 import { FLAG_COLUMNS, type Flag, type FlagRow, isActive, stateOf, type UserState } from './read-status';
 import { flagValues, spellFlag } from './write-status';
 
@@ -106,14 +106,14 @@ export async function insertUser(sql: Sql, username: string): Promise<StoredUser
   if (user?.username !== username) return undefined;
   // An adopted table may have links left from an earlier row with its id.
   await executeIn(sql, 'DELETE FROM user_role WHERE uid IN', [user.id]);
-  await disown(sql, user.id);
+  await revokeKeysAndLinks(sql, user.id);
   return { ...user, roles: [] };
 }
 
 export async function deleteUser(sql: Sql, id: Id): Promise<void> {
   await executeIn(sql, 'DELETE FROM user_role WHERE uid IN', [id]);
   await executeIn(sql, 'DELETE FROM `user` WHERE id IN', [id]);
-  await disown(sql, id);
+  await revokeKeysAndLinks(sql, id);
 }
 
 export async function updateUser(

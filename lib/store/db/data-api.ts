@@ -16,7 +16,7 @@ import { messageOf } from '../../base/log';
 import type { DataApiTarget } from '../../settings/database-url';
 import { commitOrRollBack, type Database, type Params, type Sql, substitute, type Value } from './database';
 import { statementError, timedOut, unavailable } from './errors';
-import { RESTED_MS, SHORT_WAIT_MS } from './idle-timeouts';
+import { IDLE_MS, SHORT_WAIT_MS } from './idle-timeouts';
 
 /** A paused cluster takes about 15 s to resume. */
 const RESUME_WAIT_MS = 25_000;
@@ -63,9 +63,9 @@ export function openDataApi({ database, clusterArn, secretArn }: DataApiTarget, 
   async function call<T>(send: (options: { abortSignal: AbortSignal }) => Promise<T>, repeats = 0): Promise<T> {
     const giveUp = Date.now() + RESUME_WAIT_MS;
     for (let pause = 50; ; pause = Math.min(pause * 2, 1000)) {
-      const isRested = Date.now() - answeredAt > RESTED_MS && idleSockets().some((socket) => !socket?.destroyed);
-      if (isRested && repeats === 0) dropIdleSockets();
-      const isPing = isRested && repeats > 0;
+      const wasIdle = Date.now() - answeredAt > IDLE_MS && idleSockets().some((socket) => !socket?.destroyed);
+      if (wasIdle && repeats === 0) dropIdleSockets();
+      const isPing = wasIdle && repeats > 0;
       const abortSignal = AbortSignal.timeout(isPing ? SHORT_WAIT_MS : timeoutMs);
       try {
         const result = await send({ abortSignal });

@@ -5,7 +5,7 @@ import { withDeadline } from '../../base/deadline';
 import { messageOf } from '../../base/log';
 import { once } from '../../base/once';
 import type { MysqlTarget } from '../../settings/database-url';
-import type { Credentials } from '../../settings/secrets';
+import type { DatabaseCredentials } from '../../settings/secrets';
 import { SettingError } from '../../settings/settings';
 import { unavailable } from './errors';
 
@@ -56,7 +56,7 @@ function adviceOn(error: QueryError): string {
 export function connectionPool(
   target: MysqlTarget,
   timeoutMs: number,
-  credentials: () => Promise<Credentials>,
+  credentials: () => Promise<DatabaseCredentials>,
 ): ConnectionPool {
   const { host, port, database, allowPublicKeyRetrieval } = target;
   let current: Pool | undefined;

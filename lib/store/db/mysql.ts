@@ -2,10 +2,10 @@ import type { PoolConnection, QueryError, ResultSetHeader } from 'mysql2';
 import { withDeadline } from '../../base/deadline';
 import { messageOf } from '../../base/log';
 import type { MysqlTarget } from '../../settings/database-url';
-import type { Credentials } from '../../settings/secrets';
+import type { DatabaseCredentials } from '../../settings/secrets';
 import { commitOrRollBack, type Database, type Params, type Sql, substitute, type Value } from './database';
 import { DatabaseError, isFailure, statementError, timedOut } from './errors';
-import { RESTED_MS, SHORT_WAIT_MS } from './idle-timeouts';
+import { IDLE_MS, SHORT_WAIT_MS } from './idle-timeouts';
 import { connectionPool, discard, POOL_SIZE } from './mysql-pool';
 
 /**
@@ -42,18 +42,22 @@ const errorFor = (error: QueryError): DatabaseError =>
     ? new ConnectionLost(messageOf(error))
     : statementError(error, error.errno);
 
-export function openMysql(target: MysqlTarget, timeoutMs: number, credentials: () => Promise<Credentials>): Database {
+export function openMysql(
+  target: MysqlTarget,
+  timeoutMs: number,
+  credentials: () => Promise<DatabaseCredentials>,
+): Database {
   const pool = connectionPool(target, timeoutMs, credentials);
   const lastUsed = new WeakMap<PoolConnection, number>();
 
   /** One statement and its answer. A connection that fails or stays silent is never used again. */
-  async function run<T>(connection: PoolConnection, sql: string, params?: Params, isRested = false): Promise<T> {
+  async function run<T>(connection: PoolConnection, sql: string, params?: Params, wasIdle = false): Promise<T> {
     const text = substitute(sql, params, literal);
     const answer = new Promise<T>((resolve, reject) => {
       connection.query(text, (error, result) => (error ? reject(errorFor(error)) : resolve(result as T)));
     });
     try {
-      return await (isRested
+      return await (wasIdle
         ? withDeadline(answer, SHORT_WAIT_MS, () => new ConnectionLost('an idle connection has died'))
         : withDeadline(answer, timeoutMs, () => timedOut(timeoutMs)));
     } catch (error) {
@@ -82,8 +86,8 @@ export function openMysql(target: MysqlTarget, timeoutMs: number, credentials: (
       try {
         const usedAt = lastUsed.get(connection);
         if (usedAt === undefined) await setUp(connection);
-        const isRested = usedAt !== undefined && Date.now() - usedAt > RESTED_MS;
-        const first = await run<First>(connection, repeatable.sql, repeatable.params, isRested);
+        const wasIdle = usedAt !== undefined && Date.now() - usedAt > IDLE_MS;
+        const first = await run<First>(connection, repeatable.sql, repeatable.params, wasIdle);
         mayRepeat = false;
         return await onceOnly(connection, first);
       } catch (error) {

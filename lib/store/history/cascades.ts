@@ -7,7 +7,7 @@ import { DatabaseError, isFailure } from '../db/errors';
 import { type Column, isForeign, type Reference, readColumns, readReferences } from '../db/introspect';
 import { batches, queryIn, quoted } from '../db/sql-helpers';
 
-export interface KeptRow {
+export interface ArchivedRow {
   table: string;
   /** Each as text. Bytes are in hexadecimal, in a list of one. */
   values: Record<string, string | [string] | null>;
@@ -16,11 +16,11 @@ export interface KeptRow {
 }
 
 export interface Deleted {
-  row: KeptRow;
+  row: ArchivedRow;
   /** The host application's columns that hold something. */
   columns: string[];
   /** Parents come before their children. */
-  dependents: KeptRow[];
+  dependents: ArchivedRow[];
 }
 
 /** MySQL follows a cascade no further. */
@@ -30,13 +30,13 @@ const BYTES = /blob|binary|^bit|geometry|point|linestring|polygon/i;
 /** rolegate deletes these itself, and the rules file holds what they say. */
 const isOwnLink = ({ child }: Reference): boolean => child === 'menu_role' || child === 'user_role';
 
-export interface HostData {
+export interface CascadeReader {
   /** Whether anything beside rolegate's own columns could go with a row of this table. */
   hasAny(table: string): Promise<boolean>;
   deleting(table: string, ids: readonly Id[]): Promise<Map<Id, Deleted>>;
 }
 
-export async function hostData(sql: Sql): Promise<HostData> {
+export async function cascadeReader(sql: Sql): Promise<CascadeReader> {
   const references = (await readReferences(sql)).filter((reference) => !isOwnLink(reference));
   const columnsOf = async (table: string): Promise<Column[]> =>
     // The history never holds a hash.
@@ -49,7 +49,7 @@ export async function hostData(sql: Sql): Promise<HostData> {
     table: string,
     columns: Column[],
     ids: readonly Id[],
-  ): Promise<[Id, KeptRow][]> {
+  ): Promise<[Id, ArchivedRow][]> {
     const selected = columns.map(({ name, type }, index) => {
       const column = `t${depth}.${quoted(name)}`;
       const text = BYTES.test(type)
@@ -105,16 +105,16 @@ export async function hostData(sql: Sql): Promise<HostData> {
 const bytesType = ({ dialect }: Sql): string => (dialect === 'mysql' ? 'BINARY' : 'BLOB');
 
 /** The statement that puts back rows of one table, or the links of one row. */
-function statementFor(rows: readonly KeptRow[]): [string, Record<string, Value>] {
+function statementFor(rows: readonly ArchivedRow[]): [string, Record<string, Value>] {
   const params: Record<string, Value> = {};
   let marks = 0;
-  const mark = ({ values }: KeptRow, name: string): string => {
+  const mark = ({ values }: ArchivedRow, name: string): string => {
     const value = values[name] ?? null;
     if (Array.isArray(value)) return `X'${value[0].replace(/[^\da-f]/gi, '')}'`;
     params[`v${marks}`] = value;
     return `:v${marks++}`;
   };
-  const first = rows[0] as KeptRow;
+  const first = rows[0] as ArchivedRow;
   const table = quoted(first.table);
   if (first.unlinked) {
     const { columns, key } = first.unlinked;
@@ -131,7 +131,7 @@ function statementFor(rows: readonly KeptRow[]): [string, Record<string, Value>]
 }
 
 /** False if the database objects, as it does when the id has been taken or the table has changed since. */
-async function attempt(sql: Sql, rows: readonly KeptRow[]): Promise<boolean> {
+async function attempt(sql: Sql, rows: readonly ArchivedRow[]): Promise<boolean> {
   try {
     return (await sql.execute(...statementFor(rows))) > 0;
   } catch (error) {
@@ -142,7 +142,7 @@ async function attempt(sql: Sql, rows: readonly KeptRow[]): Promise<boolean> {
 }
 
 /** Puts back rows of one table with their dependents. Resolves to those that are back, each with how many rows are not. */
-export async function putBack(sql: Sql, items: readonly Deleted[]): Promise<Map<Deleted, number>> {
+export async function restoreRows(sql: Sql, items: readonly Deleted[]): Promise<Map<Deleted, number>> {
   const back = new Map<Deleted, number>();
   for (const batch of batches(items, 50)) {
     const together = new Set(batch.map(({ row }) => String(Object.keys(row.values)))).size === 1;

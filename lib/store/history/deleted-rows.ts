@@ -5,7 +5,7 @@ import type { Sql } from '../db/database';
 import { executeIn } from '../db/sql-helpers';
 import { readGrants } from '../policy/rule-roles';
 import { readRoleIds, unlinkRoles } from '../policy/write-roles';
-import { type Deleted, hostData, putBack } from './cascades';
+import { cascadeReader, type Deleted, restoreRows } from './cascades';
 
 /** A row that a change deletes: a role, a rule, or one role's grant on a rule. */
 export interface Removal extends Deleted {
@@ -15,14 +15,14 @@ export interface Removal extends Deleted {
 }
 
 /** Each thing that has a row, by its key. */
-interface Thing {
+interface PolicyRow {
   table: 'role' | 'menu' | 'menu_role';
   title: string;
   rule?: Id;
   role?: string;
 }
 
-function* thingsOf({ roles, rules }: Draft, withGrants: boolean): Generator<[string, Thing]> {
+function* thingsOf({ roles, rules }: Draft, withGrants: boolean): Generator<[string, PolicyRow]> {
   for (const { name } of roles) yield [`role ${name}`, { table: 'role', title: `role ${name}`, role: name }];
   for (const rule of rules) {
     const title = `rule ${ruleTitle(rule)}`;
@@ -33,7 +33,7 @@ function* thingsOf({ roles, rules }: Draft, withGrants: boolean): Generator<[str
   }
 }
 
-function onlyIn(one: Draft, other: Draft, withGrants: boolean): Map<string, Thing> {
+function onlyIn(one: Draft, other: Draft, withGrants: boolean): Map<string, PolicyRow> {
   const things = new Map(thingsOf(one, withGrants));
   for (const [key] of thingsOf(other, withGrants)) things.delete(key);
   return things;
@@ -43,13 +43,13 @@ function onlyIn(one: Draft, other: Draft, withGrants: boolean): Map<string, Thin
 export async function readRemovals(sql: Sql, before: Draft, after: Draft): Promise<Removal[]> {
   const things = [...onlyIn(before, after, true)];
   if (things.length === 0) return [];
-  const [host, idsOf] = [await hostData(sql), await readRoleIds(sql)];
-  const of = (table: Thing['table']): [string, Thing][] => things.filter(([, thing]) => thing.table === table);
+  const [host, idsOf] = [await cascadeReader(sql), await readRoleIds(sql)];
+  const of = (table: PolicyRow['table']): [string, PolicyRow][] => things.filter(([, thing]) => thing.table === table);
 
   const grants = (await host.hasAny('menu_role')) ? of('menu_role') : [];
   const links = await readGrants(sql, [...new Set(grants.map(([, { rule }]) => rule as Id))]);
   const linkIds = new Map(links.map(({ id, mid, rid }) => [`${mid} ${rid}`, id]));
-  const rowsOf = ({ table, rule, role = '' }: Thing): Id[] => {
+  const rowsOf = ({ table, rule, role = '' }: PolicyRow): Id[] => {
     if (table === 'menu_role') return idsOf(role).flatMap((rid) => linkIds.get(`${rule} ${rid}`) ?? []);
     return table === 'role' ? idsOf(role) : [rule as Id];
   };
@@ -78,11 +78,11 @@ export async function restoreRemovals(
   after: Draft,
   earlier: AsyncIterable<readonly Removal[]>,
 ): Promise<string[]> {
-  const wanted = onlyIn(after, before, await (await hostData(sql)).hasAny('menu_role'));
-  const found: [Removal, Thing][] = [];
+  const wanted = onlyIn(after, before, await (await cascadeReader(sql)).hasAny('menu_role'));
+  const found: [Removal, PolicyRow][] = [];
   for await (const removals of wanted.size > 0 ? earlier : []) {
     for (const removal of removals)
-      if (wanted.has(removal.key)) found.push([removal, wanted.get(removal.key) as Thing]);
+      if (wanted.has(removal.key)) found.push([removal, wanted.get(removal.key) as PolicyRow]);
     for (const { key } of removals) wanted.delete(key);
     if (wanted.size === 0) break;
   }
@@ -98,7 +98,7 @@ export async function restoreRemovals(
       ([removal, { rule, role = '' }]) =>
         table !== 'menu_role' || (present.has(rule as Id) && idsOf(role).includes(idIn(removal, 'rid'))),
     );
-    const back = await putBack(
+    const back = await restoreRows(
       sql,
       fitting.map(([removal]) => removal),
     );

@@ -25,7 +25,7 @@ export interface StoredRoles {
 
 export interface StoredPolicy extends StoredRoles, StoredSettings {
   guarantees: Guarantee[];
-  fingerprint: string;
+  checksum: string;
   /** In order of precedence. */
   rules: StoredRule[];
 }
@@ -80,7 +80,7 @@ export const readRoles = async (sql: Sql): Promise<StoredRoles> => rolesIn(await
 
 export async function readPolicy(sql: Sql): Promise<StoredPolicy> {
   const snapshot = await readSnapshot(sql, POLICY_TABLES);
-  const { rows, fingerprint } = snapshot;
+  const { rows, checksum } = snapshot;
   const roles = rolesIn(snapshot);
   const grants = linksIn(rows.menu_role, 'mid', 'rid');
   const methodsOf = remembering(methodNames);
@@ -96,6 +96,6 @@ export async function readPolicy(sql: Sql): Promise<StoredPolicy> {
     ...settingsIn(rows.rolegate_setting),
     guarantees: guaranteesIn(rows.rolegate_guarantee),
     rules: rules.sort(byPrecedence),
-    fingerprint,
+    checksum,
   };
 }

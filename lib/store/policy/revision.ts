@@ -26,7 +26,7 @@ export async function advanceRevision(sql: Sql): Promise<void> {
 }
 
 /** Runs `read` on one state of the rules, whatever the server's isolation level. */
-export function consistently<T>(db: Database, read: (sql: Sql) => Promise<T>): Promise<T> {
+export function readConsistentSnapshot<T>(db: Database, read: (sql: Sql) => Promise<T>): Promise<T> {
   const attempts = async (sql: Sql): Promise<T> => {
     for (let attempt = 0; attempt < READ_ATTEMPTS; attempt++) {
       const revision = await readRevision(sql);

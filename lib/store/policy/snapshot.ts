@@ -4,7 +4,7 @@ import { compareIds, type Id, toId } from '../../base/id';
 import type { Database, Sql } from '../db/database';
 import { DatabaseError } from '../db/errors';
 import { quoted, readPages } from '../db/sql-helpers';
-import { consistently, revisionOf } from './revision';
+import { readConsistentSnapshot, revisionOf } from './revision';
 
 export const MAX_RULES = 200_000;
 
@@ -27,7 +27,7 @@ export type Row<T extends Table> = { id: Id } & Record<(typeof TABLES)[T]['numbe
 
 export interface Snapshot<T extends Table> {
   revision: number;
-  fingerprint: string;
+  checksum: string;
   /** By id. */
   rows: { [Name in T]: Row<Name>[] };
 }
@@ -49,7 +49,7 @@ const inSlots = (sql: Sql, values: readonly string[]): string[] =>
   SLOTS.map((slot, index) => `${text(sql, values[index])} AS ${slot}`);
 
 /** An expression that changes when the tables do, triggers or not. The server computes it, so no row need be sent. */
-export function fingerprintOf({ dialect }: Sql, tables: readonly Table[] = POLICY_TABLES): string {
+export function checksumSql({ dialect }: Sql, tables: readonly Table[] = POLICY_TABLES): string {
   const digests = tables.map((table) => {
     const { numbers, texts } = TABLES[table];
     // In hexadecimal, since MySQL 8 quotes only bytes that are UTF-8.
@@ -86,10 +86,10 @@ async function measure(sql: Sql, tables: readonly Table[]): Promise<Size[]> {
   });
 }
 
-/** The row that has the revision and the fingerprint. */
+/** The row that has the revision and the checksum. */
 const HEAD = -1;
 const selectHead = (sql: Sql, tables: readonly Table[]): string =>
-  `SELECT ${HEAD} AS part, ${text(sql, 'id')} AS id, ${inSlots(sql, ['revision', fingerprintOf(sql, tables)])}
+  `SELECT ${HEAD} AS part, ${text(sql, 'id')} AS id, ${inSlots(sql, ['revision', checksumSql(sql, tables)])}
    FROM rolegate_revision WHERE id = 1`;
 
 /** One statement sees one moment, whatever the isolation level. */
@@ -126,16 +126,16 @@ function snapshotOf<T extends Table>(tables: readonly T[], rows: readonly AnyRow
   };
   return {
     revision: revisionOf(head?.a),
-    fingerprint: String(head?.b),
+    checksum: String(head?.b),
     rows: Object.fromEntries(tables.map((table, part) => [table, rowsOf(table, part)])) as Snapshot<T>['rows'],
   };
 }
 
-/** Within a transaction, it is the caller who keeps the pages to one moment: by `consistently`, or by the rules' lock. */
+/** Within a transaction, it is the caller who keeps the pages to one moment: by `readConsistentSnapshot`, or by the rules' lock. */
 export async function readSnapshot<T extends Table>(sql: Sql | Database, tables: readonly T[]): Promise<Snapshot<T>> {
   const sizes = await measure(sql, tables);
   if (sizes.reduce((sum, { bytes }) => sum + bytes, 0) <= sql.maxResponseBytes)
     return snapshotOf(tables, await readAtOnce(sql, tables));
-  if ('transaction' in sql) return consistently(sql, (within) => readSnapshot(within, tables));
+  if ('transaction' in sql) return readConsistentSnapshot(sql, (within) => readSnapshot(within, tables));
   return snapshotOf(tables, await readInPages(sql, tables, sizes));
 }

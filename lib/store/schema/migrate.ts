@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { noteOwnersFromHistory } from '../accounts/id-reuse-records';
+import { recordUsernamesFromHistory } from '../accounts/id-reuse-records';
 import type { Database, Sql } from '../db/database';
 import { onFailure } from '../db/errors';
 import { readColumns } from '../db/introspect';
@@ -8,7 +8,7 @@ import { separateRemovals } from '../history/entries';
 import { withLock } from '../policy/locks';
 import { advanceRevision, readRevision } from '../policy/revision';
 import { checkBeforeMigration } from './pre-migration-checks';
-import { type Patience, yielding } from './retry-on-lock';
+import { type RetryOptions, retryOnLockWait } from './retry-on-lock';
 import { isInPlace, readTriggers, TRIGGERS, type Trigger, triggerFault } from './triggers';
 
 /** The migration that first notes whom each key and link belongs to. */
@@ -77,7 +77,7 @@ async function runAll(sql: Sql, { doubtsOwners }: { doubtsOwners: boolean }): Pr
   await runOnce(sql, 'CREATE TABLE IF NOT EXISTS rolegate_migration (version INT PRIMARY KEY)');
   for (const { version, statements } of migrationsFor(sql.dialect)) {
     for (const statement of statements.filter(isNeeded)) await runOnce(sql, await fitted(sql, statement));
-    if (version === OWNERS && doubtsOwners) await noteOwnersFromHistory(sql);
+    if (version === OWNERS && doubtsOwners) await recordUsernamesFromHistory(sql);
     await runOnce(sql, `INSERT INTO rolegate_migration (version) VALUES (${version})`);
   }
   // The rules may have been changed while there was no trigger to say so.
@@ -85,7 +85,10 @@ async function runAll(sql: Sql, { doubtsOwners }: { doubtsOwners: boolean }): Pr
 }
 
 /** Brings the schema up to date, and mends what a restore has left out. Says which migrations were new. */
-export async function migrate(db: Database, patience: Patience = {}): Promise<{ applied: string[]; mended: boolean }> {
+export async function migrate(
+  db: Database,
+  patience: RetryOptions = {},
+): Promise<{ applied: string[]; mended: boolean }> {
   const [pending, triggers] = [await pendingMigrations(db), await readTriggers(db)];
   const whole =
     pending.length === 0 &&
@@ -99,7 +102,7 @@ export async function migrate(db: Database, patience: Patience = {}): Promise<{ 
   const doubtsOwners =
     pending.some(({ version }) => version === OWNERS) &&
     !triggers.some(({ name, table }) => name === 'rolegate_keys_insert' && table === 'user');
-  await yielding(db, patience, (sql) => runAll(sql, { doubtsOwners }));
+  await retryOnLockWait(db, patience, (sql) => runAll(sql, { doubtsOwners }));
   await separateRemovals(db);
   return { applied: pending.map(({ name }) => name), mended: pending.length === 0 };
 }

@@ -1,4 +1,4 @@
-import { Refusal } from '../../base/client-error';
+import { ClientError } from '../../base/client-error';
 import type { Sql } from '../db/database';
 import { isFailure } from '../db/errors';
 import { ADOPTED, readColumns } from '../db/introspect';
@@ -31,7 +31,7 @@ export async function checkBeforeMigration(
       ...(await missingPrivileges(sql)),
     );
   if (obstacles.length > 0) {
-    throw new Refusal(
+    throw new ClientError(
       'needs-attention',
       `Nothing was changed. Mend this, then migrate again:\n- ${obstacles.join('\n- ')}`,
     );

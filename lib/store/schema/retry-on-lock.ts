@@ -2,13 +2,13 @@
 // behind the change. So it waits only for a second, lets the others through, and tries again.
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Refusal } from '../../base/client-error';
+import { ClientError } from '../../base/client-error';
 import type { Database, Sql } from '../db/database';
 import { isFailure } from '../db/errors';
 
 const PAUSE_MS = 1000;
 
-export interface Patience {
+export interface RetryOptions {
   /** How long to go on trying. */
   patienceMs?: number;
   onWait?(message: string): void;
@@ -26,9 +26,9 @@ async function oldestTransaction(db: Sql): Promise<string> {
 }
 
 /** Runs `work`, which has to be safe to repeat, until none of its statements has to wait. */
-export async function yielding(
+export async function retryOnLockWait(
   db: Database,
-  { patienceMs = 60_000, onWait }: Patience,
+  { patienceMs = 60_000, onWait }: RetryOptions,
   work: (sql: Sql) => Promise<void>,
 ): Promise<void> {
   if (db.dialect === 'sqlite') return work(db);
@@ -54,7 +54,10 @@ export async function yielding(
     }
     const cause = `Another transaction holds the table of "${running.split(/ FOR EACH| \(|\n/)[0]}".${await oldestTransaction(db)}`;
     if (Date.now() >= giveUpAt)
-      throw new Refusal('needs-attention', `${cause} What was done so far is kept. Migrate again once it has ended.`);
+      throw new ClientError(
+        'needs-attention',
+        `${cause} What was done so far is kept. Migrate again once it has ended.`,
+      );
     onWait?.(`${cause} Trying again.`);
   }
 }
