@@ -16,7 +16,8 @@ export function readAuthorizationContext(
   edit = (stored: StoredPolicy): StoredPolicy => stored,
 ): Promise<AuthorizationContext> {
   return readConsistentSnapshot(db, async (sql) => {
-    const [state, stored] = [await readCallerState(sql, reference), await readPolicy(sql)];
+    const state = await readCallerState(sql, reference);
+    const stored = await readPolicy(sql);
     const policy = loadedPolicy(edit(stored), settings);
     return { policy, ...resolvePrincipal(reference, state, policy, now()) };
   });

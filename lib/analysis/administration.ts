@@ -20,6 +20,7 @@ export function administrators({ roles, adminRole }: Policy): string[] {
 export type AdministrationChange = Record<'gains' | 'loses', string[]>;
 
 export function administrationChange(before: Policy, after: Policy): AdministrationChange {
-  const [was, is] = [new Set(administrators(before)), new Set(administrators(after))];
+  const was = new Set(administrators(before));
+  const is = new Set(administrators(after));
   return { gains: [...is].filter((name) => !was.has(name)), loses: [...was].filter((name) => !is.has(name)) };
 }

@@ -100,7 +100,8 @@ export function automatonOf(shape: Shape, factoryFor: (width: number) => NodeFac
     const out = new Map<number, CharSet>();
     for (const side of seesWords ? (['word', 'other'] as const) : (['other'] as const)) {
       for (const instruction of from(state, side).filter(({ op }) => op >= OP.rune)) {
-        const [next, characters] = [stateOf(instruction.out, side), taking(instruction, side)];
+        const next = stateOf(instruction.out, side);
+        const characters = taking(instruction, side);
         if (!characters.isEmpty) out.set(next, out.get(next)?.union(characters) ?? characters);
       }
     }

@@ -47,7 +47,8 @@ const UNMATCHED = { public: ['IS_AUTHENTICATED_ANONYMOUSLY'], 'signed-in': ['IS_
 
 export function callerSetsOf(policy: Policy, spend: Spend): CallerSets {
   const heirs = heirsOf(policy.roles);
-  const [byContent, byEntry] = [new Map<string, CallerSet>(), new Map<Entry | undefined, CallerSet>()];
+  const byContent = new Map<string, CallerSet>();
+  const byEntry = new Map<Entry | undefined, CallerSet>();
   function callerSetOf(entry: Entry | undefined, inherited: boolean): CallerSet {
     const known = byEntry.get(entry);
     if (known) return known;

@@ -6,7 +6,8 @@ import type { AccessChange } from './preview';
 /** Which requests a change is about, in words. */
 export function describeScope({ before, after, methods, where }: AccessChange): string {
   const which = methods.length === METHODS.length ? 'Requests' : `${methods.join(', ')} requests`;
-  const [was, is] = [before?.title ?? 'no rule', after?.title ?? 'no rule'];
+  const was = before?.title ?? 'no rule';
+  const is = after?.title ?? 'no rule';
   return `${was === is ? `${which} decided by ${is}` : `${which} that go from ${was} to ${is}`}${where ? `, ${where}` : ''}`;
 }
 

@@ -30,7 +30,8 @@ export type Effects = (before: readonly CallerSet[], after: readonly CallerSet[]
 
 /** A member of each group whose roles have changed. With no role, such a subject is anonymous. */
 function regrouped(before: readonly Role[], after: readonly Role[]): Twins[] {
-  const [was, is] = [groupRolesOf(before), groupRolesOf(after)];
+  const was = groupRolesOf(before);
+  const is = groupRolesOf(after);
   return uniqueSorted([...before, ...after].flatMap(({ groups = [] }) => groups)).flatMap((group) => {
     const [old, now] = [was, is].map((rolesOf): Probe => {
       const assigned = uniqueSorted(rolesOf([group]));
@@ -76,7 +77,8 @@ export function effectsBetween(oldRoles: readonly Role[], newRoles: readonly Rol
       const owner = ownerAt(open, steps);
       return owner && passes(open, owner) && !passes(shut, owner) ? owner : undefined;
     };
-    const [gaining, losing] = [onlyAt(after, before), onlyAt(before, after)];
+    const gaining = onlyAt(after, before);
+    const losing = onlyAt(before, after);
     const { gains = [], loses = [] } = plain[0] ?? {};
     const sparesOwner = [before, after].some((one) => {
       const owner = ownerAt(one, steps);

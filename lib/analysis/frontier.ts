@@ -97,7 +97,8 @@ export function advance(tree: Walked, frontier: Frontier, text: string): Frontie
 
 /** The texts and shapes that lead anywhere from here. */
 export function exitsOf({ nodes, limit }: Frontier): { texts: string[]; shapes: Shape[] } {
-  const [texts, shapes] = [new Set<string>(), new Set<Shape>()];
+  const texts = new Set<string>();
+  const shapes = new Set<Shape>();
   for (const node of nodes) {
     for (const [text, child] of node.literals ?? []) if (child.best <= limit) texts.add(text);
     for (const edges of node.shapes?.flatMap((index) => [...index.edges.values()]) ?? []) {

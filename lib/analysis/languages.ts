@@ -97,7 +97,8 @@ export function allSegments(allowEncoded: readonly Encodable[], spend: Spend): L
   function languageOf(automaton: () => DFA, member?: string): Language {
     const narrowedBy = (other: (shape: Shape) => DFA): Language['and'] =>
       remembered((shape) => {
-        const [own, theirs] = [automaton(), other(shape)];
+        const own = automaton();
+        const theirs = other(shape);
         const common = refa().DFA.fromIntersection(own, theirs, statesWithin(spend, widthOf(own) + widthOf(theirs)));
         common.removeUnreachable();
         return common.isEmpty ? undefined : languageOf(() => common);

@@ -158,7 +158,8 @@ export function lintAlone(entry: Entry): Finding[] {
     const prefix = entry.segments.map((segment) => (segment.kind === 'literal' ? segment.text : '**')).join('/');
     return [findingOn(entry, 'broken-rule', `Cannot be read, so it denies everyone on /${prefix}: ${problem}.`)];
   }
-  const [mended, doubt] = [mendedPattern(pattern), patternWarning(pattern)];
+  const mended = mendedPattern(pattern);
+  const doubt = patternWarning(pattern);
   return [
     ...(doubt ? [findingOn(entry, 'doubtful-pattern', doubt)] : []),
     ...(mended

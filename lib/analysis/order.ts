@@ -6,7 +6,8 @@ export function movedPositions(positions: readonly number[]): Set<number> {
   const tails: number[] = [];
   const previous = new Map<number, number | undefined>();
   for (const position of positions) {
-    let [low, high] = [0, tails.length];
+    let low = 0;
+    let high = tails.length;
     while (low < high) {
       const middle = (low + high) >> 1;
       if ((tails[middle] as number) < position) low = middle + 1;

@@ -69,13 +69,15 @@ interface Work {
   spend: Spend;
 }
 
-const [GREEDY, NOT_GREEDY] = ['behind a greedy route', 'on a route that is not greedy'];
+const GREEDY = 'behind a greedy route';
+const NOT_GREEDY = 'on a route that is not greedy';
 
 export const referenceTo = ({ rule }: Entry): RuleReference => ({ id: rule.id, title: ruleTitle(rule) });
 
 export function preview(before: Policy, after: Policy, workLimit: number = WORK_LIMIT): Preview {
   const found = new Map<string, Gathered>();
-  const [old, now] = [before.settings, after.settings];
+  const old = before.settings;
+  const now = after.settings;
 
   const complete = withinBudget(workLimit, (spend) => {
     const alsoSelfRouted =

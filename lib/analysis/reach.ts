@@ -50,7 +50,8 @@ interface Work {
 function ownSegments({ segments, owner = [] }: Entry, identity: Identity): Segment[] | undefined {
   const own = [...segments];
   for (const { at, field } of owner) {
-    const [segment, text] = [own[at], String(identity[field])];
+    const segment = own[at];
+    const text = String(identity[field]);
     if (identity[field] === undefined || (segment?.kind === 'shape' && !hasShape(text, segment))) return undefined;
     own[at] = { kind: 'literal', text: text };
   }
@@ -75,12 +76,10 @@ function reachUnder({ side, caller, probe, identity, spend }: Work, entry: Entry
   const segments = asOwner && entry && identity ? ownSegments(entry, identity) : focus.segments;
   if (!segments) return [];
 
-  const [earlier, onlyGuarantees, possible, shown] = [
-    new Set<Entry>(),
-    new Set<string>(),
-    new Set<Method>(),
-    new Map<Method, Example>(),
-  ];
+  const earlier = new Set<Entry>();
+  const onlyGuarantees = new Set<string>();
+  const possible = new Set<Method>();
+  const shown = new Map<Method, Example>();
   const ownNames = FIELDS.flatMap((field) => identity?.[field]?.toString() ?? []);
   // Later rules have no say here, and for what no rule covers, one path that is unlike them all is enough.
   const hints = new Map([[policy, { split: entry !== undefined, limit: entry?.rank }]]);
@@ -101,7 +100,8 @@ function reachUnder({ side, caller, probe, identity, spend }: Work, entry: Entry
         ? namedIn(steps, probe, identity)
         : ((probe.assigned && ownerAt(needed, steps, probe.assigned)) ?? probe);
     // A guarantee that admits only the owner takes away all the paths that name someone else.
-    const [underRule, who] = [toPass(outcome.callerSets.slice(0, 1)), toPass(outcome.callerSets)];
+    const underRule = toPass(outcome.callerSets.slice(0, 1));
+    const who = toPass(outcome.callerSets);
     for (const only of outcome.onlyGuarantees)
       if (!passes([callerSets.ofGuarantee(only)], underRule)) onlyGuarantees.add(ruleTitle(only.rule));
     if (passes(outcome.callerSets, who) && !shown.has(method)) {

@@ -51,12 +51,10 @@ let idShape: Shape | undefined;
 /** A quick and certain no, which spares most pairs an automaton. */
 function endsDiffer(a: Shape, b: Shape): boolean {
   const spelled = (text: string): string => (a.ignoreCase === b.ignoreCase ? text : foldCase(text));
-  const [start, otherStart, end, otherEnd] = [
-    spelled(a.prefix),
-    spelled(b.prefix),
-    spelled(a.suffix),
-    spelled(b.suffix),
-  ];
+  const start = spelled(a.prefix);
+  const otherStart = spelled(b.prefix);
+  const end = spelled(a.suffix);
+  const otherEnd = spelled(b.suffix);
   return !(
     (start.startsWith(otherStart) || otherStart.startsWith(start)) &&
     (end.endsWith(otherEnd) || otherEnd.endsWith(end))
@@ -111,7 +109,8 @@ function samplesOf(own: readonly Shape[], junction: Junction): Sample[] {
   const signatureOf = (text: string): string => junction.matchedBy(text).map(shapeKey).sort().join('\n');
   const samples = new Map<string, Sample>();
   function add(language: Language): Sample {
-    const [text, signature] = [language.member(), signatureOf(language.member())];
+    const text = language.member();
+    const signature = signatureOf(language.member());
     const standsFor = (other: string): boolean =>
       own.every((shape) => hasShape(other, shape)) && signatureOf(other) === signature;
     if (!samples.has(signature)) samples.set(signature, { text, language, standsFor });
@@ -122,7 +121,8 @@ function samplesOf(own: readonly Shape[], junction: Junction): Sample[] {
     junction.exits.map(({ shapes }) => shapes),
     junction,
   )) {
-    const [language, required] = [commonTo(mix, junction), mix.map(shapeKey)];
+    const language = commonTo(mix, junction);
+    const required = mix.map(shapeKey);
     for (const lean of leanest(language, junction, required)) add(lean);
     if (!junction.mayNameOwner) continue;
     idShape ??= regexShape(ID);
@@ -133,7 +133,8 @@ function samplesOf(own: readonly Shape[], junction: Junction): Sample[] {
 
 /** The spellings of a word that is matched with its case ignored, for the trees that mind it. */
 function spellingsOf(folded: string, own: readonly Shape[], junction: Junction): string[] {
-  const [minding, ignoring] = [own.filter((shape) => !shape.ignoreCase), own.filter((shape) => shape.ignoreCase)];
+  const minding = own.filter((shape) => !shape.ignoreCase);
+  const ignoring = own.filter((shape) => shape.ignoreCase);
   if (!ignoring.every((shape) => shape.test(folded))) return [];
   if (!junction.mindsCase && minding.length === 0) return [folded];
   const word = wordShape(folded, true);

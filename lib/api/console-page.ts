@@ -20,7 +20,8 @@ export interface ProviderClient {
 }
 
 function providerClient(): ProviderClient | undefined {
-  const [provider, clientId] = [readProvider(), readSetting('OIDC_CLIENT_ID')];
+  const provider = readProvider();
+  const clientId = readSetting('OIDC_CLIENT_ID');
   if (!provider || !clientId) return undefined;
   const { issuer, audiences, groupsClaim } = provider;
   return {

@@ -74,7 +74,7 @@ async function runSubjectChange(context: Context, wanted: SubjectChange): Promis
   };
 }
 
-const SWITCHES: [name: string, description: string, writeCommand: Omit<SubjectChange, 'subject'>][] = [
+const SWITCHES: [name: string, description: string, change: Omit<SubjectChange, 'subject'>][] = [
   ['unlink', 'take its user from a subject', { user: null }],
   ['block', 'shut a subject out, from the next request on', { blocked: true }],
   ['unblock', 'lift a block', { blocked: false }],

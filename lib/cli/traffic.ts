@@ -69,7 +69,8 @@ export function formatTrafficPreview(traffic: TrafficPreview): string[] {
     if (total === 0) return [];
     return section(`${title} ${requests(total)} of the log:`, [
       ...groups(only(traffic.byRule), total, ({ before, after, reason }) => {
-        const [was, is] = [ruleName(before), ruleName(after)];
+        const was = ruleName(before);
+        const is = ruleName(after);
         return `${was === is ? was : `from ${was} to ${is}`}  [${reason}]`;
       }),
       `In all, by: ${callers(only(traffic.byCaller), total, MOST_GROUPS)}`,

@@ -75,7 +75,8 @@ export function addHolderCommands(role: Command): void {
 async function runRemove(context: Context, username: string, { yes, dryRun }: ReviewOptions): Promise<Result> {
   const user = await removableUser(context, { username });
   const ofUser = { ...pageRequest({ limit: 1 }), user: username };
-  const [keys, subjects] = [(await listKeys(context, ofUser)).total, (await listSubjects(context, ofUser)).total];
+  const keys = (await listKeys(context, ofUser)).total;
+  const subjects = (await listSubjects(context, ofUser)).total;
   const preview = [
     ...shown(user).lines,
     `Removing this user cannot be undone. It ends ${keys} key(s), and blocks ${subjects} linked subject(s).`,

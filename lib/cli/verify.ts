@@ -76,7 +76,8 @@ function plan(
   file: RoutesFile,
   urls: Record<'rest' | 'httpApi', string | undefined>,
 ): { probes: Probe[]; unchecked: string[] } {
-  const [probes, unchecked]: [Probe[], string[]] = [[], []];
+  const probes: Probe[] = [];
+  const unchecked: string[] = [];
   const complete = withinBudget(WORK_LIMIT, (spend) => {
     const examplesOf = anonymousExamples(policy, spend);
     for (const point of file.entryPoints.filter(({ guard }) => guard !== 'own')) {

@@ -26,7 +26,8 @@ async function fetchKeys({ issuer, jwksUrl }: ProviderSettings): Promise<JWK[]> 
 export function jwksCache(settings: ProviderSettings, log: Log, now: () => number): JWTVerifyGetKey {
   let keys: JWK[] = [];
   let choose = createLocalJWKSet({ keys });
-  let [fetchedAt, triedAt] = [Number.NEGATIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  let fetchedAt = Number.NEGATIVE_INFINITY;
+  let triedAt = Number.NEGATIVE_INFINITY;
   let failure: string | undefined;
   let fetching: Promise<void> | undefined;
 
@@ -34,12 +35,15 @@ export function jwksCache(settings: ProviderSettings, log: Log, now: () => numbe
     const began = now();
     try {
       keys = await fetchKeys(settings);
-      [choose, fetchedAt, failure] = [createLocalJWKSet({ keys }), began, undefined];
+      choose = createLocalJWKSet({ keys });
+      fetchedAt = began;
+      failure = undefined;
     } catch (error) {
       failure = messageOf(error);
       log({ event: 'provider-keys', level: 'ERROR', error: failure });
     }
-    [triedAt, fetching] = [now(), undefined];
+    triedAt = now();
+    fetching = undefined;
   }
 
   return async (header, token) => {

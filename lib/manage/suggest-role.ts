@@ -6,10 +6,14 @@ const core = (name: string): string => name.toUpperCase().replace(/^ROLE_/, '');
 /** To go at the end of a message, if a known name is near. Letter case and a missing `ROLE_` are no distance. */
 export function didYouMean(name: string, known: Iterable<string>): string {
   const typed = core(name).slice(0, 64);
-  let [nearest, least] = ['', Math.max(2, typed.length / 3)];
+  let nearest = '';
+  let least = Math.max(2, typed.length / 3);
   for (const other of known) {
     const far = distance(typed, core(other));
-    if (far < least || (far === least && !nearest && far < typed.length - 1)) [nearest, least] = [other, far];
+    if (far < least || (far === least && !nearest && far < typed.length - 1)) {
+      nearest = other;
+      least = far;
+    }
   }
   return nearest && `. Did you mean ${nearest}?`;
 }

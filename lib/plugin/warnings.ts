@@ -16,7 +16,8 @@ function loses(theirs: Route, ours: Route): boolean {
     ours.api === 'rest' || theirs.method === ours.method || [theirs.method, ours.method].includes('ANY');
   if (theirs.api !== ours.api || !sharesMethod) return false;
   if (theirs.path === '$default') return true;
-  const [wide, narrow] = [segmentsOf(theirs.path), segmentsOf(ours.path)];
+  const wide = segmentsOf(theirs.path);
+  const narrow = segmentsOf(ours.path);
   for (const [index, segment] of wide.entries()) {
     const own = narrow[index];
     if (own === undefined || (!segment.startsWith('{') && segment !== own)) return false;

@@ -19,7 +19,8 @@ function referred(value: unknown): string | undefined {
 
 /** The entry points that a SAM template declares. */
 export function* samEntryPoints(template: Fields, folder: string, prefix: string | undefined): Generator<EntryPoint> {
-  const [resources, globals] = [fieldsOf(template.Resources), fieldsOf(template.Globals)];
+  const resources = fieldsOf(template.Resources);
+  const globals = fieldsOf(template.Globals);
   const propertiesOf = (name: string | undefined, kind: string): Fields => ({
     ...fieldsOf(globals[kind]),
     ...fieldsOf(fieldsOf(resources[name ?? '']).Properties),

@@ -134,8 +134,10 @@ export interface ProviderSettings {
 }
 
 export function readProvider(env: Environment = process.env): ProviderSettings | undefined {
-  const [issuer, audiences] = [readSetting('OIDC_ISSUER', env), readSetting('OIDC_AUDIENCE', env)];
-  const [groupsClaim, jwksUrl] = [readSetting('OIDC_GROUPS_CLAIM', env), readSetting('OIDC_JWKS_URL', env)];
+  const issuer = readSetting('OIDC_ISSUER', env);
+  const audiences = readSetting('OIDC_AUDIENCE', env);
+  const groupsClaim = readSetting('OIDC_GROUPS_CLAIM', env);
+  const jwksUrl = readSetting('OIDC_JWKS_URL', env);
   const requiredClaims = readSetting('OIDC_REQUIRED_CLAIMS', env) ?? [];
   if (issuer && audiences) return { issuer, audiences, groupsClaim, jwksUrl, requiredClaims };
   if (issuer)

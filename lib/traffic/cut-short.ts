@@ -14,7 +14,9 @@ export interface CutShortWatch {
 }
 
 export function cutShortWatch(): CutShortWatch {
-  let [head, tail, rows] = ['', '', 0];
+  let head = '';
+  let tail = '';
+  let rows = 0;
   return {
     write(text) {
       if (head.length < EDGE) head += text.slice(0, EDGE);

@@ -26,7 +26,8 @@ function spellingOf(quote: string): Spelling {
     if (!isCsv) backslash += backslash;
   }
   const [q, b] = [quote, backslash].map((text) => text.replaceAll('\\', '\\\\'));
-  const [between, plain] = ['[^"\\\\{}]*', '[^"\\\\\\n]*'];
+  const between = '[^"\\\\{}]*';
+  const plain = '[^"\\\\\\n]*';
   const string = `${q}${plain}(?:(?:${b}${b}|${b}${q}|(?!${q}|${b}${b}|${b}${q})\\\\)${plain})*${q}`;
   return {
     object: new RegExp(`\\{${between}(?:${string}${between})*\\}`, 'y'),
@@ -87,8 +88,12 @@ export function decisionFinder(found: (line: Fields | undefined) => void): Decis
       if (!mark || mark.index >= limit) break;
       take(mark);
     }
-    if (done < limit - LONGEST) [done, cutQuote] = [limit - LONGEST, undefined];
-    [text, done] = [text.slice(done), 0];
+    if (done < limit - LONGEST) {
+      done = limit - LONGEST;
+      cutQuote = undefined;
+    }
+    text = text.slice(done);
+    done = 0;
   }
 
   return {

@@ -60,7 +60,9 @@ export function readLoggedRequest(line: Fields): LoggedRequest | Skip {
     variants = (allowEncoded) => candidateRequests(received, allowEncoded, textOf(line.pathPrefix) ?? '');
   }
 
-  const [id, username, subject] = [line.userId as Id | undefined, textOf(line.user), textOf(line.subject)];
+  const id = line.userId as Id | undefined;
+  const username = textOf(line.user);
+  const subject = textOf(line.subject);
   const isSignedIn = credentialFault === undefined && (id ?? username ?? subject) !== undefined;
   return {
     time: Date.parse(String(line.timestamp)),

@@ -45,7 +45,8 @@ async function readFile(
   found: (line: Fields | undefined) => void,
   afterPiece: () => void,
 ): Promise<string | undefined> {
-  const [finder, watch] = [decisionFinder(found), cutShortWatch()];
+  const finder = decisionFinder(found);
+  const watch = cutShortWatch();
   let damage: string | undefined;
   try {
     for await (const text of textOfFile(file)) {
@@ -66,7 +67,8 @@ async function readFile(
 /** Goes through the log once, and keeps none of it. */
 export async function readLog({ names, onProgress }: TrafficLog, replay: Replay): Promise<Coverage> {
   const counts = { requests: 0, skipped: 0, skippedBecause: {} as Coverage['skippedBecause'], decidedOtherwise: 0 };
-  let [first, last] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  let first = Number.POSITIVE_INFINITY;
+  let last = Number.NEGATIVE_INFINITY;
   const lines = (): number => counts.requests + counts.skipped;
 
   function take(request: LoggedRequest): Skip | undefined {

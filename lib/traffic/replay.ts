@@ -51,7 +51,8 @@ export async function replayChange(log: TrafficLog, before: Policy, after: Polic
 
   const coverage = await readLog(log, (request) => {
     if (changesGroups && request.hasGroups) return 'groups';
-    const [was, is] = [decideUnder(before, request), decideUnder(after, request)];
+    const was = decideUnder(before, request);
+    const is = decideUnder(after, request);
     const isAllowedToday = was.outcome === 'allow';
     if (isAllowedToday !== (is.outcome === 'allow')) count(isAllowedToday ? 'lost' : 'gained', request, was, is);
     return isAllowedToday;

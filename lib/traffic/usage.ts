@@ -71,7 +71,8 @@ export async function usageOf(log: TrafficLog, policy: Policy): Promise<Usage> {
         if (outcome === 'allow') for (const name of grantsUsed(rule, caller)) grants.add(name);
       } else if (isCovered && ['no-rule', 'public-rejected', 'guarantee'].includes(reason)) {
         isCovered = false;
-        const [{ method }, { route }] = [interpretation.variant, request];
+        const { method } = interpretation.variant;
+        const { route } = request;
         const pattern = patternOf(route, interpretation.segments);
         unmatched.add(`${method} ${route} ${pattern}`, request, () => ({ method, route, pattern }));
       }

@@ -9,7 +9,8 @@ export const isGreedy = (template: string): boolean => /[+*]\}$|^\$default$/.tes
 /** Parameters come as sent from a REST API, and decoded from the others. */
 function isSame(sent: string, value: string): boolean {
   if (sent === value) return true;
-  const [plain, given] = [decode(sent) ?? sent, decode(value) ?? value];
+  const plain = decode(sent) ?? sent;
+  const given = decode(value) ?? value;
   const normalized = (text: string): string => segmentsOf(text).join('/');
   return [sent, plain].some((one) => [value, given].some((other) => normalized(one) === normalized(other)));
 }

@@ -31,7 +31,8 @@ export async function listKeys(
 
 /** The only time that the key itself is given out. */
 export function addKey(context: Context, { user, name = '', expiresAt }: NewKey): Promise<StoredKey & { key: string }> {
-  const [createdAt, expiry] = [context.now(), expiresAt ? Date.parse(expiresAt) : null];
+  const createdAt = context.now();
+  const expiry = expiresAt ? Date.parse(expiresAt) : null;
   if (expiry !== null && expiry <= createdAt) throw new ClientError('invalid-input', 'That time of expiry is past');
   const { key, hash, hint } = newKey();
   return inTransaction(context, async (sql) => {

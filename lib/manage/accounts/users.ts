@@ -245,7 +245,8 @@ export function signOutUser(context: Context, key: UserKey): Promise<User> {
 
 /** The user, unless removing it would be refused as things stand. */
 export async function removableUser({ db, settings }: Context, key: UserKey): Promise<User> {
-  const [user, { roles }] = [await getUser(db, key), await readRoles(db)];
+  const user = await getUser(db, key);
+  const { roles } = await readRoles(db);
   const remains = await hasAdministrator(db, roles, settings, (id) => id !== user.id);
   if (!remains && (await hasAdministrator(db, roles, settings))) throw lastAdministrator(settings.adminRole);
   return user;

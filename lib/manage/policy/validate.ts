@@ -40,7 +40,8 @@ function cycleLinks(roles: readonly Role[]): Set<string> {
   );
   const links = new Set<string>();
   for (const start of waiting.keys()) {
-    const [trail, onTrail] = [[start], new Set([start])];
+    const trail = [start];
+    const onTrail = new Set([start]);
     for (let name = trail.at(-1); name !== undefined; name = trail.at(-1)) {
       const other = waiting.get(name)?.pop();
       if (other === undefined) onTrail.delete(trail.pop() as string);

@@ -117,7 +117,8 @@ export function findSettings(
         warnings.push(
           `PATH_PREFIX in ${source.name} makes the rules see /x as ${value}/x. Under custom.rolegate.environment, set it to confirm that, or to false if it is your service's own.`,
         );
-      [env[name], sources[name]] = [value, source.name];
+      env[name] = value;
+      sources[name] = source.name;
       for (const spelling of spellingsOf(name)) settled.add(spelling);
     }
   }

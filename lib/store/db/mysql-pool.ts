@@ -98,7 +98,8 @@ export function connectionPool(
       // The password may have been rotated.
       if ((error as QueryError).errno === ACCESS_DENIED) {
         if (pool === current) {
-          [current, started] = [undefined, once(start)];
+          current = undefined;
+          started = once(start);
           pool.end(() => {});
         }
         if (mayReadSecretAgain) return connect(false);

@@ -43,7 +43,8 @@ function onlyIn(one: Draft, other: Draft, withGrants: boolean): Map<string, Poli
 export async function readRemovals(sql: Sql, before: Draft, after: Draft): Promise<Removal[]> {
   const things = [...onlyIn(before, after, true)];
   if (things.length === 0) return [];
-  const [host, idsOf] = [await cascadeReader(sql), await readRoleIds(sql)];
+  const host = await cascadeReader(sql);
+  const idsOf = await readRoleIds(sql);
   const of = (table: PolicyRow['table']): [string, PolicyRow][] => things.filter(([, thing]) => thing.table === table);
 
   const grants = (await host.hasAny('menu_role')) ? of('menu_role') : [];

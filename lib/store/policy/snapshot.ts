@@ -37,7 +37,8 @@ const SLOTS = ['a', 'b', 'c', 'd'] as const;
 type AnyRow = { part: number; id: Id } & Record<(typeof SLOTS)[number], string | null>;
 
 /** What the Data API's JSON adds to a row, and the most that it takes to escape a byte. */
-const [ROW_BYTES, ESCAPE_BYTES] = [120, 6];
+const ROW_BYTES = 120;
+const ESCAPE_BYTES = 6;
 
 const columnsOf = (table: Table): string[] => [...TABLES[table].numbers, ...TABLES[table].texts];
 

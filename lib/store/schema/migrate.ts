@@ -89,7 +89,8 @@ export async function migrate(
   db: Database,
   patience: RetryOptions = {},
 ): Promise<{ applied: string[]; mended: boolean }> {
-  const [pending, triggers] = [await pendingMigrations(db), await readTriggers(db)];
+  const pending = await pendingMigrations(db);
+  const triggers = await readTriggers(db);
   const whole =
     pending.length === 0 &&
     !triggers.some(isRetired) &&

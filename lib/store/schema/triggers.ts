@@ -73,7 +73,9 @@ async function tryCanary(sql: Sql): Promise<'running' | TriggerFault['state']> {
 
 /** Undefined if all is well. */
 export async function triggerFault(sql: Sql): Promise<TriggerFault | undefined> {
-  const [canary, listed, names] = [await tryCanary(sql), await readTriggers(sql), [...TRIGGERS.keys()]];
+  const canary = await tryCanary(sql);
+  const listed = await readTriggers(sql);
+  const names = [...TRIGGERS.keys()];
   if (canary === 'broken') return { state: canary, names };
   if (!listed.some(({ name }) => TRIGGERS.has(name)))
     return canary === 'running' ? undefined : { state: canary, names };
