@@ -9,7 +9,7 @@ import { createAuthorizer } from '../lib/authorizer/authorizer';
 import { type Log, logLine } from '../lib/base/log';
 import { subjectIdOf } from '../lib/base/subject';
 import { newKey } from '../lib/identity/api-keys';
-import { IDLE_MS } from '../lib/store/db/idle-timeouts';
+import { IDLE_MS } from '../lib/store/db/database';
 import { restEvent } from '../test/support/events';
 import { keyPair, serveProvider } from '../test/support/provider';
 import { agree, each, figure, inTurns, percentile, report, timed } from './measure';

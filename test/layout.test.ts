@@ -1,53 +1,45 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { basename, dirname, join, relative, sep } from 'node:path';
+import { basename, dirname, join, sep } from 'node:path';
 import { buildSync } from 'esbuild';
 import { ROOT } from './support/machine';
 
-/** A folder of lib/ imports from itself, and from the rows below its own. */
-const ROWS = [
-  ['index.ts'],
-  ['cli', 'api', 'plugin', 'testing'],
-  ...[
-    'traffic',
-    'route-files',
-    'authorizer',
-    'http',
-    'manage',
-    'access',
-    'identity',
-    'store',
-    'analysis',
-    'rules',
-    'settings',
-    'base',
-  ].map((name) => [name]),
-];
 const LIB = join(ROOT, 'lib');
-const placeOf = (path) => relative(LIB, path).split(sep)[0];
-const rowOf = (place) => ROWS.findIndex((row) => row.includes(place));
+
+/** For lib/ and each folder in it that has subfolders: each of these imports from itself, and from those to its right. */
+const LAYERS = {
+  '': 'index.ts > cli api plugin testing > traffic > route-files > authorizer > http > manage > access > identity > store > analysis > rules > settings > base',
+  authorizer: 'events',
+  manage: 'inspect > accounts policy',
+  plugin: 'offline package > env',
+  store: 'schema > accounts > history > policy > db',
+};
+const layerOf = (folder, name) =>
+  (LAYERS[folder] ?? '').split(' > ').findIndex((layer) => layer.split(' ').includes(name));
 
 const imports = readdirSync(LIB, { recursive: true })
   .filter((file) => file.endsWith('.ts'))
   .flatMap((file) => {
-    const path = join(LIB, file);
-    const found = readFileSync(path, 'utf8').matchAll(/(?:from |import |import\(|require\()'([^']+)'/g);
-    return [...found].map(([, name]) => ({
-      file,
-      name,
-      own: placeOf(path),
-      other: placeOf(join(dirname(path), name)),
-    }));
+    const found = readFileSync(join(LIB, file), 'utf8').matchAll(/(?:from |import |import\(|require\()'([^']+)'/g);
+    return [...found].map(([, name]) => ({ name, from: file.split(sep), to: join(dirname(file), name).split(sep) }));
   });
+const local = imports.filter(({ name }) => name.startsWith('.') && !name.endsWith('/package.json'));
+const pointsDown = (folder, from, to) =>
+  layerOf(folder, from) >= 0 && (from === to || layerOf(folder, to) > layerOf(folder, from));
 
-test('imports point one way, types included', () => {
-  const local = imports.filter(({ name }) => name.startsWith('.') && !name.endsWith('/package.json'));
+test('imports between folders point one way, types included', () => {
   expect(local.length).toBeGreaterThan(200);
-  expect(local.filter(({ own, other }) => rowOf(own) < 0 || (own !== other && rowOf(other) <= rowOf(own)))).toEqual([]);
+  expect(local.filter(({ from, to }) => !pointsDown('', from[0], to[0]))).toEqual([]);
+});
+
+test('imports between subfolders point one way', () => {
+  const within = local.filter(({ from, to }) => from[0] === to[0] && from.length > 2 && to.length > 2);
+  expect(within.length).toBeGreaterThan(100);
+  expect(within.filter(({ from, to }) => !pointsDown(from[0], from[1], to[1]))).toEqual([]);
 });
 
 test('the rules and their analysis do no I/O', () => {
   const impure = /^node:|\/settings\/|\/base\/(log|deadline|yaml-file|read-text)/;
-  expect(imports.filter(({ own, name }) => ['rules', 'analysis'].includes(own) && impure.test(name))).toEqual([]);
+  expect(imports.filter(({ from, name }) => ['rules', 'analysis'].includes(from[0]) && impure.test(name))).toEqual([]);
 });
 
 test("the architecture page lists every file of the authorizer's bundle, and no other, under its request", () => {

@@ -1,25 +1,29 @@
+// A caller goes through three types: an `UnverifiedCredential` is what the request sent, a `VerifiedCredential` has passed
+// the checks that need no database, and a `SignedInCaller` has been looked up and may still sign in.
+
 import { ClientError } from '../base/client-error';
 import { withDeadline } from '../base/deadline';
 import type { UnverifiedCredential, VerifiedCredential, VerifyCredential } from '../identity/verify-credential';
+import { readCallerState } from '../store/accounts/caller-query';
 import { timedOut } from '../store/db/errors';
 import { readRoles } from '../store/policy/read';
 import { type AuthorizationContext, readAuthorizationContext } from './authorization-context';
 import { withCallerCache } from './caller-cache';
-import { withFailoverRetry } from './failover';
+import { createFailoverRetry } from './failover';
 import { createPolicyCache, type PolicySource } from './policy-cache';
 import { knownRoles, resolvePrincipal, type SignedInCaller } from './resolve-principal';
 
 /** An HTTP API waits 10 s for its authorizer. */
 const DEADLINE_MS = 9000;
 
-/** With the credential as shown, even if the database has rejected it. */
+/** `credential` is set if it was genuine, even if the database then rejected it. */
 export type RequestContext = AuthorizationContext & { credential: VerifiedCredential | undefined };
 
 export interface Access {
-  /** Who holds this token now, and which policy is in force. It takes one query. */
-  loadAuthorizationContext(presented: UnverifiedCredential | undefined): Promise<RequestContext>;
+  /** Who holds this credential now, and which policy is in force. It takes one query. */
+  loadAuthorizationContext(unverified: UnverifiedCredential | undefined): Promise<RequestContext>;
   /** For the routes that no rule can open or lock. It always asks the database, and never reads a rule. */
-  requireSignedIn(presented: UnverifiedCredential | undefined): Promise<SignedInCaller>;
+  requireSignedIn(unverified: UnverifiedCredential | undefined): Promise<SignedInCaller>;
 }
 
 export const unauthenticated = (): ClientError =>
@@ -27,40 +31,42 @@ export const unauthenticated = (): ClientError =>
 
 export function createAccess(source: PolicySource, verifyCredential: VerifyCredential, maxStalenessMs: number): Access {
   const { db, now } = source;
-  const readState = withFailoverRetry(source);
-  const live = createPolicyCache(source);
+  const policies = createPolicyCache(source);
+  const retryAfterFailover = createFailoverRetry(source);
 
-  async function readFresh(credential: VerifiedCredential | undefined): Promise<AuthorizationContext> {
+  async function verifyAndLookUp(unverified: UnverifiedCredential | undefined): Promise<RequestContext> {
+    const credential = unverified && (await verifyCredential(unverified));
+    // An invalid credential makes its caller anonymous. The policy is still needed, since the URL may be public.
+    if (credential?.kind === 'rejected')
+      return { ...(await lookUp(undefined)), fault: credential.fault, credential: undefined };
+    return { ...(await lookUp(credential)), credential };
+  }
+
+  async function lookUpInDatabase(credential: VerifiedCredential | undefined): Promise<AuthorizationContext> {
     const askedAt = now();
-    const state = await readState(credential, live.isChecksumDue());
-    const policy = await live.getAtRevision(state, askedAt);
-    // Rules that changed meanwhile must not meet a caller from another moment, whose roles may have changed with them.
+    // The request's one query.
+    const state = await retryAfterFailover(() => readCallerState(db, credential, policies.isChecksumDue()));
+    const policy = await policies.getAtRevision(state, askedAt);
+    // The policy changed after we read the caller. Old roles with new rules could allow what neither version allows,
+    // so read both again in one transaction.
     if (credential && policy.revision !== state.revision) return readAuthorizationContext(source, credential);
     return { policy, ...resolvePrincipal(credential, state, policy, now()) };
   }
-  const read = maxStalenessMs > 0 ? withCallerCache(readFresh, maxStalenessMs, now) : readFresh;
 
-  async function loadAuthorizationContext(presented: UnverifiedCredential | undefined): Promise<RequestContext> {
-    const credential = presented && (await verifyCredential(presented));
-    if (credential?.kind === 'rejected')
-      return { ...(await read(undefined)), fault: credential.fault, credential: undefined };
-    return { ...(await read(credential)), credential };
+  const lookUp = maxStalenessMs > 0 ? withCallerCache(lookUpInDatabase, maxStalenessMs, now) : lookUpInDatabase;
+
+  async function requireSignedIn(unverified: UnverifiedCredential | undefined): Promise<SignedInCaller> {
+    const credential = unverified && (await verifyCredential(unverified));
+    if (!credential || credential.kind === 'rejected') throw unauthenticated();
+    const state = await retryAfterFailover(() => readCallerState(db, credential));
+    const { caller } = resolvePrincipal(credential, state, knownRoles(await readRoles(db)), now());
+    if (!caller) throw unauthenticated();
+    return caller;
   }
 
   return {
-    loadAuthorizationContext: (presented) =>
-      withDeadline(loadAuthorizationContext(presented), DEADLINE_MS, () => timedOut(DEADLINE_MS)),
-    async requireSignedIn(presented) {
-      const credential = presented && (await verifyCredential(presented));
-      if (!credential || credential.kind === 'rejected') throw unauthenticated();
-      const { caller } = resolvePrincipal(
-        credential,
-        await readState(credential),
-        knownRoles(await readRoles(db)),
-        now(),
-      );
-      if (!caller) throw unauthenticated();
-      return caller;
-    },
+    loadAuthorizationContext: (unverified) =>
+      withDeadline(verifyAndLookUp(unverified), DEADLINE_MS, () => timedOut(DEADLINE_MS)),
+    requireSignedIn,
   };
 }

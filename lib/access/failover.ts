@@ -1,25 +1,24 @@
 import { isYoungerThan } from '../base/time';
-import { type CallerState, type Lookup, readCallerState } from '../store/accounts/caller-query';
+import type { CallerState } from '../store/accounts/caller-query';
 import type { PolicySource } from './policy-cache';
 
-export const RECONNECT_PAUSE_MS = 10_000;
+const RECONNECT_PAUSE_MS = 10_000;
+
+type Query = () => Promise<CallerState>;
 
 /**
- * After a switchover the old writer may stay up, read-only and out of date, while its name moves to the new one. So the
- * returned function asks again on a new connection. A server that is still read-only then serves until the next try.
+ * After a failover the old writer may stay up, read-only and out of date, while its DNS name moves to the new writer.
+ * So a query that a read-only server has answered is retried on a new connection. If that server is read-only too,
+ * its answer is used.
  */
-export function withFailoverRetry({
-  db,
-  log,
-  now,
-}: PolicySource): (lookup: Lookup | undefined, withChecksum?: boolean) => Promise<CallerState> {
+export function createFailoverRetry({ db, log, now }: PolicySource): (query: Query) => Promise<CallerState> {
   let reconnectedAt = Number.NEGATIVE_INFINITY;
-  return async (lookup, withChecksum) => {
-    const state = await readCallerState(db, lookup, withChecksum);
+  return async (query) => {
+    const state = await query();
     if (!state.isReadOnly || !db.reconnect || isYoungerThan(RECONNECT_PAUSE_MS, reconnectedAt, now())) return state;
     reconnectedAt = now();
     log({ event: 'read-only-database', level: 'WARN', action: 'reconnect' });
     db.reconnect();
-    return readCallerState(db, lookup, withChecksum);
+    return query();
   };
 }

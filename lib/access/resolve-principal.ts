@@ -34,7 +34,7 @@ export const knownRoles = ({ roles, namesOf }: StoredRoles): KnownRoles => ({
   ofGroups: groupRolesOf(roles),
 });
 
-/** Why the credential no longer stands, by what the database has just said. */
+/** Why a genuine credential does not count, such as a revoked token or a locked user. Undefined if it counts. */
 function findRevocationReason(reference: CallerReference, state: CallerState, now: number): RejectionCode | undefined {
   const { account, expiresAt, signedOutAt } = state;
   if (state.isRevoked) return 'revoked';
@@ -54,7 +54,7 @@ function findRevocationReason(reference: CallerReference, state: CallerState, no
   return undefined;
 }
 
-/** With neither, nothing was shown. Without a caller, the request is anonymous. */
+/** Without a `caller`, the request is anonymous. `fault` then says why, if the request had a credential. */
 export interface AuthenticationResult {
   caller?: SignedInCaller | undefined;
   fault?: RejectionCode | undefined;

@@ -5,7 +5,7 @@ import type { Tokens } from '../identity/tokens';
 import { decide } from '../rules/decide';
 import type { Settings } from '../settings/settings';
 import { decisionEntry } from './decision-log';
-import { type AuthorizerAnswer, toAuthorizerResult } from './iam-policy';
+import { type AuthorizerAnswer, toAuthorizerResult, type Verdict } from './iam-policy';
 import { type AuthorizerRequest, candidateRequests, isWarmUp, readAuthorizerEvent } from './parse-event';
 
 export type Authorizer = (event: unknown, context?: { functionName?: string }) => Promise<AuthorizerAnswer>;
@@ -15,19 +15,17 @@ export function createAuthorizer(
   started: () => Promise<{ access: Access; settings: Settings; tokens: Tokens }>,
   log: Log = defaultLog,
 ): Authorizer {
-  async function authorize(
-    event: unknown,
-    functionName: string | undefined,
-  ): Promise<Parameters<typeof toAuthorizerResult>> {
+  async function authorize(event: unknown, functionName: string | undefined): Promise<Verdict> {
     let request: AuthorizerRequest | undefined;
     try {
       request = readAuthorizerEvent(event, functionName);
       const { access, settings, tokens } = await started();
       const context = await access.loadAuthorizationContext(extractCredential(request, { settings, tokens }));
-      const variants = candidateRequests(request, context.policy.settings.allowEncoded, settings.pathPrefix);
-      const decision = decide(context.policy, context.caller, ...variants);
-      log(decisionEntry(request, settings.pathPrefix, variants, context, decision));
-      return [request, decision, context.caller];
+      const { policy, caller } = context;
+      const candidates = candidateRequests(request, policy.settings.allowEncoded, settings.pathPrefix);
+      const decision = decide(policy, caller, ...candidates);
+      log(decisionEntry(request, settings.pathPrefix, candidates, context, decision));
+      return { request, decision, caller };
     } catch (error) {
       log({ event: 'decision', level: 'ERROR', ...request?.ids, outcome: 'error', reason: messageOf(error) });
       // A new error, so that its text is never the "Unauthorized" that means 401, and Lambda logs nothing else of it.
@@ -35,10 +33,11 @@ export function createAuthorizer(
     }
   }
 
-  return async (event, context) =>
-    isWarmUp(event)
-      ? { errorMessage: 'Unauthorized' }
-      : toAuthorizerResult(...(await authorize(event, context?.functionName)));
+  return async (event, context) => {
+    if (isWarmUp(event)) return { errorMessage: 'Unauthorized' };
+    // Outside the try above, since a REST API's 401 is thrown.
+    return toAuthorizerResult(await authorize(event, context?.functionName));
+  };
 }
 
 /** A request with no effect, which runs all that a real one would. */

@@ -21,11 +21,13 @@ function resourceFor(arn: string): string {
   return `${exact.slice(0, MAX_RESOURCE_LENGTH - 1).replace(/\p{Cs}$/u, '')}*`;
 }
 
-export function toAuthorizerResult(
-  request: AuthorizerRequest,
-  decision: Decision,
-  caller: SignedInCaller | undefined,
-): AuthorizerAnswer {
+export interface Verdict {
+  request: AuthorizerRequest;
+  decision: Decision;
+  caller: SignedInCaller | undefined;
+}
+
+export function toAuthorizerResult({ request, decision, caller }: Verdict): AuthorizerAnswer {
   if (decision.outcome === 'unauthenticated') {
     if (request.throwsUnauthorized) throw UNAUTHORIZED;
     return { errorMessage: 'Unauthorized' };

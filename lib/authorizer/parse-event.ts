@@ -47,11 +47,19 @@ export const RE_ENCODERS: Record<GatewayEvent['gateway'], ReEncodePath> = {
   offline: (path, allowEncoded) => [allowEncoded.includes(';') ? path.replaceAll(';', '%3B') : path],
 };
 
+/** The path as it was sent, without stage or base path. Undefined if it does not fit the route that the gateway matched. */
+function routedPathOf(request: Received, allowEncoded: readonly Encodable[]): string | undefined {
+  const [sent] = RE_ENCODERS[request.gateway](request.path, allowEncoded);
+  // Segments cannot be counted in an ambiguous path. It is kept whole, so that it is denied with its real reason.
+  const isAmbiguous = typeof interpretPath(sent, allowEncoded) === 'string';
+  return isAmbiguous ? request.path : request.routedPath(allowEncoded.includes('/'));
+}
+
+/** Each method and path that the request may stand for. The policy has to allow them all. */
 export function candidateRequests(request: Received, allowEncoded: readonly Encodable[], pathPrefix: string): Variants {
+  const routed = routedPathOf(request, allowEncoded);
   const reEncode = RE_ENCODERS[request.gateway];
-  // Segments cannot be counted in an ambiguous path. Whole, it is refused for its real fault.
-  const isAmbiguous = typeof interpretPath(reEncode(request.path, allowEncoded)[0], allowEncoded) === 'string';
-  const routed = isAmbiguous ? request.path : request.routedPath(allowEncoded.includes('/'));
+  // A candidate with no path is denied, with the reason `unknown-path`.
   const paths = routed === undefined ? [undefined] : reEncode(withPrefix(routed, pathPrefix), allowEncoded);
   const isProxyRoute = isGreedy(request.route);
   // AWS does not say whether the authorizer is told the real method or the override.

@@ -1,7 +1,7 @@
 import { ClientError, HTTP_STATUSES } from '../base/client-error';
 import { fieldsOf } from '../base/fields';
 import { log as defaultLog, type Log, messageOf } from '../base/log';
-import { ProviderError } from '../identity/provider-error';
+import { ProviderError } from '../identity/rejection-codes';
 import { METHODS } from '../rules/methods';
 import { readSetting } from '../settings/settings';
 import { isFailure } from '../store/db/errors';

@@ -3,7 +3,7 @@ import { type Log, messageOf } from '../base/log';
 import { isYoungerThan } from '../base/time';
 import { type ProviderSettings, safeUrl } from '../settings/settings';
 import { discover, fetchJson } from './discovery';
-import { ProviderError } from './provider-error';
+import { ProviderError } from './rejection-codes';
 
 /** A key that the provider withdraws works for this long at most, while the provider answers. */
 export const FRESH_MS = 5 * 60_000;

@@ -12,8 +12,7 @@ import { isSubject, SKEW_MS, subjectIdOf } from '../base/subject';
 import type { ProviderSettings } from '../settings/settings';
 import { jwksCache } from './jwks';
 import { type Groups, groupsOf, valuesAt } from './oidc-groups';
-import { ProviderError } from './provider-error';
-import { type InvalidCredential, mismatch, rejected, untimely } from './rejection-codes';
+import { type InvalidCredential, mismatch, ProviderError, rejected, untimely } from './rejection-codes';
 
 /** None takes a shared secret, so a public key cannot be used as one. */
 const ALGORITHMS = [

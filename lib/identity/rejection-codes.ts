@@ -56,3 +56,6 @@ export const untimely = (fault: RejectionCode, seconds: number, now: number): In
     fault,
     `Its time is ${Math.round(Math.abs(now / 1000 - seconds))} s ${seconds * 1000 > now ? 'ahead' : 'past'}.`,
   );
+
+/** The OIDC provider cannot be reached. That is an outage, and says nothing about the token. */
+export class ProviderError extends Error {}

@@ -33,7 +33,7 @@ export interface Decision {
   rule: DecidingRule | undefined;
   /** The guarantee that refuses what the rules allow. */
   guarantee?: DecidingRule;
-  /** Set if the plainest interpretation is allowed: the one that is not. */
+  /** Set if the primary interpretation is allowed: the one that is not. */
   readAs?: Interpretation;
 }
 

@@ -49,7 +49,7 @@ function findPathFault(segments: Segments, allowed: readonly Encodable[]): PathF
   return UNLISTED.find(([character]) => !allowed.includes(character) && text.includes(character))?.[1];
 }
 
-/** Every interpretation of a path as it was sent, the plainest first, or else why it is refused. */
+/** Every interpretation of a path as it was sent, the primary one first, or else why it is refused. */
 export function interpretPath(raw: string, allowed: readonly Encodable[]): readonly Segments[] | PathFault {
   const { path, fault } = readPath(raw);
   if (!fault) return [segmentsOf(path)];
@@ -61,7 +61,7 @@ export function interpretPath(raw: string, allowed: readonly Encodable[]): reado
 
   const primary = segmentsOf(raw).map((segment) => decode(segment) as string);
   const found = new Map<string, Segments>([[JSON.stringify(primary), primary]]);
-  // A Map visits what is added during the loop, so this ends when no habit gives anything new.
+  // A Map visits what is added during the loop, so this ends when no normalization gives anything new.
   for (const segments of found.values()) {
     const own = found.size > MAX_INTERPRETATIONS ? 'too-many-readings' : findPathFault(segments, allowed);
     if (own) return own;

@@ -30,11 +30,11 @@ export interface Interpretation {
   fault?: PathFault;
 }
 
-/** Each variant, with each interpretation of its path, as spelled and with case ignored. The plainest is first. */
+/** Each variant, with each interpretation of its path, as spelled and with case ignored. The primary one is first. */
 export function listInterpretations(variants: Variants, { allowEncoded, pathCase }: PolicySettings): Interpretation[] {
   const all: Interpretation[] = [];
   for (const variant of variants) {
-    const paths = interpretPath(variant.path ?? '', allowEncoded);
+    const paths = variant.path === undefined ? 'unknown-path' : interpretPath(variant.path, allowEncoded);
     if (typeof paths === 'string') return [...all, { variant, segments: [], ignoringCase: false, fault: paths }];
     for (const segments of paths) {
       all.push({ variant, segments, ignoringCase: false });

@@ -1,4 +1,3 @@
-import { RECONNECT_PAUSE_MS } from '../../lib/access/failover';
 import { loadDemo, migrate } from '../../lib/store/schema/migrate';
 import { later } from '../support/cleanup';
 import { demoDatabase, open, ownServer } from '../support/database';
@@ -51,7 +50,7 @@ withOwnServer('when the server turns read-only', () => {
     for (let turn = 0; turn < 5; turn++) expect(await statuses()).toEqual([200, 200]);
     expect([proxy.connections - opened, warnings()]).toEqual([1, 1]);
     await switchOver();
-    app.clock.ahead = RECONNECT_PAUSE_MS;
-    expect([await statuses(), RECONNECT_PAUSE_MS <= 30_000]).toEqual([[401, 401], true]);
+    app.clock.ahead = 10_000;
+    expect(await statuses()).toEqual([401, 401]);
   });
 });

@@ -14,9 +14,17 @@ import {
 } from '@aws-sdk/client-rds-data';
 import { messageOf } from '../../base/log';
 import type { DataApiTarget } from '../../settings/database-url';
-import { commitOrRollBack, type Database, type Params, type Sql, substitute, type Value } from './database';
+import {
+  commitOrRollBack,
+  type Database,
+  IDLE_MS,
+  type Params,
+  SHORT_WAIT_MS,
+  type Sql,
+  substitute,
+  type Value,
+} from './database';
 import { statementError, timedOut, unavailable } from './errors';
-import { IDLE_MS, SHORT_WAIT_MS } from './idle-timeouts';
 
 /** A paused cluster takes about 15 s to resume. */
 const RESUME_WAIT_MS = 25_000;

@@ -55,3 +55,8 @@ export async function commitOrRollBack<T>(
     throw error;
   }
 }
+
+// Lambda and NAT gateways drop idle connections silently, and there is no separate health check. The first read on a
+// connection that has been idle for IDLE_MS gets SHORT_WAIT_MS to answer, and is then retried on a new connection.
+export const IDLE_MS = 1000;
+export const SHORT_WAIT_MS = 500;

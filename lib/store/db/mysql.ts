@@ -3,9 +3,17 @@ import { withDeadline } from '../../base/deadline';
 import { messageOf } from '../../base/log';
 import type { MysqlTarget } from '../../settings/database-url';
 import type { DatabaseCredentials } from '../../settings/secrets';
-import { commitOrRollBack, type Database, type Params, type Sql, substitute, type Value } from './database';
+import {
+  commitOrRollBack,
+  type Database,
+  IDLE_MS,
+  type Params,
+  SHORT_WAIT_MS,
+  type Sql,
+  substitute,
+  type Value,
+} from './database';
 import { DatabaseError, isFailure, statementError, timedOut } from './errors';
-import { IDLE_MS, SHORT_WAIT_MS } from './idle-timeouts';
 import { connectionPool, discard, POOL_SIZE } from './mysql-pool';
 
 /**

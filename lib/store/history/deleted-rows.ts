@@ -3,8 +3,7 @@ import type { Draft } from '../../rules/draft';
 import { ruleTitle } from '../../rules/rule';
 import type { Sql } from '../db/database';
 import { executeIn } from '../db/sql-helpers';
-import { readGrants } from '../policy/rule-roles';
-import { readRoleIds, unlinkRoles } from '../policy/write-roles';
+import { readGrants, readRoleIds, unlinkRoles } from '../policy/write-roles';
 import { cascadeReader, type Deleted, restoreRows } from './cascades';
 
 /** A row that a change deletes: a role, a rule, or one role's grant on a rule. */

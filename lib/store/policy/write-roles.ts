@@ -1,9 +1,9 @@
-import type { Id } from '../../base/id';
+import { type Id, toId } from '../../base/id';
 import { addTo } from '../../base/multimap';
 import type { Draft } from '../../rules/draft';
 import { RESERVED_ROLES, type Role } from '../../rules/roles';
 import type { Sql } from '../db/database';
-import { executeIn, insertRows, readPages } from '../db/sql-helpers';
+import { asText, executeIn, insertRows, queryIn, readPages } from '../db/sql-helpers';
 
 /** The rows that have a role's name. There are several only in an adopted table. */
 export type RoleIds = (name: string) => Id[];
@@ -87,4 +87,11 @@ export async function writeRoles(sql: Sql, before: Draft, after: Draft): Promise
     );
   }
   return idsOf;
+}
+
+/** The rows of `menu_role` that these rules have. */
+export async function readGrants(sql: Sql, ruleIds: readonly Id[]): Promise<Record<'id' | 'mid' | 'rid', Id>[]> {
+  const select = `SELECT ${asText('id')}, ${asText('mid')}, ${asText('rid')} FROM menu_role WHERE rid IS NOT NULL AND mid IN`;
+  const rows = await queryIn<Record<'id' | 'mid' | 'rid', string>>(sql, select, ruleIds);
+  return rows.map(({ id, mid, rid }) => ({ id: toId(id), mid: toId(mid), rid: toId(rid) }));
 }

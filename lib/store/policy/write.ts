@@ -7,8 +7,7 @@ import type { Sql } from '../db/database';
 import { batches, executeIn, insertRows, readPages } from '../db/sql-helpers';
 import type { StoredPolicy, StoredRule } from './read';
 import { advanceRevision } from './revision';
-import { readGrants } from './rule-roles';
-import { linkTo, writeRoles } from './write-roles';
+import { linkTo, readGrants, writeRoles } from './write-roles';
 
 const without = (names: readonly string[], others: readonly string[] = []): string[] =>
   names.filter((name) => !others.includes(name));

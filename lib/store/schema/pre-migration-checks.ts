@@ -39,14 +39,14 @@ export async function checkBeforeMigration(
 }
 
 async function engineObstacles(sql: Sql): Promise<string[]> {
-  const tables = await sql.query<{ owner: string; kind: string | null }>(
-    `SELECT TABLE_NAME AS owner, ENGINE AS kind FROM information_schema.TABLES
+  const tables = await sql.query<{ name: string; kind: string | null }>(
+    `SELECT TABLE_NAME AS name, ENGINE AS kind FROM information_schema.TABLES
      WHERE TABLE_SCHEMA = DATABASE() AND TABLE_NAME IN ('${Object.keys(ADOPTED).join("', '")}') AND COALESCE(ENGINE, '') <> 'InnoDB'`,
   );
-  return tables.map(({ owner, kind }) =>
+  return tables.map(({ name, kind }) =>
     kind === null
-      ? `${owner} is a view, which can have no index or trigger. Give rolegate a database of its own.`
-      : `The table ${owner} has no transactions. Run: ALTER TABLE \`${owner}\` ENGINE = InnoDB`,
+      ? `${name} is a view, which can have no index or trigger. Give rolegate a database of its own.`
+      : `The table ${name} has no transactions. Run: ALTER TABLE \`${name}\` ENGINE = InnoDB`,
   );
 }
 

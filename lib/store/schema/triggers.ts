@@ -36,19 +36,19 @@ export interface Trigger {
 }
 
 const LIST = {
-  mysql: `SELECT TRIGGER_NAME AS name, EVENT_OBJECT_TABLE AS target, DEFINER AS owner, CURRENT_USER() AS me
+  mysql: `SELECT TRIGGER_NAME AS name, EVENT_OBJECT_TABLE AS target, DEFINER AS made_by, CURRENT_USER() AS me
     FROM information_schema.TRIGGERS WHERE TRIGGER_SCHEMA = DATABASE()`,
-  sqlite: "SELECT name, tbl_name AS target, NULL AS owner, NULL AS me FROM sqlite_master WHERE type = 'trigger'",
+  sqlite: "SELECT name, tbl_name AS target, NULL AS made_by, NULL AS me FROM sqlite_master WHERE type = 'trigger'",
 };
 
 /** MySQL shows a trigger only to those who may create one. */
 export async function readTriggers(sql: Sql): Promise<Trigger[]> {
-  const rows = await sql.query<Record<'name' | 'target' | 'owner' | 'me', string>>(LIST[sql.dialect]);
-  return rows.map(({ name, target, owner, me }) => ({
+  const rows = await sql.query<Record<'name' | 'target' | 'made_by' | 'me', string>>(LIST[sql.dialect]);
+  return rows.map(({ name, target, made_by, me }) => ({
     name,
     table: target.toLowerCase(),
-    definer: owner,
-    isMine: owner === me,
+    definer: made_by,
+    isMine: made_by === me,
   }));
 }
 
