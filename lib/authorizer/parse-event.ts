@@ -1,5 +1,5 @@
 import { fieldsOf } from '../base/fields';
-import { extractBearerToken, type RequestIds, readRequestIds } from '../http/headers';
+import { extractBearerToken, type RequestIds, readHeaders, readRequestIds } from '../http/headers';
 import { type BrowserHeaders, readBrowserHeaders } from '../http/session-cookie';
 import type { UnverifiedCredential } from '../identity/verify-credential';
 import { interpretPath } from '../rules/path-interpretations';
@@ -27,11 +27,12 @@ export function readAuthorizerEvent(input: unknown, functionName = ''): Authoriz
   const { apiId } = fieldsOf(event.requestContext);
   const readOnAws = event.version === undefined ? readRestEvent : readHttpApiEvent;
   const read = apiId === 'random-api-id' ? readOfflineEvent(event, functionName) : readOnAws(event);
+  const headers = readHeaders(event);
   return {
     ...read,
     ids: readRequestIds(event),
-    bearer: extractBearerToken(event),
-    browser: readBrowserHeaders(event, read.method),
+    bearer: extractBearerToken(headers),
+    browser: readBrowserHeaders(event, headers, read.method),
   };
 }
 

@@ -1,18 +1,26 @@
 import { type Fields, fieldsOf, textOf } from '../base/fields';
+import { addTo } from '../base/multimap';
 import { rejected } from '../identity/rejection-codes';
 import type { UnverifiedCredential } from '../identity/verify-credential';
 
-/** The distinct values of a header. REST keeps the client's letter case, and has repeats in `multiValueHeaders` only. */
-export function headerValues(event: Fields, lowerCaseName: string): string[] {
-  const values = [event.headers, event.multiValueHeaders]
-    .flatMap((headers) => Object.entries(fieldsOf(headers)))
-    .flatMap(([name, value]) => (name.toLowerCase() === lowerCaseName ? value : []));
-  return [...new Set(values)].filter((value) => typeof value === 'string');
+/** Gives the distinct values of a header. */
+export type HeaderValues = (lowerCaseName: string) => readonly string[];
+
+/** A REST API keeps the client's letter case, and has a repeated header's values in `multiValueHeaders` only. */
+export function readHeaders(event: Fields): HeaderValues {
+  const byName = new Map<string, string[]>();
+  for (const headers of [event.headers, event.multiValueHeaders]) {
+    for (const [name, given] of Object.entries(fieldsOf(headers))) {
+      for (const value of Array.isArray(given) ? given : [given])
+        if (typeof value === 'string') addTo(byName, name.toLowerCase(), value);
+    }
+  }
+  return (lowerCaseName) => [...new Set(byName.get(lowerCaseName))];
 }
 
 /** Of two different credentials, neither counts: the function behind the gateway might read the other one. */
-export function extractBearerToken(event: Fields): UnverifiedCredential | undefined {
-  const [value, other] = headerValues(event, 'authorization');
+export function extractBearerToken(headers: HeaderValues): UnverifiedCredential | undefined {
+  const [value, other] = headers('authorization');
   if (value === undefined) return undefined;
   if (other !== undefined) return rejected('several-credentials');
   const unverified = /^bearer (.+)$/is.exec(value.trim())?.[1]?.trim();

@@ -1,7 +1,7 @@
 import { ClientError } from '../base/client-error';
 import { fieldsOf, textOf } from '../base/fields';
 import type { UnverifiedCredential } from '../identity/verify-credential';
-import { extractBearerToken, headerValues, type RequestIds, readRequestIds } from './headers';
+import { extractBearerToken, type RequestIds, readHeaders, readRequestIds } from './headers';
 import { type BrowserHeaders, readBrowserHeaders } from './session-cookie';
 
 export interface HttpRequest {
@@ -31,16 +31,17 @@ export function readHttpEvent(input: unknown): HttpRequest {
   const method = textOf(event.httpMethod ?? http.method);
   const path = textOf(event.path ?? event.rawPath);
   if (!method || !path) throw new ClientError('invalid-input', 'This is not a Lambda proxy event from API Gateway');
-  const [contentType] = headerValues(event, 'content-type');
+  const headers = readHeaders(event);
+  const [contentType] = headers('content-type');
   return {
     ids: readRequestIds(event),
     method,
     path,
     query: fieldsOf(event.queryStringParameters),
-    bearer: extractBearerToken(event),
-    browser: readBrowserHeaders(event, method),
-    isNavigation: headerValues(event, 'sec-fetch-mode').includes('navigate'),
-    askedHeaders: headerValues(event, 'access-control-request-headers')[0],
+    bearer: extractBearerToken(headers),
+    browser: readBrowserHeaders(event, headers, method),
+    isNavigation: headers('sec-fetch-mode').includes('navigate'),
+    askedHeaders: headers('access-control-request-headers')[0],
     address: textOf(fieldsOf(context.identity).sourceIp ?? http.sourceIp) ?? '',
     mediaType: contentType?.split(';')[0]?.trim().toLowerCase(),
     text(maxBytes) {

@@ -6,7 +6,7 @@ import { rejected } from '../identity/rejection-codes';
 import type { Tokens } from '../identity/tokens';
 import type { UnverifiedCredential } from '../identity/verify-credential';
 import type { Settings } from '../settings/settings';
-import { headerValues } from './headers';
+import type { HeaderValues } from './headers';
 
 /** What a request says of the browser that may have sent it. */
 export interface BrowserHeaders {
@@ -21,13 +21,13 @@ export interface BrowserHeaders {
   isOffline: boolean;
 }
 
-export function readBrowserHeaders(event: Fields, method: string): BrowserHeaders {
-  const header = (name: string): string | undefined => headerValues(event, name).join(', ') || undefined;
+export function readBrowserHeaders(event: Fields, headers: HeaderValues, method: string): BrowserHeaders {
+  const header = (name: string): string | undefined => headers(name).join(', ') || undefined;
   // An HTTP API moves them out of the header, and serverless-offline may not.
-  const lines = [...headerValues(event, 'cookie'), ...[event.cookies ?? []].flat().map(String)];
+  const lines = [...headers('cookie'), ...[event.cookies ?? []].flat().map(String)];
   return {
     cookies: lines.flatMap((line) => line.split(';')),
-    methods: [method, ...headerValues(event, 'x-http-method-override').map((override) => override.trim())],
+    methods: [method, ...headers('x-http-method-override').map((override) => override.trim())],
     fetchSite: header('sec-fetch-site'),
     origin: header('origin'),
     host: header('host'),
