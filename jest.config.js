@@ -5,6 +5,8 @@ module.exports = {
   globalSetup: './test/support/global-setup.ts',
   globalTeardown: './test/support/global-teardown.ts',
   setupFiles: ['./test/support/environment.ts'],
+  // In jest's sandbox, each use of a global is slow, and the property tests have hundreds of millions.
+  sandboxInjectedGlobals: ['Array', 'JSON', 'Math', 'Number', 'Object', 'Set', 'String'],
   testTimeout: 120_000,
   maxWorkers: 2,
 };

@@ -11,7 +11,8 @@ import { invoke, templateAt, templateFaults, unzipped } from '../support/lambda'
 import { ROOT } from '../support/machine';
 import { withMysql } from '../support/needs';
 import { keyPair, serveProvider } from '../support/provider';
-import { run } from '../support/run';
+import { SERVERLESS } from '../support/service';
+import { startWarm } from '../support/warm';
 
 const JWT_SECRET_ARN = secretArn('key');
 const VPC = { VPC_SUBNET_IDS: 'subnet-0a1b2c3d,subnet-1a1b2c3d', VPC_SECURITY_GROUP_IDS: 'sg-0a1b2c3d' };
@@ -20,8 +21,7 @@ let cwd;
 beforeAll(async () => {
   cwd = await copyOfCheckout();
 });
-const packageWith = (env) =>
-  run(process.execPath, ['node_modules/serverless/bin/serverless.js', 'package', '--stage', 'prod'], { cwd, env });
+const packageWith = (env) => startWarm(SERVERLESS, ['package', '--stage', 'prod'], { cwd, env }).ended;
 
 test.each([
   [{}, 'DATABASE_URL is not set'],

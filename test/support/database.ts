@@ -52,10 +52,16 @@ export async function emptyDatabase(driver, server = process.env.TEST_DATABASE_U
   return { ...made, db: await open(made.url) };
 }
 
+/** Of the password 123. Checking the demo's own hashes takes 60 times as long. */
+const CHEAP_HASH = '{bcrypt}$2a$04$4Yxyk5LQVUaM4SMQH3eeKuOYQJH6zGiag9QhC5toU07Ay3j5nFZkS';
+
+/** The Data API is attached once the tables are made, which is quicker over mysql2. */
 export async function demoDatabase(driver, server) {
   const database = await emptyDatabase(driver, server);
-  await migrate(database.db);
-  await loadDemo(database.db);
+  const db = database.mysqlUrl ? await open(database.mysqlUrl) : database.db;
+  await migrate(db);
+  await loadDemo(db);
+  await db.execute('UPDATE `user` SET password = :hash WHERE id > 0', { hash: CHEAP_HASH });
   return database;
 }
 

@@ -1,8 +1,10 @@
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { buildSync } from 'esbuild';
 import { MYSQLD, startMysqlServer } from './mysql-server';
 import { findChromium } from './needs';
+import { serveValidator } from './template-validator';
 
 export default async function setUp() {
   const given = process.env.TEST_DATABASE_URL;
@@ -15,6 +17,8 @@ export default async function setUp() {
   for (const line of lacking) console.warn(`\nSKIPPING ${line}`);
 
   process.env.TEST_FOLDER = mkdtempSync(join(tmpdir(), 'rolegate-test-'));
+  process.env.TEST_VALIDATOR = await serveValidator();
+  buildSync({ entryPoints: [join(__dirname, 'warm-process.ts')], format: 'cjs', outdir: process.env.TEST_FOLDER });
   if (MYSQLD && !given) {
     globalThis.mysqlServer = await startMysqlServer();
     process.env.TEST_DATABASE_URL = globalThis.mysqlServer.url;

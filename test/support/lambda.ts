@@ -2,7 +2,6 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { unzipSync } from 'fflate';
 import { newFolder } from './cleanup';
-import { ROOT } from './machine';
 import { mustRun } from './run';
 
 /** Unzips an artifact somewhere with no node_modules. */
@@ -31,9 +30,9 @@ export async function invoke(folder, { Handler, Environment }, events) {
 
 /** What an offline CloudFormation validator has against a template, short of mere advice. */
 export async function templateFaults(path) {
-  const script = `import { CompositeEngine, TemplateFile } from '@aws/cloudformation-validate';
-    console.log(JSON.stringify(new CompositeEngine().validateTemplate(new TemplateFile(process.argv[1])).diagnostics));`;
-  const found = JSON.parse(await mustRun(process.execPath, ['--input-type=module', '-e', script, path], { cwd: ROOT }));
+  const found = await (
+    await fetch(process.env.TEST_VALIDATOR, { method: 'POST', body: path, headers: { Connection: 'close' } })
+  ).json();
   return found.filter(({ severity }) => /fatal|error/i.test(severity));
 }
 

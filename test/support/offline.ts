@@ -15,30 +15,29 @@ export interface Server {
 }
 
 /** Runs a command that serves on PORT, by default `npm start`, until it says that it is ready. */
-export async function startServer(
-  env: Record<string, string>,
-  { cwd = ROOT, command = 'npm start', prefix = '' } = {},
-): Promise<Server> {
+export function startServer(env, { cwd = ROOT, command = 'npm start', prefix = '' } = {}): Promise<Server> {
+  return whenReady((port) => {
+    const child = spawn(command, { cwd, env: { ...process.env, ...env, PORT: port }, shell: true, detached: true });
+    const closed = once(child, 'close');
+    const printed = { stdout: '', stderr: '' };
+    for (const stream of ['stdout', 'stderr']) {
+      child[stream].on('data', (chunk) => {
+        printed[stream] = (printed[stream] + chunk).slice(-100_000);
+      });
+    }
+    const isOver = () => child.exitCode !== null || child.signalCode !== null;
+    return { pid: child.pid, printed, isOver, stop: () => (isOver() || process.kill(-child.pid, 'SIGINT')) && closed };
+  }, prefix);
+}
+
+/** `start` gets a free port, and gives a running program as `startWarm` does. */
+export async function whenReady(start, prefix): Promise<Server> {
   const port = String(await freePort());
-  const child = spawn(command, { cwd, env: { ...process.env, ...env, PORT: port }, shell: true, detached: true });
-  const closed = once(child, 'close');
-  let output = '';
-  for (const stream of [child.stdout, child.stderr]) {
-    stream.on('data', (chunk) => {
-      output = (output + chunk).slice(-100_000);
-    });
-  }
-  const stop = async (): Promise<void> => {
-    if (child.exitCode === null && child.signalCode === null) process.kill(-(child.pid as number), 'SIGINT');
-    await closed;
-  };
+  const { pid, printed, isOver, stop } = start(port);
+  const output = () => printed.stdout + printed.stderr;
   try {
-    await waitFor(
-      () => /is ready|Server ready/.test(output) || child.exitCode !== null,
-      () => output,
-      300_000,
-    );
-    if (child.exitCode !== null) throw new Error(output);
+    await waitFor(() => /is ready|Server ready/.test(output()) || isOver(), output, 300_000);
+    if (isOver()) throw new Error(output());
   } catch (error) {
     await stop();
     throw error;
@@ -47,8 +46,8 @@ export async function startServer(
   const url = `http://127.0.0.1:${port}${prefix}`;
   return {
     url,
-    pid: child.pid as number,
-    output: () => output,
+    pid,
+    output,
     stop,
     async tokenOf(username, password = '123') {
       const response = await fetch(`${url}/login`, {

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { newFolder } from './cleanup';
 import { ROOT } from './machine';
+import { startWarm } from './warm';
 
 export async function run(program, args, { env, input = '', cwd = ROOT } = {}) {
   // Node reads these at each start, and only npm leaves loopback.
@@ -21,16 +22,21 @@ export async function mustRun(program, args, options) {
   return result.stdout;
 }
 
-/** The built command, on one database. Its arguments are a list, or text to split at spaces. */
-export const commandOn = (url, env) => (args, input) =>
-  run(process.execPath, [join(ROOT, 'dist/cli.js'), ...(Array.isArray(args) ? args : args.split(' '))], {
-    env: { DATABASE_URL: url, ...env },
-    input,
-  });
+export const CLI = join(ROOT, 'dist/cli.js');
+
+const wordsOf = (args) => (Array.isArray(args) ? args : args.split(' '));
+
+/** The built CLI, on one database. Its arguments are a list, or text to split at spaces. */
+export const commandOn = (url, env) => (args, input) => {
+  const options = { env: { DATABASE_URL: url, ...env }, input };
+  // A file named - is read from the descriptor, which only a process of its own has.
+  if (wordsOf(args).includes('-')) return run(process.execPath, [CLI, ...wordsOf(args)], options);
+  return startWarm(CLI, wordsOf(args), options).ended;
+};
 
 /** The same on a terminal of this width, which gets both outputs. `answer` is typed at the first question. */
 export async function onTerminal(url, args, { columns = 80, answer } = {}) {
-  const words = [process.execPath, join(ROOT, 'dist/cli.js'), ...args].map((word) => `'${word}'`);
+  const words = [process.execPath, CLI, ...args].map((word) => `'${word}'`);
   const line = `stty cols ${columns} rows 40; ${words.join(' ')}`;
   const options = process.platform === 'linux' ? ['-qec', line, '/dev/null'] : ['-q', '/dev/null', 'sh', '-c', line];
   const child = spawn('script', options, { env: { ...process.env, DATABASE_URL: url } });

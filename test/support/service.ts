@@ -5,12 +5,13 @@ import { later, newFolder } from './cleanup';
 import { dataApiUrl } from './data-api-server';
 import { templateAt } from './lambda';
 import { ROOT } from './machine';
-import { startServer } from './offline';
+import { startServer, whenReady } from './offline';
 import { run } from './run';
+import { startWarm } from './warm';
 
-/** The service's own Serverless, if it has one. */
-const serverlessOf = (cwd) =>
-  [cwd, ROOT].map((folder) => join(folder, 'node_modules/serverless/bin/serverless.js')).find(existsSync);
+/** The service's own Serverless, if it has installed one. Other people's plugins keep state, so those get a new process. */
+const ownServerless = (cwd) => [join(cwd, 'node_modules/serverless/bin/serverless.js')].find(existsSync);
+export const SERVERLESS = join(ROOT, 'node_modules/serverless/scripts/serverless.js');
 
 export function writeFiles(folder, files) {
   for (const [name, content] of Object.entries(files)) {
@@ -42,7 +43,9 @@ export function serviceWith(service, files = {}) {
 }
 
 export const serverless = (cwd, command, env) =>
-  run(process.execPath, [serverlessOf(cwd), ...command.split(' ')], { cwd, env });
+  ownServerless(cwd)
+    ? run(process.execPath, [ownServerless(cwd), ...command.split(' ')], { cwd, env })
+    : startWarm(SERVERLESS, command.split(' '), { cwd, env }).ended;
 
 export const packaged = (cwd, env) => serverless(cwd, 'package --stage prod', env);
 
@@ -59,8 +62,11 @@ export async function templateOf(cwd, env = DEPLOYABLE) {
 export const app = (...events) => ({ app: { handler: 'app.handler', events } });
 
 export async function served(cwd, env, flags = '', prefix = '', verb = 'offline start') {
-  const command = `"${process.execPath}" "${serverlessOf(cwd)}" ${verb} --host 127.0.0.1 --httpPort $PORT --lambdaPort 0 ${flags}`;
-  const server = await startServer(env, { cwd, command, prefix });
+  const argsFor = (port) => `${verb} --host 127.0.0.1 --httpPort ${port} --lambdaPort 0 ${flags}`.trim();
+  const command = `"${process.execPath}" "${ownServerless(cwd)}" ${argsFor('$PORT')}`;
+  const server = await (ownServerless(cwd)
+    ? startServer(env, { cwd, command, prefix })
+    : whenReady((port) => startWarm(SERVERLESS, argsFor(port).split(' '), { cwd, env }), prefix));
   later(server.stop);
   return server;
 }
