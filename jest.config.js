@@ -7,6 +7,8 @@ module.exports = {
   setupFiles: ['./test/support/environment.ts'],
   // In jest's sandbox, each use of a global is slow, and the property tests have hundreds of millions.
   sandboxInjectedGlobals: ['Array', 'JSON', 'Math', 'Number', 'Object', 'Set', 'String'],
+  reporters: ['default', './test/support/skip-reporter.js'],
   testTimeout: 120_000,
-  maxWorkers: 2,
+  // Tests often wait, for a server or a timer.
+  maxWorkers: 3,
 };

@@ -88,33 +88,35 @@ withMysql('on MySQL', () => {
   });
 });
 
-test('a request does not take the rules of a load that began before its own revision was read', async () => {
-  const app = await demoInstance();
-  const steps = { loaded: false, released: false, revisions: 0 };
-  const reached = (condition) => waitFor(condition, () => JSON.stringify(steps));
-  app.hooks.around = async (call, proceed) => {
-    const result = await proceed();
-    if (call.startsWith('SELECT v.revision')) steps.revisions++;
-    else if (isLoad(call) && !steps.loaded) {
-      steps.loaded = true;
-      await reached(() => steps.released);
-    }
-    return result;
-  };
-  const early = app.status('/hello');
-  await reached(() => steps.loaded);
-  await app.db.execute("INSERT INTO menu (pattern) VALUES ('/hello')");
-  const late = app.status('/hello');
-  await reached(() => steps.revisions === 2);
-  steps.released = true;
-  expect([await early, await late]).toEqual([200, 401]);
-});
+onEach(['sqlite'], () => {
+  test('a request does not take the rules of a load that began before its own revision was read', async () => {
+    const app = await demoInstance();
+    const steps = { loaded: false, released: false, revisions: 0 };
+    const reached = (condition) => waitFor(condition, () => JSON.stringify(steps));
+    app.hooks.around = async (call, proceed) => {
+      const result = await proceed();
+      if (call.startsWith('SELECT v.revision')) steps.revisions++;
+      else if (isLoad(call) && !steps.loaded) {
+        steps.loaded = true;
+        await reached(() => steps.released);
+      }
+      return result;
+    };
+    const early = app.status('/hello');
+    await reached(() => steps.loaded);
+    await app.db.execute("INSERT INTO menu (pattern) VALUES ('/hello')");
+    const late = app.status('/hello');
+    await reached(() => steps.revisions === 2);
+    steps.released = true;
+    expect([await early, await late]).toEqual([200, 401]);
+  });
 
-test('too many rules are an error that names the limit, never a partial set', async () => {
-  const app = await demoInstance();
-  await app.db.execute(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${MAX_RULES})
+  test('too many rules are an error that names the limit, never a partial set', async () => {
+    const app = await demoInstance();
+    await app.db.execute(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${MAX_RULES})
     INSERT INTO menu (pattern) SELECT '/r' || i FROM n`);
-  await expect(app.authorize(restEvent('/hello'))).rejects.toThrow(`the limit is ${MAX_RULES}`);
-  await app.db.execute('DELETE FROM menu WHERE id <= 3');
-  expect(await app.status(`/r${MAX_RULES}`)).toBe(401);
+    await expect(app.authorize(restEvent('/hello'))).rejects.toThrow(`the limit is ${MAX_RULES}`);
+    await app.db.execute('DELETE FROM menu WHERE id <= 3');
+    expect(await app.status(`/r${MAX_RULES}`)).toBe(401);
+  });
 });

@@ -4,7 +4,7 @@ import { newFolder } from '../support/cleanup';
 import { demoDatabase } from '../support/database';
 import { startInstance } from '../support/instance';
 import { ROOT } from '../support/machine';
-import { commandOn, fileWith, run } from '../support/run';
+import { commandOn, fileWith, jsonOn, run } from '../support/run';
 
 let url;
 let db;
@@ -13,7 +13,7 @@ beforeEach(async () => {
   ({ url, db } = await demoDatabase('sqlite'));
   rolegate = commandOn(url);
 });
-const json = async (args) => JSON.parse((await rolegate(`${args} --json`)).stdout);
+const json = (args) => jsonOn(url)(args);
 
 test('check gives the outcome, the rule, the roles and the later matches', async () => {
   await rolegate('rule add /**/hello --roles ROLE_GUEST --yes');
@@ -31,7 +31,7 @@ Also matched:  /**/hello (rule 4) for ROLE_GUEST
   });
   expect((await rolegate('check get /user/a?b=c --user user')).status).toBe(0);
   expect(await json('check GET /a;b')).toMatchObject({ outcome: 'deny', reason: 'semicolon' });
-  expect(await rolegate('check GET / --user nobody')).toMatchObject({
+  expect(await rolegate.mayFail('check GET / --user nobody')).toMatchObject({
     status: 2,
     stderr: 'rolegate: There is no user "nobody"\n',
   });
@@ -54,8 +54,10 @@ test('a catch-all in first place makes lint report the three other rules', async
 test('apply asks, and rollback undoes it', async () => {
   const original = (await rolegate('export')).stdout;
   const file = fileWith('rules: [{ pattern: /**, roles: [ROLE_ADMIN] }]');
-  for (const answer of ['', 'n\n']) expect((await rolegate(['apply', file], answer)).status).toBe(1);
-  expect((await rolegate(['apply', file, '--yes', '--revision', '1'])).stderr).toMatch('Someone else has changed');
+  for (const answer of ['', 'n\n']) expect((await rolegate.mayFail(['apply', file], answer)).status).toBe(1);
+  expect((await rolegate.mayFail(['apply', file, '--yes', '--revision', '1'])).stderr).toMatch(
+    'Someone else has changed',
+  );
   expect((await rolegate('export')).stdout).toBe(original);
   expect(await rolegate(['apply', file], 'y\n')).toMatchObject({
     status: 0,
@@ -80,14 +82,14 @@ test('rules and roles are edited one at a time', async () => {
     { pattern: '/staff/**', methods: ['GET', 'POST'], roles: ['STAFF'] },
     expect.objectContaining({ pattern: '/user/**' }),
   ]);
-  expect((await rolegate('role remove STAFF --yes')).status).toBe(2);
+  expect((await rolegate.mayFail('role remove STAFF --yes')).status).toBe(2);
   expect((await rolegate('role list')).stdout).toMatch('员工');
 });
 
 test('the first administrator is added to an empty database, and users are managed', async () => {
   url = `sqlite:${join(newFolder(), 'new.db')}`;
   rolegate = commandOn(url);
-  expect(await rolegate('user list')).toMatchObject({
+  expect(await rolegate.mayFail('user list')).toMatchObject({
     status: 2,
     stderr: expect.stringContaining('npx rolegate migrate'),
   });
@@ -100,7 +102,7 @@ test('the first administrator is added to an empty database, and users are manag
   expect((await app.send('GET /manage/users', { token: await app.tokenOf('first', 'pass word') })).status).toBe(200);
   expect((await app.login('second', 'two')).status).toBe(200);
 
-  expect(await json('user lock first')).toMatchObject({ error: { code: 'last-administrator' } });
+  expect(await jsonOn(url).mayFail('user lock first')).toMatchObject({ error: { code: 'last-administrator' } });
   expect(await json('user grant second ROLE_ADMIN')).toMatchObject({ roles: ['ROLE_ADMIN'] });
   for (const [command, state] of [
     ['lock', { locked: true }],
@@ -141,12 +143,14 @@ test.each([
   ['settings --unmatched closed --yes', 'unmatched'],
   ['subject block someone', 'Set OIDC_ISSUER'],
 ])('%s is an error: %s', async (command, message) => {
-  expect(await rolegate(command)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+  expect(await rolegate.mayFail(command)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
 });
 
 test('revoking a role that gets in by inheritance is an error, since it would change nothing', async () => {
   await rolegate('role edit ROLE_GUEST --inherits ROLE_USER --yes');
-  expect((await rolegate('rule edit 2 --revoke ROLE_GUEST --yes')).stderr).toMatch('since it inherits ROLE_USER');
+  expect((await rolegate.mayFail('rule edit 2 --revoke ROLE_GUEST --yes')).stderr).toMatch(
+    'since it inherits ROLE_USER',
+  );
 });
 
 test('--yes does not save what could not be previewed whole', async () => {
@@ -156,7 +160,7 @@ test('--yes does not save what could not be previewed whole', async () => {
   }));
   await rolegate('rule add /** --yes');
   const file = fileWith(JSON.stringify({ rules }));
-  expect(await rolegate(['apply', file, '--yes'])).toMatchObject({
+  expect(await rolegate.mayFail(['apply', file, '--yes'])).toMatchObject({
     status: 1,
     stdout: expect.stringContaining('--allow-incomplete'),
   });
@@ -221,5 +225,5 @@ test('--help and the manual cover every command and option', async () => {
   }
   await visit([]);
   expect(visited.length).toBeGreaterThan(20);
-  expect((await rolegate('frobnicate')).status).toBe(2);
+  expect((await rolegate.mayFail('frobnicate')).status).toBe(2);
 });

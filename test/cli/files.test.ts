@@ -51,7 +51,7 @@ describe('a rules file', () => {
     ['// ours\n{ "rules": [] }', 'A comment starts with #'],
     [Buffer.from('rules: []\n# caf\xe9', 'latin1'), 'line 2: this is not UTF-8'],
   ])('%j is refused: %s', async (content, message) => {
-    expect(await rolegate(['apply', fileWith(content), '--yes'])).toMatchObject({
+    expect(await rolegate.mayFail(['apply', fileWith(content), '--yes'])).toMatchObject({
       status: 2,
       stderr: expect.stringContaining(message),
     });
@@ -61,7 +61,7 @@ describe('a rules file', () => {
     ['rules', `rules:\n${'  - { pattern: /a, roles: [] }\n'.repeat(200_001)}{ not parsed`],
     ['roles', `rules: []\nroles:\n${Array.from({ length: 10_001 }, (_, index) => `  R${index}:`).join('\n')}`],
   ])('with too many %s is refused by its limit', async (what, content) => {
-    expect((await rolegate(['plan', fileWith(content)])).stderr).toMatch(new RegExp(`at most \\d+ ${what}`));
+    expect((await rolegate.mayFail(['plan', fileWith(content)])).stderr).toMatch(new RegExp(`at most \\d+ ${what}`));
   });
 
   test('that is exported from awkward rows changes nothing either', async () => {
@@ -222,11 +222,15 @@ Resources:
     expect(await findings(beside)).toEqual([]);
     expect(await findings(service('provider: { environment: { PATH_PREFIX: /admin } }'))).toEqual([]);
     const byVariable = service('provider: { environment: { PATH_PREFIX: "/$' + '{self:service}" } }');
-    expect((await rolegate(['lint', '--routes', byVariable])).stderr).toMatch('gives PATH_PREFIX by a variable');
+    expect((await rolegate.mayFail(['lint', '--routes', byVariable])).stderr).toMatch(
+      'gives PATH_PREFIX by a variable',
+    );
   });
 
   test('says what to do with a serverless.ts', async () => {
-    expect((await rolegate(['lint', '--routes', fileWith('', 'serverless.ts')])).stderr).toMatch('serverless print');
+    expect((await rolegate.mayFail(['lint', '--routes', fileWith('', 'serverless.ts')])).stderr).toMatch(
+      'serverless print',
+    );
   });
 
   test('reads OpenAPI', async () => {

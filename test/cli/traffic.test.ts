@@ -98,7 +98,7 @@ WOULD REFUSE 2 requests of the log:
 test('plan replays even if nothing changes, and standard input serves once', async () => {
   const exported = (await rolegate('export')).stdout;
   expect((await json(`plan - --traffic ${log}`, exported)).traffic).toMatchObject({ requests: 7, gained: 0, lost: 0 });
-  expect(await rolegate('plan - --traffic -', exported)).toMatchObject({
+  expect(await rolegate.mayFail('plan - --traffic -', exported)).toMatchObject({
     status: 2,
     stderr: expect.stringContaining('not both'),
   });
@@ -111,13 +111,13 @@ test("a change to groups cannot be tried on a provider's tokens, and says so", a
 
 test('a log of which nothing can be replayed clears nothing', async () => {
   const old = fileWith(decisionLine({ roles: undefined }), 'old.log');
-  const refusal = await rolegate(`rule remove 1 --yes --traffic ${old}`);
+  const refusal = await rolegate.mayFail(`rule remove 1 --yes --traffic ${old}`);
   expect([refusal.status, refusal.stdout]).toEqual([
     1,
     expect.stringMatching(/NO REQUEST COULD BE REPLAYED.*before 0\.3\.0.*Nothing was changed/s),
   ]);
   expect(await json(`traffic ${old}`)).toMatchObject({ requests: 0, skipped: 1, unusedRules: [] });
-  expect((await rolegate(`rule remove 1 --yes --traffic ${fileWith('START', 'empty.log')}`)).status).toBe(2);
+  expect((await rolegate.mayFail(`rule remove 1 --yes --traffic ${fileWith('START', 'empty.log')}`)).status).toBe(2);
   expect((await json('rule list')).total).toBe(3);
 });
 

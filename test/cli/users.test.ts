@@ -18,7 +18,7 @@ test('user remove shows what would go, asks on a terminal, and does not ask a sc
     status: 0,
     stdout: expect.stringMatching(/ROLE_USER\n.*cannot be undone. It ends 1 key/),
   });
-  expect((await json('user remove admin --dry-run')).error.code).toBe('last-administrator');
+  expect((await json.mayFail('user remove admin --dry-run')).error.code).toBe('last-administrator');
   expect(await onTerminal(url, ['user', 'remove', 'user'], { answer: 'n' })).toMatchObject({
     status: 1,
     screen: expect.stringContaining('Remove user? [y/N]'),
@@ -39,7 +39,7 @@ test('a user with no password has a key, cannot sign in, is no finding and is no
   for (const guess of [password, password.slice(6), ' ']) expect((await app.login('robot', guess)).status).toBe(401);
   expect(await app.status('/admin/hello', (await json('key add robot')).key)).toBe(200);
   expect(JSON.stringify(await json('lint'))).not.toContain('robot');
-  expect((await json('user lock admin')).error.code).toBe('last-administrator');
+  expect((await json.mayFail('user lock admin')).error.code).toBe('last-administrator');
 });
 
 test('--role and --roles take lists, wherever roles are named', async () => {
@@ -62,7 +62,7 @@ test.each([
   ['check GET / --role ROLE_GEUST', 'ROLE_GUEST'],
   ['check GET / --role ROLE_ACCOUNTING', undefined],
 ])('%s is answered with the role that was meant', async (command, meant) => {
-  const { status, stderr } = await rolegate(command);
+  const { status, stderr } = await rolegate.mayFail(command);
   expect([status, /Did you mean (\w+)\?/.exec(stderr)?.[1]]).toEqual([2, meant]);
 });
 

@@ -79,9 +79,11 @@ withMysql('an upgrade of a database that is in use', () => {
       await reader.query('SET lock_wait_timeout = 2');
 
       let result;
-      commandOn(through, { DATABASE_TIMEOUT_MS: '6000' })('migrate').then((ended) => {
-        result = ended;
-      });
+      commandOn(through, { DATABASE_TIMEOUT_MS: '3000' })
+        .mayFail('migrate')
+        .then((ended) => {
+          result = ended;
+        });
       while (!result) await sleep(50).then(() => reader.query('SELECT id FROM `user`'));
       expect(result.status).toBe(2);
       expect(result.stderr).toMatch(

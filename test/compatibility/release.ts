@@ -108,7 +108,7 @@ export function keepsWorking({ path, json, upgraded }, { programPrints, correcte
       for (const recorded of answers.commands) {
         const { command } = recorded;
         const words = `${command} --json`.split(' ').map((word) => (/\.(yml|log)$/.test(word) ? path(word) : word));
-        const { status, stdout } = await rolegate(words, '123');
+        const { status, stdout } = await rolegate.mayFail(words, '123');
         expect({ command, status, json: JSON.parse(stdout) }).toMatchObject(meaningOf(recorded));
         // A file is read strictly, so nothing may be added to one but the defaults.
         if (command === 'export')

@@ -7,7 +7,6 @@ import { demoDatabase } from '../support/database';
 import { SECRET, startInstance } from '../support/instance';
 import { waitFor } from '../support/machine';
 import { startServer } from '../support/offline';
-import { mustRun } from '../support/run';
 import { served, serviceWith } from '../support/service';
 import { TUTORIAL_TABLE, tableOf } from '../support/tutorial';
 
@@ -20,29 +19,20 @@ const REST = {
 };
 const HTTP_API = { httpApi: { method: '*', path: '/{proxy+}', authorizer: { name: 'gate' } } };
 
-let cwd;
-beforeAll(async () => {
-  cwd = await copyOfCheckout();
-  await mustRun('npm', ['run', 'build'], { cwd });
-});
-
 async function serve(event, flags, prefix, provider) {
   const gate = { type: 'request', functionName: 'authorizer', resultTtlInSeconds: 0, payloadVersion: '2.0' };
-  const service = {
+  const cwd = serviceWith({
     service: 'routes',
     plugins: ['serverless-offline'],
-    provider: { name: 'aws', runtime: 'nodejs24.x', httpApi: { authorizers: { gate } }, ...provider },
+    provider: { httpApi: { authorizers: { gate } }, ...provider },
     functions: {
-      authorizer: { handler: 'build/authorizer.handler' },
-      all: { handler: 'build/hello.anyone', events: [event] },
+      authorizer: { handler: 'node_modules/rolegate/build/authorizer.handler' },
+      all: { handler: 'node_modules/rolegate/build/hello.anyone', events: [event] },
     },
-  };
-  writeFileSync(join(cwd, 'serverless.yml'), JSON.stringify(service));
+  });
   const { url } = await demoDatabase('sqlite');
-  const command = `npx --no serverless offline start --localEnvironment --host 127.0.0.1 --httpPort $PORT --lambdaPort 0 ${flags}`;
   const env = { DATABASE_URL: url, JWT_SECRET: SECRET, IGNORE_PATH_CASE: 'true' };
-  const server = await startServer(env, { cwd, command, prefix });
-  later(server.stop);
+  const server = await served(cwd, env, `--localEnvironment ${flags}`, prefix);
   return { url, server };
 }
 

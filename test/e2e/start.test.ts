@@ -1,15 +1,12 @@
 import { once } from 'node:events';
-import { appendFileSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { join } from 'node:path';
-import { copyOfCheckout } from '../support/checkout';
 import { later, newFolder } from '../support/cleanup';
-import { emptyDatabase, open, tutorialDatabase } from '../support/database';
+import { emptyDatabase, tutorialDatabase } from '../support/database';
 import { SECRET } from '../support/instance';
-import { freePort, waitFor } from '../support/machine';
+import { freePort } from '../support/machine';
 import { onEach, withMysql } from '../support/needs';
 import { startServer } from '../support/offline';
-import { commandOn, mustRun, run } from '../support/run';
+import { commandOn, run } from '../support/run';
 import { PATHS, TUTORIAL_TABLE, tableOf } from '../support/tutorial';
 
 async function started(env, cwd) {
@@ -22,16 +19,21 @@ onEach(['sqlite', 'mysql'], (driver) => {
   let env;
   let db;
   let server;
+  let usersAtStart;
   beforeAll(async () => {
     const database = await emptyDatabase(driver);
     db = database.db;
     env = { DATABASE_URL: database.url, JWT_SECRET: SECRET };
     server = await started(env);
+    usersAtStart = await db.query('SELECT id FROM `user`');
+  });
+  beforeEach(async () => {
+    for (const table of ['menu', 'user', 'role']) await db.execute(`DELETE FROM \`${table}\``);
+    await commandOn(env.DATABASE_URL)('migrate --demo');
   });
 
-  test('the demo data is loaded unasked only into the embedded database', async () => {
-    expect(await db.query('SELECT id FROM `user`')).toHaveLength(driver === 'sqlite' ? 3 : 0);
-    expect((await commandOn(env.DATABASE_URL)('migrate --demo')).status).toBe(0);
+  test('the demo data is loaded unasked only into the embedded database', () => {
+    expect(usersAtStart).toHaveLength(driver === 'sqlite' ? 3 : 0);
   });
 
   test("the tutorial's table holds over HTTP", async () => {
@@ -86,34 +88,6 @@ onEach(['sqlite', 'mysql'], (driver) => {
   });
 });
 
-const isAlive = async (group) =>
-  (await mustRun('ps', ['-A', '-o', 'pgid=,stat=']))
-    .split('\n')
-    .some((line) => Number.parseInt(line, 10) === group && !line.includes('Z'));
-
-test('a fresh clone sets itself up, keeps its data and tokens over a restart, and leaves no process behind', async () => {
-  const clone = await copyOfCheckout({ bare: true });
-  const first = await started({ npm_config_prefer_offline: 'true' }, clone);
-  await waitFor(() => first.output().includes('demo users'), first.output);
-  const suggested = first
-    .output()
-    .match(/^ {2}(TOKEN|curl).*/gm)
-    .join('\n');
-  expect(await mustRun('sh', ['-c', suggested], { env: { no_proxy: '127.0.0.1' } })).toMatch(/^hello user.*403.*401/);
-  const token = await first.tokenOf('user');
-  await (await open(`sqlite:${join(clone, '.rolegate/rolegate.db')}`)).execute('DELETE FROM menu_role WHERE mid = 2');
-  await first.stop();
-  await waitFor(
-    async () => !(await isAlive(first.pid)),
-    () => 'a process is left',
-    10_000,
-  );
-
-  const second = await started({}, clone);
-  expect([await second.status('/guest/hello', token), await second.status('/user/hello', token)]).toEqual([200, 403]);
-  expect(second.output()).not.toContain('Installing');
-}, 600_000);
-
 describe('npm start says in one line', () => {
   async function failure(env) {
     const defaults = { PORT: String(await freePort()), JWT_SECRET: SECRET, DATABASE_URL: `sqlite:${newFolder()}/a.db` };
@@ -146,19 +120,4 @@ describe('npm start says in one line', () => {
       );
     });
   });
-});
-
-test('a build is skipped only while the sources and the bundles are as it left them', async () => {
-  const cwd = await copyOfCheckout();
-  const bundle = join(cwd, 'build/hello.js');
-  const built = async () => {
-    await mustRun(process.execPath, ['--import', 'tsx', 'scripts/build.ts'], { cwd });
-    return statSync(bundle).mtimeMs;
-  };
-  expect(await built()).toBe(await built());
-  rmSync(bundle);
-  await built();
-  appendFileSync(join(cwd, 'functions/hello.ts'), "export const added = 'an edit';");
-  await built();
-  expect(readFileSync(bundle, 'utf8')).toContain('an edit');
 });

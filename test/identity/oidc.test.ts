@@ -324,10 +324,12 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
 
 test('a team whose administrators come from a group needs no local one, and cannot drop the last group', async () => {
   const { json } = await withProvider();
-  expect((await json('user remove admin')).error.code).toBe('last-administrator');
+  expect((await json.mayFail('user remove admin')).error.code).toBe('last-administrator');
   await json('role edit ROLE_ADMIN --groups admins --yes');
   expect(await json('user remove admin')).toMatchObject({ removed: 'admin' });
-  expect((await json(['role', 'edit', 'ROLE_ADMIN', '--groups', '', '--yes'])).error.code).toBe('last-administrator');
+  expect((await json.mayFail(['role', 'edit', 'ROLE_ADMIN', '--groups', '', '--yes'])).error.code).toBe(
+    'last-administrator',
+  );
 });
 
 onEach(['sqlite', 'mysql', 'data-api'], (driver) => {

@@ -70,7 +70,9 @@ test('so is a rollback to before the guarantee, until that is given up by itself
     example: { method: 'GET', path: '/vault/example' },
     roles: null,
   });
-  expect((await api.rolegate('guarantee remove /vault/** --yes')).stderr).toContain('/vault/** only [ROLE_ADMIN]');
+  expect((await api.rolegate.mayFail('guarantee remove /vault/** --yes')).stderr).toContain(
+    '/vault/** only [ROLE_ADMIN]',
+  );
   const { stdout } = await api.rolegate('guarantee remove /vault/** --only ROLE_ADMIN --yes');
   expect(stdout).toMatch(/^GIVES UP OR WEAKENS these guarantees:\n {2}\/vault\/\*\* only \[ROLE_ADMIN\]/);
   expect(await api.change('POST /manage/history/1/rollback?')).toMatchObject({ historyId: 5 });
@@ -80,7 +82,7 @@ test('an "always" is kept too, and a proof stops at the work limit', async () =>
   const api = await guarded('sqlite', [
     { pattern: '/health', methods: ['GET'], always: ['IS_AUTHENTICATED_ANONYMOUSLY'] },
   ]);
-  expect(await api.rolegate('rule add /** --roles ROLE_ADMIN --yes')).toMatchObject({
+  expect(await api.rolegate.mayFail('rule add /** --roles ROLE_ADMIN --yes')).toMatchObject({
     status: 2,
     stderr: expect.stringContaining('GET /health would refuse anonymous callers, by the rule /**.'),
   });
@@ -162,5 +164,5 @@ test('a rules file is checked with no database', async () => {
     /\[guarantee\].*\/a\/\*\* only \[A\]/s,
   );
   expect((await rolegate(`reach --role A --file ${file}`)).stdout).toMatch('/a/** (rule 2)\n  EXCEPT /a/b (rule 1)');
-  expect((await rolegate(`check GET /a --user someone --file ${file}`)).status).toBe(2);
+  expect((await rolegate.mayFail(`check GET /a --user someone --file ${file}`)).status).toBe(2);
 });

@@ -12,7 +12,7 @@ beforeEach(async () => {
 test('a change that the database stores otherwise, and without an error, is taken back', async () => {
   await db.execute(`CREATE TRIGGER cut AFTER INSERT ON menu
     BEGIN UPDATE menu SET pattern = SUBSTR(pattern, 1, 8) WHERE id = NEW.id; END`);
-  expect((await json('rule add /reports/** --yes')).error.message).toMatch('would be stored changed');
+  expect((await json.mayFail('rule add /reports/** --yes')).error.message).toMatch('would be stored changed');
   expect(await db.query('SELECT id FROM menu')).toHaveLength(3);
 });
 
@@ -21,7 +21,7 @@ test.each([null, '{noop}', '{MD5}202cb962ac59075b964b07152d234b70'])(
   async (password) => {
     await json('user grant user ROLE_ADMIN');
     await db.execute('UPDATE `user` SET password = :password WHERE id = 2', { password });
-    expect(await json('user lock admin')).toMatchObject({ error: { code: 'last-administrator' } });
+    expect(await json.mayFail('user lock admin')).toMatchObject({ error: { code: 'last-administrator' } });
   },
 );
 

@@ -43,7 +43,7 @@ describe('with the demo data', () => {
     ['--allow-encoded ;', () => fileWith(ENCODED)],
   ])('settings %s is refused where it breaks a guarantee', async (change, file) => {
     expect(await json(`apply ${file()} --yes`)).toMatchObject({ applied: true });
-    expect((await json(`settings ${change} --yes`)).error).toMatchObject({
+    expect((await json.mayFail(`settings ${change} --yes`)).error).toMatchObject({
       code: 'guarantee-broken',
       message: expect.stringContaining('let in ROLE_USER'),
     });
@@ -60,7 +60,7 @@ describe('with the demo data', () => {
   test.each(['is_owner', 'Rôle_Anonymous'])(
     'the role %s, which MySQL takes for a reserved one, is refused or reported',
     async (name) => {
-      expect((await json(`role add ${name} --yes`)).error.message).toMatch('only in case or accents');
+      expect((await json.mayFail(`role add ${name} --yes`)).error.message).toMatch('only in case or accents');
       await db.execute('INSERT INTO `role` (name) VALUES (:name)', { name });
       expect(codesOf((await json('lint')).findings)).toEqual(['reserved-name']);
     },
@@ -86,12 +86,12 @@ describe('with the demo data', () => {
       fileWith(`guarantees: [{ pattern: /a, ${promise} }]\nrules: [{ pattern: /a, roles: ${admitted} }]`);
     await json(`apply ${file(strong, roles)} --yes`);
     expect((await json(`plan ${file(weak, roles)}`)).weakened).toEqual([`/a ${strong.replace(':', '')}`]);
-    expect((await json(`apply ${file(weak, otherRoles)} --yes`)).error.code).toBe('guarantee-broken');
+    expect((await json.mayFail(`apply ${file(weak, otherRoles)} --yes`)).error.code).toBe('guarantee-broken');
   });
 
   test('a save whose proof stops at the work limit is refused, even with --allow-incomplete', async () => {
     await json('guarantee add /admin/** --only ROLE_ADMIN --yes');
-    const { status, stderr } = await rolegate(
+    const { status, stderr } = await rolegate.mayFail(
       'rule add /admin/{x:[ab]*a[ab]{40}} --roles ROLE_ADMIN --position 1 --yes --allow-incomplete',
     );
     expect([status, stderr]).toEqual([2, expect.stringContaining('could not be proved within the work limit')]);

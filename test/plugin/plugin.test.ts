@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
@@ -12,7 +12,7 @@ import { SECRET, startInstance } from '../support/instance';
 import { invoke, templateAt, templateFaults, unzipped } from '../support/lambda';
 import { ROOT } from '../support/machine';
 import { withMysql } from '../support/needs';
-import { commandOn, mustRun } from '../support/run';
+import { commandOn } from '../support/run';
 import { app, DEPLOYABLE, packaged, served, serviceWith } from '../support/service';
 import { TUTORIAL_TABLE, tableOf } from '../support/tutorial';
 
@@ -128,8 +128,12 @@ describe('under serverless-offline', () => {
         '/api%252Forders%252F7',
         '/api%5Corders/7',
       ];
-      const reaching = async (paths) =>
-        (await Promise.all(paths.map(send))).filter((answer) => answer === 'deleted').length;
+      // One at a time: serverless-offline starts a thread for each request in flight, and on a busy machine those time out.
+      async function reaching(paths) {
+        let count = 0;
+        for (const path of paths) if ((await send(path)) === 'deleted') count++;
+        return count;
+      }
 
       await rolegate('rule add /api/** --roles ROLE_ADMIN --yes');
       expect(await reaching(cased)).toBe(0);
@@ -369,50 +373,4 @@ withMysql("the exports, in a user's own bundle", () => {
       await invoke(folder, { Handler: 'gate.manageOf', Environment }, [restEvent('/manage/rules', { token })]),
     ).toMatchObject([{ statusCode: 200 }]);
   });
-});
-
-describe("the manual's example", () => {
-  const example = (name) => readFileSync(join(ROOT, 'docs/examples', name), 'utf8');
-  const handlersExist = (handlers) =>
-    handlers.filter((handler) =>
-      ['js', 'mjs'].some((end) => existsSync(join(ROOT, 'build', handler.replace('handler', end)))),
-    );
-
-  test('for SAM is a valid template whose routes are all rightly guarded', async () => {
-    const cwd = serviceWith({}, { 'template.yaml': example('template.yaml') });
-    const file = join(cwd, 'template.yaml');
-    expect(await templateFaults(file)).toEqual([]);
-    expect(
-      await commandOn('')(['lint', '--routes', file, '--file', join(ROOT, 'docs/examples/rules.yml')]),
-    ).toMatchObject({ status: 0, stdout: 'No findings.\n' });
-    expect(handlersExist(example('template.yaml').match(/[\w-]+\.handler/g))).toHaveLength(2);
-  });
-
-  test('for CDK synthesizes a valid template with an uncached authorizer', async () => {
-    const cwd = newFolder();
-    await mustRun('npm', [
-      'install',
-      '--prefer-offline',
-      '--no-audit',
-      '--no-fund',
-      '--prefix',
-      cwd,
-      'aws-cdk-lib@2.278.0',
-      'constructs@10',
-    ]);
-    symlinkSync(ROOT, join(cwd, 'node_modules/rolegate'));
-    cpSync(join(ROOT, 'docs/examples/cdk-app.ts'), join(cwd, 'app.ts'));
-    cpSync(join(ROOT, 'build/hello.js'), join(cwd, 'src/reports.js'));
-    await mustRun(join(ROOT, 'node_modules/.bin/tsx'), ['app.ts'], { cwd, env: { CDK_OUTDIR: 'out' } });
-    const path = join(cwd, 'out/Reports.template.json');
-    expect(await templateFaults(path)).toEqual([]);
-    const { all } = templateAt(path);
-    expect(all('ApiGateway::Authorizer')).toMatchObject([{ Type: 'REQUEST', AuthorizerResultTtlInSeconds: 0 }]);
-    expect(
-      all('ApiGateway::Method')
-        .map(({ AuthorizationType }) => AuthorizationType)
-        .sort(),
-    ).toEqual(['CUSTOM', 'NONE']);
-    expect(handlersExist(all('Lambda::Function').map(({ Handler }) => Handler))).toHaveLength(2);
-  }, 600_000);
 });

@@ -97,7 +97,7 @@ withMysql("the tutorial's database", () => {
       "INSERT INTO `user` (username) VALUES ('Admin'); ALTER TABLE menu ADD priority TEXT; ALTER TABLE `user` MODIFY password VARCHAR(32)",
     );
     const before = await schemaOf(database);
-    const { status, stderr } = await commandOn(database.url)('migrate');
+    const { status, stderr } = await commandOn(database.url).mayFail('migrate');
     expect(status).toBe(2);
     expect(stderr).toMatch(/Duplicate username "admin", in the rows with id 1,4\. Rename or delete/i);
     expect(stderr).toMatch(/menu.priority exists already/);
@@ -127,7 +127,7 @@ withMysql("the tutorial's database", () => {
     const { url, db } = await tutorialDatabase();
     await migrate(db);
     for (const pattern of [`/${'x'.repeat(200)}`, '/😀']) {
-      expect(await commandOn(url)(['rule', 'add', pattern, '--yes'])).toMatchObject({
+      expect(await commandOn(url).mayFail(['rule', 'add', pattern, '--yes'])).toMatchObject({
         status: 2,
         stderr: expect.stringContaining('column'),
       });

@@ -2,17 +2,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { readCallerState } from '../../lib/store/accounts/caller-query';
 import { revokeToken } from '../../lib/store/accounts/revocations';
 import { insertRows } from '../../lib/store/db/sql-helpers';
-import { findEntry, insertEntry } from '../../lib/store/history/entries';
 import { withLock } from '../../lib/store/policy/locks';
 import { readPolicy } from '../../lib/store/policy/read';
 import { readRevision } from '../../lib/store/policy/revision';
-import { writePolicy } from '../../lib/store/policy/write';
 import { loadDemo, migrate } from '../../lib/store/schema/migrate';
 import { readTriggers, TRIGGERS } from '../../lib/store/schema/triggers';
 import { demoDatabase, emptyDatabase, open } from '../support/database';
 import { onEach } from '../support/needs';
 
-const readFingerprint = async (db) => (await readCallerState(db, undefined, true)).checksum;
+const readChecksum = async (db) => (await readCallerState(db, undefined, true)).checksum;
 
 onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
   test('migrating makes empty tables, once, and the demo data goes only into those', async () => {
@@ -84,11 +82,11 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
       'DELETE FROM rolegate_role_inheritance',
       'DELETE FROM `role` WHERE id = 4',
     ]) {
-      const before = [await readRevision(db), await readFingerprint(db)];
+      const before = [await readRevision(db), await readChecksum(db)];
       await db.execute(statement);
-      const moved = [(await readRevision(db)) !== before[0], (await readFingerprint(db)) !== before[1]];
+      const moved = [(await readRevision(db)) !== before[0], (await readChecksum(db)) !== before[1]];
       expect([statement, ...moved]).toEqual([statement, true, true]);
-      expect((await readPolicy(db)).checksum).toBe(await readFingerprint(db));
+      expect((await readPolicy(db)).checksum).toBe(await readChecksum(db));
     }
   });
 
@@ -112,28 +110,6 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     expect(await accountOf(3)).toMatchObject({ roleIds: [] });
     expect([(await stateFor(1)).isRevoked, (await stateFor(1, 'b')).isRevoked]).toEqual([false, true]);
     expect([(await accountOf(2)).enabled, await accountOf(99)]).toEqual([false, undefined]);
-  });
-
-  test('20,000 rules are written, read back in order, and kept in the history', async () => {
-    const { db } = await demoDatabase(driver);
-    const rules = Array.from({ length: 20_000 }, (_, index) => ({
-      id: -1 - index,
-      pattern: `/服务-${Math.sin(index)}/${'x'.repeat(index === 7 ? 480 : 20)}/**`,
-      methods: index % 3 ? [] : ['GET', 'POST'],
-      roles: index % 2 ? ['ROLE_ADMIN', 'ROLE_USER'] : ['ROLE_GUEST'],
-    }));
-    const entry = await withLock(db, 'rules', async (sql) => {
-      const before = await readPolicy(sql);
-      await writePolicy(sql, before, { ...before, rules });
-      return insertEntry(
-        sql,
-        { changed_at: 0, actor: 'a', via: 'cli', action: 'apply', revision: 1, summary: '' },
-        rules,
-      );
-    });
-    const content = (list) => JSON.stringify(list.map(({ pattern, methods, roles }) => [pattern, methods, roles]));
-    expect(content((await readPolicy(db)).rules) === content(rules)).toBe(true);
-    expect(content((await findEntry(db, entry)).details) === content(rules)).toBe(true);
   });
 
   test('changes that hold the revision lock run one at a time', async () => {

@@ -33,7 +33,7 @@ onEach(['sqlite', 'mysql'], (driver) => {
     const { revision } = await json('rule list');
     await json('rule edit 2 --revoke ROLE_USER --yes');
     expect(await app.status('/user/hello', token)).toBe(403);
-    expect((await json(`rule remove 1 --yes --revision ${revision}`)).error.code).toBe('outdated-revision');
+    expect((await json.mayFail(`rule remove 1 --yes --revision ${revision}`)).error.code).toBe('outdated-revision');
 
     expect(await codes(app.url)).toEqual(['missing-triggers']);
     await app.db.execute('INSERT INTO menu_role (mid, rid) VALUES (2, 2)');
@@ -63,8 +63,8 @@ withMysql('on MySQL', () => {
     expect(await codes(app.url)).toEqual([]);
     await owner.drop();
     expect([await codes(app.url), await codes(database.url)]).toEqual([['broken-triggers'], ['broken-triggers']]);
-    expect((await jsonOn(app.url)('rule add /a --yes')).error.message).toMatch('npx rolegate migrate');
-    expect((await jsonOn(app.url)('user lock user')).error.message).toMatch('npx rolegate migrate');
+    expect((await jsonOn(app.url).mayFail('rule add /a --yes')).error.message).toMatch('npx rolegate migrate');
+    expect((await jsonOn(app.url).mayFail('user lock user')).error.message).toMatch('npx rolegate migrate');
 
     expect((await commandOn(database.url)('migrate')).stdout).toMatch('Put back');
     await database.operator.query("INSERT INTO menu (pattern) VALUES ('/host')");

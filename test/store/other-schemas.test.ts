@@ -146,7 +146,7 @@ withMysql('on MySQL', () => {
     expect(stdout).toMatch(/menu.id needs a value.*Adding a rule will not work/);
     expect(stdout).toMatch('user.deleted is not read');
     for (const command of ['rule add /a --yes', 'user add a'])
-      expect((await jsonOn(url)(command)).error.code).toBe('needs-attention');
+      expect((await jsonOn(url).mayFail(command)).error.code).toBe('needs-attention');
   });
 
   test('any variant of the tables decides as the clean one does, or is refused by name with nothing changed', async () => {

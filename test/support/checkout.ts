@@ -1,22 +1,25 @@
-import { cpSync, existsSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { newFolder } from './cleanup';
 import { ROOT } from './machine';
 import { mustRun } from './run';
 
-/** The project's files as a clone would have them, with the installed dependencies linked in unless `bare`. */
+/** The project's files as a clone would have them, with the installed dependencies and the last build unless `bare`. */
 export async function copyOfCheckout({ bare = false } = {}) {
   const folder = newFolder();
   const files = (await mustRun('git', ['ls-files', '-z', '--cached', '--others', '--exclude-standard'])).split('\0');
   for (const file of files.filter((name) => name && existsSync(join(ROOT, name))))
     cpSync(join(ROOT, file), join(folder, file));
-  if (!bare) symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
+  if (bare) return folder;
+  symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
+  for (const built of ['build', 'dist']) cpSync(join(ROOT, built), join(folder, built), { recursive: true });
   return folder;
 }
 
 /** The path of the file that `npm pack` makes. */
 export async function tarball() {
   const cwd = await copyOfCheckout();
+  for (const built of ['build', 'dist']) rmSync(join(cwd, built), { recursive: true });
   return join(cwd, (await mustRun('npm', ['pack', '--silent'], { cwd })).trim());
 }
 

@@ -52,8 +52,12 @@ export async function emptyDatabase(driver, server = process.env.TEST_DATABASE_U
   return { ...made, db: await open(made.url) };
 }
 
-/** Of the password 123. Checking the demo's own hashes takes 60 times as long. */
-const CHEAP_HASH = '{bcrypt}$2a$04$4Yxyk5LQVUaM4SMQH3eeKuOYQJH6zGiag9QhC5toU07Ay3j5nFZkS';
+/** Of the password 123, for each demo user. Checking the demo's own hashes takes 60 times as long. */
+const CHEAP_HASHES = {
+  admin: '{bcrypt}$2a$04$1VbsMZpXzz93i4M3pcT8Au4La4qdDrBukiwQofJPokViaxb/8tNXa',
+  user: '{bcrypt}$2a$04$iBIE8JwDjoYX5jSXH2KbKOcv28nYLDpVR6rH/TVDKuavaEUxlRqb2',
+  javaboy: '{bcrypt}$2a$04$sNOyAc2uQnZXO9YlEeKbnOBJe/pY1zKdRJESCrRw2CiAhHQNiMgtm',
+};
 
 /** The Data API is attached once the tables are made, which is quicker over mysql2. */
 export async function demoDatabase(driver, server) {
@@ -61,7 +65,10 @@ export async function demoDatabase(driver, server) {
   const db = database.mysqlUrl ? await open(database.mysqlUrl) : database.db;
   await migrate(db);
   await loadDemo(db);
-  await db.execute('UPDATE `user` SET password = :hash WHERE id > 0', { hash: CHEAP_HASH });
+  await db.execute(
+    'UPDATE `user` SET password = CASE id WHEN 1 THEN :admin WHEN 2 THEN :user ELSE :javaboy END WHERE id > 0',
+    CHEAP_HASHES,
+  );
   return database;
 }
 

@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { unzipSync } from 'fflate';
 import { newFolder } from './cleanup';
+import { findNode24 } from './needs';
 import { mustRun } from './run';
 
 /** Unzips an artifact somewhere with no node_modules. */
@@ -24,7 +25,10 @@ export async function invoke(folder, { Handler, Environment }, events) {
       console.log('=' + JSON.stringify(await (loaded.default ?? loaded).${handler}(event).catch((error) => error.message)));
     }
   })()`;
-  const output = await mustRun(process.execPath, ['-e', script], { cwd: folder, env: Environment?.Variables });
+  const output = await mustRun(findNode24() ?? process.execPath, ['-e', script], {
+    cwd: folder,
+    env: Environment?.Variables,
+  });
   return output.match(/^=.*/gm).map((line) => JSON.parse(line.slice(1)));
 }
 

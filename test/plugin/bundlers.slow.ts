@@ -1,4 +1,4 @@
-// The packed package beside other people's plugins. `npm run test:services` runs this, and `npm test` does not.
+// The packed package beside other people's plugins.
 
 import { cpSync, readdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
