@@ -2,7 +2,7 @@ import { isYoungerThan } from '../base/time';
 import type { VerifiedCredential } from '../identity/verify-credential';
 import type { AuthorizationContext } from './authorization-context';
 
-export const MAX_CACHED_CALLERS = 10_000;
+const MAX_CACHED_CALLERS = 10_000;
 
 type Read = (credential: VerifiedCredential | undefined) => Promise<AuthorizationContext>;
 

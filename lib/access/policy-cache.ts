@@ -7,7 +7,7 @@ import { readPolicy, type StoredPolicy } from '../store/policy/read';
 import { type KnownRoles, knownRoles } from './resolve-principal';
 
 /** MySQL fires no trigger on TRUNCATE or a cascaded delete, so the revision alone is trusted only this long. */
-export const MAX_AGE_MS = 30_000;
+const MAX_AGE_MS = 30_000;
 const MAX_LOGGED_RULES = 100;
 
 export interface PolicySource {

@@ -6,11 +6,11 @@ import { discover, fetchJson } from './discovery';
 import { ProviderError } from './rejection-codes';
 
 /** A key that the provider withdraws works for this long at most, while the provider answers. */
-export const FRESH_MS = 5 * 60_000;
+const FRESH_MS = 5 * 60_000;
 /** While it does not, the keys that it last gave work for this long after that. */
-export const OUTAGE_MS = 6 * 3_600_000;
+const OUTAGE_MS = 6 * 3_600_000;
 /** However many unknown key ids arrive, the provider is asked no more often than this. */
-export const PAUSE_MS = 5000;
+const PAUSE_MS = 5000;
 /** After a failure, a request that known keys can serve does not wait for the provider again for this long. */
 const FAILED_PAUSE_MS = 30_000;
 

@@ -1,10 +1,11 @@
-import { MAX_AGE_MS } from '../../lib/access/policy-cache';
-import { MAX_RULES } from '../../lib/store/policy/snapshot';
 import { connect } from '../support/database';
 import { restEvent } from '../support/events';
 import { demoInstance } from '../support/instance';
 import { waitFor } from '../support/machine';
 import { onEach, withMysql } from '../support/needs';
+
+/** As the manual promises it. */
+const MAX_RULES = 200_000;
 
 const isLoad = (sql) => sql.startsWith('SELECT -1 AS part');
 const reloads = ({ calls }) => calls.filter(isLoad).length;
@@ -19,6 +20,13 @@ onEach(['sqlite', 'mysql'], (driver) => {
     app.calls.length = 0;
     await burst();
     expect(app.calls).toHaveLength(20);
+  });
+
+  test('a value of unmatched that cannot be read is taken as deny, and logged', async () => {
+    const app = await demoInstance(driver);
+    await app.db.execute("INSERT INTO rolegate_setting (name, value) VALUES ('unmatched', 'closed')");
+    expect(await app.status('/hello', await app.tokenOf('admin'))).toBe(403);
+    expect(app.logs).toContainEqual(expect.objectContaining({ event: 'bad-setting', setting: 'unmatched = closed' }));
   });
 
   test('a revision that went down is reloaded too', async () => {
@@ -49,7 +57,7 @@ withMysql('on MySQL', () => {
     const token = await app.tokenOf('admin');
     expect(await app.status('/admin/hello', token)).toBe(200);
     await app.db.execute('TRUNCATE menu_role');
-    app.clock.ahead = MAX_AGE_MS;
+    app.clock.ahead = 30_000;
     expect(await app.status('/admin/hello', token)).toBe(403);
   });
 

@@ -347,3 +347,10 @@ test('a warm-up call allows nothing, and logs no error', async () => {
   expect(await app.authorize({ source: 'serverless-plugin-warmup' })).toEqual({ errorMessage: 'Unauthorized' });
   expect(app.logs).toEqual([]);
 });
+
+test('a role whose name has a comma does not reach the function as two roles', async () => {
+  const odd = await demoInstance();
+  await odd.db.execute("UPDATE `role` SET name = 'ROLE_GUEST,ROLE_ADMIN' WHERE id = 3");
+  const { context } = await odd.authorize(restEvent('/hello', { token: await odd.tokenOf('javaboy') }));
+  expect(getCaller({ requestContext: { authorizer: context } })).toEqual({ id: 3, username: 'javaboy', roles: [] });
+});

@@ -70,6 +70,13 @@ describe.each([
     ['POST', { 'Sec-Fetch-Site': 'cross-site', Origin: '*' }, false],
     ['PUT', { Origin: 'https://api.example.com' }, true],
     ['PUT', { Origin: 'https://evil.example' }, false],
+    ['POST', { 'Sec-Fetch-Site': 'cross-site', Origin: 'https://app.example.com.other.test' }, false],
+    ['POST', { 'Sec-Fetch-Site': 'cross-site', Origin: 'https://app.example.co' }, false],
+    ['POST', { 'Sec-Fetch-Site': 'same-site', Origin: 'https://app.example.com:8443' }, false],
+    ['POST', { 'Sec-Fetch-Site': 'cross-site', Origin: 'http://app.example.com' }, false],
+    ['PUT', { Origin: 'https://api.example.com.other.test' }, false],
+    ['PUT', { Origin: 'https://other-api.example.com' }, false],
+    ['PUT', { Origin: 'https://api.example.com:8443' }, false],
     ['PUT', { Origin: 'null' }, false],
     ['PUT', {}, true],
   ])('with %s and %j counts: %s', async (method, headers, counts) => {

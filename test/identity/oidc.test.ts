@@ -1,7 +1,6 @@
 import { createHmac, randomUUID, sign } from 'node:crypto';
 import { OAuth2Server } from 'oauth2-mock-server';
 import { getCaller } from '../../lib';
-import { FRESH_MS, OUTAGE_MS, PAUSE_MS } from '../../lib/identity/jwks';
 import { later } from '../support/cleanup';
 import { restEvent } from '../support/events';
 import { demoInstance, startInstance } from '../support/instance';
@@ -11,6 +10,11 @@ import { jsonOn } from '../support/run';
 
 const [KEY, NEXT] = [keyPair('first'), keyPair('next')];
 const STAFF = { groups: ['staff'] };
+
+// As the manual promises them.
+const NEW_KEY_MS = 5000;
+const WITHDRAWN_KEY_MS = 5 * 60_000;
+const OUTAGE_MS = 6 * 3_600_000;
 
 async function withProvider(driver = 'sqlite', env = {}) {
   const provider = await serveProvider(KEY);
@@ -148,6 +152,9 @@ describe('none of these gets anywhere', () => {
     ['a start in the future', () => app.sign({ ...STAFF, nbf: soon() })],
     ['a time of issue in the future', () => app.sign({ ...STAFF, iat: soon() })],
     ['another audience', () => app.sign({ ...STAFF, aud: 'account', azp: 'api', client_id: 'api' })],
+    ['an audience that only starts as ours', () => app.sign({ ...STAFF, aud: 'api-v2' })],
+    ['an audience that is only the start of ours', () => app.sign({ ...STAFF, aud: 'other' })],
+    ['a group that only starts as a mapped one', () => app.sign({ groups: ['staff-alumni'] })],
     ['no audience', () => app.sign({ ...STAFF, aud: undefined, client_id: 'api' })],
     [
       'another Cognito client',
@@ -212,6 +219,32 @@ describe('none of these gets anywhere', () => {
   });
 });
 
+test('a token needs every claim of OIDC_REQUIRED_CLAIMS, with its whole value', async () => {
+  const app = await withProvider('sqlite', { OIDC_REQUIRED_CLAIMS: 'tenant=shop,hd=example.com' });
+  const both = { ...STAFF, tenant: 'shop', hd: 'example.com' };
+  const changes = [{}, { tenant: undefined }, { hd: undefined }, { hd: 'example.com.other.test' }];
+  expect(await Promise.all(changes.map((change) => app.user(app.sign({ ...both, ...change }))))).toEqual([
+    200, 401, 401, 401,
+  ]);
+});
+
+test('with MAX_STALENESS_MS, each caller has a cache entry of its own', async () => {
+  const app = await withProvider('sqlite', { MAX_STALENESS_MS: '60000' });
+  const keyOf = async (name) => (await app.json(`key add ${name}`)).key;
+  const callers = [
+    [await keyOf('admin'), 200],
+    [await keyOf('javaboy'), 403],
+    [`rolegate_${'0'.repeat(64)}`, 401],
+    [await app.tokenOf('user'), 200],
+    [await app.tokenOf('javaboy'), 403],
+    [app.sign(STAFF), 200],
+    [app.sign({ groups: [] }), 401],
+    [undefined, 401],
+  ];
+  for (const [credential, status] of [...callers, ...callers])
+    expect([credential, await app.user(credential)]).toEqual([credential, status]);
+});
+
 describe("the provider's keys", () => {
   test('each is tried for a token that names none', async () => {
     const app = await withProvider();
@@ -225,10 +258,10 @@ describe("the provider's keys", () => {
     const [old, next] = [app.sign(STAFF), app.sign(STAFF, NEXT)];
     expect(await app.user(old)).toBe(200);
     app.provider.keys.push(NEXT);
-    app.clock.ahead = PAUSE_MS;
+    app.clock.ahead = NEW_KEY_MS;
     expect([await app.user(next), await app.user(old)]).toEqual([200, 200]);
     app.provider.keys.shift();
-    app.clock.ahead += FRESH_MS;
+    app.clock.ahead += WITHDRAWN_KEY_MS;
     expect([await app.user(old), await app.user(next)]).toEqual([401, 200]);
   });
 
@@ -260,7 +293,7 @@ describe("the provider's keys", () => {
       await app.status('/hello'),
     ]).toEqual([500, 503, 200, 200]);
     app.provider.down = false;
-    app.clock.ahead += PAUSE_MS;
+    app.clock.ahead += NEW_KEY_MS;
     expect(await app.user(token)).toBe(200);
   });
 });

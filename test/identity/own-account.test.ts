@@ -127,3 +127,15 @@ withMysql('the authorizer', () => {
       expect(await reader.status('/user/hello', token)).toBe(200);
   });
 });
+
+test("a user's own new password does not overwrite one that an administrator has just set", async () => {
+  const app = await demoInstance();
+  const token = await app.tokenOf('user');
+  app.hooks.around = async (call, proceed) => {
+    if (call === 'transaction') await app.db.execute("UPDATE `user` SET password = '{noop}reset' WHERE id = 2");
+    return proceed();
+  };
+  const body = { currentPassword: '123', newPassword: 'chosen by a thief' };
+  expect((await app.send('POST /me/password', { token, body })).status).toBe(409);
+  expect(await app.db.query('SELECT password FROM `user` WHERE id = 2')).toEqual([{ password: '{noop}reset' }]);
+});

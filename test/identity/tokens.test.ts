@@ -1,5 +1,4 @@
 import jwt from 'jsonwebtoken';
-import { MAX_CACHED_CALLERS } from '../../lib/access/caller-cache';
 import { newKey } from '../../lib/identity/api-keys';
 import { hashPassword } from '../../lib/identity/passwords';
 import { restEvent } from '../support/events';
@@ -7,6 +6,8 @@ import { demoInstance, SECRET, startInstance } from '../support/instance';
 import { onEach } from '../support/needs';
 import { statusOf } from '../support/tutorial';
 
+/** As the manual promises it. */
+const MAX_CACHED_CALLERS = 10_000;
 const OTHER = 'another-signing-key-that-is-for-tests';
 
 describe('a token', () => {

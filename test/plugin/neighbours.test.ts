@@ -121,3 +121,17 @@ test("a PATH_PREFIX that may be the service's own is pointed out", async () => {
   const cwd = serviceWith({ provider: { environment: { PATH_PREFIX: '/v1' } }, functions: app({ http: 'GET /a' }) });
   expect(warningsOf(await templateOf(cwd))).toEqual([expect.stringContaining('makes the rules see /x as /v1/x')]);
 });
+
+test('an exception opens only the method, the path or the function that it names', async () => {
+  const routes = ['GET /health', 'POST /health', 'GET /healthz', 'GET /health/db', 'PUT /open', 'PUT /open/more'];
+  const functions = {
+    ...app(...routes.map((httpApi) => ({ httpApi }))),
+    hook: { handler: 'app.handler', events: [{ httpApi: 'POST /hook' }] },
+    hookAdmin: { handler: 'app.handler', events: [{ httpApi: 'POST /hook/admin' }] },
+  };
+  const custom = { rolegate: { login: false, manage: false, except: ['GET /health', '/open', 'hook'] } };
+  const open = (await templateOf(serviceWith({ custom, functions })))
+    .all('ApiGatewayV2::Route')
+    .filter(({ AuthorizerId }) => !AuthorizerId);
+  expect(open.map(({ RouteKey }) => RouteKey)).toEqual(['GET /health', 'PUT /open', 'POST /hook']);
+});
