@@ -4,7 +4,6 @@ import { devNull } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import jwt from 'jsonwebtoken';
 import type { Services } from '../functions/services';
-import { MAX_AGE_MS } from '../lib/access/policy-cache';
 import { createAuthorizer } from '../lib/authorizer/authorizer';
 import { type Log, logLine } from '../lib/base/log';
 import { subjectIdOf } from '../lib/base/subject';
@@ -158,10 +157,10 @@ export async function periodicCheck(): Promise<void> {
   const next = (index: number): Promise<number> => timed(() => ours(sent[index % sent.length] as Sent));
   await next(0);
   const times: number[] = [];
-  for (const end = Date.now() + MAX_AGE_MS + 5000; Date.now() < end; ) times.push(await next(times.length));
+  for (const end = Date.now() + 30_000 + 5000; Date.now() < end; ) times.push(await next(times.length));
   const [median, p99, worst] = [0.5, 0.99, 1].map((share) => percentile(times, share)) as [number, number, number];
   report('Across a periodic check, 100,000 rules, 99th percentile', 'ms', p99, ['the median', median]);
-  idle = MAX_AGE_MS;
+  idle = 30_000;
   console.log(
     `    worst of ${times.length} requests ${figure(worst)} ms; first after 30 s of rest ${figure(await next(0))} ms`,
   );

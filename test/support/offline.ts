@@ -5,33 +5,51 @@ import { freePort, ROOT, waitFor } from './machine';
 export interface Server {
   url: string;
   /** Also the id of its process group. */
-  pid: number;
+  pid?: number;
   /** The last of what it has printed. */
   output(): string;
   tokenOf(username: string, password?: string): Promise<string>;
   status(path: string, token?: string): Promise<number>;
   /** Ctrl-C. */
-  stop(): Promise<void>;
+  stop(): Promise<unknown>;
 }
 
 /** Runs a command that serves on PORT, by default `npm start`, until it says that it is ready. */
-export function startServer(env, { cwd = ROOT, command = 'npm start', prefix = '' } = {}): Promise<Server> {
+export function startServer(
+  env: Record<string, string>,
+  { cwd = ROOT, command = 'npm start', prefix = '' } = {},
+): Promise<Server> {
   return whenReady((port) => {
     const child = spawn(command, { cwd, env: { ...process.env, ...env, PORT: port }, shell: true, detached: true });
     const closed = once(child, 'close');
     const printed = { stdout: '', stderr: '' };
-    for (const stream of ['stdout', 'stderr']) {
+    for (const stream of ['stdout', 'stderr'] as const) {
       child[stream].on('data', (chunk) => {
         printed[stream] = (printed[stream] + chunk).slice(-100_000);
       });
     }
     const isOver = () => child.exitCode !== null || child.signalCode !== null;
-    return { pid: child.pid, printed, isOver, stop: () => (isOver() || process.kill(-child.pid, 'SIGINT')) && closed };
+    return {
+      pid: child.pid,
+      printed,
+      isOver,
+      stop() {
+        if (!isOver()) process.kill(-Number(child.pid), 'SIGINT');
+        return closed;
+      },
+    };
   }, prefix);
 }
 
-/** `start` gets a free port, and gives a running program as `startWarm` does. */
-export async function whenReady(start, prefix): Promise<Server> {
+interface Running {
+  pid?: number;
+  printed: Record<'stdout' | 'stderr', string>;
+  isOver(): boolean;
+  stop(): Promise<unknown>;
+}
+
+/** `start` gets a free port. */
+export async function whenReady(start: (port: string) => Running, prefix: string): Promise<Server> {
   const port = String(await freePort());
   const { pid, printed, isOver, stop } = start(port);
   const output = () => printed.stdout + printed.stderr;
