@@ -58,7 +58,7 @@ export function withOutput<Args extends unknown[]>(command: Command, run: (...ar
 
 export async function withDatabase(run: (context: Context) => Promise<Result>, create = false): Promise<Result> {
   const settings = readSettings(commandEnvironment());
-  const db = await openDatabase(settings, { create });
+  const db = await openDatabase(settings, { create, onWait: note });
   try {
     const verifyCredential: Context['verifyCredential'] = async (presented) => {
       const ownTokens = (): Promise<Tokens> => loadTokens(readSettings(withKeptSecret(commandEnvironment(), '.')));

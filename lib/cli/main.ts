@@ -12,6 +12,9 @@ import { addTrafficCommand } from './traffic';
 import { addUserCommands } from './user-commands';
 import { addVerifyCommand } from './verify';
 
+// Under Node 20 the AWS SDK starts with nine lines on its future versions. This copy of it is bundled, and stays as it is.
+process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
+
 const program = new Command('rolegate')
   .description('Manage the URL rules, roles and users in the database that DATABASE_URL names.')
   .version(version)

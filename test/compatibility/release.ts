@@ -30,11 +30,11 @@ export function release(version) {
   }
 
   async function stored(driver) {
-    const { url, db } = await emptyDatabase(driver);
-    if (driver === 'mysql') await (await connect(url)).query(read('mysql.sql'));
+    const { url, db, mysqlUrl = url } = await emptyDatabase(driver);
+    if (driver !== 'sqlite') await (await connect(mysqlUrl)).query(read('mysql.sql'));
     else new Libsql(url.slice('sqlite:'.length)).exec(read('sqlite.sql'));
     const env = await settings();
-    return { url, db, env, rolegate: commandOn(url, env), tokens: json(`${driver}-tokens.json`) };
+    return { url, db, env, rolegate: commandOn(url, env), tokens: json(`${db.dialect}-tokens.json`) };
   }
 
   async function upgraded(driver) {
@@ -89,7 +89,7 @@ export function keepsWorking({ path, json, upgraded }, { programPrints, correcte
       }
     });
 
-  onEach(['sqlite', 'mysql'], (driver) => {
+  onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     test('its rules, users and credentials give the same decisions and log lines', async () => {
       const { url, env, tokens } = await upgraded(driver);
       const app = await startInstance(url, env);

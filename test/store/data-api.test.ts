@@ -1,12 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { readSettings } from '../../lib/settings/settings';
+import { openDatabase } from '../../lib/store/db/open';
 import { insertRows } from '../../lib/store/db/sql-helpers';
 import { withLock } from '../../lib/store/policy/locks';
 import { readPolicy } from '../../lib/store/policy/read';
 import { awsError } from '../support/aws-server';
+import { later } from '../support/cleanup';
 import { connect, demoDatabase, emptyDatabase, open } from '../support/database';
 import { demoInstance, startInstance } from '../support/instance';
 import { withMysql } from '../support/needs';
-import { commandOn } from '../support/run';
+import { commandOn, fileWith, jsonOn } from '../support/run';
 import { TUTORIAL_TABLE, tableOf } from '../support/tutorial';
 
 const INSERT = "INSERT INTO menu (pattern) VALUES ('/new')";
@@ -28,7 +31,8 @@ withMysql('the Data API driver', () => {
   test('takes the command from an empty database to a first request', async () => {
     const { url } = await emptyDatabase('data-api');
     for (const args of ['migrate', 'user add first --role ROLE_ADMIN', 'rule add /** --roles ROLE_ADMIN --yes']) {
-      expect(await commandOn(url)(args, 'password')).toMatchObject({ status: 0, stderr: '' });
+      const env = { AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: undefined };
+      expect(await commandOn(url, env)(args, 'password')).toMatchObject({ status: 0, stderr: '' });
     }
     const app = await startInstance(url);
     expect([await app.status('/hello'), await app.status('/hello', await app.tokenOf('first', 'password'))]).toEqual([
@@ -43,6 +47,67 @@ withMysql('the Data API driver', () => {
       asleep-- > 0 ? Promise.reject(awsError('DatabaseResumingException', 'Resuming')) : answer();
     await db.execute(INSERT);
     expect(await added(db)).toBe(1);
+  });
+
+  test('waits for a resume for as long as its timeout, past 25 s, and says so once', async () => {
+    const { url, dataApi } = await demoDatabase('data-api');
+    const onWait = jest.fn();
+    const db = await openDatabase(readSettings({ DATABASE_URL: url, DATABASE_TIMEOUT_MS: '120000' }), { onWait });
+    const began = Date.now();
+    const clock = jest.spyOn(Date, 'now');
+    later(() => clock.mockRestore());
+    later(db.close);
+    dataApi.intercept = (_, answer) => {
+      clock.mockReturnValue(began + 20_000 * dataApi.calls.length);
+      return dataApi.calls.length < 4 ? Promise.reject(awsError('DatabaseResumingException', 'Resuming')) : answer();
+    };
+    expect(await added(db)).toBe(0);
+    expect(onWait.mock.calls).toEqual([['The Aurora cluster was paused. Waiting up to 120 s for it to resume.']]);
+  });
+
+  test('lists 2,000 long history entries', async () => {
+    const { url, db } = await demoDatabase('data-api');
+    const rows = Array.from({ length: 2000 }, (_, index) => [index, 'bulk', 'cli', 'user', 1, 'é'.repeat(300)]);
+    await insertRows(db, 'rolegate_history (changed_at, actor, via, action, revision, summary)', rows);
+    const { items } = await jsonOn(url)('history --limit 2000');
+    expect(items.map(({ at }) => Date.parse(at))).toEqual(rows.map(([at]) => at).reverse());
+  });
+
+  test("plans the removal of 300 rules with kilobytes of the host's rows each, and of one with megabytes", async () => {
+    const { url, db } = await demoDatabase('data-api');
+    const ids = Array.from({ length: 300 }, (_, index) => index + 4);
+    await db.execute(
+      'CREATE TABLE button (mid INT, note TEXT, FOREIGN KEY (mid) REFERENCES menu (id) ON DELETE CASCADE)',
+    );
+    await insertRows(
+      db,
+      'menu (id, pattern)',
+      ids.map((id) => [id, `/r${id}`]),
+    );
+    await insertRows(
+      db,
+      'button (mid, note)',
+      ids.flatMap((id) => [id, 1].map((mid) => [mid, `${id}`.padEnd(4000, 'x')])),
+    );
+    const { losses } = await jsonOn(url)(`plan ${fileWith('rules: []')}`);
+    expect([losses.length, losses[0]]).toEqual([301, 'rule /admin/**: 300 row(s) of button']);
+  });
+
+  test('one long pattern adds at most two calls to a load of 10,000 rules', async () => {
+    const { db, dataApi } = await demoDatabase('data-api');
+    await insertRows(
+      db,
+      'menu (pattern)',
+      Array.from({ length: 10_000 }, (_, index) => [`/api/v1/service-${index}/**`]),
+    );
+    async function callsOfLoad() {
+      dataApi.calls.length = 0;
+      expect((await readPolicy(db)).rules).toHaveLength(10_003);
+      return dataApi.calls.length;
+    }
+    const even = await callsOfLoad();
+    await db.execute('UPDATE menu SET pattern = :long WHERE id = 500', { long: `/${'x'.repeat(499)}` });
+    expect(await callsOfLoad()).toBeLessThanOrEqual(even + 2);
   });
 
   test('repeats a read whose answer was lost, but never a write', async () => {

@@ -168,6 +168,18 @@ export async function planWithPolicies(
 
 export async function save(context: Context, change: Change, basedOn: number): Promise<Saved> {
   if (change.entry !== undefined) await separateRemovals(context.db, change.entry);
+  // A rollback starts again without a row that the database has refused, if that error has cost the transaction.
+  for (const refused = new Set<string>(); ; ) {
+    const known = refused.size;
+    try {
+      return await trySaving(context, change, basedOn, refused);
+    } catch (error) {
+      if (refused.size === known) throw error;
+    }
+  }
+}
+
+function trySaving(context: Context, change: Change, basedOn: number, refused: Set<string>): Promise<Saved> {
   return inTransaction(context, async (sql) => {
     await takeLock(sql, 'rules');
     const [before, after] = await prepare(sql, change, basedOn);
@@ -179,7 +191,8 @@ export async function save(context: Context, change: Change, basedOn: number): P
 
     const removals = await readRemovals(sql, before, after);
     const { entry } = change;
-    const unrestored = entry === undefined ? [] : await restoreRemovals(sql, before, after, removalsSince(sql, entry));
+    const unrestored =
+      entry === undefined ? [] : await restoreRemovals(sql, before, after, removalsSince(sql, entry), refused);
     await writePolicy(sql, entry === undefined ? before : await readPolicy(sql), after);
     const stored = await readPolicy(sql);
     if (!isDeepStrictEqual(toRulesFile(stored), toRulesFile(after))) throw doesNotFit();

@@ -1,6 +1,6 @@
 import { type Id, toId } from '../../base/id';
 import type { Params, Sql } from '../db/database';
-import { containing, count, type Page, type PageRequest, queryRange, type Range } from '../db/paging';
+import { bytesOf, containing, count, FIRST, type Page, type PageRequest, queryRange, type Range } from '../db/paging';
 import { asText, insertRows } from '../db/sql-helpers';
 import { isSameUser, OWNER_COLUMNS, type OwnerRow } from './id-reuse-check';
 import { describeReusedId } from './id-reuse-records';
@@ -25,15 +25,16 @@ const FROM = `rolegate_api_key k LEFT JOIN rolegate_owner o ON o.uid = k.uid
 
 export const isoTime = (ms: number | null): string | null => (ms === null ? null : new Date(Number(ms)).toISOString());
 
-async function selectKeys(sql: Sql, clauses: string, params: Params, range?: Range): Promise<StoredKey[]> {
+async function selectKeys(sql: Sql, clauses: string, params: Params, range: Range = FIRST): Promise<StoredKey[]> {
   type Row = Pick<StoredKey, 'id' | 'name' | 'hint' | 'username'> &
     OwnerRow & {
       uid: string;
       created_at: number;
       expires_at: number | null;
     };
-  const select = `SELECT k.id, k.name, k.hint, ${asText('k.uid')}, u.username, k.created_at, k.expires_at, ${OWNER_COLUMNS} FROM ${FROM}`;
-  const rows = await queryRange<Row>(sql, `${select} ${clauses}`, params, range);
+  const columns = `k.id, k.name, k.hint, ${asText('k.uid')}, u.username, k.created_at, k.expires_at, ${OWNER_COLUMNS}`;
+  const rowBytes = bytesOf(9, 'k.name', 'u.username', 'o.username');
+  const rows = await queryRange<Row>(sql, { columns, rowBytes }, `${FROM} ${clauses}`, params, range);
   return rows.map(({ uid, created_at, expires_at, is_noted, noted, ...key }) => ({
     ...key,
     userId: toId(uid),

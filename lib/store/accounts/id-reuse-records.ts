@@ -2,6 +2,7 @@
 
 import { type Id, toId } from '../../base/id';
 import type { Sql } from '../db/database';
+import { bytesOf, queryRange } from '../db/paging';
 import { asText } from '../db/sql-helpers';
 import { findEntry } from '../history/entries';
 
@@ -54,9 +55,9 @@ export async function recordUsername(sql: Sql, { id, username }: { id: Id; usern
 export async function recordUsernamesFromHistory(sql: Sql): Promise<void> {
   type Details = { differences: { kind: string; name: string; after: { user?: string | null } | null }[] };
   const given = new Map<string, string | null | undefined>();
-  for (const { id } of await sql.query<{ id: number }>(
-    "SELECT id FROM rolegate_history WHERE summary LIKE 'Add key %' OR summary LIKE 'Change subject %: user %' ORDER BY id",
-  )) {
+  const entries =
+    "rolegate_history WHERE summary LIKE 'Add key %' OR summary LIKE 'Change subject %: user %' ORDER BY id";
+  for (const { id } of await queryRange<{ id: number }>(sql, { columns: 'id', rowBytes: 40 }, entries, {})) {
     const { details } = (await findEntry(sql, id)) as { details: Details };
     for (const { kind, name, after } of details.differences) given.set(`${kind} ${name}`, after?.user);
   }
@@ -64,8 +65,14 @@ export async function recordUsernamesFromHistory(sql: Sql): Promise<void> {
     ['key', 'rolegate_api_key', 'id'],
     ['subject', 'rolegate_subject', 'subject'],
   ]) {
-    const rows = await sql.query<Record<'name' | 'uid' | 'username', string>>(
-      `SELECT t.${column} AS name, ${asText('t.uid')}, u.username FROM ${table} t JOIN \`user\` u ON u.id = t.uid`,
+    const rows = await queryRange<Record<'name' | 'uid' | 'username', string>>(
+      sql,
+      {
+        columns: `t.${column} AS name, ${asText('t.uid')}, u.username`,
+        rowBytes: bytesOf(3, `t.${column}`, 'u.username'),
+      },
+      `${table} t JOIN \`user\` u ON u.id = t.uid ORDER BY t.id`,
+      {},
     );
     for (const { name, uid, username } of rows) {
       const then = given.get(`${kind} ${name}`);

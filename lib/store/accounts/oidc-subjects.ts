@@ -1,7 +1,7 @@
 import { type Id, toId } from '../../base/id';
 import { subjectIdOf } from '../../base/subject';
 import type { Params, Sql } from '../db/database';
-import { containing, count, type Page, type PageRequest, queryRange, type Range } from '../db/paging';
+import { bytesOf, containing, count, FIRST, type Page, type PageRequest, queryRange, type Range } from '../db/paging';
 import { asText } from '../db/sql-helpers';
 import { isoTime } from './api-keys';
 import { isSameUser, OWNER_COLUMNS, type OwnerRow } from './id-reuse-check';
@@ -18,15 +18,21 @@ export interface StoredSubject {
 
 const FROM = 'rolegate_subject s LEFT JOIN `user` u ON u.id = s.uid LEFT JOIN rolegate_owner o ON o.uid = u.id';
 
-async function selectSubjects(sql: Sql, clauses: string, params: Params, range?: Range): Promise<StoredSubject[]> {
+async function selectSubjects(
+  sql: Sql,
+  clauses: string,
+  params: Params,
+  range: Range = FIRST,
+): Promise<StoredSubject[]> {
   type Row = Pick<StoredSubject, 'issuer' | 'subject'> &
     OwnerRow & {
       uid: string | null;
       blocked: number;
       signed_out_at: number | null;
     };
-  const select = `SELECT s.issuer, s.subject, ${asText('s.uid')}, u.username, s.blocked, s.signed_out_at, ${OWNER_COLUMNS} FROM ${FROM}`;
-  const rows = await queryRange<Row>(sql, `${select} ${clauses}`, params, range);
+  const columns = `s.issuer, s.subject, ${asText('s.uid')}, u.username, s.blocked, s.signed_out_at, ${OWNER_COLUMNS}`;
+  const rowBytes = bytesOf(8, 's.issuer', 's.subject', 'u.username', 'o.username');
+  const rows = await queryRange<Row>(sql, { columns, rowBytes }, `${FROM} ${clauses}`, params, range);
   return rows.map((row) => {
     // A link whose user is gone, or may be someone else, shuts its subject out.
     const isLinked = row.uid !== null && isSameUser(row);

@@ -4,8 +4,19 @@ import { uniqueSorted } from '../../rules/roles';
 import type { Params, Sql } from '../db/database';
 import { onFailure } from '../db/errors';
 import { readColumns } from '../db/introspect';
-import { containing, count, type Page, type PageRequest, queryRange, type Range } from '../db/paging';
-import { asText, batches, executeIn, insertRows, list, queryIn, readPages } from '../db/sql-helpers';
+import {
+  bytesOf,
+  containing,
+  count,
+  FIRST,
+  type Page,
+  type PageRequest,
+  queryIn,
+  queryRange,
+  type Range,
+  readTable,
+} from '../db/paging';
+import { asText, batches, executeIn, insertRows, list } from '../db/sql-helpers';
 import { linkTo, readRoleIds } from '../policy/write-roles';
 import { revokeKeysAndLinks } from './id-reuse-records';
 import { FLAG_COLUMNS, type Flag, type FlagRow, isActive, stateOf, type UserState } from './read-status';
@@ -20,26 +31,25 @@ export interface StoredUser extends UserState {
 
 type UserRow = FlagRow & { id: string; username: string | null };
 
-const SELECT = `SELECT ${asText('u.id')}, u.username, ${FLAG_COLUMNS} FROM \`user\` u`;
+const USERS = { columns: `${asText('u.id')}, u.username, ${FLAG_COLUMNS}`, rowBytes: bytesOf(4, 'u.username') };
 
 async function withRoles(sql: Sql, rows: readonly UserRow[]): Promise<StoredUser[]> {
-  const select = `SELECT ${asText('ur.uid')}, r.name FROM user_role ur JOIN \`role\` r ON r.id = ur.rid WHERE r.name IS NOT NULL AND ur.uid IN`;
-  const held = new Map<Id, string[]>();
-  for (const { uid, name } of await queryIn<{ uid: string; name: string }>(
+  const links = await queryIn<{ uid: string; name: string }>(
     sql,
-    select,
+    { columns: `${asText('ur.uid')}, r.name`, rowBytes: bytesOf(2, 'r.name') },
+    'user_role ur JOIN `role` r ON r.id = ur.rid WHERE r.name IS NOT NULL AND ur.uid IN (…) ORDER BY ur.uid, ur.rid',
     rows.map((row) => row.id),
-  )) {
-    addTo(held, toId(uid), name);
-  }
+  );
+  const held = new Map<Id, string[]>();
+  for (const { uid, name } of links) addTo(held, toId(uid), name);
   return rows.map((row) => {
     const id = toId(row.id);
     return { id, username: row.username ?? '', ...stateOf(row), roles: uniqueSorted(held.get(id) ?? []) };
   });
 }
 
-async function selectUsers(sql: Sql, clauses: string, params: Params, range?: Range): Promise<StoredUser[]> {
-  return withRoles(sql, await queryRange<UserRow>(sql, `${SELECT} ${clauses}`, params, range));
+async function selectUsers(sql: Sql, clauses: string, params: Params, range: Range = FIRST): Promise<StoredUser[]> {
+  return withRoles(sql, await queryRange<UserRow>(sql, USERS, `\`user\` u ${clauses}`, params, range));
 }
 
 export type UserKey = { id: Id } | { username: string };
@@ -59,7 +69,7 @@ export async function findUser(sql: Sql, key: UserKey): Promise<StoredUser | und
 }
 
 export async function findUsers(sql: Sql, ids: readonly Id[]): Promise<StoredUser[]> {
-  return withRoles(sql, await queryIn<UserRow>(sql, `${SELECT} WHERE u.id IN`, ids));
+  return withRoles(sql, await queryIn<UserRow>(sql, USERS, '`user` u WHERE u.id IN (…) ORDER BY u.id', ids));
 }
 
 export const USER_STATES = ['active', 'locked', 'disabled'] as const;
@@ -154,8 +164,13 @@ const HOLDERS = '`user` u JOIN user_role ur ON ur.uid = u.id';
 
 /** How many users are assigned each of these roles, if any are. */
 export async function countHolders(sql: Sql, roles: readonly string[]): Promise<{ name: string; holders: number }[]> {
-  const select = `SELECT r.name, (SELECT COUNT(DISTINCT u.id) FROM ${HOLDERS} WHERE ur.rid = r.id) AS holders FROM \`role\` r WHERE r.id IN`;
-  const rows = await queryIn<{ name: string; holders: number }>(sql, select, roles.flatMap(await readRoleIds(sql)));
+  const columns = `r.name, (SELECT COUNT(DISTINCT u.id) FROM ${HOLDERS} WHERE ur.rid = r.id) AS holders`;
+  const rows = await queryIn<{ name: string; holders: number }>(
+    sql,
+    { columns, rowBytes: bytesOf(2, 'r.name') },
+    '`role` r WHERE r.id IN (…) ORDER BY r.id',
+    roles.flatMap(await readRoleIds(sql)),
+  );
   return rows.filter(({ holders }) => Number(holders) > 0);
 }
 
@@ -178,5 +193,10 @@ export async function hasActiveHolder(
 }
 
 export function readPasswords(sql: Sql): Promise<{ id: Id; username: string; password: string | null }[]> {
-  return readPages(sql, 'user', ['username', 'SUBSTR(password, 1, 80) AS password'], 1000);
+  return readTable(
+    sql,
+    'user',
+    ['username', 'SUBSTR(password, 1, 80) AS password'],
+    bytesOf(3, 'username', 'password'),
+  );
 }

@@ -26,7 +26,7 @@ import {
 } from './database';
 import { statementError, timedOut, unavailable } from './errors';
 
-/** A paused cluster takes about 15 s to resume. */
+/** A paused cluster takes about 15 s to resume, and 30 s or more after a day. The CLI's timeout is longer than this. */
 const RESUME_WAIT_MS = 25_000;
 
 /** The service ends a transaction by itself after this long. */
@@ -52,7 +52,11 @@ function rowsOf<Row>({ records = [], columnMetadata = [] }: ExecuteStatementResp
   return records.map((record) => Object.fromEntries(record.map((field, index) => [names[index], fromField(field)])));
 }
 
-export function openDataApi({ database, clusterArn, secretArn }: DataApiTarget, timeoutMs: number): Database {
+export function openDataApi(
+  { database, clusterArn, secretArn }: DataApiTarget,
+  timeoutMs: number,
+  onWait?: (message: string) => void,
+): Database {
   const agents = { httpAgent: new HttpAgent({ keepAlive: true }), httpsAgent: new HttpsAgent({ keepAlive: true }) };
   // The SDK's own retries could repeat a write, and it sets no timeout.
   const client = new RDSDataClient({ region: clusterArn.split(':')[3], maxAttempts: 1, requestHandler: agents });
@@ -69,7 +73,9 @@ export function openDataApi({ database, clusterArn, secretArn }: DataApiTarget, 
 
   /** `repeats` is how often the call may be sent again when it is unknown whether it ran. */
   async function call<T>(send: (options: { abortSignal: AbortSignal }) => Promise<T>, repeats = 0): Promise<T> {
-    const giveUp = Date.now() + RESUME_WAIT_MS;
+    const patienceMs = Math.max(RESUME_WAIT_MS, timeoutMs);
+    const giveUp = Date.now() + patienceMs;
+    let hasTold = false;
     for (let pause = 50; ; pause = Math.min(pause * 2, 1000)) {
       const wasIdle = Date.now() - answeredAt > IDLE_MS && idleSockets().some((socket) => !socket?.destroyed);
       if (wasIdle && repeats === 0) dropIdleSockets();
@@ -88,6 +94,10 @@ export function openDataApi({ database, clusterArn, secretArn }: DataApiTarget, 
         if (abortSignal.aborted) throw timedOut(timeoutMs);
         const again = NOT_RUN.has(name) ? Date.now() < giveUp : $fault !== 'client' && repeats-- > 0;
         if (!again) throw unavailable(`${name}: ${messageOf(error)}`);
+        if (name === 'DatabaseResumingException' && !hasTold) {
+          onWait?.(`The Aurora cluster was paused. Waiting up to ${Math.round(patienceMs / 1000)} s for it to resume.`);
+          hasTold = true;
+        }
       }
       await sleep(pause);
     }
@@ -101,7 +111,17 @@ export function openDataApi({ database, clusterArn, secretArn }: DataApiTarget, 
         parameters.push({ name, value: toField(value) });
         return `:${name}`;
       });
-      const input = { ...cluster, database, sql, parameters, transactionId, includeResultMetadata: true };
+      // Otherwise the service ends a statement after 45 s, and indexing a large table could never finish.
+      const continueAfterTimeout = /^(CREATE|ALTER) /.test(sql);
+      const input = {
+        ...cluster,
+        database,
+        sql,
+        parameters,
+        transactionId,
+        continueAfterTimeout,
+        includeResultMetadata: true,
+      };
       return call((options) => client.send(new ExecuteStatementCommand(input), options), repeats);
     }
     return {

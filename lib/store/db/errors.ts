@@ -15,7 +15,7 @@ const KINDS = [
   ['referenced', [1451], /Cannot delete or update a parent row|FOREIGN KEY constraint failed/],
   ['deadlock', [1213], /Deadlock found/],
   ['lock-wait', [1205], /Lock wait timeout exceeded/],
-  ['too-large', [], /more than the allowed response size/],
+  ['interrupted', [1317], /Query execution was interrupted/],
   ['needs-super', [1419], /SUPER privilege and binary logging/],
   ['denied', [1044, 1045, 1142, 1227], /command denied|Access denied/],
 ] as const;

@@ -7,13 +7,13 @@ type DatabaseSettings = Pick<Settings, 'database' | 'databaseSecretArn' | 'datab
 /** Loads only the driver in use. Only with `create` is a missing SQLite file made. */
 export async function openDatabase(
   { database: target, databaseSecretArn: arn, databaseTimeoutMs: timeoutMs }: DatabaseSettings,
-  { create = false }: { create?: boolean } = {},
+  { create = false, onWait }: { create?: boolean; onWait?(message: string): void } = {},
 ): Promise<Database> {
   switch (target.driver) {
     case 'sqlite':
       return (await import('./sqlite')).openSqlite(target.path, timeoutMs, create);
     case 'data-api':
-      return (await import('./data-api')).openDataApi(target, timeoutMs);
+      return (await import('./data-api')).openDataApi(target, timeoutMs, onWait);
     case 'mysql': {
       // Asked for at once, so that the answer travels while the driver loads. Later connections ask again.
       let early = arn ? databaseCredentials(arn) : undefined;

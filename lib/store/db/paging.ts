@@ -1,6 +1,9 @@
+// Reads rows in pages that each fit in one answer. The Data API fails a larger answer, and may end the transaction too.
+
+import { type Id, toId } from '../../base/id';
 import type { Params, Sql } from './database';
 import { onFailure } from './errors';
-import { inHalves } from './sql-helpers';
+import { asText, batches, list, quoted } from './sql-helpers';
 
 export interface PageRequest {
   /** Text to look for, in any letter case. */
@@ -21,20 +24,99 @@ export function containing(text: string): string {
 
 export type Range = Pick<PageRequest, 'offset' | 'limit'>;
 
-const ROWS_A_READ = 2000;
+export interface Selection {
+  columns: string;
+  /** The most that a row takes up in an answer: a number, or an expression that the server computes for each row. */
+  rowBytes: number | string;
+}
 
-/** A range of a query's rows, or its first. Text that a column cannot hold matches none. */
-export async function queryRange<Row>(
+/** A column that holds a number takes up to 40 bytes of the Data API's JSON, and escaping a byte of text up to 6. */
+export const bytesOf = (columnCount: number, ...texts: string[]): string =>
+  [40 * columnCount, ...texts.map((text) => `6 * COALESCE(LENGTH(${text}), 0)`)].join(' + ');
+
+/** Of a row that holds only the size of another. */
+const SIZE_BYTES = 25;
+
+/** How many of these rows go in each page. */
+function pageLengths(sizes: readonly { bytes: number }[], maxBytes: number): number[] {
+  const pages: { length: number; bytes: number }[] = [];
+  for (const size of sizes) {
+    const bytes = Number(size.bytes);
+    const page = pages.at(-1);
+    if (page && page.bytes + bytes <= maxBytes) {
+      page.length++;
+      page.bytes += bytes;
+    } else pages.push({ length: 1, bytes });
+  }
+  return pages.map(({ length }) => length);
+}
+
+/** `next` gives the rest of the statement that reads `count` rows after those that have been read. */
+async function readInPages<Row>(
   sql: Sql,
-  select: string,
-  params: Params,
-  { offset, limit }: Range = { offset: 0, limit: 1 },
+  { columns, rowBytes }: Selection,
+  next: (read: readonly Row[], count: number) => string,
+  params?: Params,
+  limit = Number.POSITIVE_INFINITY,
 ): Promise<Row[]> {
-  const read = (start: number, count: number): Promise<Row[]> =>
-    sql.query<Row>(`${select} LIMIT ${count} OFFSET ${start}`, params).catch(onFailure('unstorable', []));
-  const rows: Row[] = [];
-  for (let done = 0; done < limit && rows.length === done; done += ROWS_A_READ)
-    rows.push(...(await inHalves(offset + done, Math.min(ROWS_A_READ, limit - done), read)));
+  let rows: Row[] = [];
+  const read = <T>(what: string, count: number): Promise<T[]> =>
+    sql.query<T>(`SELECT ${what} ${next(rows, count)}`, params);
+  const isMeasured = typeof rowBytes === 'string';
+  const most = Math.max(1, Math.floor(sql.maxResponseBytes / (isMeasured ? SIZE_BYTES : rowBytes)));
+  while (rows.length < limit) {
+    const wanted = Math.min(most, limit - rows.length);
+    const end = rows.length + wanted;
+    const lengths =
+      isMeasured && wanted > 1
+        ? pageLengths(await read(`${rowBytes} AS bytes`, wanted), sql.maxResponseBytes)
+        : [wanted];
+    for (const length of lengths) rows = rows.concat(await read<Row>(columns, length));
+    if (rows.length < end) break;
+  }
+  return rows;
+}
+
+/** A range of a query's rows. `from` has to order them. Text that a column cannot hold matches no row. */
+export function queryRange<Row>(
+  sql: Sql,
+  selection: Selection,
+  from: string,
+  params: Params,
+  { offset, limit }: Range = { offset: 0, limit: Number.POSITIVE_INFINITY },
+): Promise<Row[]> {
+  const next = (read: readonly Row[], count: number): string =>
+    `FROM ${from} LIMIT ${count} OFFSET ${offset + read.length}`;
+  return readInPages(sql, selection, next, params, limit).catch(onFailure('unstorable', []));
+}
+
+export const FIRST: Range = { offset: 0, limit: 1 };
+
+/** The rows for all of `ids`. `from` has `IN (…)` where they go, and has to order the rows. */
+export async function queryIn<Row>(sql: Sql, selection: Selection, from: string, ids: readonly Id[]): Promise<Row[]> {
+  const pages: Row[][] = [];
+  for (const batch of batches(ids)) {
+    const [marks, values] = list(batch.map(BigInt));
+    const next = (read: readonly Row[], count: number): string =>
+      `FROM ${from.replace('IN (…)', `IN ${marks}`)} LIMIT ${count} OFFSET ${read.length}`;
+    pages.push(await readInPages(sql, selection, next, values));
+  }
+  return pages.flat();
+}
+
+/** The id and these columns of a whole table, by id. */
+export async function readTable<Row extends { id: Id }>(
+  sql: Sql,
+  table: string,
+  columns: readonly string[],
+  rowBytes: Selection['rowBytes'],
+): Promise<Row[]> {
+  const next = (read: readonly Row[], count: number): string => {
+    const last = read.at(-1);
+    return `FROM ${quoted(table)} t ${last ? `WHERE t.id > ${toId(last.id as string)}` : ''} ORDER BY t.id LIMIT ${count}`;
+  };
+  const rows = await readInPages(sql, { columns: [asText('t.id'), ...columns].join(', '), rowBytes }, next);
+  for (const row of rows) row.id = toId(row.id as string);
   return rows;
 }
 

@@ -5,7 +5,8 @@ import { type Id, toId } from '../../base/id';
 import type { Sql, Value } from '../db/database';
 import { DatabaseError, isFailure } from '../db/errors';
 import { type Column, isForeign, type Reference, readColumns, readReferences } from '../db/introspect';
-import { batches, queryIn, quoted } from '../db/sql-helpers';
+import { bytesOf, queryIn } from '../db/paging';
+import { batches, quoted } from '../db/sql-helpers';
 
 export interface ArchivedRow {
   table: string;
@@ -50,15 +51,20 @@ export async function cascadeReader(sql: Sql): Promise<CascadeReader> {
     columns: Column[],
     ids: readonly Id[],
   ): Promise<[Id, ArchivedRow][]> {
-    const selected = columns.map(({ name, type }, index) => {
-      const column = `t${depth}.${quoted(name)}`;
-      const text = BYTES.test(type)
-        ? `CASE WHEN ${column} IS NOT NULL THEN HEX(CAST(${column} AS ${bytesType(sql)})) END`
-        : `CAST(${column} AS CHAR)`;
-      return `${text} AS c${index}`;
-    });
-    const select = `SELECT CAST(t0.id AS CHAR) AS root, ${selected.join(', ')} FROM ${from} WHERE t0.id IN`;
-    return (await queryIn<Record<string, string | null>>(sql, select, ids)).map((row) => {
+    const qualified = ({ name }: Column): string => `t${depth}.${quoted(name)}`;
+    const texts = columns.map((column) =>
+      BYTES.test(column.type)
+        ? `CASE WHEN ${qualified(column)} IS NOT NULL THEN HEX(CAST(${qualified(column)} AS ${bytesType(sql)})) END`
+        : `CAST(${qualified(column)} AS CHAR)`,
+    );
+    const selection = {
+      columns: ['CAST(t0.id AS CHAR) AS root', ...texts.map((text, index) => `${text} AS c${index}`)].join(', '),
+      rowBytes: bytesOf(texts.length + 1, ...texts),
+    };
+    // Pages need one order. A table with no key is ordered by all that its rows hold.
+    const key = columns.filter((column) => column.identifies).map(qualified);
+    const ordered = `${from} WHERE t0.id IN (…) ORDER BY ${['t0.id', ...(key.length > 0 ? key : texts)].join(', ')}`;
+    return (await queryIn<Record<string, string | null>>(sql, selection, ordered, ids)).map((row) => {
       const values = columns.map(({ name, type }, index) => {
         const text = row[`c${index}`] ?? null;
         return [name, text !== null && BYTES.test(type) ? [text] : text];
@@ -130,19 +136,31 @@ function statementFor(rows: readonly ArchivedRow[]): [string, Record<string, Val
   return [`INSERT INTO ${table} (${names.map(quoted).join(', ')}) VALUES ${tuples.join(', ')}`, params];
 }
 
-/** False if the database objects, as it does when the id has been taken or the table has changed since. */
-async function attempt(sql: Sql, rows: readonly ArchivedRow[]): Promise<boolean> {
+/**
+ * False if the database objects, as it does when the id has been taken or the table has changed since. Through the Data
+ * API, that error may end the transaction. So the statement is noted in `refused`, and is left out of the next try.
+ */
+async function attempt(sql: Sql, rows: readonly ArchivedRow[], refused: Set<string>): Promise<boolean> {
+  const statement = statementFor(rows);
+  if (refused.has(JSON.stringify(statement))) return false;
   try {
-    return (await sql.execute(...statementFor(rows))) > 0;
+    return (await sql.execute(...statement)) > 0;
   } catch (error) {
     // These two end the whole transaction.
-    if (error instanceof DatabaseError && !isFailure(error, 'unavailable', 'deadlock')) return false;
-    throw error;
+    if (!(error instanceof DatabaseError) || isFailure(error, 'unavailable', 'deadlock')) throw error;
+    refused.add(JSON.stringify(statement));
+    // This throws if the transaction has ended.
+    await sql.query('SELECT 1');
+    return false;
   }
 }
 
 /** Puts back rows of one table with their dependents. Resolves to those that are back, each with how many rows are not. */
-export async function restoreRows(sql: Sql, items: readonly Deleted[]): Promise<Map<Deleted, number>> {
+export async function restoreRows(
+  sql: Sql,
+  items: readonly Deleted[],
+  refused: Set<string>,
+): Promise<Map<Deleted, number>> {
   const back = new Map<Deleted, number>();
   for (const batch of batches(items, 50)) {
     const together = new Set(batch.map(({ row }) => String(Object.keys(row.values)))).size === 1;
@@ -151,12 +169,13 @@ export async function restoreRows(sql: Sql, items: readonly Deleted[]): Promise<
       (await attempt(
         sql,
         batch.map(({ row }) => row),
+        refused,
       ));
-    for (const item of batch) if (all || (await attempt(sql, [item.row]))) back.set(item, 0);
+    for (const item of batch) if (all || (await attempt(sql, [item.row], refused))) back.set(item, 0);
   }
   for (const item of back.keys()) {
     let missed = 0;
-    for (const row of item.dependents) if (!(await attempt(sql, [row]))) missed++;
+    for (const row of item.dependents) if (!(await attempt(sql, [row], refused))) missed++;
     back.set(item, missed);
   }
   return back;

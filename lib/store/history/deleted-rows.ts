@@ -77,6 +77,7 @@ export async function restoreRemovals(
   before: Draft,
   after: Draft,
   earlier: AsyncIterable<readonly Removal[]>,
+  refused: Set<string>,
 ): Promise<string[]> {
   const wanted = onlyIn(after, before, await (await cascadeReader(sql)).hasAny('menu_role'));
   const found: [Removal, PolicyRow][] = [];
@@ -101,6 +102,7 @@ export async function restoreRemovals(
     const back = await restoreRows(
       sql,
       fitting.map(([removal]) => removal),
+      refused,
     );
     const ids = [...back.keys()].map((removal) => idIn(removal));
     if (table === 'role') await unlinkRoles(sql, ids);

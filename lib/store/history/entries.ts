@@ -1,6 +1,6 @@
 import type { Database, Sql } from '../db/database';
 import { onFailure } from '../db/errors';
-import { containing, count, type Page, type PageRequest, queryRange } from '../db/paging';
+import { bytesOf, containing, count, FIRST, type Page, type PageRequest, queryRange } from '../db/paging';
 import { insertRows } from '../db/sql-helpers';
 import { insertPacked, readPacked } from './chunked-json';
 import type { Removal } from './deleted-rows';
@@ -22,7 +22,10 @@ export interface HistoryEntry {
 
 type Row = Omit<HistoryEntry, 'at'> & { changed_at: number };
 
-const SELECT = 'SELECT id, changed_at, actor, via, action, revision, summary FROM rolegate_history';
+const ENTRIES = {
+  columns: 'id, changed_at, actor, via, action, revision, summary',
+  rowBytes: bytesOf(7, 'actor', 'summary'),
+};
 
 function toEntry({ id, changed_at, actor, via, action, revision, summary }: Row): HistoryEntry {
   return {
@@ -48,7 +51,7 @@ export async function insertEntry(sql: Sql, row: Omit<Row, 'id'>, details: unkno
 export async function pageOfEntries(sql: Sql, { q, ...range }: PageRequest): Promise<Page<HistoryEntry>> {
   const where = "WHERE summary LIKE :contains ESCAPE '!' OR actor LIKE :contains ESCAPE '!'";
   const params = { contains: containing(q) };
-  const rows = await queryRange<Row>(sql, `${SELECT} ${where} ORDER BY id DESC`, params, range);
+  const rows = await queryRange<Row>(sql, ENTRIES, `rolegate_history ${where} ORDER BY id DESC`, params, range);
   return { items: rows.map(toEntry), total: await count(sql, `rolegate_history ${where}`, params) };
 }
 
@@ -60,7 +63,7 @@ export async function lastPolicyEntry(sql: Sql): Promise<number | undefined> {
 }
 
 export async function findEntry(sql: Sql, id: number): Promise<{ entry: HistoryEntry; details: unknown } | undefined> {
-  const [row] = await sql.query<Row>(`${SELECT} WHERE id = :id`, { id });
+  const [row] = await queryRange<Row>(sql, ENTRIES, 'rolegate_history WHERE id = :id', { id }, FIRST);
   if (!row) return undefined;
   const { value: details } = await readPacked(sql, 'rolegate_history_part', id, id).next();
   return { entry: toEntry(row), details };

@@ -3,7 +3,8 @@
 import { compareIds, type Id, toId } from '../../base/id';
 import type { Database, Sql } from '../db/database';
 import { DatabaseError } from '../db/errors';
-import { quoted, readPages } from '../db/sql-helpers';
+import { readTable } from '../db/paging';
+import { quoted } from '../db/sql-helpers';
 import { readConsistentSnapshot, revisionOf } from './revision';
 
 export const MAX_RULES = 200_000;
@@ -63,17 +64,22 @@ export function checksumSql({ dialect }: Sql, tables: readonly Table[] = POLICY_
 
 interface Size {
   table: Table;
+  count: number;
   bytes: number;
   longestRow: number;
 }
 
-/** The most that each table could take up in an answer. */
+/** An expression for the most that a row could take up in an answer. */
+function rowBytesOf(table: Table): string {
+  const { numbers, texts } = TABLES[table];
+  const length = (name: string): string => `COALESCE(LENGTH(${name}), 0)`;
+  const lengths = [...['id', ...numbers].map(length), ...texts.map((name) => `${ESCAPE_BYTES} * ${length(name)}`)];
+  return [ROW_BYTES, ...lengths].join(' + ');
+}
+
 async function measure(sql: Sql, tables: readonly Table[]): Promise<Size[]> {
   const selects = tables.map((table, part) => {
-    const { numbers, texts } = TABLES[table];
-    const length = (name: string): string => `COALESCE(LENGTH(${name}), 0)`;
-    const lengths = [...['id', ...numbers].map(length), ...texts.map((name) => `${ESCAPE_BYTES} * ${length(name)}`)];
-    const row = [ROW_BYTES, ...lengths].join(' + ');
+    const row = rowBytesOf(table);
     return `SELECT ${part} AS part, COUNT(*) AS total, SUM(${row}) AS bytes, MAX(${row}) AS longest FROM ${quoted(table)}`;
   });
   const rows = await sql.query<Record<'part' | 'total' | 'bytes' | 'longest', number | null>>(
@@ -83,7 +89,7 @@ async function measure(sql: Sql, tables: readonly Table[]): Promise<Size[]> {
     const table = tables[Number(part)] as Table;
     if (table === 'menu' && Number(total) > MAX_RULES)
       throw new DatabaseError('other', `The table menu has ${total} rules, and the limit is ${MAX_RULES}`);
-    return { table, bytes: Number(bytes), longestRow: Number(longest ?? ROW_BYTES) };
+    return { table, count: Number(total), bytes: Number(bytes), longestRow: Number(longest ?? ROW_BYTES) };
   });
 }
 
@@ -106,9 +112,11 @@ async function readAtOnce(sql: Sql, tables: readonly Table[]): Promise<AnyRow[]>
 async function readInPages(sql: Sql, tables: readonly Table[], sizes: readonly Size[]): Promise<AnyRow[]> {
   // The head first, so that a change in between causes one reload too many rather than none.
   const parts = [await sql.query<AnyRow>(selectHead(sql, tables))];
-  for (const { table, longestRow } of sizes.filter(({ bytes }) => bytes > 0)) {
+  for (const { table, count, bytes, longestRow } of sizes.filter(({ bytes }) => bytes > 0)) {
     const columns = [`${tables.indexOf(table)} AS part`, ...inSlots(sql, columnsOf(table))];
-    parts.push(await readPages<AnyRow>(sql, table, columns, longestRow));
+    // Measuring each row costs a call, which pays only where the longest row is a poor guide to the others.
+    const isEven = count * longestRow <= Math.max(sql.maxResponseBytes, 1.25 * bytes);
+    parts.push(await readTable<AnyRow>(sql, table, columns, isEven ? longestRow : rowBytesOf(table)));
   }
   return parts.flat();
 }

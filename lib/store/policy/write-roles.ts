@@ -3,14 +3,15 @@ import { addTo } from '../../base/multimap';
 import type { Draft } from '../../rules/draft';
 import { RESERVED_ROLES, type Role } from '../../rules/roles';
 import type { Sql } from '../db/database';
-import { asText, executeIn, insertRows, queryIn, readPages } from '../db/sql-helpers';
+import { queryIn, readTable } from '../db/paging';
+import { asText, executeIn, insertRows } from '../db/sql-helpers';
 
 /** The rows that have a role's name. There are several only in an adopted table. */
 export type RoleIds = (name: string) => Id[];
 
 export async function readRoleIds(sql: Sql): Promise<RoleIds> {
   const rows = new Map<string | null, Id[]>();
-  for (const { id, name } of await readPages<{ id: Id; name: string | null }>(sql, 'role', ['name'], 2000))
+  for (const { id, name } of await readTable<{ id: Id; name: string | null }>(sql, 'role', ['name'], 2000))
     addTo(rows, name, id);
   return (name) => rows.get(name) ?? [];
 }
@@ -91,7 +92,11 @@ export async function writeRoles(sql: Sql, before: Draft, after: Draft): Promise
 
 /** The rows of `menu_role` that these rules have. */
 export async function readGrants(sql: Sql, ruleIds: readonly Id[]): Promise<Record<'id' | 'mid' | 'rid', Id>[]> {
-  const select = `SELECT ${asText('id')}, ${asText('mid')}, ${asText('rid')} FROM menu_role WHERE rid IS NOT NULL AND mid IN`;
-  const rows = await queryIn<Record<'id' | 'mid' | 'rid', string>>(sql, select, ruleIds);
+  const rows = await queryIn<Record<'id' | 'mid' | 'rid', string>>(
+    sql,
+    { columns: `${asText('id')}, ${asText('mid')}, ${asText('rid')}`, rowBytes: 120 },
+    'menu_role t WHERE t.rid IS NOT NULL AND t.mid IN (…) ORDER BY t.id',
+    ruleIds,
+  );
   return rows.map(({ id, mid, rid }) => ({ id: toId(id), mid: toId(mid), rid: toId(rid) }));
 }

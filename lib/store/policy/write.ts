@@ -4,7 +4,8 @@ import { addTo } from '../../base/multimap';
 import type { Draft, DraftRule } from '../../rules/draft';
 import { unusualSettings } from '../../rules/policy-settings';
 import type { Sql } from '../db/database';
-import { batches, executeIn, insertRows, readPages } from '../db/sql-helpers';
+import { readTable } from '../db/paging';
+import { batches, executeIn, insertRows } from '../db/sql-helpers';
 import type { StoredPolicy, StoredRule } from './read';
 import { advanceRevision } from './revision';
 import { linkTo, readGrants, writeRoles } from './write-roles';
@@ -72,7 +73,7 @@ async function writeRules(sql: Sql, stored: ReadonlyMap<Id, StoredRule>, rules: 
   }
   await insertRows(sql, 'menu (pattern, methods, priority)', added);
 
-  const rows = added.length === 0 ? [] : await readPages(sql, 'menu', [], 60);
+  const rows = added.length === 0 ? [] : await readTable(sql, 'menu', [], 60);
   const newIds = rows.map(({ id }) => id).filter((id) => !(stored.has(id) && kept.has(id)));
   // An adopted table may have links left from an earlier row with the same id.
   await executeIn(sql, 'DELETE FROM menu_role WHERE mid IN', newIds);

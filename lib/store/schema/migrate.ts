@@ -1,5 +1,3 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import { recordUsernamesFromHistory } from '../accounts/id-reuse-records';
 import type { Database, Sql } from '../db/database';
 import { onFailure } from '../db/errors';
@@ -7,6 +5,7 @@ import { readColumns } from '../db/introspect';
 import { separateRemovals } from '../history/entries';
 import { withLock } from '../policy/locks';
 import { advanceRevision, readRevision } from '../policy/revision';
+import { createdBy, definitionsIn, type Migration, readMigrations, readStatements } from './migration-files';
 import { checkBeforeMigration } from './pre-migration-checks';
 import { type RetryOptions, retryOnLockWait } from './retry-on-lock';
 import { isInPlace, readTriggers, TRIGGERS, type Trigger, triggerFault } from './triggers';
@@ -14,36 +13,11 @@ import { isInPlace, readTriggers, TRIGGERS, type Trigger, triggerFault } from '.
 /** The migration that first notes whom each key and link belongs to. */
 const OWNERS = 6;
 
-export interface Migration {
-  version: number;
-  name: string;
-  statements: string[];
-}
-
-const sqlPath = (...parts: string[]): string =>
-  join(dirname(require.resolve('rolegate/package.json')), 'sql', ...parts);
-
-/** In these files, a statement ends at a semicolon that ends a line. */
-function splitStatements(script: string): string[] {
-  const statements = script.replace(/^--.*$/gm, '').split(/;\s*$/m);
-  return statements.map((statement) => statement.trim()).filter(Boolean);
-}
-
-function migrationsFor(dialect: Sql['dialect']): Migration[] {
-  return readdirSync(sqlPath(dialect))
-    .sort()
-    .map((file) => ({
-      version: Number.parseInt(file, 10),
-      name: file.replace(/\.sql$/, ''),
-      statements: splitStatements(readFileSync(sqlPath(dialect, file), 'utf8')),
-    }));
-}
-
 export async function pendingMigrations(sql: Sql): Promise<Migration[]> {
   const applied = await sql
     .query<{ version: number }>('SELECT version FROM rolegate_migration')
     .catch(onFailure('not-migrated', []));
-  return migrationsFor(sql.dialect).filter(({ version }) => !applied.some((row) => row.version === version));
+  return readMigrations(sql.dialect).filter(({ version }) => !applied.some((row) => row.version === version));
 }
 
 /** The statement may have been run before: by a run that was interrupted, or by one that is going on beside this. */
@@ -65,18 +39,28 @@ async function fitted(sql: Sql, statement: string): Promise<string> {
 }
 
 /** Every statement can be run again, so running all of them puts back whatever is missing. */
-async function runAll(sql: Sql, { doubtsOwners }: { doubtsOwners: boolean }): Promise<void> {
+async function runAll(sql: Sql, pending: readonly Migration[], doubtsOwners: boolean): Promise<void> {
+  const migrations = readMigrations(sql.dialect);
+  const latest = definitionsIn(migrations, 'TRIGGER');
+  const superseded = definitionsIn(pending, 'TRIGGER');
   const found = await readTriggers(sql);
-  for (const { name } of found.filter((trigger) => TRIGGERS.has(trigger.name) && !isSound(trigger)))
-    await runOnce(sql, `DROP TRIGGER IF EXISTS ${name}`);
   // Making a trigger needs its table for itself, even to find that the trigger is there.
-  const isNeeded = (statement: string): boolean => {
-    const name = /^CREATE TRIGGER (\w+)/.exec(statement)?.[1];
-    return !name || (TRIGGERS.has(name) && !found.some((trigger) => trigger.name === name && isSound(trigger)));
-  };
+  const done = new Set(found.filter((one) => isSound(one) && !superseded.has(one.name)).map(({ name }) => name));
+
+  /** Where a trigger is first defined, it gets its latest definition. A released migration is never edited. */
+  async function createTrigger(name: string): Promise<void> {
+    if (done.has(name) || !TRIGGERS.has(name)) return;
+    if (found.some((trigger) => trigger.name === name)) await runOnce(sql, `DROP TRIGGER IF EXISTS ${name}`);
+    await runOnce(sql, latest.get(name) as string);
+    done.add(name);
+  }
+
   await runOnce(sql, 'CREATE TABLE IF NOT EXISTS rolegate_migration (version INT PRIMARY KEY)');
-  for (const { version, statements } of migrationsFor(sql.dialect)) {
-    for (const statement of statements.filter(isNeeded)) await runOnce(sql, await fitted(sql, statement));
+  for (const { version, statements } of migrations) {
+    for (const statement of statements) {
+      const trigger = createdBy(statement, 'TRIGGER');
+      await (trigger ? createTrigger(trigger) : runOnce(sql, await fitted(sql, statement)));
+    }
     if (version === OWNERS && doubtsOwners) await recordUsernamesFromHistory(sql);
     await runOnce(sql, `INSERT INTO rolegate_migration (version) VALUES (${version})`);
   }
@@ -103,7 +87,7 @@ export async function migrate(
   const doubtsOwners =
     pending.some(({ version }) => version === OWNERS) &&
     !triggers.some(({ name, table }) => name === 'rolegate_keys_insert' && table === 'user');
-  await retryOnLockWait(db, patience, (sql) => runAll(sql, { doubtsOwners }));
+  await retryOnLockWait(db, patience, (sql) => runAll(sql, pending, doubtsOwners));
   await separateRemovals(db);
   return { applied: pending.map(({ name }) => name), mended: pending.length === 0 };
 }
@@ -114,7 +98,7 @@ export function loadDemo(db: Database): Promise<boolean> {
     for (const table of ['user', 'role', 'menu']) {
       if ((await sql.query(`SELECT id FROM \`${table}\` LIMIT 1`)).length > 0) return false;
     }
-    for (const statement of splitStatements(readFileSync(sqlPath('demo.sql'), 'utf8'))) await sql.execute(statement);
+    for (const statement of readStatements('demo.sql')) await sql.execute(statement);
     await advanceRevision(sql);
     return true;
   });

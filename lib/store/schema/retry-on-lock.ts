@@ -1,12 +1,13 @@
 // A change of schema queues for its table behind any open transaction that has read it, and every later read queues
-// behind the change. So it waits only for a second, lets the others through, and tries again.
+// behind the change. So it is stopped after a second's wait, which lets the others through, and is tried again.
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ClientError } from '../../base/client-error';
-import type { Database, Sql } from '../db/database';
+import type { Database, Params, Sql } from '../db/database';
 import { isFailure } from '../db/errors';
 
 const PAUSE_MS = 1000;
+const POLL_MS = 400;
 
 export interface RetryOptions {
   /** How long to go on trying. */
@@ -25,6 +26,40 @@ async function oldestTransaction(db: Sql): Promise<string> {
   return oldest ? ` The oldest is that of connection ${oldest.connection}, open for ${oldest.seconds} s.` : '';
 }
 
+/** The connection on which this statement is waiting for a table. Every user may list and stop its own. */
+async function findWaiting(db: Sql, statement: string): Promise<number | undefined> {
+  const rows = await db.query<{ id: number; info: string }>(
+    `SELECT ID AS id, LEFT(INFO, 200) AS info FROM information_schema.PROCESSLIST
+     WHERE DB = DATABASE() AND STATE LIKE 'Waiting for%metadata lock' AND INFO NOT LIKE 'SELECT%' LIMIT 500`,
+  );
+  return rows.find(({ info }) => statement.startsWith(info))?.id;
+}
+
+/**
+ * `lock_wait_timeout` would do this, but the Data API keeps a session's settings only within a transaction, and DDL
+ * needs a call of its own there. So the statement is watched from a second connection.
+ */
+async function executeOrYield(db: Sql, statement: string, params: Params | undefined): Promise<number> {
+  const finished = new AbortController();
+  async function watch(): Promise<void> {
+    for (let earlier: number | undefined; ; ) {
+      await sleep(POLL_MS, undefined, { signal: finished.signal });
+      const waiting = await findWaiting(db, statement);
+      if (waiting !== undefined && waiting === earlier && !finished.signal.aborted)
+        await db.execute(`KILL QUERY ${Number(waiting)}`);
+      earlier = waiting;
+    }
+  }
+  // It ends by being aborted. If it fails sooner, the statement still ends at the driver's timeout.
+  const watching = watch().catch(() => {});
+  try {
+    return await db.execute(statement, params);
+  } finally {
+    finished.abort();
+    await watching;
+  }
+}
+
 /** Runs `work`, which has to be safe to repeat, until none of its statements has to wait. */
 export async function retryOnLockWait(
   db: Database,
@@ -33,24 +68,16 @@ export async function retryOnLockWait(
 ): Promise<void> {
   if (db.dialect === 'sqlite') return work(db);
   let running = '';
-  // The transaction only keeps one session, which the Data API does in no other way. Each change of schema commits.
-  const attempt = (): Promise<void> =>
-    db.transaction(async (sql) => {
-      const waitAtMost = (seconds: string): Promise<number> =>
-        sql.execute(`SET lock_wait_timeout = ${seconds}, innodb_lock_wait_timeout = ${seconds}`);
-      const execute: Sql['execute'] = (statement, params) => {
-        running = statement;
-        return sql.execute(statement, params);
-      };
-      await waitAtMost('1');
-      await work({ ...sql, execute }).finally(() => waitAtMost('DEFAULT').catch(() => {}));
-    });
+  const execute: Sql['execute'] = (statement, params) => {
+    running = statement;
+    return executeOrYield(db, statement, params);
+  };
 
   for (const giveUpAt = Date.now() + patienceMs; ; await sleep(PAUSE_MS)) {
     try {
-      return await attempt();
+      return await work({ ...db, execute });
     } catch (error) {
-      if (!isFailure(error, 'lock-wait', 'deadlock')) throw error;
+      if (!isFailure(error, 'interrupted', 'lock-wait', 'deadlock')) throw error;
     }
     const cause = `Another transaction holds the table of "${running.split(/ FOR EACH| \(|\n/)[0]}".${await oldestTransaction(db)}`;
     if (Date.now() >= giveUpAt)
