@@ -21,11 +21,14 @@ const LIBRARIES = [
   'refa',
 ];
 
-/** Leaves those out of a bundle, to be loaded from `folder`. */
-const onDemand = (folder: string): Plugin => ({
+/** These stay out of `build/`, all of which CDK and SAM deploy. */
+const CLI_LIBRARIES = ['@aws-sdk/client-cloudformation', '@aws-sdk/client-sts'];
+
+/** Leaves libraries out of a bundle, to be loaded from `folder`. */
+const onDemand = (folder: string, libraries = LIBRARIES): Plugin => ({
   name: 'on-demand',
   setup({ onResolve }) {
-    onResolve({ filter: new RegExp(`^(${LIBRARIES.join('|')})$`) }, ({ kind, path }) =>
+    onResolve({ filter: new RegExp(`^(${libraries.join('|')})$`) }, ({ kind, path }) =>
       kind === 'entry-point' ? undefined : { path: `${folder}/${basename(path)}.js`, external: true },
     );
   },
@@ -71,7 +74,7 @@ async function buildAll(): Promise<void> {
     ...NODE,
     outdir: 'dist',
     external: ['rolegate/package.json'],
-    plugins: [onDemand('../build/libraries')],
+    plugins: [onDemand('../build/libraries'), onDemand('./libraries', CLI_LIBRARIES)],
   };
   await Promise.all([
     ...exported.map(handingOn),
@@ -101,6 +104,12 @@ async function buildAll(): Promise<void> {
       ...lambda,
       entryPoints: LIBRARIES.map((name) => ({ in: name, out: `libraries/${basename(name)}` })),
       plugins: [onDemand('.')],
+      mainFields: ['module', 'main'],
+    }),
+    emit({
+      ...lambda,
+      outdir: 'dist/libraries',
+      entryPoints: CLI_LIBRARIES.map((name) => ({ in: name, out: basename(name) })),
       mainFields: ['module', 'main'],
     }),
   ]);

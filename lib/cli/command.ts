@@ -1,5 +1,5 @@
 import { userInfo } from 'node:os';
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { ClientError } from '../base/client-error';
 import { ID_TEXT, type Id, toId } from '../base/id';
 import type { Tokens } from '../identity/tokens';
@@ -8,12 +8,14 @@ import type { Context } from '../manage/context';
 import { describeDatabase } from '../settings/database-url';
 import { environment } from '../settings/environment';
 import { withKeptSecret } from '../settings/local-secret';
-import { type Environment, LOCAL_DATABASE_URL, readSettings } from '../settings/settings';
+import { type Environment, LOCAL_DATABASE_URL, readSettings, type Settings } from '../settings/settings';
+import type { StackOutputs } from '../settings/stack';
 import { openDatabase } from '../store/db/open';
+import { loadCloudFormation, rethrowWithAdvice, stackName, withStackOutputs } from './stack';
 import { note, printable, progress } from './terminal';
 
 /** A migration may have to index a large table. */
-const DEFAULTS = { DATABASE_URL: LOCAL_DATABASE_URL, DATABASE_TIMEOUT_MS: '120000' };
+const DEFAULTS = { DATABASE_TIMEOUT_MS: '120000' };
 
 let read: Environment | undefined;
 
@@ -21,6 +23,21 @@ let read: Environment | undefined;
 export function commandEnvironment(): Environment {
   read ??= environment(DEFAULTS, note);
   return read;
+}
+
+export const commandSettings = (env = commandEnvironment()): Settings =>
+  readSettings({ DATABASE_URL: LOCAL_DATABASE_URL, ...env });
+
+/** From here on, the command works on this stack's database. */
+export function switchToStack(stack: string, outputs: StackOutputs, asOwner: boolean): void {
+  read = withStackOutputs(commandEnvironment(), stack, outputs, asOwner);
+}
+
+async function readStackOutputs(name: string): Promise<StackOutputs> {
+  // `.env` may name the AWS profile and the Region.
+  commandEnvironment();
+  const { openStack } = await loadCloudFormation();
+  return (await openStack(name)).outputs();
 }
 
 export interface Result {
@@ -56,22 +73,25 @@ export function withOutput<Args extends unknown[]>(command: Command, run: (...ar
   });
 }
 
-export async function withDatabase(run: (context: Context) => Promise<Result>, create = false): Promise<Result> {
-  const settings = readSettings(commandEnvironment());
+/** For a command that uses the database. Only `migrate` does so as the database's owner. */
+export function withStackOption(command: Command): Command {
+  const option = new Option('--stack <name>', 'use the database and the signing key of this CloudFormation stack');
+  return command.addOption(option.argParser(stackName).conflicts('file')).hook('preAction', async () => {
+    const { stack } = command.opts<{ stack?: string }>();
+    if (stack === undefined) return;
+    switchToStack(stack, await readStackOutputs(stack).catch(rethrowWithAdvice), command.name() === 'migrate');
+  });
+}
+
+export async function withDatabase<T>(run: (context: Context) => Promise<T>, create = false): Promise<T> {
+  const settings = commandSettings();
   const db = await openDatabase(settings, { create, onWait: note });
   try {
     const verifyCredential: Context['verifyCredential'] = async (presented) => {
-      const ownTokens = (): Promise<Tokens> => loadTokens(readSettings(withKeptSecret(commandEnvironment(), '.')));
+      const ownTokens = (): Promise<Tokens> => loadTokens(commandSettings(withKeptSecret(commandEnvironment(), '.')));
       return (await createCredentialVerifier({ settings, log: () => {}, now: Date.now }, ownTokens))(presented);
     };
-    const result = await run({ db, settings, verifyCredential, now: Date.now, actor: systemUser(), via: 'cli' });
-    if (!result.changed) return result;
-    const database = describeDatabase(settings.database);
-    return {
-      ...result,
-      data: { ...(result.data as object), database },
-      lines: [...result.lines, `Database: ${database}`],
-    };
+    return await run({ db, settings, verifyCredential, now: Date.now, actor: systemUser(), via: 'cli' });
   } finally {
     await db.close();
   }
@@ -83,7 +103,16 @@ export function dbCommand<Args extends unknown[]>(
   run: (context: Context, ...args: Args) => Promise<Result>,
   { create = false }: { create?: boolean } = {},
 ): void {
-  withOutput(command, (...args: Args) => withDatabase((context) => run(context, ...args), create));
+  withOutput(withStackOption(command), async (...args: Args) => {
+    const result = await withDatabase((context) => run(context, ...args), create);
+    if (!result.changed) return result;
+    const database = describeDatabase(commandSettings().database);
+    return {
+      ...result,
+      data: { ...(result.data as object), database },
+      lines: [...result.lines, `Database: ${database}`],
+    };
+  });
 }
 
 /** One that changes the database at once. It takes `--yes` too, so that a script can pass that to every change. */

@@ -13,11 +13,11 @@ import { type ListOptions, listing, pageRequest, pageResult } from './listing';
 import { addConfirmOptions, type ReviewOptions, review } from './review';
 import { addHolderCommands } from './user-commands';
 
-/** The options that are not about the review are the fields of the edit. */
+/** The options that are not about the review or the database are the fields of the edit. */
 function runEdit(
   context: Context,
   target: object,
-  { yes, allowIncomplete, dryRun, revision, traffic, all, json, ...fields }: ReviewOptions,
+  { yes, allowIncomplete, dryRun, revision, traffic, all, json, stack, ...fields }: ReviewOptions & { stack?: string },
 ): Promise<Result> {
   const parsed = parseInput(edits, { edits: [{ ...target, ...fields }] });
   return review(context, editing(parsed.edits), { yes, allowIncomplete, dryRun, revision, traffic, all, json });

@@ -17,6 +17,7 @@ import {
   withDatabase,
   withOutput,
   withRoles,
+  withStackOption,
 } from './command';
 import { formatExplanation, formatFindings, formatReach } from './format';
 import { lintRoutes, type RouteOptions, withRouteOptions } from './lint-routes';
@@ -29,7 +30,7 @@ export interface FileOption {
 const policyIn = (file: string): Policy => compileDraft(readDraft(file), readOverrides(commandEnvironment()));
 
 export const withFile = (command: Command): Command =>
-  command.option('--file <rules>', 'use a rules file, and no database');
+  withStackOption(command).option('--file <rules>', 'use a rules file, and no database');
 
 const withCaller = (command: Command): Command =>
   withRoles(withFile(command), 'someone with these roles; "" for none')

@@ -7,6 +7,7 @@ import { addCallerCommands } from './caller-commands';
 import { addEditCommands } from './edit-commands';
 import { addInspectCommands } from './inspect-commands';
 import { addPolicyCommands } from './policy-commands';
+import { addSetupCommand } from './setup';
 import { printable, progress } from './terminal';
 import { addTrafficCommand } from './traffic';
 import { addUserCommands } from './user-commands';
@@ -16,10 +17,11 @@ import { addVerifyCommand } from './verify';
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
 
 const program = new Command('rolegate')
-  .description('Manage the URL rules, roles and users in the database that DATABASE_URL names.')
+  .description('Manage the URL rules, roles and users in the database that DATABASE_URL or --stack names.')
   .version(version)
   .addHelpText('after', '\nExit status: 0; 1 for denied, findings, or a change that was declined; 2 for an error.')
   .exitOverride();
+addSetupCommand(program);
 addPolicyCommands(program);
 addInspectCommands(program);
 addTrafficCommand(program);

@@ -11,6 +11,7 @@ import { applying, currentPolicy, type Plan, restoring } from '../manage/policy/
 import { readRulesFile } from '../manage/policy/read-rules-file';
 import { pageOfEntries } from '../store/history/entries';
 import { loadDemo, migrate } from '../store/schema/migrate';
+import { closeUnusedDatabase } from '../store/schema/new-database';
 import { dbCommand, oneStandardInput, type Result, wholeNumber, writeCommand } from './command';
 import { formatFindings } from './format';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';
@@ -18,7 +19,8 @@ import { addConfirmOptions, addPreviewOptions, type ReviewOptions, review } from
 
 import { note, printable, progress } from './terminal';
 
-async function runMigrate(context: Context, { demo }: { demo?: boolean }): Promise<Result> {
+async function runMigrate(context: Context, { demo, stack }: { demo?: boolean; stack?: string }): Promise<Result> {
+  if (stack) await closeUnusedDatabase(context.db);
   const { applied, mended } = await migrate(context.db, {
     patienceMs: context.settings.databaseTimeoutMs,
     onWait: note,

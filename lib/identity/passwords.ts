@@ -35,8 +35,7 @@ export function fitsBcrypt(password: string): boolean {
   return Buffer.byteLength(password) <= MAX_PASSWORD_BYTES;
 }
 
-/** In the form that every Spring Security since 5.0 reads, which is why it says `$2a$`. */
-export async function hashPassword(password: string): Promise<string> {
+export function checkHashable(password: string): void {
   if (password === '') throw new ClientError('invalid-input', 'The password is empty');
   if (!fitsBcrypt(password)) {
     throw new ClientError(
@@ -44,6 +43,11 @@ export async function hashPassword(password: string): Promise<string> {
       `The password has ${Buffer.byteLength(password)} bytes, and bcrypt takes at most ${MAX_PASSWORD_BYTES}`,
     );
   }
+}
+
+/** In the form that every Spring Security since 5.0 reads, which is why it says `$2a$`. */
+export async function hashPassword(password: string): Promise<string> {
+  checkHashable(password);
   const salt = (await bcrypt.genSalt(COST)).replace('$2b$', () => '$2a$');
   return `{bcrypt}${await bcrypt.hash(password, salt)}`;
 }

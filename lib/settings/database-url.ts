@@ -39,6 +39,8 @@ export function describeDatabase(target: DatabaseTarget): string {
   return `data-api:${target.database} on ${target.clusterArn}`;
 }
 
+export const isLoopback = (host: string): boolean => /^(localhost|127(\.\d+){3}|::1)$/i.test(host);
+
 const ESCAPE_ADVICE = 'percent-encode any of / ? # @ % in the user name and password';
 
 function parse(text: string): URL {
@@ -71,7 +73,7 @@ function mysqlTarget(url: URL, jdbc: boolean): MysqlTarget {
   const database = decoded(url.pathname.slice(1));
   if (!database) throw new Error('names no database: write mysql://USER:PASSWORD@HOST/DATABASE');
   const caFile = query.get('sslCa') ?? undefined;
-  const loopback = /^(localhost|127(\.\d+){3}|::1)$/.test(host);
+  const loopback = isLoopback(host);
   return {
     driver: 'mysql',
     host,

@@ -95,6 +95,10 @@ export async function serveDataApi(mysqlUrl, urlFor = (_secretArn) => mysqlUrl) 
     }
   }
 
+  control.expireTransactions = () => {
+    for (const { connection } of transactions.values()) connection.destroy();
+    transactions.clear();
+  };
   later(() =>
     Promise.all([
       ...[...pools.values()].map((pool) => pool.end()),

@@ -1,3 +1,4 @@
+import { devNull } from 'node:os';
 import fc from 'fast-check';
 import { SETTING_NAMES } from '../../lib/settings/settings';
 
@@ -8,6 +9,9 @@ Object.assign(process.env, {
   AWS_ACCESS_KEY_ID: 'dummy',
   AWS_SECRET_ACCESS_KEY: 'dummy',
   AWS_EC2_METADATA_DISABLED: 'true',
+  // A developer's own profile and Region must not count.
+  AWS_CONFIG_FILE: devNull,
+  AWS_SHARED_CREDENTIALS_FILE: devNull,
   AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true',
 });
 

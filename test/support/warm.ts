@@ -44,5 +44,11 @@ export function startWarm(entry, args, { env, input = '', cwd = ROOT } = {}) {
   });
   const variables = Object.entries({ ...process.env, ...env }).filter(([, value]) => value !== undefined);
   child.send({ args, cwd, env: Object.fromEntries(variables), input });
-  return { printed, ended, isOver: () => isOver, stop: () => (isOver || child.send('stop')) && ended };
+  return {
+    kill: () => child.kill('SIGKILL') && ended,
+    printed,
+    ended,
+    isOver: () => isOver,
+    stop: () => (isOver || child.send('stop')) && ended,
+  };
 }

@@ -36,6 +36,14 @@ import { noRoleToHold } from '../suggest-role';
 
 const USERNAME = /^(?!\s)[^\p{Cc}\p{Cf}\u2028\u2029]{1,64}(?<!\s)$/u;
 
+export function checkUsername(username: string): void {
+  if (!USERNAME.test(username))
+    throw new ClientError(
+      'invalid-input',
+      'A username has 1 to 64 visible characters, and no white space at either end',
+    );
+}
+
 /** Users are not part of the rule revision. Each has one of its own, which follows from its state. */
 export type User = StoredUser & { revision: string };
 
@@ -201,12 +209,7 @@ export async function addUser(
   context: Context,
   { username, ...change }: UserChange & { username: string },
 ): Promise<User> {
-  if (!USERNAME.test(username)) {
-    throw new ClientError(
-      'invalid-input',
-      'A username has 1 to 64 visible characters, and no white space at either end',
-    );
-  }
+  checkUsername(username);
   const hash = change.password === undefined ? noPassword() : await hashPassword(change.password);
   const passwordSet = change.password !== undefined;
   const [[, added]] = await changing<[[undefined, User]]>(context, { passwordSet }, async (sql) => {

@@ -11,7 +11,7 @@ const PACKAGE = '**/node_modules/rolegate';
 
 const NEVER_NEEDED = [
   '.rolegate/**',
-  `${PACKAGE}/{docs,sql,dist/types}/**`,
+  `${PACKAGE}/{aws,docs,sql,dist/libraries,dist/types}/**`,
   `${PACKAGE}/dist/{cli,serverless}.js`,
   '**/node_modules/.bin/rolegate*',
   // An artifact has a copy for each of pnpm's links, and the one at the top is enough.

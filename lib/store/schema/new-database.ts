@@ -1,0 +1,42 @@
+// What `setup` does to a database beside migrating it. Each step is safe to repeat.
+
+import { messageOf } from '../../base/log';
+import type { DatabaseCredentials } from '../../settings/secrets';
+import type { Sql } from '../db/database';
+import { onFailure } from '../db/errors';
+import { quoted } from '../db/sql-helpers';
+import { definitionsIn, readMigrations } from './migration-files';
+
+/**
+ * Sets `unmatched: deny`, unless anyone has ever saved a policy here. Call it before `migrate`: no request is served
+ * until the tables are made, so there is then no moment at which the empty policy is served as public.
+ */
+export async function closeUnusedDatabase(sql: Sql): Promise<void> {
+  for (const rows of ['menu', "rolegate_history WHERE action <> 'user'", "rolegate_setting WHERE name = 'unmatched'"]) {
+    const found = await sql.query(`SELECT 1 FROM ${rows} LIMIT 1`).catch(onFailure('not-migrated', []));
+    if (found.length > 0) return;
+  }
+  await sql.execute(definitionsIn(readMigrations(sql.dialect), 'TABLE').get('rolegate_setting') as string);
+  await sql
+    .execute("INSERT INTO rolegate_setting (name, value) VALUES ('unmatched', 'deny')")
+    .catch(onFailure('duplicate', 0));
+}
+
+export async function createFunctionsUser(
+  sql: Sql,
+  database: string,
+  { user, password }: DatabaseCredentials,
+): Promise<void> {
+  // CREATE USER may take no parameters, so both go into its text.
+  if (!/^\w+$/.test(user) || !/^\w+$/.test(password))
+    throw new Error("The username and the password in the stack's DatabaseSecret may have only letters, digits and _");
+  await sql.execute(`CREATE USER IF NOT EXISTS '${user}'@'%' IDENTIFIED BY '${password}'`).catch((error: unknown) => {
+    // A syntax error would quote the statement.
+    throw new Error(
+      messageOf(error)
+        .replace(/ near .*/s, '')
+        .replaceAll(password, '(hidden)'),
+    );
+  });
+  await sql.execute(`GRANT SELECT, INSERT, UPDATE, DELETE ON ${quoted(database)}.* TO '${user}'@'%'`);
+}
