@@ -24,6 +24,9 @@ package:
   patterns: ["!**", build/hello.js]
 
 custom:
+  rolegate:
+    # For AWS: npx serverless deploy --param stack=STACK
+    stack: ${param:stack, ''}
   serverless-offline:
     host: 127.0.0.1
     lambdaPort: 0

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { parseInput } from '../manage/input-schemas';
 import { type Declared, type ServiceContext, serverlessEntryPoints } from '../route-files/serverless';
+import { STACK_NAME, STACK_NAME_RULE } from '../settings/stack';
 
 export interface LambdaFunction {
   handler?: string;
@@ -55,6 +56,11 @@ const placement = z
 const ids = z.union([z.string(), z.array(z.unknown())]).optional();
 
 const schema = z.strictObject({
+  // Empty for none, which is what a variable with no value gives.
+  stack: z
+    .string()
+    .refine((name) => name === '' || STACK_NAME.test(name), STACK_NAME_RULE)
+    .optional(),
   except: z.array(z.string()).default([]),
   login: placement,
   manage: placement,
@@ -64,7 +70,7 @@ const schema = z.strictObject({
     .regex(/^(\/[\w.~-]+)*\/?$/, 'must be a path such as /v1')
     .optional(),
   api: z.enum(['http', 'httpApi']).optional(),
-  environment: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])).optional(),
+  environment: z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.looseObject({})])).optional(),
   subnetIds: ids,
   securityGroupIds: ids,
 });

@@ -3,11 +3,15 @@ import { type Environment, SETTING_NAMES, type Settings } from '../../settings/s
 import { prefixOf, SERVING } from '../add-functions';
 import type { PluginContext, ServiceFunctions } from '../context';
 import type { Service } from '../service';
+import { withStandIns } from './references';
 import { describeSettings } from './resolve';
 
 export const usesDatabase = (part: HandlerName): boolean => part !== 'console' && part !== 'preflight';
 
-const needs = (part: HandlerName, setting: string, env: Environment): boolean =>
+/** Each is text, or a CloudFormation value. */
+type SettingValues = Readonly<Record<string, unknown>>;
+
+const needs = (part: HandlerName, setting: string, env: SettingValues): boolean =>
   usesDatabase(part) ||
   setting === 'CORS_ORIGINS' ||
   (part === 'console' && !!env.OIDC_CLIENT_ID && setting.startsWith('OIDC_'));
@@ -15,7 +19,7 @@ const needs = (part: HandlerName, setting: string, env: Environment): boolean =>
 /** Checks the settings, and says where each came from. */
 export function reportSettings(setup: PluginContext, check: (env: Environment) => Settings): Settings {
   for (const line of setup.warnings) setup.warn(line);
-  const settings = check(setup.env);
+  const settings = check(withStandIns(setup));
   for (const line of describeSettings(setup)) setup.tell(line);
   return settings;
 }
@@ -23,7 +27,7 @@ export function reportSettings(setup: PluginContext, check: (env: Environment) =
 /** Gives each part the settings that it needs. `absent` is the value that hides one of the service's own variables from it. */
 export function giveSettings(
   { service, options, parts, prebuilt }: ServiceFunctions,
-  env: Environment,
+  env: SettingValues,
   absent: '' | undefined,
 ): void {
   const shared = Object.keys(service.provider.environment ?? {});

@@ -9,17 +9,21 @@ import { type Environment, isSetting, readSetting } from '../../settings/setting
 import type { ManagedFunctions } from '../add-functions';
 import type { Options, Service } from '../service';
 import type { EnvFile } from './dotenv-files';
+import { NEEDS_TEXT, type References } from './references';
 
 export interface ResolvedEnv {
   env: Environment;
   /** For each name in `env`. */
   sources: Record<string, string>;
+  /** The settings that are CloudFormation values. On AWS, each takes the place of its name in `env`. */
+  references: References;
+  referenceSources: Record<string, string>;
   warnings: string[];
 }
 
 interface Source {
   name: string;
-  entries: Entry[];
+  entries: (Entry & { reference?: object })[];
   /** Whether the service's own functions could be meant too. */
   isShared: boolean;
 }
@@ -38,10 +42,11 @@ const opensIfLeftOut = ({ name, value }: Entry, env: Environment): boolean =>
       (name === 'OIDC_REQUIRED_CLAIMS' && !!env.OIDC_ISSUER) ||
       (name === 'ADMIN_ROLE' && value !== 'ROLE_ADMIN');
 
-function entriesOf(values: Record<string, unknown> = {}): Entry[] {
+function entriesOf(values: Record<string, unknown> = {}): Source['entries'] {
   return Object.entries(values).map(([name, value]) => ({
     name,
     value: String(value ?? ''),
+    reference: value && typeof value === 'object' ? value : undefined,
     fault: value && typeof value === 'object' ? `${name} has to be plain text, so that it can be checked.` : undefined,
   }));
 }
@@ -98,13 +103,21 @@ export function findSettings(
 ): ResolvedEnv {
   const env: Record<string, string> = {};
   const sources: ResolvedEnv['sources'] = {};
+  const references: References = {};
+  const referenceSources: ResolvedEnv['sources'] = {};
   const warnings: string[] = [];
   const unset = Object.keys(options.environment ?? {}).filter((name) => options.environment?.[name] === false);
   const settled = new Set(unset);
   const isOpen = ({ name }: Entry): boolean => isDeployed(name) && !settled.has(name);
 
   for (const source of sourcesOf(service, options, parts, files)) {
-    const taken = source.entries.filter(isOpen).filter(({ name, value }) => {
+    const taken = source.entries.filter(isOpen).filter(({ name, value, reference }) => {
+      if (reference && !source.isShared && !NEEDS_TEXT.test(name)) {
+        references[name] ??= reference;
+        referenceSources[name] ??= source.name;
+        // A later source may still give the setting a value for serverless-offline.
+        return false;
+      }
       const why = source.isShared && whyNotOurs(name, value);
       if (why) warnings.push(ignoredWarning(name, source.name, why));
       if (why) settled.add(name);
@@ -128,6 +141,7 @@ export function findSettings(
     const leftOut = file.entries.filter(
       (entry) =>
         isOpen(entry) &&
+        !references[entry.name] &&
         (entry.value || entry.fault) &&
         !(entry.name in process.env) &&
         !whyNotOurs(entry.name, entry.value),
@@ -140,12 +154,13 @@ export function findSettings(
       );
     if (leftOut.length > 0) warnings.push(`${cause}, which leaves out ${leftOut.map(({ name }) => name).join(', ')}.`);
   }
-  return { env, sources, warnings };
+  return { env, sources, references, referenceSources, warnings };
 }
 
 /** A line on each setting, with no secret in it. */
-export function describeSettings({ env, sources }: ResolvedEnv): string[] {
+export function describeSettings({ env, sources, references }: ResolvedEnv): string[] {
   return Object.entries(sources).map(([name, source]) => {
+    if (references[name]) return `${name}=${JSON.stringify(references[name])}, from ${source}`;
     const value = name === 'DATABASE_URL' ? describeDatabase(parseDatabaseUrl(env[name] ?? '')) : env[name];
     return `${name}=${/^JWT_SECRET(_PREVIOUS)?$/.test(name) ? '(hidden)' : value}, from ${source}`;
   });

@@ -3,6 +3,7 @@ import { readSetting, readSettings } from '../../settings/settings';
 import { bundleFolder } from '../add-functions';
 import type { PluginContext } from '../context';
 import { giveSettings, reportSettings } from '../env/apply';
+import { forOffline } from '../env/references';
 import type { Service } from '../service';
 import { localEnvironment, prepareDatabase } from './local-database';
 
@@ -28,10 +29,11 @@ export function rootOffline(service: Service, flags: Record<string, unknown>): s
 
 /** Gives rolegate's functions a database, a key and their settings. `serviceDir` is where the framework now has it. */
 export async function prepareOffline(
-  setup: PluginContext,
+  context: PluginContext,
   flags: Record<string, unknown>,
   serviceDir: string,
 ): Promise<void> {
+  const setup = { ...context, ...forOffline(context) };
   const { service, folder, env, warn } = setup;
   const { prefix, noAuth, corsAllowOrigin, location } = {
     ...service.custom?.['serverless-offline'],

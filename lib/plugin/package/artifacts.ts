@@ -7,6 +7,7 @@ import type { Settings } from '../../settings/settings';
 import { bundleFolder, capitalized } from '../add-functions';
 import type { PluginContext } from '../context';
 import { giveSettings, reportSettings, usesDatabase } from '../env/apply';
+import { forAws } from '../env/references';
 import { deployableSettings, networkOf } from '../env/validate-for-aws';
 import { type LambdaFunction, resourcesOf } from '../service';
 import { databaseStatements, roleFor } from './iam-roles';
@@ -39,14 +40,15 @@ export interface Packaging {
 }
 
 /** Checks the settings, and gives each part its own, with a role and an artifact. */
-export function preparePackaging(setup: PluginContext): Packaging {
+export function preparePackaging(context: PluginContext): Packaging {
+  const setup = { ...context, ...forAws(context, context.options.stack) };
   const { service, folder, options, parts, prebuilt, env, warn } = setup;
   const settings = reportSettings(setup, deployableSettings);
   const { provider } = service;
   const isMysql = settings.database.driver === 'mysql';
   const network = networkOf(options, env) ?? (isMysql ? provider.vpc : undefined);
   if (isMysql && !network) warn('VPC_SUBNET_IDS is not set, so the database has to be public.');
-  giveSettings(setup, env, undefined);
+  giveSettings(setup, { ...env, ...setup.references }, undefined);
 
   const own = [...parts].map(([part, name]) => {
     const definition = service.functions[name] as LambdaFunction;
@@ -86,7 +88,7 @@ export function preparePackaging(setup: PluginContext): Packaging {
           resourcesOf(service)[roleId] = roleFor(
             service,
             lambda,
-            usesDatabase(part) ? databaseStatements(settings) : [],
+            usesDatabase(part) ? databaseStatements(setup, settings) : [],
           );
       }
     },

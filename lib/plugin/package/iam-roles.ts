@@ -1,5 +1,8 @@
 import { fieldsOf } from '../../base/fields';
+import type { DataApiTarget } from '../../settings/database-url';
 import type { Settings } from '../../settings/settings';
+import type { PluginContext } from '../context';
+import { importFrom, parameterOf } from '../env/references';
 import type { Resource, Service } from '../service';
 
 const DATA_API_ACTIONS = ['ExecuteStatement', 'BeginTransaction', 'CommitTransaction', 'RollbackTransaction'];
@@ -11,18 +14,37 @@ const DATA_API_ACTIONS = ['ExecuteStatement', 'BeginTransaction', 'CommitTransac
 const withSuffix = (secret: string): string[] =>
   /-(?=.*[a-z])(?=.+[A-Z])[A-Za-z\d]{6}$/.test(secret) ? [secret] : [secret, `${secret}-??????`];
 
+/** The cluster and the secret of a Data API URL, as text or as CloudFormation values. */
+function dataApiArns(
+  { options: { stack }, references }: PluginContext,
+  { clusterArn, secretArn }: DataApiTarget,
+): Record<'cluster' | 'secret', string | object> {
+  if (stack) return { cluster: importFrom(stack, 'ClusterArn'), secret: importFrom(stack, 'DatabaseSecretArn') };
+  const url = references.DATABASE_URL;
+  return url
+    ? { cluster: parameterOf(url, 'cluster'), secret: parameterOf(url, 'secret') }
+    : { cluster: clusterArn, secret: secretArn };
+}
+
 /** What a function needs in order to reach the database and the signing key. */
-export function databaseStatements({ database, databaseSecretArn, jwtSecret, jwtSecretPrevious }: Settings): object[] {
-  const keys = [jwtSecret, jwtSecretPrevious].flatMap((source) => (source && 'arn' in source ? source.arn : []));
-  const dataApi = database.driver === 'data-api' ? database : undefined;
+export function databaseStatements(context: PluginContext, { database }: Settings): object[] {
+  const setting = (name: string): string | object | undefined => context.references[name] ?? context.env[name];
+  const dataApi = database.driver === 'data-api' ? dataApiArns(context, database) : undefined;
+  const secrets = [
+    setting('JWT_SECRET_ARN'),
+    setting('JWT_SECRET_PREVIOUS_ARN'),
+    dataApi?.secret ?? setting('DATABASE_SECRET_ARN'),
+  ];
   const Action = DATA_API_ACTIONS.map((action) => `rds-data:${action}`);
   return [
     {
       Effect: 'Allow',
       Action: ['secretsmanager:GetSecretValue'],
-      Resource: [...keys, dataApi?.secretArn ?? databaseSecretArn ?? []].flat().flatMap(withSuffix),
+      Resource: secrets.flatMap<string | object>((secret) =>
+        typeof secret === 'string' ? withSuffix(secret) : (secret ?? []),
+      ),
     },
-    ...(dataApi ? [{ Effect: 'Allow', Action, Resource: [dataApi.clusterArn] }] : []),
+    ...(dataApi ? [{ Effect: 'Allow', Action, Resource: [dataApi.cluster] }] : []),
   ];
 }
 
