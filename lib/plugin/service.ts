@@ -26,6 +26,7 @@ export type Service = {
     stage?: string;
     environment?: Record<string, unknown>;
     vpc?: object;
+    layers?: unknown[];
     iam?: { role?: unknown };
     rolePermissionsBoundary?: unknown;
     apiGateway?: { restApiId?: unknown; apiKeySourceType?: unknown };

@@ -10,6 +10,8 @@ export interface MysqlTarget {
   /** Whether to use TLS. If so, the server's certificate and name are always checked. */
   tls: boolean;
   caFile: string | undefined;
+  /** The name to check the certificate against, where `host` is a port forward. */
+  sslHost: string | undefined;
   /** Without TLS, MySQL 8 takes a password encrypted with a key that it sends, and that nobody vouches for. */
   allowPublicKeyRetrieval: boolean;
 }
@@ -67,12 +69,18 @@ function allowOnly(url: URL, names: string[]): void {
 function mysqlTarget(url: URL, jdbc: boolean): MysqlTarget {
   // A JDBC URL may carry any of Connector/J's many options, most of which mean nothing here.
   // Nor does useServerPrepStmts: no statement is prepared.
-  if (!jdbc) allowOnly(url, ['ssl', 'sslCa', 'user', 'password', 'allowPublicKeyRetrieval', 'useServerPrepStmts']);
+  if (!jdbc)
+    allowOnly(url, ['ssl', 'sslCa', 'sslHost', 'user', 'password', 'allowPublicKeyRetrieval', 'useServerPrepStmts']);
   const query = url.searchParams;
   const host = url.hostname.replace(/^\[|\]$/g, '') || 'localhost';
   const database = decoded(url.pathname.slice(1));
   if (!database) throw new Error('names no database: write mysql://USER:PASSWORD@HOST/DATABASE');
   const caFile = query.get('sslCa') ?? undefined;
+  const sslHost = query.get('sslHost') ?? undefined;
+  // mysql2 would check no name against an address.
+  if (sslHost !== undefined && !/^([\w-]+\.)*[a-z][\w-]*$/i.test(sslHost))
+    throw new Error("takes sslHost=NAME, with the server's DNS name");
+  if (sslHost && wantsTls(query) === false) throw new Error('has sslHost, which needs TLS, and turns TLS off');
   const loopback = isLoopback(host);
   return {
     driver: 'mysql',
@@ -81,8 +89,9 @@ function mysqlTarget(url: URL, jdbc: boolean): MysqlTarget {
     database,
     user: query.get('user') ?? decoded(url.username),
     password: query.get('password') ?? decoded(url.password),
-    tls: wantsTls(query) ?? (caFile !== undefined || !loopback),
+    tls: wantsTls(query) ?? (caFile !== undefined || sslHost !== undefined || !loopback),
     caFile,
+    sslHost,
     allowPublicKeyRetrieval: switchOf(query, 'allowPublicKeyRetrieval') ?? loopback,
   };
 }

@@ -7,7 +7,7 @@ import { CLUSTER_ARN, dataApiUrl } from '../support/data-api-server';
 import { demoDatabase } from '../support/database';
 import { restEvent } from '../support/events';
 import { SECRET, startInstance } from '../support/instance';
-import { invoke, templateAt, templateFaults, unzipped } from '../support/lambda';
+import { invoke, remoteUrl, templateAt, templateFaults, unzipped } from '../support/lambda';
 import { ROOT } from '../support/machine';
 import { withMysql } from '../support/needs';
 import { keyPair, serveProvider } from '../support/provider';
@@ -34,6 +34,17 @@ test.each([
     'has a password',
   ],
   [{ DATABASE_URL: 'mysql://db.invalid/d', JWT_SECRET_ARN }, 'DATABASE_SECRET_ARN is not set'],
+  ...[
+    ['127.0.0.1:3307/d?sslHost=db.example.test', 'in Lambda is the function itself'],
+    ['LOCALHOST/d', 'in Lambda is the function itself'],
+    ['db.invalid/d?sslCa=/home/me/ca.pem', 'will not exist in the function'],
+    ['db.invalid/d?sslCa=../ca.pem', 'will not exist in the function'],
+    ['db.invalid/d?sslCa=missing.pem', 'will not exist in the function'],
+    ['db.invalid/d?sslCa=/opt/ca.pem', 'has no layer'],
+  ].map(([url, reason]) => [
+    { DATABASE_URL: `mysql://${url}`, DATABASE_SECRET_ARN: secretArn('d'), JWT_SECRET_ARN },
+    reason,
+  ]),
   [{ DATABASE_URL: dataApiUrl('d'), JWT_SECRET_ARN, VPC_SUBNET_IDS: 'subnet-1' }, 'needed together'],
 ])('packaging with %j fails: %s', async (env, reason) => {
   const { status, stdout, stderr } = await packageWith(env);
@@ -61,7 +72,7 @@ withMysql('serverless package', () => {
       key: SECRET,
       database: JSON.stringify({ username: address.username, password: decodeURIComponent(address.password) }),
     });
-    const viaVpc = { DATABASE_URL: url.replace(/\/\/.*@/, '//'), DATABASE_SECRET_ARN: secretArn('database'), ...VPC };
+    const viaVpc = { DATABASE_URL: remoteUrl(url), DATABASE_SECRET_ARN: secretArn('database'), ...VPC };
     const env = { JWT_SECRET_ARN, ...(driver === 'mysql' ? viaVpc : { DATABASE_URL: url }) };
     expect(await packageWith(env)).toMatchObject({ status: 0, stderr: expect.not.stringContaining('Warning') });
 

@@ -9,7 +9,7 @@ import { CLUSTER_ARN } from '../support/data-api-server';
 import { demoDatabase } from '../support/database';
 import { httpApiEvent, restEvent } from '../support/events';
 import { SECRET, startInstance } from '../support/instance';
-import { invoke, templateAt, templateFaults, unzipped } from '../support/lambda';
+import { invoke, remoteUrl, templateAt, templateFaults, unzipped } from '../support/lambda';
 import { ROOT } from '../support/machine';
 import { withMysql } from '../support/needs';
 import { commandOn } from '../support/run';
@@ -222,7 +222,7 @@ withMysql('packaging', () => {
           alone: { handler: 'app.handler', package: { individually: true, patterns: ['.*', '.rolegate/**'] } },
         },
       },
-      { '.env': `DATABASE_URL='${url.replace(/\/\/.*@/, '//')}'`, '.rolegate/jwt-secret': SECRET },
+      { '.env': `DATABASE_URL='${remoteUrl(url)}'`, '.rolegate/jwt-secret': SECRET },
     );
     const { status, stdout, stderr } = await packaged(cwd, env);
     expect([status, stdout + stderr]).toEqual([0, expect.stringContaining('left open: GET /signed')]);

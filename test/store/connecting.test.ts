@@ -24,6 +24,13 @@ test.each(['db.abc.us-east-1.rds.amazonaws.com', 'p.proxy-abc.us-east-1.rds.amaz
   },
 );
 
+test('sslHost turns TLS on through a port forward, with the authorities for that name, and takes only a name', async () => {
+  const forward = (query) => parseDatabaseUrl(`mysql://127.0.0.1:3307/d?${query}`);
+  expect((await tlsOptions(forward('sslHost=db.abc.us-east-1.rds.amazonaws.com'))).ca.length).toBeGreaterThan(10);
+  for (const query of ['sslHost=', 'sslHost=10.0.0.1', 'sslHost=db.example.test&ssl=false'])
+    expect(() => forward(query)).toThrow('sslHost');
+});
+
 withOwnServer('a server set up as RDS is, with TLS and a binary log', () => {
   const folder = newFolder();
   const certificate = (name) => join(folder, `${name}.pem`);
@@ -62,6 +69,10 @@ withOwnServer('a server set up as RDS is, with TLS and a binary log', () => {
     expect(await trusted).not.toBe('');
     await expect(cipher('localhost', 'ssl=true')).rejects.toThrow(/self.signed.*add \?sslCa=FILE/);
     await expect(cipher('elsewhere', `sslCa=${certificate('elsewhere')}`)).rejects.toThrow(/does not match/);
+
+    const forwarded = `sslCa=${certificate('elsewhere')}&sslHost=`;
+    expect(await cipher('elsewhere', `${forwarded}elsewhere`)).not.toBe('');
+    await expect(cipher('elsewhere', `${forwarded}localhost`)).rejects.toThrow(/does not match/);
   });
 
   test('serves with the documented grants, and picks up a rotated password within the request', async () => {

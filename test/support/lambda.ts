@@ -16,6 +16,10 @@ export function unzipped(zip) {
   return { folder, names: Object.keys(files) };
 }
 
+/** Packaging refuses a database on loopback. So it gets this name, which `invoke` turns back into loopback. */
+const REMOTE_HOST = 'database.invalid';
+export const remoteUrl = (url) => url.replace(/\/\/.*@[^:/]*/, `//${REMOTE_HOST}`);
+
 /** Runs a function as Lambda would, with only its own settings. Gives each answer, or the message of what it threw. */
 export async function invoke(folder, { Handler, Environment }, events) {
   const [file, handler] = Handler.split('.');
@@ -25,9 +29,10 @@ export async function invoke(folder, { Handler, Environment }, events) {
       console.log('=' + JSON.stringify(await (loaded.default ?? loaded).${handler}(event).catch((error) => error.message)));
     }
   })()`;
+  const env = JSON.parse(JSON.stringify(Environment?.Variables ?? {}).replace(REMOTE_HOST, '127.0.0.1'));
   const output = await mustRun(findNode24() ?? process.execPath, ['-e', script], {
     cwd: folder,
-    env: Environment?.Variables,
+    env,
   });
   return output.match(/^=.*/gm).map((line) => JSON.parse(line.slice(1)));
 }

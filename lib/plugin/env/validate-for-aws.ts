@@ -1,11 +1,26 @@
-import { isAbsolute } from 'node:path';
+import { existsSync } from 'node:fs';
+import { isAbsolute, join } from 'node:path';
+import { isLoopback } from '../../settings/database-url';
 import { type Environment, readSettings, SettingError, type Settings } from '../../settings/settings';
 import type { Options } from '../service';
 
 const IN_TEMPLATE = 'would be readable in the CloudFormation template';
 
+/** Lambda's own certificates, and those of a layer. */
+const IN_LAMBDA = /^\/(var\/runtime|etc\/pki|opt)\//;
+
+/** A file in the service's folder is put in the artifacts. */
+function checkCaFile(caFile: string, folder: string): void {
+  const isPacked = !isAbsolute(caFile) && !caFile.split(/[/\\]/).includes('..');
+  if (isPacked ? existsSync(join(folder, caFile)) : IN_LAMBDA.test(caFile)) return;
+  throw new SettingError(
+    'DATABASE_URL',
+    `has sslCa=${caFile}, which will not exist in the function. Put the file in the service's folder, and give its path from there`,
+  );
+}
+
 /** The settings, unless they cannot be deployed safely. */
-export function deployableSettings(env: Environment): Settings {
+export function deployableSettings(env: Environment, folder: string): Settings {
   const settings = readSettings(env);
   const { database, databaseSecretArn, jwtSecret } = settings;
   if (database.driver === 'sqlite') {
@@ -19,15 +34,19 @@ export function deployableSettings(env: Environment): Settings {
   }
   if (!jwtSecret) throw new SettingError('JWT_SECRET_ARN', 'is not set. It names the signing key in Secrets Manager');
   if (database.driver !== 'mysql') return settings;
+  if (isLoopback(database.host)) {
+    throw new SettingError(
+      'DATABASE_URL',
+      `names ${database.host}, which in Lambda is the function itself. If it is a port forward, use the database's own host name, without sslHost`,
+    );
+  }
   if (database.password || /password/i.test(env.DATABASE_URL?.split('?')[1] ?? '')) {
     throw new SettingError('DATABASE_URL', `has a password, which ${IN_TEMPLATE}. Use DATABASE_SECRET_ARN`);
   }
   if (!databaseSecretArn) {
     throw new SettingError('DATABASE_SECRET_ARN', "is not set. It names the database's credentials in Secrets Manager");
   }
-  if (database.caFile && !isAbsolute(database.caFile) && database.caFile.split(/[/\\]/).includes('..')) {
-    throw new SettingError('DATABASE_URL', "names an sslCa file outside the service's folder, which cannot be packed");
-  }
+  if (database.caFile) checkCaFile(database.caFile, folder);
   return settings;
 }
 

@@ -43,7 +43,7 @@ export interface Packaging {
 export function preparePackaging(context: PluginContext): Packaging {
   const setup = { ...context, ...forAws(context, context.options.stack) };
   const { service, folder, options, parts, prebuilt, env, warn } = setup;
-  const settings = reportSettings(setup, deployableSettings);
+  const settings = reportSettings(setup, (values) => deployableSettings(values, folder));
   const { provider } = service;
   const isMysql = settings.database.driver === 'mysql';
   const network = networkOf(options, env) ?? (isMysql ? provider.vpc : undefined);
@@ -62,7 +62,10 @@ export function preparePackaging(context: PluginContext): Packaging {
         definition.vpc ?? (usesDatabase(part) ? network : undefined) ?? (prebuilt.has(part) ? undefined : provider.vpc),
     };
   });
+  const caFile = settings.database.driver === 'mysql' ? settings.database.caFile : undefined;
   for (const { part, name, definition, roleId } of own) {
+    if (caFile?.startsWith('/opt/') && usesDatabase(part) && String(definition.layers ?? provider.layers ?? '') === '')
+      throw new Error(`DATABASE_URL has sslCa=${caFile}, which only a layer can provide, and ${name} has no layer.`);
     definition.role ??= roleId;
     if (!prebuilt.has(part)) continue;
     definition.handler = `build/${part === 'authorizer' ? 'authorizer-preloaded' : part}.handler`;

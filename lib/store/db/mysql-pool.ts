@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import type { Socket } from 'node:net';
+import { createConnection, type Socket } from 'node:net';
 import { createPool, type Pool, type PoolConnection, type QueryError, type SslOptions } from 'mysql2';
 import { withDeadline } from '../../base/deadline';
 import { messageOf } from '../../base/log';
@@ -31,7 +31,7 @@ export function discard(connection: PoolConnection): void {
   socketOf(connection).destroy();
 }
 
-export async function tlsOptions({ tls, host, caFile }: MysqlTarget): Promise<SslOptions | undefined> {
+export async function tlsOptions({ tls, host, sslHost = host, caFile }: MysqlTarget): Promise<SslOptions | undefined> {
   if (!tls) return undefined;
   const checks = { rejectUnauthorized: true, verifyIdentity: true };
   if (caFile) {
@@ -42,7 +42,7 @@ export async function tlsOptions({ tls, host, caFile }: MysqlTarget): Promise<Ss
     }
   }
   // Node does not trust the authorities of RDS by itself. This bundle has them, and those of RDS Proxy.
-  if (host.endsWith('.rds.amazonaws.com')) return { ...checks, ca: (await import('aws-ssl-profiles')).default.ca };
+  if (sslHost.endsWith('.rds.amazonaws.com')) return { ...checks, ca: (await import('aws-ssl-profiles')).default.ca };
   return checks;
 }
 
@@ -58,7 +58,7 @@ export function connectionPool(
   timeoutMs: number,
   credentials: () => Promise<DatabaseCredentials>,
 ): ConnectionPool {
-  const { host, port, database, allowPublicKeyRetrieval } = target;
+  const { host, port, sslHost, database, allowPublicKeyRetrieval } = target;
   let current: Pool | undefined;
   let usable = new WeakSet<PoolConnection>();
 
@@ -71,6 +71,8 @@ export function connectionPool(
       user,
       password,
       ssl,
+      // mysql2 checks the certificate against `host`, so the socket to the real host is opened here.
+      ...(sslHost && { host: sslHost, stream: () => createConnection({ host, port, noDelay: true }) }),
       allowPublicKeyRetrieval,
       connectionLimit: POOL_SIZE,
       connectTimeout: Math.min(timeoutMs, MAX_CONNECT_MS),
