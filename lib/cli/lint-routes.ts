@@ -15,7 +15,7 @@ export interface RouteOptions {
 
 export const withRouteOptions = (command: Command): Command =>
   command
-    .option('--routes <file>', 'a serverless.yml, a SAM template or an OpenAPI document')
+    .option('--routes <file>', 'a serverless.yml, a CloudFormation or SAM template, or an OpenAPI document')
     .option('--base-path <path>', "what goes before an OpenAPI document's paths; / for nothing");
 
 export function declaredRoutes({ routes, basePath }: RouteOptions): RoutesFile {

@@ -3,21 +3,32 @@ import { findingOn } from '../route-files/entry-points';
 import { type Declared, excepts } from '../route-files/serverless';
 import { addPart } from './add-functions';
 import type { ServiceFunctions } from './context';
-import { entryPointsOf } from './service';
+import { compiledResources, entryPointsOf } from './service';
 
 /** With a cache or an identity source, anonymous callers would never reach the authorizer. */
 const UNCACHED = { type: 'request', resultTtlInSeconds: 0 };
 
-/** Puts each route behind the authorizer. Gives a line on each entry point that stays open. */
-export function protectRoutes({ service, folder, options, parts, prebuilt }: ServiceFunctions): string[] {
-  const name = parts.get('authorizer') as string;
-  // A wrapper may serve anything, so its routes are guarded like any others.
-  const entryPoints = entryPointsOf(service, folder, new Map([...prebuilt, ['authorizer', name]]));
+/** A wrapper may serve anything, so its routes are guarded like any others. */
+export const entryPointsToGuard = ({ service, folder, parts, prebuilt }: ServiceFunctions): Declared[] =>
+  entryPointsOf(service, folder, new Map([...prebuilt, ['authorizer', parts.get('authorizer') as string]]));
+
+export function refuseIdleException({ options }: ServiceFunctions, entryPoints: readonly Declared[]): void {
   const idle = options.except.find((entry) => !entryPoints.some((point) => excepts(entry, point)));
   if (idle !== undefined)
     throw new Error(`custom.rolegate.except: "${idle}" names no function and no route. Write it as "GET /health".`);
+}
 
-  for (const { guard, event, route } of entryPoints) {
+/** A warning, unless the entry point is guarded. */
+export function describeOpen(point: Declared): string[] {
+  const reasons = point.guard === 'excepted' ? ['It is excepted.'] : findingOn(point).map(({ message }) => message);
+  return reasons.map((reason) => `left open: ${point.subject}: ${reason}`);
+}
+
+/** Puts each `http` and `httpApi` event behind the authorizer. */
+export function protectRoutes(functions: ServiceFunctions): void {
+  const { service, parts } = functions;
+  const name = parts.get('authorizer') as string;
+  for (const { guard, event, route } of entryPointsToGuard(functions)) {
     if (guard !== 'rolegate' || !event || !route) continue;
     const key = route.api === 'rest' ? 'http' : 'httpApi';
     const where = route.path === '$default' ? { method: '*', path: '*' } : { method: route.method, path: route.path };
@@ -35,11 +46,6 @@ export function protectRoutes({ service, folder, options, parts, prebuilt }: Ser
     const authorizers = { ...httpApi.authorizers, [name]: { ...UNCACHED, functionName: name, payloadVersion: '2.0' } };
     service.provider.httpApi = { ...httpApi, authorizers };
   }
-  return entryPoints.flatMap((point) =>
-    point.guard === 'excepted'
-      ? [`${point.subject}: It is excepted.`]
-      : findingOn(point).map(({ message }) => `${point.subject}: ${message}`),
-  );
 }
 
 /** A preflight carries no token. Each route that has no answer of its own to one gets an OPTIONS route with no authorizer. */
@@ -70,7 +76,7 @@ export function answerPreflights({ service, folder, parts }: Omit<ServiceFunctio
 export function nameAuthorizer({ service, parts }: ServiceFunctions): void {
   if (!service.provider.apiGateway?.restApiId) return;
   const name = parts.get('authorizer') as string;
-  for (const { Type, Properties } of Object.values(service.provider.compiledCloudFormationTemplate?.Resources ?? {}))
+  for (const { Type, Properties } of Object.values(compiledResources(service)))
     if (Type === 'AWS::ApiGateway::Authorizer' && Properties?.Name === name)
       Properties.Name = service.functions[name]?.name;
 }

@@ -1,6 +1,14 @@
+import { otherPlugins } from '../route-files/serverless';
 import { readSetting } from '../settings/settings';
 import { addOwnParts, addSessionPages, type ManagedFunctions, shortenNames, unwrapped } from './add-functions';
-import { answerPreflights, nameAuthorizer, protectRoutes } from './attach-authorizer';
+import {
+  answerPreflights,
+  describeOpen,
+  entryPointsToGuard,
+  nameAuthorizer,
+  protectRoutes,
+  refuseIdleException,
+} from './attach-authorizer';
 import type { PluginContext } from './context';
 import { envFilesOf } from './env/dotenv-files';
 import { findSettings } from './env/resolve';
@@ -9,6 +17,7 @@ import { lifecycle, reporting, type Serverless } from './hooks';
 import { redirectOffline } from './login-redirect';
 import { prepareOffline, rootOffline } from './offline/prepare';
 import { type Packaging, preparePackaging } from './package/artifacts';
+import { annotateTemplate, auditTemplate } from './package/audit';
 import { trimArtifacts } from './package/exclude-patterns';
 import { addGatewayResponses } from './package/gateway-responses';
 import { readOptions } from './service';
@@ -49,9 +58,12 @@ function setUp({ service, configurationInput }: Serverless, folder: string, flag
   };
 }
 
-/** Once more, for the routes that other plugins have added since. */
-function protect(setup: PluginContext): void {
-  for (const line of protectRoutes(setup)) setup.warn(`left open: ${line}`);
+/** serverless-offline serves only the functions' events. It cannot see a route that an exception may name elsewhere. */
+function protectOffline(setup: PluginContext): void {
+  protectRoutes(setup);
+  const entryPoints = entryPointsToGuard(setup);
+  if (otherPlugins(setup.service.plugins).length === 0) refuseIdleException(setup, entryPoints);
+  entryPoints.flatMap(describeOpen).forEach(setup.warn);
 }
 
 function joinOffline(serverless: Serverless, setup: PluginContext, flags: Flags): void {
@@ -61,7 +73,7 @@ function joinOffline(serverless: Serverless, setup: PluginContext, flags: Flags)
     first(event, () => hideFromBundlers(service, prebuilt));
     last(event, async () => {
       showAgain(service, prebuilt);
-      protect(setup);
+      protectOffline(setup);
       await prepareOffline(setup, flags, serverless.serviceDir);
       showOnlyToOffline(service, prebuilt);
     });
@@ -83,12 +95,24 @@ function joinPackaging(serverless: Serverless, setup: PluginContext): void {
     packaging.writeArtifacts();
   });
   first('before:package:compileFunctions', () => packaging.attachVpc());
-  last('after:package:compileFunctions', () => protect(setup));
+  // Once more, for the events that other plugins have added since.
+  last('after:package:compileFunctions', () => protectRoutes(setup));
   last('after:package:compileEvents', () => {
     addGatewayResponses(setup);
     nameAuthorizer(setup);
   });
   last('before:package:finalize', () => packaging.addRoles());
+  last('before:aws:package:finalize:saveServiceState', () => annotateTemplate(setup));
+  const told = new Set<string>();
+  // A plugin can still change the template on its way to S3, and `deploy --package` packages nothing.
+  for (const event of ['after:package:finalize', 'before:aws:deploy:deploy:uploadArtifacts']) {
+    last(event, () => {
+      for (const warning of auditTemplate(setup).filter((line) => !told.has(line))) {
+        told.add(warning);
+        setup.warn(warning);
+      }
+    });
+  }
 }
 
 function joinDeployFunction(serverless: Serverless, setup: PluginContext, name: unknown): void {

@@ -17,19 +17,29 @@ export interface Resource {
   Type: string;
   Properties?: Record<string, unknown>;
   DependsOn?: string[];
+  Metadata?: object;
 }
 
 /** What the plugin reads and changes of a Serverless service. */
 export type Service = {
   service: string;
+  plugins?: unknown;
+  layers?: Record<string, { path?: string }>;
   provider: {
     stage?: string;
+    domain?: unknown;
+    domains?: unknown;
     environment?: Record<string, unknown>;
     vpc?: object;
     layers?: unknown[];
     iam?: { role?: unknown };
     rolePermissionsBoundary?: unknown;
-    apiGateway?: { restApiId?: unknown; apiKeySourceType?: unknown };
+    apiGateway?: {
+      restApiId?: unknown;
+      restApiRootResourceId?: unknown;
+      restApiResources?: object;
+      apiKeySourceType?: unknown;
+    };
     httpApi?: { id?: unknown; cors?: unknown; authorizers?: Record<string, object> };
     compiledCloudFormationTemplate?: { Resources: Record<string, Resource> };
     /** What `deploy function` has found on AWS. */
@@ -38,7 +48,7 @@ export type Service = {
   functions: Record<string, LambdaFunction>;
   package: { patterns?: string[]; artifact?: string };
   resources?: { Resources?: Record<string, Resource> };
-  custom?: { rolegate?: unknown; customDomain?: unknown; 'serverless-offline'?: Record<string, unknown> };
+  custom?: { 'serverless-offline'?: Record<string, unknown>; [plugin: string]: unknown };
   setFunctionNames(options: object): void;
   getAllFunctions(): string[];
 };
@@ -48,6 +58,16 @@ export function resourcesOf(service: Service): Record<string, Resource> {
   const Resources = service.resources?.Resources ?? {};
   service.resources = { ...service.resources, Resources };
   return Resources;
+}
+
+export const compiledResources = ({ provider }: Service): Record<string, Resource> =>
+  provider.compiledCloudFormationTemplate?.Resources ?? {};
+
+/** The logical id of one of the service's functions, once it is compiled. */
+export function lambdaIdOf(service: Service, name = ''): string | undefined {
+  const isIt = ({ Type, Properties }: Resource): boolean =>
+    Type === 'AWS::Lambda::Function' && Properties?.FunctionName === service.functions[name]?.name;
+  return Object.entries(compiledResources(service)).find(([, resource]) => isIt(resource))?.[0];
 }
 
 /** `false` leaves a function out, and a path such as `/auth` goes before its routes. */

@@ -1,5 +1,5 @@
 import type { Finding } from '../analysis/finding';
-import { fieldsOf, textOf } from '../base/fields';
+import { textOf } from '../base/fields';
 
 /** One way in which a request from outside can reach a function, as a file declares it. */
 export interface EntryPoint {
@@ -49,24 +49,9 @@ export function guardOf(
     Number(cacheSeconds) !== 0 && `Its cache is on, so old decisions outlive a change: set ${names[1]}.`,
     textOf(type)?.toLowerCase() !== 'request' && `It is not told the path: set ${names[0]}.`,
     hasIdentitySource && `Anonymous callers never reach it: remove ${names[2]}.`,
-    isSimple && `It answers with policies: remove ${names[3]}.`,
+    isSimple && `It returns IAM policies: remove ${names[3]}.`,
   ];
   return { guard: 'rolegate', detail: faults.filter(Boolean).join(' ') || undefined };
-}
-
-const RAW_ENTRY_POINTS =
-  /^AWS::(ApiGateway::Method|ApiGatewayV2::Route|Lambda::Url|ElasticLoadBalancingV2::TargetGroup|AppSync::GraphQLApi|Serverless::(Application|GraphQLApi)|CloudFormation::Stack)$/;
-
-/** The CloudFormation resources that are an entry point by themselves, or may. */
-export function* rawEntryPoints(resources: unknown): Generator<EntryPoint> {
-  for (const [name, resource] of Object.entries(fieldsOf(resources))) {
-    const { Type, Properties } = fieldsOf(resource);
-    const hasBody =
-      /^AWS::ApiGateway(::Rest|V2::)Api$/.test(String(Type)) &&
-      Object.keys(fieldsOf(Properties)).some((key) => /^(Body|Target)/.test(key));
-    if (hasBody || RAW_ENTRY_POINTS.test(String(Type)))
-      yield unknown(`${name} (${Type})`, 'it is a resource of its own, which is not read');
-  }
 }
 
 export function findingOn({ subject, guard, detail }: EntryPoint): Finding[] {

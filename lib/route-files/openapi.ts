@@ -19,7 +19,11 @@ function basePathOf({ basePath, servers }: Fields): string {
 }
 
 /** `prefix` goes before each path. Left undefined, there is none, and a base path in the document is pointed out. */
-export function* openApiEntryPoints(document: Fields, prefix: string | undefined): Generator<EntryPoint> {
+export function* openApiEntryPoints(
+  document: Fields,
+  prefix: string | undefined,
+  forGateway = namesAuthorizers(document),
+): Generator<EntryPoint> {
   const base = basePathOf(document);
   if (base && prefix === undefined) {
     const example = Object.keys(fieldsOf(document.paths))[0] ?? '/';
@@ -33,7 +37,6 @@ export function* openApiEntryPoints(document: Fields, prefix: string | undefined
     ...fieldsOf(document.securityDefinitions),
     ...fieldsOf(fieldsOf(document.components).securitySchemes),
   };
-  const forGateway = namesAuthorizers(document);
 
   function guardAt({ security = document.security, ...operation }: Fields): Guard {
     if (!forGateway) return { guard: 'rolegate' };

@@ -12,7 +12,7 @@ import type { EntryPoint } from './entry-points';
 import { namesAuthorizers, openApiEntryPoints } from './openapi';
 import { pathPrefixOf } from './path-prefix';
 import { samEntryPoints } from './sam';
-import { serverlessEntryPoints } from './serverless';
+import { LINT_TEMPLATE, otherPlugins, serverlessEntryPoints } from './serverless';
 
 export interface RoutesFile {
   entryPoints: EntryPoint[];
@@ -56,7 +56,7 @@ function checked(point: EntryPoint): EntryPoint {
   return problem ? { subject: point.subject, guard: 'unknown', detail: problem } : point;
 }
 
-/** Reads a serverless.yml, a SAM template or an OpenAPI document. */
+/** Reads a serverless.yml, a CloudFormation or SAM template, or an OpenAPI document. */
 export function readRoutesFile(
   name: string,
   { basePath, env }: { basePath?: string | undefined; env: Environment },
@@ -79,7 +79,7 @@ export function readRoutesFile(
   else
     throw new ClientError(
       'invalid-input',
-      `${name} has no "functions", as a serverless.yml does, no "Resources", as SAM does, and no "paths", as OpenAPI does`,
+      `${name} has no "functions", as a serverless.yml does, no "Resources", as a template does, and no "paths", as OpenAPI does`,
     );
 
   const all = [...entryPoints].map(checked);
@@ -88,6 +88,9 @@ export function readRoutesFile(
     .map(({ subject }) => `${subject} is excepted under custom.rolegate, so no rule applies to it.`);
   if (document.paths && !namesAuthorizers(document))
     notes.push(`${name} names no authorizer. Each route was taken to be behind rolegate's, and that was not checked.`);
+  const others = otherPlugins(document.plugins);
+  if (others.length > 0)
+    notes.push(`Routes that other plugins add (${others.join(', ')}) are not in ${name}. ${LINT_TEMPLATE}.`);
   if (all.length === 0) all.push({ subject: name, guard: 'unknown', detail: 'no route was found in it' });
   const pathPrefix = pathPrefixOf(name, document, env);
   if (pathPrefix) notes.push(`Each route was judged under the PATH_PREFIX ${pathPrefix}.`);

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { type Fields, fieldsOf, textOf } from '../base/fields';
+import { readTemplate, referred } from './cloudformation';
 import { whatRuns } from './detect-handler';
-import { type EntryPoint, type Guard, guardOf, rawEntryPoints, routeOf, unknown } from './entry-points';
+import { type EntryPoint, type Guard, guardOf, routeOf, unknown } from './entry-points';
 import { openApiEntryPoints } from './openapi';
 
 const NAMES = [
@@ -11,13 +12,7 @@ const NAMES = [
   'EnableSimpleResponses',
 ] as const;
 
-/** The logical id in a Ref or a GetAtt. The parser leaves a short form such as `!Ref` as plain text. */
-function referred(value: unknown): string | undefined {
-  const { Ref, 'Fn::GetAtt': attribute } = fieldsOf(value);
-  return textOf([Ref ?? attribute ?? value].flat()[0])?.split('.')[0];
-}
-
-/** The entry points that a SAM template declares. */
+/** The entry points of a CloudFormation template, with those of its SAM resources, if it has any. */
 export function* samEntryPoints(template: Fields, folder: string, prefix: string | undefined): Generator<EntryPoint> {
   const resources = fieldsOf(template.Resources);
   const globals = fieldsOf(template.Globals);
@@ -90,5 +85,7 @@ export function* samEntryPoints(template: Fields, folder: string, prefix: string
       };
     }
   }
-  yield* rawEntryPoints(resources);
+  yield* readTemplate(template, (id) =>
+    fieldsOf(resources[id]).Type === 'AWS::Serverless::Function' ? runs(id) : undefined,
+  ).entryPoints;
 }

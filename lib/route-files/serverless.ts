@@ -1,15 +1,20 @@
 import { type Fields, fieldsOf, textOf } from '../base/fields';
+import { readTemplate } from './cloudformation';
 import { type HandlerName, whatRuns } from './detect-handler';
-import { type EntryPoint, type Guard, guardOf, rawEntryPoints, routeOf, unknown } from './entry-points';
+import { type EntryPoint, type Guard, guardOf, routeOf, unknown } from './entry-points';
 
 const hasVariable = (value: unknown): boolean => textOf(value)?.includes('${') === true;
 const BY_VARIABLE = 'is given by a variable. Lint the output of "serverless print" instead';
 const NAMES = ['type: request', 'resultTtlInSeconds: 0', 'identitySource', 'enableSimpleResponses'] as const;
+export const LINT_TEMPLATE = 'Run "serverless package", and lint .serverless/cloudformation-template-update-stack.json';
+/** The logical ids that Serverless gives to routes and authorizers. */
+const GATEWAY_ID = /^ApiGatewayMethod|^HttpApi(Route|Authorizer)|ApiGatewayAuthorizer$/;
 const OTHER_EVENTS = { alb: 'load balancer', websocket: 'WebSocket', cloudFront: 'CloudFront' };
 
 /** An entry point, with the event that declares it, which the plugin fills in. */
 export interface Declared extends EntryPoint {
   functionName?: string;
+  logicalId?: string;
   event?: Record<string, unknown>;
 }
 
@@ -24,13 +29,23 @@ export interface ServiceContext {
   parts?: ReadonlyMap<HandlerName, string>;
 }
 
-/** Whether an entry of `custom.rolegate.except` names this route, its path or its function. */
-export function excepts(entry: string, { functionName, route }: Declared): boolean {
+/** Whether an entry of `custom.rolegate.except` names this route, its path, its function or its logical id. */
+export function excepts(entry: string, { functionName, logicalId, route }: Declared): boolean {
   const [first = '', second] = entry.trim().split(/\s+/);
+  if (entry === logicalId) return true;
   if (!route) return false;
   if (second === undefined && !first.startsWith('/')) return first === functionName;
   const named = routeOf(route.api, second === undefined ? route.method : first, second ?? first).route;
   return named.method === route.method && named.path === route.path;
+}
+
+/** The service's plugins that could add routes of their own. */
+export function otherPlugins(plugins: unknown): string[] {
+  const { modules = plugins ?? [] } = fieldsOf(plugins);
+  return [modules]
+    .flat()
+    .map(String)
+    .filter((name) => name !== 'rolegate/serverless' && name !== 'serverless-offline');
 }
 
 /** The entry points that a Serverless service declares. */
@@ -121,24 +136,13 @@ export function serverlessEntryPoints(
     for (const event of hasVariable(definition) ? [definition] : [events ?? []].flat())
       entryPoints.push(...entryPointsBy(name, event));
   }
-  const { stateMachines = service.stepFunctions } = fieldsOf(service.stepFunctions);
-  if (hasVariable(stateMachines)) entryPoints.push(unknown('stepFunctions', `it ${BY_VARIABLE}`));
-  for (const [name, machine] of Object.entries(fieldsOf(stateMachines))) {
-    // Another plugin makes these routes, so ours leaves them as they are.
-    for (const { event, ...point } of [hasVariable(machine) ? machine : (fieldsOf(machine).events ?? [])]
-      .flat()
-      .flatMap((one) => entryPointsBy(name, one))) {
-      const isOpen = event && !fieldsOf(event.http ?? event.httpApi).authorizer;
-      entryPoints.push(isOpen ? { subject: `${point.subject} (state machine ${name})`, guard: 'none' } : point);
-    }
-  }
   for (const resources of [service.resources ?? []].flat()) {
-    entryPoints.push(
-      ...(hasVariable(resources)
-        ? [unknown('resources', `it ${BY_VARIABLE}`)]
-        : rawEntryPoints(fieldsOf(resources).Resources)),
-    );
+    if (hasVariable(resources)) entryPoints.push(unknown('resources', `it ${BY_VARIABLE}`));
+    else entryPoints.push(...readTemplate(fieldsOf(resources)).entryPoints);
+    for (const id of Object.keys(fieldsOf(fieldsOf(resources).extensions)).filter((one) => GATEWAY_ID.test(one)))
+      entryPoints.push(unknown(`resources.extensions.${id}`, `it may change a route's authorizer. ${LINT_TEMPLATE}`));
   }
-  if (service.appSync) entryPoints.push(unknown('appSync', 'it is no route of API Gateway'));
+  for (const key of ['stepFunctions', 'appSync'].filter((one) => service[one]))
+    entryPoints.push(unknown(key, `another plugin makes its routes. ${LINT_TEMPLATE}`));
   return entryPoints;
 }

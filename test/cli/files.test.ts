@@ -143,9 +143,10 @@ functions:
     ['openapi-base-path', ['unproved base path /api', 'uncovered-route GET /pets']],
     [
       'other-ways-in',
-      ['a (function URL)', 'b (load balancer)', 'c (WebSocket)', 'POST /admin/pay (state machine pay)'].map(
-        (name) => `no-authorizer ${name}`,
-      ),
+      [
+        ...['a (function URL)', 'b (load balancer)', 'c (WebSocket)'].map((name) => `no-authorizer ${name}`),
+        'unproved stepFunctions',
+      ],
     ],
   ])('names every way in of %s', async (name, expected) => {
     expect(await findings(join(ROOT, `test/cases/routes/${name}.yml`))).toEqual(expected);
@@ -208,8 +209,53 @@ Resources:
       'authorizer-misconfigured GET /pets',
       'no-authorizer GET /admin/a',
       'no-authorizer ANY $default',
-      'unproved Raw (AWS::ApiGateway::Method)',
+      'no-authorizer Raw (AWS::ApiGateway::Method)',
       'uncovered-route GET /pets',
+    ]);
+  });
+
+  test('reads a CloudFormation template, with short forms too, and names by its logical id what it cannot work out', async () => {
+    const method = (resource, more) =>
+      `{ Type: AWS::ApiGateway::Method, Properties: { HttpMethod: GET, ResourceId: ${resource}, ${more} } }`;
+    const by = (authorizer) => `AuthorizationType: CUSTOM, AuthorizerId: !Ref ${authorizer}`;
+    const authorizer = (lambda, more) =>
+      `{ Type: AWS::ApiGateway::Authorizer, Properties: { Type: REQUEST, AuthorizerUri: !Sub "arn:aws:apigateway:x:lambda:path/functions/\${${lambda}}/invocations", ${more} } }`;
+    const file = fileWith(`
+Parameters: { Part: { Type: String } }
+Resources:
+  Ours: { Type: AWS::Lambda::Function, Properties: { Code: a, Handler: authorizer.handler, Environment: { Variables: { JWT_SECRET_ARN: k } } } }
+  Live: { Type: AWS::Lambda::Alias, Properties: { FunctionName: !Ref Ours } }
+  Theirs: { Type: AWS::Lambda::Function, Properties: { Code: b, Handler: authorizer.handler } }
+  TheirLogin: { Type: AWS::Lambda::Function, Properties: { Code: b, Handler: login.handler } }
+  Gate: ${authorizer('Live', 'AuthorizerResultTtlInSeconds: 0')}
+  Cached: ${authorizer('Ours.Arn', '')}
+  Other: ${authorizer('Theirs.Arn', 'AuthorizerResultTtlInSeconds: 0')}
+  Pets: { Type: AWS::ApiGateway::Resource, Properties: { ParentId: !GetAtt Api.RootResourceId, PathPart: pets } }
+  Pet: { Type: AWS::ApiGateway::Resource, Properties: { ParentId: !Ref Pets, PathPart: "{id}" } }
+  Admin: { Type: AWS::ApiGateway::Resource, Properties: { ParentId: { Fn::GetAtt: [Api, RootResourceId] }, PathPart: admin } }
+  Variable: { Type: AWS::ApiGateway::Resource, Properties: { ParentId: !Ref Admin, PathPart: !Ref Part } }
+  A: ${method('!Ref Pet', by('Gate'))}
+  B: ${method('!Ref Admin', by('Cached'))}
+  C: ${method('!Ref Pets', by('Other'))}
+  D: ${method('!Ref Variable', by('Gate'))}
+  E: ${method('!ImportValue shared-RootResourceId', by('Gate'))}
+  F: ${method('!GetAtt Api.RootResourceId', 'Integration: { Uri: !GetAtt TheirLogin.Arn }')}
+  G: ${method('!Ref Admin', 'AuthorizationType: { Fn::If: [IsProd, CUSTOM, NONE] }, AuthorizerId: !Ref Gate')}
+  H: { Type: AWS::ApiGatewayV2::Route, Properties: { RouteKey: $default } }
+  I: { Type: AWS::ApiGateway::RestApi, Properties: { Body: { paths: { /admin/body: { get: {} } } } } }
+  J: { Type: AWS::CloudFormation::Stack }
+`);
+    expect(await findings(file)).toEqual([
+      'authorizer-misconfigured GET /admin',
+      'unproved GET /pets',
+      'unproved D (AWS::ApiGateway::Method)',
+      'unproved E (AWS::ApiGateway::Method)',
+      'no-authorizer GET /',
+      'unproved GET /admin',
+      'no-authorizer ANY $default',
+      'no-authorizer GET /admin/body',
+      'unproved J (AWS::CloudFormation::Stack)',
+      'uncovered-route GET /pets/{id}',
     ]);
   });
 

@@ -3,11 +3,10 @@ import { demoDatabase } from '../support/database';
 import { SECRET } from '../support/instance';
 import { templateFaults, unzipped } from '../support/lambda';
 import { commandOn } from '../support/run';
-import { app, DEPLOYABLE, served, serviceWith, templateOf } from '../support/service';
+import { app, DEPLOYABLE, served, serviceWith, templateOf, warningsOf } from '../support/service';
 
 const onDemo = async (cwd, env) =>
   served(cwd, { DATABASE_URL: (await demoDatabase('sqlite')).url, JWT_SECRET: SECRET, ...env }, '', '/dev');
-const warningsOf = ({ output }) => output.split('\n').filter((line) => line.startsWith('Warning: rolegate'));
 
 describe('a handler of ours that the service has wrapped', () => {
   const CHECK = `const withCheck = (handler) => async (event) =>

@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { parse } from 'yaml';
 import { secretArn } from './aws-server';
 import { later, newFolder } from './cleanup';
 import { dataApiUrl } from './data-api-server';
@@ -58,6 +59,13 @@ export async function templateOf(cwd, env = DEPLOYABLE) {
   const path = join(cwd, '.serverless/cloudformation-template-update-stack.json');
   return { ...templateAt(path), path, output: stdout + stderr };
 }
+
+/** The plugin's warnings, each by its first line. */
+export const warningsOf = ({ output }) => output.split('\n').filter((line) => line.startsWith('Warning: rolegate'));
+
+/** The lines that the plugin has offered for guarding a route. */
+export const offeredBy = ({ output }, subject) =>
+  parse(output.split(`left open: ${subject}:`)[1].match(/^ +resources:\n( +.*\n)+/m)[0]);
 
 export const app = (...events) => ({ app: { handler: 'app.handler', events } });
 

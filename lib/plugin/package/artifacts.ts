@@ -9,7 +9,7 @@ import type { PluginContext } from '../context';
 import { giveSettings, reportSettings, usesDatabase } from '../env/apply';
 import { forAws } from '../env/references';
 import { deployableSettings, networkOf } from '../env/validate-for-aws';
-import { type LambdaFunction, resourcesOf } from '../service';
+import { compiledResources, type LambdaFunction, lambdaIdOf, resourcesOf } from '../service';
 import { databaseStatements, roleFor } from './iam-roles';
 
 function zipOf(part: HandlerName, folder: string, { database }: Settings): Uint8Array {
@@ -82,11 +82,8 @@ export function preparePackaging(context: PluginContext): Packaging {
       for (const { definition, vpc } of own) definition.vpc = vpc ?? null;
     },
     addRoles() {
-      const compiled = Object.values(provider.compiledCloudFormationTemplate?.Resources ?? {});
-      for (const { part, definition, roleId } of own) {
-        const lambda = compiled.find(
-          ({ Type, Properties }) => Type === 'AWS::Lambda::Function' && Properties?.FunctionName === definition.name,
-        );
+      for (const { part, name, roleId } of own) {
+        const lambda = compiledResources(service)[lambdaIdOf(service, name) ?? ''];
         if (roleId && lambda)
           resourcesOf(service)[roleId] = roleFor(
             service,

@@ -1,0 +1,165 @@
+// Reads the routes of a CloudFormation template, whoever wrote it: Serverless and its plugins, CDK, or a person.
+
+import { type Fields, fieldsOf, textOf } from '../base/fields';
+import { HANDLER_NAMES, type HandlerName } from './detect-handler';
+import { type EntryPoint, type Guard, guardOf, routeOf, unknown } from './entry-points';
+import { openApiEntryPoints } from './openapi';
+
+/** The plugin notes these in a resource's Metadata, so that a packaged template can be read by itself. */
+export const METADATA = { handler: 'rolegate:handler', excepted: 'rolegate:excepted', path: 'rolegate:path' } as const;
+
+const NAMES = ['Type: REQUEST', 'AuthorizerResultTtlInSeconds: 0', 'IdentitySource', 'EnableSimpleResponses'] as const;
+const AUTHORIZER = /^AWS::ApiGateway(V2)?::Authorizer$/;
+const API = /^AWS::ApiGateway(::Rest|V2::)Api$/;
+
+const WITHOUT_GATEWAY: Record<string, string> = {
+  'AWS::Lambda::Url': 'function URL',
+  'AWS::ElasticLoadBalancingV2::TargetGroup': 'load balancer',
+};
+const NOT_READ = /^AWS::(AppSync::GraphQLApi|Serverless::(Application|GraphQLApi)|CloudFormation::Stack)$/;
+
+export interface TemplateEntryPoint extends EntryPoint {
+  logicalId: string;
+  /** For a route: its kind of API, and the value by which it names that API. */
+  gateway?: { api: 'rest' | 'httpApi'; id: unknown };
+}
+
+export interface Template {
+  entryPoints: TemplateEntryPoint[];
+  /** Those that call rolegate's function. `faults` says how one is set up wrongly. */
+  authorizers: { logicalId: string; apiId: unknown; faults: string | undefined }[];
+}
+
+/** The logical id in a Ref or a GetAtt. The YAML parser leaves a short form such as `!Ref` as plain text. */
+export function referred(value: unknown): string | undefined {
+  const { Ref, 'Fn::GetAtt': attribute } = fieldsOf(value);
+  return textOf([Ref ?? attribute ?? value].flat()[0])?.split('.')[0];
+}
+
+/** `detect` tells what a function runs, where the template alone does not. */
+export function readTemplate(template: Fields, detect?: (logicalId: string) => string | undefined): Template {
+  const resources = fieldsOf(template.Resources);
+  const resource = (id: string | undefined): Fields => fieldsOf(resources[id ?? '']);
+  const typeOf = (id: string | undefined): string => String(resource(id).Type);
+  const propertiesOf = (id: string | undefined): Fields => fieldsOf(resource(id).Properties);
+  const noted = (id: string | undefined, key: string): unknown => fieldsOf(resource(id).Metadata)[key];
+  const ofType = (type: RegExp): string[] => Object.keys(resources).filter((id) => type.test(typeOf(id)));
+
+  /** Undefined if CloudFormation works the value out. */
+  const literal = (value: unknown): string | undefined =>
+    typeof value === 'string' && !value.includes('${') && !(value in fieldsOf(template.Parameters)) ? value : undefined;
+
+  const handlerOf = (id: string): HandlerName | undefined =>
+    HANDLER_NAMES.find((name) =>
+      new RegExp(`^(build/)?${name}(-preloaded)?\\.handler$`).test(String(propertiesOf(id).Handler)),
+    );
+  const codeOf = (id: string): string => JSON.stringify(propertiesOf(id).Code);
+  // A handler's name alone could be anyone's. The console has no settings, but shares its code with a function that has.
+  const ourCode = ofType(/^AWS::Lambda::Function$/)
+    .filter((id) => handlerOf(id) && fieldsOf(fieldsOf(propertiesOf(id).Environment).Variables).JWT_SECRET_ARN)
+    .map(codeOf);
+
+  /** Which of rolegate's handlers a URI calls, directly or through an alias. */
+  function handlerBehind(uri: unknown): unknown {
+    const id = JSON.stringify(uri ?? '')
+      .match(/(?<![:\w])[A-Za-z\d]+(?![:\w])/g)
+      ?.find((word) => /::(Function|Alias|Version)$/.test(typeOf(word)));
+    if (!id) return undefined;
+    if (!typeOf(id).endsWith('::Function')) return handlerBehind(propertiesOf(id).FunctionName);
+    return noted(id, METADATA.handler) ?? detect?.(id) ?? (ourCode.includes(codeOf(id)) ? handlerOf(id) : undefined);
+  }
+
+  function guardBy(id: string): Guard {
+    const { Type, AuthorizerType, AuthorizerUri, IdentitySource, EnableSimpleResponses, ...others } = propertiesOf(id);
+    if (handlerBehind(AuthorizerUri) !== 'authorizer') return { guard: 'other', detail: id };
+    const isRest = !typeOf(id).includes('V2');
+    const setup = {
+      type: isRest ? Type : AuthorizerType,
+      cacheSeconds: others.AuthorizerResultTtlInSeconds ?? (isRest ? 300 : 0),
+      hasIdentitySource: String(IdentitySource ?? '') !== '',
+      isSimple: String(EnableSimpleResponses ?? false) !== 'false',
+    };
+    return guardOf(setup, NAMES);
+  }
+
+  function guardAt(id: string, integration: Fields): Guard {
+    const { AuthorizationType = 'NONE', AuthorizerId, HttpMethod } = propertiesOf(id);
+    const type = literal(AuthorizationType)?.toUpperCase();
+    if (type === 'NONE') {
+      const answersPreflight = HttpMethod === 'OPTIONS' && integration.Type === 'MOCK';
+      const handler = handlerBehind(integration.Uri ?? integration.IntegrationUri);
+      if (answersPreflight || (handler !== 'authorizer' && HANDLER_NAMES.some((name) => name === handler)))
+        return { guard: 'own' };
+      return { guard: noted(id, METADATA.excepted) ? 'excepted' : 'none' };
+    }
+    if (type !== undefined && type !== 'CUSTOM') return { guard: 'other', detail: type.toLowerCase() };
+    const authorizer = referred(AuthorizerId);
+    if (type && AUTHORIZER.test(typeOf(authorizer))) return guardBy(authorizer as string);
+    return { guard: 'unknown', detail: 'its authorizer is defined elsewhere, or is chosen by CloudFormation' };
+  }
+
+  /** The whole path of a REST API's resource. Undefined if a part of it is not in this template. */
+  function pathOf(value: unknown, depth = 0): string | undefined {
+    const attribute = [fieldsOf(value)['Fn::GetAtt'] ?? value].flat().join('.');
+    if (attribute.endsWith('.RootResourceId')) return '';
+    const id = referred(value);
+    if (typeOf(id) !== 'AWS::ApiGateway::Resource' || depth > 100) return undefined;
+    const { ParentId, PathPart } = propertiesOf(id);
+    const parent = textOf(noted(id, METADATA.path)) ?? pathOf(ParentId, depth + 1);
+    return parent === undefined || literal(PathPart) === undefined ? undefined : `${parent}/${PathPart}`;
+  }
+
+  function routeAt(
+    id: string,
+    api: 'rest' | 'httpApi',
+    method: string | undefined,
+    path: string | undefined,
+    guard: Guard,
+  ): EntryPoint {
+    if (method && path !== undefined) return { ...routeOf(api, method, path), ...guard };
+    const subject = `${id} (${typeOf(id)})`;
+    // An open route is known to be open, whatever its path.
+    return guard.guard === 'rolegate'
+      ? unknown(subject, 'it is behind the authorizer, but its method or path cannot be worked out')
+      : { subject, ...guard };
+  }
+
+  function entryPointsOf(id: string): Omit<TemplateEntryPoint, 'logicalId'>[] {
+    const type = typeOf(id);
+    const { HttpMethod, ResourceId, RestApiId, Integration, RouteKey, ApiId, Target, Body, BodyS3Location } =
+      propertiesOf(id);
+    const open = (kind: string): EntryPoint[] => [
+      { subject: `${id} (${kind})`, guard: 'none', detail: 'Is not behind the authorizer' },
+    ];
+    if (type === 'AWS::ApiGateway::Method') {
+      const path = textOf(noted(id, METADATA.path)) ?? pathOf(ResourceId);
+      const guard = guardAt(id, fieldsOf(Integration));
+      return [{ ...routeAt(id, 'rest', literal(HttpMethod), path, guard), gateway: { api: 'rest', id: RestApiId } }];
+    }
+    if (type === 'AWS::ApiGatewayV2::Route') {
+      if (propertiesOf(referred(ApiId)).ProtocolType === 'WEBSOCKET') return open('WebSocket');
+      const [method, path] = (RouteKey === '$default' ? 'ANY $default' : literal(RouteKey))?.split(' ') ?? [];
+      const integration = ofType(/V2::Integration$/).find((one) =>
+        new RegExp(`\\b${one}\\b`).test(JSON.stringify(Target ?? '')),
+      );
+      const guard = guardAt(id, propertiesOf(integration));
+      return [{ ...routeAt(id, 'httpApi', method, path, guard), gateway: { api: 'httpApi', id: ApiId } }];
+    }
+    if (API.test(type) && fieldsOf(Body).paths) return [...openApiEntryPoints(fieldsOf(Body), '', true)];
+    if (API.test(type) && Target) return open('quick create route');
+    if (NOT_READ.test(type) || (API.test(type) && (Body ?? BodyS3Location)))
+      return [unknown(`${id} (${type})`, 'its routes are defined outside this template')];
+    return Object.hasOwn(WITHOUT_GATEWAY, type) ? open(WITHOUT_GATEWAY[type] as string) : [];
+  }
+
+  return {
+    entryPoints: Object.keys(resources).flatMap((logicalId) =>
+      entryPointsOf(logicalId).map((point) => ({ ...point, logicalId })),
+    ),
+    authorizers: ofType(AUTHORIZER).flatMap((logicalId) => {
+      const { guard, detail: faults } = guardBy(logicalId);
+      const { RestApiId, ApiId } = propertiesOf(logicalId);
+      return guard === 'rolegate' ? { logicalId, apiId: RestApiId ?? ApiId, faults } : [];
+    }),
+  };
+}
