@@ -87,7 +87,7 @@ function joinPackaging(serverless: Serverless, setup: PluginContext): void {
   let packaging: Packaging;
   first('before:package:cleanup', () => {
     packaging = preparePackaging(setup);
-    trimArtifacts(setup);
+    trimArtifacts(setup, serverless.pluginManager.plugins);
   });
   first('before:package:createDeploymentArtifacts', () => hideFromBundlers(service, prebuilt));
   last('after:package:createDeploymentArtifacts', () => {
@@ -118,7 +118,8 @@ function joinPackaging(serverless: Serverless, setup: PluginContext): void {
 function joinDeployFunction(serverless: Serverless, setup: PluginContext, name: unknown): void {
   const { first, last, alone } = lifecycle(serverless);
   const isAmong = (parts: ManagedFunctions): boolean => [...parts.values()].some((own) => own === name);
-  if (!isAmong(setup.prebuilt)) first('before:deploy:function:initialize', () => trimArtifacts(setup));
+  if (!isAmong(setup.prebuilt))
+    first('before:deploy:function:initialize', () => trimArtifacts(setup, serverless.pluginManager.plugins));
   if (!isAmong(setup.parts)) return;
   let packaging: Packaging;
   first('before:deploy:function:initialize', () => {

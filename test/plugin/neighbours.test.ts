@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { serveCloudFormation } from '../support/cloudformation-server';
 import { demoDatabase } from '../support/database';
 import { SECRET } from '../support/instance';
 import { templateFaults, unzipped } from '../support/lambda';
@@ -133,4 +134,49 @@ test('an exception opens only the method, the path or the function that it names
     .all('ApiGatewayV2::Route')
     .filter(({ AuthorizerId }) => !AuthorizerId);
   expect(open.map(({ RouteKey }) => RouteKey)).toEqual(['GET /health', 'PUT /open', 'POST /hook']);
+});
+
+describe("the service's own files stay in its artifacts", () => {
+  const LIBRARY = 'node_modules/minimatch/index.js';
+  const namesIn = (cwd, zip) => unzipped(join(cwd, `.serverless/${zip}.zip`)).names;
+  const service = {
+    functions: app({ http: 'GET /ping' }),
+    package: { excludeDevDependencies: false, patterns: ['!node_modules/{rolegate,serverless*,express}/**'] },
+  };
+
+  test('a layer and a subfolder keep a package that rolegate uses too', async () => {
+    // The framework asks for the layer's last version.
+    await serveCloudFormation();
+    const inLayer = ['.env', LIBRARY, `nodejs/${LIBRARY}`];
+    const cwd = serviceWith(
+      { ...service, layers: { images: { path: 'layer' } } },
+      {
+        ...Object.fromEntries(inLayer.map((name) => [`layer/${name}`, 'A=b'])),
+        [`worker/${LIBRARY}`]: '',
+        [LIBRARY]: '',
+        '.env': 'AWS_SECRET_ACCESS_KEY=abc',
+      },
+    );
+    await templateOf(cwd);
+    expect([namesIn(cwd, 'images'), namesIn(cwd, 'shop')]).toEqual([inLayer, ['app.js', `worker/${LIBRARY}`]]);
+  });
+
+  test("a subfolder's package.json keeps what it finds at the top", async () => {
+    const cwd = serviceWith(service, {
+      'worker/package.json': JSON.stringify({ dependencies: { minimatch: '*' } }),
+      'templates/package.json': '{ <%= name %> }',
+      'node_modules/minimatch/package.json': '{}',
+      [LIBRARY]: '',
+    });
+    await templateOf(cwd);
+    expect(namesIn(cwd, 'shop')).toContain(LIBRARY);
+  });
+
+  test.each(['AWS_SECRET_NAME=shop', 'JWT_SECRET_NAME=shop', 'DATABASE_URL_READER=postgres://r/d', 'JWT_SECRET='])(
+    'an .env with %s',
+    async (line) => {
+      const cwd = serviceWith(service, { '.env': line });
+      expect([warningsOf(await templateOf(cwd)), namesIn(cwd, 'shop')]).toEqual([[], ['.env', 'app.js']]);
+    },
+  );
 });

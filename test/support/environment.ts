@@ -9,6 +9,8 @@ Object.assign(process.env, {
   AWS_ACCESS_KEY_ID: 'dummy',
   AWS_SECRET_ACCESS_KEY: 'dummy',
   AWS_EC2_METADATA_DISABLED: 'true',
+  // Nothing listens on port 0, so a call to a service that the test has no stand-in for fails on this machine.
+  AWS_ENDPOINT_URL: 'http://127.0.0.1:0',
   // A developer's own profile and Region must not count.
   AWS_CONFIG_FILE: devNull,
   AWS_SHARED_CREDENTIALS_FILE: devNull,

@@ -36,7 +36,7 @@ export function serviceWith(service, files = {}) {
     'app.js': "exports.handler = async () => ({ statusCode: 200, body: 'ran' });",
     ...files,
   });
-  mkdirSync(join(cwd, 'node_modules'));
+  mkdirSync(join(cwd, 'node_modules'), { recursive: true });
   symlinkSync(ROOT, join(cwd, 'node_modules/rolegate'));
   for (const name of ['serverless-offline', 'express', 'serverless-http'])
     symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name));

@@ -12,6 +12,15 @@ function findPackage(name: string, folder: string): string | undefined {
 export const rolegateFolder = (service: string): string =>
   findPackage('rolegate', service) ?? dirname(require.resolve('rolegate/package.json'));
 
+/** A package.json that is not JSON, such as a template for one, names no packages. */
+function manifestIn(folder: string): Record<string, object | undefined> {
+  try {
+    return JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8').trim()) ?? {};
+  } catch {
+    return {};
+  }
+}
+
 /** The names of all that the package in `folder` needs when it runs. `except` is passed over among its own. */
 export function dependenciesOf(folder: string, except?: string): Set<string> {
   const names = new Set<string>();
@@ -19,8 +28,7 @@ export function dependenciesOf(folder: string, except?: string): Set<string> {
   const [root] = folders;
   // A Set visits what is added during the loop.
   for (const from of folders) {
-    const manifest = JSON.parse(readFileSync(join(from, 'package.json'), 'utf8').trim());
-    const { dependencies, optionalDependencies, peerDependencies } = manifest;
+    const { dependencies, optionalDependencies, peerDependencies } = manifestIn(from);
     for (const name of Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies })) {
       const found = from === root && name === except ? undefined : findPackage(name, from);
       if (!found) continue;
