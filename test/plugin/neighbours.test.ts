@@ -137,7 +137,7 @@ test('an exception opens only the method, the path or the function that it names
 });
 
 describe("the service's own files stay in its artifacts", () => {
-  const LIBRARY = 'node_modules/minimatch/index.js';
+  const LIBRARY = 'node_modules/libsql/index.js';
   const namesIn = (cwd, zip) => unzipped(join(cwd, `.serverless/${zip}.zip`)).names;
   const service = {
     functions: app({ http: 'GET /ping' }),
@@ -163,9 +163,9 @@ describe("the service's own files stay in its artifacts", () => {
 
   test("a subfolder's package.json keeps what it finds at the top", async () => {
     const cwd = serviceWith(service, {
-      'worker/package.json': JSON.stringify({ dependencies: { minimatch: '*' } }),
+      'worker/package.json': JSON.stringify({ dependencies: { libsql: '*' } }),
       'templates/package.json': '{ <%= name %> }',
-      'node_modules/minimatch/package.json': '{}',
+      'node_modules/libsql/package.json': '{}',
       [LIBRARY]: '',
     });
     await templateOf(cwd);
