@@ -27,6 +27,8 @@ custom:
   rolegate:
     # For AWS: npx serverless deploy --param stack=STACK
     stack: ${param:stack, ''}
+    environment:
+      CORS_ORIGINS: ${env:CORS_ORIGINS, ''}
   serverless-offline:
     host: 127.0.0.1
     lambdaPort: 0

@@ -10,6 +10,7 @@ import {
   refuseIdleException,
 } from './attach-authorizer';
 import type { PluginContext } from './context';
+import { configureHttpApiCors } from './cors';
 import { envFilesOf } from './env/dotenv-files';
 import { findSettings } from './env/resolve';
 import { hideFromBundlers, showAgain, showOnlyToOffline } from './hide-from-bundlers';
@@ -20,7 +21,7 @@ import { type Packaging, preparePackaging } from './package/artifacts';
 import { annotateTemplate, auditTemplate } from './package/audit';
 import { trimArtifacts } from './package/exclude-patterns';
 import { addGatewayResponses } from './package/gateway-responses';
-import { readOptions } from './service';
+import { entryPointsOf, readOptions } from './service';
 import { cautions } from './warnings';
 
 type Flags = Record<string, unknown>;
@@ -36,13 +37,9 @@ function setUp({ service, configurationInput }: Serverless, folder: string, flag
   });
   const found = findSettings(service, options, parts, envFiles);
   const signInRoute = readSetting('SESSION_COOKIE', found.env) ? addSessionPages(service, folder, parts) : undefined;
-  const allowedOrigins = readSetting('CORS_ORIGINS', found.env);
-  if (allowedOrigins) {
-    answerPreflights({ service, folder, options, parts });
-    // Without this, a page could not read the 401 and 403 of an HTTP API.
-    if (!service.provider.httpApi?.id)
-      service.provider.httpApi = { cors: { allowedOrigins }, ...service.provider.httpApi };
-  }
+  if (readSetting('CORS_ORIGINS', found.env)) answerPreflights({ service, folder, options, parts });
+  const hasHttpApi = entryPointsOf(service, folder).some(({ route }) => route?.api === 'httpApi');
+  const aboutCors = configureHttpApiCors(service, found.env);
   service.setFunctionNames(flags);
   shortenNames(service, parts);
   const wiring = { service, folder, options, parts, prebuilt: unwrapped(service, folder, parts) };
@@ -50,7 +47,7 @@ function setUp({ service, configurationInput }: Serverless, folder: string, flag
   return {
     ...found,
     ...wiring,
-    warnings: [...found.warnings, ...cautions(wiring)],
+    warnings: [...found.warnings, ...(hasHttpApi ? aboutCors : []), ...cautions(wiring)],
     signInRoute,
     envFiles,
     tell: (message) => log.notice(`rolegate: ${message}`),

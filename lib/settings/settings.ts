@@ -36,7 +36,12 @@ function roleName(text: string): string {
 function origins(text: string): string[] {
   return text.split(',').map((typed) => {
     const origin = typed.trim();
-    if (origin === '*' || (URL.canParse(origin) && new URL(origin).origin === origin)) return origin;
+    if (origin === '*') return origin;
+    if (origin.includes('*')) throw new Error(`cannot match a wildcard, as in "${origin}". List each origin in full`);
+    const { origin: parsed } = URL.canParse(origin) ? new URL(origin) : { origin: undefined };
+    // An app's own scheme, as in capacitor://localhost, has no origin to the URL standard.
+    if (parsed === 'null' ? /^(?!file:)[a-z][a-z\d+.-]*:\/\/[\w.-]+(:\d+)?$/.test(origin) : parsed === origin)
+      return origin;
     throw new Error(`must list origins such as https://app.example.com, with no path, not "${origin}"`);
   });
 }

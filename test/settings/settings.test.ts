@@ -26,6 +26,9 @@ test.each([
   ['OIDC_JWKS_URL', 'http://127.0.0.1.example/keys', /https/],
   ['OIDC_AUDIENCE', 'api, account', /Keycloak/],
   ['CORS_ORIGINS', 'https://a.example/', /no path/],
+  ['CORS_ORIGINS', 'capacitor://localhost/app', /no path/],
+  ['CORS_ORIGINS', 'null', /must list origins/],
+  ['CORS_ORIGINS', 'https://a.example,https://*.example.com', /cannot match a wildcard/],
 ])('%s=%s is refused by name, and no secret is repeated', (name, value, reason) => {
   const read = () => readSettings({ DATABASE_URL: 'sqlite:x', [name]: value });
   expect(read).toThrow(new RegExp(`^${name} .*${reason.source}`));

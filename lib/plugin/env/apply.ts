@@ -14,6 +14,7 @@ type SettingValues = Readonly<Record<string, unknown>>;
 const needs = (part: HandlerName, setting: string, env: SettingValues): boolean =>
   usesDatabase(part) ||
   setting === 'CORS_ORIGINS' ||
+  (part === 'preflight' && setting === 'SESSION_COOKIE') ||
   (part === 'console' && !!env.OIDC_CLIENT_ID && setting.startsWith('OIDC_'));
 
 /** Checks the settings, and says where each came from. */

@@ -130,6 +130,10 @@ export function findSettings(
         warnings.push(
           `PATH_PREFIX in ${source.name} makes the rules see /x as ${value}/x. Under custom.rolegate.environment, set it to confirm that, or to false if it is your service's own.`,
         );
+      if (name === 'CORS_ORIGINS' && source.isShared && service.provider.environment?.[name])
+        warnings.push(
+          `CORS_ORIGINS in provider.environment lets pages on ${value} call the whole API. Under custom.rolegate.environment, set it to confirm that, or to false if it is your service's own.`,
+        );
       env[name] = value;
       sources[name] = source.name;
       for (const spelling of spellingsOf(name)) settled.add(spelling);

@@ -1,12 +1,12 @@
 import { fieldsOf, textOf } from '../../base/fields';
 import type { PluginContext } from '../context';
+import { refusalCors } from '../cors';
 import { refusalPage } from '../login-redirect';
 import { type Resource, resourcesOf } from '../service';
 
-/** A gateway response cannot choose among origins. These hold nothing private, so any origin may read them. */
 function response(
   ResponseType: string,
-  challenge: string,
+  headers: Record<string, string>,
   problem: { title: string; status: number; code: string; reason?: string },
   page?: string,
 ): Resource {
@@ -16,11 +16,9 @@ function response(
       RestApiId: { Ref: 'ApiGatewayRestApi' },
       ResponseType,
       StatusCode: String(problem.status),
-      ResponseParameters: {
-        'gatewayresponse.header.WWW-Authenticate': `'${challenge}'`,
-        'gatewayresponse.header.Access-Control-Allow-Origin': "'*'",
-        'gatewayresponse.header.Access-Control-Expose-Headers': "'WWW-Authenticate'",
-      },
+      ResponseParameters: Object.fromEntries(
+        Object.entries(headers).map(([name, value]) => [`gatewayresponse.header.${name}`, `'${value}'`]),
+      ),
       ResponseTemplates: {
         'application/json': JSON.stringify({ type: 'about:blank', ...problem }),
         ...(page && { 'text/html': page }),
@@ -30,10 +28,10 @@ function response(
 }
 
 /** A stack of the first release has them under these logical ids. A renamed one would be deleted after its successor is made. */
-const gatewayResponses = (signInPage: string | undefined): Record<string, Resource> => ({
+const gatewayResponses = (cors: Record<string, string>, signInPage: string | undefined): Record<string, Resource> => ({
   UnauthorizedResponse: response(
     'UNAUTHORIZED',
-    'Bearer',
+    { 'WWW-Authenticate': 'Bearer', ...cors },
     {
       title: 'Unauthorized',
       status: 401,
@@ -41,12 +39,16 @@ const gatewayResponses = (signInPage: string | undefined): Record<string, Resour
     },
     signInPage,
   ),
-  ForbiddenResponse: response('ACCESS_DENIED', 'Bearer error="insufficient_scope"', {
-    title: 'Forbidden',
-    status: 403,
-    code: 'forbidden',
-    reason: '$context.authorizer.reason',
-  }),
+  ForbiddenResponse: response(
+    'ACCESS_DENIED',
+    { 'WWW-Authenticate': 'Bearer error="insufficient_scope"', ...cors },
+    {
+      title: 'Forbidden',
+      status: 403,
+      code: 'forbidden',
+      reason: '$context.authorizer.reason',
+    },
+  ),
 });
 
 /** A custom domain's, as given or as serverless-domain-manager has it. */
@@ -57,7 +59,7 @@ function basePathOf({ service, options }: PluginContext): string | undefined {
 
 /** Gives a REST API's 401 and 403 a body and headers, unless the service does. */
 export function addGatewayResponses(setup: PluginContext): void {
-  const { service, signInRoute, warn } = setup;
+  const { service, env, signInRoute, warn } = setup;
   const signInPage = signInRoute?.api === 'rest' ? refusalPage(signInRoute, basePathOf(setup)) : undefined;
   const { apiGateway, compiledCloudFormationTemplate } = service.provider;
   const compiled = compiledCloudFormationTemplate?.Resources ?? {};
@@ -67,7 +69,7 @@ export function addGatewayResponses(setup: PluginContext): void {
   const resources = resourcesOf(service);
   const responses = (): [string, Resource][] =>
     Object.entries(resources).filter(([, { Type }]) => Type === 'AWS::ApiGateway::GatewayResponse');
-  for (const [id, response] of Object.entries(gatewayResponses(signInPage))) {
+  for (const [id, response] of Object.entries(gatewayResponses(refusalCors(env, warn), signInPage))) {
     const isGiven = responses().some(
       ([, { Properties }]) => Properties?.ResponseType === response.Properties?.ResponseType,
     );
