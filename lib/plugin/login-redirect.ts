@@ -7,13 +7,18 @@ export interface SignInRoute {
   api: 'rest' | 'httpApi';
 }
 
+/** For each custom domain. The first stands for a host that is not listed. */
+export type BasePaths = { host: string | undefined; path: string }[];
+
 /**
  * The body of a REST API's 401 for a request that accepts HTML. A gateway response has one status for all callers and
  * escapes nothing, so this holds nothing of the request: the browser reads its own address.
  */
-export function refusalPage({ path }: SignInRoute, basePath: string | undefined): string {
+export function refusalPage({ path }: SignInRoute, [first, ...others]: BasePaths): string {
+  const basePath = first?.path;
   const stage = '/$context.stage';
-  const root = `(location.hostname.includes('.execute-api.') ? '${stage}' : '${basePath ?? ''}')`;
+  const byHost = others.map(({ host, path: base }) => `location.hostname === '${host}' ? '${base}' : `);
+  const root = `(location.hostname.includes('.execute-api.') ? '${stage}' : ${byHost.join('')}'${basePath ?? ''}')`;
   const next = 'encodeURIComponent(location.pathname + location.search + location.hash)';
   return `<!doctype html><html lang="en"><meta charset="utf-8"><title>Sign in</title><script>location.replace(${root} + '${path}?next=' + ${next})</script><p><a href="${basePath ?? stage}${path}">Sign in</a> to see this page.</p></html>`;
 }

@@ -1,3 +1,4 @@
+import { runInNewContext } from 'node:vm';
 import { launchBrowser } from '../support/browser';
 import { later } from '../support/cleanup';
 import { demoDatabase } from '../support/database';
@@ -25,6 +26,39 @@ test("with it, the service's own GET /login is not taken", async () => {
     SESSION_COOKIE,
   });
   expect(stdout).toContain("clashes with rolegate's GET /login");
+});
+
+test.each([
+  [{ custom: { customDomain: { domainName: 'b.example', basePath: 'shop' } } }],
+  [{ custom: { customDomain: { rest: { domainName: 'b.example', basePath: '/shop/' } } } }],
+  [
+    {
+      custom: {
+        customDomains: [
+          { domainName: 'a.example', basePath: '(none)' },
+          { rest: { domainName: 'b.example', basePath: 'shop' } },
+        ],
+      },
+    },
+  ],
+  [
+    {
+      provider: {
+        domains: [
+          { name: 'b.example', basePath: 'v2', apiType: 'http' },
+          { name: 'b.example', basePath: 'shop' },
+        ],
+      },
+    },
+  ],
+])("the 401 leads to the sign-in page under a domain's base path: %j", async (domain) => {
+  const cwd = serviceWith({ ...domain, configValidationMode: 'off', functions: app({ http: 'GET /orders' }) });
+  const [, script] = refusalOf(await templateOf(cwd, { ...DEPLOYABLE, SESSION_COOKIE })).match(
+    /<script>(.*)<\/script>/,
+  );
+  const location = { hostname: 'b.example', pathname: '/shop/orders', search: '', hash: '', replace: jest.fn() };
+  runInNewContext(script, { location });
+  expect(location.replace).toHaveBeenCalledWith('/shop/login?next=%2Fshop%2Forders');
 });
 
 withChromium('a refused browser is led to a moved sign-in page', () => {

@@ -1,8 +1,8 @@
 import { fieldsOf, textOf } from '../../base/fields';
 import type { PluginContext } from '../context';
 import { refusalCors } from '../cors';
-import { refusalPage } from '../login-redirect';
-import { type Resource, resourcesOf } from '../service';
+import { type BasePaths, refusalPage } from '../login-redirect';
+import { type Resource, resourcesOf, type Service } from '../service';
 
 function response(
   ResponseType: string,
@@ -51,16 +51,28 @@ const gatewayResponses = (cors: Record<string, string>, signInPage: string | und
   ),
 });
 
-/** A custom domain's, as given or as serverless-domain-manager has it. */
-function basePathOf({ service, options }: PluginContext): string | undefined {
-  const managed = textOf(fieldsOf(service.custom?.customDomain).basePath)?.match(/^\/?([\w.~/-]+)$/)?.[1];
-  return (options.basePath ?? (managed && `/${managed}`))?.replace(/\/$/, '');
+/** The base path of each custom domain of the REST API, as serverless-domain-manager or Serverless 4 has them. */
+function domainsOf({ custom, provider }: Service): BasePaths {
+  const domains = [custom?.customDomain, custom?.customDomains, provider.domain, provider.domains]
+    .flat()
+    .map((domain) => fieldsOf(fieldsOf(domain).rest ?? domain))
+    .filter(({ apiType = 'rest' }) => String(apiType).toLowerCase() === 'rest');
+  return domains.flatMap(({ domainName, name, basePath }) => {
+    const host = textOf(domainName ?? name)?.toLowerCase();
+    // "(none)" is how the gateway writes no base path.
+    const path = textOf(basePath)?.match(/^\/?([\w.~/-]+?)\/?$/)?.[1];
+    return host || path ? { host: host?.match(/^[\w.-]+$/)?.[0], path: path && path !== '/' ? `/${path}` : '' } : [];
+  });
+}
+
+function basePathsOf({ service, options: { basePath } }: PluginContext): BasePaths {
+  return basePath === undefined ? domainsOf(service) : [{ host: undefined, path: basePath.replace(/\/$/, '') }];
 }
 
 /** Gives a REST API's 401 and 403 a body and headers, unless the service does. */
 export function addGatewayResponses(setup: PluginContext): void {
   const { service, env, signInRoute, warn } = setup;
-  const signInPage = signInRoute?.api === 'rest' ? refusalPage(signInRoute, basePathOf(setup)) : undefined;
+  const signInPage = signInRoute?.api === 'rest' ? refusalPage(signInRoute, basePathsOf(setup)) : undefined;
   const { apiGateway, compiledCloudFormationTemplate } = service.provider;
   const compiled = compiledCloudFormationTemplate?.Resources ?? {};
   if (apiGateway?.restApiId)
