@@ -1,13 +1,11 @@
-# rolegate in a SAM application, in front of one function, with Aurora through the Data API.
+# rolegate in a SAM application, in front of one function. `npx rolegate setup shop-gate` makes the database stack.
 Transform: AWS::Serverless-2016-10-31
 
 Parameters:
-  Cluster: { Type: String, Description: The ARN of the Aurora cluster }
-  DatabaseSecret: { Type: String, Description: The ARN of the database user's secret }
-  SigningKey: { Type: String, Description: The ARN of the signing key's secret }
+  DatabaseStack: { Type: String, Default: shop-gate }
 
 Globals:
-  Function: { Runtime: nodejs24.x, MemorySize: 1024, Timeout: 10 }
+  Function: { Runtime: nodejs24.x, MemorySize: 1024, Timeout: 29 }
   Api:
     Auth:
       DefaultAuthorizer: Rolegate
@@ -16,6 +14,12 @@ Globals:
           FunctionArn: !GetAtt Authorizer.Arn
           FunctionPayloadType: REQUEST
           Identity: { ReauthorizeEvery: 0 }
+    GatewayResponses:
+      UNAUTHORIZED:
+        ResponseParameters:
+          Headers: { WWW-Authenticate: "'Bearer'" }
+        ResponseTemplates:
+          application/json: '{"type":"about:blank","title":"Unauthorized","status":401,"code":"unauthenticated"}'
 
 Resources:
   DatabaseAccess:
@@ -24,20 +28,28 @@ Resources:
       PolicyDocument:
         Version: "2012-10-17"
         Statement:
-          - { Effect: Allow, Action: "secretsmanager:GetSecretValue", Resource: [!Ref DatabaseSecret, !Ref SigningKey] }
-          - { Effect: Allow, Action: ["rds-data:ExecuteStatement", "rds-data:*Transaction"], Resource: !Ref Cluster }
+          - Effect: Allow
+            Action: secretsmanager:GetSecretValue
+            Resource:
+              - { "Fn::ImportValue": !Sub "${DatabaseStack}-DatabaseSecretArn" }
+              - { "Fn::ImportValue": !Sub "${DatabaseStack}-JwtSecretArn" }
+          - Effect: Allow
+            Action: ["rds-data:ExecuteStatement", "rds-data:*Transaction"]
+            Resource: { "Fn::ImportValue": !Sub "${DatabaseStack}-ClusterArn" }
 
   Authorizer:
     Type: AWS::Serverless::Function
     Properties:
       CodeUri: node_modules/rolegate/build
       Handler: authorizer-preloaded.handler
+      Timeout: 10
       Policies: [!Ref DatabaseAccess]
       Environment:
         Variables:
-          DATABASE_URL: !Sub "data-api:rolegate?cluster=${Cluster}&secret=${DatabaseSecret}"
-          JWT_SECRET_ARN: !Ref SigningKey
+          DATABASE_URL: { "Fn::ImportValue": !Sub "${DatabaseStack}-DatabaseUrl" }
+          JWT_SECRET_ARN: { "Fn::ImportValue": !Sub "${DatabaseStack}-JwtSecretArn" }
 
+  # rolegate's own routes check their callers themselves, and need no authorizer.
   Login:
     Type: AWS::Serverless::Function
     Properties:
@@ -46,10 +58,36 @@ Resources:
       Policies: [!Ref DatabaseAccess]
       Environment:
         Variables:
-          DATABASE_URL: !Sub "data-api:rolegate?cluster=${Cluster}&secret=${DatabaseSecret}"
-          JWT_SECRET_ARN: !Ref SigningKey
+          DATABASE_URL: { "Fn::ImportValue": !Sub "${DatabaseStack}-DatabaseUrl" }
+          JWT_SECRET_ARN: { "Fn::ImportValue": !Sub "${DatabaseStack}-JwtSecretArn" }
       Events:
         Login: { Type: Api, Properties: { Method: post, Path: /login, Auth: { Authorizer: NONE } } }
+        Logout: { Type: Api, Properties: { Method: post, Path: /logout, Auth: { Authorizer: NONE } } }
+        Me: { Type: Api, Properties: { Method: get, Path: /me, Auth: { Authorizer: NONE } } }
+        Password: { Type: Api, Properties: { Method: post, Path: /me/password, Auth: { Authorizer: NONE } } }
+        Check: { Type: Api, Properties: { Method: post, Path: /me/check, Auth: { Authorizer: NONE } } }
+
+  Manage:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: node_modules/rolegate/build
+      Handler: manage.handler
+      MemorySize: 2048
+      Policies: [!Ref DatabaseAccess]
+      Environment:
+        Variables:
+          DATABASE_URL: { "Fn::ImportValue": !Sub "${DatabaseStack}-DatabaseUrl" }
+          JWT_SECRET_ARN: { "Fn::ImportValue": !Sub "${DatabaseStack}-JwtSecretArn" }
+      Events:
+        Any: { Type: Api, Properties: { Method: any, Path: "/manage/{proxy+}", Auth: { Authorizer: NONE } } }
+
+  Console:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: node_modules/rolegate/build
+      Handler: console.handler
+      Events:
+        Page: { Type: Api, Properties: { Method: get, Path: /console, Auth: { Authorizer: NONE } } }
 
   Reports:
     Type: AWS::Serverless::Function

@@ -1,5 +1,7 @@
 import { cpSync, existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { parse } from 'yaml';
+import { readRoutesFile } from '../../lib/route-files/read';
 import { newFolder } from '../support/cleanup';
 import { templateAt, templateFaults } from '../support/lambda';
 import { ROOT } from '../support/machine';
@@ -13,14 +15,45 @@ describe("the manual's example", () => {
       ['js', 'mjs'].some((end) => existsSync(join(ROOT, 'build', handler.replace('handler', end)))),
     );
 
+  /** It passes lint, and has each of rolegate's routes and handlers, the 401, and only exports that the stack has. */
+  async function expectWhole(file) {
+    expect(
+      await commandOn('')(['lint', '--routes', file, '--file', join(ROOT, 'docs/examples/rules.yml')]),
+    ).toMatchObject({
+      status: 0,
+      stdout: 'No findings.\n',
+    });
+    expect(
+      readRoutesFile(file, { env: {} })
+        .entryPoints.map(({ subject, guard }) => `${subject} ${guard}`)
+        .sort(),
+    ).toEqual([
+      'ANY /manage/{proxy+} own',
+      'GET /console own',
+      'GET /me own',
+      'GET /reports/{id} rolegate',
+      'POST /login own',
+      'POST /logout own',
+      'POST /me/check own',
+      'POST /me/password own',
+    ]);
+    const text = readFileSync(file, 'utf8');
+    expect(handlersExist(text.match(/[\w-]+\.handler/g))).toHaveLength(4);
+    expect(text).toContain('UNAUTHORIZED');
+    const { Outputs } = parse(readFileSync(join(ROOT, 'aws/database.yml'), 'utf8'));
+    const imported = new Set(text.match(/(?<=Fn::ImportValue.*-)\w+/g));
+    expect([...imported].sort()).toEqual(
+      Object.keys(Outputs)
+        .filter((name) => !name.startsWith('Owner'))
+        .sort(),
+    );
+  }
+
   test('for SAM is a valid template whose routes are all rightly guarded', async () => {
     const cwd = serviceWith({}, { 'template.yaml': example('template.yaml') });
     const file = join(cwd, 'template.yaml');
     expect(await templateFaults(file)).toEqual([]);
-    expect(
-      await commandOn('')(['lint', '--routes', file, '--file', join(ROOT, 'docs/examples/rules.yml')]),
-    ).toMatchObject({ status: 0, stdout: 'No findings.\n' });
-    expect(handlersExist(example('template.yaml').match(/[\w-]+\.handler/g))).toHaveLength(2);
+    await expectWhole(file);
   });
 
   test('for CDK synthesizes a valid template with an uncached authorizer', async () => {
@@ -43,11 +76,6 @@ describe("the manual's example", () => {
     expect(await templateFaults(path)).toEqual([]);
     const { all } = templateAt(path);
     expect(all('ApiGateway::Authorizer')).toMatchObject([{ Type: 'REQUEST', AuthorizerResultTtlInSeconds: 0 }]);
-    expect(
-      all('ApiGateway::Method')
-        .map(({ AuthorizationType }) => AuthorizationType)
-        .sort(),
-    ).toEqual(['CUSTOM', 'NONE']);
-    expect(handlersExist(all('Lambda::Function').map(({ Handler }) => Handler))).toHaveLength(2);
+    await expectWhole(path);
   }, 600_000);
 });
