@@ -78,16 +78,22 @@ function joinOffline(serverless: Serverless, setup: PluginContext, flags: Flags)
   if (setup.signInRoute) redirectOffline(serverless, rootOffline(service, flags), setup.signInRoute);
 }
 
+const ARTIFACTS_MADE = 'after:package:createDeploymentArtifacts';
+
 function joinPackaging(serverless: Serverless, setup: PluginContext): void {
   const { first, last } = lifecycle(serverless);
   const { service, prebuilt } = setup;
   let packaging: Packaging;
   first('before:package:cleanup', () => {
+    if (!serverless.pluginManager.hooks[ARTIFACTS_MADE]?.some(({ pluginName }) => pluginName === 'rolegate'))
+      throw new Error(
+        'The step that makes the artifacts is turned off, as "serverless dev" does, so the authorizer would be deployed without its code. Use "serverless offline" or "serverless deploy".',
+      );
     packaging = preparePackaging(setup);
     trimArtifacts(setup, serverless.pluginManager.plugins);
   });
   first('before:package:createDeploymentArtifacts', () => hideFromBundlers(service, prebuilt));
-  last('after:package:createDeploymentArtifacts', () => {
+  last(ARTIFACTS_MADE, () => {
     showAgain(service, prebuilt);
     packaging.writeArtifacts();
   });

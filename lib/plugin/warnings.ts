@@ -1,7 +1,9 @@
 // What rolegate's presence does to a service that its author may not expect.
 
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { fieldsOf } from '../base/fields';
-import type { Declared } from '../route-files/serverless';
+import { type Declared, otherPlugins } from '../route-files/serverless';
 import { segmentsOf } from '../rules/path';
 import { functionsImporting, SERVING, usualName } from './add-functions';
 import type { ServiceFunctions } from './context';
@@ -65,7 +67,24 @@ function* aboutApiKeys({ service }: ServiceFunctions, entryPoints: readonly Decl
     yield `its authorizer names no usage plan's key, so with apiKeySourceType: AUTHORIZER the gateway refuses every call to ${refused.map(({ subject }) => subject).join(', ')}. Use HEADER.`;
 }
 
+/** These bundlers run `npm ls`, which fails on a package that Yarn 1 has installed from a file or from git. */
+function* aboutYarn({ service, folder }: ServiceFunctions): Generator<string> {
+  if (!existsSync(join(folder, 'yarn.lock'))) return;
+  for (const key of ['bundle', 'webpack'].filter((one) =>
+    otherPlugins(service.plugins).includes(`serverless-${one}`),
+  )) {
+    const { packager, includeModules } = fieldsOf(service.custom?.[key]);
+    if (!packager && (key === 'bundle' || includeModules))
+      yield `this project has a yarn.lock, but serverless-${key} runs "npm ls", which calls rolegate invalid. Set "custom.${key}.packager: yarn".`;
+  }
+}
+
 export function cautions(wiring: ServiceFunctions): string[] {
   const entryPoints = entryPointsOf(wiring.service, wiring.folder, wiring.parts);
-  return [...aboutRoutes(wiring, entryPoints), ...aboutWrappers(wiring), ...aboutApiKeys(wiring, entryPoints)];
+  return [
+    ...aboutRoutes(wiring, entryPoints),
+    ...aboutWrappers(wiring),
+    ...aboutApiKeys(wiring, entryPoints),
+    ...aboutYarn(wiring),
+  ];
 }

@@ -4,7 +4,7 @@ import { demoDatabase } from '../support/database';
 import { SECRET } from '../support/instance';
 import { templateFaults, unzipped } from '../support/lambda';
 import { commandOn } from '../support/run';
-import { app, DEPLOYABLE, served, serviceWith, templateOf, warningsOf } from '../support/service';
+import { app, DEPLOYABLE, packaged, served, serviceWith, templateOf, warningsOf } from '../support/service';
 
 const onDemo = async (cwd, env) =>
   served(cwd, { DATABASE_URL: (await demoDatabase('sqlite')).url, JWT_SECRET: SECRET, ...env }, '', '/dev');
@@ -179,4 +179,31 @@ describe("the service's own files stay in its artifacts", () => {
       expect([warningsOf(await templateOf(cwd)), namesIn(cwd, 'shop')]).toEqual([[], ['.env', 'app.js']]);
     },
   );
+});
+
+test('packaging stops if the step that makes artifacts is turned off, as the dev command of Serverless 4 does', async () => {
+  const plugin = `module.exports = class {
+    constructor({ pluginManager: { hooks } }) {
+      this.hooks = { initialize() { for (const when of ['before', 'after']) hooks[when + ':package:createDeploymentArtifacts'].length = 0; } };
+    }
+  };`;
+  const cwd = serviceWith(
+    { plugins: ['rolegate/serverless', './dev.js'], functions: app({ http: 'GET /a' }) },
+    { 'dev.js': plugin },
+  );
+  expect(await packaged(cwd, DEPLOYABLE)).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('"serverless dev"'),
+  });
+});
+
+test.each([
+  [{}, [expect.stringContaining('Set "custom.bundle.packager: yarn"')]],
+  [{ packager: 'yarn' }, []],
+])('with Yarn, serverless-bundle has to be told of it: %j', async (bundle, warnings) => {
+  const cwd = serviceWith(
+    { plugins: ['rolegate/serverless', 'serverless-bundle'], custom: { bundle }, functions: app({ http: 'GET /a' }) },
+    { 'yarn.lock': '', 'node_modules/serverless-bundle/index.js': 'module.exports = class {};' },
+  );
+  expect(warningsOf(await templateOf(cwd))).toEqual(warnings);
 });

@@ -1,10 +1,12 @@
+import { existsSync, readFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { readSetting, readSettings } from '../../settings/settings';
 import { bundleFolder } from '../add-functions';
 import type { PluginContext } from '../context';
 import { giveSettings, reportSettings } from '../env/apply';
 import { forOffline } from '../env/references';
-import type { Service } from '../service';
+import { findPackage } from '../package/dependency-tree';
+import type { LambdaFunction, Service } from '../service';
 import { localEnvironment, prepareDatabase } from './local-database';
 
 /** serverless-offline looks for all handlers in one place, which a bundler has moved to its own output. */
@@ -18,6 +20,19 @@ function pointAtBundles({ service, folder, prebuilt }: PluginContext, codeFolder
       definition.handler = `${relative(codeFolder, join(bundleFolder(folder), part)).replaceAll('\\', '/')}.handler`;
       definition.package = {};
     } else if (artifact) definition.package = { artifact, ...definition.package };
+  }
+}
+
+/**
+ * serverless-offline runs each Node function on its own Node, but answers 401 if it does not know the authorizer's
+ * runtime. Some of its versions do not know ours, and export no list.
+ */
+function useKnownRuntime({ service, folder, prebuilt }: PluginContext): void {
+  const list = join(findPackage('serverless-offline', folder) ?? folder, 'src/config/supportedRuntimes.js');
+  const known: string[] = (existsSync(list) && readFileSync(list, 'utf8').match(/nodejs\d+\.x/g)) || [];
+  for (const name of prebuilt.values()) {
+    const definition = service.functions[name] as LambdaFunction;
+    if (!known.includes(String(definition.runtime))) definition.runtime = known.at(-1) ?? definition.runtime;
   }
 }
 
@@ -49,6 +64,7 @@ export async function prepareOffline(
   for (const line of (await prepareDatabase(local, false)).advice) warn(line);
   giveSettings(setup, local, '');
   pointAtBundles(setup, resolve(serviceDir, String(location ?? '')));
+  useKnownRuntime(setup);
   // Cookies ignore ports, so another local program's would make every request a 400.
   if (readSetting('SESSION_COOKIE', env))
     service.custom = {

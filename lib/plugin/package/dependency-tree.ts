@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 
 /** Where Node finds a package from `folder`, with no link resolved. */
-function findPackage(name: string, folder: string): string | undefined {
+export function findPackage(name: string, folder: string): string | undefined {
   const places = createRequire(join(folder, 'package.json')).resolve.paths('any-package') ?? [];
   return places.map((place) => join(place, name)).find((path) => existsSync(join(path, 'package.json')));
 }
