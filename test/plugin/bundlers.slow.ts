@@ -2,6 +2,7 @@
 
 import { cpSync, readdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import type { Resource } from '../../lib/plugin/service';
 import { QUIET_NPM, tarball } from '../support/checkout';
 import { newFolder } from '../support/cleanup';
 import { demoDatabase } from '../support/database';
@@ -9,7 +10,7 @@ import { SECRET } from '../support/instance';
 import { invoke, unzipped } from '../support/lambda';
 import { ROOT, waitFor } from '../support/machine';
 import { mustRun } from '../support/run';
-import { DEPLOYABLE, served, templateOf, writeFiles } from '../support/service';
+import { DEPLOYABLE, offeredBy, packaged, served, templateOf, warningsOf, writeFiles } from '../support/service';
 
 jest.setTimeout(600_000);
 
@@ -147,4 +148,82 @@ test("serverless-dotenv-plugin's choice of files stands", async () => {
     TOKEN_TTL_SECONDS: '60',
   });
   expect(output).toMatch(/leaves out OIDC_ISSUER, OIDC_AUDIENCE.*TOKEN_TTL_SECONDS=60, from \.env\.prod/s);
+});
+
+test('a serverless-offline that does not know nodejs24.x runs the authorizer', async () => {
+  const cwd = join(serviceOf({}), 'old');
+  writeFiles(cwd, {
+    ...JAVASCRIPT,
+    ...configWith(['rolegate/serverless', 'serverless-offline']),
+    'node_modules/.keep': '',
+  });
+  for (const [name, as] of [
+    ['serverless-offline-13', 'serverless-offline'],
+    ['serverless', 'serverless'],
+  ])
+    symlinkSync(join(project, 'node_modules', name), join(cwd, 'node_modules', as));
+  await expectServed(cwd);
+});
+
+describe.each(['before', 'after'])('a plugin that writes to the template, listed %s rolegate:', (order) => {
+  const beside = (plugin, more) =>
+    serviceOf({
+      ...JAVASCRIPT,
+      ...configWith(order === 'before' ? [plugin, 'rolegate/serverless'] : ['rolegate/serverless', plugin], more),
+    });
+  const guardsIn = ({ Resources }, ids) =>
+    Object.entries<Resource>(Resources).flatMap(([id, { Type, Properties }]) =>
+      /::(Method|Route)$/.test(Type) && ids.test(id) ? (Properties.AuthorizationType ?? 'NONE') : [],
+    );
+  const openIn = (template) => warningsOf(template).map((line) => line.match(/left open: (.*?): /)?.[1] ?? line);
+
+  test("serverless-apigateway-service-proxy's routes are named, and the offered lines guard them", async () => {
+    const hashKey = { pathParam: 'id', attributeType: 'S' };
+    const custom = {
+      apiGatewayServiceProxies: [
+        { sqs: { path: '/admin/jobs', method: 'post', queueName: 'jobs' } },
+        { dynamodb: { path: '/admin/users/{id}', method: 'get', tableName: 'users', action: 'GetItem', hashKey } },
+      ],
+    };
+    const open = await templateOf(beside('serverless-apigateway-service-proxy', { custom }));
+    expect([openIn(open), guardsIn(open, /Admin/i)]).toEqual([
+      ['POST /admin/jobs', 'GET /admin/users/{id}'],
+      ['NONE', 'NONE'],
+    ]);
+    const half = await templateOf(
+      beside('serverless-apigateway-service-proxy', { custom, ...offeredBy(open, 'POST /admin/jobs') }),
+    );
+    expect([openIn(half), guardsIn(half, /Admin/i)]).toEqual([['GET /admin/users/{id}'], ['CUSTOM', 'NONE']]);
+  });
+
+  test("serverless-step-functions may not change rolegate's authorizer, and can use it by its id", async () => {
+    const withRoute = (authorizer) => {
+      const definition = { StartAt: 'Done', States: { Done: { Type: 'Succeed' } } };
+      const events = [{ http: { method: 'POST', path: 'admin/job', authorizer } }];
+      return beside('serverless-step-functions', { stepFunctions: { stateMachines: { job: { definition, events } } } });
+    };
+    expect(await packaged(withRoute({ name: 'rolegateAuthorizer', type: 'request' }), DEPLOYABLE)).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining('AuthorizerResultTtlInSeconds: 0'),
+    });
+    const template = await templateOf(
+      withRoute({ type: 'CUSTOM', authorizerId: { Ref: 'RolegateAuthorizerApiGatewayAuthorizer' } }),
+    );
+    expect([openIn(template), guardsIn(template, /Admin/)]).toEqual([[], ['CUSTOM']]);
+    expect(template.all('ApiGateway::Authorizer')).toMatchObject([
+      { Type: 'REQUEST', AuthorizerResultTtlInSeconds: 0 },
+    ]);
+  });
+
+  test("serverless-lift's webhook is named, and is left as it is", async () => {
+    const constructs = { payments: { type: 'webhook', path: '/hook', insecure: true } };
+    const template = await templateOf(beside('serverless-lift', { constructs }));
+    expect([openIn(template), guardsIn(template, /^payments/)]).toEqual([['POST /hook'], ['NONE']]);
+  });
+
+  test('an extension that takes the authorizer off a method is named', async () => {
+    const extensions = { ApiGatewayMethodUserPingGet: { Properties: { AuthorizationType: 'NONE' } } };
+    const template = await templateOf(beside('serverless-dotenv-plugin', { resources: { extensions } }));
+    expect([openIn(template), guardsIn(template, /Ping/)]).toEqual([['GET /user/ping'], ['NONE']]);
+  });
 });
