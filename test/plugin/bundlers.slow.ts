@@ -169,7 +169,10 @@ describe.each(['before', 'after'])('a plugin that writes to the template, listed
   const beside = (plugin, more) =>
     serviceOf({
       ...JAVASCRIPT,
-      ...configWith(order === 'before' ? [plugin, 'rolegate/serverless'] : ['rolegate/serverless', plugin], more),
+      ...configWith(order === 'before' ? [plugin, 'rolegate/serverless'] : ['rolegate/serverless', plugin], {
+        ...more,
+        package: { excludeDevDependencies: false, patterns: ['!node_modules/**'] },
+      }),
     });
   const guardsIn = ({ Resources }, ids) =>
     Object.entries<Resource>(Resources).flatMap(([id, { Type, Properties }]) =>
