@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { join, relative } from 'node:path';
 import { type HandlerName, type Use, usesOf, whatRuns } from '../route-files/detect-handler';
 import type { Declared } from '../route-files/serverless';
+import { rolegateFolder } from './dependency-tree';
 import type { SignInRoute } from './login-redirect';
-import { rolegateFolder } from './package/dependency-tree';
 import { entryPointsOf, type LambdaFunction, type Options, type Service } from './service';
 
 export const bundleFolder = (service: string): string => join(rolegateFolder(service), 'build');

@@ -3,9 +3,9 @@ import { join, relative, resolve } from 'node:path';
 import { readSetting, readSettings } from '../../settings/settings';
 import { bundleFolder } from '../add-functions';
 import type { PluginContext } from '../context';
+import { findPackage } from '../dependency-tree';
 import { giveSettings, reportSettings } from '../env/apply';
 import { forOffline } from '../env/references';
-import { findPackage } from '../package/dependency-tree';
 import type { LambdaFunction, Service } from '../service';
 import { localEnvironment, prepareDatabase } from './local-database';
 

@@ -5,7 +5,7 @@ import { basename, dirname, join, relative, resolve } from 'node:path';
 import type { Entry } from '../../settings/env-file';
 import { whyNotOurs } from '../../settings/environment';
 import type { PluginContext } from '../context';
-import { dependenciesOf, rolegateFolder } from './dependency-tree';
+import { dependenciesOf, rolegateFolder } from '../dependency-tree';
 
 /** In the service's own node_modules, at any depth. A subfolder's node_modules is not ours to trim. */
 const installed = (path: string): string[] => [`node_modules/${path}`, `node_modules/**/node_modules/${path}`];
