@@ -19,11 +19,15 @@ import { addConfirmOptions, addPreviewOptions, type ReviewOptions, review } from
 
 import { note, printable, progress } from './terminal';
 
-async function runMigrate(context: Context, { demo, stack }: { demo?: boolean; stack?: string }): Promise<Result> {
+async function runMigrate(
+  context: Context,
+  { demo, stack, acceptDataLoss }: { demo?: boolean; stack?: string; acceptDataLoss?: boolean },
+): Promise<Result> {
   if (stack) await closeUnusedDatabase(context.db);
   const { applied, mended } = await migrate(context.db, {
     patienceMs: context.settings.databaseTimeoutMs,
     onWait: note,
+    acceptDataLoss,
   });
   const demoLoaded = demo === true && (await loadDemo(context.db));
   const findings = await adoptionReport(context);
@@ -95,7 +99,8 @@ export function addPolicyCommands(program: Command): void {
     program
       .command('migrate')
       .description("create or upgrade rolegate's tables")
-      .option('--demo', 'load the demo data into an empty database'),
+      .option('--demo', 'load the demo data into an empty database')
+      .option('--accept-data-loss', 'mend a damaged database with empty tables, and set unmatched: deny'),
     runMigrate,
     { create: true },
   );

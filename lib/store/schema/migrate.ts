@@ -1,3 +1,4 @@
+import { ClientError } from '../../base/client-error';
 import { recordUsernamesFromHistory } from '../accounts/id-reuse-records';
 import type { Database, Sql } from '../db/database';
 import { onFailure } from '../db/errors';
@@ -5,7 +6,9 @@ import { readColumns } from '../db/introspect';
 import { separateRemovals } from '../history/entries';
 import { withLock } from '../policy/locks';
 import { advanceRevision, readRevision } from '../policy/revision';
+import { appliedVersions, findDamage } from './damage';
 import { createdBy, definitionsIn, type Migration, readMigrations, readStatements } from './migration-files';
+import { denyUnmatched } from './new-database';
 import { checkBeforeMigration } from './pre-migration-checks';
 import { type RetryOptions, retryOnLockWait } from './retry-on-lock';
 import { isInPlace, readTriggers, TRIGGERS, type Trigger, triggerFault } from './triggers';
@@ -14,10 +17,8 @@ import { isInPlace, readTriggers, TRIGGERS, type Trigger, triggerFault } from '.
 const OWNERS = 6;
 
 export async function pendingMigrations(sql: Sql): Promise<Migration[]> {
-  const applied = await sql
-    .query<{ version: number }>('SELECT version FROM rolegate_migration')
-    .catch(onFailure('not-migrated', []));
-  return readMigrations(sql.dialect).filter(({ version }) => !applied.some((row) => row.version === version));
+  const applied = await appliedVersions(sql);
+  return readMigrations(sql.dialect).filter(({ version }) => !applied.includes(version));
 }
 
 /** The statement may have been run before: by a run that was interrupted, or by one that is going on beside this. */
@@ -68,15 +69,23 @@ async function runAll(sql: Sql, pending: readonly Migration[], doubtsOwners: boo
   await advanceRevision(sql);
 }
 
-/** Brings the schema up to date, and mends what a restore has left out. Says which migrations were new. */
+const damaged = (missing: readonly string[]): ClientError =>
+  new ClientError(
+    'needs-attention',
+    `The database is damaged, as by a restore that stopped half way: it lacks ${missing.join(', ')}. Nothing was changed. Restore a whole backup. If there is none, "rolegate migrate --accept-data-loss" creates what is missing empty, and sets unmatched: deny. Rules, guarantees, blocks and sign-outs may then be lost.`,
+  );
+
+/** Brings the schema up to date, and puts back the triggers and the revision. Says which migrations were new. */
 export async function migrate(
   db: Database,
-  patience: RetryOptions = {},
+  { acceptDataLoss, ...patience }: RetryOptions & { acceptDataLoss?: boolean } = {},
 ): Promise<{ applied: string[]; mended: boolean }> {
+  const missing = await findDamage(db);
+  if (missing.length > 0 && !acceptDataLoss) throw damaged(missing);
   const pending = await pendingMigrations(db);
   const triggers = await readTriggers(db);
   const whole =
-    pending.length === 0 &&
+    missing.length + pending.length === 0 &&
     !triggers.some(isRetired) &&
     !(await triggerFault(db)) &&
     (await readRevision(db).catch(onFailure('not-migrated', undefined))) !== undefined;
@@ -84,6 +93,7 @@ export async function migrate(
   if (db.dialect === 'mysql') await checkBeforeMigration(db, { adopting, changing: !whole });
   if (whole) return { applied: [], mended: false };
 
+  if (missing.length > 0) await denyUnmatched(db);
   const doubtsOwners =
     pending.some(({ version }) => version === OWNERS) &&
     !triggers.some(({ name, table }) => name === 'rolegate_keys_insert' && table === 'user');

@@ -16,10 +16,15 @@ export async function closeUnusedDatabase(sql: Sql): Promise<void> {
     const found = await sql.query(`SELECT 1 FROM ${rows} LIMIT 1`).catch(onFailure('not-migrated', []));
     if (found.length > 0) return;
   }
+  await denyUnmatched(sql);
+}
+
+export async function denyUnmatched(sql: Sql): Promise<void> {
   await sql.execute(definitionsIn(readMigrations(sql.dialect), 'TABLE').get('rolegate_setting') as string);
   await sql
     .execute("INSERT INTO rolegate_setting (name, value) VALUES ('unmatched', 'deny')")
     .catch(onFailure('duplicate', 0));
+  await sql.execute("UPDATE rolegate_setting SET value = 'deny' WHERE name = 'unmatched'");
 }
 
 export async function createFunctionsUser(
