@@ -23,6 +23,7 @@ import {
   type Sql,
   substitute,
   type Value,
+  withLimit,
 } from './database';
 import { statementError, timedOut, unavailable } from './errors';
 
@@ -106,7 +107,7 @@ export function openDataApi(
   function within(transactionId?: string): Sql {
     function run(text: string, params: Params | undefined, repeats: number): Promise<ExecuteStatementResponse> {
       const parameters: SqlParameter[] = [];
-      const sql = substitute(text, params, (value) => {
+      const sql = substitute(withLimit(text), params, (value) => {
         const name = `p${parameters.length}`;
         parameters.push({ name, value: toField(value) });
         return `:${name}`;

@@ -39,6 +39,15 @@ export function substitute(
   });
 }
 
+/**
+ * Gives a statement a LIMIT that it never reaches, if it has none. MySQL's `sql_select_limit` would cut its answer
+ * without a word, and `sql_safe_updates` would refuse it. The Data API has no session in which to turn those off.
+ */
+export const withLimit = (sql: string): string =>
+  /^(SELECT|UPDATE|DELETE)\s/.test(sql) && !/\s(LIMIT \S+( OFFSET \S+)?|FOR UPDATE)\s*$/.test(sql.slice(-80))
+    ? `${sql} LIMIT 2147483647`
+    : sql;
+
 /** The end of a transaction, which is the same for every driver. */
 export async function commitOrRollBack<T>(
   work: () => Promise<T>,

@@ -12,6 +12,7 @@ import {
   type Sql,
   substitute,
   type Value,
+  withLimit,
 } from './database';
 import { DatabaseError, isFailure, statementError, timedOut } from './errors';
 import { connectionPool, discard, POOL_SIZE } from './mysql-pool';
@@ -60,7 +61,7 @@ export function openMysql(
 
   /** One statement and its answer. A connection that fails or stays silent is never used again. */
   async function run<T>(connection: PoolConnection, sql: string, params?: Params, wasIdle = false): Promise<T> {
-    const text = substitute(sql, params, literal);
+    const text = substitute(withLimit(sql), params, literal);
     const answer = new Promise<T>((resolve, reject) => {
       connection.query(text, (error, result) => (error ? reject(errorFor(error)) : resolve(result as T)));
     });

@@ -5,7 +5,7 @@ import type { Database, Sql } from '../db/database';
 import { DatabaseError } from '../db/errors';
 import { readTable } from '../db/paging';
 import { quoted } from '../db/sql-helpers';
-import { readConsistentSnapshot, revisionOf } from './revision';
+import { readConsistentSnapshot, readRevision, revisionOf } from './revision';
 
 export const MAX_RULES = 200_000;
 
@@ -93,10 +93,13 @@ async function measure(sql: Sql, tables: readonly Table[]): Promise<Size[]> {
   });
 }
 
-/** The row that has the revision and the checksum. */
+const countsSql = (tables: readonly Table[]): string =>
+  `CONCAT_WS(' ', ${tables.map((table) => `(SELECT COUNT(*) FROM ${quoted(table)})`)})`;
+
+/** The row that has the revision, the checksum, and how many rows each table has. */
 const HEAD = -1;
 const selectHead = (sql: Sql, tables: readonly Table[]): string =>
-  `SELECT ${HEAD} AS part, ${text(sql, 'id')} AS id, ${inSlots(sql, ['revision', checksumSql(sql, tables)])}
+  `SELECT ${HEAD} AS part, ${text(sql, 'id')} AS id, ${inSlots(sql, ['revision', checksumSql(sql, tables), countsSql(tables)])}
    FROM rolegate_revision WHERE id = 1`;
 
 /** One statement sees one moment, whatever the isolation level. */
@@ -121,6 +124,17 @@ async function readInPages(sql: Sql, tables: readonly Table[], sizes: readonly S
   return parts.flat();
 }
 
+/** A part of the policy must never be taken for all of it, whatever a server or a proxy has done to the answer. */
+function shortfallIn(tables: readonly Table[], rows: readonly AnyRow[]): DatabaseError | undefined {
+  const counts = rows.find(({ part }) => part === HEAD)?.c?.split(' ') ?? [];
+  for (const [index, count] of counts.entries()) {
+    const { length } = rows.filter(({ part }) => part === index);
+    if (length !== Number(count))
+      return new DatabaseError('other', `The table ${tables[index]} has ${count} rows, but ${length} were read`);
+  }
+  return undefined;
+}
+
 function snapshotOf<T extends Table>(tables: readonly T[], rows: readonly AnyRow[]): Snapshot<T> {
   const head = rows.find(({ part }) => part === HEAD);
   const rowsOf = (table: T, part: number): object[] => {
@@ -143,8 +157,12 @@ function snapshotOf<T extends Table>(tables: readonly T[], rows: readonly AnyRow
 /** Within a transaction, it is the caller who keeps the pages to one moment: by `readConsistentSnapshot`, or by the rules' lock. */
 export async function readSnapshot<T extends Table>(sql: Sql | Database, tables: readonly T[]): Promise<Snapshot<T>> {
   const sizes = await measure(sql, tables);
-  if (sizes.reduce((sum, { bytes }) => sum + bytes, 0) <= sql.maxResponseBytes)
-    return snapshotOf(tables, await readAtOnce(sql, tables));
-  if ('transaction' in sql) return readConsistentSnapshot(sql, (within) => readSnapshot(within, tables));
-  return snapshotOf(tables, await readInPages(sql, tables, sizes));
+  const fits = sizes.reduce((sum, { bytes }) => sum + bytes, 0) <= sql.maxResponseBytes;
+  if (!fits && 'transaction' in sql) return readConsistentSnapshot(sql, (within) => readSnapshot(within, tables));
+  const rows = await (fits ? readAtOnce(sql, tables) : readInPages(sql, tables, sizes));
+  const snapshot = snapshotOf(tables, rows);
+  const shortfall = shortfallIn(tables, rows);
+  // If the policy has changed between two pages, `readConsistentSnapshot` reads it again.
+  if (shortfall && (fits || snapshot.revision === (await readRevision(sql)))) throw shortfall;
+  return snapshot;
 }

@@ -99,10 +99,16 @@ function prioritiesFor(rules: readonly DraftRule[], stored: ReadonlyMap<Id, Stor
   return priorities.reverse();
 }
 
+/** By id, since `sql_safe_updates` refuses a DELETE with no condition. */
+async function deleteAll(sql: Sql, table: string): Promise<void> {
+  const ids = (await readTable(sql, table, [], 60)).map(({ id }) => id);
+  await executeIn(sql, `DELETE FROM ${table} WHERE id IN`, ids);
+}
+
 /** These tables are rolegate's own and small, so they are written whole. */
 async function writeSettingsAndGuarantees(sql: Sql, before: Draft, { settings, guarantees }: Draft): Promise<void> {
   if (!isDeepStrictEqual(before.settings, settings)) {
-    await sql.execute('DELETE FROM rolegate_setting');
+    await deleteAll(sql, 'rolegate_setting');
     await insertRows(
       sql,
       'rolegate_setting (name, value)',
@@ -110,7 +116,7 @@ async function writeSettingsAndGuarantees(sql: Sql, before: Draft, { settings, g
     );
   }
   if (!isDeepStrictEqual(before.guarantees, guarantees)) {
-    await sql.execute('DELETE FROM rolegate_guarantee');
+    await deleteAll(sql, 'rolegate_guarantee');
     const rows = guarantees.map(({ pattern, methods, only, always }) => [
       pattern,
       methods.join() || null,
