@@ -2,7 +2,9 @@ import { isYoungerThan } from '../base/time';
 import type { CallerState } from '../store/accounts/caller-query';
 import type { PolicySource } from './policy-cache';
 
-const RECONNECT_PAUSE_MS = 10_000;
+/** A failover is over by then, so a server that is still read-only is meant to be, and is asked less often. */
+const FAILOVER_MS = 120_000;
+const PAUSE_MS = { duringFailover: 1000, afterwards: 10_000 };
 
 type Query = () => Promise<CallerState>;
 
@@ -13,9 +15,13 @@ type Query = () => Promise<CallerState>;
  */
 export function createFailoverRetry({ db, log, now }: PolicySource): (query: Query) => Promise<CallerState> {
   let reconnectedAt = Number.NEGATIVE_INFINITY;
+  let readOnlySince: number | undefined;
   return async (query) => {
     const state = await query();
-    if (!state.isReadOnly || !db.reconnect || isYoungerThan(RECONNECT_PAUSE_MS, reconnectedAt, now())) return state;
+    readOnlySince = state.isReadOnly ? (readOnlySince ?? now()) : undefined;
+    if (readOnlySince === undefined || !db.reconnect) return state;
+    const pause = isYoungerThan(FAILOVER_MS, readOnlySince, now()) ? PAUSE_MS.duringFailover : PAUSE_MS.afterwards;
+    if (isYoungerThan(pause, reconnectedAt, now())) return state;
     reconnectedAt = now();
     log({ event: 'read-only-database', level: 'WARN', action: 'reconnect' });
     db.reconnect();

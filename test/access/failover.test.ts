@@ -47,10 +47,27 @@ withOwnServer('when the server turns read-only', () => {
   test('it still serves, on one new connection, and is left soon after its name moves', async () => {
     const { app, proxy, statuses, switchOver, warnings } = await twins();
     const opened = proxy.connections;
-    for (let turn = 0; turn < 5; turn++) expect(await statuses()).toEqual([200, 200]);
+    const start = Date.now();
+    for (let turn = 0; turn < 5; turn++) {
+      // However slow this machine is, no second passes.
+      app.clock.ahead = start - Date.now();
+      expect(await statuses()).toEqual([200, 200]);
+    }
     expect([proxy.connections - opened, warnings()]).toEqual([1, 1]);
     await switchOver();
-    app.clock.ahead = 10_000;
+    app.clock.ahead = 1000;
     expect(await statuses()).toEqual([401, 401]);
+  });
+
+  test('a server that has been read-only for two minutes is tried again only each 10 s', async () => {
+    const { app, proxy, statuses } = await twins();
+    const start = Date.now();
+    async function connectionsUntil(end) {
+      const opened = proxy.connections;
+      for (; app.clock.ahead + Date.now() - start < end; app.clock.ahead += 2000) await statuses();
+      return proxy.connections - opened;
+    }
+    await connectionsUntil(125_000);
+    expect(await connectionsUntil(165_000)).toBeLessThanOrEqual(5);
   });
 });
