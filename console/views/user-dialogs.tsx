@@ -49,7 +49,7 @@ export function UserDialog({ user, roles, close }: { user: User | undefined; rol
         name="states"
         all={['Locked', 'Disabled']}
         chosen={user && statesOf(user)}
-        hint="Either makes the user anonymous from the next request on."
+        hint="Either makes the user anonymous from the next request on. Saving an unlocked user also lifts a block after wrong passwords."
       />
     </FormDialog>
   );

@@ -34,7 +34,7 @@ const shown = (user: User): Result => ({ ...formatUsers({ items: [user], total: 
 
 const SWITCHES: [name: string, description: string, change: UserChange][] = [
   ['lock', 'lock a user out, from the next request on', { locked: true }],
-  ['unlock', 'lift a lock', { locked: false }],
+  ['unlock', 'lift a lock, and the block after too many wrong passwords', { locked: false }],
   ['disable', 'disable a user, from the next request on', { enabled: false }],
   ['enable', 'enable a user', { enabled: true }],
 ];

@@ -46,10 +46,10 @@ export function checkHashable(password: string): void {
 }
 
 /** In the form that every Spring Security since 5.0 reads, which is why it says `$2a$`. */
-export async function hashPassword(password: string): Promise<string> {
+export async function hashPassword(password: string, { bare = false } = {}): Promise<string> {
   checkHashable(password);
   const salt = (await bcrypt.genSalt(COST)).replace('$2b$', () => '$2a$');
-  return `{bcrypt}${await bcrypt.hash(password, salt)}`;
+  return (bare ? '' : '{bcrypt}') + (await bcrypt.hash(password, salt));
 }
 
 /**

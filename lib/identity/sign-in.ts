@@ -34,7 +34,7 @@ export async function signIn(
   address: string,
   channel: Channel,
 ): Promise<SignIn> {
-  const admission = await admitAttempt(services, foldName(credentials.username), address);
+  const admission = await admitAttempt(services, credentials.username, address);
   if ('retryAfterSeconds' in admission) return { outcome: 'throttled', ...admission };
   const result = await authenticate(services, credentials, channel);
   await admission.settle(result.outcome === 'signed-in');

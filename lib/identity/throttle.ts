@@ -4,7 +4,8 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { isIPv6 } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { readAttempts, swapAttempts } from '../store/accounts/logins';
+import { foldName } from '../base/fold-name';
+import { deleteAttempts, readAttempts, swapAttempts } from '../store/accounts/logins';
 import type { Sql } from '../store/db/database';
 import { unavailable } from '../store/db/errors';
 
@@ -14,6 +15,8 @@ const MAX_PER_NAME = 100;
 
 /** How long a login waits for earlier ones that are still being checked, and may yet give their places back. */
 const WAIT_MS = 5000;
+/** No login takes longer. One that is still pending then has ended in an error, and has told its caller nothing. */
+const PENDING_MS = 30_000;
 const POLL_MS = 50;
 const MAX_SWAPS = 500;
 
@@ -36,12 +39,27 @@ function networkOf(address: string): string {
   return String(groups.slice(0, 4).map((group) => Number.parseInt(group, 16)));
 }
 
+const expiryOf = ({ at, pending }: Attempt): number => at + (pending ? PENDING_MS : WINDOW_MS);
+
 /** When one more attempt from `from` will fit, or undefined if it does now. */
 function blockedUntil(attempts: readonly Attempt[], from: string): number | undefined {
   const own = attempts.filter((attempt) => attempt.from === from);
-  const oldest = [own.at(-MAX_PER_ADDRESS), attempts.at(-MAX_PER_NAME)].flatMap((attempt) => attempt?.at ?? []);
-  return oldest.length > 0 ? Math.max(...oldest) + WINDOW_MS : undefined;
+  const freedAt = (counted: readonly Attempt[], most: number): number[] =>
+    counted.length < most
+      ? []
+      : counted
+          .map(expiryOf)
+          .sort((a, b) => a - b)
+          .slice(-most)
+          .slice(0, 1);
+  const times = [...freedAt(own, MAX_PER_ADDRESS), ...freedAt(attempts, MAX_PER_NAME)];
+  return times.length > 0 ? Math.max(...times) : undefined;
 }
+
+/** Hashed, because people do type their password into the name field. */
+const rowIdOf = (username: string): string => digest(foldName(username));
+
+export const liftThrottle = (sql: Sql, username: string): Promise<void> => deleteAttempts(sql, rowIdOf(username));
 
 /**
  * Counts an attempt before its password is checked, so that parallel guesses cannot all slip through. A name's recent
@@ -49,11 +67,10 @@ function blockedUntil(attempts: readonly Attempt[], from: string): number | unde
  */
 export async function admitAttempt(
   { db, now }: { db: Sql; now: () => number },
-  name: string,
+  username: string,
   address: string,
 ): Promise<Admission> {
-  // Hashed, because people do type their password into the name field.
-  const id = digest(name);
+  const id = rowIdOf(username);
   const from = digest(networkOf(address)).slice(0, 16);
   const pending = randomBytes(6).toString('hex');
 
@@ -62,7 +79,7 @@ export async function admitAttempt(
     for (let swap = 0; swap < MAX_SWAPS; swap++) {
       const old = await readAttempts(db, id);
       const time = now();
-      const recent = (JSON.parse(old ?? '[]') as Attempt[]).filter((attempt) => attempt.at + WINDOW_MS > time);
+      const recent = (JSON.parse(old ?? '[]') as Attempt[]).filter((attempt) => expiryOf(attempt) > time);
       const changed = change(recent);
       if (!changed || (await swapAttempts(db, id, old, JSON.stringify(changed), time + WINDOW_MS))) return recent;
     }
@@ -70,13 +87,14 @@ export async function admitAttempt(
   }
 
   async function settle(succeeded: boolean): Promise<void> {
-    await update((attempts) =>
-      attempts.flatMap((attempt) => {
-        if (attempt.pending === pending) return succeeded ? [] : { at: attempt.at, from };
-        // Success gives the address a fresh start, but its failures still count against the name.
-        return succeeded && attempt.from === from && !attempt.pending ? { at: attempt.at, from: '' } : attempt;
-      }),
-    );
+    await update((attempts) => {
+      const others = attempts.filter((attempt) => attempt.pending !== pending);
+      if (!succeeded) return [...others, { at: now(), from }];
+      // Success gives the address a fresh start, but its failures still count against the name.
+      return others.map((attempt) =>
+        attempt.from === from && !attempt.pending ? { at: attempt.at, from: '' } : attempt,
+      );
+    });
   }
 
   for (let waited = 0; ; waited += POLL_MS) {

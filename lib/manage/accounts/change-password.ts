@@ -1,6 +1,6 @@
 import { ClientError } from '../../base/client-error';
 import { hashPassword } from '../../identity/passwords';
-import { findLogin, replacePassword } from '../../store/accounts/logins';
+import { findLogin, hasBareHashes, replacePassword } from '../../store/accounts/logins';
 import type { Context } from '../context';
 import { record } from '../history';
 import { inTransaction } from '../preconditions';
@@ -14,6 +14,10 @@ export function checkNewPassword(password: string): void {
     throw new ClientError('invalid-input', 'The new password has a character that cannot be stored');
 }
 
+/** In the form that the host application reads. */
+export const hashForHost = async ({ db }: Context, password: string): Promise<string> =>
+  hashPassword(password, { bare: await hasBareHashes(db) });
+
 /** `confirmed` is the stored password that the user has just matched. It must not overwrite one that was set since. */
 export async function changeOwnPassword(
   context: Context,
@@ -21,7 +25,7 @@ export async function changeOwnPassword(
   confirmed: string,
   password: string,
 ): Promise<void> {
-  const hash = await hashPassword(password);
+  const hash = await hashForHost(context, password);
   await inTransaction(context, async (sql) => {
     const login = await findLogin(sql, username);
     if (login?.password === confirmed) await replacePassword(sql, login, hash);

@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto';
 import { administeringRoles } from '../../analysis/administration';
 import { ClientError } from '../../base/client-error';
 import type { Id } from '../../base/id';
-import { hashPassword, noPassword } from '../../identity/passwords';
+import { noPassword } from '../../identity/passwords';
+import { liftThrottle } from '../../identity/throttle';
 import { type Role, uniqueSorted } from '../../rules/roles';
 import { recordUsername } from '../../store/accounts/id-reuse-records';
 import { isActive } from '../../store/accounts/read-status';
@@ -33,6 +34,7 @@ import { record } from '../history';
 import type { HolderChange, UserChange } from '../input-schemas';
 import { checkRevision, doesNotFit, hasAdministrator, inTransaction, lastAdministrator } from '../preconditions';
 import { noRoleToHold } from '../suggest-role';
+import { hashForHost } from './change-password';
 
 const USERNAME = /^(?!\s)[^\p{Cc}\p{Cf}\u2028\u2029]{1,64}(?<!\s)$/u;
 
@@ -188,6 +190,7 @@ async function update(
     await advanceRevision(sql);
   }
   await updateUser(sql, user, { ...change, hash });
+  if (change.locked === false || hash !== undefined) await liftThrottle(sql, user.username);
   const { roles = user.roles, enabled = user.enabled, locked = user.locked } = change;
   await revokeRoles(
     sql,
@@ -210,7 +213,7 @@ export async function addUser(
   { username, ...change }: UserChange & { username: string },
 ): Promise<User> {
   checkUsername(username);
-  const hash = change.password === undefined ? noPassword() : await hashPassword(change.password);
+  const hash = change.password === undefined ? noPassword() : await hashForHost(context, change.password);
   const passwordSet = change.password !== undefined;
   const [[, added]] = await changing<[[undefined, User]]>(context, { passwordSet }, async (sql) => {
     const rival = await findUser(sql, { username });
@@ -223,7 +226,7 @@ export async function addUser(
 }
 
 export async function changeUser(context: Context, key: UserKey, change: UserChange, basedOn?: string): Promise<User> {
-  const hash = change.password === undefined ? undefined : await hashPassword(change.password);
+  const hash = change.password === undefined ? undefined : await hashForHost(context, change.password);
   const [[, changed]] = await changing<[[User, User]]>(
     context,
     { user: key, passwordSet: hash !== undefined },

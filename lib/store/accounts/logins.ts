@@ -29,15 +29,26 @@ export async function findLogin(sql: Sql, username: string): Promise<Login | und
   return row && !other ? { ...row, id: toId(row.id), active: isActive(stateOf(row)) } : undefined;
 }
 
-/** A bcrypt hash of one of the oldest or newest users, to learn what cost this database uses. There may be none at all. */
+const end = (order: string): string =>
+  `SELECT password FROM (SELECT password FROM \`user\` ORDER BY id ${order} LIMIT 100) t`;
+/** The passwords of the oldest and the newest users. */
+const SAMPLE = `(${end('ASC')} UNION ALL ${end('DESC')}) ends`;
+
+/** A bcrypt hash from the sample, to learn what cost this database uses. There may be none at all. */
 export async function sampleHash(sql: Sql): Promise<string | undefined> {
-  const end = (order: string): string =>
-    `SELECT password FROM (SELECT password FROM \`user\` ORDER BY id ${order} LIMIT 100) t`;
   const rows = await sql.query<{ password: string }>(
-    `SELECT password FROM (${end('ASC')} UNION ALL ${end('DESC')}) ends
-     WHERE password LIKE '{bcrypt}$2%' OR password LIKE '$2%' LIMIT 1`,
+    `SELECT password FROM ${SAMPLE} WHERE password LIKE '{bcrypt}$2%' OR password LIKE '$2%' LIMIT 1`,
   );
   return rows[0]?.password;
+}
+
+/** Whether the host application stores hashes with no `{bcrypt}`, going by the sample. It cannot then read one with. */
+export async function hasBareHashes(sql: Sql): Promise<boolean> {
+  const [row] = await sql.query<Record<'bare' | 'prefixed', number>>(
+    `SELECT COUNT(CASE WHEN password LIKE '$2%' THEN 1 END) AS bare,
+       COUNT(CASE WHEN password LIKE '{%' AND password NOT LIKE '{none}%' THEN 1 END) AS prefixed FROM ${SAMPLE}`,
+  );
+  return Number(row?.bare) > 0 && Number(row?.bare) >= Number(row?.prefixed);
 }
 
 /** Does nothing if the password has changed since `login` was read. */
@@ -75,4 +86,10 @@ export async function swapAttempts(
     if (isFailure(error, 'duplicate', 'deadlock')) return false;
     throw error;
   }
+}
+
+export async function deleteAttempts(sql: Sql, id: string): Promise<void> {
+  // To delete a row that is not there would lock a gap, and so hold up the logins of other names.
+  if ((await readAttempts(sql, id)) !== undefined)
+    await sql.execute('DELETE FROM rolegate_login_attempts WHERE id = :id', { id });
 }
