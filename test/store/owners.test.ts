@@ -43,7 +43,7 @@ onEach(['sqlite', 'mysql'], (driver) => {
     const { manage, statuses, replaceUser } = await withCredentials(driver);
     await replaceUser('javaboy');
     expect(await statuses()).toEqual([401, 401]);
-    expect((await manage('GET /keys')).items).toEqual([]);
+    expect((await manage('GET /keys')).items).toMatchObject([{ problem: expect.stringContaining('inserted again') }]);
     expect((await manage('GET /subjects')).items).toMatchObject([{ userId: null, blocked: true }]);
     await manage('POST /keys', { user: 'javaboy' });
     expect(await statuses()).toEqual([401, 401]);

@@ -19,9 +19,9 @@ export interface StoredKey {
   problem?: string;
 }
 
-/** Those of a deleted user are as good as gone. */
+/** Those whose user has no row are as good as gone. */
 const FROM = `rolegate_api_key k LEFT JOIN rolegate_owner o ON o.uid = k.uid
-  JOIN \`user\` u ON u.id = k.uid AND (o.uid IS NULL OR o.username IS NOT NULL)`;
+  JOIN \`user\` u ON u.id = k.uid`;
 
 export const isoTime = (ms: number | null): string | null => (ms === null ? null : new Date(Number(ms)).toISOString());
 
@@ -40,7 +40,7 @@ async function selectKeys(sql: Sql, clauses: string, params: Params, range: Rang
     userId: toId(uid),
     createdAt: isoTime(created_at) as string,
     expiresAt: isoTime(expires_at),
-    ...(!isSameUser({ ...key, is_noted, noted }) && { problem: describeReusedId(key.username, String(noted)) }),
+    ...(!isSameUser({ ...key, is_noted, noted }) && { problem: describeReusedId(key.username, noted ?? null) }),
   }));
 }
 

@@ -6,15 +6,20 @@ import { bytesOf, queryRange } from '../db/paging';
 import { asText } from '../db/sql-helpers';
 import { findEntry } from '../history/entries';
 
-export const describeReusedId = (username: string, noted: string): string =>
-  `The keys and linked subjects of ${username} are refused. They were given to ${noted}, who had this id, and no trigger saw a rename. Add new keys, and link and unblock the subjects again.`;
+export function describeReusedId(username: string, noted: string | null): string {
+  const cause =
+    noted === null
+      ? 'The row with this id was deleted and inserted again, as REPLACE and pt-online-schema-change do, so it could be another person'
+      : `They were given to ${noted}, who had this id, and no trigger saw a rename`;
+  return `The keys and linked subjects of ${username} are refused. ${cause}. Add new keys, and link and unblock the subjects again.`;
+}
 
-export async function findReusedIds(sql: Sql): Promise<{ username: string; noted: string }[]> {
+export async function findReusedIds(sql: Sql): Promise<{ username: string; noted: string | null }[]> {
   const isUsed = (table: string): string => `o.uid IN (SELECT uid FROM ${table})`;
   const name = sql.dialect === 'mysql' ? 'CONVERT(u.username USING utf8mb4)' : 'u.username';
   return sql.query(
     `SELECT u.username, o.username AS noted FROM rolegate_owner o JOIN \`user\` u ON u.id = o.uid
-     WHERE o.username IS NOT NULL AND HEX(o.username) <> HEX(${name})
+     WHERE (o.username IS NULL OR HEX(o.username) <> HEX(${name}))
        AND (${isUsed('rolegate_api_key')} OR ${isUsed('rolegate_subject')}) LIMIT 100`,
   );
 }
