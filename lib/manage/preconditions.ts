@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { administeringRoles } from '../analysis/administration';
 import { ClientError } from '../base/client-error';
 import type { Id } from '../base/id';
@@ -46,10 +47,24 @@ export function doesNotFit(
   );
 }
 
+const DEADLOCK_TRIES = 4;
+
+/** MySQL has rolled a deadlock's victim back, so all of its work can be done again. */
+async function despiteDeadlocks<T>(transaction: () => Promise<T>): Promise<T> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await transaction();
+    } catch (error) {
+      if (tries === DEADLOCK_TRIES || !isFailure(error, 'deadlock')) throw error;
+    }
+    await sleep(Math.random() * 50 * tries);
+  }
+}
+
 /** One change, as one transaction. What the database objects to in the input becomes a refusal. */
 export async function inTransaction<T>({ db }: Context, work: (sql: Sql) => Promise<T>): Promise<T> {
   try {
-    return await db.transaction(work);
+    return await despiteDeadlocks(() => db.transaction(work));
   } catch (error) {
     if (isFailure(error, 'unstorable')) throw doesNotFit(error.message);
     if (isFailure(error, 'duplicate')) throw new ClientError('already-exists', `That name is taken. ${error.message}`);
