@@ -64,11 +64,13 @@ function systemUser(): string {
 /** Gives a command `--json`, and prints its result. `run` gets the arguments, then the options. */
 export function withOutput<Args extends unknown[]>(command: Command, run: (...args: Args) => Promise<Result>): void {
   command.option('--json', 'print JSON').action(async (...args: unknown[]) => {
+    // A command that has subcommands, as `history` does, takes their --json for its own.
+    const { json } = command.optsWithGlobals();
     progress('Working…');
     const { data, lines, notes = [], negative } = await run(...(args as Args));
     progress('');
-    process.stdout.write(command.opts().json ? `${JSON.stringify(data, null, 2)}\n` : printable(lines));
-    if (!command.opts().json) notes.forEach(note);
+    process.stdout.write(json ? `${JSON.stringify(data, null, 2)}\n` : printable(lines));
+    if (!json) notes.forEach(note);
     process.exitCode = negative ? 1 : 0;
   });
 }

@@ -2,19 +2,16 @@ import type { Command } from 'commander';
 import { Document, visit } from 'yaml';
 
 import type { Context } from '../manage/context';
-import { describeDifference } from '../manage/diff';
-import { showEntry } from '../manage/history';
 import type { RulesFile } from '../manage/input-schemas';
 import { adoptionReport } from '../manage/inspect/lint';
 import { toRulesFile } from '../manage/policy/import-export';
 import { applying, currentPolicy, type Plan, restoring } from '../manage/policy/plan-and-save';
 import { readRulesFile } from '../manage/policy/read-rules-file';
-import { pageOfEntries } from '../store/history/entries';
 import { loadDemo, migrate } from '../store/schema/migrate';
 import { closeUnusedDatabase } from '../store/schema/new-database';
 import { dbCommand, oneStandardInput, type Result, wholeNumber, writeCommand } from './command';
 import { formatFindings } from './format';
-import { type ListOptions, listing, pageRequest, pageResult } from './listing';
+import { addHistoryCommands } from './history-commands';
 import { addConfirmOptions, addPreviewOptions, type ReviewOptions, review } from './review';
 
 import { note, printable, progress } from './terminal';
@@ -80,20 +77,6 @@ async function runApply(context: Context, name: string, options: ReviewOptions):
   return review(context, applying(file.value), options).catch((error: unknown) => Promise.reject(file.locate(error)));
 }
 
-async function runHistory(context: Context, id: number | undefined, options: ListOptions): Promise<Result> {
-  if (id !== undefined) {
-    const entry = await showEntry(context, id);
-    const heading = `Entry ${id}: ${entry.action} by ${entry.actor} (${entry.via}) at ${entry.at}`;
-    return { data: entry, lines: [heading, ...entry.differences.map((one) => `  ${describeDifference(one)}`)] };
-  }
-  const page = await pageOfEntries(context.db, pageRequest(options));
-  return pageResult(page, ['ID', 'WHEN', 'WHO', 'ACTION', 'WHAT'], ({ id, at, actor, via, action, summary }) =>
-    summary
-      .split('\n')
-      .map((line, index) => (index === 0 ? [id, at, `${actor} (${via})`, action, line] : ['', '', '', '', line])),
-  );
-}
-
 export function addPolicyCommands(program: Command): void {
   writeCommand(
     program
@@ -120,12 +103,7 @@ export function addPolicyCommands(program: Command): void {
     runApply,
   );
 
-  dbCommand(
-    listing(
-      program.command('history').description('list the changes, or show one').argument('[id]', 'an entry', wholeNumber),
-    ),
-    runHistory,
-  );
+  addHistoryCommands(program);
   dbCommand(
     addConfirmOptions(
       program

@@ -20,7 +20,8 @@ export async function insertPacked(sql: Sql, table: Table, id: number, value: un
 
 /** The values of the entries from `first` to `last`, newest first. They are read only as far as they are asked for. */
 export async function* readPacked<T>(sql: Sql, table: Table, first: number, last: number): AsyncGenerator<T> {
-  const from = `FROM ${table} WHERE history_id BETWEEN :first AND :last`;
+  // Rows can outlive their entry, if someone has deleted that by hand.
+  const from = `FROM ${table} WHERE history_id BETWEEN :first AND :last AND history_id IN (SELECT id FROM rolegate_history)`;
   const [size] = await sql.query<{ longest: number | null }>(`SELECT MAX(LENGTH(content)) AS longest ${from}`, {
     first,
     last,

@@ -1,7 +1,7 @@
 import type { Database, Sql } from '../db/database';
 import { onFailure } from '../db/errors';
 import { bytesOf, containing, count, FIRST, type Page, type PageRequest, queryRange } from '../db/paging';
-import { insertRows } from '../db/sql-helpers';
+import { batches, executeIn, insertRows } from '../db/sql-helpers';
 import { insertPacked, readPacked } from './chunked-json';
 import type { Removal } from './deleted-rows';
 
@@ -39,11 +39,45 @@ function toEntry({ id, changed_at, actor, via, action, revision, summary }: Row)
   };
 }
 
+const PARTS = ['rolegate_history_part', 'rolegate_history_removal'];
+
+async function deleteParts(sql: Sql, ids: readonly number[]): Promise<void> {
+  for (const table of PARTS) await executeIn(sql, `DELETE FROM ${table} WHERE history_id IN`, ids);
+}
+
+/** All but the newest `keep`, or all from before a time. */
+export type OldEntries = { keep: number } | { before: number };
+
+/** Their ids, oldest first. */
+export async function findOldEntries(sql: Sql, old: OldEntries): Promise<number[]> {
+  const where = 'before' in old ? 'WHERE changed_at < :before' : '';
+  const rows = await queryRange<{ id: number }>(
+    sql,
+    { columns: 'id', rowBytes: 40 },
+    `rolegate_history ${where} ORDER BY id`,
+    old,
+  );
+  return rows.slice(0, Math.max(0, rows.length - ('keep' in old ? old.keep : 0))).map(({ id }) => id);
+}
+
+/** A few at a time, since one can have megabytes. A run that is interrupted leaves each entry whole or gone. */
+export async function deleteEntries(db: Database, ids: readonly number[]): Promise<void> {
+  for (const batch of batches(ids, 20)) {
+    await db.transaction(async (sql) => {
+      await executeIn(sql, 'DELETE FROM rolegate_history WHERE id IN', batch);
+      await deleteParts(sql, batch);
+    });
+  }
+}
+
 /** Call it in a transaction. Resolves to the entry's id. */
 export async function insertEntry(sql: Sql, row: Omit<Row, 'id'>, details: unknown): Promise<number> {
   await insertRows(sql, `rolegate_history (${Object.keys(row).join(', ')})`, [Object.values(row)]);
   const inserted = sql.dialect === 'mysql' ? 'LAST_INSERT_ID()' : 'LAST_INSERT_ROWID()';
   const id = Number((await sql.query<{ id: number }>(`SELECT ${inserted} AS id`))[0]?.id);
+  // After a TRUNCATE an id is used again, and the rows of its first entry may still be there.
+  const leftOver = PARTS.map((table) => `SELECT 1 FROM ${table} WHERE history_id = :id`).join(' UNION ');
+  if ((await sql.query(leftOver, { id })).length > 0) await deleteParts(sql, [id]);
   await insertPacked(sql, 'rolegate_history_part', id, details);
   return id;
 }

@@ -1,0 +1,64 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import * as z from 'zod';
+import { ClientError } from '../base/client-error';
+import type { Context } from '../manage/context';
+import { describeDifference } from '../manage/diff';
+import { showEntry } from '../manage/history';
+import { deleteEntries, findOldEntries, pageOfEntries } from '../store/history/entries';
+import { dbCommand, type Result, wholeNumber, writeCommand } from './command';
+import { type ListOptions, listing, pageRequest, pageResult } from './listing';
+import { confirm, progress } from './terminal';
+
+async function runHistory(context: Context, id: number | undefined, options: ListOptions): Promise<Result> {
+  if (id !== undefined) {
+    const entry = await showEntry(context, id);
+    const heading = `Entry ${id}: ${entry.action} by ${entry.actor} (${entry.via}) at ${entry.at}`;
+    return { data: entry, lines: [heading, ...entry.differences.map((one) => `  ${describeDifference(one)}`)] };
+  }
+  const page = await pageOfEntries(context.db, pageRequest(options));
+  return pageResult(page, ['ID', 'WHEN', 'WHO', 'ACTION', 'WHAT'], ({ id, at, actor, via, action, summary }) =>
+    summary
+      .split('\n')
+      .map((line, index) => (index === 0 ? [id, at, `${actor} (${via})`, action, line] : ['', '', '', '', line])),
+  );
+}
+
+function timeOf(text: string): number {
+  if (z.union([z.iso.date(), z.iso.datetime({ offset: true })]).safeParse(text).success) return Date.parse(text);
+  throw new InvalidArgumentError('Give a date such as 2030-01-31, or a time such as 2030-01-31T12:00:00Z.');
+}
+
+type PruneOptions = { keep?: number; before?: number; dryRun?: boolean; yes?: boolean };
+
+async function runPrune({ db }: Context, { keep, before, dryRun, yes }: PruneOptions): Promise<Result> {
+  const old = keep === undefined ? before !== undefined && { before } : { keep };
+  if (!old) throw new ClientError('invalid-input', 'Say which entries to delete, with --keep N or --before DATE');
+  const ids = await findOldEntries(db, old);
+  const entries = `${ids.length} history ${ids.length === 1 ? 'entry' : 'entries'}`;
+  const kept = { entries: ids.length, applied: false };
+  if (dryRun || ids.length === 0) return { data: kept, lines: [`That would delete ${entries}.`] };
+  progress('');
+  if (!yes && process.stdin.isTTY && !(await confirm(`Delete ${entries}, with no way to roll back to them?`)))
+    return { data: kept, lines: ['Nothing was changed.'], negative: true };
+  await deleteEntries(db, ids);
+  return { data: { ...kept, applied: true }, lines: [`Deleted ${entries}.`], changed: true };
+}
+
+export function addHistoryCommands(program: Command): void {
+  const history = program.command('history');
+  dbCommand(
+    listing(history.description('list the changes, or show one').argument('[id]', 'an entry', wholeNumber)),
+    runHistory,
+  );
+  writeCommand(
+    history
+      .command('prune')
+      .description('delete older entries; on a terminal it asks first')
+      .option('--keep <count>', 'keep this many of the newest', wholeNumber)
+      .addOption(
+        new Option('--before <date>', 'delete those from before this date, in UTC').argParser(timeOf).conflicts('keep'),
+      )
+      .option('--dry-run', 'count them, and change nothing'),
+    runPrune,
+  );
+}
