@@ -41,7 +41,7 @@ describe("the manual's example", () => {
     expect(handlersExist(text.match(/[\w-]+\.handler/g))).toHaveLength(4);
     expect(text).toContain('UNAUTHORIZED');
     const { Outputs } = parse(readFileSync(join(ROOT, 'aws/database.yml'), 'utf8'));
-    const imported = new Set(text.match(/(?<=Fn::ImportValue.*-)\w+/g));
+    const imported = new Set(text.match(/(?<=Fn::ImportValue.*-)\w+(?=")/g));
     expect([...imported].sort()).toEqual(
       Object.keys(Outputs)
         .filter((name) => !name.startsWith('Owner'))
