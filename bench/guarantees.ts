@@ -1,9 +1,11 @@
 import { deepStrictEqual, strictEqual } from 'node:assert';
 import { lintRules } from '../lib/analysis/lint';
+import { preview } from '../lib/analysis/preview';
 import { prove } from '../lib/analysis/proof';
 import { decide, principalOf } from '../lib/rules/decide';
 import { compileDraft, type Draft } from '../lib/rules/draft';
 import type { Guarantee } from '../lib/rules/guarantee';
+import { compilePolicy } from '../lib/rules/policy';
 import { agree, each, inTurns, report, timed } from './measure';
 import { callMix, OPTIONS, rolesOf, ruleMix } from './mix';
 
@@ -19,7 +21,29 @@ function guaranteesFor({ rules }: Draft): Guarantee[] {
     });
 }
 
+/** Rules under `**` that leave some methods to a last one. Each could double the states of a naive search. */
+async function nestedResources(count: number): Promise<void> {
+  const rules = Array.from({ length: count }, (_, index) => [
+    { pattern: `/api/**/r${index}/**`, methods: ['GET'], roles: ['READER'] },
+    { pattern: `/api/**/r${index}/**`, methods: ['POST', 'PUT', 'DELETE'], roles: ['BOSS'] },
+  ]).flat();
+  const data = {
+    rules: [...rules, { pattern: '/api/**', methods: [], roles: ['BOSS'] }].map((rule, id) => ({ ...rule, id })),
+    roles: ['READER', 'BOSS'].map((name) => ({ name, label: null, inherits: [] })),
+  };
+  const plain = compilePolicy(data, OPTIONS);
+  const guarded = compilePolicy(
+    { ...data, guarantees: [{ pattern: '/api/**', methods: ['DELETE'], only: ['BOSS'] }] },
+    OPTIONS,
+  );
+  const add = (): boolean => prove(guarded).complete && preview(plain, guarded).complete;
+  strictEqual(add(), true);
+  const time = await inTurns({ add: () => timed(add), lint: () => timed(() => lintRules(plain)) }, 5);
+  report(`Proving and previewing a guarantee over ${count} resources under **`, 'ms', time.add, ['lint', time.lint]);
+}
+
 export async function guarantees(): Promise<void> {
+  await nestedResources(100);
   const mix = ruleMix(10_000);
   const [plain, guarded] = [
     compileDraft(mix, OPTIONS),

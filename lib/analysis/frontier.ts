@@ -41,6 +41,22 @@ export function keyOf({ nodes }: Frontier): string {
     .join();
 }
 
+const bestRanks = new WeakMap<Node, number[]>();
+
+/** For each method, the lowest rank of a rule at this node or below it. */
+function bestRanksOf(node: Node): number[] {
+  let ranks = bestRanks.get(node);
+  if (ranks) return ranks;
+  ranks = METHODS.map((method) => winnerOf({ nodes: [node] }, method)?.rank ?? Number.POSITIVE_INFINITY);
+  const shaped = (node.shapes ?? []).flatMap(({ edges }) => [...edges.values()].flat().map((edge) => edge.node));
+  for (const child of [node.one, node.many, ...(node.literals?.values() ?? []), ...shaped]) {
+    const below: number[] = child ? bestRanksOf(child) : ranks;
+    ranks = ranks.map((rank, index) => Math.min(rank, below[index] as number));
+  }
+  bestRanks.set(node, ranks);
+  return ranks;
+}
+
 /** Adds what `**` reaches by taking no segment, and drops what can no longer win. */
 export function frontierOf({ all }: Walked, reached: Iterable<Node>, limit: number): Frontier {
   const nodes = new Set(reached);
@@ -52,13 +68,15 @@ export function frontierOf({ all }: Walked, reached: Iterable<Node>, limit: numb
     }
     if (!all && node.entries && factsOf(node).repeats) final.push(node);
   }
+  if (final.length === 0) return { nodes: [...nodes].filter((node) => node.best <= limit), limit };
   // A pattern that ends in `**` goes on matching, so for its methods nothing after it can win.
-  const settled =
-    final.length === 0
-      ? limit
-      : Math.max(...METHODS.map((method) => winnerOf({ nodes: final }, method)?.rank ?? limit));
-  const tighter = Math.min(limit, settled);
-  return { nodes: [...nodes].filter((node) => node.best <= tighter), limit: tighter };
+  const limits = METHODS.map((method) => Math.min(limit, winnerOf({ nodes: final }, method)?.rank ?? limit));
+  const [lowest, highest] = [Math.min(...limits), Math.max(...limits)];
+  const mayWin = (node: Node): boolean =>
+    node.best <= lowest ||
+    (node.best <= highest &&
+      bestRanksOf(node).some((rank, index) => Number.isFinite(rank) && rank <= (limits[index] as number)));
+  return { nodes: [...nodes].filter(mayWin), limit: highest };
 }
 
 /** The edges that a text takes from these nodes, other than those which every text does. */
