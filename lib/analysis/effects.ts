@@ -46,10 +46,63 @@ function effectOf(gains: Twins[], loses: Twins[], owner?: Probe): Effect[] {
   return gains.length + loses.length > 0 ? [{ gains, loses, owner, key }] : [];
 }
 
+/** What the change opens to a caller or shuts: the caller sets on each side of it, and which twin meets the first. */
+interface Direction {
+  open: readonly CallerSet[];
+  shut: readonly CallerSet[];
+  side: 0 | 1;
+}
+
+/**
+ * The least endowed variant of `base` who passes `open` and fails `shut`: with more roles and, given `steps`, as an
+ * owner. If any does, then so does the one who has all roles but those of one set in `shut`.
+ */
+function variantOf(base: Twins, { open, shut, side }: Direction, steps?: readonly Step[]): Twins | undefined {
+  const isGroup = base[0] !== WITHOUT_ROLES;
+  /** Without `more`, a member of a group is linked to no user, and so has neither an id nor a username. */
+  function flipping(more: readonly string[] | undefined): Twins | undefined {
+    const roles = base.map(({ assigned }) => (more ? [...(assigned ?? []), ...more] : assigned));
+    const owns = steps && roles[side] && ownerAt(open, steps, roles[side])?.owns;
+    if (steps && (!owns || (!more && owns.some(({ field }) => field !== 'subject')))) return undefined;
+    const who = isGroup ? `${more ? 'linked users in ' : ''}${base[0].name}` : 'users';
+    const name = `${who}${more?.length ? ` with ${more.join(' and ')}` : ''}${owns ? ', as the owner' : ''}`;
+    const twins = roles.map((assigned): Probe => ({ name, assigned, owns })) as [Probe, Probe];
+    return passes(open, twins[side]) && !passes(shut, twins[1 - side] as Probe) ? twins : undefined;
+  }
+  // Those who flip as they are, or with one role, are listed already.
+  if (passes(open, base[side]) && !passes(shut, base[1 - side] as Probe)) return undefined;
+  const unlinked = isGroup ? flipping(undefined) : undefined;
+  if (unlinked) return unlinked;
+  const partial = open.length > 1 ? rolesAt(open).filter((name) => !passes(open, withRole(name))) : [];
+  for (const { roles } of shut) {
+    let more = partial.filter((name) => !roles.has(name));
+    if (!flipping(more)) continue;
+    for (const name of more) {
+      const fewer = more.filter((other) => other !== name);
+      if (flipping(fewer)) more = fewer;
+    }
+    if (isGroup || more.length > 0) return flipping(more);
+  }
+  return undefined;
+}
+
 export function effectsBetween(oldRoles: readonly Role[], newRoles: readonly Role[], spend: Spend): Effects {
   const everyRole = uniqueSorted([...oldRoles, ...newRoles].map(({ name }) => name));
   const groups = regrouped(oldRoles, newRoles);
   const known = new Map<string, Effect[]>();
+
+  /** Those who gain and those who lose only by having several things at once. */
+  function variants(before: readonly CallerSet[], after: readonly CallerSet[], steps?: readonly Step[]): Twins[][] {
+    const directions: Direction[] = [
+      { open: after, shut: before, side: 1 },
+      { open: before, shut: after, side: 0 },
+    ];
+    return directions.map((direction) => {
+      const bases: Twins[] = direction.open.length > 1 ? [[WITHOUT_ROLES, WITHOUT_ROLES], ...groups] : groups;
+      spend(bases.length * direction.shut.length);
+      return bases.map((base) => variantOf(base, direction, steps)).filter((twins) => twins !== undefined);
+    });
+  }
 
   function withoutOwners(before: readonly CallerSet[], after: readonly CallerSet[]): Effect[] {
     // A role that no caller set knows fares as a user with none does.
@@ -61,9 +114,10 @@ export function effectsBetween(oldRoles: readonly Role[], newRoles: readonly Rol
     ];
     spend(callers.length);
     const changed = callers.filter(([was, is]) => passes(before, was) !== passes(after, is));
+    const [gaining = [], losing = []] = variants(before, after);
     return effectOf(
-      changed.filter(([, is]) => passes(after, is)),
-      changed.filter(([, is]) => !passes(after, is)),
+      [...changed.filter(([, is]) => passes(after, is)), ...gaining],
+      [...changed.filter(([, is]) => !passes(after, is)), ...losing],
     );
   }
 
@@ -90,6 +144,10 @@ export function effectsBetween(oldRoles: readonly Role[], newRoles: readonly Rol
           ...(losing ? effectOf([], [[losing, losing]], losing) : []),
         ]
       : effectOf(gains, losing ? [...loses, [losing, losing]] : loses, losing);
-    return found.map((effect) => ({ ...effect, sparesOwner }));
+    // Each has an effect of its own, since an example names one owner.
+    const owners = variants(before, after, steps).flatMap((callers, isLoss) =>
+      callers.flatMap((twins) => (isLoss ? effectOf([], [twins], twins[0]) : effectOf([twins], [], twins[0]))),
+    );
+    return [...found, ...owners].map((effect) => ({ ...effect, sparesOwner }));
   };
 }

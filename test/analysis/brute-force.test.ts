@@ -4,6 +4,7 @@ import { prove } from '../../lib/analysis/proof';
 import { reach } from '../../lib/analysis/reach';
 import { decide, principalOf } from '../../lib/rules/decide';
 import { compileDraft } from '../../lib/rules/draft';
+import { groupRolesOf } from '../../lib/rules/roles';
 import { admitsBy, allows, allPaths, someMethods, viewsOf } from '../support/reference';
 
 const compile = (draft) => compileDraft(draft, { rejectPublic: false, ignoreCase: false });
@@ -155,9 +156,62 @@ describe.each([
             ...change.example,
             isProxyRoute: change.where !== 'on a route that is not greedy',
           });
-          expect([change, ...who, ...owners]).toEqual(expect.arrayContaining(signed(change)));
+          // The model here has no caller who needs several things at once.
+          const plain = signed(change).filter((name) => !/ and |, as the owner|with [AB]|linked/.test(name));
+          expect([change, ...who, ...owners]).toEqual(expect.arrayContaining(plain));
         }
       }),
+      { numRuns: RUNS },
+    );
+  });
+
+  test('a preview that lists nothing means that no decision has changed', () => {
+    const ofSubject = (items) =>
+      items.map((item) => ({ ...item, pattern: item.pattern.replace('{username}', '{subject}') }));
+    const paths = allPaths([...words.slice(0, 4), `${words[0]}%2F${words[1]}`, `${words[0]}%3Bz`], 2);
+    // Each is what the groups give, with the roles of a linked user or else with none.
+    const kinds = [[], ['staff']].flatMap((groups) =>
+      [undefined, [], ['A'], ['B'], ['A', 'B']].map((linked) => ({ groups, linked })),
+    );
+    function allowedTo({ groups, linked }, policy, request) {
+      const assigned = [...(linked ?? []), ...groupRolesOf(policy.roles)(groups)];
+      return [undefined, ...words.slice(0, 2)].map((name) => {
+        const identity = { subject: name, ...(linked && { id: name === '7' ? 7 : undefined, username: name }) };
+        const caller = linked || assigned.length > 0 ? principalOf(policy, assigned, identity) : undefined;
+        return decide(policy, caller, request).outcome === 'allow';
+      });
+    }
+    // A guarantee that the rules do not keep, as plain SQL leaves it, makes callers need two roles.
+    const narrowing = fc.constantFrom([], ...['A', 'B'].map((name) => [{ pattern: '/**', methods: [], only: [name] }]));
+    fc.assert(
+      fc.property(
+        changed,
+        narrowing,
+        fc.boolean(),
+        fc.subarray([';', '/']),
+        (versions, more, bySubject, allowEncoded) => {
+          const policies = versions.map(({ rules, guarantees, settings, roles }) =>
+            compile({
+              roles,
+              rules: bySubject ? ofSubject(rules) : rules,
+              guarantees: [...(bySubject ? ofSubject(guarantees) : guarantees), ...more],
+              settings: { ...settings, allowEncoded },
+            }),
+          );
+          const { changes, unproved } = preview(...policies);
+          const silentOn = METHODS.filter(
+            (method) => ![...changes, ...unproved].some(({ methods }) => methods.includes(method)),
+          );
+          const asked = silentOn.flatMap((method) =>
+            paths.flatMap((path) => [false, true].map((isProxyRoute) => ({ method, path, isProxyRoute }))),
+          );
+          for (const kind of kinds) {
+            const differs = (request) =>
+              new Set(policies.map((policy) => String(allowedTo(kind, policy, request)))).size > 1;
+            expect([kind, asked.find(differs)]).toEqual([kind, undefined]);
+          }
+        },
+      ),
       { numRuns: RUNS },
     );
   });
@@ -279,7 +333,7 @@ describe.each([
         );
         for (const change of changes)
           expect(flips(change.example)).toEqual(
-            expect.arrayContaining(signed(change).filter((name) => !name.endsWith('owner'))),
+            expect.arrayContaining(signed(change).filter((name) => name.slice(1) in callers)),
           );
       }),
       { numRuns: RUNS },
