@@ -8,6 +8,7 @@ import { readDraft } from '../manage/policy/read-rules-file';
 import { compileDraft } from '../rules/draft';
 import type { Policy } from '../rules/policy';
 import { readOverrides } from '../settings/settings';
+import type { Sql } from '../store/db/database';
 import {
   commandEnvironment,
   names,
@@ -46,11 +47,11 @@ type CallerOptions = FileOption & Omit<CallerQuery, 'role' | 'token'> & { roles?
 /** Answers a question about the stored policy, or about that of a file. */
 export async function asking(
   { file, roles, token, ...others }: CallerOptions,
-  answer: (simulation: Simulation) => Result | Promise<Result>,
+  answer: (simulation: Simulation, db?: Sql) => Result | Promise<Result>,
 ): Promise<Result> {
   const query = { ...others, role: roles, token: token ? await readSecret('Token') : undefined };
   if (file !== undefined) return answer(hypothetical(policyIn(file), query));
-  return withDatabase(async (context) => answer(await simulate(context, query)));
+  return withDatabase(async (context) => answer(await simulate(context, query), context.db));
 }
 
 function found(findings: Finding[], notes: string[], data: object = {}): Result {

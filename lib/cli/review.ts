@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { ClientError } from '../base/client-error';
 import type { Context } from '../manage/context';
 import { type Change, planWithPolicies, save } from '../manage/policy/plan-and-save';
 import { replayChange } from '../traffic/replay';
@@ -13,6 +14,7 @@ export interface ReviewOptions {
   dryRun?: boolean;
   revision?: number;
   traffic?: string[];
+  maxRefused?: number;
   all?: boolean;
   json?: boolean;
 }
@@ -25,6 +27,11 @@ export const addPreviewOptions = (command: Command): Command =>
       '--traffic <log>',
       "also replay the authorizer's log: a file, a folder or -; may be repeated",
       (name, earlier: string[] = []) => [...earlier, name],
+    )
+    .option(
+      '--max-refused <n>',
+      'with --traffic: exit with 1, and save nothing, if it would newly refuse more requests',
+      wholeNumber,
     );
 
 export function addConfirmOptions(command: Command): Command {
@@ -39,16 +46,22 @@ export function addConfirmOptions(command: Command): Command {
 export async function review(
   context: Context,
   change: Change,
-  { yes, allowIncomplete, dryRun, revision, traffic: logs, all = false, json }: ReviewOptions,
+  { yes, allowIncomplete, dryRun, revision, traffic: logs, maxRefused, all = false, json }: ReviewOptions,
 ): Promise<Result> {
+  if (maxRefused !== undefined && !logs)
+    throw new ClientError('invalid-input', '--max-refused needs a log to replay. Add --traffic LOG');
   progress('Working out who would gain and lose access…');
   const [plan, ...policies] = await planWithPolicies(context, change, revision);
-  const traffic = logs && (await replayChange(trafficLog(logs), ...policies));
+  const traffic = logs && (await replayChange(await trafficLog(logs, context.db), ...policies));
   progress('');
   const planned = { ...plan, traffic };
   const lines = formatPlan(plan, traffic ? formatTrafficPreview(traffic) : [], all);
-  const isComplete = plan.preview.complete && traffic?.requests !== 0;
+  const isComplete = plan.preview.complete && traffic?.complete !== false;
   const unsaved = { ...planned, applied: false };
+  if (traffic && traffic.lost > (maxRefused ?? traffic.lost)) {
+    const verdict = `Nothing was changed, since this would refuse more of the log's requests than --max-refused ${maxRefused} allows.`;
+    return { data: unsaved, lines: [...lines, '', verdict], negative: true };
+  }
   if (dryRun || planned.differences.length === 0) return { data: unsaved, lines, negative: !isComplete };
 
   if (!json) process.stdout.write(printable(lines));

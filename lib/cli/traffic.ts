@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
 import { some } from '../analysis/finding';
+import { pageOfUsers } from '../store/accounts/users';
+import type { Sql } from '../store/db/database';
 import { SKIPS, type Skip } from '../traffic/logged-request';
 import type { NamedRule } from '../traffic/named-rule';
 import type { Coverage, TrafficLog } from '../traffic/read-log';
@@ -17,10 +19,14 @@ const requests = (count: number): string => `${figure(count)} request${count ===
 const ruleName = (rule: NamedRule | null): string => rule?.title ?? 'no rule';
 const windowOf = ({ from, to }: Coverage): string => (from ? `from ${from} to ${to}` : 'at times that are not logged');
 
-export const trafficLog = (names: readonly string[]): TrafficLog => ({
-  names,
-  onProgress: (lines) => progress(`Replayed ${requests(lines)}…`),
-});
+export async function trafficLog(names: readonly string[], db: Sql | undefined): Promise<TrafficLog> {
+  const users = db && (await pageOfUsers(db, { q: '', offset: 0, limit: Number.POSITIVE_INFINITY })).items;
+  return {
+    names,
+    users: users && new Map(users.map((user) => [user.id, user])),
+    onProgress: (lines) => progress(`Replayed ${requests(lines)}…`),
+  };
+}
 
 /** The first few, and how many of `total` requests those leave. */
 function mostFrequent<T extends { requests: number }>(
@@ -47,16 +53,22 @@ function groups<T extends Group>(items: readonly T[], total: number, title: (ite
 }
 
 function formatCoverage(coverage: Coverage): string[] {
-  const { skippedBecause, decidedOtherwise, cutShort, filesWithoutDecision } = coverage;
+  const { withRolesOfToday, skippedBecause, decidedOtherwise, cutShort, filesWithoutDecision } = coverage;
   return [
     coverage.requests > 0
       ? `Replayed ${requests(coverage.requests)}, ${windowOf(coverage)}.`
       : 'NO REQUEST COULD BE REPLAYED, so the log says nothing.',
+    ...(withRolesOfToday > 0
+      ? [`${requests(withRolesOfToday)} had a local user's roles of today, and any others the roles that were logged.`]
+      : coverage.requests > 0
+        ? ['Each caller had the roles that were logged.']
+        : []),
+    ...(coverage.complete ? [] : ['INCOMPLETE: this says nothing of the requests that were not replayed.']),
     ...Object.entries(skippedBecause).map(([why, count]) => `NOT REPLAYED: ${requests(count)} ${SKIPS[why as Skip]}.`),
     ...cutShort.map((sentence) => `CUT SHORT: ${sentence}`),
     ...(filesWithoutDecision.length > 0 ? [`There is no decision in ${some(filesWithoutDecision, 3)}.`] : []),
     ...(decidedOtherwise > 0
-      ? [`${requests(decidedOtherwise)} got another answer when logged, under other rules or settings.`]
+      ? [`${requests(decidedOtherwise)} got another answer when logged, under other rules, roles or settings.`]
       : []),
     '',
   ];
@@ -76,7 +88,7 @@ export function formatTrafficPreview(traffic: TrafficPreview): string[] {
       `In all, by: ${callers(only(traffic.byCaller), total, MOST_GROUPS)}`,
     ]);
   }
-  const isSame = traffic.requests > 0 && traffic.gained + traffic.lost === 0;
+  const isSame = traffic.complete && traffic.gained + traffic.lost === 0;
   return [
     ...formatCoverage(traffic),
     ...effectOn('lost', 'WOULD REFUSE'),
@@ -90,7 +102,7 @@ function formatUsage(usage: Usage): string[] {
   const withId = ({ id, title }: NamedRule): string => `${title} (rule ${id})`;
   return [
     ...formatCoverage(usage),
-    ...(usage.requests > 0 && totals.unmatched === 0 ? ['A rule covers each of the replayed requests.', ''] : []),
+    ...(usage.complete && totals.unmatched === 0 ? ['A rule covers each of the replayed requests.', ''] : []),
     ...section(
       'Routes that no rule covers:',
       groups(unmatched, totals.unmatched, ({ method, pattern }) => `${method} ${pattern}`),
@@ -108,6 +120,10 @@ function formatUsage(usage: Usage): string[] {
         ({ outcome, reason, rule }) => `${outcome === 'deny' ? 403 : 401} by ${ruleName(rule)}  [${reason}]`,
       ),
     ),
+    ...section(
+      'Callers who were anonymous because their credential did not count:',
+      usage.credentialFaults.map((one) => `${requests(one.requests)}: ${one.fault}`),
+    ),
   ].slice(0, -1);
 }
 
@@ -117,8 +133,8 @@ export function addTrafficCommand(program: Command): void {
     .description("say what the authorizer's log shows of the rules; a log is a file, a folder or -");
   withOutput(withFile(command), (names: string[], { file }: FileOption) => {
     oneStandardInput(file, names);
-    return asking({ file }, async ({ policy }) => {
-      const data = await usageOf(trafficLog(names), policy);
+    return asking({ file }, async ({ policy }, db) => {
+      const data = await usageOf(await trafficLog(names, db), policy);
       return { data, lines: formatUsage(data), negative: data.requests === 0 };
     });
   });

@@ -28,7 +28,7 @@ export function cutShortWatch(): CutShortWatch {
       const edges = head + tail;
       const status = /"status": *"(Scheduled|Running|Cancelled|Failed|Timeout)"/.exec(edges)?.[1];
       const matched = Number(/"recordsMatched": *([\d.]+)/.exec(edges)?.[1] ?? Number.NaN);
-      if (/"nextToken": *"/i.test(edges)) return 'has a nextToken, so more events remain to be fetched';
+      if (/"nextToken": *"|^NEXTTOKEN\t/im.test(edges)) return 'has a nextToken, so more events remain to be fetched';
       if (status) return `is of a query whose status is ${status}`;
       if (matched > rows) return `has ${rows} of the ${matched} rows that its query matched`;
       if (Number.isNaN(matched) && ROW_LIMITS.includes(rows))

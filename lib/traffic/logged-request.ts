@@ -26,6 +26,8 @@ export interface LoggedRequest {
   wasAllowed: boolean;
   /** Undefined if anonymous. */
   caller: (Identity & { assigned: string[] }) | undefined;
+  /** Why its credential did not count. */
+  fault: string | undefined;
   /** Whether the provider's groups had a say in who it was. */
   hasGroups: boolean;
   variants(allowEncoded: readonly Encodable[]): Variants;
@@ -71,12 +73,13 @@ export function readLoggedRequest(line: Fields): LoggedRequest | Skip {
     route,
     wasAllowed: outcome === 'allow',
     caller: isSignedIn ? { id, username, subject, assigned: roles } : undefined,
+    fault: textOf(credentialFault),
     hasGroups: subject !== undefined && (isSignedIn || credentialFault === 'no-mapped-group'),
     variants,
   };
 }
 
-/** The caller with the roles that were logged, and what those inherit under this policy. */
+/** The caller with the roles that it is assigned, and what those inherit under this policy. */
 export const principalUnder = (policy: Policy, { caller }: LoggedRequest): Principal | undefined =>
   caller && principalOf(policy, caller.assigned, caller);
 

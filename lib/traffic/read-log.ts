@@ -1,5 +1,6 @@
 import { ClientError } from '../base/client-error';
 import type { Fields } from '../base/fields';
+import type { Id } from '../base/id';
 import { messageOf } from '../base/log';
 import { cutShortWatch } from './cut-short';
 import { listFiles, textOfFile } from './files';
@@ -9,16 +10,22 @@ import { type LoggedRequest, readLoggedRequest, type Skip } from './logged-reque
 export interface TrafficLog {
   /** Files, folders, or `-` for standard input. */
   names: readonly string[];
+  /** The local users of today, by id. Without them, each caller has the roles that were logged. */
+  users?: ReadonlyMap<Id, { username: string; roles: string[] }> | undefined;
   onProgress?(lines: number): void;
 }
 
 /** How far an answer from a log can be trusted. */
 export interface Coverage {
+  /** False if any request was skipped, or a file is cut short. */
+  complete: boolean;
   /** The times of the first and the last request. */
   from: string | null;
   to: string | null;
   /** Those that were replayed. */
   requests: number;
+  /** Those of them whose caller is a local user, and was given the roles that this user has today. */
+  withRolesOfToday: number;
   skipped: number;
   skippedBecause: Partial<Record<Skip, number>>;
   /** Replayed requests that the policy does not let in or refuse as was logged. */
@@ -65,16 +72,27 @@ async function readFile(
 }
 
 /** Goes through the log once, and keeps none of it. */
-export async function readLog({ names, onProgress }: TrafficLog, replay: Replay): Promise<Coverage> {
-  const counts = { requests: 0, skipped: 0, skippedBecause: {} as Coverage['skippedBecause'], decidedOtherwise: 0 };
+export async function readLog({ names, users, onProgress }: TrafficLog, replay: Replay): Promise<Coverage> {
+  const counts = {
+    requests: 0,
+    withRolesOfToday: 0,
+    skipped: 0,
+    skippedBecause: {} as Coverage['skippedBecause'],
+    decidedOtherwise: 0,
+  };
   let first = Number.POSITIVE_INFINITY;
   let last = Number.NEGATIVE_INFINITY;
   const lines = (): number => counts.requests + counts.skipped;
 
   function take(request: LoggedRequest): Skip | undefined {
-    const result = replay(request);
+    const { caller } = request;
+    // The logged roles of a linked subject are also those of its groups, which the database does not know.
+    const user = caller?.id !== undefined && caller.subject === undefined ? users?.get(caller.id) : undefined;
+    const today = user?.username === caller?.username ? user?.roles : undefined;
+    const result = replay(caller && today ? { ...request, caller: { ...caller, assigned: today } } : request);
     if (typeof result === 'string') return result;
     counts.requests++;
+    if (today) counts.withRolesOfToday++;
     if (result !== request.wasAllowed) counts.decidedOtherwise++;
     if (request.time < first) first = request.time;
     if (request.time > last) last = request.time;
@@ -99,5 +117,6 @@ export async function readLog({ names, onProgress }: TrafficLog, replay: Replay)
   }
   if (lines() === 0) throw noDecision(names);
   const shown = (time: number): string | null => (Number.isFinite(time) ? new Date(time).toISOString() : null);
-  return { from: shown(first), to: shown(last), ...counts, cutShort, filesWithoutDecision };
+  const complete = counts.skipped + cutShort.length === 0;
+  return { complete, from: shown(first), to: shown(last), ...counts, cutShort, filesWithoutDecision };
 }

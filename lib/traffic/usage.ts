@@ -8,7 +8,7 @@ import type { DecidingRule } from '../rules/rule';
 import { type LoggedRequest, principalUnder } from './logged-request';
 import { type NamedRule, namedRule } from './named-rule';
 import { type Coverage, readLog, type TrafficLog } from './read-log';
-import { type Group, Groups } from './tally';
+import { type Group, Groups, Tally } from './tally';
 
 interface Uncovered {
   method: string;
@@ -30,12 +30,14 @@ export interface Usage extends Coverage {
   /** Of the rules that did decide. */
   unusedGrants: (NamedRule & { role: string })[];
   refused: (Refused & Group)[];
+  /** Why credentials did not count, so that their callers were anonymous. */
+  credentialFaults: { fault: string; requests: number }[];
   /** Exact, also where the lists have had to forget rare kinds. */
   totals: { unmatched: number; refused: number };
 }
 
-/** A number, a UUID, a date, a hash or an address, and not a word such as v1 or oauth2. */
-const VALUE = /^\d|\d.*\d.*\d|@/;
+/** A number, a UUID, a date, a hash or an address, and not a word such as v1, oauth2 or 2fa. */
+const VALUE = /^\d+\b|\d.*\d.*\d|@/;
 
 /** The route's variables in the path's own segments. A greedy route says nothing, so there values are guessed. */
 function patternOf(route: string, segments: readonly string[]): string {
@@ -58,10 +60,13 @@ export async function usageOf(log: TrafficLog, policy: Policy): Promise<Usage> {
   const used = new Map<DecidingRule['id'], Set<string>>();
   const unmatched = new Groups<Uncovered>();
   const refused = new Groups<Refused>();
+  const faults = new Tally<{ fault: string }>(100);
 
   /** As in `decide`, but every interpretation's rule counts, and not just that of the plainest. */
   function replay(request: LoggedRequest): boolean {
     const caller = principalUnder(policy, request);
+    const { fault } = request;
+    if (fault) faults.add(fault, () => ({ fault }));
     let isCovered = true;
     for (const interpretation of listInterpretations(request.variants(policy.settings.allowEncoded), policy.settings)) {
       const { outcome, reason, rule } = decideOne(policy, caller, interpretation);
@@ -98,6 +103,7 @@ export async function usageOf(log: TrafficLog, policy: Policy): Promise<Usage> {
       rule.roles.filter((role) => used.get(rule.id)?.has(role) === false).map((role) => ({ ...namedRule(rule), role })),
     ),
     refused: refused.list(),
+    credentialFaults: faults.list(),
     totals: { unmatched: unmatched.requests, refused: refused.requests },
   };
 }
