@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { describeAdministration, describeScope } from '../../lib/analysis/describe';
+import { describeAdministration, describeOpening, describeScope, openingOf } from '../../lib/analysis/describe';
 import type { Example } from '../../lib/analysis/examples';
 import type { AccessChange } from '../../lib/analysis/preview';
 import type { Plan } from '../../lib/manage/policy/plan-and-save';
@@ -10,6 +10,12 @@ import { counted } from '../parts/states';
 
 /** More would push the warnings out of sight. */
 const FIRST_CHANGES = 6;
+
+function whoOn(side: 'gains' | 'loses', change: AccessChange): string[] {
+  const opening = side === 'gains' && describeOpening(change);
+  if (opening) return [opening];
+  return change.briefly[side].startsWith('everyone') ? [change.briefly[side]] : change[side];
+}
 
 function Group({
   title,
@@ -34,9 +40,7 @@ function Group({
                 : [
                     <dt key={side}>{side === 'gains' ? 'Gain access' : 'Lose access'}</dt>,
                     <dd key={`${side} who`} class={side}>
-                      <Tags
-                        names={change.briefly[side].startsWith('everyone') ? [change.briefly[side]] : change[side]}
-                      />
+                      <Tags names={whoOn(side, change)} />
                     </dd>,
                   ],
             )}
@@ -74,7 +78,7 @@ export function AccessPreview({
 }: {
   plan: Plan & { omitted: number };
 }): VNode {
-  const { changes, unproved, complete } = preview;
+  const { changes, unproved, openings, complete } = preview;
   const administration = describeAdministration(preview.administration);
   if (differences.length === 0) return <p>There is nothing to change: the policy is like this already.</p>;
   return (
@@ -96,7 +100,13 @@ export function AccessPreview({
           The preview stopped at its work limit. Access may change in more ways than it shows.
         </p>
       )}
-      {omitted > 0 && <p class="notice">This leaves out {counted(omitted, 'item')}. The rolegate command shows all.</p>}
+      {omitted > 0 && (
+        <p class="notice">
+          This leaves out {counted(omitted, 'item')}. The rolegate command shows all. In all, there are{' '}
+          {counted(openings.public, 'opening')} to anyone, and {counted(openings.signedIn, 'opening')} to everyone who
+          is signed in.
+        </p>
+      )}
       {notes.map((note) => (
         <p key={note} class="notice">
           {note}
@@ -109,7 +119,12 @@ export function AccessPreview({
         tone="notice danger"
         changes={unproved.filter((change) => change.becomesPublic)}
       />
-      <Group title="Who gains and loses access" changes={changes.filter((change) => !change.becomesPublic)} />
+      <Group
+        title="Opens to everyone who is signed in"
+        tone="notice danger"
+        changes={changes.filter((change) => openingOf(change) === 'signedIn')}
+      />
+      <Group title="Who gains and loses access" changes={changes.filter((change) => !openingOf(change))} />
       <Group
         title="Could not be proved or ruled out"
         tone="notice"

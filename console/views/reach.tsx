@@ -10,7 +10,11 @@ import { counted, Empty, Pending } from '../parts/states';
 
 const SHOWN_EXCEPTIONS = 5;
 
-function Item({ item: { rule, methods, asOwner, cutBy, limitedBy, example } }: { item: Reached }): VNode {
+function Item({
+  item: { rule, methods, asOwner, cutBy, limitedBy, coveredIgnoringCase, example },
+}: {
+  item: Reached;
+}): VNode {
   const closed = cutBy.filter(({ admits }) => !admits);
   const links = closed.map(({ id, title }) => (
     <a key={id} href={linkTo('access', { at: id })}>
@@ -41,6 +45,9 @@ function Item({ item: { rule, methods, asOwner, cutBy, limitedBy, example } }: {
         closed.length > 0 && <div class="except">Except {links}</div>
       )}
       {limitedBy.length > 0 && <div class="except">Except where the guarantee on {limitedBy.join(', ')} refuses</div>}
+      {coveredIgnoringCase && (
+        <div class="except">Not behind a greedy route, where {coveredIgnoringCase} decides too, with case ignored</div>
+      )}
     </li>
   );
 }

@@ -11,10 +11,26 @@ export function describeScope({ before, after, methods, where }: AccessChange): 
   return `${was === is ? `${which} decided by ${is}` : `${which} that go from ${was} to ${is}`}${where ? `, ${where}` : ''}`;
 }
 
+export type Opening = 'public' | 'signedIn' | undefined;
+
+/** Whether a change is of one of the two most dangerous kinds. */
+export const openingOf = ({
+  becomesPublic,
+  openedFrom,
+}: Pick<AccessChange, 'becomesPublic' | 'openedFrom'>): Opening =>
+  becomesPublic ? 'public' : openedFrom === undefined ? undefined : 'signedIn';
+
+/** A sentence, if everyone who is signed in has access from now on. */
+export function describeOpening({ becomesPublic, openedFrom }: AccessChange): string | undefined {
+  if (openedFrom === undefined) return undefined;
+  const now = becomesPublic ? 'Now public.' : 'Now open to everyone who is signed in.';
+  return openedFrom ? `${now} Before, only ${openedFrom} had access.` : now;
+}
+
 export function describeAccessChange(change: AccessChange): string[] {
   return [
     describeScope(change),
-    ...(change.gains.length > 0 ? [`Gain access: ${change.briefly.gains}`] : []),
+    ...(change.gains.length > 0 ? [describeOpening(change) ?? `Gain access: ${change.briefly.gains}`] : []),
     ...(change.loses.length > 0 ? [`Lose access: ${change.briefly.loses}`] : []),
   ];
 }

@@ -18,6 +18,7 @@ export const FINDING_CODES = [
   'reserved-name',
   'no-roles',
   'never-decides',
+  'covered-ignoring-case',
   'methods-left-public',
   'plain-text-password',
   'demo-password',

@@ -1,9 +1,13 @@
+import { METHODS, methodBit } from '../rules/methods';
 import { foldCase } from '../rules/path';
+import type { Policy } from '../rules/policy';
 import { CHOICES } from '../rules/policy-settings';
-import type { RuleSet } from '../rules/rule-set';
+import type { Entry, RuleSet } from '../rules/rule-set';
 import { type Shape, shapeOf } from '../rules/shape';
 import type { Spend } from './budget';
+import { type Frontier, winnerOf } from './frontier';
 import { allSegments } from './languages';
+import { regions, type Walk } from './regions';
 
 /**
  * Whether ignoring case can put a request under other rules than its usual spelling is. If not, whatever holds as
@@ -39,4 +43,25 @@ export function caseMatters(sets: readonly RuleSet[], spend: Spend): boolean {
       !isWidenedByCase(shape) ||
       capitalized.some(([folded, text]) => shape.test(folded) !== shape.test(text)),
   );
+}
+
+/**
+ * Gives, for a rule, the earlier ones that decide all of its requests when case is ignored. Behind a greedy route a
+ * caller has to pass those too. It gives none if the rule still decides some request.
+ */
+export function coveringIgnoringCase(policy: Policy, walk: Walk): (entry: Entry) => Entry[] {
+  if (policy.settings.pathCase !== 'both' || !caseMatters([policy.rules], walk.spend)) return () => [];
+  const { rules } = policy.ignoringCase();
+  return ({ rank, methods }) => {
+    const focus = { ...(rules.entries[rank] as Entry), ignoreCase: true };
+    const earlier = new Set<Entry>();
+    for (const { frontiers } of regions(focus, [{ rules, split: false }], walk)) {
+      for (const method of METHODS.filter((name) => methods & methodBit(name))) {
+        const winner = winnerOf(frontiers[0] as Frontier, method);
+        if (!winner || winner.rank === rank) return [];
+        earlier.add(policy.rules.entries[winner.rank] as Entry);
+      }
+    }
+    return [...earlier];
+  };
 }

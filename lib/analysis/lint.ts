@@ -14,6 +14,7 @@ import { type Example, findExample } from './examples';
 import { type Finding, some } from './finding';
 import { type Frontier, winnerOf } from './frontier';
 import { allSegments, type Language } from './languages';
+import { coveringIgnoringCase } from './letter-case';
 import { prove } from './proof';
 import { regions } from './regions';
 import type { Step } from './steps';
@@ -47,9 +48,13 @@ export function lintRules(
   let done = 0;
   const complete = withinBudget(workLimit, (spend) => {
     const tools = { policy, spend, segments: allSegments(policy.settings.allowEncoded, spend) };
+    const covering = coveringIgnoringCase(policy, tools);
     for (const entry of entries) {
-      if (entry.rule.problem === undefined)
-        findings.push(...lintCoverage(tools, entry), ...lintMethods(tools, entry), ...lintDepth(tools, entry));
+      if (entry.rule.problem === undefined) {
+        const coverage = lintCoverage(tools, entry);
+        findings.push(...(coverage.length > 0 ? coverage : lintCase(policy, entry, covering(entry))));
+        findings.push(...lintMethods(tools, entry), ...lintDepth(tools, entry));
+      }
       done++;
     }
     const anonymous = anonymousExamples(policy, spend);
@@ -190,12 +195,23 @@ function lintCoverage(tools: Tools, entry: Entry): Finding[] {
   const verb = covering.length > 1 ? 'come first and together cover' : 'comes first and covers';
   const [{ id, ...first }] = covering as [Entry['rule']];
   const place = typeof id === 'number' && id < 0 ? ruleTitle(first) : `rule ${id} (--before ${id})`;
+  const isRepeat = covering.every(({ roles }) => String(roles.toSorted()) === String(entry.rule.roles.toSorted()));
+  const remedy =
+    isRepeat && !entry.owner ? 'It has the same roles, so it can be removed.' : `It has to go before ${place}.`;
   const finding = findingOn(
     entry,
     'never-decides',
-    `Can never decide: ${some(covering.map(ruleTitle))} ${verb} it. It has to go before ${place}.`,
+    `Can never decide: ${some(covering.map(ruleTitle))} ${verb} it. ${remedy}`,
   );
   return [{ ...finding, coveredBy: covering.map((rule) => rule.id) }];
+}
+
+function lintCase(policy: Policy, entry: Entry, covering: readonly Entry[]): Finding[] {
+  const admitted = (name: string): boolean =>
+    covering.some(({ rule }) => rule.roles.includes(name) || admits(rule.roles, policy.inherit([name])));
+  const refused = covering.length > 0 ? entry.rule.roles.filter((name) => !admitted(name)) : [];
+  const message = `Behind a greedy route, case is ignored too, and ${some(covering.map(({ rule }) => ruleTitle(rule)))} then comes first. So this rule admits ${some(refused)} nowhere there. Give both the same roles, or set pathCase: exact if your back end minds case.`;
+  return refused.length > 0 ? [findingOn(entry, 'covered-ignoring-case', message)] : [];
 }
 
 /** Looks under a pattern for requests that no rule matches. */

@@ -1,4 +1,5 @@
 import type { Id } from '../base/id';
+import { addTo } from '../base/multimap';
 import { METHODS, type Method } from '../rules/methods';
 import type { Policy } from '../rules/policy';
 import type { Encodable } from '../rules/policy-settings';
@@ -8,8 +9,9 @@ import type { Entry } from '../rules/rule-set';
 import type { Segment } from '../rules/segment';
 import { type AdministrationChange, administrationChange } from './administration';
 import { type Spend, WORK_LIMIT, withinBudget } from './budget';
-import { ANONYMOUS, type CallerSet, fillFor } from './caller-sets';
+import { ANONYMOUS, type CallerSet, fillFor, WITHOUT_ROLES } from './caller-sets';
 import { changedAreas, focusOn } from './changed-areas';
+import { openingOf } from './describe';
 import { type Effect, type Effects, effectsBetween, type Twins } from './effects';
 import { type Example, findExample, type Wishes } from './examples';
 import { regexShape } from './languages';
@@ -24,7 +26,7 @@ import {
   type Side,
   sideOf,
 } from './request-classes';
-import { describeCallers } from './who';
+import { describeCallers, describeOthers } from './who';
 
 export interface RuleReference {
   id: Id;
@@ -42,6 +44,8 @@ export interface AccessChange {
   /** The same two lists in few words, such as `everyone but ROLE_ADMIN`. */
   briefly: Record<'gains' | 'loses', string>;
   becomesPublic: boolean;
+  /** Only if everyone who is signed in has access from now on: who had it before, in few words. Empty for nobody. */
+  openedFrom?: string;
   /** In words, if the change holds only on some routes or for some spellings. */
   where?: string;
 }
@@ -49,10 +53,12 @@ export interface AccessChange {
 export interface Preview {
   /** Who gains and loses the use of /manage and the console. */
   administration: AdministrationChange;
-  /** What becomes public is first, then other gains, then losses. */
+  /** What becomes public is first, then what opens to everyone who is signed in, then rare kinds before common ones. */
   changes: (AccessChange & { example: Example })[];
   /** Changes that may or may not affect any request: the patterns overlap in a way that could not be worked out. */
   unproved: AccessChange[];
+  /** How many of both lists are of those first two kinds, also where the lists are cut. */
+  openings: Record<'public' | 'signedIn', number>;
   /** False if the work limit was reached, in which case there may be more changes. */
   complete: boolean;
 }
@@ -130,6 +136,9 @@ function gather(
     loses: names(effect.loses),
     briefly: { gains: briefly(effect.gains), loses: briefly(effect.loses) },
     becomesPublic: effect.gains[0]?.[0] === ANONYMOUS,
+    openedFrom: effect.gains.some(([probe]) => probe === WITHOUT_ROLES)
+      ? describeOthers(names(effect.gains), work.everyRole, effect.sparesOwner)
+      : undefined,
     where,
     possible: new Set(),
     shown: new Map(),
@@ -232,15 +241,25 @@ function compareEncoded(work: Work, side: Side, character: Encodable, opens: boo
   }
 }
 
-function report(gathered: readonly Gathered[]): Pick<Preview, 'changes' | 'unproved'> {
-  const urgency = ({ becomesPublic, gains }: Gathered): number => Number(becomesPublic) + Number(gains.length > 0);
-  const result: ReturnType<typeof report> = { changes: [], unproved: [] };
-  for (const { possible, shown, ...change } of gathered.toSorted((a, b) => urgency(b) - urgency(a))) {
+/** A slip is one change among hundreds that are alike, so a rare kind goes before a common one. */
+function byDanger(gathered: readonly Gathered[]): Gathered[] {
+  const kinds = new Map<string, Gathered[]>();
+  for (const change of gathered.filter(({ possible, shown }) => possible.size + shown.size > 0))
+    addTo(kinds, JSON.stringify([change.gains, change.loses]), change);
+  const width = ([change]: Gathered[]): number => ['signedIn', 'public'].indexOf(openingOf(change as Gathered) ?? '');
+  const gains = ([change]: Gathered[]): number => Number(change?.gains.length !== 0);
+  return [...kinds.values()].sort((a, b) => width(b) - width(a) || a.length - b.length || gains(b) - gains(a)).flat();
+}
+
+function report(gathered: readonly Gathered[]): Pick<Preview, 'changes' | 'unproved' | 'openings'> {
+  const result: ReturnType<typeof report> = { changes: [], unproved: [], openings: { public: 0, signedIn: 0 } };
+  for (const { possible, shown, ...change } of byDanger(gathered)) {
     const methods = METHODS.filter((method) => shown.has(method));
     const example = methods[0] && shown.get(methods[0]);
     if (example) result.changes.push({ ...change, methods, example });
     const doubtful = METHODS.filter((method) => possible.has(method) && !shown.has(method));
     if (doubtful.length > 0) result.unproved.push({ ...change, methods: doubtful });
   }
+  for (const opening of [...result.changes, ...result.unproved].map(openingOf)) if (opening) result.openings[opening]++;
   return result;
 }

@@ -10,6 +10,8 @@ import { type Spend, WORK_LIMIT, withinBudget } from './budget';
 import { type CallerSet, fillFor, ownerAt, type Probe, passes } from './caller-sets';
 import { focusOn } from './changed-areas';
 import { type Example, findExample } from './examples';
+import { some } from './finding';
+import { coveringIgnoringCase } from './letter-case';
 import { type RuleReference, referenceTo } from './preview';
 import { EVERYTHING } from './regions';
 import { isAsForeseen, type Outcome, reallyAllows, requestClasses, type Side, sideOf } from './request-classes';
@@ -26,6 +28,8 @@ export interface Reached {
   cutBy: (RuleReference & { admits: boolean })[];
   /** The guarantees that keep the caller from some of the rest. */
   limitedBy: string[];
+  /** The earlier rules that refuse the caller all of this behind a greedy route, where case is ignored too. */
+  coveredIgnoringCase?: string | undefined;
   /** Null if it could not be worked out whether the rule decides any request. */
   example: Example | null;
 }
@@ -44,6 +48,7 @@ interface Work {
   /** Undefined for "someone with these roles", who is the owner of some paths. */
   identity: Identity | undefined;
   spend: Spend;
+  covering(entry: Entry): Entry[];
 }
 
 /** The pattern with the caller's own names in the owner's places, if they fit there. */
@@ -68,7 +73,7 @@ function namedIn(steps: readonly Step[], probe: Probe, identity: Identity): Prob
   return { ...probe, owns };
 }
 
-function reachUnder({ side, caller, probe, identity, spend }: Work, entry: Entry | undefined): Reached[] {
+function reachUnder({ side, caller, probe, identity, spend, covering }: Work, entry: Entry | undefined): Reached[] {
   const { policy, callerSets } = side;
   const asOwner = !passes([callerSets.ofRule(entry)], probe);
   if (asOwner && !(caller && entry?.owner)) return [];
@@ -122,9 +127,12 @@ function reachUnder({ side, caller, probe, identity, spend }: Work, entry: Entry
     .sort((a, b) => a.rank - b.rank)
     .map((rival) => ({ ...referenceTo(rival), admits: passes([callerSets.ofRule(rival)], probe) }));
   const example = methods.map((method) => shown.get(method)).find(Boolean) ?? null;
-  return [
-    { rule: entry ? referenceTo(entry) : null, methods, asOwner, cutBy, limitedBy: [...onlyGuarantees], example },
-  ];
+  const rivals = entry ? covering(entry) : [];
+  const isShut =
+    rivals.length > 0 && rivals.every((rival) => !rival.owner && !passes([callerSets.ofRule(rival)], probe));
+  const coveredIgnoringCase = isShut ? some(rivals.map(({ rule }) => ruleTitle(rule))) : undefined;
+  const rule = entry ? referenceTo(entry) : null;
+  return [{ rule, methods, asOwner, cutBy, limitedBy: [...onlyGuarantees], coveredIgnoringCase, example }];
 }
 
 /** All that a caller can reach, with paths as they are spelled. Behind a greedy route it can only be less. */
@@ -135,13 +143,9 @@ export function reach(policy: Policy, caller: Principal | undefined, workLimit: 
     ? caller
     : undefined;
   const complete = withinBudget(workLimit, (spend) => {
-    const work = {
-      side: sideOf(policy, false, spend),
-      caller,
-      probe,
-      identity,
-      spend,
-    };
+    const side = sideOf(policy, false, spend);
+    const covering = coveringIgnoringCase(policy, { segments: side.segments, spend });
+    const work = { side, caller, probe, identity, spend, covering };
     for (const entry of [...policy.rules.entries, undefined]) reached.push(...reachUnder(work, entry));
   });
   return { reached, complete };

@@ -40,6 +40,10 @@ const accessChange = object({
   loses: names,
   briefly: object({ gains: z.string(), loses: z.string() }).describe('The same two lists in few words.'),
   becomesPublic: z.boolean(),
+  openedFrom: z
+    .string()
+    .optional()
+    .describe('Only if everyone who is signed in has access from now on: who had it before.'),
   where: z.string().optional(),
 });
 const preview = object({
@@ -48,6 +52,9 @@ const preview = object({
   ),
   changes: z.array(accessChange.extend({ example })),
   unproved: z.array(accessChange),
+  openings: object({ public: z.int(), signedIn: z.int() }).describe(
+    'How many changes open to anyone, and to anyone who is signed in, also where the lists are cut.',
+  ),
   complete: z.boolean(),
 });
 
@@ -162,6 +169,10 @@ const reached = object({
   asOwner: z.boolean(),
   cutBy: z.array(reference.extend({ admits: z.boolean() })),
   limitedBy: names,
+  coveredIgnoringCase: z
+    .string()
+    .optional()
+    .describe('The earlier rules that refuse the caller all of this behind a greedy route.'),
   example: example.nullable(),
 });
 export const reach = named(

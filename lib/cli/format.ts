@@ -1,4 +1,4 @@
-import { describeAccessChange, describeAdministration } from '../analysis/describe';
+import { describeAccessChange, describeAdministration, type Opening, openingOf } from '../analysis/describe';
 import type { Finding } from '../analysis/finding';
 import type { AccessChange } from '../analysis/preview';
 import { describeDifference } from '../manage/diff';
@@ -10,6 +10,12 @@ import { section, summedUp } from './sections';
 import { table } from './table';
 
 export const listed = (names: readonly string[], none = 'none'): string => names.join(', ') || none;
+
+const DOUBTS = [
+  ['public', 'MAY BECOME PUBLIC'],
+  ['signedIn', 'MAY OPEN TO EVERYONE WHO IS SIGNED IN'],
+  [undefined, 'May change'],
+] as const;
 
 /** `traffic` is the lines on a replayed log. With `all`, no long list is summed up. */
 export function formatPlan(plan: Plan, traffic: readonly string[], all: boolean): string[] {
@@ -26,9 +32,9 @@ export function formatPlan(plan: Plan, traffic: readonly string[], all: boolean)
       },
       all,
     );
-  const examples = (becomesPublic: boolean): string[] =>
+  const examples = (opening: Opening): string[] =>
     access(
-      changes.filter((change) => change.becomesPublic === becomesPublic),
+      changes.filter((change) => openingOf(change) === opening),
       ({ example }) => `${example.method} ${example.path}`,
     );
   const found = summedUp(
@@ -49,11 +55,17 @@ export function formatPlan(plan: Plan, traffic: readonly string[], all: boolean)
     ...(complete
       ? []
       : ['INCOMPLETE: the preview stopped at its work limit. Access may change in more ways than it shows.', '']),
-    ...section('BECOMES PUBLIC, for example:', examples(true)),
-    ...section('Access changes, for example:', examples(false)),
+    ...section('BECOMES PUBLIC, for example:', examples('public')),
+    ...section('OPENS TO EVERYONE WHO IS SIGNED IN, for example:', examples('signedIn')),
+    ...section('Access changes, for example:', examples(undefined)),
     ...section(
       'Could not be proved or ruled out:',
-      access(unproved, (change) => (change.becomesPublic ? 'MAY BECOME PUBLIC' : 'May change')),
+      DOUBTS.flatMap(([opening, heading]) =>
+        access(
+          unproved.filter((change) => openingOf(change) === opening),
+          () => heading,
+        ),
+      ),
     ),
     ...(complete && changes.length + unproved.length + administration.length === 0
       ? ['Nobody gains or loses access.', '']
@@ -120,11 +132,14 @@ export function formatExplanation({
 }
 
 export function formatReach({ caller, reached, complete }: ReachReport): string[] {
-  const lines = reached.flatMap(({ rule, methods, asOwner, cutBy, limitedBy, example }) => [
+  const lines = reached.flatMap(({ rule, methods, asOwner, cutBy, limitedBy, coveredIgnoringCase, example }) => [
     `${rule ? `${rule.title} (rule ${rule.id})` : 'Whatever no rule matches'}${asOwner ? ', as its owner' : ''}`,
     ...(methods.length < METHODS.length ? [`  Methods: ${methods.join(', ')}`] : []),
     ...cutBy.map(({ id, title, admits }) => `  ${admits ? 'In part through' : 'EXCEPT'} ${title} (rule ${id})`),
     ...limitedBy.map((title) => `  EXCEPT where the guarantee on ${title} refuses`),
+    ...(coveredIgnoringCase
+      ? [`  NOT behind a greedy route, where ${coveredIgnoringCase} decides too, with case ignored`]
+      : []),
     example
       ? `  For example: ${example.method} ${example.path}`
       : '  It could not be worked out whether this decides any request.',

@@ -51,6 +51,23 @@ const FREE = /^(at|\w+At|revision|message|detail|access_token|hint|actor|databas
 const isFree = (key, value) =>
   value !== null && (FREE.test(key) || /^rolegate_[\da-f]{64}$|\dT\d\d:[\d:.]+Z$/.test(value));
 
+/** Notes may be added, and a preview ranks its changes by danger, which the releases up to 0.3.0 did less finely. */
+function asToday(key, value) {
+  if (key === 'notes') return expect.arrayContaining(value);
+  if (key !== 'changes' || !Array.isArray(value)) return value;
+  const keyOf = ({ example, before, after, gains, loses }) =>
+    JSON.stringify([example, before?.title, after?.title, gains, loses]);
+  const sorted = (changes) => changes.toSorted((a, b) => keyOf(a).localeCompare(keyOf(b)));
+  return {
+    asymmetricMatch(changes) {
+      // Those releases missed what a group's members lose as owners.
+      const known = changes.filter(({ loses }) => !/^group .*, as the owner$/.test(loses));
+      expect(sorted(known)).toMatchObject(sorted(value));
+      return true;
+    },
+  };
+}
+
 const sentAs = (credential) =>
   credential?.startsWith('__Host-') ? { headers: { Cookie: credential } } : { token: credential };
 
@@ -59,7 +76,7 @@ export function keepsWorking({ path, json, upgraded }, { programPrints, correcte
   const answers = json('answers.json');
   const meaningOf = (recorded) =>
     JSON.parse(JSON.stringify(recorded), (key, value) =>
-      isFree(key, value) ? expect.any(value.constructor) : corrected(key, value),
+      isFree(key, value) ? expect.any(value.constructor) : corrected(key, asToday(key, value)),
     );
 
   test('no released migration has been edited', () => {

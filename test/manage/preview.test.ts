@@ -44,9 +44,12 @@ test.each([
   ['rule add /new/{userId} --roles IS_OWNER', 'Lose access: everyone but the owner'],
   ['rule add /new --roles ROLE_ANONYMOUS', 'Lose access: everyone who is signed in'],
   ['rule add /new --roles IS_AUTHENTICATED_FULLY', 'Lose access: anonymous callers'],
-  ['rule edit 2 --grant IS_AUTHENTICATED_FULLY', 'Gain access: everyone who is signed in but ROLE_ADMIN, ROLE_USER'],
+  [
+    'rule edit 2 --grant IS_AUTHENTICATED_FULLY',
+    'Now open to everyone who is signed in. Before, only ROLE_ADMIN, ROLE_USER had access.',
+  ],
 ])('%s is told briefly', async (command, line) => {
-  expect((await previewOf(command)).match(/(Gain|Lose) access.*/g)).toEqual([line]);
+  expect((await previewOf(command)).match(/(Gain access|Lose access|Now ).*/g)).toEqual([line]);
 });
 
 test.each(['settings --unmatched deny', 'guarantee add /admin/** --only ROLE_ADMIN'])(

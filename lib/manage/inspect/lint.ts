@@ -1,4 +1,5 @@
 import { type Finding, some } from '../../analysis/finding';
+import { notesOnGuarantees } from '../../analysis/guarantee-notes';
 import { lintEmptiness, lintRules, type RouteToCover } from '../../analysis/lint';
 import { notesOnPatterns } from '../../analysis/own-routes';
 import { differencesFromSpring } from '../../analysis/spring';
@@ -22,8 +23,10 @@ function badSetting(subject: string): Finding {
   };
 }
 
-export const notesOn = ({ source, guarantees, adminRole }: Policy): string[] =>
-  notesOnPatterns([...source, ...guarantees], adminRole);
+export const notesOn = (policy: Policy): string[] => [
+  ...notesOnPatterns([...policy.source, ...policy.guarantees], policy.adminRole),
+  ...notesOnGuarantees(policy, policy.guarantees),
+];
 
 export async function lint(
   context: Context,

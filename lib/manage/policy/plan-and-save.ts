@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Finding } from '../../analysis/finding';
+import { notesOnGuarantees } from '../../analysis/guarantee-notes';
 import { newFindings } from '../../analysis/lint';
 import { notesOnPatterns } from '../../analysis/own-routes';
 import { type Preview, preview } from '../../analysis/preview';
@@ -149,10 +150,9 @@ export async function planWithPolicies(
   const changed = differences(before, after);
   if (changed.length > 0) keepGuarantees(before, after, changed, context.settings);
   const titles = new Set(changed.flatMap(({ name, after: state }) => (state ? name : [])));
-  const touched = [
-    ...after.rules.filter((rule) => titles.has(ruleTitle(rule))),
-    ...after.guarantees.filter((guarantee) => titles.has(guaranteeTitle(guarantee))),
-  ];
+  const rules = after.rules.filter((rule) => titles.has(ruleTitle(rule)));
+  const guarantees = after.guarantees.filter((guarantee) => titles.has(guaranteeTitle(guarantee)));
+  const changesEncoded = String(before.settings.allowEncoded) !== String(after.settings.allowEncoded);
   const policies = [compileDraft(before, context.settings), compileDraft(after, context.settings)] as const;
   const planned = {
     revision: before.revision,
@@ -161,7 +161,10 @@ export async function planWithPolicies(
     preview: preview(...policies),
     findings: changed.length > 0 ? newFindings(...policies) : [],
     losses: describeLostHostData(removals),
-    notes: notesOnPatterns(touched, context.settings.adminRole),
+    notes: [
+      ...notesOnPatterns([...rules, ...guarantees], context.settings.adminRole),
+      ...notesOnGuarantees(policies[1], changesEncoded ? after.guarantees : guarantees),
+    ],
   };
   return [planned, ...policies];
 }
