@@ -2,8 +2,9 @@ import fc from 'fast-check';
 import { preview } from '../../lib/analysis/preview';
 import { prove } from '../../lib/analysis/proof';
 import { reach } from '../../lib/analysis/reach';
-import { decide, principalOf } from '../../lib/rules/decide';
+import { decide, decideOne, principalOf } from '../../lib/rules/decide';
 import { compileDraft } from '../../lib/rules/draft';
+import { listInterpretations } from '../../lib/rules/request';
 import { groupRolesOf } from '../../lib/rules/roles';
 import { admitsBy, allows, allPaths, someMethods, viewsOf } from '../support/reference';
 
@@ -173,12 +174,11 @@ describe.each([
     const kinds = [[], ['staff']].flatMap((groups) =>
       [undefined, [], ['A'], ['B'], ['A', 'B']].map((linked) => ({ groups, linked })),
     );
-    function allowedTo({ groups, linked }, policy, request) {
+    function callersOf({ groups, linked }, policy) {
       const assigned = [...(linked ?? []), ...groupRolesOf(policy.roles)(groups)];
       return [undefined, ...words.slice(0, 2)].map((name) => {
         const identity = { subject: name, ...(linked && { id: name === '7' ? 7 : undefined, username: name }) };
-        const caller = linked || assigned.length > 0 ? principalOf(policy, assigned, identity) : undefined;
-        return decide(policy, caller, request).outcome === 'allow';
+        return linked || assigned.length > 0 ? principalOf(policy, assigned, identity) : undefined;
       });
     }
     // A guarantee that the rules do not keep, as plain SQL leaves it, makes callers need two roles.
@@ -205,11 +205,16 @@ describe.each([
           const asked = silentOn.flatMap((method) =>
             paths.flatMap((path) => [false, true].map((isProxyRoute) => ({ method, path, isProxyRoute }))),
           );
-          for (const kind of kinds) {
-            const differs = (request) =>
-              new Set(policies.map((policy) => String(allowedTo(kind, policy, request)))).size > 1;
-            expect([kind, asked.find(differs)]).toEqual([kind, undefined]);
-          }
+          const [was, is] = policies.map((policy) => {
+            const callers = kinds.flatMap((kind) => callersOf(kind, policy));
+            return (request) => {
+              const readings = listInterpretations([request], policy.settings);
+              return callers
+                .map((caller) => +readings.every((one) => decideOne(policy, caller, one).outcome === 'allow'))
+                .join('');
+            };
+          });
+          expect(asked.find((request) => was(request) !== is(request))).toBeUndefined();
         },
       ),
       { numRuns: RUNS },
