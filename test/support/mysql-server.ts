@@ -68,7 +68,11 @@ export async function startMysqlServer(options: string[] = []): Promise<MysqlSer
     async stop(signal = 'SIGTERM') {
       const running = child;
       child = undefined;
-      if (running?.kill(signal)) await once(running, 'exit');
+      if (!running?.kill(signal)) return;
+      // MySQL 5.7 can hang in its shutdown while clients keep connecting.
+      const timer = setTimeout(() => running.kill('SIGKILL'), 15_000);
+      await once(running, 'exit');
+      clearTimeout(timer);
     },
     signal: (signal) => void child?.kill(signal),
     async remove() {
