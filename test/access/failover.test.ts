@@ -11,6 +11,7 @@ withOwnServer('when the server turns read-only', () => {
   beforeAll(async () => {
     [oldServer, oldRoot] = await ownServer();
   });
+  afterEach(() => jest.restoreAllMocks());
   afterEach(() => oldRoot.query('SET GLOBAL read_only = 0'));
 
   /** One database on two servers, and an instance that reaches the first by a name which can move. */
@@ -47,12 +48,9 @@ withOwnServer('when the server turns read-only', () => {
   test('it still serves, on one new connection, and is left soon after its name moves', async () => {
     const { app, proxy, statuses, switchOver, warnings } = await twins();
     const opened = proxy.connections;
-    const start = Date.now();
-    for (let turn = 0; turn < 5; turn++) {
-      // However slow this machine is, no second passes.
-      app.clock.ahead = start - Date.now();
-      expect(await statuses()).toEqual([200, 200]);
-    }
+    // However slow this machine is, no second passes.
+    jest.spyOn(Date, 'now').mockReturnValue(Date.now());
+    for (let turn = 0; turn < 5; turn++) expect(await statuses()).toEqual([200, 200]);
     expect([proxy.connections - opened, warnings()]).toEqual([1, 1]);
     await switchOver();
     app.clock.ahead = 1000;
