@@ -44,15 +44,12 @@ const expiryOf = ({ at, pending }: Attempt): number => at + (pending ? PENDING_M
 /** When one more attempt from `from` will fit, or undefined if it does now. */
 function blockedUntil(attempts: readonly Attempt[], from: string): number | undefined {
   const own = attempts.filter((attempt) => attempt.from === from);
-  const freedAt = (counted: readonly Attempt[], most: number): number[] =>
-    counted.length < most
-      ? []
-      : counted
-          .map(expiryOf)
-          .sort((a, b) => a - b)
-          .slice(-most)
-          .slice(0, 1);
-  const times = [...freedAt(own, MAX_PER_ADDRESS), ...freedAt(attempts, MAX_PER_NAME)];
+  const freedAt = (counted: readonly Attempt[], most: number): number | undefined =>
+    counted
+      .map(expiryOf)
+      .sort((a, b) => a - b)
+      .at(-most);
+  const times = [freedAt(own, MAX_PER_ADDRESS), freedAt(attempts, MAX_PER_NAME)].filter((time) => time !== undefined);
   return times.length > 0 ? Math.max(...times) : undefined;
 }
 
