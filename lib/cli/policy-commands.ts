@@ -8,7 +8,6 @@ import { toRulesFile } from '../manage/policy/import-export';
 import { applying, currentPolicy, type Plan, restoring } from '../manage/policy/plan-and-save';
 import { readRulesFile } from '../manage/policy/read-rules-file';
 import { loadDemo, migrate } from '../store/schema/migrate';
-import { closeUnusedDatabase } from '../store/schema/new-database';
 import { dbCommand, oneStandardInput, type Result, wholeNumber, writeCommand } from './command';
 import { formatFindings } from './format';
 import { addHistoryCommands } from './history-commands';
@@ -20,11 +19,11 @@ async function runMigrate(
   context: Context,
   { demo, stack, acceptDataLoss }: { demo?: boolean; stack?: string; acceptDataLoss?: boolean },
 ): Promise<Result> {
-  if (stack) await closeUnusedDatabase(context.db);
   const { applied, mended } = await migrate(context.db, {
     patienceMs: context.settings.databaseTimeoutMs,
     onWait: note,
     acceptDataLoss,
+    denyIfUnused: stack !== undefined,
   });
   const demoLoaded = demo === true && (await loadDemo(context.db));
   const findings = await adoptionReport(context);

@@ -16,7 +16,7 @@ import { findUser } from '../store/accounts/users';
 import type { Sql } from '../store/db/database';
 import { readPolicy } from '../store/policy/read';
 import { migrate } from '../store/schema/migrate';
-import { closeUnusedDatabase, createFunctionsUser } from '../store/schema/new-database';
+import { createFunctionsUser } from '../store/schema/new-database';
 import { commandEnvironment, commandSettings, type Result, switchToStack, withDatabase, withOutput } from './command';
 import { checkNoOtherDatabase, loadCloudFormation, rethrowWithAdvice, stackName } from './stack';
 import { confirm, note, progress, readPassword } from './terminal';
@@ -73,8 +73,7 @@ async function waitForFirstAnswer(db: Sql): Promise<void> {
 async function prepareAsOwner({ db, settings }: Context, outputs: StackOutputs): Promise<void> {
   await waitForFirstAnswer(db);
   note("Preparing the tables and the functions' database user.");
-  await closeUnusedDatabase(db);
-  await migrate(db, { patienceMs: settings.databaseTimeoutMs, onWait: note });
+  await migrate(db, { patienceMs: settings.databaseTimeoutMs, onWait: note, denyIfUnused: true });
   const { database } = parseDatabaseUrl(outputs.DatabaseUrl) as DataApiTarget;
   await createFunctionsUser(db, database, await databaseCredentials(outputs.DatabaseSecretArn));
 }

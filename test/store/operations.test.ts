@@ -24,6 +24,14 @@ onEach(['sqlite', 'mysql'], (driver) => {
     expect(await app.status('/admin/hello', token)).toBe(403);
   });
 
+  test('a damaged database is refused before it can be taken for an unused one', async () => {
+    const { db } = await demoDatabase(driver);
+    for (const statement of ['DELETE FROM menu_role', 'DELETE FROM menu', 'DROP TABLE rolegate_guarantee'])
+      await db.execute(statement);
+    await expect(migrate(db, { denyIfUnused: true })).rejects.toThrow('Nothing was changed');
+    expect(await db.query('SELECT name FROM rolegate_setting')).toEqual([]);
+  });
+
   test('without triggers a save still counts at once, lint says so, and migrate puts them back', async () => {
     const app = await demoInstance(driver);
     const token = await app.tokenOf('user');

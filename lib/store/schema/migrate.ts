@@ -8,7 +8,7 @@ import { withLock } from '../policy/locks';
 import { advanceRevision, readRevision } from '../policy/revision';
 import { appliedVersions, findDamage } from './damage';
 import { createdBy, definitionsIn, type Migration, readMigrations, readStatements } from './migration-files';
-import { denyUnmatched } from './new-database';
+import { closeUnusedDatabase, denyUnmatched } from './new-database';
 import { checkBeforeMigration } from './pre-migration-checks';
 import { type RetryOptions, retryOnLockWait } from './retry-on-lock';
 import { isInPlace, readTriggers, TRIGGERS, type Trigger, triggerFault } from './triggers';
@@ -75,13 +75,20 @@ const damaged = (missing: readonly string[]): ClientError =>
     `The database is damaged, as by a restore that stopped half way: it lacks ${missing.join(', ')}. Nothing was changed. Restore a whole backup. If there is none, "rolegate migrate --accept-data-loss" creates what is missing empty, and sets unmatched: deny. Rules, guarantees, blocks and sign-outs may then be lost.`,
   );
 
+interface MigrateOptions extends RetryOptions {
+  acceptDataLoss?: boolean;
+  /** Start a database that has never had a policy as `unmatched: deny`. */
+  denyIfUnused?: boolean;
+}
+
 /** Brings the schema up to date, and puts back the triggers and the revision. Says which migrations were new. */
 export async function migrate(
   db: Database,
-  { acceptDataLoss, ...patience }: RetryOptions & { acceptDataLoss?: boolean } = {},
+  { acceptDataLoss, denyIfUnused, ...patience }: MigrateOptions = {},
 ): Promise<{ applied: string[]; mended: boolean }> {
   const missing = await findDamage(db);
   if (missing.length > 0 && !acceptDataLoss) throw damaged(missing);
+  if (denyIfUnused) await closeUnusedDatabase(db);
   const pending = await pendingMigrations(db);
   const triggers = await readTriggers(db);
   const whole =

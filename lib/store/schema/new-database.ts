@@ -8,8 +8,8 @@ import { quoted } from '../db/sql-helpers';
 import { definitionsIn, readMigrations } from './migration-files';
 
 /**
- * Sets `unmatched: deny`, unless anyone has ever saved a policy here. Call it before `migrate`: no request is served
- * until the tables are made, so there is then no moment at which the empty policy is served as public.
+ * Sets `unmatched: deny`, unless anyone has ever saved a policy here. It runs before the migrations: no request is
+ * served until the tables are made, so there is then no moment at which the empty policy is served as public.
  */
 export async function closeUnusedDatabase(sql: Sql): Promise<void> {
   for (const rows of ['menu', "rolegate_history WHERE action <> 'user'", "rolegate_setting WHERE name = 'unmatched'"]) {
