@@ -74,6 +74,7 @@ const ROUTES = [
 
 /** `style` is the CSS of the pages. */
 export function serveLogin(services: Services, request: HttpRequest, style = ''): Promise<HttpResponse> {
-  const pages = services.settings.sessionCookie ? pageRoutes(request, style) : [];
+  const { sessionCookie, corsOrigins } = services.settings;
+  const pages = sessionCookie ? pageRoutes(request, style, corsOrigins) : [];
   return findRoute([...pages, ...ROUTES], request).route.serve(services, request);
 }

@@ -51,6 +51,7 @@ ${body}${script ? `\n<script>${script}</script>` : ''}
   return respond(status, 'text/html; charset=utf-8', html, {
     'Content-Security-Policy': policy.join('; '),
     'X-Frame-Options': 'DENY',
-    'Referrer-Policy': 'no-referrer',
+    // Under no-referrer a form posts "Origin: null", which fails the CSRF check if a proxy drops Sec-Fetch-Site.
+    'Referrer-Policy': sources.form ? 'same-origin' : 'no-referrer',
   });
 }

@@ -14,12 +14,17 @@ import { endToken, requirePassword, type Services } from './sign-in';
 const HERE = 'https://rolegate.invalid';
 
 /** `next`, if a browser would take it for a path on this host. */
-function nextOf({ query }: HttpRequest): string | undefined {
-  const next = textOf(query.next);
-  if (!next?.startsWith('/') || !URL.canParse(next, HERE)) return undefined;
+function localPath(next: string): string | undefined {
+  if (!next.startsWith('/') || !URL.canParse(next, HERE)) return undefined;
   const { origin, href } = new URL(next, HERE);
   const path = href.slice(HERE.length);
   return origin === HERE && /^\/(?!\/)/.test(path) ? path : undefined;
+}
+
+/** `next`, if it is at an origin that CORS_ORIGINS names in full. A `blob:` URL or one with a user name is not. */
+function trustedUrl(next: string, origins: readonly string[]): URL | undefined {
+  const url = URL.canParse(next) ? new URL(next) : undefined;
+  return url && origins.includes(url.origin) && url.href.startsWith(`${url.origin}/`) ? url : undefined;
 }
 
 const sibling = ({ path }: HttpRequest, name: string): string => (path.endsWith('/') ? `../${name}` : name);
@@ -33,8 +38,11 @@ interface PageRoute extends Route {
   serve(services: Services, request: HttpRequest): Promise<HttpResponse>;
 }
 
-export function pageRoutes(request: HttpRequest, style: string): PageRoute[] {
-  const action = `?next=${encodeURIComponent(nextOf(request) ?? 'none')}`;
+export function pageRoutes(request: HttpRequest, style: string, corsOrigins: readonly string[]): PageRoute[] {
+  const asked = textOf(request.query.next) ?? '';
+  const frontEnd = trustedUrl(asked, corsOrigins);
+  const next = frontEnd?.href ?? localPath(asked);
+  const action = `?next=${encodeURIComponent(next ?? 'none')}`;
   const page = (status: number, title: string, content: string): HttpResponse =>
     pageResponse(status, {
       title,
@@ -45,7 +53,8 @@ ${BRAND}
 ${content}
 <button class="primary">${title}</button>
 </form></main>`,
-      sources: { form: "'self'" },
+      // Browsers apply form-action to the redirect that answers the form, too.
+      sources: { form: frontEnd ? `'self' ${frontEnd.origin}` : "'self'" },
     });
 
   const signInPage = (status: number, notice: string, username = ''): HttpResponse =>
@@ -63,7 +72,7 @@ ${content}
     try {
       const { token } = await requirePassword(services, request, 'login', credentials, 'cookie');
       const cookies = cookiesFor(request.browser, services, token, services.settings.sessionTtlSeconds);
-      return { ...seeOther(nextOf(request) ?? sibling(request, 'logout')), cookies };
+      return { ...seeOther(next ?? sibling(request, 'logout')), cookies };
     } catch (error) {
       if (!(error instanceof ClientError)) throw error;
       const again = signInPage(
@@ -89,7 +98,7 @@ ${content}
     assertCsrfSafe(services, request);
     await endToken(services, request);
     return {
-      ...seeOther(nextOf(request) ?? sibling(request, 'login?logout')),
+      ...seeOther(next ?? sibling(request, 'login?logout')),
       cookies: cookiesFor(request.browser, services),
     };
   }

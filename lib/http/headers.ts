@@ -27,6 +27,10 @@ export function extractBearerToken(headers: HeaderValues): UnverifiedCredential 
   return unverified ? { kind: 'bearer', unverified } : rejected('not-bearer');
 }
 
+/** True for a scheme that rolegate never reads, such as Basic. An HTTP API joins repeated headers with a comma. */
+export const isOtherScheme = (authorization: string): boolean =>
+  /^\s*[\w-]+ +\S/.test(authorization) && !/(^|,)\s*bearer\b/i.test(authorization);
+
 export interface RequestIds {
   /** A REST API's caller can choose this one, with a header. */
   requestId: string | undefined;

@@ -6,7 +6,7 @@ import { rejected } from '../identity/rejection-codes';
 import type { Tokens } from '../identity/tokens';
 import type { UnverifiedCredential } from '../identity/verify-credential';
 import type { Settings } from '../settings/settings';
-import type { HeaderValues } from './headers';
+import { type HeaderValues, isOtherScheme } from './headers';
 
 /** What a request says of the browser that may have sent it. */
 export interface BrowserHeaders {
@@ -17,6 +17,8 @@ export interface BrowserHeaders {
   fetchSite: string | undefined;
   origin: string | undefined;
   host: string | undefined;
+  /** Whether an Authorization header is meant for rolegate, even a malformed one. HTTP Basic is meant for a proxy. */
+  hasOwnAuthorization: boolean;
   /** Safari drops a Secure cookie on plain HTTP, even on loopback. */
   isOffline: boolean;
 }
@@ -31,6 +33,7 @@ export function readBrowserHeaders(event: Fields, headers: HeaderValues, method:
     fetchSite: header('sec-fetch-site'),
     origin: header('origin'),
     host: header('host'),
+    hasOwnAuthorization: !headers('authorization').every(isOtherScheme),
     isOffline: ['random-api-id', 'offlineContext_apiId'].includes(String(fieldsOf(event.requestContext).apiId)),
   };
 }
@@ -56,18 +59,18 @@ interface Sessions {
 const namesFor = ({ isOffline }: BrowserHeaders, { tokens }: Sessions): string[] =>
   tokens.cookieNames.map((name) => (isOffline ? name : `__Host-${name}`));
 
-/** The Authorization header, even a bad one, or else the cookie. */
+/** The bearer token, even a bad one, or else the cookie. */
 export function extractCredential(
   { bearer, browser }: { bearer: UnverifiedCredential | undefined; browser: BrowserHeaders },
   sessions: Sessions,
 ): UnverifiedCredential | undefined {
-  if (bearer || !sessions.settings.sessionCookie) return bearer;
+  if (browser.hasOwnAuthorization || !sessions.settings.sessionCookie) return bearer;
   const valuesOf = (name: string): Set<string> => new Set(browser.cookies.flatMap((pair) => parse(pair)[name] || []));
   const [unverified, other] =
     namesFor(browser, sessions)
       .map(valuesOf)
       .find(({ size }) => size > 0) ?? [];
-  if (unverified === undefined) return undefined;
+  if (unverified === undefined) return bearer;
   if (other !== undefined) return rejected('several-credentials');
   return failsCsrfCheck(browser, sessions.settings.corsOrigins)
     ? rejected('cross-origin')

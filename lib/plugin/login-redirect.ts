@@ -1,5 +1,6 @@
 // Leads a refused browser to the sign-in page. An authorizer cannot, since it returns no headers.
 
+import { isOtherScheme } from '../http/headers';
 import { lifecycle, type Serverless } from './hooks';
 
 export interface SignInRoute {
@@ -57,7 +58,7 @@ export function redirectOffline(serverless: Serverless, restRoot: string, { path
         const isPage =
           method === 'get' &&
           headers.accept?.includes('text/html') &&
-          !headers.authorization &&
+          (!headers.authorization || isOtherScheme(headers.authorization)) &&
           (headers['sec-fetch-mode'] ?? 'navigate') === 'navigate';
         if (response.output?.statusCode !== 401 || !isPage) return h.continue;
         return h.redirect(`${signIn}?next=${encodeURIComponent(url.pathname + url.search)}`);

@@ -61,6 +61,17 @@ describe.each([
   });
 
   test.each([
+    ['Basic dXNlcjpwYXNz', IN],
+    ['Negotiate YII=', IN],
+    ['Bearer', [401, 'not-bearer']],
+    ['a-token.with-no.scheme', [401, 'not-bearer']],
+    ['Basic dXNlcjpwYXNz,Bearer bad', [401, 'not-bearer']],
+  ])('beside the Authorization header %j gives %j', async (Authorization, expected) => {
+    expect(await outcome([cookie], { headers: { Authorization } })).toEqual(expected);
+    expect(await outcome([], { headers: { Authorization } })).toEqual([401, 'not-bearer']);
+  });
+
+  test.each([
     ['GET', { 'Sec-Fetch-Site': 'cross-site' }, true],
     ['GET', { 'Sec-Fetch-Site': 'cross-site', 'X-HTTP-Method-Override': 'DELETE' }, false],
     ['POST', { 'Sec-Fetch-Site': 'cross-site', 'X-HTTP-Method-Override': 'GET' }, false],
@@ -151,6 +162,24 @@ test.each([
     '',
   ].map((next) => [next, 'logout']),
 ])('next=%j leads to %s', async (next, Location) => {
+  expect(await signIn(`next=${encodeURIComponent(next)}`)).toMatchObject({ statusCode: 303, headers: { Location } });
+});
+
+test.each([
+  ['https://app.example.com/orders?a=b#c', 'https://app.example.com/orders?a=b#c'],
+  ['https://APP.example.com', 'https://app.example.com/'],
+  ...[
+    'http://app.example.com/',
+    'https://app.example.com:8443/',
+    'https://app.example.com.other.test/',
+    'https://app.example.com@other.test/',
+    'https://other.test@app.example.com/',
+    'https://other.test\\@app.example.com/',
+    'blob:https://app.example.com/1',
+    '//app.example.com/',
+    '*',
+  ].map((next) => [next, 'logout']),
+])('with that origin in CORS_ORIGINS, next=%j leads to %s', async (next, Location) => {
   expect(await signIn(`next=${encodeURIComponent(next)}`)).toMatchObject({ statusCode: 303, headers: { Location } });
 });
 
