@@ -3,7 +3,7 @@ import { join, relative } from 'node:path';
 import { type HandlerName, type Use, usesOf, whatRuns } from '../route-files/detect-handler';
 import type { Declared } from '../route-files/serverless';
 import { rolegateFolder } from './dependency-tree';
-import type { SignInRoute } from './login-redirect';
+import type { SignInRoute } from './refusal-pages';
 import { entryPointsOf, type LambdaFunction, type Options, type Service } from './service';
 
 export const bundleFolder = (service: string): string => join(rolegateFolder(service), 'build');

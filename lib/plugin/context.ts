@@ -1,7 +1,7 @@
 import type { ManagedFunctions } from './add-functions';
 import type { EnvFile } from './env/dotenv-files';
 import type { ResolvedEnv } from './env/resolve';
-import type { SignInRoute } from './login-redirect';
+import type { SignInRoute } from './refusal-pages';
 import type { Options, Service } from './service';
 
 /** What is known of a service once rolegate's functions are in it. */

@@ -15,7 +15,7 @@ import { envFilesOf } from './env/dotenv-files';
 import { findSettings } from './env/resolve';
 import { hideFromBundlers, showAgain, showOnlyToOffline } from './hide-from-bundlers';
 import { lifecycle, reporting, type Serverless } from './hooks';
-import { redirectOffline } from './login-redirect';
+import { serveRefusalPages } from './offline/browser-refusals';
 import { prepareOffline, rootOffline } from './offline/prepare';
 import { type Packaging, preparePackaging } from './package/artifacts';
 import { annotateTemplate, auditTemplate } from './package/audit';
@@ -75,7 +75,7 @@ function joinOffline(serverless: Serverless, setup: PluginContext, flags: Flags)
       showOnlyToOffline(service, prebuilt);
     });
   }
-  if (setup.signInRoute) redirectOffline(serverless, rootOffline(service, flags), setup.signInRoute);
+  if (setup.signInRoute) serveRefusalPages(serverless, rootOffline(service, flags), setup.signInRoute);
 }
 
 const ARTIFACTS_MADE = 'after:package:createDeploymentArtifacts';

@@ -1,5 +1,5 @@
 import { runInNewContext } from 'node:vm';
-import { launchBrowser } from '../support/browser';
+import { launchBrowser, openConsole } from '../support/browser';
 import { later } from '../support/cleanup';
 import { demoDatabase } from '../support/database';
 import { SECRET } from '../support/instance';
@@ -62,9 +62,11 @@ test.each([
 });
 
 withChromium('a refused browser is led to a moved sign-in page', () => {
+  let browser;
   let context;
   beforeAll(async () => {
-    context = await (await launchBrowser()).newContext();
+    browser = await launchBrowser();
+    context = await browser.newContext();
     later(() => context.close());
   });
 
@@ -88,20 +90,56 @@ withChromium('a refused browser is led to a moved sign-in page', () => {
     }
   });
 
+  test("by the 403 of a REST API, which shows the user's name as text", async () => {
+    const { Resources } = await templateOf(serviceWith({ custom, functions: app({ http: 'GET /admin' }) }), {
+      ...DEPLOYABLE,
+      SESSION_COOKIE,
+    });
+    const templates = Resources.ForbiddenResponse.Properties.ResponseTemplates;
+    expect(JSON.parse(templates['application/json']).code).toBe('forbidden');
+    // The gateway would fill in any other variable, unescaped.
+    expect(templates['text/html'].match(/\$[\w.{]*/g)).toEqual(['$context.stage']);
+    const page = await context.newPage();
+    await page.route('**/*', (route) =>
+      route.request().url() === 'https://api.invalid/v1/auth/me'
+        ? route.fulfill({ json: { username: '<b>ann' } })
+        : route.fulfill({ status: 403, contentType: 'text/html', body: templates['text/html'] }),
+    );
+    await page.goto('https://api.invalid/v1/admin');
+    await page.getByText('You are signed in as <b>ann.').waitFor();
+    expect(await page.getByRole('link').getAttribute('href')).toBe('/v1/auth/login?next=%2Fv1%2Fadmin');
+  });
+
   test.each([
     ['a REST API under its stage', { http: 'GET /admin/hello' }, '/dev', 'offline start'],
     ['an HTTP API', { httpApi: 'GET /admin/hello' }, '', 'offline'],
   ])('and back, under serverless-offline, on %s', async (_, event, prefix, verb) => {
     const env = { DATABASE_URL: (await demoDatabase('sqlite')).url, JWT_SECRET: SECRET, SESSION_COOKIE };
     const { url } = await served(serviceWith({ custom, functions: app(event) }), env, '', prefix, verb);
-    await context.clearCookies();
-    await context.addCookies([{ url, name: 'another', value: '{"app": 1}' }]);
-    const page = await context.newPage();
+    const ui = await openConsole(browser, url, {}, '/admin/hello');
+    const { page } = ui;
+    await page.context().addCookies([{ url, name: 'another', value: '{"app": 1}' }]);
+    async function signIn(Username) {
+      await ui.fill({ Username, Password: '123' }, page);
+      await page.keyboard.press('Enter');
+      await page.waitForURL(`${url}/admin/hello?a=b`);
+    }
     await page.goto(`${url}/admin/hello?a=b`);
-    await page.getByLabel('Username').fill('admin');
-    await page.getByLabel('Password').fill('123');
-    await page.keyboard.press('Enter');
-    await page.waitForURL(`${url}/admin/hello?a=b`);
+    await signIn('user');
+    await ui.see('You are signed in as user.');
+    expect((await page.reload()).status()).toBe(403);
+    for (const [look, width, height] of [
+      ['desktop', 1440, 900],
+      ['phone', 390, 844],
+    ]) {
+      await page.setViewportSize({ width, height });
+      expect(await ui.inspect(`${look}-forbidden`)).toEqual([]);
+    }
+    const asProgram = await page.evaluate(() => fetch(location.href).then((answer) => answer.json()));
+    expect(asProgram.statusCode).toBe(403);
+
+    await page.getByRole('link', { name: 'Sign in as someone else' }).click();
+    await signIn('admin');
     expect(await page.locator('body').innerText()).toContain('ran');
   });
 });

@@ -1,7 +1,7 @@
 import { fieldsOf, textOf } from '../../base/fields';
 import type { PluginContext } from '../context';
 import { refusalCors } from '../cors';
-import { type BasePaths, refusalPage } from '../login-redirect';
+import { type BasePaths, forbiddenPage, gatewayAddress, type SignInAddress, unauthorizedPage } from '../refusal-pages';
 import { type Resource, resourcesOf, type Service } from '../service';
 
 function response(
@@ -28,7 +28,10 @@ function response(
 }
 
 /** A stack of the first release has them under these logical ids. A renamed one would be deleted after its successor is made. */
-const gatewayResponses = (cors: Record<string, string>, signInPage: string | undefined): Record<string, Resource> => ({
+const gatewayResponses = (
+  cors: Record<string, string>,
+  signIn: SignInAddress | undefined,
+): Record<string, Resource> => ({
   UnauthorizedResponse: response(
     'UNAUTHORIZED',
     { 'WWW-Authenticate': 'Bearer', ...cors },
@@ -37,7 +40,7 @@ const gatewayResponses = (cors: Record<string, string>, signInPage: string | und
       status: 401,
       code: 'unauthenticated',
     },
-    signInPage,
+    signIn && unauthorizedPage(signIn),
   ),
   ForbiddenResponse: response(
     'ACCESS_DENIED',
@@ -48,6 +51,7 @@ const gatewayResponses = (cors: Record<string, string>, signInPage: string | und
       code: 'forbidden',
       reason: '$context.authorizer.reason',
     },
+    signIn && forbiddenPage(signIn),
   ),
 });
 
@@ -72,7 +76,7 @@ function basePathsOf({ service, options: { basePath } }: PluginContext): BasePat
 /** Gives a REST API's 401 and 403 a body and headers, unless the service does. */
 export function addGatewayResponses(setup: PluginContext): void {
   const { service, env, signInRoute, warn } = setup;
-  const signInPage = signInRoute?.api === 'rest' ? refusalPage(signInRoute, basePathsOf(setup)) : undefined;
+  const signIn = signInRoute?.api === 'rest' ? gatewayAddress(signInRoute, basePathsOf(setup)) : undefined;
   const { apiGateway, compiledCloudFormationTemplate } = service.provider;
   const compiled = compiledCloudFormationTemplate?.Resources ?? {};
   if (apiGateway?.restApiId)
@@ -81,7 +85,7 @@ export function addGatewayResponses(setup: PluginContext): void {
   const resources = resourcesOf(service);
   const responses = (): [string, Resource][] =>
     Object.entries(resources).filter(([, { Type }]) => Type === 'AWS::ApiGateway::GatewayResponse');
-  for (const [id, response] of Object.entries(gatewayResponses(refusalCors(env, warn), signInPage))) {
+  for (const [id, response] of Object.entries(gatewayResponses(refusalCors(env, warn), signIn))) {
     const isGiven = responses().some(
       ([, { Properties }]) => Properties?.ResponseType === response.Properties?.ResponseType,
     );
