@@ -3,19 +3,11 @@ import type { Edit } from '../lib/manage/input-schemas';
 import type { ListedRule, PolicyPage } from '../lib/manage/policy/list';
 import { idsOf, unusedIds } from '../lib/rules/draft';
 import type { Method } from '../lib/rules/methods';
-import { BASE, call } from './api';
+import { call } from './api';
 import type { Workspace } from './workspace';
 
-/** The path in what was pasted: a path, a whole URL, or either after a method. Undefined if it is other text. */
-export function pathIn(pasted: string): string | undefined {
-  const text = pasted.trim().replace(/^[A-Z]+\s+(?=\/|http)/, '');
-  // A URL of this very API loses its stage or base path.
-  const path = text.startsWith(`${BASE}/`) ? text.slice(BASE.length) : text.replace(/^https?:\/\/[^/?#]*\/?/i, '/');
-  return path.startsWith('/') ? path.replace(/[?#].*/s, '') : undefined;
-}
-
 /** The saved rules that match a path, each with the methods that it decides. */
-export async function rulesMatching(path: string): Promise<Map<Id, readonly Method[]>> {
+async function rulesMatching(path: string): Promise<Map<Id, readonly Method[]>> {
   const { items } = await call<PolicyPage<ListedRule>>('GET /manage/rules', { query: { path, limit: 10_000 } });
   return new Map(items.map(({ id, decides = [] }) => [id, decides]));
 }

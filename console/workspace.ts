@@ -13,11 +13,7 @@ import { useWindowEvent } from './hooks';
 import { type Pending, rebased } from './rebase';
 import { currentSession } from './session';
 
-export interface SavedPolicy extends Draft {
-  /** The settings, with what the environment overrides. */
-  inForce: Draft['settings'];
-  revision: number;
-}
+export type SavedPolicy = Draft & ShownSettings;
 
 /** The saved rules and roles, and the operator's unsaved edits to them. */
 export interface Workspace {
@@ -42,27 +38,19 @@ export interface Workspace {
 const PAGE = 10_000;
 
 export async function loadPolicy(): Promise<SavedPolicy> {
-  const [{ revision, items: roles }, { settings, ...stored }, guarantees] = await Promise.all([
+  const [{ revision, items: roles }, shown, guarantees] = await Promise.all([
     call<PolicyPage<Role>>('GET /manage/roles', { query: { limit: PAGE } }),
     call<ShownSettings>('GET /manage/settings'),
     call<PolicyPage<Parameters<typeof toGuarantee>[0]>>('GET /manage/guarantees'),
   ]);
-  if (stored.revision !== revision || guarantees.revision !== revision) return loadPolicy();
+  if (shown.revision !== revision || guarantees.revision !== revision) return loadPolicy();
   for (let rules: DraftRule[] = []; ; ) {
     const page = await call<PolicyPage<DraftRule>>('GET /manage/rules', {
       query: { offset: rules.length, limit: PAGE },
     });
     if (page.revision !== revision) return loadPolicy();
     rules = rules.concat(page.items);
-    if (rules.length >= page.total)
-      return {
-        revision,
-        rules,
-        roles,
-        settings,
-        inForce: stored.inForce,
-        guarantees: guarantees.items.map(toGuarantee),
-      };
+    if (rules.length >= page.total) return { ...shown, rules, roles, guarantees: guarantees.items.map(toGuarantee) };
   }
 }
 

@@ -4,14 +4,15 @@ import type { Finding } from '../../lib/analysis/finding';
 import type { DraftRule } from '../../lib/rules/draft';
 import { ruleText, ruleTitle } from '../../lib/rules/rule';
 import { setParams, useAddress } from '../address';
-import { pathIn, rulesMatching } from '../find-rules';
 import { useLoad } from '../hooks';
 import { FindingNote, useLint } from '../parts/findings';
 import { Button, Filter, Heading, Pager, Toolbar, useListing } from '../parts/listing';
 import { counted, Empty, Failure } from '../parts/states';
+import { requestIn } from '../pasted-request';
 import { inPickerOrder, roleColumns, roleTitle } from '../role-columns';
 import type { Workspace } from '../workspace';
 import { Matrix } from './matrix';
+import { RequestNote, searchRequest } from './request-search';
 import { RuleDialog } from './rule-dialog';
 import { RuleList, type RuleRow } from './rule-list';
 
@@ -36,24 +37,6 @@ function GeneralFindings({ findings }: { findings: readonly Finding[] }): VNode 
   );
 }
 
-function PathNote({ path, count, unmatched }: { path: string; count: number; unmatched: string }): VNode {
-  const [, first, rest] = /^(\/[^/]+)(\/.+)/.exec(path) ?? [];
-  return (
-    <p class="row path-note" role="status">
-      <span>
-        {count === 0 ? 'No saved rule matches' : `${counted(count, 'saved rule')} ${count === 1 ? 'matches' : 'match'}`}{' '}
-        <code>{path}</code>
-        {count === 0 && `, so it ${unmatched}`}.
-      </span>
-      {rest && (
-        <Button kind="quiet" onClick={() => setParams({ q: rest })}>
-          Drop {first}, if it is a stage
-        </Button>
-      )}
-    </p>
-  );
-}
-
 export function Access({ workspace }: { workspace: Workspace }): VNode {
   const { saved, draft, edits } = workspace;
   const {
@@ -70,12 +53,10 @@ export function Access({ workspace }: { workspace: Workspace }): VNode {
   const findings = useMemo(() => Map.groupBy(lint.value ?? [], ({ ruleId }) => ruleId), [lint.value]);
   const savedRules = useMemo(() => new Map(saved.rules.map((rule) => [rule.id, rule])), [saved]);
   const columns = useMemo(() => roleColumns(draft, saved), [draft, saved]);
-  const path = pathIn(q);
-  const search = useLoad(
-    async () => (path ? { path, matches: await rulesMatching(path) } : null),
-    [path, saved.revision],
-  );
-  const matches = search.value?.path === path ? search.value?.matches : undefined;
+  const request = requestIn(q, saved.environment.pathPrefix);
+  const search = useLoad(async () => request && searchRequest(request), [request, saved.revision]);
+  const searched = JSON.stringify(search.value?.request) === JSON.stringify(request) ? search.value : undefined;
+  const matches = searched?.matches;
 
   const column = columns.find(({ name }) => name === role);
   const isWanted = (rule: DraftRule): boolean =>
@@ -160,7 +141,7 @@ export function Access({ workspace }: { workspace: Workspace }): VNode {
           ))}
         </div>
       </Toolbar>
-      {path && matches && <PathNote path={path} count={matches.size} unmatched={unmatched} />}
+      {searched && <RequestNote search={searched} />}
       {moved && (
         <div class="notice row sticky" role="status">
           <span>
@@ -175,7 +156,7 @@ export function Access({ workspace }: { workspace: Workspace }): VNode {
         </div>
       )}
       {draft.rules.length === 0 && <Empty title="There are no rules">Until there are, every URL {unmatched}.</Empty>}
-      {draft.rules.length > 0 && found.length === 0 && <Empty title="No rule matches this search" />}
+      {draft.rules.length > 0 && found.length === 0 && !request && <Empty title="No rule matches this search" />}
       {found.length > 0 &&
         (as === 'matrix' ? (
           <Matrix rows={rows} columns={columns} searched={role ?? q} />

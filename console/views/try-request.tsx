@@ -5,18 +5,17 @@ import type { Explanation } from '../../lib/manage/inspect/explain';
 import { METHODS } from '../../lib/rules/methods';
 import { linkTo, setParams, useAddress } from '../address';
 import { call } from '../api';
-import { pathIn } from '../find-rules';
 import { useLoad } from '../hooks';
 import { Field, Select, submitting, textIn, UserField } from '../parts/fields';
-import { Button, Heading, Tags } from '../parts/listing';
+import { Heading, Tags } from '../parts/listing';
 import { Empty, Failure } from '../parts/states';
+import { Doubts, verdictOf } from '../parts/verdict';
+import { requestIn } from '../pasted-request';
 import { inPickerOrder, roleTitle } from '../role-columns';
 import type { Workspace } from '../workspace';
 
-const VERDICTS = { allow: 'Allowed', deny: 'Denied (403)', unauthenticated: 'Denied (401)' };
-
-function Verdict({ explanation, isOfDraft }: { explanation: Explanation; isOfDraft: boolean }): VNode {
-  const other = explanation.withoutPrefix;
+function Verdict(props: { explanation: Explanation; isOfDraft: boolean; isForeign: boolean }): VNode {
+  const { explanation, isOfDraft, isForeign } = props;
   const { outcome, reason, message, note, path, caller, rule, guarantee, readAs, alsoMatched } = explanation;
   const rows = {
     'Path as matched': path && <code>{path}</code>,
@@ -47,22 +46,16 @@ function Verdict({ explanation, isOfDraft }: { explanation: Explanation; isOfDra
     Reason: <code>{reason}</code>,
   };
   return (
-    <div class={`card verdict ${other ? 'doubtful' : outcome}`}>
-      {note && <p class="notice">{note} What follows holds for any other route of that name.</p>}
-      {other && (
-        <p class="notice row">
-          <span>
-            If <code>{other.prefix}</code> is a stage or base path, the rules see <code>{other.path}</code>. The answer
-            is then <strong>{VERDICTS[other.outcome]}</strong>, by <code>{other.rule}</code>.
-          </span>
-          <Button onClick={() => setParams({ path: other.path })}>Drop {other.prefix}</Button>
-        </p>
-      )}
+    <div class={`card verdict ${note || explanation.withoutPrefix || isForeign ? 'doubtful' : outcome}`}>
+      <Doubts
+        explanation={explanation}
+        isForeign={isForeign}
+        retry={(path) => setParams({ path, foreign: undefined })}
+      />
       <h2>
-        {other ? `As typed: ${VERDICTS[outcome]}` : VERDICTS[outcome]}{' '}
-        {isOfDraft && <span class="tag unsaved">With your draft</span>}
+        {verdictOf(explanation)} {isOfDraft && <span class="tag unsaved">With your draft</span>}
       </h2>
-      <p>{message}</p>
+      <p>{note ? `${note} For any other route of that name: ${message}` : message}</p>
       <dl>
         {Object.entries(rows).flatMap(([term, value]) =>
           value ? [<dt key={term}>{term}</dt>, <dd key={`${term} is`}>{value}</dd>] : [],
@@ -73,7 +66,7 @@ function Verdict({ explanation, isOfDraft }: { explanation: Explanation; isOfDra
 }
 
 export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
-  const { method = 'GET', path, user, role, subject, groups, saved } = useAddress().params;
+  const { method = 'GET', path, user, role, subject, groups, saved, foreign } = useAddress().params;
   const query = { method, path, user, role, subject, groups };
   const hasDraft = workspace.changes.length > 0;
   const edits = hasDraft && !saved ? workspace.edits : undefined;
@@ -86,16 +79,17 @@ export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
   const explanation = checked.busy ? undefined : checked.value;
   function check(fields: FormData): void {
     const typed = Object.fromEntries(Object.keys(query).map((name) => [name, textIn(fields, name).trim()]));
-    const next = { ...typed, path: pathIn(typed.path ?? '') ?? typed.path };
+    const pasted = requestIn(typed.path ?? '', workspace.saved.environment.pathPrefix);
+    const next = { ...typed, method: pasted?.method ?? typed.method, path: pasted?.path ?? typed.path };
     setToken(textIn(fields, 'token').trim());
     if (linkTo('try', next) === linkTo('try', query)) checked.reload();
-    else setParams(next);
+    setParams({ ...next, foreign: pasted?.isForeign ? 'yes' : undefined });
   }
   return (
     <>
       <Heading title="Try a request" about="Asks the authorizer's own decision. Nothing is sent to your API." />
       <form key={linkTo('try', query)} class="card request" onSubmit={submitting(check)}>
-        <Select label="Method" name="method" options={METHODS} chosen={method} />
+        <Select label="Method" name="method" options={[...new Set([...METHODS, method])]} chosen={method} />
         <Field label="Path" name="path" class="code" placeholder="/admin/hello" defaultValue={path} required />
         <UserField label="User" name="user" placeholder="Anonymous" defaultValue={user} />
         <Select label="Or a role" name="role" options={inPickerOrder(roles)} chosen={role} none="None" />
@@ -116,7 +110,7 @@ export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
           </div>
         </details>
         <details open={!!token}>
-          <summary>With a real token or key</summary>
+          <summary>With a real token, key or cookie</summary>
           <Field
             label="Token"
             name="token"
@@ -128,7 +122,7 @@ export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
       </form>
       <Failure error={checked.error} />
       <div role="status">
-        {explanation && <Verdict explanation={explanation} isOfDraft={!!edits} />}
+        {explanation && <Verdict explanation={explanation} isOfDraft={!!edits} isForeign={!!foreign} />}
         {!explanation && !checked.error && (
           <Empty title={path ? 'Checking…' : 'Who can reach what?'}>
             Enter a path to see the outcome, and the rule that decides it.

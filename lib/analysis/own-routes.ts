@@ -30,8 +30,11 @@ function noteFor(
   return own && noteOn(...own);
 }
 
-export const noteOnPath = (segments: readonly string[], adminRole: string | undefined): string | undefined =>
-  noteFor(segments[0], (path) => path === `/${segments.join('/')}`, adminRole);
+/** The path may start with PATH_PREFIX, as that of any route of the service does. */
+export function noteOnPath(path: string, adminRole: string | undefined, pathPrefix: string): string | undefined {
+  const route = path.startsWith(`${pathPrefix}/`) ? path.slice(pathPrefix.length) : path;
+  return noteFor(segmentsOf(route)[0], (own) => own === route, adminRole);
+}
 
 type Named = Pick<Guarantee, 'pattern'> & { methods?: readonly string[] | null };
 

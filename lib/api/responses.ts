@@ -104,7 +104,17 @@ export const roles = named(
   }),
 );
 const allSettings = someSettings.required();
-export const settings = named('Settings', object({ revision, settings: allSettings, inForce: allSettings }));
+export const settings = named(
+  'Settings',
+  object({
+    revision,
+    settings: allSettings,
+    inForce: allSettings,
+    environment: object({ adminRole: z.string(), pathPrefix: z.string() }).describe(
+      "This deployment's ADMIN_ROLE and PATH_PREFIX.",
+    ),
+  }),
+);
 export const guarantees = named('Guarantees', page(guarantee).extend({ revision }));
 export const policy = named('Policy', object({ revision, policy: rulesFile }));
 
@@ -157,6 +167,7 @@ const caller = named(
     username: z.string().nullable(),
     subject: z.string().optional(),
     active: z.boolean(),
+    isCookie: z.boolean().optional().describe("True if the token is a session cookie's value."),
     roles: names,
     fault: object({ code: z.enum(Object.keys(REJECTION_MESSAGES)), message: z.string() }).optional(),
     groups: z.array(object({ name: z.string(), roles: names })).optional(),

@@ -249,7 +249,7 @@ export const ROUTES: readonly ManageRoute[] = [
     summary: 'Explain the decision on a request',
     query: input.callerQuery.extend({ method: z.string(), path: z.string() }),
     response: out.explanation,
-    run: async (context, query) => explain(await simulate(context, query), query),
+    run: async (context, query) => explain(await simulate(context, query), query, context.settings.pathPrefix),
   }),
   route('POST /manage/check', {
     summary:
@@ -263,7 +263,8 @@ export const ROUTES: readonly ManageRoute[] = [
       edits: input.edits.shape.edits.optional(),
     }),
     response: out.explanation,
-    run: async (context, _, asked) => explain(await simulate(context, asked, asked.edits), asked),
+    run: async (context, _, asked) =>
+      explain(await simulate(context, asked, asked.edits), asked, context.settings.pathPrefix),
   }),
   route('GET /manage/reach', {
     summary: 'List all that a caller can reach',

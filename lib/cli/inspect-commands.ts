@@ -7,7 +7,7 @@ import { type CallerQuery, hypothetical, type Simulation, simulate } from '../ma
 import { readDraft } from '../manage/policy/read-rules-file';
 import { compileDraft } from '../rules/draft';
 import type { Policy } from '../rules/policy';
-import { readOverrides } from '../settings/settings';
+import { readOverrides, readSetting } from '../settings/settings';
 import type { Sql } from '../store/db/database';
 import {
   commandEnvironment,
@@ -80,7 +80,7 @@ export function addInspectCommands(program: Command): void {
     withCaller(program.command('check <method> <path>').description('explain the decision on a request')),
     (method: string, path: string, options: CallerOptions) =>
       asking(options, (simulation) => {
-        const data = explain(simulation, { method, path });
+        const data = explain(simulation, { method, path }, readSetting('PATH_PREFIX', commandEnvironment()));
         return { data, lines: formatExplanation(data), negative: data.outcome !== 'allow' };
       }),
   );

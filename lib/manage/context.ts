@@ -6,7 +6,10 @@ import type { HistoryEntry } from '../store/history/entries';
 /** What every operation needs: the database, and who is asking. */
 export interface Context {
   db: Database;
-  settings: Pick<Settings, 'adminRole' | 'rejectPublic' | 'ignoreCase' | 'provider' | 'databaseTimeoutMs'>;
+  settings: Pick<
+    Settings,
+    'adminRole' | 'rejectPublic' | 'pathPrefix' | 'ignoreCase' | 'provider' | 'databaseTimeoutMs'
+  >;
   /** Verifies a credential that an administrator asks about. */
   verifyCredential: VerifyCredential;
   now: () => number;

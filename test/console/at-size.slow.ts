@@ -76,7 +76,7 @@ withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
   test('a pasted URL finds its rules with the deciding one marked, and the address can be shared', async () => {
     const ui = await signedIn();
     await ui.search('https://abc.execute-api.eu-west-1.amazonaws.com/prod/api/v1/orders/7?page=2');
-    await ui.see('so it is public');
+    await ui.see('As typed: Allowed');
     await ui.page.getByRole('button', { name: 'Drop /prod' }).click();
     await ui.see('3 saved rules match');
     await ui.see('Decides PUT, DELETE', ui.row('PUT,DELETE /api/v1/orders/{id}'));

@@ -45,7 +45,7 @@ withChromium('the console, with a real provider', () => {
 
     const { token } = JSON.parse(await ui.page.evaluate(`sessionStorage['rolegate /console']`));
     await ui.go('Try a request');
-    await ui.page.getByText('With a real token or key').click();
+    await ui.page.getByText('With a real token, key or cookie').click();
     await ui.fill({ Path: '/admin/hello', Token: token }, ui.page);
     await ui.button('Check').click();
     await ui.see('ops-group gives ROLE_ADMIN');

@@ -1,5 +1,6 @@
 import { httpApiEvent, proxyEvent, restEvent } from '../support/events';
 import { demoInstance, SECRET, startInstance } from '../support/instance';
+import { commandOn } from '../support/run';
 import { statusOf } from '../support/tutorial';
 
 const ENV = { SESSION_COOKIE: 'true', CORS_ORIGINS: '*,https://app.example.com' };
@@ -118,6 +119,19 @@ test("it opens the caller's own routes, and never /manage", async () => {
     app.send('GET /manage/rules', { headers }),
   ];
   expect((await Promise.all(statuses)).map(({ status }) => status)).toEqual([200, 200, 401]);
+});
+
+test('"check --token" and the API explain it as the cookie that it is, however it is pasted', async () => {
+  const [token, value] = [await app.tokenOf('admin'), cookie.split('=')[1]];
+  for (const pasted of [value, cookie, `Cookie: a=1; ${cookie}; b=2`]) {
+    const { body } = await app.send('POST /manage/check', {
+      token,
+      body: { method: 'GET', path: '/admin', token: pasted },
+    });
+    expect(body).toMatchObject({ outcome: 'allow', caller: { username: 'admin', isCookie: true } });
+  }
+  const { stdout } = await commandOn(app.url, { JWT_SECRET: SECRET })('check GET /admin --token', value);
+  expect(stdout).toMatch(/^ALLOW.*admin \(by a session cookie/s);
 });
 
 test('a program that posts a form gets its JSON and no cookie', async () => {

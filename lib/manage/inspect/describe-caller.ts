@@ -6,6 +6,8 @@ export interface ShownCaller {
   /** Otherwise the caller counts as anonymous, and holds no roles. */
   active: boolean;
   roles: string[];
+  /** Set if the token is a session cookie's value, and was judged as a cookie. */
+  isCookie?: boolean;
   /** Why the caller is not active. The code is the log's `credentialFault`. */
   fault?: { code: string; message: string };
   /** For a provider's token: each of its groups, with the roles that it gives. */
@@ -15,8 +17,9 @@ export interface ShownCaller {
 
 export function describeCaller(caller: ShownCaller | null): string {
   if (!caller) return 'anonymous';
-  const { username, subject, active } = caller;
-  const name = [subject && `the subject ${subject}`, username].filter(Boolean).join(', as ');
+  const { username, subject, active, isCookie } = caller;
+  const who = [subject && `the subject ${subject}`, username].filter(Boolean).join(', as ');
+  const name = who && isCookie ? `${who} (by a session cookie, which does not count as a bearer token)` : who;
   if (active) return name || 'someone who is signed in';
   return name ? `${name}, who counts as anonymous` : 'anonymous';
 }

@@ -107,6 +107,7 @@ function withoutPrefix(
 export function explain(
   simulation: Simulation,
   { method, path: typed }: { method: string; path: string },
+  pathPrefix = '',
 ): Explanation {
   if (!typed.startsWith('/')) {
     const hint = /^[a-z]:[/\\]/i.test(typed) ? ' Git Bash has rewritten it: set MSYS_NO_PATHCONV=1.' : '';
@@ -121,6 +122,7 @@ export function explain(
   const { outcome, reason, rule, guarantee, readAs } = decision;
   const interpretations = interpretPath(request.path, policy.settings.allowEncoded);
   const segments = typeof interpretations === 'string' ? undefined : interpretations[0];
+  const path = segments && `/${segments.join('/')}`;
   const { rules } = readAs?.ignoringCase ? policy.ignoringCase() : policy;
   const matches = rule && segments ? matchAll(rules, methodBit(method), readAs?.segments ?? segments) : [];
   const matched = (found: DecidingRule): MatchedRule => ({ id: found.id, title: ruleTitle(found), roles: found.roles });
@@ -133,8 +135,8 @@ export function explain(
         ? 'No rule matches, so the URL is public.'
         : REASONS[reason]) +
       aboutOwner(simulation, decision),
-    note: segments && noteOnPath(segments, policy.adminRole),
-    path: segments ? `/${segments.join('/')}` : null,
+    note: path && noteOnPath(path, policy.adminRole, pathPrefix),
+    path: path ?? null,
     caller: shown,
     rule: rule ? matched(rule) : null,
     guarantee: guarantee && guaranteeTitle(policy.guarantees[guarantee.id as number] as Guarantee),

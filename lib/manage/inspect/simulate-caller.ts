@@ -87,9 +87,15 @@ export function hypothetical(
 
 type Reader = (reference: CallerReference | undefined) => Promise<AuthorizationContext>;
 
+/** A token may be pasted with its header, and a cookie's value with its name, among other cookies. */
+const tokenIn = (pasted: string): string =>
+  /\brolegate-\w{8}=([^;\s]+)/.exec(pasted)?.[1] ?? pasted.trim().replace(/^(authorization:\s*)?bearer\s+/i, '');
+
 async function holderOfToken(context: Context, read: Reader, pasted: string): Promise<Simulation> {
-  const unverified = pasted.trim().replace(/^(authorization:\s*)?bearer\s+/i, '');
-  const credential = await context.verifyCredential({ kind: 'bearer', unverified });
+  const unverified = tokenIn(pasted);
+  const asBearer = await context.verifyCredential({ kind: 'bearer', unverified });
+  const isCookie = asBearer.kind === 'rejected' && asBearer.fault === 'wrong-channel';
+  const credential = isCookie ? await context.verifyCredential({ kind: 'cookie', unverified }) : asBearer;
   if (credential.kind === 'rejected') return simulation((await read(undefined)).policy, credential, {});
   const { policy, ...standing } = await read(credential);
   if (credential.kind === 'api-key')
@@ -97,6 +103,7 @@ async function holderOfToken(context: Context, read: Reader, pasted: string): Pr
   if (credential.kind === 'local-token')
     return simulation(policy, standing, {
       username: (await findUser(context.db, { id: credential.userId }))?.username,
+      ...(isCookie && { isCookie }),
     });
   const rolesOf = (group: string): string[] =>
     policy.roles.flatMap(({ name, groups }) => (groups?.includes(group) ? name : []));

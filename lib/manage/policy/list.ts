@@ -76,10 +76,18 @@ export interface ShownSettings {
   settings: PolicySettings;
   /** With what the environment overrides. */
   inForce: PolicySettings;
+  /** ADMIN_ROLE and PATH_PREFIX, as this deployment has them. */
+  environment: { adminRole: string; pathPrefix: string };
 }
 
 export async function showSettings(context: Context): Promise<ShownSettings> {
   const { revision, rows } = await readSnapshot(context.db, ['rolegate_setting']);
   const { settings } = settingsIn(rows.rolegate_setting);
-  return { revision, settings, inForce: settingsInForce(settings, context.settings) };
+  const { adminRole, pathPrefix } = context.settings;
+  return {
+    revision,
+    settings,
+    inForce: settingsInForce(settings, context.settings),
+    environment: { adminRole, pathPrefix },
+  };
 }
