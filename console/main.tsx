@@ -1,11 +1,13 @@
 import { render } from 'preact';
 import { App } from './app';
+import { keepFocus } from './keep-focus';
 import { returnFromProvider } from './provider';
 import { currentSession, joinOtherTab } from './session';
 
 const root = document.getElementById('app') as HTMLElement;
 const show = (failure?: Error): void => render(<App failure={failure} />, root);
 
+keepFocus(root);
 const returning = returnFromProvider();
 if (returning) {
   render(<p class="empty loading">Signing in…</p>, root);

@@ -22,12 +22,13 @@ export function rebased(saved: Draft, { edits, order }: Pending): Edit[] {
   const kept: Edit[] = [];
   let draft = saved;
 
-  /** In place of a rule that is gone, the next one that is left. With none, the end. */
-  function placeBefore(id: Id, last: number): { before?: Id; position?: number } {
+  /** In place of a neighbour that is gone, the next one on that side. With none, that end of the list. */
+  function placeBeside(side: 'before' | 'after', id: Id, end: number): object {
     const present = new Set<Id | undefined>(idsOf(draft));
-    const candidates = order.includes(id) ? order.slice(order.indexOf(id)) : [id];
-    const before = candidates.map(idNow).find((one) => present.has(one));
-    return before === undefined ? { before, position: last } : { before };
+    const outwards = side === 'before' ? order : order.toReversed();
+    const candidates = order.includes(id) ? outwards.slice(outwards.indexOf(id)) : [id];
+    const neighbour = candidates.map(idNow).find((one) => present.has(one));
+    return { [side]: neighbour, position: neighbour === undefined ? end : undefined };
   }
 
   function fitted(edit: Edit): Edit | undefined {
@@ -38,7 +39,8 @@ export function rebased(saved: Draft, { edits, order }: Pending): Edit[] {
       ...edit,
       ...(id !== undefined && { id }),
       ...('position' in edit && edit.position && { position: Math.min(edit.position, last) }),
-      ...('before' in edit && edit.before !== undefined && placeBefore(edit.before, last)),
+      ...('before' in edit && edit.before !== undefined && placeBeside('before', edit.before, last)),
+      ...('after' in edit && edit.after !== undefined && placeBeside('after', edit.after, 1)),
     } as Edit;
   }
 

@@ -24,7 +24,7 @@ export function IconButton(props: {
   name: keyof typeof PATHS;
   label: string;
   inactive?: boolean;
-  onClick(button: HTMLElement): void;
+  onClick(): void;
 }): VNode {
   const { name, label, inactive, onClick } = props;
   // Not `disabled`, which would drop the keyboard's focus when a rule reaches the top.
@@ -35,7 +35,7 @@ export function IconButton(props: {
       aria-label={label}
       title={label}
       aria-disabled={inactive}
-      onClick={(event) => inactive || onClick(event.currentTarget)}
+      onClick={() => inactive || onClick()}
     >
       <Icon name={name} />
     </button>

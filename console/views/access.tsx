@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useMemo } from 'preact/hooks';
 import type { Finding } from '../../lib/analysis/finding';
+import type { Edit } from '../../lib/manage/input-schemas';
 import type { DraftRule } from '../../lib/rules/draft';
 import { ruleText, ruleTitle } from '../../lib/rules/rule';
 import { setParams, useAddress } from '../address';
@@ -76,22 +77,25 @@ export function Access({ workspace }: { workspace: Workspace }): VNode {
     setParams({ offset: offset || undefined });
   }, [at, marked]);
 
-  const moved = ruleWith(moving);
+  function addEdit(edit: Edit): void {
+    workspace.setEdits([...edits, edit]);
+    if (edit.op === 'change-rule' && ('before' in edit || 'after' in edit))
+      setParams({ at: edit.id, moving: undefined });
+  }
+
+  const [moved, last] = [ruleWith(moving), draft.rules.at(-1)];
   const rows = found.slice(offset, offset + limit).map(
     ([index, rule]): RuleRow => ({
       rule,
       saved: savedRules.get(rule.id),
       position: index + 1,
-      isLast: index === draft.rules.length - 1,
+      previous: draft.rules[index - 1],
+      next: draft.rules[index + 1],
       isMarked: String(rule.id) === (moving ?? at),
       findings: findings.get(rule.id) ?? [],
       decides: matches?.get(rule.id),
       moved,
-      edit(next) {
-        workspace.setEdits([...edits, next]);
-        if ('before' in next || 'position' in next)
-          setParams({ at: 'id' in next ? next.id : undefined, moving: undefined });
-      },
+      edit: addEdit,
     }),
   );
   const withFindings = findings.size - Number(findings.has(undefined));
@@ -148,9 +152,9 @@ export function Access({ workspace }: { workspace: Workspace }): VNode {
             Choose the rule that <code>{ruleTitle(moved)}</code> goes before.
           </span>
           <span class="buttons">
-            <Button onClick={() => rows[0]?.edit({ op: 'change-rule', id: moved.id, position: draft.rules.length })}>
-              Put last
-            </Button>
+            {moved !== last && (
+              <Button onClick={() => addEdit({ op: 'change-rule', id: moved.id, after: last?.id })}>Put last</Button>
+            )}
             <Button onClick={() => setParams({ moving: undefined })}>Stop moving</Button>
           </span>
         </div>

@@ -16,30 +16,28 @@ import { Reach } from './reach';
 
 function RoleDialog({
   workspace,
-  role,
+  role: current,
   close,
 }: {
   workspace: Workspace;
   role: Role | undefined;
   close(): void;
 }): VNode {
+  // The form is compared with what it showed, though a colleague may have changed the role since.
+  const [role] = useState(current);
   async function submit(fields: FormData): Promise<void> {
-    const label = ifChanged(textIn(fields, 'label') || null, role?.label ?? null);
-    const inherits = ifChanged(listIn(fields, 'inherits'), [...(role?.inherits ?? [])]);
-    const groups = ifChanged(
-      textIn(fields, 'groups')
-        .split('\n')
-        .map((group) => group.trim())
-        .filter(Boolean),
-      [...(role?.groups ?? [])],
+    const was = { inherits: [...(role?.inherits ?? [])], groups: [...(role?.groups ?? [])] };
+    const lines = textIn(fields, 'groups').split('\n');
+    const change = {
+      label: ifChanged(textIn(fields, 'label') || null, role?.label ?? null),
+      inherits: ifChanged(listIn(fields, 'inherits'), was.inherits),
+      groups: ifChanged(lines.map((group) => group.trim()).filter(Boolean), was.groups),
+    };
+    await workspace.propose(
+      role
+        ? { op: 'change-role', name: role.name, ...change, was }
+        : { op: 'add-role', name: textIn(fields, 'name'), ...change },
     );
-    await workspace.propose({
-      op: role ? 'change-role' : 'add-role',
-      name: role?.name ?? textIn(fields, 'name'),
-      label,
-      inherits,
-      groups,
-    });
     close();
   }
   const others = workspace.draft.roles.map(({ name }) => name).filter((name) => name !== role?.name);

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
 import type { Finding } from '../../lib/analysis/finding';
 import type { DraftRule } from '../../lib/rules/draft';
 import { METHODS } from '../../lib/rules/methods';
@@ -38,13 +39,15 @@ export function ScopeFields({ of }: { of: Pick<DraftRule, 'pattern' | 'methods'>
 /** `rule` is undefined for a new one. */
 export function RuleDialog({
   workspace,
-  rule,
+  rule: current,
   findings,
 }: {
   workspace: Workspace;
   rule: DraftRule | undefined;
   findings: readonly Finding[];
 }): VNode {
+  // The form is compared with what it showed, though a colleague may have changed the rule since.
+  const [rule] = useState(current);
   async function submit(fields: FormData): Promise<void> {
     const [pattern, methods, roles] = [textIn(fields, 'pattern'), listIn(fields, 'methods'), listIn(fields, 'roles')];
     if (!rule) {
@@ -56,6 +59,7 @@ export function RuleDialog({
       id: rule.id,
       pattern: ifChanged(pattern, rule.pattern),
       methods: ifChanged(methods, [...rule.methods]),
+      was: { methods: [...rule.methods] },
       grant: roles.filter((name) => !rule.roles.includes(name)),
       revoke: rule.roles.filter((name) => !roles.includes(name)),
     });

@@ -16,7 +16,9 @@ export interface RuleRow {
   /** Undefined for a rule that is only in the draft. */
   saved: DraftRule | undefined;
   position: number;
-  isLast: boolean;
+  /** The rules just before and after it in the draft. */
+  previous: DraftRule | undefined;
+  next: DraftRule | undefined;
   isMarked: boolean;
   findings: readonly Finding[];
   /** If it matches the path that is searched for: the methods that it decides. */
@@ -41,6 +43,7 @@ export function RuleName({ row, explained }: { row: RuleRow; explained: boolean 
         <div>
           <code>{rule.pattern.split(/(?=\/)/).flatMap((part, index) => [<wbr key={index} />, part])}</code>
           {rule.methods.length > 0 && <span class="tag">{rule.methods.join(', ')}</span>}
+          {saved && <small class="rule-id">rule {rule.id}</small>}
           {(!saved || isEdited) && <span class="tag unsaved">{saved ? 'Edited' : 'New'}</span>}
           {decides && <Decides methods={decides} />}
           {findings.map((finding) =>
@@ -58,14 +61,9 @@ export function RuleName({ row, explained }: { row: RuleRow; explained: boolean 
   );
 }
 
-export function RuleActions({ row: { rule, position, isLast, moved, edit } }: { row: RuleRow }): VNode {
+export function RuleActions({ row: { rule, previous, next, moved, edit } }: { row: RuleRow }): VNode {
   const { id } = rule;
   const title = ruleTitle(rule);
-  const step = (by: number) => (button: HTMLElement) => {
-    edit({ op: 'change-rule', id, position: position + by });
-    // A row loses the focus when it is moved in the document.
-    requestAnimationFrame(() => button.focus());
-  };
   if (moved) {
     return (
       <td class="actions">
@@ -83,8 +81,18 @@ export function RuleActions({ row: { rule, position, isLast, moved, edit } }: { 
   }
   return (
     <td class="actions">
-      <IconButton name="up" label={`Move ${title} up`} inactive={position === 1} onClick={step(-1)} />
-      <IconButton name="down" label={`Move ${title} down`} inactive={isLast} onClick={step(1)} />
+      <IconButton
+        name="up"
+        label={`Move ${title} up`}
+        inactive={!previous}
+        onClick={() => edit({ op: 'change-rule', id, before: previous?.id })}
+      />
+      <IconButton
+        name="down"
+        label={`Move ${title} down`}
+        inactive={!next}
+        onClick={() => edit({ op: 'change-rule', id, after: next?.id })}
+      />
       <IconButton name="move" label={`Move ${title} elsewhere`} onClick={() => setParams({ moving: id })} />
       <IconButton name="edit" label={`Edit ${title}`} onClick={() => setParams({ rule: id })} />
       <IconButton name="remove" label={`Delete ${title}`} onClick={() => edit({ op: 'remove-rule', id })} />

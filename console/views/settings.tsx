@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { CHOICES, PolicySettings } from '../../lib/rules/policy-settings';
+import { CHOICES, type PolicySettings } from '../../lib/rules/policy-settings';
 import { Heading } from '../parts/listing';
 import type { Workspace } from '../workspace';
 
@@ -30,9 +30,11 @@ const WORDS: { [N in Name]: { title: string; about: string; choices: Record<(typ
 export function Settings({ workspace }: { workspace: Workspace }): VNode {
   const { saved, draft, edits } = workspace;
   function choose(name: Name, value: string): void {
-    const listed: readonly string[] = draft.settings.allowEncoded;
-    const toggled = listed.includes(value) ? listed.filter((other) => other !== value) : [...listed, value];
-    workspace.setEdits([...edits, { op: 'change-settings', [name]: name === 'allowEncoded' ? toggled : value }]);
+    const listed = [...draft.settings.allowEncoded];
+    const toggled = CHOICES.allowEncoded.filter((one) => listed.includes(one) !== (one === value));
+    const change =
+      name === 'allowEncoded' ? { allowEncoded: toggled, was: { allowEncoded: listed } } : { [name]: value };
+    workspace.setEdits([...edits, { op: 'change-settings', ...change }]);
   }
   return (
     <>

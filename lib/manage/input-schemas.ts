@@ -19,6 +19,7 @@ export const newRule = z.strictObject({
   roles: names,
   position: position.optional(),
   before: id.optional().describe('In place of a position: the id of the rule that it goes before.'),
+  after: id.optional().describe('In place of a position: the id of the rule that it goes after.'),
 });
 export const ruleChange = newRule.partial().extend({
   grant: names.optional().describe('Roles to add.'),
@@ -46,14 +47,19 @@ export const guarantee = z.strictObject({
 });
 export const newRole = roleChange.extend({ name: text });
 
+const was = z
+  .partialRecord(z.enum(['methods', 'inherits', 'groups', 'allowEncoded']), names)
+  .optional()
+  .describe("The lists as you saw them. Only your additions and removals are then applied, and other people's stay.");
+
 const edit = z.discriminatedUnion('op', [
   newRule.extend({ op: z.literal('add-rule') }),
-  ruleChange.extend({ op: z.literal('change-rule'), id }),
+  ruleChange.extend({ op: z.literal('change-rule'), id, was }),
   z.strictObject({ op: z.literal('remove-rule'), id }),
   newRole.extend({ op: z.literal('add-role') }),
-  newRole.extend({ op: z.literal('change-role') }),
+  newRole.extend({ op: z.literal('change-role'), was }),
   z.strictObject({ op: z.literal('remove-role'), name: text }),
-  settings.extend({ op: z.literal('change-settings') }),
+  settings.extend({ op: z.literal('change-settings'), was }),
   guarantee.extend({ op: z.literal('add-guarantee') }),
   guarantee.extend({ op: z.literal('remove-guarantee') }),
 ]);

@@ -142,6 +142,90 @@ withChromium('the console', () => {
     expect(await server.status('/user/hello', await server.tokenOf('javaboy'))).toBe(200);
   });
 
+  describe("two administrators do not undo each other's change", () => {
+    let ann;
+    let bob;
+    beforeEach(async () => {
+      await rolegate('user add bob --role ROLE_ADMIN', 'password');
+      await rolegate('role edit ROLE_ADMIN --inherits ROLE_USER --groups ops,leavers --yes');
+      [ann, bob] = [await signedIn(), await openConsole(browser, server.url)];
+      await bob.signIn('bob', 'password');
+    });
+    const exported = async () => JSON.parse((await rolegate('export --json')).stdout);
+    async function save(ui, isOnTop = false) {
+      await ui.button('Review and save').click();
+      if (isOnTop) await ui.button('Review on top of their change').click();
+      await ui.dialog.getByRole('button', { name: /^Save/ }).click();
+      await ui.see('Saved.');
+    }
+
+    test('in a form that was open meanwhile', async () => {
+      await ann.button('Edit /guest/**').click();
+      await bob.button('ROLE_GUEST on /guest/**').click();
+      await save(bob);
+      await ann.page.evaluate("dispatchEvent(new Event('focus'))");
+      await ann.page.locator('[aria-label="ROLE_GUEST on /guest/**"][aria-pressed="false"]').waitFor();
+      await ann.fill({ GET: true });
+      await ann.confirm('Add to draft');
+      await save(ann);
+      expect((await exported()).rules[2]).toEqual({
+        pattern: '/guest/**',
+        methods: ['GET'],
+        roles: ['ROLE_ADMIN', 'ROLE_USER'],
+      });
+    });
+
+    test("in a role's lists, and in the encoded characters", async () => {
+      for (const [ui, role, character] of [
+        [ann, { ROLE_GUEST: true, Groups: 'leavers\nops\nnew' }, 'Semicolon, %3B'],
+        [bob, { ROLE_USER: false, Groups: 'ops' }, 'Slash, %2F'],
+      ]) {
+        await ui.go('Roles');
+        await ui.button('Edit ROLE_ADMIN').click();
+        await ui.fill(role);
+        await ui.confirm('Add to draft');
+        await ui.go('Settings');
+        await ui.fill({ [character]: true }, ui.page);
+      }
+      await save(bob);
+      await save(ann, true);
+      expect(await exported()).toMatchObject({
+        roles: { ROLE_ADMIN: { inherits: ['ROLE_GUEST'], groups: ['new', 'ops'] } },
+        settings: { allowEncoded: [';', '/'] },
+      });
+    });
+
+    test('in the order of the rules', async () => {
+      await ann.button('Move /guest/** up').click();
+      await bob.button('Add rule').click();
+      await bob.fill({ Pattern: '/admin/keys' });
+      await bob.confirm('Add to draft');
+      await save(bob);
+      await save(ann, true);
+      expect(await patterns()).toEqual(['/admin/keys', '/admin/**', '/guest/**', '/user/**']);
+    });
+  });
+
+  test('the focus stays near a row that is moved, edited or deleted', async () => {
+    const ui = await signedIn();
+    const focused = () => ui.page.evaluate('document.activeElement.ariaLabel ?? document.activeElement.innerText');
+    await ui.button('Move /admin/** down').press('Enter');
+    await ui.see('1 unsaved change');
+    expect(await focused()).toBe('Move /admin/** down');
+    await ui.button('Edit /user/**').press('Enter');
+    await ui.confirm('Cancel');
+    expect(await focused()).toBe('Edit /user/**');
+    await ui.button('Delete /user/**').press('Enter');
+    await ui.button('Edit /user/**').waitFor({ state: 'detached' });
+    expect(await focused()).toBe('Delete /admin/**');
+
+    await ui.go('Users');
+    await ui.button('Delete user').press('Enter');
+    await ui.confirm('Delete');
+    await ui.button('Edit user').waitFor({ state: 'detached' });
+    expect(await focused()).toMatch(/^Delete (admin|javaboy)$/);
+  });
+
   test('a token that has ended leads to sign-in, and neither the draft nor the open form is lost', async () => {
     const ui = await signedIn();
     await ui.button('ROLE_GUEST on /user/**').click();

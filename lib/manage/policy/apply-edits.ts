@@ -2,12 +2,29 @@ import { ClientError } from '../../base/client-error';
 import type { Id } from '../../base/id';
 import { type Draft, type DraftRule, idsOf, unusedIds } from '../../rules/draft';
 import { guaranteeTitle } from '../../rules/guarantee';
-import { methodNames } from '../../rules/methods';
+import { METHODS, methodNames } from '../../rules/methods';
 import { changedSettings } from '../../rules/policy-settings';
 import { inheritanceOf, RESERVED_ROLES, type Role, roleOf, uniqueSorted } from '../../rules/roles';
 import type { Edit } from '../input-schemas';
 import { didYouMean } from '../suggest-role';
 import { toGuarantee } from './import-export';
+
+/** A three-way merge: `current`, with what `wanted` has added to `was` and taken from it. */
+function merged<T extends string>(current: readonly T[], wanted?: readonly T[], was?: readonly string[]): T[] {
+  if (!wanted || !was) return [...(wanted ?? current)];
+  const kept = current.filter((item) => wanted.includes(item) || !was.includes(item));
+  return [...new Set([...kept, ...wanted.filter((item) => !was.includes(item))])];
+}
+
+/** An empty list means all methods. If the two changes leave no method at all, `wanted` counts. */
+function mergedMethods(current: readonly string[], wanted?: string[], was?: string[]): readonly string[] {
+  if (!wanted || !was) return wanted ?? current;
+  const inFull = (methods: readonly string[]): readonly string[] =>
+    methods.length > 0 ? methodNames(methods) : METHODS;
+  const methods = merged(inFull(current), inFull(wanted), inFull(was));
+  if (methods.length === 0) return wanted;
+  return methods.toSorted().join() === METHODS.toSorted().join() ? [] : methods;
+}
 
 /** Pure, so that the console can show a draft with the very code that will save it. */
 export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
@@ -27,11 +44,11 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
     return [rules.splice(index, 1)[0] as DraftRule, index];
   }
 
-  function placeOf({ position, before }: { position?: number; before?: Id }): number | undefined {
-    if (before === undefined) return position;
-    if (position !== undefined)
-      throw new ClientError('invalid-input', 'Give a position or the rule to go before, not both');
-    return ruleIndex(before) + 1;
+  function placeOf({ position, before, after }: { position?: number; before?: Id; after?: Id }): number | undefined {
+    if ([position, before, after].filter((one) => one !== undefined).length > 1)
+      throw new ClientError('invalid-input', 'Give only one of position, before and after');
+    if (after !== undefined) return ruleIndex(after) + 2;
+    return before === undefined ? position : ruleIndex(before) + 1;
   }
 
   /** Taking away what a rule does not list would look like success, and change nothing. */
@@ -68,9 +85,11 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
         putRule({ ...edit, id: newId(), methods: edit.methods ?? [] }, placeOf(edit) ?? rules.length + 1);
         break;
       case 'change-rule': {
-        if (edit.before === edit.id) throw new ClientError('invalid-input', 'A rule cannot go before itself');
+        if (edit.before === edit.id || edit.after === edit.id)
+          throw new ClientError('invalid-input', 'A rule cannot go before or after itself');
         const [rule, index] = takeRule(edit.id);
-        const { pattern = rule.pattern, methods = rule.methods, roles = rule.roles, grant = [], revoke = [] } = edit;
+        const { pattern = rule.pattern, roles = rule.roles, grant = [], revoke = [] } = edit;
+        const methods = mergedMethods(rule.methods, edit.methods, edit.was?.methods);
         const admitted = [...roles, ...grant].filter((name) => !revoke.includes(name));
         for (const name of revoke) checkRevoked(rule.roles.includes(name) ? rule.roles : admitted, name);
         putRule({ id: rule.id, pattern, methods, roles: admitted }, placeOf(edit) ?? index + 1);
@@ -87,15 +106,23 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
       case 'change-role': {
         const index = roleIndex(edit.name);
         const role = roles[index] as Role;
-        const { label = role.label, inherits = role.inherits, groups = role.groups } = edit;
-        roles[index] = roleOf(role.name, { label, inherits, groups });
+        const { label = role.label, was } = edit;
+        const inherits = merged(role.inherits, edit.inherits, was?.inherits);
+        roles[index] = roleOf(role.name, {
+          label,
+          inherits,
+          groups: merged(role.groups ?? [], edit.groups, was?.groups),
+        });
         break;
       }
       case 'remove-role':
         roles.splice(roleIndex(edit.name), 1);
         break;
       case 'change-settings':
-        settings = changedSettings(settings, edit);
+        settings = changedSettings(settings, {
+          ...edit,
+          allowEncoded: merged(settings.allowEncoded, edit.allowEncoded, edit.was?.allowEncoded),
+        });
         break;
       case 'add-guarantee':
       case 'remove-guarantee': {
