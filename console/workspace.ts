@@ -1,11 +1,11 @@
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
-import type { Finding } from '../lib/analysis/finding';
+import type { Placement } from '../lib/analysis/placement';
+import type { Id } from '../lib/base/id';
 import { type Difference, differences } from '../lib/manage/diff';
 import type { Edit } from '../lib/manage/input-schemas';
 import { applyEdits } from '../lib/manage/policy/apply-edits';
 import { toGuarantee } from '../lib/manage/policy/import-export';
 import type { PolicyPage, ShownSettings } from '../lib/manage/policy/list';
-import type { Plan } from '../lib/manage/policy/plan-and-save';
 import { type Draft, type DraftRule, idsOf } from '../lib/rules/draft';
 import type { Role } from '../lib/rules/roles';
 import { call, hasCode } from './api';
@@ -14,6 +14,8 @@ import { type Pending, rebased } from './rebase';
 import { currentSession } from './session';
 
 export type SavedPolicy = Draft & ShownSettings;
+
+type NewRule = Pick<Edit & { op: 'add-rule' }, 'pattern' | 'methods' | 'roles'>;
 
 /** The saved rules and roles, and the operator's unsaved edits to them. */
 export interface Workspace {
@@ -25,8 +27,8 @@ export interface Workspace {
   discard(): void;
   /** From a discard until the next edit. */
   undoDiscard: (() => void) | undefined;
-  /** What lint would find with these edits added. It rejects if the server would refuse one of them. */
-  check(...more: Edit[]): Promise<Finding[]>;
+  /** Adds a rule where the server's analysis places it, unless it is a duplicate. */
+  addRule(rule: NewRule): Promise<Placement & { id: Id }>;
   /** Adds edits, unless the server would refuse them. */
   propose(...more: Edit[]): Promise<void>;
   /** How many edits of a draft from before a reload or a discard no longer apply. */
@@ -83,10 +85,12 @@ export function useWorkspace(first: SavedPolicy): Workspace {
   const changes = useMemo(() => (edits.length > 0 ? differences(saved, draft) : []), [saved, edits, draft]);
   const setEdits = (next: readonly Edit[]): void => setState((state) => ({ saved: state.saved, edits: next, lost: 0 }));
 
+  const isUpToDate = async (): Promise<boolean> =>
+    (await call<PolicyPage<Role>>('GET /manage/roles', { query: { limit: 1 } })).revision === saved.revision;
+
   /** Catches up with other people's changes. Under a draft it does not: the review explains them then. */
   async function refresh(): Promise<void> {
-    const { revision } = await call<PolicyPage<Role>>('GET /manage/roles', { query: { limit: 1 } });
-    if (revision === saved.revision) return;
+    if (await isUpToDate()) return;
     const current = await loadPolicy();
     setState((state) => (state.saved === saved && state.edits.length === 0 ? { ...state, saved: current } : state));
   }
@@ -95,15 +99,26 @@ export function useWorkspace(first: SavedPolicy): Workspace {
   useWindowEvent('focus', refreshQuietly);
   useWindowEvent('hashchange', refreshQuietly);
 
-  async function check(...more: Edit[]): Promise<Finding[]> {
+  async function propose(...more: Edit[]): Promise<void> {
     const query = { dryRun: true, revision: saved.revision };
-    try {
-      return (await call<Plan>('POST /manage/edits', { query, body: { edits: [...edits, ...more] } })).findings;
-    } catch (error) {
-      // The review explains a conflict. A later edit of the draft may yet mend a guarantee.
-      if (hasCode(error, 'outdated-revision') || hasCode(error, 'guarantee-broken')) return [];
-      throw error;
-    }
+    await call('POST /manage/edits', { query, body: { edits: [...edits, ...more] } }).catch((error: unknown) => {
+      // The review explains a conflict. A later edit of the draft may yet restore a guarantee.
+      if (!hasCode(error, 'outdated-revision') && !hasCode(error, 'guarantee-broken')) throw error;
+    });
+    setEdits([...edits, ...more]);
+  }
+
+  async function addRule(rule: NewRule): ReturnType<Workspace['addRule']> {
+    // A place is only safe among the rules as they are now, a colleague's new ones included.
+    const state = (await isUpToDate()) ? { saved, edits, lost: 0 } : stateOn(await loadPolicy(), { edits, order });
+    const placement = await call<Placement & { id: Id }>('POST /manage/placement', {
+      query: { revision: state.saved.revision },
+      body: { rule, edits: state.edits },
+    });
+    const added: Edit[] =
+      placement.duplicateOf === undefined ? [{ op: 'add-rule', ...rule, before: placement.before }] : [];
+    setState({ ...state, edits: [...state.edits, ...added] });
+    return placement;
   }
 
   return {
@@ -115,11 +130,8 @@ export function useWorkspace(first: SavedPolicy): Workspace {
     setEdits,
     discard: () => setState({ saved, edits: [], lost: 0, discarded: { edits, order } }),
     undoDiscard: discarded && (() => setState(stateOn(saved, discarded))),
-    check,
-    async propose(...more) {
-      await check(...more);
-      setEdits([...edits, ...more]);
-    },
+    addRule,
+    propose,
     async rebase(kept) {
       const next = stateOn(await loadPolicy(), { edits: kept, order });
       setState({ ...next, lost: 0 });

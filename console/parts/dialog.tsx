@@ -23,12 +23,23 @@ interface Props {
   danger?: boolean;
   /** The other button's text. */
   leave?: string;
+  /** Shown beside the buttons, where it is always in view. */
+  notice?: ComponentChildren;
   submit(fields: FormData): Promise<unknown>;
   close(): void;
   children: ComponentChildren;
 }
 
-export function FormDialog({ title, confirm, danger, leave = 'Cancel', submit, close, children }: Props): VNode {
+export function FormDialog({
+  title,
+  confirm,
+  danger,
+  leave = 'Cancel',
+  notice,
+  submit,
+  close,
+  children,
+}: Props): VNode {
   const action = useAction();
   const id = useId();
   const dialog = useModal();
@@ -43,6 +54,7 @@ export function FormDialog({ title, confirm, danger, leave = 'Cancel', submit, c
         <h2 id={id}>{title}</h2>
         <div class="body">{children}</div>
         <div class="foot">
+          {notice}
           <Failure error={action.error} />
           <div class="buttons">
             <button type="button" onClick={close}>

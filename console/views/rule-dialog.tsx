@@ -1,13 +1,15 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Finding } from '../../lib/analysis/finding';
+import type { Id } from '../../lib/base/id';
 import type { DraftRule } from '../../lib/rules/draft';
 import { METHODS } from '../../lib/rules/methods';
+import { ruleTitle } from '../../lib/rules/rule';
 import { setParams } from '../address';
-import { addInPlace } from '../find-rules';
 import { FormDialog } from '../parts/dialog';
 import { Choices, Field, ifChanged, listIn, textIn } from '../parts/fields';
 import { FindingNote } from '../parts/findings';
+import { Button } from '../parts/listing';
 import { RolePicker } from '../parts/role-picker';
 import { choosableRoles } from '../role-columns';
 import type { Workspace } from '../workspace';
@@ -48,10 +50,14 @@ export function RuleDialog({
 }): VNode {
   // The form is compared with what it showed, though a colleague may have changed the rule since.
   const [rule] = useState(current);
+  const [duplicateId, setDuplicateId] = useState<Id>();
+  const duplicate = workspace.draft.rules.find(({ id }) => id === duplicateId);
   async function submit(fields: FormData): Promise<void> {
     const [pattern, methods, roles] = [textIn(fields, 'pattern'), listIn(fields, 'methods'), listIn(fields, 'roles')];
     if (!rule) {
-      const at = await addInPlace(workspace, { op: 'add-rule', pattern, methods, roles });
+      setDuplicateId(undefined);
+      const { id: at, duplicateOf } = await workspace.addRule({ pattern, methods, roles });
+      if (duplicateOf !== undefined) return setDuplicateId(duplicateOf);
       return setParams({ rule: undefined, at, q: undefined, role: undefined, flagged: undefined });
     }
     await workspace.propose({
@@ -71,6 +77,16 @@ export function RuleDialog({
       title={rule ? 'Edit rule' : 'Add rule'}
       confirm="Add to draft"
       submit={submit}
+      notice={
+        duplicate && (
+          <p class="notice row" role="alert">
+            <span>
+              The rule <code>{ruleTitle(duplicate)}</code> already matches exactly these requests.
+            </span>
+            <Button onClick={() => setParams({ rule: duplicate.id })}>Edit that rule</Button>
+          </p>
+        )
+      }
       close={() => setParams({ rule: undefined })}
     >
       {findings.map((finding) => (
@@ -86,7 +102,7 @@ export function RuleDialog({
         chosen={rule?.roles}
         hint="A caller needs any one. With none chosen, it denies everyone. The owner is whom {userId}, {username} or {subject} names."
       />
-      {!rule && <p class="faint">It goes before the first rule that would otherwise decide its requests.</p>}
+      {!rule && <p class="faint">The new rule goes before any broader rule, and after every rule that it covers.</p>}
     </FormDialog>
   );
 }

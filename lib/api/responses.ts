@@ -97,6 +97,14 @@ const rule = object({
   roles: names,
 });
 export const rules = named('Rules', page(rule).extend({ revision }));
+export const placement = named(
+  'Placement',
+  object({
+    id,
+    before: id.optional().describe('The rule that it goes before. If absent, it goes last.'),
+    duplicateOf: id.optional().describe('A rule that matches exactly the same requests.'),
+  }),
+);
 export const roles = named(
   'Roles',
   page(object({ name: z.string(), label: z.string().nullable(), inherits: names, groups: names.optional() })).extend({

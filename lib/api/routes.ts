@@ -19,7 +19,16 @@ import { lint } from '../manage/inspect/lint';
 import { simulate } from '../manage/inspect/simulate-caller';
 import { toRulesFile } from '../manage/policy/import-export';
 import { listGuarantees, listRoles, listRules, showSettings } from '../manage/policy/list';
-import { applying, type Change, currentPolicy, editing, plan, restoring, save } from '../manage/policy/plan-and-save';
+import {
+  applying,
+  type Change,
+  currentPolicy,
+  editing,
+  placeNewRule,
+  plan,
+  restoring,
+  save,
+} from '../manage/policy/plan-and-save';
 import { USER_STATES } from '../store/accounts/users';
 import { pageOfEntries } from '../store/history/entries';
 import * as out from './responses';
@@ -154,6 +163,17 @@ export const ROUTES: readonly ManageRoute[] = [
   changeRoute('POST /manage/edits', 'Make several edits as one change', [changeQuery, input.edits], (_, { edits }) =>
     editing(edits),
   ),
+  route('POST /manage/placement', {
+    summary: 'Say where a new rule takes effect and hides no other rule. Nothing is changed.',
+    query: changeQuery.pick({ revision: true }),
+    body: z.strictObject({
+      rule: input.newRule.pick({ pattern: true, methods: true, roles: true }),
+      edits: input.edits.shape.edits.default([]),
+    }),
+    response: out.placement,
+    run: (context, { revision }, { rule, edits }) =>
+      placeNewRule(context, [...edits, { op: 'add-rule', ...rule }], revision),
+  }),
   route('GET /manage/policy', {
     summary: 'Export the rules and roles',
     query: none,

@@ -206,6 +206,26 @@ withChromium('the console', () => {
     });
   });
 
+  test("a new rule leaves a narrower one its requests, even a colleague's, and a duplicate leads to the first", async () => {
+    const ui = await signedIn();
+    await ui.button('ROLE_GUEST on /user/**').click();
+    await rolegate(['rule', 'add', '/files/{id:\\d+}', '--roles', 'ROLE_ADMIN', '--yes']);
+    await ui.button('Add rule').click();
+    await ui.fill({ Pattern: '/files/**', ROLE_USER: true });
+    await ui.confirm('Add to draft');
+
+    await ui.button('Add rule').click();
+    await ui.fill({ Pattern: '/admin/**' });
+    await ui.button('Add to draft').click();
+    await ui.button('Edit that rule').click();
+    await ui.see('Edit rule');
+    expect(await ui.dialog.getByLabel('ROLE_ADMIN').isChecked()).toBe(true);
+    await ui.confirm('Cancel');
+    await ui.button('Review and save').click();
+    await ui.confirm('Save');
+    expect(await patterns()).toEqual(['/admin/**', '/user/**', '/guest/**', '/files/{id:\\d+}', '/files/**']);
+  });
+
   test('the focus stays near a row that is moved, edited or deleted', async () => {
     const ui = await signedIn();
     const focused = () => ui.page.evaluate('document.activeElement.ariaLabel ?? document.activeElement.innerText');
@@ -296,6 +316,10 @@ withChromium('the console', () => {
     await ui.button('Review and save').click();
     await ui.see('GET /service-9999/example');
     await ui.confirm('Save');
+    await ui.button('Add rule').click();
+    await ui.fill({ Pattern: '/service-9999/health' });
+    await ui.confirm('Add to draft');
+    await ui.see('10003', ui.page.locator('tr.marked'));
     expect(ui.errors).toEqual([]);
   });
 

@@ -3,8 +3,10 @@ import type { Finding } from '../../analysis/finding';
 import { notesOnGuarantees } from '../../analysis/guarantee-notes';
 import { newFindings } from '../../analysis/lint';
 import { notesOnPatterns } from '../../analysis/own-routes';
+import { type Placement, placeLastRule } from '../../analysis/placement';
 import { type Preview, preview } from '../../analysis/preview';
 import { ClientError } from '../../base/client-error';
+import type { Id } from '../../base/id';
 import { compileDraft, type Draft, idsOf } from '../../rules/draft';
 import { guaranteeTitle } from '../../rules/guarantee';
 import type { Policy } from '../../rules/policy';
@@ -167,6 +169,16 @@ export async function planWithPolicies(
     ],
   };
   return [planned, ...policies];
+}
+
+/** Says where the new rule that these edits put last belongs, and which id it has in the draft. */
+export async function placeNewRule(
+  context: Context,
+  edits: readonly Edit[],
+  basedOn?: number,
+): Promise<Placement & { id: Id }> {
+  const [, after] = await prepare(context.db, editing(edits), basedOn);
+  return { id: idsOf(after).at(-1) as Id, ...placeLastRule(compileDraft(after, context.settings)) };
 }
 
 export async function save(context: Context, change: Change, basedOn: number): Promise<Saved> {
