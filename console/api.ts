@@ -1,5 +1,5 @@
 import type { Example } from '../lib/analysis/examples';
-import { currentSession, nextSession, setSession } from './session';
+import { announceSignOut, currentSession, nextSession, setSession } from './session';
 
 /** Each part of the API is beside the page, under whatever stage or base path that has, unless it was moved. */
 const PREFIXES = document.getElementById('app')?.dataset ?? {};
@@ -76,9 +76,21 @@ export async function changePassword(username: string, currentPassword: string, 
   await signIn(username, newPassword);
 }
 
-export async function signOut(): Promise<void> {
-  await send('POST /logout', {}, currentSession()?.token).catch((error: unknown) => {
+async function endToken(token: string | undefined): Promise<void> {
+  await send('POST /logout', {}, token).catch((error: unknown) => {
     if (!hasCode(error, 'unauthenticated')) throw error;
   });
+}
+
+export async function signOut(): Promise<void> {
+  await endToken(currentSession()?.token);
   setSession(undefined);
+  announceSignOut();
+}
+
+/** This tab may have a token of its own. It is forgotten even if the server cannot end it. A draft waits for its author. */
+export function followSignOut(): void {
+  const token = currentSession()?.token;
+  setSession(undefined);
+  if (token) endToken(token).catch(() => {});
 }

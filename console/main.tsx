@@ -1,13 +1,16 @@
 import { render } from 'preact';
+import { followSignOut } from './api';
 import { App } from './app';
 import { keepFocus } from './keep-focus';
 import { returnFromProvider } from './provider';
-import { currentSession, joinOtherTab } from './session';
+import { currentSession, joinOtherTab, onSignOutInOtherTab } from './session';
 
 const root = document.getElementById('app') as HTMLElement;
 const show = (failure?: Error): void => render(<App failure={failure} />, root);
 
 keepFocus(root);
+onSignOutInOtherTab(followSignOut);
+
 const returning = returnFromProvider();
 if (returning) {
   render(<p class="empty loading">Signing in…</p>, root);

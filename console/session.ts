@@ -24,17 +24,24 @@ export function setSession(next: Session | undefined): void {
 
 const tabs = new BroadcastChannel(KEY);
 const ANSWER_MS = 150;
+type Message = MessageEvent<'ask' | 'signed-out' | Session>;
 
-tabs.addEventListener('message', ({ data }: MessageEvent<'ask' | Session>) => {
+tabs.addEventListener('message', ({ data }: Message) => {
   if (data === 'ask' && session?.token) tabs.postMessage(session);
 });
+
+export const announceSignOut = (): void => tabs.postMessage('signed-out');
+
+export function onSignOutInOtherTab(listener: () => void): void {
+  tabs.addEventListener('message', ({ data }: Message) => data === 'signed-out' && listener());
+}
 
 /** Takes the session of another tab that is signed in. It resolves after a short wait, and a late answer still counts. */
 export function joinOtherTab(): Promise<void> {
   return new Promise((resolve) => {
     const listening = new AbortController();
-    function take({ data }: MessageEvent<'ask' | Session>): void {
-      if (data === 'ask') return;
+    function take({ data }: Message): void {
+      if (typeof data === 'string') return;
       setSession(data);
       resolve();
     }

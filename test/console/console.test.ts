@@ -226,6 +226,26 @@ withChromium('the console', () => {
     expect(await patterns()).toEqual(['/admin/**', '/user/**', '/guest/**', '/files/{id:\\d+}', '/files/**']);
   });
 
+  test('signing out signs out every tab, also one with a token of its own, and a reload brings nothing back', async () => {
+    const ui = await signedIn();
+    const tabs = [await ui.page.context().newPage(), await ui.page.context().newPage()];
+    const token = await server.tokenOf('admin');
+    for (const tab of tabs) await tab.goto(`${server.url}/console`);
+    await tabs[1].getByText('/admin/**').waitFor();
+    await tabs[1].evaluate(`sessionStorage['rolegate /console'] = '${JSON.stringify({ username: 'admin', token })}'`);
+    await tabs[1].reload();
+    for (const tab of tabs) await tab.getByText('/admin/**').waitFor();
+
+    const ended = tabs[1].waitForResponse('**/logout');
+    await ui.button('Sign out').click();
+    for (const tab of [ui.page, ...tabs]) await tab.getByText('/admin/**').waitFor({ state: 'detached' });
+    await ended;
+    expect(await server.status('/me', token)).toBe(401);
+    await ui.page.reload();
+    await ui.button('Sign in').waitFor();
+    expect(await ui.page.getByText('Your session has ended').count()).toBe(0);
+  });
+
   test('the focus stays near a row that is moved, edited or deleted', async () => {
     const ui = await signedIn();
     const focused = () => ui.page.evaluate('document.activeElement.ariaLabel ?? document.activeElement.innerText');
