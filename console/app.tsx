@@ -5,7 +5,7 @@ import { hasCode, signOut } from './api';
 import { useAction, useLoad, useWindowEvent } from './hooks';
 import { Brand } from './parts/icon';
 import { Empty, Failure, Pending } from './parts/states';
-import { describeGroupsSeen, isSigningIn } from './provider';
+import { askForAccount, describeGroupsSeen, isSigningIn, PROVIDER } from './provider';
 import { type Session, useSession } from './session';
 import { Access } from './views/access';
 import { DraftBar } from './views/draft-bar';
@@ -56,7 +56,11 @@ function Shell({ username, groups }: Session): VNode {
   const leaving = useAction();
   const leave = (): unknown =>
     dispatchEvent(new Event('beforesignout', { cancelable: true })) &&
-    leaving.run(() => signOut().then(() => forgetDraft(username)));
+    leaving.run(async () => {
+      await signOut();
+      forgetDraft(username);
+      if (PROVIDER) askForAccount();
+    });
   return (
     <>
       <header class="top">

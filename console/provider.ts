@@ -12,12 +12,15 @@ export const PROVIDER: ProviderClient | undefined =
   JSON.parse(document.getElementById('app')?.dataset.provider || 'null') ?? undefined;
 
 const KEY = `rolegate sign-in ${location.pathname}`;
+const ASK_KEY = `rolegate ask for account ${location.pathname}`;
 const REDIRECT_URI = location.origin + location.pathname;
 
 /** What has to outlast the trip to the provider. It is good for one return. */
 interface Attempt {
   state: string;
   verifier: string;
+  /** Only with the scope `openid`, since it comes back in the ID token. */
+  nonce: string | undefined;
   view: string;
 }
 
@@ -42,12 +45,17 @@ function metadataOf(provider: ProviderClient): Promise<oauth.AuthorizationServer
 /** Whether the page is about to leave for the provider, and will come back with its draft. */
 export const isSigningIn = (): boolean => sessionStorage.getItem(KEY) !== null;
 
+/** Has the provider show its form at the next sign-in, in any tab. Its own session would pick the same account again. */
+export const askForAccount = (): void => localStorage.setItem(ASK_KEY, 'yes');
+
 export async function leaveForProvider(provider: ProviderClient): Promise<void> {
   const url = new URL(String((await metadataOf(provider)).authorization_endpoint));
   oauth.checkProtocol(url, !provider.issuer.startsWith('http:'));
   const attempt: Attempt = {
     state: oauth.generateRandomState(),
     verifier: oauth.generateRandomCodeVerifier(),
+    // Without one, Cognito puts a nonce of its own in a federated user's ID token, which is then refused.
+    nonce: provider.scope.split(/\s+/).includes('openid') ? oauth.generateRandomNonce() : undefined,
     view: location.hash,
   };
   for (const [name, value] of Object.entries({
@@ -58,10 +66,13 @@ export async function leaveForProvider(provider: ProviderClient): Promise<void> 
     // Without it, Auth0 gives a token that nobody else can read. Others pass it over.
     audience: provider.audience,
     state: attempt.state,
+    nonce: attempt.nonce,
+    // More providers know `login` than `select_account`.
+    prompt: localStorage.getItem(ASK_KEY) ? 'login' : undefined,
     code_challenge: await oauth.calculatePKCECodeChallenge(attempt.verifier),
     code_challenge_method: 'S256',
   }))
-    url.searchParams.set(name, value);
+    if (value) url.searchParams.set(name, value);
   sessionStorage.setItem(KEY, JSON.stringify(attempt));
   location.assign(url);
 }
@@ -78,7 +89,7 @@ function unverifiedClaims(token: string): Claims | undefined {
 async function redeem(
   provider: ProviderClient,
   answer: URLSearchParams,
-  { state, verifier }: Attempt,
+  { state, verifier, nonce }: Attempt,
 ): Promise<string> {
   const [server, client] = [await metadataOf(provider), { client_id: provider.clientId }];
   try {
@@ -98,6 +109,7 @@ async function redeem(
       server,
       client,
       response,
+      { expectedNonce: nonce },
     );
     return unverifiedClaims(access_token) ? access_token : id_token;
   } catch (error) {
@@ -125,10 +137,12 @@ async function finish(provider: ProviderClient, answer: URLSearchParams, attempt
   const { groups } = groupsOf(claims, provider.groupsClaim);
   const me = await whoIs(token).catch((error: unknown) => {
     if (!hasCode(error, 'unauthenticated')) throw error;
+    askForAccount();
     throw new Error(
       `The provider knows you as ${claims.sub}, but you are no administrator here. ${describeGroupsSeen(groups)} If that should be enough, "rolegate check --token" can tell why it is not.`,
     );
   });
+  localStorage.removeItem(ASK_KEY);
   setSession({ username: me.username ?? String(me.subject), token, groups });
 }
 

@@ -64,11 +64,28 @@ withChromium('the console, with a real provider', () => {
   test.each([
     ['clerk', /for administrators/],
     ['stranger', /knows you as stranger, but you are no administrator/],
-  ])('%s is told so, with the groups that were seen', async (name, message) => {
+  ])('%s is told so, with the groups that were seen, and can choose another account', async (name, message) => {
     const ui = await openConsole(browser, server.url);
     await signInAs(ui, name);
     await ui.see(message);
     await ui.see(`The groups that were seen: ${name}-group.`);
+    if (name === 'clerk') await ui.button('Sign out').click();
+    await signInAs(ui, 'ops');
+    await ui.button('Add rule').waitFor();
+    const asked = ui.requests.filter((url) => url.includes('/auth?')).map((url) => new URL(url).searchParams);
+    expect(asked.map((query) => query.get('prompt'))).toEqual([null, 'login']);
+    expect(await ui.page.evaluate('localStorage.length')).toBe(0);
+  });
+
+  test("it sends a nonce, without which Cognito's federated users get one that the page refuses", async () => {
+    const ui = await openConsole(browser, server.url);
+    await ui.page.route(`${provider.issuer}/auth?*`, (route) => {
+      const url = new URL(route.request().url());
+      if (!url.searchParams.has('nonce')) url.searchParams.set('nonce', 'made-by-cognito');
+      return route.continue({ url: url.href });
+    });
+    await signInAs(ui, 'ops');
+    await ui.see('Add rule');
   });
 
   test('a wrong state, and a code that is used again, are each refused', async () => {
