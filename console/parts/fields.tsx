@@ -34,13 +34,14 @@ export function Select(props: {
   chosen?: string;
   /** What to call no choice, if that is allowed. */
   none?: string;
+  onChange?(chosen: string): void;
 }): VNode {
-  const { label, name, options, chosen, none } = props;
+  const { label, name, options, chosen, none, onChange } = props;
   const id = useId();
   return (
     <div class="field">
       <label for={id}>{label}</label>
-      <select id={id} name={name} required={!none}>
+      <select id={id} name={name} required={!none} onChange={(event) => onChange?.(event.currentTarget.value)}>
         {(none || !chosen) && <option value="">{none ?? 'Choose one'}</option>}
         {options.map((option) => (
           <option key={option} value={option} selected={option === chosen}>

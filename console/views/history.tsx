@@ -41,10 +41,10 @@ function Entry({ entry, restore }: { entry: HistoryEntry; restore(before: boolea
         {action !== 'user' && (
           <>
             <button type="button" class="quiet" onClick={() => restore(false)}>
-              Restore this version
+              Restore to after entry {id}
             </button>
             <button type="button" onClick={() => restore(true)}>
-              Roll back
+              Roll back to before entry {id}
             </button>
           </>
         )}
@@ -65,7 +65,7 @@ export function History({ workspace }: { workspace: Workspace }): VNode {
     <>
       <Heading
         title="History"
-        about="Rolling back undoes an entry and all changes to the policy after it."
+        about="Restore keeps an entry's change, and Roll back undoes it. Both undo every later change to the policy."
         listing={listing}
       />
       <Pending loaded={history}>
@@ -89,9 +89,7 @@ export function History({ workspace }: { workspace: Workspace }): VNode {
         <Review
           workspace={workspace}
           title={
-            restoring.before
-              ? `Roll back to before entry ${restoring.id}`
-              : `Restore the version of entry ${restoring.id}`
+            restoring.before ? `Roll back to before entry ${restoring.id}` : `Restore to after entry ${restoring.id}`
           }
           request={`POST /manage/history/${restoring.id}/rollback`}
           call={{ query: { before: restoring.before } }}

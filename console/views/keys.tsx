@@ -3,12 +3,34 @@ import { useState } from 'preact/hooks';
 import type { StoredKey } from '../../lib/store/accounts/api-keys';
 import type { Page } from '../../lib/store/db/paging';
 import { call } from '../api';
-import { useLoad } from '../hooks';
+import { useAction, useLoad } from '../hooks';
 import { FormDialog } from '../parts/dialog';
 import { Field, textIn } from '../parts/fields';
 import { IconButton } from '../parts/icon';
 import { Button, Section, Table, Time } from '../parts/listing';
-import { Pending } from '../parts/states';
+import { Failure, Pending } from '../parts/states';
+
+function CopyButton({ text }: { text: string }): VNode {
+  const [status, setStatus] = useState('');
+  const copying = useAction();
+  async function copy(): Promise<void> {
+    // A page on plain HTTP has no clipboard.
+    if (!navigator.clipboard) throw new Error('This page cannot use the clipboard. Select the key, and copy it.');
+    await navigator.clipboard.writeText(text);
+    setStatus('Copied');
+  }
+  return (
+    <>
+      <div class="buttons">
+        <span role="status">{status}</span>
+        <Button kind="primary" onClick={() => copying.run(copy)}>
+          Copy
+        </Button>
+      </div>
+      <Failure error={copying.error} />
+    </>
+  );
+}
 
 function NewKey({ username, close }: { username: string; close(): void }): VNode {
   const [key, setKey] = useState<string>();
@@ -35,6 +57,7 @@ function NewKey({ username, close }: { username: string; close(): void }): VNode
         <>
           <p class="notice">Copy it now. It cannot be shown again.</p>
           <code class="secret">{key}</code>
+          <CopyButton text={key} />
           <p class="faint">
             Send it in the header <code>Authorization: Bearer …</code>
           </p>

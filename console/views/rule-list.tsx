@@ -43,7 +43,7 @@ export function RuleName({ row, explained }: { row: RuleRow; explained: boolean 
         <div>
           <code>{rule.pattern.split(/(?=\/)/).flatMap((part, index) => [<wbr key={index} />, part])}</code>
           {rule.methods.length > 0 && <span class="tag">{rule.methods.join(', ')}</span>}
-          {saved && <small class="rule-id">rule {rule.id}</small>}
+          {saved && <span class="rule-id">id {rule.id}</span>}
           {(!saved || isEdited) && <span class="tag unsaved">{saved ? 'Edited' : 'New'}</span>}
           {decides && <Decides methods={decides} />}
           {findings.map((finding) =>

@@ -22,6 +22,7 @@ function Verdict(props: { explanation: Explanation; isOfDraft: boolean; isForeig
     'Deciding rule': rule ? (
       <a href={linkTo('access', { at: rule.id })}>
         <code>{rule.title}</code>
+        {Number(rule.id) >= 0 && ` (id ${rule.id})`}
       </a>
     ) : (
       <span class="faint">None</span>
@@ -45,6 +46,16 @@ function Verdict(props: { explanation: Explanation; isOfDraft: boolean; isForeig
     'Later matches': alsoMatched.length > 0 && <Tags names={alsoMatched.map(({ title }) => title)} />,
     Reason: <code>{reason}</code>,
   };
+  const answer = (
+    <>
+      <p>{message}</p>
+      <dl>
+        {Object.entries(rows).flatMap(([term, value]) =>
+          value ? [<dt key={term}>{term}</dt>, <dd key={`${term} is`}>{value}</dd>] : [],
+        )}
+      </dl>
+    </>
+  );
   return (
     <div class={`card verdict ${note || explanation.withoutPrefix || isForeign ? 'doubtful' : outcome}`}>
       <Doubts
@@ -55,12 +66,17 @@ function Verdict(props: { explanation: Explanation; isOfDraft: boolean; isForeig
       <h2>
         {verdictOf(explanation)} {isOfDraft && <span class="tag unsaved">With your draft</span>}
       </h2>
-      <p>{note ? `${note} For any other route of that name: ${message}` : message}</p>
-      <dl>
-        {Object.entries(rows).flatMap(([term, value]) =>
-          value ? [<dt key={term}>{term}</dt>, <dd key={`${term} is`}>{value}</dd>] : [],
-        )}
-      </dl>
+      {note ? (
+        <>
+          <p>{note}</p>
+          <details>
+            <summary>If you have moved it, and a route of your own has this path</summary>
+            {answer}
+          </details>
+        </>
+      ) : (
+        answer
+      )}
     </div>
   );
 }

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
 import type { Id } from '../../lib/base/id';
 import type { User } from '../../lib/manage/accounts/users';
 import { call, hasCode } from '../api';
@@ -89,14 +90,17 @@ interface ManyProps {
   verb: 'grant' | 'revoke';
   ids: readonly Id[];
   roles: string[];
+  /** Those of the roles whose holders can manage rolegate. */
+  adminRoles: readonly string[];
   suggested: string | undefined;
   /** Is told what was done, unless the form was cancelled. */
   close(done?: string): void;
 }
 
-export function ManyUsers({ verb, ids, roles, suggested, close }: ManyProps): VNode {
-  async function submit(fields: FormData): Promise<void> {
-    const role = textIn(fields, 'role');
+export function ManyUsers({ verb, ids, roles, adminRoles, suggested, close }: ManyProps): VNode {
+  const [role, setRole] = useState(suggested ?? '');
+  const makesAdministrators = verb === 'grant' && adminRoles.includes(role);
+  async function submit(): Promise<void> {
     const { granted, revoked } = await call<Record<'granted' | 'revoked', number>>(
       `POST /manage/roles/${encodeURIComponent(role)}/holders`,
       { body: { [verb]: ids } },
@@ -112,10 +116,17 @@ export function ManyUsers({ verb, ids, roles, suggested, close }: ManyProps): VN
     <FormDialog
       title={verb === 'grant' ? `Give a role to ${whom}` : `Take a role from ${whom}`}
       confirm={verb === 'grant' ? 'Grant' : 'Revoke'}
+      danger={makesAdministrators}
       submit={submit}
       close={() => close()}
     >
-      <Select label="Role" name="role" options={roles} chosen={suggested} />
+      <Select label="Role" name="role" options={roles} chosen={role} onChange={setRole} />
+      {makesAdministrators && (
+        <p class="notice danger" role="alert">
+          This makes {whom} {ids.length === 1 ? 'an administrator' : 'administrators'}, who can change every rule and
+          user.
+        </p>
+      )}
       <p class="faint">This is saved at once, as one entry in the history.</p>
     </FormDialog>
   );

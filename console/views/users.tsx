@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { administeringRoles } from '../../lib/analysis/administration';
 import type { Id } from '../../lib/base/id';
 import type { User } from '../../lib/manage/accounts/users';
 import type { Page } from '../../lib/store/db/paging';
@@ -29,7 +30,7 @@ async function idsOfAll(filter: object): Promise<Id[]> {
 
 type Open = { form: 'add' | 'grant' | 'revoke' } | { form: 'edit' | 'delete'; user: User };
 
-function UserList({ roles }: { roles: string[] }): VNode {
+function UserList({ roles, adminRoles }: { roles: string[]; adminRoles: readonly string[] }): VNode {
   const listing = useListing();
   const { role, state } = useAddress().params;
   const filter = { q: listing.request.q, role, state };
@@ -151,6 +152,7 @@ function UserList({ roles }: { roles: string[] }): VNode {
           verb={open.form}
           ids={[...selected]}
           roles={roles}
+          adminRoles={adminRoles}
           suggested={open.form === 'revoke' ? role : undefined}
           close={close}
         />
@@ -162,5 +164,9 @@ function UserList({ roles }: { roles: string[] }): VNode {
 export function Users({ workspace: { saved } }: { workspace: Workspace }): VNode {
   const { user } = useAddress().params;
   const roles = inPickerOrder(saved.roles.map(({ name }) => name));
-  return user ? <UserPage key={user} id={user} roles={roles} revision={saved.revision} /> : <UserList roles={roles} />;
+  return user ? (
+    <UserPage key={user} id={user} roles={roles} revision={saved.revision} />
+  ) : (
+    <UserList roles={roles} adminRoles={administeringRoles(saved.roles, saved.environment.adminRole)} />
+  );
 }

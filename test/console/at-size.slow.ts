@@ -120,13 +120,13 @@ withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
     await ui.fill({ User: 'user1999' }, ui.page);
     await ui.button('Check').click();
     await ui.see('Denied (403)');
-    await ui.link('/partner/returns/export').click();
+    await ui.page.getByRole('link', { name: /^\/partner\/returns\/export \(id \d+\)$/ }).click();
     expect(await ui.page.locator('tr.marked code').innerText()).toBe('/partner/returns/export');
     expect(ui.errors).toEqual([]);
   });
 
   test('a user and a role each show their reach, and a key is shown once and works until it is revoked', async () => {
-    const ui = await signedIn();
+    const ui = await signedIn({ ...DESKTOP, permissions: ['clipboard-read', 'clipboard-write'] });
     await ui.go('Users');
     await ui.search('user0024');
     await ui.link('user0024').click();
@@ -138,6 +138,9 @@ withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
     await ui.fill({ Name: 'nightly' });
     await ui.button('Make key').click();
     const key = await ui.dialog.locator('.secret').innerText();
+    await ui.button('Copy').click();
+    await ui.see('Copied');
+    expect(await ui.page.evaluate('navigator.clipboard.readText()')).toBe(key);
     await ui.confirm('Done');
     await ui.see('nightly');
     expect([await server.status('/me', key), (await ui.page.content()).includes(key)]).toEqual([200, false]);
@@ -164,12 +167,15 @@ withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
     await ui.button('Select all 80').click();
     await ui.button('Grant a role').click();
     expect(await ui.dialog.getByLabel('Role').inputValue()).toBe('');
+    await ui.pick('Role', 'ROLE_ADMIN', ui.dialog);
+    await ui.see('makes 80 users administrators');
     await ui.pick('Role', 'TEMP', ui.dialog);
+    await ui.dialog.getByRole('alert').waitFor({ state: 'detached' });
     await ui.confirm('Grant');
     await ui.see('Gave TEMP to 80 users');
 
     await ui.go('History');
-    await ui.button('Roll back').first().click();
+    await ui.button(`Roll back to before entry ${historyId}`).click();
     await ui.dialog.getByRole('link', { name: 'List the users who have TEMP' }).click();
     await ui.button('Select all 80').click();
     await ui.button('Revoke a role').click();
@@ -396,12 +402,23 @@ withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
       await ui.button('Add rule').click();
       await ui.fill({ Pattern: '/{' });
       await open('rule-failed', 'Add to draft', 'broken pattern');
+      await ui.button('Add rule').click();
+      await ui.fill({ Pattern: '/admin/**' });
+      await open('rule-duplicate', 'Add to draft', 'already matches');
       await open('password', 'Change password', 'Current password');
       await visit('found', 'access?q=/api/v1/orders/7', 'Decides GET');
+      await visit('found-foreign', 'access?q=https://other.invalid/dev/admin/x', 'As typed');
+      await visit('try-own', 'try?path=/manage/users', 'Not decided');
       await visit('moving', 'access?moving=3', 'Put before');
       await visit('matrix', 'access?as=matrix&q=img', html('pattern'));
       await ui.button(`Delete /${html('pattern')}`).click();
       await open('review', 'Review and save', 'Becomes public');
+      await visit('matrix-export', 'access?as=matrix&q=/api/v1/orders/export', 'Decides');
+      await ui.button('Edit /api/v1/orders/export').click();
+      await ui.fill({ 'Signed in': true });
+      await ui.confirm('Add to draft');
+      await open('review-signed-in', 'Review and save', 'Opens to everyone who is signed in');
+      await ui.button('Undo').click();
       await visit('draft', 'access?as=matrix', '1 unsaved change');
       await ui.button('Delete /admin/**').click();
       await open('refused', 'Review and save', 'For example');
@@ -414,7 +431,10 @@ withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
       await open('user-form', 'Edit admin', 'New password');
       await open('user-delete', 'Delete admin', 'cannot be rolled back');
       await ui.page.getByLabel('Select admin').check();
-      await open('many', 'Grant a role', 'one entry');
+      await ui.button('Grant a role').click();
+      await ui.pick('Role', 'ROLE_ADMIN', ui.dialog);
+      await inspect(ui, 'many', 'an administrator');
+      await ui.confirm('Cancel');
       await visit('user', 'users?user=2003', html('key'));
       await open('key-revoke', `Revoke ${html('key')}`, 'cannot be undone');
       await open('key-form', 'Add key', 'Days until', '');

@@ -48,7 +48,7 @@ withChromium('the console', () => {
     expect(await server.status('/user/hello', javaboy)).toBe(200);
 
     await ui.go('History');
-    await ui.button('Roll back').click();
+    await ui.page.getByRole('button', { name: /^Roll back to before entry/ }).click();
     await ui.see('Lose access');
     await ui.confirm('Save');
     expect(await server.status('/user/hello', javaboy)).toBe(403);
