@@ -17,10 +17,30 @@ import { addHolderCommands } from './user-commands';
 function runEdit(
   context: Context,
   target: object,
-  { yes, allowIncomplete, dryRun, revision, traffic, all, json, stack, ...fields }: ReviewOptions & { stack?: string },
+  {
+    yes,
+    allowIncomplete,
+    dryRun,
+    revision,
+    traffic,
+    maxRefused,
+    all,
+    json,
+    stack,
+    ...fields
+  }: ReviewOptions & { stack?: string },
 ): Promise<Result> {
   const parsed = parseInput(edits, { edits: [{ ...target, ...fields }] });
-  return review(context, editing(parsed.edits), { yes, allowIncomplete, dryRun, revision, traffic, all, json });
+  return review(context, editing(parsed.edits), {
+    yes,
+    allowIncomplete,
+    dryRun,
+    revision,
+    traffic,
+    maxRefused,
+    all,
+    json,
+  });
 }
 
 function addRuleCommands(rule: Command): void {

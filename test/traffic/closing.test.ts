@@ -52,6 +52,7 @@ test.each(["a provider's tokens", 'local users'])(
       status: 1,
       stdout: expect.stringMatching(/WOULD REFUSE 1 request.*Nothing was changed.*--max-refused/s),
     });
+    expect((await rolegate.mayFail(['settings', '--unmatched', 'deny', ...flags])).stdout).toContain('--max-refused');
     expect(await app.status('/unruled')).toBe(200);
     await rolegate(['apply', closing('/orders/**'), ...flags]);
     expect([await app.status('/orders/1', token), await app.status('/unruled')]).toEqual([200, 401]);
