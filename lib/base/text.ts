@@ -4,7 +4,7 @@ import { ClientError } from './client-error';
 export const UNREADABLE = '\uFFFD';
 
 /** By byte-order mark, or by where UTF-16 puts its zeros. Any other code page would be a guess. */
-export function encodingOf([first, second, third, fourth]: Buffer, name: string): string {
+export function encodingOf([first, second, third, fourth]: Buffer, name: string): Encoding {
   if ((first === 0 && second === 0) || (third === 0 && fourth === 0)) {
     throw new ClientError('invalid-input', `${name} is in UTF-32, or is not text. Save it as UTF-8.`);
   }
@@ -12,8 +12,41 @@ export function encodingOf([first, second, third, fourth]: Buffer, name: string)
   return (first === 0xff && second === 0xfe) || second === 0 ? 'utf-16le' : 'utf-8';
 }
 
+/** For each encoding: its line end, and what a line in the other width looks like. Both are in bytes. */
+const MIXED = {
+  'utf-8': ['\n', /\0[ -~]\0[ -~]\0/],
+  'utf-16le': ['\n\0', /(?<=\n\0)(\xef\xbb\xbf)?[\t\r\n -~]{8}/],
+  'utf-16be': ['\0\n', /(?<=\0\n)(\xef\xbb\xbf)?[\t\r\n -~]{8}/],
+} as const;
+type Encoding = keyof typeof MIXED;
+
+/**
+ * Gives a function that takes a file's bytes, in pieces, and throws where the encoding changes. The appended lines would
+ * otherwise decode as noise, and be ignored.
+ */
+export function oneEncodingCheck(encoding: Encoding, name: string): (piece: Buffer) => void {
+  const [lineEnd, otherEncoding] = MIXED[encoding];
+  const linesIn = (bytes: string): number => bytes.split(lineEnd).length - 1;
+  let line = 1;
+  // A sign may straddle two pieces.
+  let overlap = '';
+  return (piece) => {
+    const bytes = overlap + piece.toString('latin1');
+    const index = bytes.search(otherEncoding);
+    line += linesIn(index < 0 ? bytes : bytes.slice(0, index)) - linesIn(overlap);
+    overlap = bytes.slice(-16);
+    if (index < 0) return;
+    const change = encoding === 'utf-8' ? 'from UTF-8 to UTF-16' : 'from UTF-16 to UTF-8';
+    throw new ClientError(
+      'invalid-input',
+      `${name}, line ${line}: the encoding changes ${change}. Windows PowerShell's > and >> write UTF-16, and other tools append UTF-8. Write the whole file in one encoding.`,
+    );
+  };
+}
+
 export function decodeText(bytes: Buffer, name: string, { lenient = false } = {}): string {
   const encoding = encodingOf(bytes, name);
+  oneEncodingCheck(encoding, name)(bytes);
   try {
     return new TextDecoder(encoding, { fatal: !lenient }).decode(bytes).replace(/\r\n?/g, '\n');
   } catch {

@@ -4,7 +4,7 @@ import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { ClientError } from '../base/client-error';
 import { messageOf } from '../base/log';
-import { encodingOf } from '../base/text';
+import { encodingOf, oneEncodingCheck } from '../base/text';
 
 const CHUNK_BYTES = 128 * 1024;
 
@@ -48,8 +48,12 @@ async function* decoded(source: AsyncIterable<Buffer>, name: string): AsyncItera
     const unzipped = pipeline(bytes, createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
     return yield* decoded(unzipped, name);
   }
-  const decoder = new TextDecoder(encodingOf(start, name));
-  for await (const chunk of bytes) yield decoder.decode(chunk, { stream: true });
+  const encoding = encodingOf(start, name);
+  const [decoder, checkEncoding] = [new TextDecoder(encoding), oneEncodingCheck(encoding, name)];
+  for await (const chunk of bytes) {
+    checkEncoding(chunk);
+    yield decoder.decode(chunk, { stream: true });
+  }
 }
 
 export const textOfFile = (file: string): AsyncIterable<string> =>
