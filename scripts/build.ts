@@ -14,6 +14,7 @@ const LIBRARIES = [
   '@aws-sdk/client-rds-data',
   '@aws-sdk/client-secrets-manager',
   'aws-ssl-profiles',
+  'iconv-lite',
   'jose',
   'minimatch',
   'mysql2',
@@ -103,7 +104,13 @@ async function buildAll(): Promise<void> {
     emit({
       ...lambda,
       entryPoints: LIBRARIES.map((name) => ({ in: name, out: `libraries/${basename(name)}` })),
-      plugins: [onDemand('.')],
+      // An artifact gets only the libraries that its handler names, so mysql2 keeps its own copy of iconv-lite.
+      plugins: [
+        onDemand(
+          '.',
+          LIBRARIES.filter((name) => name !== 'iconv-lite'),
+        ),
+      ],
       mainFields: ['module', 'main'],
     }),
     emit({

@@ -10,6 +10,7 @@ export const FINDING_CODES = [
   'broken-rule',
   'mended-pattern',
   'doubtful-pattern',
+  'garbled-pattern',
   'deeper-paths-public',
   'bad-setting',
   'guarantee-broken',

@@ -13,6 +13,7 @@ import { type Spend, WORK_LIMIT, withinBudget } from './budget';
 import { type Example, findExample } from './examples';
 import { type Finding, some } from './finding';
 import { type Frontier, winnerOf } from './frontier';
+import { garbledWarning } from './garbled-text';
 import { allSegments, type Language } from './languages';
 import { coveringIgnoringCase } from './letter-case';
 import { prove } from './proof';
@@ -71,11 +72,10 @@ export function lintRules(
     const message = `Stopped at the work limit, having compared ${done} of ${entries.length + routes.length} rules and routes. There may be more findings.`;
     findings.push({ code: 'work-limit', subject: 'lint', message });
   }
-  return [...lintGuarantees(policy, workLimit), ...findings];
+  return [...lintGuarantees(policy), ...lintProofs(policy, workLimit), ...findings];
 }
 
-/** Only plain SQL can break one, since every save is proved. */
-function lintGuarantees(policy: Policy, workLimit: number): Finding[] {
+function lintGuarantees(policy: Policy): Finding[] {
   const { guarantees } = policy;
   const known = new Set(policy.roles.map(({ name }) => name));
   const findings: Finding[] = [];
@@ -89,12 +89,20 @@ function lintGuarantees(policy: Policy, workLimit: number): Finding[] {
         message: `Cannot be read: ${rule.problem}. An "only" then denies everyone below its literal prefix.`,
       });
     else if (doubt) findings.push({ code: 'doubtful-pattern', subject, message: doubt });
+    const garbled = garbledWarning(rule.pattern);
+    if (garbled) findings.push({ code: 'garbled-pattern', subject, message: garbled });
     for (const name of rule.roles.filter((one) => !known.has(one) && !RESERVED_ROLES.has(one))) {
       const message = `Names the role ${name}, which does not exist. If that was renamed, the guarantee no longer speaks of its holders.`;
       findings.push({ code: 'unknown-role', subject, message });
     }
   }
-  const { breaches, complete } = prove(policy, guarantees, undefined, workLimit);
+  return findings;
+}
+
+/** Only plain SQL can break a guarantee, since every save is proved. */
+function lintProofs(policy: Policy, workLimit: number): Finding[] {
+  const findings: Finding[] = [];
+  const { breaches, complete } = prove(policy, policy.guarantees, undefined, workLimit);
   for (const { guarantee, message, example } of breaches) {
     findings.push({
       code: example ? 'guarantee-broken' : 'unproved',
@@ -159,13 +167,19 @@ function* lintRoles(policy: Policy): Generator<Finding> {
 /** What can be seen without the other rules. */
 export function lintAlone(entry: Entry): Finding[] {
   const { pattern, roles, problem } = entry.rule;
+  const warning = garbledWarning(pattern);
+  const garbled = warning ? [findingOn(entry, 'garbled-pattern', warning)] : [];
   if (problem !== undefined) {
     const prefix = entry.segments.map((segment) => (segment.kind === 'literal' ? segment.text : '**')).join('/');
-    return [findingOn(entry, 'broken-rule', `Cannot be read, so it denies everyone on /${prefix}: ${problem}.`)];
+    return [
+      findingOn(entry, 'broken-rule', `Cannot be read, so it denies everyone on /${prefix}: ${problem}.`),
+      ...garbled,
+    ];
   }
   const mended = mendedPattern(pattern);
   const doubt = patternWarning(pattern);
   return [
+    ...garbled,
     ...(doubt ? [findingOn(entry, 'doubtful-pattern', doubt)] : []),
     ...(mended
       ? [findingOn(entry, 'mended-pattern', `${JSON.stringify(pattern)} is read as ${JSON.stringify(mended)}.`)]
@@ -272,7 +286,10 @@ function lintRoute(tools: Tools, { title: subject, methods, segments }: RouteToC
 export function newFindings(before: Policy, after: Policy): Finding[] {
   const keyOf = ({ code, ruleId, subject }: Finding): string => JSON.stringify([code, ruleId, subject]);
   // Each save proves the guarantees by itself.
-  const findingsOf = (policy: Policy): Finding[] => lintRules({ ...policy, guarantees: [] });
+  const findingsOf = (policy: Policy): Finding[] => [
+    ...lintGuarantees(policy),
+    ...lintRules({ ...policy, guarantees: [] }),
+  ];
   const found = findingsOf(after);
   const known = new Set(found.length > 0 ? findingsOf(before).map(keyOf) : []);
   return found.filter((finding) => !known.has(keyOf(finding)));

@@ -1,5 +1,8 @@
+import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { Document, visit } from 'yaml';
+import { ClientError } from '../base/client-error';
+import { messageOf } from '../base/log';
 
 import type { Context } from '../manage/context';
 import type { RulesFile } from '../manage/input-schemas';
@@ -64,9 +67,16 @@ function toYaml(file: RulesFile): string {
   return document.toString({ lineWidth: 0, doubleQuotedAsJSON: true });
 }
 
-async function runExport(context: Context): Promise<Result> {
+/** Windows PowerShell's > decodes a program's output in its own code page, so the file is better written here. */
+async function runExport(context: Context, name: string | undefined, { json }: { json?: boolean }): Promise<Result> {
   const file = toRulesFile(await currentPolicy(context));
-  return { data: file, lines: toYaml(file).trimEnd().split('\n') };
+  if (name === undefined || name === '-') return { data: file, lines: toYaml(file).trimEnd().split('\n') };
+  await writeFile(name, json || /\.json$/i.test(name) ? `${JSON.stringify(file, null, 2)}\n` : toYaml(file)).catch(
+    (error: unknown) => {
+      throw new ClientError('invalid-input', `Cannot write ${name}: ${messageOf(error)}`);
+    },
+  );
+  return { data: { file: name }, lines: [`Wrote ${name}.`] };
 }
 
 async function runApply(context: Context, name: string, options: ReviewOptions): Promise<Result> {
@@ -86,7 +96,7 @@ export function addPolicyCommands(program: Command): void {
     runMigrate,
     { create: true },
   );
-  dbCommand(program.command('export').description('print the rules and roles as a rules file'), runExport);
+  dbCommand(program.command('export [file]').description('write the policy to a rules file, or print it'), runExport);
   dbCommand(
     addPreviewOptions(program.command('plan <file>'))
       .description('show who would gain and lose access under a rules file')
