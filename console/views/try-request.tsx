@@ -82,8 +82,8 @@ function Verdict(props: { explanation: Explanation; isOfDraft: boolean; isForeig
 }
 
 export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
-  const { method = 'GET', path, user, role, subject, groups, saved, foreign } = useAddress().params;
-  const query = { method, path, user, role, subject, groups };
+  const { method = 'GET', path, user, role, subject, groups, group, saved, foreign } = useAddress().params;
+  const query = { method, path, user, role, subject, groups, group };
   const hasDraft = workspace.changes.length > 0;
   const edits = hasDraft && !saved ? workspace.edits : undefined;
   const roles = (edits ? workspace.draft : workspace.saved).roles.map(({ name }) => name);
@@ -124,6 +124,12 @@ export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
             <Field label="Subject" name="subject" defaultValue={subject} />
             <Field label="Groups" name="groups" placeholder="staff,admins" defaultValue={groups} />
           </div>
+          <Field
+            label="A group with commas in its name"
+            name="group"
+            placeholder="CN=Admins,OU=Groups,DC=corp"
+            defaultValue={group}
+          />
         </details>
         <details open={!!token}>
           <summary>With a real token, key or cookie</summary>

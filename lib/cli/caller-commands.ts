@@ -6,8 +6,9 @@ import type { Context } from '../manage/context';
 import { newKey, parseInput, type SubjectChange } from '../manage/input-schemas';
 import type { StoredSubject } from '../store/accounts/oidc-subjects';
 import type { Page } from '../store/db/paging';
-import { dbCommand, type Result, wholeNumber, writeCommand } from './command';
+import { dbCommand, type Result, writeCommand } from './command';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';
+import { wholeNumber } from './options';
 
 type OfUser = ListOptions & { user?: string };
 

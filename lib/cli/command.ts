@@ -1,7 +1,5 @@
 import { userInfo } from 'node:os';
-import { type Command, InvalidArgumentError, Option } from 'commander';
-import { ClientError } from '../base/client-error';
-import { ID_TEXT, type Id, toId } from '../base/id';
+import { type Command, Option } from 'commander';
 import type { Tokens } from '../identity/tokens';
 import { createCredentialVerifier, loadTokens } from '../identity/verify-credential';
 import type { Context } from '../manage/context';
@@ -120,33 +118,3 @@ export function dbCommand<Args extends unknown[]>(
 /** One that changes the database at once. It takes `--yes` too, so that a script can pass that to every change. */
 export const writeCommand: typeof dbCommand = (command, run, options) =>
   dbCommand(command.option('-y, --yes', 'do not ask'), run, options);
-
-export function wholeNumber(text: string): number {
-  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
-  return Number(text);
-}
-
-/** Not a number, which could round it. */
-export function rowId(text: string): Id {
-  if (!ID_TEXT.test(text)) throw new InvalidArgumentError('It must be a whole number.');
-  return toId(text);
-}
-
-/** For an option that takes names separated by commas, and may be repeated. */
-export function names(text: string, earlier: string[] = []): string[] {
-  return [
-    ...earlier,
-    ...text
-      .split(',')
-      .map((name) => name.trim())
-      .filter(Boolean),
-  ];
-}
-
-export const withRoles = (command: Command, description: string): Command =>
-  command.option('--role, --roles <names>', description, names);
-
-export function oneStandardInput(rules: string | undefined, logs: readonly string[] = []): void {
-  if (rules === '-' && logs.includes('-'))
-    throw new ClientError('invalid-input', 'Standard input can hold the rules or the log, and not both');
-}

@@ -7,9 +7,10 @@ import { listGuarantees, listRoles, listRules, showSettings } from '../manage/po
 import { editing } from '../manage/policy/plan-and-save';
 import { guaranteeTitle } from '../rules/guarantee';
 import { CHOICES } from '../rules/policy-settings';
-import { dbCommand, names, type Result, rowId, wholeNumber, withRoles } from './command';
+import { dbCommand, type Result } from './command';
 import { listed } from './format';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';
+import { names, rowId, wholeNumber, withGroups, withRoles } from './options';
 import { addConfirmOptions, type ReviewOptions, review } from './review';
 import { addHolderCommands } from './user-commands';
 
@@ -87,10 +88,9 @@ function addRuleCommands(rule: Command): void {
 
 function addRoleCommands(role: Command): void {
   const withFields = (command: Command): Command =>
-    command
+    withGroups(command, "the identity provider's groups that give this role")
       .option('--label <text>', 'a name for people')
-      .option('--inherits <names>', 'the roles that its holders also hold; "" for none', names)
-      .option('--groups <names>', 'the groups of the outside provider that give it; "" for none', names);
+      .option('--inherits <names>', 'the roles that its holders also hold; "" for none', names);
   const edit = (op: string, command: Command): void =>
     dbCommand(addConfirmOptions(command), (context, name: string, options: ReviewOptions) =>
       runEdit(context, { op, name }, options),

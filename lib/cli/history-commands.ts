@@ -5,8 +5,9 @@ import type { Context } from '../manage/context';
 import { describeDifference } from '../manage/diff';
 import { showEntry } from '../manage/history';
 import { deleteEntries, findOldEntries, pageOfEntries } from '../store/history/entries';
-import { dbCommand, type Result, wholeNumber, writeCommand } from './command';
+import { dbCommand, type Result, writeCommand } from './command';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';
+import { wholeNumber } from './options';
 import { confirm, progress } from './terminal';
 
 async function runHistory(context: Context, id: number | undefined, options: ListOptions): Promise<Result> {

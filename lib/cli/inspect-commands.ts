@@ -9,19 +9,10 @@ import { compileDraft } from '../rules/draft';
 import type { Policy } from '../rules/policy';
 import { readOverrides, readSetting } from '../settings/settings';
 import type { Sql } from '../store/db/database';
-import {
-  commandEnvironment,
-  names,
-  type Result,
-  rowId,
-  wholeNumber,
-  withDatabase,
-  withOutput,
-  withRoles,
-  withStackOption,
-} from './command';
+import { commandEnvironment, type Result, withDatabase, withOutput, withStackOption } from './command';
 import { formatExplanation, formatFindings, formatReach } from './format';
 import { lintRoutes, type RouteOptions, withRouteOptions } from './lint-routes';
+import { rowId, wholeNumber, withGroups, withRoles } from './options';
 import { readSecret } from './terminal';
 
 export interface FileOption {
@@ -34,13 +25,15 @@ export const withFile = (command: Command): Command =>
   withStackOption(command).option('--file <rules>', 'use a rules file, and no database');
 
 const withCaller = (command: Command): Command =>
-  withRoles(withFile(command), 'someone with these roles; "" for none')
+  withRoles(
+    withGroups(withFile(command), 'with --subject: the groups in its token'),
+    'someone with these roles; "" for none',
+  )
     .option('--user <name>', 'the caller (default: anonymous)')
     .option('--user-id <id>', 'with --role: the id of that someone', rowId)
     .option('--key <id>', 'the holder of this API key', wholeNumber)
     .option('--token', 'the holder of a real token or key, from a prompt or standard input')
-    .option('--subject <subject>', 'a subject of the outside provider')
-    .option('--groups <names>', "with --subject: its token's groups", names);
+    .option('--subject <subject>', 'a subject of the outside provider');
 
 type CallerOptions = FileOption & Omit<CallerQuery, 'role' | 'token'> & { roles?: string[]; token?: boolean };
 

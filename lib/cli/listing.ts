@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { Page, PageRequest } from '../store/db/paging';
-import { type Result, wholeNumber } from './command';
+import type { Result } from './command';
+import { wholeNumber } from './options';
 import { table } from './table';
 
 const JSON_PAGE = 100;

@@ -11,9 +11,10 @@ import { toRulesFile } from '../manage/policy/import-export';
 import { applying, currentPolicy, type Plan, restoring } from '../manage/policy/plan-and-save';
 import { readRulesFile } from '../manage/policy/read-rules-file';
 import { loadDemo, migrate } from '../store/schema/migrate';
-import { dbCommand, oneStandardInput, type Result, wholeNumber, writeCommand } from './command';
+import { dbCommand, type Result, writeCommand } from './command';
 import { formatFindings } from './format';
 import { addHistoryCommands } from './history-commands';
+import { oneStandardInput, wholeNumber } from './options';
 import { addConfirmOptions, addPreviewOptions, type ReviewOptions, review } from './review';
 
 import { note, printable, progress } from './terminal';

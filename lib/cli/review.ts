@@ -3,8 +3,9 @@ import { ClientError } from '../base/client-error';
 import type { Context } from '../manage/context';
 import { type Change, planWithPolicies, save } from '../manage/policy/plan-and-save';
 import { replayChange } from '../traffic/replay';
-import { type Result, wholeNumber } from './command';
+import type { Result } from './command';
 import { formatPlan } from './format';
+import { wholeNumber } from './options';
 import { confirm, printable, progress } from './terminal';
 import { formatTrafficPreview, trafficLog } from './traffic';
 

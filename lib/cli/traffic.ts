@@ -8,8 +8,9 @@ import type { Coverage, TrafficLog } from '../traffic/read-log';
 import type { Effect, TrafficPreview } from '../traffic/replay';
 import type { Group } from '../traffic/tally';
 import { type Usage, usageOf } from '../traffic/usage';
-import { oneStandardInput, withOutput } from './command';
+import { withOutput } from './command';
 import { asking, type FileOption, withFile } from './inspect-commands';
+import { oneStandardInput } from './options';
 import { figure, section } from './sections';
 import { progress } from './terminal';
 

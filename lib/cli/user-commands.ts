@@ -18,9 +18,10 @@ import type { UserChange } from '../manage/input-schemas';
 import { didYouMean } from '../manage/suggest-role';
 import { USER_STATES, type UserFilter } from '../store/accounts/users';
 import type { Page } from '../store/db/paging';
-import { dbCommand, type Result, withRoles, writeCommand } from './command';
+import { dbCommand, type Result, writeCommand } from './command';
 import { listed } from './format';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';
+import { withRoles } from './options';
 import type { ReviewOptions } from './review';
 import { confirm, escaped, printable, progress, readPassword } from './terminal';
 

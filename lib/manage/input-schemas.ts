@@ -135,6 +135,7 @@ export const callerQuery = z.object({
   key: wholeNumber.optional().describe('The id of an API key.'),
   subject: text.optional().describe('A subject of the outside provider.'),
   groups: commaList.optional().describe("With subject: its token's groups, separated by commas."),
+  group: text.optional().describe('With subject: one more group, whole, even if it has commas.'),
 });
 
 export function paging(maxLimit: number, usual = 50) {

@@ -4,7 +4,9 @@ import { ClientError } from '../base/client-error';
 const core = (name: string): string => name.toUpperCase().replace(/^ROLE_/, '');
 
 /** To go at the end of a message, if a known name is near. Letter case and a missing `ROLE_` are no distance. */
-export function didYouMean(name: string, known: Iterable<string>): string {
+export function didYouMean(name: string, known: readonly string[]): string {
+  if (name.split(' ').some((part) => part !== name.trim() && known.includes(part)))
+    return `. If you typed ${name.replaceAll(' ', ',')} in PowerShell, put quotes around the list: unquoted commas become spaces there.`;
   const typed = core(name).slice(0, 64);
   let nearest = '';
   let least = Math.max(2, typed.length / 3);

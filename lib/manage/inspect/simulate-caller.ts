@@ -13,6 +13,7 @@ import type { StoredPolicy } from '../../store/policy/read';
 import { issuerOf } from '../accounts/oidc-subjects';
 import { getUser } from '../accounts/users';
 import type { Context } from '../context';
+import { splitNameProblem } from '../directory-names';
 import type { Edit } from '../input-schemas';
 import { applyEdits } from '../policy/apply-edits';
 import { noRoleToHold } from '../suggest-role';
@@ -31,6 +32,15 @@ export interface CallerQuery {
   subject?: string | undefined;
   /** As a token of the subject would list them. */
   groups?: readonly string[] | undefined;
+  /** One more, whole, for a request that gives `groups` as one text with commas. */
+  group?: string | undefined;
+}
+
+function groupsIn({ groups, group }: CallerQuery): readonly string[] | undefined {
+  const all = group ? [...(groups ?? []), group] : groups;
+  const problem = all && splitNameProblem(all);
+  if (problem) throw new ClientError('invalid-input', `groups: ${problem}`);
+  return all;
 }
 
 /** A policy and a caller to ask about. */
@@ -63,10 +73,9 @@ function simulation(
 }
 
 /** A caller who is made up from the question, and need not exist. */
-export function hypothetical(
-  policy: Simulation['policy'],
-  { user, role, userId, subject, groups, key, token }: CallerQuery,
-): Simulation {
+export function hypothetical(policy: Simulation['policy'], query: CallerQuery): Simulation {
+  const { user, role, userId, subject, key, token } = query;
+  const groups = groupsIn(query);
   if (key !== undefined || token !== undefined)
     throw new ClientError(
       'invalid-input',
@@ -133,7 +142,7 @@ export async function simulate(context: Context, query: CallerQuery, edits: read
   };
   const read: Reader = (reference) =>
     readAuthorizationContext(context, reference, edits.length > 0 ? edited : undefined);
-  const { role, user, subject, groups = [], key, token } = query;
+  const { role, user, subject, key, token } = query;
   const given = [user || undefined, subject || undefined, key, token].filter((one) => one !== undefined);
   if (role || given.length === 0) return hypothetical((await read(undefined)).policy, query);
   if (given.length > 1)
@@ -148,7 +157,7 @@ export async function simulate(context: Context, query: CallerQuery, edits: read
         kind: 'oidc-token',
         subject: String(subject),
         subjectId: subjectIdOf(issuerOf(context), String(subject)),
-        groups,
+        groups: groupsIn(query) ?? [],
         issuedAt: Number.POSITIVE_INFINITY,
       };
   const { policy, ...standing } = await read(reference);

@@ -6,6 +6,7 @@ import { patternParser } from '../../rules/pattern';
 import { RESERVED_ROLES, type Role, reservedLookalike } from '../../rules/roles';
 import { type Rule, ruleTitle } from '../../rules/rule';
 import { entryOf } from '../../rules/rule-set';
+import { splitNameProblem } from '../directory-names';
 import { didYouMean } from '../suggest-role';
 import { checkCount, LIMITS, type Limited } from './size-limits';
 
@@ -73,6 +74,8 @@ function* faultsOf({ rules, roles, guarantees }: Draft): Generator<Fault> {
       else if (cycles.has(`${name} ${other}`))
         yield fault(`inherits itself through ${other}, which is a cycle`, 'inherits');
     }
+    const split = splitNameProblem(groups);
+    if (split) yield fault(`has a doubtful group: ${split}`, 'groups');
     for (const group of groups.filter((one) => !GROUP_NAME.test(one))) {
       yield fault(
         `has the group ${JSON.stringify(group.slice(0, 80))}, which needs 1 to 255 characters and no white space at either end`,
