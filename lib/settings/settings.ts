@@ -62,6 +62,12 @@ export function safeUrl(text: string): string {
   throw new Error('must be an https: URL, or an http: one on loopback');
 }
 
+function ofOneIssuer(text: string): string {
+  if (/,|[\s;|]https?:/.test(text))
+    throw new Error('lists several URLs, and rolegate supports one issuer. Give one URL');
+  return safeUrl(text);
+}
+
 function audiences(text: string): string[] {
   const names = text.split(',').map((name) => name.trim());
   if (names.includes('')) throw new Error('must list audiences, separated by commas');
@@ -100,10 +106,10 @@ const PARSERS = {
   MAX_STALENESS_MS: whole(0, 3_600_000),
   ADMIN_ROLE: roleName,
   CORS_ORIGINS: origins,
-  OIDC_ISSUER: safeUrl,
+  OIDC_ISSUER: ofOneIssuer,
   OIDC_AUDIENCE: audiences,
   OIDC_GROUPS_CLAIM: (text: string) => text.trim(),
-  OIDC_JWKS_URL: safeUrl,
+  OIDC_JWKS_URL: ofOneIssuer,
   OIDC_REQUIRED_CLAIMS: claimPairs,
   OIDC_CLIENT_ID: (text: string) => text.trim(),
   OIDC_SCOPE: (text: string) => text.trim(),

@@ -47,6 +47,22 @@ test.each(['REJECT_PUBLIC_INVOCATIONS=true', 'IGNORE_PATH_CASE=TRUE', 'ADMIN_ROL
   },
 );
 
+test.each([
+  ['in .env', {}, { '.env': 'OIDC_ISSUER=https://a.example,https://b.example' }, 'supports one issuer'],
+  [
+    'as a YAML list',
+    { custom: { rolegate: { environment: { OIDC_ISSUER: ['https://a.example', 'https://b.example'] } } } },
+    {},
+    'OIDC_ISSUER',
+  ],
+])('packaging refuses two issuers %s', async (_, more, files, message) => {
+  const { status, stdout } = await packaged(serviceWith({ functions, ...more }, files), {
+    ...DEPLOYABLE,
+    OIDC_AUDIENCE: 'a',
+  });
+  expect([status, stdout]).toEqual([1, expect.stringContaining(message)]);
+});
+
 test("a line that the framework has passed over is an error, and false says that a setting is not rolegate's", async () => {
   const files = { '.env': 'set REJECT_PUBLIC_INVOCATIONS=true\nCORS_ORIGINS=localhost:3000' };
   const errorWith = async (environment) =>

@@ -23,6 +23,8 @@ test.each([
   ['IGNORE_PATH_CASE', '1', /true or false/],
   ['ADMIN_ROLE', 'IS_AUTHENTICATED_FULLY', /one role/],
   ['OIDC_ISSUER', 'http://issuer.example', /https/],
+  ...[',', ', ', ' ', ';'].map((mark) => ['OIDC_ISSUER', `https://a.example${mark}https://b.example`, /one issuer/]),
+  ['OIDC_JWKS_URL', 'https://a.example/keys,https://b.example/keys', /one issuer/],
   ['OIDC_JWKS_URL', 'http://127.0.0.1.example/keys', /https/],
   ['OIDC_AUDIENCE', 'api, account', /Keycloak/],
   ['CORS_ORIGINS', 'https://a.example/', /no path/],

@@ -46,7 +46,8 @@ function entriesOf(values: Record<string, unknown> = {}): Source['entries'] {
   return Object.entries(values).map(([name, value]) => ({
     name,
     value: String(value ?? ''),
-    reference: value && typeof value === 'object' ? value : undefined,
+    // A YAML list is no CloudFormation value.
+    reference: value && typeof value === 'object' && !Array.isArray(value) ? value : undefined,
     fault: value && typeof value === 'object' ? `${name} has to be plain text, so that it can be checked.` : undefined,
   }));
 }
