@@ -134,7 +134,7 @@ async function finish(provider: ProviderClient, answer: URLSearchParams, attempt
     );
   const token = await redeem(provider, answer, attempt);
   const claims = unverifiedClaims(token) ?? {};
-  const { groups } = groupsOf(claims, provider.groupsClaim);
+  const { groups } = groupsOf(claims, provider.groupsClaims);
   const me = await whoIs(token).catch((error: unknown) => {
     if (!hasCode(error, 'unauthenticated')) throw error;
     askForAccount();

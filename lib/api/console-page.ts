@@ -16,20 +16,20 @@ export interface ProviderClient {
   clientId: string;
   scope: string;
   audience: string;
-  groupsClaim?: string | undefined;
+  groupsClaims?: readonly string[] | undefined;
 }
 
 function providerClient(): ProviderClient | undefined {
   const provider = readProvider();
   const clientId = readSetting('OIDC_CLIENT_ID');
   if (!provider || !clientId) return undefined;
-  const { issuer, audiences, groupsClaim } = provider;
+  const { issuer, audiences, groupsClaims } = provider;
   return {
     issuer,
     clientId,
     scope: readSetting('OIDC_SCOPE') ?? 'openid',
     audience: String(audiences[0]),
-    groupsClaim,
+    groupsClaims,
   };
 }
 

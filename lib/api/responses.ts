@@ -178,7 +178,7 @@ const caller = named(
     isCookie: z.boolean().optional().describe("True if the token is a session cookie's value."),
     roles: names,
     fault: object({ code: z.enum(Object.keys(REJECTION_MESSAGES)), message: z.string() }).optional(),
-    groups: z.array(object({ name: z.string(), roles: names })).optional(),
+    groups: z.array(object({ name: z.string(), roles: names, claims: names })).optional(),
     groupsNote: z.string().optional(),
   }),
 ).nullable();

@@ -130,7 +130,7 @@ export function oidcVerifier(
         kind: 'oidc-token',
         subject: sub,
         subjectId: subjectIdOf(issuer, sub),
-        ...groupsOf(claims, settings.groupsClaim),
+        ...groupsOf(claims, settings.groupsClaims),
         // Of what is signed alone, since a holder can spell the signature in more ways than one.
         tokenId: createHash('sha256')
           .update(unverified.slice(0, unverified.lastIndexOf('.')))

@@ -68,9 +68,14 @@ function ofOneIssuer(text: string): string {
   return safeUrl(text);
 }
 
-function audiences(text: string): string[] {
+const listOf = (what: string) => (text: string) => {
   const names = text.split(',').map((name) => name.trim());
-  if (names.includes('')) throw new Error('must list audiences, separated by commas');
+  if (names.includes('')) throw new Error(`must list ${what}, separated by commas`);
+  return names;
+};
+
+function audiences(text: string): string[] {
+  const names = listOf('audiences')(text);
   if (names.includes('account'))
     throw new Error('must not be "account", which Keycloak gives to every client of a realm. Add an audience mapper');
   return names;
@@ -108,7 +113,7 @@ const PARSERS = {
   CORS_ORIGINS: origins,
   OIDC_ISSUER: ofOneIssuer,
   OIDC_AUDIENCE: audiences,
-  OIDC_GROUPS_CLAIM: (text: string) => text.trim(),
+  OIDC_GROUPS_CLAIM: listOf('claims'),
   OIDC_JWKS_URL: ofOneIssuer,
   OIDC_REQUIRED_CLAIMS: claimPairs,
   OIDC_CLIENT_ID: (text: string) => text.trim(),
@@ -139,7 +144,7 @@ export type SecretSource = { value: string } | { arn: string };
 export interface ProviderSettings {
   issuer: string;
   audiences: readonly string[];
-  groupsClaim: string | undefined;
+  groupsClaims: readonly string[] | undefined;
   jwksUrl: string | undefined;
   requiredClaims: readonly { name: string; value: string }[];
 }
@@ -147,14 +152,14 @@ export interface ProviderSettings {
 export function readProvider(env: Environment = process.env): ProviderSettings | undefined {
   const issuer = readSetting('OIDC_ISSUER', env);
   const audiences = readSetting('OIDC_AUDIENCE', env);
-  const groupsClaim = readSetting('OIDC_GROUPS_CLAIM', env);
+  const groupsClaims = readSetting('OIDC_GROUPS_CLAIM', env);
   const jwksUrl = readSetting('OIDC_JWKS_URL', env);
   const requiredClaims = readSetting('OIDC_REQUIRED_CLAIMS', env) ?? [];
-  if (issuer && audiences) return { issuer, audiences, groupsClaim, jwksUrl, requiredClaims };
+  if (issuer && audiences) return { issuer, audiences, groupsClaims, jwksUrl, requiredClaims };
   if (issuer)
     throw new SettingError('OIDC_AUDIENCE', "is needed with OIDC_ISSUER, or any other application's tokens would do");
   // Not OIDC_CLIENT_ID, which many services have for themselves.
-  if (audiences || groupsClaim || jwksUrl || requiredClaims.length > 0)
+  if (audiences || groupsClaims || jwksUrl || requiredClaims.length > 0)
     throw new SettingError('OIDC_ISSUER', 'is not set, though other OIDC_ settings are');
   return undefined;
 }

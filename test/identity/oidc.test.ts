@@ -1,6 +1,7 @@
 import { createHmac, randomUUID, sign } from 'node:crypto';
 import { OAuth2Server } from 'oauth2-mock-server';
 import { getCaller } from '../../lib';
+import { groupsOf } from '../../lib/identity/oidc-groups';
 import { later } from '../support/cleanup';
 import { restEvent } from '../support/events';
 import { demoInstance, startInstance } from '../support/instance';
@@ -112,6 +113,45 @@ test.each([
     OIDC_GROUPS_CLAIM,
   });
   expect(await app.status('/user/hello', sign({ iss, ...claims }))).toBe(200);
+});
+
+test('the groups of several claims count together, and check --token says which claim gave which', async () => {
+  const env = { OIDC_GROUPS_CLAIM: 'cognito:groups, scope,realm_access.roles' };
+  const app = await withProvider('sqlite', env);
+  await app.json('role edit ROLE_ADMIN --groups orders/write --yes');
+  const both = app.sign({ 'cognito:groups': ['staff'], scope: 'openid orders/write' });
+  expect((await callerAt(app, '/user/hello', both)).roles.toSorted()).toEqual(['ROLE_ADMIN', 'ROLE_USER']);
+  const others = [{ scope: 'orders/write' }, { realm_access: { roles: ['staff'] } }, STAFF];
+  expect(await Promise.all(others.map((claims) => app.user(app.sign(claims))))).toEqual([200, 200, 401]);
+  const { caller } = await jsonOn(app.url, { ...app.provider.env, ...env })('check GET /user --token', both);
+  expect(caller.groups.map(({ name, claims }) => `${claims} ${name}`)).toEqual([
+    'cognito:groups staff',
+    'scope openid',
+    'scope orders/write',
+  ]);
+  expect(caller.groupsNote).toBeUndefined();
+});
+
+test.each([
+  ['[a, staff]', ['a', 'staff']],
+  ['[staff]', ['staff']],
+  ['[Domain+Users, not staff]', ['Domain Users', 'not staff']],
+  ['[a%2C+staff, CN%3Dx%2COU%3Dy, %2573taff]', ['a, staff', 'CN=x,OU=y', '%73taff']],
+  ...['[CN=Smith, staff]', '[a,staff]', '[a], [b, staff]', '[100%, staff]', 'a, staff', '[a, staff'].map((text) => [
+    text,
+    [text],
+  ]),
+  [['[a, staff]'], ['[a, staff]']],
+])("in a Cognito token, SAML's %j is the groups %j", (value, groups) => {
+  expect(groupsOf({ token_use: 'id', 'custom:groups': value }, ['custom:groups']).groups).toEqual(groups);
+});
+
+test("SAML's groups count in a Cognito token, and are one name in another provider's", async () => {
+  const app = await withProvider('sqlite', { OIDC_GROUPS_CLAIM: 'custom:groups' });
+  const claims = { 'custom:groups': '[a, staff]' };
+  expect([await app.user(app.sign({ ...claims, token_use: 'id' })), await app.user(app.sign(claims))]).toEqual([
+    200, 401,
+  ]);
 });
 
 test("a token with no groups, as Google's, needs a link or the group *, and an overage is logged", async () => {

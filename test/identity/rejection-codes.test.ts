@@ -125,7 +125,7 @@ test('every code has a case, and no credential has no code', async () => {
 test('a good token is told with its groups and the roles that they give, by the command and by the API', async () => {
   const token = sign({ groups: ['staff', 'choir'] });
   expect((await rolegate('check GET /user/hello --token', `Bearer ${token}`)).stdout).toMatch(
-    /^ALLOW.*the subject someone\nGroup: +staff gives ROLE_USER\nGroup: +choir gives no role/s,
+    /^ALLOW.*the subject someone\nGroup: +staff gives ROLE_USER \(from the claim groups\)\nGroup: +choir gives no role/s,
   );
   expect(await manage('POST /check', { method: 'GET', path: '/admin/hello', token })).toMatchObject({
     outcome: 'deny',

@@ -10,8 +10,8 @@ export interface ShownCaller {
   isCookie?: boolean;
   /** Why the caller is not active. The code is the log's `credentialFault`. */
   fault?: { code: string; message: string };
-  /** For a provider's token: each of its groups, with the roles that it gives. */
-  groups?: { name: string; roles: string[] }[];
+  /** For a provider's token: each of its groups, with the roles that it gives and the claims that list it. */
+  groups?: { name: string; roles: string[]; claims: string[] }[];
   groupsNote?: string;
 }
 
@@ -25,4 +25,7 @@ export function describeCaller(caller: ShownCaller | null): string {
 }
 
 export const describeGroups = ({ groups }: ShownCaller): string[] =>
-  groups?.map(({ name, roles }) => `${name} gives ${roles.join(', ') || 'no role'}`) ?? [];
+  groups?.map(
+    ({ name, roles, claims }) =>
+      `${name} gives ${roles.join(', ') || 'no role'}${claims.length > 0 ? ` (from the claim ${claims.join(', ')})` : ''}`,
+  ) ?? [];

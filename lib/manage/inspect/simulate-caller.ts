@@ -117,10 +117,12 @@ async function holderOfToken(context: Context, read: Reader, pasted: string): Pr
   const rolesOf = (group: string): string[] =>
     policy.roles.flatMap(({ name, groups }) => (groups?.includes(group) ? name : []));
   const names = [...credential.groups, ...(rolesOf('*').length > 0 ? ['*'] : [])];
-  const { subject, groupsNote } = credential;
+  const { subject, groupsNote, byClaim } = credential;
+  const claimsWith = (group: string): string[] =>
+    byClaim.flatMap(({ claim, groups }) => (groups.includes(group) ? claim : []));
   return simulation(policy, standing, {
     subject,
-    groups: names.map((name) => ({ name, roles: rolesOf(name) })),
+    groups: names.map((name) => ({ name, roles: rolesOf(name), claims: claimsWith(name) })),
     groupsNote,
   });
 }
