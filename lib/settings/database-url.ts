@@ -25,13 +25,22 @@ export interface DataApiTarget {
 
 export type DatabaseTarget = { driver: 'sqlite'; path: string } | MysqlTarget | DataApiTarget;
 
+/** As Java's drivers, AWS's wrappers for them, Rails and SQLAlchemy spell a URL to one MySQL or MariaDB server. */
+const MYSQL_SCHEME = /^(jdbc:(aws-wrapper:)?(mysql|mariadb)(:aws|:aurora)?|(mysql2?|mariadb)(\+\w+)?):\/\//i;
+
+/** Also true for a spelling that is refused, which must never be taken for another program's kind of database. */
+export const isMysqlFamily = (url: string): boolean => /^([\w-]+[:+])*[\w-]*(mysql|maria|aurora)[\w-]*[:+]/i.test(url);
+
 /** Its errors never quote a value from the URL, which may be a password. */
 export function parseDatabaseUrl(text: string): DatabaseTarget {
   if (/^sqlite:./.test(text)) return { driver: 'sqlite', path: text.slice('sqlite:'.length) };
   if (text.startsWith('data-api:')) return dataApiTarget(parse(text));
-  if (text.startsWith('mysql://')) return mysqlTarget(parse(text), false);
-  if (text.startsWith('jdbc:mysql://')) return mysqlTarget(parse(text.slice('jdbc:'.length)), true);
-  throw new Error('must start with sqlite:, mysql://, jdbc:mysql:// or data-api:');
+  if (MYSQL_SCHEME.test(text)) return mysqlTarget(parse(text.replace(MYSQL_SCHEME, 'mysql://')), /^jdbc:/i.test(text));
+  if (isMysqlFamily(text))
+    throw new Error(
+      'names a MySQL driver or mode that rolegate does not read. Write mysql://USER:PASSWORD@HOST/DATABASE',
+    );
+  throw new Error('must start with sqlite:, mysql://, mariadb://, jdbc:mysql://, jdbc:mariadb:// or data-api:');
 }
 
 /** Names a database for people, with no credentials. */
@@ -48,6 +57,8 @@ const ESCAPE_ADVICE = 'percent-encode any of / ? # @ % in the user name and pass
 function parse(text: string): URL {
   // JDBC allows a port without a host.
   const complete = text.replace(/^mysql:\/\/(?=:\d+\/)/, '$&localhost');
+  if (/^mysql:\/\/([^/?]*@)?[^/?@]*,[^/?@]*(\/|$)/.test(complete))
+    throw new Error("lists several hosts: give the writer's alone");
   if (!URL.canParse(complete) || complete.includes('#')) throw new Error(`is not a valid URL: ${ESCAPE_ADVICE}`);
   return new URL(complete);
 }
@@ -105,10 +116,10 @@ function switchOf(query: URLSearchParams, name: string): boolean | undefined {
 }
 
 function wantsTls(query: URLSearchParams): boolean | undefined {
-  const mode = query.get('ssl') ?? query.get('sslMode') ?? query.get('useSSL');
+  const mode = query.get('ssl') ?? query.get('sslMode') ?? query.get('useSSL') ?? query.get('useSsl');
   if (mode === null || /^preferred$/i.test(mode)) return undefined;
-  if (/^(false|off|disabled)$/i.test(mode)) return false;
-  if (/^(true|on|required|verify_ca|verify_identity)$/i.test(mode)) return true;
+  if (/^(false|off|disabled?)$/i.test(mode)) return false;
+  if (/^(true|on|required|trust|verify[_-](ca|identity|full))$/i.test(mode)) return true;
   throw new Error('takes ssl=true or ssl=false');
 }
 

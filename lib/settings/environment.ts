@@ -1,3 +1,4 @@
+import { isMysqlFamily } from './database-url';
 import { readEnvFile, valuesOf } from './env-file';
 import { type Environment, isSetting } from './settings';
 
@@ -6,11 +7,12 @@ const FOR_THE_SDK =
   /^AWS_(ACCESS_KEY_ID|SECRET_ACCESS_KEY|SESSION_TOKEN|PROFILE|(DEFAULT_)?REGION|ENDPOINT_URL.*|.*_FILE)$/;
 
 const OTHER_DATABASE =
-  /^(postgres(ql)?|cockroachdb|mongodb|rediss?|sqlserver|mssql|oracle|prisma|libsql|file|https?|jdbc:(?!mysql)\w+)(\+\w+)?:/;
+  /^(postgres(ql)?|cockroachdb|mongodb|rediss?|sqlserver|mssql|oracle|prisma|libsql|file|https?|jdbc:[\w-]+)(\+\w+)?:/;
 
 /** Some names are common in other programs too. Says so if the value cannot have been meant for rolegate. */
 export function whyNotOurs(name: string, value: string): string | undefined {
-  if (name === 'DATABASE_URL' && OTHER_DATABASE.test(value)) return 'names another kind of database';
+  if (name === 'DATABASE_URL' && OTHER_DATABASE.test(value) && !isMysqlFamily(value))
+    return 'names another kind of database';
   if (name === 'JWT_SECRET' && value !== '' && Buffer.byteLength(value) < 32) return 'has fewer than 32 bytes';
   if (name === 'SESSION_COOKIE' && !/^(true|false|)$/i.test(value)) return 'is neither true nor false';
   return undefined;

@@ -1,11 +1,15 @@
 import { startServices } from '../../functions/services';
 import { parseDatabaseUrl } from '../../lib/settings/database-url';
 import { parseEnvFile, valuesOf } from '../../lib/settings/env-file';
+import { whyNotOurs } from '../../lib/settings/environment';
 import { readSettings } from '../../lib/settings/settings';
 import { secretArn, serveSecrets } from '../support/aws-server';
 import { later } from '../support/cleanup';
 import { demoDatabase } from '../support/database';
 import { SECRET, startInstance } from '../support/instance';
+import { withMysql } from '../support/needs';
+import { CLI, mustRun } from '../support/run';
+import { app, DEPLOYABLE, serviceWith, templateOf } from '../support/service';
 
 test.each([
   ['DATABASE_URL', '', /is not set/],
@@ -13,6 +17,8 @@ test.each([
   ['DATABASE_URL', 'mysql://u:hunter2@h', /names no database/],
   ['DATABASE_URL', 'mysql://u:hunter2#@h/d', /percent-encode/],
   ['DATABASE_URL', 'mysql://u:hunter2@h/d?tls=true', /unknown parameter/],
+  ['DATABASE_URL', 'jdbc:mariadb://a:3306,b:3306/d?password=hunter2', /several hosts/],
+  ['DATABASE_URL', 'jdbc:mysql:replication://a/d?password=hunter2', /does not read/],
   ['DATABASE_URL', 'data-api:d?cluster=*&secret=*', /must have the form/],
   ['JWT_SECRET', 'hunter2', /32 bytes/],
   ['JWT_SECRET_PREVIOUS', 'hunter2', /32 bytes/],
@@ -43,6 +49,22 @@ test.each([
     { host: 'localhost', port: 3306, database: 'security13', user: 'root', password: '123', tls: false },
   ],
   ['jdbc:mysql://db.example:3307/d?useSSL=false', { host: 'db.example', port: 3307, tls: false }],
+  ...[
+    'mariadb',
+    'mysql2',
+    'mysql+pymysql',
+    'jdbc:mariadb',
+    'jdbc:mariadb:aurora',
+    'jdbc:mysql:aws',
+    'jdbc:aws-wrapper:mysql',
+    'jdbc:aws-wrapper:mariadb',
+  ].map((scheme) => [
+    `${scheme}://u:p,w@db.example:3307/d`,
+    { driver: 'mysql', host: 'db.example', port: 3307, database: 'd', password: 'p,w', tls: true },
+  ]),
+  ['jdbc:mariadb://db.example/d?sslMode=disable', { tls: false }],
+  ['jdbc:mariadb://localhost/d?sslMode=verify-full', { tls: true }],
+  ['jdbc:mariadb://localhost/d?useSsl=true', { tls: true }],
   ['mysql://u:p%40ss@db.example/d', { user: 'u', password: 'p@ss', tls: true }],
   ['mysql://u@[::1]/d', { host: '::1', tls: false, allowPublicKeyRetrieval: true }],
   ['mysql://u@localhost/d?allowPublicKeyRetrieval=false', { allowPublicKeyRetrieval: false }],
@@ -51,6 +73,37 @@ test.each([
   ['jdbc:mysql://db.example/d?useSSL=false&allowPublicKeyRetrieval=TRUE', { allowPublicKeyRetrieval: true }],
 ])('%s is understood', (url, target) => {
   expect(parseDatabaseUrl(url)).toMatchObject(target);
+});
+
+test.each([
+  ...[
+    'jdbc:mariadb',
+    'jdbc:mariadb:sequential',
+    'jdbc:p6spy:mysql',
+    'jdbc:tc:mysql:8',
+    'jdbc:aws-wrapper:mysql',
+    'prisma+mysql',
+  ].map((scheme) => [scheme, false]),
+  ...['postgres', 'jdbc:postgresql', 'jdbc:aws-wrapper:postgresql'].map((scheme) => [scheme, true]),
+])("%s://… is taken for the service's own database: %s", (scheme, isTheirs) => {
+  expect(whyNotOurs('DATABASE_URL', `${scheme}://mysql:mysql@mysql:3306/mysql`) !== undefined).toBe(isTheirs);
+});
+
+withMysql('jdbc:mariadb: in .env', () => {
+  const envWith = (url) => ({ '.env': `DATABASE_URL=${url.replace('mysql:', 'jdbc:mariadb:')}` });
+
+  test('has the CLI change MySQL, and no local file', async () => {
+    const { url, db } = await demoDatabase('mysql');
+    const cwd = serviceWith({}, envWith(url));
+    await mustRun(process.execPath, [CLI, 'user', 'lock', 'javaboy'], { cwd, env: { DATABASE_URL: '' } });
+    expect(await db.query('SELECT username FROM `user` WHERE locked')).toEqual([{ username: 'javaboy' }]);
+  });
+
+  test('has the plugin deploy with MySQL', async () => {
+    const cwd = serviceWith({ functions: app({ http: 'GET /a' }) }, envWith('mysql://db.example/gate'));
+    const { output } = await templateOf(cwd, { ...DEPLOYABLE, DATABASE_URL: '', DATABASE_SECRET_ARN: secretArn('db') });
+    expect(output).toContain('DATABASE_URL=mysql://db.example:3306/gate, from .env');
+  });
 });
 
 test('an issuer needs an audience, and the other way round', () => {
