@@ -62,7 +62,6 @@ const CASES = [
   ['bad-signature', () => sign({}, { ...OTHER, kid: 'first' }), 'signature'],
   ['bad-signature', () => jwt.sign({ iss: 'rolegate' }, 'another'), 'another JWT_SECRET'],
   ['wrong-audience', () => sign({ aud: 'account' }), '["other-api","api"], and found "account"'],
-  ['wrong-channel', () => app.services.tokens.issue({ id: 1, password: '' }, Date.now(), 60, 'cookie'), 'cookie'],
   ['expired', () => sign({ exp: inSeconds(-5) }), /is \d+ s past/],
   ['expired', () => app.services.tokens.issue({ id: 1, password: '' }, Date.now() - 9000, 1), /is \d+ s past/],
   ['not-yet-valid', () => sign({ nbf: inSeconds(600) }), /is \d+ s ahead/],
@@ -114,8 +113,8 @@ test.each(HEADERS)('%s is in the log', async (fault, headers) => {
 });
 
 test('every code has a case, and no credential has no code', async () => {
-  // The last has its cases among the tests of the cookie.
-  expect(new Set([...[...CASES, ...HEADERS].map(([fault]) => fault), 'cross-origin'])).toEqual(
+  // The last two have their cases among the tests of the cookie.
+  expect(new Set([...[...CASES, ...HEADERS].map(([fault]) => fault), 'cross-origin', 'wrong-channel'])).toEqual(
     new Set(Object.keys(REJECTION_MESSAGES)),
   );
   await app.status('/user/hello');
