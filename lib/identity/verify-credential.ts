@@ -26,6 +26,14 @@ function unverifiedClaims(unverified: string): jwt.JwtPayload | null {
   }
 }
 
+function wrongIssuer(expected: string | undefined, found: unknown): InvalidCredential {
+  const { fault, detail } = mismatch('wrong-issuer', 'OIDC_ISSUER', expected, found);
+  const isEntraV1 = typeof found === 'string' && found.startsWith('https://sts.windows.net/');
+  const advice =
+    " That is a version 1 token of Entra ID. For version 2, set requestedAccessTokenVersion: 2 in the API's manifest.";
+  return rejected(fault, isEntraV1 ? detail + advice : detail);
+}
+
 export async function loadTokens({ jwtSecret, jwtSecretPrevious }: Settings): Promise<Tokens> {
   if (!jwtSecret) throw new SettingError('JWT_SECRET', 'is not set, and neither is JWT_SECRET_ARN');
   const [current, previous] = await Promise.all([
@@ -52,6 +60,6 @@ export async function createCredentialVerifier(
     if (!claims) return rejected('malformed');
     if (claims.iss === ISSUER) return (await ownTokens()).verify(unverified, now(), 'bearer');
     if (verifyOidc && claims.iss === provider.issuer) return verifyOidc(unverified);
-    return mismatch('wrong-issuer', 'OIDC_ISSUER', provider?.issuer, claims.iss);
+    return wrongIssuer(provider?.issuer, claims.iss);
   };
 }

@@ -57,6 +57,7 @@ const CASES = [
     () => sign({ iss: `${provider.issuer}/` }),
     /Expected OIDC_ISSUER "http:.*\d", and found "http:.*\/"/,
   ],
+  ['wrong-issuer', () => sign({ iss: 'https://sts.windows.net/tenant/' }), 'requestedAccessTokenVersion: 2'],
   ['wrong-algorithm', () => jwt.sign({ iss: provider.issuer }, 'secret'), 'found "HS256"'],
   ['unknown-signing-key', () => sign({}, OTHER), 'the key "other"'],
   ['bad-signature', () => sign({}, { ...OTHER, kid: 'first' }), 'signature'],
