@@ -1,10 +1,10 @@
 import { type Access, createAccess } from '../lib/access/access';
-import { type Log, log } from '../lib/base/log';
+import { log as defaultLog, type Log } from '../lib/base/log';
 import { once } from '../lib/base/once';
 import type { Tokens } from '../lib/identity/tokens';
 import { createCredentialVerifier, loadTokens, type VerifyCredential } from '../lib/identity/verify-credential';
 import { readSettings, type Settings } from '../lib/settings/settings';
-import type { Database } from '../lib/store/db/database';
+import type { Database, OnRetry } from '../lib/store/db/database';
 import { openDatabase } from '../lib/store/db/open';
 
 /** What a function needs from the world around it. */
@@ -15,6 +15,7 @@ export interface Services {
   verifyCredential: VerifyCredential;
   access: Access;
   log: Log;
+  onRetry: OnRetry;
   /** Milliseconds since 1970. */
   now: () => number;
 }
@@ -22,10 +23,15 @@ export interface Services {
 /** A test or a benchmark gives its own log and clock, and can watch the database. */
 export async function startServices(
   settings: Settings,
-  { watch = (db) => db, ...world }: Partial<Pick<Services, 'log' | 'now'>> & { watch?(db: Database): Database } = {},
+  {
+    watch = (db) => db,
+    log = defaultLog,
+    now = Date.now,
+  }: Partial<Pick<Services, 'log' | 'now'>> & { watch?(db: Database): Database } = {},
 ): Promise<Services> {
-  const [tokens, db] = await Promise.all([loadTokens(settings), openDatabase(settings)]);
-  const source = { settings, db: watch(db), log, now: Date.now, ...world };
+  const onRetry: OnRetry = (cause) => log({ event: 'database-retry', level: 'WARN', cause });
+  const [tokens, db] = await Promise.all([loadTokens(settings), openDatabase(settings, { onRetry })]);
+  const source = { settings, db: watch(db), log, now, onRetry };
   const verifyCredential = await createCredentialVerifier(source, () => tokens);
   return {
     ...source,

@@ -1,5 +1,5 @@
 import type { Log } from '../base/log';
-import { isYoungerThan } from '../base/time';
+import { isYoungerThan, stopwatch } from '../base/time';
 import { compilePolicy, type Policy, type PolicyOptions } from '../rules/policy';
 import type { CallerState } from '../store/accounts/caller-query';
 import type { Database } from '../store/db/database';
@@ -46,7 +46,10 @@ export function createPolicyCache({ db, settings, log, now }: PolicySource): Pol
 
   async function load(): Promise<LoadedPolicy> {
     const confirmedAt = now();
+    const elapsed = stopwatch();
     const policy = loadedPolicy(await readPolicy(db), settings);
+    const { revision, rules } = policy;
+    log({ event: 'policy-loaded', level: 'INFO', revision, rules: rules.entries.length, durationMs: elapsed() });
     logFaults(policy, log);
     held = { policy, confirmedAt };
     return policy;

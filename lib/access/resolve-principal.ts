@@ -58,6 +58,8 @@ function findRevocationReason(reference: CallerReference, state: CallerState, no
 export interface AuthenticationResult {
   caller?: SignedInCaller | undefined;
   fault?: RejectionCode | undefined;
+  /** For the log only: the user whose genuine credential did not count, as when that user is locked. */
+  rejectedUser?: string | undefined;
 }
 
 export function resolvePrincipal(
@@ -68,7 +70,7 @@ export function resolvePrincipal(
 ): AuthenticationResult {
   if (!reference) return {};
   const fault = findRevocationReason(reference, state, now);
-  if (fault) return { fault };
+  if (fault) return { fault, rejectedUser: state.account?.username };
   const { account, keyId, expiresAt: keyExpiresAt } = state;
   const oidc = reference.kind === 'oidc-token' ? reference : undefined;
   const assigned = new Set([...known.namesOf(account?.roleIds), ...(oidc ? known.ofGroups(oidc.groups) : [])]);

@@ -1,5 +1,6 @@
 import type { Access } from '../access/access';
 import { log as defaultLog, type Log, messageOf } from '../base/log';
+import { stopwatch } from '../base/time';
 import { extractCredential } from '../http/session-cookie';
 import type { Tokens } from '../identity/tokens';
 import { decide } from '../rules/decide';
@@ -16,6 +17,7 @@ export function createAuthorizer(
   log: Log = defaultLog,
 ): Authorizer {
   async function authorize(event: unknown, functionName: string | undefined): Promise<Verdict> {
+    const elapsed = stopwatch();
     let request: AuthorizerRequest | undefined;
     try {
       request = readAuthorizerEvent(event, functionName);
@@ -24,10 +26,17 @@ export function createAuthorizer(
       const { policy, caller } = context;
       const candidates = candidateRequests(request, policy.settings.allowEncoded, settings.pathPrefix);
       const decision = decide(policy, caller, ...candidates);
-      log(decisionEntry(request, settings.pathPrefix, candidates, context, decision));
+      log(decisionEntry(request, settings.pathPrefix, candidates, context, decision, elapsed()));
       return { request, decision, caller };
     } catch (error) {
-      log({ event: 'decision', level: 'ERROR', ...request?.ids, outcome: 'error', reason: messageOf(error) });
+      log({
+        event: 'decision',
+        level: 'ERROR',
+        ...request?.ids,
+        outcome: 'error',
+        reason: messageOf(error),
+        durationMs: elapsed(),
+      });
       // A new error, so that its text is never the "Unauthorized" that means 401, and Lambda logs nothing else of it.
       throw new Error(`rolegate: ${messageOf(error)}`);
     }

@@ -23,8 +23,9 @@ export function decisionEntry(
   request: AuthorizerRequest,
   pathPrefix: string,
   variants: Variants,
-  { policy, caller, credential, fault }: RequestContext,
+  { policy, caller, credential, fault, rejectedUser }: RequestContext,
   decision: Decision,
+  durationMs: number,
 ): Parameters<Log>[0] {
   const { method, path } = decision.readAs?.variant ?? variants[0];
   const { methods } = request.browser;
@@ -40,6 +41,7 @@ export function decisionEntry(
     key: caller?.keyId,
     roles: [...(caller?.assigned ?? [])],
     credentialFault: fault,
+    rejectedUser,
     warning: oidc?.overage ? oidc.groupsNote : undefined,
     method: cutMethod(method),
     methods: methods.length > 1 ? methods.map(cutMethod) : undefined,
@@ -51,5 +53,6 @@ export function decisionEntry(
     rule: decision.rule?.id ?? null,
     guarantee: decision.guarantee?.pattern,
     revision: policy.revision,
+    durationMs,
   };
 }

@@ -1,6 +1,6 @@
 import type { VerifyCredential } from '../identity/verify-credential';
 import type { Settings } from '../settings/settings';
-import type { Database } from '../store/db/database';
+import type { Database, OnRetry } from '../store/db/database';
 import type { HistoryEntry } from '../store/history/entries';
 
 /** What every operation needs: the database, and who is asking. */
@@ -12,6 +12,8 @@ export interface Context {
   >;
   /** Verifies a credential that an administrator asks about. */
   verifyCredential: VerifyCredential;
+  /** Is told when a transaction is run again after a deadlock. */
+  onRetry?: OnRetry;
   now: () => number;
   actor: string;
   via: HistoryEntry['via'];

@@ -50,21 +50,22 @@ export function doesNotFit(
 const DEADLOCK_TRIES = 4;
 
 /** MySQL has rolled a deadlock's victim back, so all of its work can be done again. */
-async function despiteDeadlocks<T>(transaction: () => Promise<T>): Promise<T> {
+async function despiteDeadlocks<T>(transaction: () => Promise<T>, onRetry: Context['onRetry']): Promise<T> {
   for (let tries = 1; ; tries++) {
     try {
       return await transaction();
     } catch (error) {
       if (tries === DEADLOCK_TRIES || !isFailure(error, 'deadlock')) throw error;
+      onRetry?.(error.message);
     }
     await sleep(Math.random() * 50 * tries);
   }
 }
 
 /** One change, as one transaction. What the database objects to in the input becomes a refusal. */
-export async function inTransaction<T>({ db }: Context, work: (sql: Sql) => Promise<T>): Promise<T> {
+export async function inTransaction<T>({ db, onRetry }: Context, work: (sql: Sql) => Promise<T>): Promise<T> {
   try {
-    return await despiteDeadlocks(() => db.transaction(work));
+    return await despiteDeadlocks(() => db.transaction(work), onRetry);
   } catch (error) {
     if (isFailure(error, 'unstorable')) throw doesNotFit(error.message);
     if (isFailure(error, 'duplicate')) throw new ClientError('already-exists', `That name is taken. ${error.message}`);

@@ -90,5 +90,8 @@ onEach(['mysql', 'data-api'], (driver) => {
       await sleep(REST_MS);
       const opened = connections();
       expect([await hello(), connections() - opened]).toEqual([200, 1]);
+      expect(app.logs.filter(({ event }) => event === 'database-retry')).toEqual([
+        { event: 'database-retry', level: 'WARN', cause: expect.stringContaining('an idle connection has died') },
+      ]);
     });
 });

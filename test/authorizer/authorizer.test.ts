@@ -296,6 +296,7 @@ test('a decision is one log entry, with no token in it', async () => {
       reason: 'missing-role',
       rule: 1,
       revision: expect.any(Number),
+      durationMs: expect.any(Number),
     },
   ]);
 });
@@ -337,7 +338,7 @@ test('PATH_PREFIX goes before the routed path, on both gateways, and is logged w
   const events = [restEvent('/hello', { prefix: '/v1' }), restEvent('/'), httpApiEvent('/hello', { prefix: '/prod' })];
   for (const event of events)
     expect(await statusOf(service.authorize(event), event.version ? 'http' : 'rest')).toBe(401);
-  expect(service.logs.map(({ path }) => path)).toEqual(['/admin/hello', '/admin', '/admin/hello']);
+  expect(service.logs.flatMap(({ path }) => path ?? [])).toEqual(['/admin/hello', '/admin', '/admin/hello']);
   expect(await service.status('/../hello', await service.tokenOf('admin'))).toBe(403);
   await expect(demoInstance('sqlite', { PATH_PREFIX: '/a/..' })).rejects.toThrow('PATH_PREFIX must be a path');
 });

@@ -93,6 +93,7 @@ withOwnServer('a server set up as RDS is, with TLS and a binary log', () => {
     for (const { id } of await root.query("SELECT id FROM information_schema.PROCESSLIST WHERE user = 'app'"))
       await root.query(`KILL ${id}`);
     expect(await app.status('/hello')).toBe(200);
+    expect(app.logs.at(-2)).toMatchObject({ event: 'database-retry', cause: expect.stringContaining('Access denied') });
     const [{ Value }] = await root.query("SHOW GLOBAL STATUS LIKE 'Com_stmt_prepare'");
     // A prepared statement would pin an RDS Proxy session.
     expect(Value).toBe('0');

@@ -125,6 +125,15 @@ withMysql('the Data API driver', () => {
     expect(await added(db)).toBe(1);
   });
 
+  test('logs each retry with its cause', async () => {
+    const app = await demoInstance('data-api');
+    let throttled = 2;
+    app.dataApi.intercept = (_, answer) =>
+      throttled-- > 0 ? Promise.reject(awsError('ThrottlingException', 'Slow down')) : answer();
+    expect(await app.status('/hello')).toBe(200);
+    expect(app.logs.flatMap(({ cause }) => cause ?? [])).toEqual(Array(2).fill('ThrottlingException: Slow down'));
+  });
+
   test('gives up on a call that hangs', async () => {
     const { url, dataApi } = await demoDatabase('data-api');
     dataApi.intercept = () => new Promise(() => {});

@@ -18,6 +18,7 @@ import {
   commitOrRollBack,
   type Database,
   IDLE_MS,
+  type OnRetry,
   type Params,
   SHORT_WAIT_MS,
   type Sql,
@@ -57,6 +58,7 @@ export function openDataApi(
   { database, clusterArn, secretArn }: DataApiTarget,
   timeoutMs: number,
   onWait?: (message: string) => void,
+  onRetry?: OnRetry,
 ): Database {
   const agents = { httpAgent: new HttpAgent({ keepAlive: true }), httpsAgent: new HttpsAgent({ keepAlive: true }) };
   // The SDK's own retries could repeat a write, and it sets no timeout.
@@ -91,10 +93,14 @@ export function openDataApi(
         if (SQL_ERRORS.has(name)) throw statementError(error);
         // Where one socket was dead, the others are too.
         dropIdleSockets();
-        if (abortSignal.aborted && isPing) continue;
+        if (abortSignal.aborted && isPing) {
+          onRetry?.('an idle connection has died');
+          continue;
+        }
         if (abortSignal.aborted) throw timedOut(timeoutMs);
         const again = NOT_RUN.has(name) ? Date.now() < giveUp : $fault !== 'client' && repeats-- > 0;
         if (!again) throw unavailable(`${name}: ${messageOf(error)}`);
+        onRetry?.(`${name}: ${messageOf(error)}`);
         if (name === 'DatabaseResumingException' && !hasTold) {
           onWait?.(`The Aurora cluster was paused. Waiting up to ${Math.round(patienceMs / 1000)} s for it to resume.`);
           hasTold = true;

@@ -22,6 +22,9 @@ export interface Database extends Sql {
   close(): Promise<void>;
 }
 
+/** Is told the cause each time that a driver is about to send a statement or a connection attempt again. */
+export type OnRetry = (cause: string) => void;
+
 /** Replaces each `:name` with what `render` makes of its value. */
 export function substitute(
   sql: string,

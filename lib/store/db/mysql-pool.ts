@@ -7,6 +7,7 @@ import { once } from '../../base/once';
 import type { MysqlTarget } from '../../settings/database-url';
 import type { DatabaseCredentials } from '../../settings/secrets';
 import { SettingError } from '../../settings/settings';
+import type { OnRetry } from './database';
 import { unavailable } from './errors';
 
 /** A Lambda instance serves one request at a time, on one connection. The others are for local use. */
@@ -57,6 +58,7 @@ export function connectionPool(
   target: MysqlTarget,
   timeoutMs: number,
   credentials: () => Promise<DatabaseCredentials>,
+  onRetry?: OnRetry,
 ): ConnectionPool {
   const { host, port, sslHost, database, allowPublicKeyRetrieval } = target;
   let current: Pool | undefined;
@@ -104,7 +106,10 @@ export function connectionPool(
           started = once(start);
           pool.end(() => {});
         }
-        if (mayReadSecretAgain) return connect(false);
+        if (mayReadSecretAgain) {
+          onRetry?.(messageOf(error));
+          return connect(false);
+        }
       }
       throw unavailable(`cannot connect to ${host}:${port}: ${messageOf(error)}${adviceOn(error as QueryError)}`);
     }

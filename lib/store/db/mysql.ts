@@ -7,6 +7,7 @@ import {
   commitOrRollBack,
   type Database,
   IDLE_MS,
+  type OnRetry,
   type Params,
   SHORT_WAIT_MS,
   type Sql,
@@ -55,8 +56,9 @@ export function openMysql(
   target: MysqlTarget,
   timeoutMs: number,
   credentials: () => Promise<DatabaseCredentials>,
+  onRetry?: OnRetry,
 ): Database {
-  const pool = connectionPool(target, timeoutMs, credentials);
+  const pool = connectionPool(target, timeoutMs, credentials, onRetry);
   const lastUsed = new WeakMap<PoolConnection, number>();
 
   /** One statement and its answer. A connection that fails or stays silent is never used again. */
@@ -104,6 +106,7 @@ export function openMysql(
         // Where one connection is dead, the others are too.
         pool.retire();
         if (!mayRepeat) throw error;
+        onRetry?.(error.message);
       } finally {
         lastUsed.set(connection, Date.now());
         connection.release();

@@ -1,29 +1,38 @@
-import { databaseCredentials } from '../../settings/secrets';
+import { type DatabaseCredentials, databaseCredentials } from '../../settings/secrets';
 import type { Settings } from '../../settings/settings';
-import type { Database } from './database';
+import type { Database, OnRetry } from './database';
 
 type DatabaseSettings = Pick<Settings, 'database' | 'databaseSecretArn' | 'databaseTimeoutMs'>;
 
-/** Loads only the driver in use. Only with `create` is a missing SQLite file made. */
+interface OpenOptions {
+  /** Create a missing SQLite file. */
+  create?: boolean;
+  /** Is told of a long wait, such as for a paused Aurora cluster. */
+  onWait?(message: string): void;
+  onRetry?: OnRetry;
+}
+
+/** Loads only the driver in use. */
 export async function openDatabase(
   { database: target, databaseSecretArn: arn, databaseTimeoutMs: timeoutMs }: DatabaseSettings,
-  { create = false, onWait }: { create?: boolean; onWait?(message: string): void } = {},
+  { create = false, onWait, onRetry }: OpenOptions = {},
 ): Promise<Database> {
   switch (target.driver) {
     case 'sqlite':
       return (await import('./sqlite')).openSqlite(target.path, timeoutMs, create);
     case 'data-api':
-      return (await import('./data-api')).openDataApi(target, timeoutMs, onWait);
+      return (await import('./data-api')).openDataApi(target, timeoutMs, onWait, onRetry);
     case 'mysql': {
       // Asked for at once, so that the answer travels while the driver loads. Later connections ask again.
       let early = arn ? databaseCredentials(arn) : undefined;
       early?.catch(() => {});
       const { openMysql } = await import('./mysql');
-      return openMysql(target, timeoutMs, async () => {
+      const nextCredentials = async (): Promise<DatabaseCredentials> => {
         const credentials = early ?? (arn ? databaseCredentials(arn) : target);
         early = undefined;
         return credentials;
-      });
+      };
+      return openMysql(target, timeoutMs, nextCredentials, onRetry);
     }
   }
 }
