@@ -25,3 +25,13 @@ export function messageOf(error: unknown): string {
   const { message, code } = Object(error) as { message?: string; code?: string };
   return message || code || String(error);
 }
+
+const MAX_CAUSES = 5;
+
+/** For `--verbose`: the stack of an error and of its causes. No other field is shown, since one may hold a statement. */
+export function stackOf(error: unknown): string {
+  const stacks: string[] = [];
+  for (let one = error; one !== undefined && stacks.length <= MAX_CAUSES; one = Object(one).cause)
+    stacks.push(String(Object(one).stack ?? messageOf(one)));
+  return stacks.join('\nCaused by: ');
+}

@@ -2,7 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json';
 import { ClientError } from '../base/client-error';
-import { messageOf } from '../base/log';
+import { messageOf, stackOf } from '../base/log';
 import { addCallerCommands } from './caller-commands';
 import { addEditCommands } from './edit-commands';
 import { addInspectCommands } from './inspect-commands';
@@ -19,6 +19,7 @@ process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
 const program = new Command('rolegate')
   .description('Manage the URL rules, roles and users in the database that DATABASE_URL or --stack names.')
   .version(version)
+  .option('--verbose', "with any command: add an error's stack trace and cause")
   .addHelpText('after', '\nExit status: 0; 1 for denied, findings, or a change that was declined; 2 for an error.')
   .exitOverride();
 addSetupCommand(program);
@@ -41,6 +42,7 @@ program.parseAsync().catch((error: unknown) => {
   if (isUsage) return;
   progress('');
   process.stderr.write(printable(`rolegate: ${messageOf(error)}`.split('\n')));
+  if (program.opts().verbose) process.stderr.write(printable(stackOf(error).split('\n')));
   if (process.argv.includes('--json')) {
     const code = error instanceof ClientError ? error.code : 'error';
     process.stdout.write(

@@ -14,7 +14,7 @@ export function stackName(text: string): string {
 }
 
 export function rethrowWithAdvice(error: unknown): never {
-  throw error instanceof ClientError ? error : new Error(withAdvice(error));
+  throw error instanceof ClientError ? error : new Error(withAdvice(error), { cause: error });
 }
 
 /** The AWS SDK is loaded only now, since most commands never need it. */

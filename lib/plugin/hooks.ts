@@ -1,4 +1,4 @@
-import { messageOf } from '../base/log';
+import { messageOf, stackOf } from '../base/log';
 import type { Service } from './service';
 
 type Hook = () => unknown;
@@ -9,16 +9,18 @@ export interface Serverless {
   /** A bundler may move this while it works. */
   serviceDir: string;
   configurationInput: { useDotenv?: unknown; plugins?: unknown };
+  processedInput?: { options?: { verbose?: unknown } };
   classes: { Error: new (message: string) => Error };
   pluginManager: { plugins: object[]; hooks: Record<string, { pluginName: string; hook: Hook }[]> };
 }
 
-/** The framework shows its own kind of error without a stack trace. */
+/** The framework shows its own kind of error without a stack trace, so with `--verbose` the message has one. */
 export const reporting = (serverless: Serverless, step: Hook) => async (): Promise<void> => {
   try {
     await step();
   } catch (error) {
-    throw new serverless.classes.Error(`rolegate: ${messageOf(error)}`);
+    const details = serverless.processedInput?.options?.verbose ? `\n${stackOf(error)}` : '';
+    throw new serverless.classes.Error(`rolegate: ${messageOf(error)}${details}`);
   }
 };
 

@@ -63,7 +63,7 @@ async function fetchSecret(setting: string, arn: string): Promise<string> {
   try {
     return (await (isPlain ? fetchDirectly : fetchThroughSdk)(arn, arn.split(':')[3] as string)) ?? '';
   } catch (error) {
-    throw new SettingError(setting, `could not be read from Secrets Manager: ${messageOf(error)}`);
+    throw new SettingError(setting, `could not be read from Secrets Manager: ${messageOf(error)}`, { cause: error });
   }
 }
 

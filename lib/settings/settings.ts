@@ -3,8 +3,8 @@ import { type DatabaseTarget, parseDatabaseUrl } from './database-url';
 export type Environment = Readonly<Record<string, string | undefined>>;
 
 export class SettingError extends Error {
-  constructor(name: string, reason: string) {
-    super(`${name} ${reason}`);
+  constructor(name: string, reason: string, options?: ErrorOptions) {
+    super(`${name} ${reason}`, options);
   }
 }
 

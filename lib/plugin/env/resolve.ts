@@ -92,7 +92,9 @@ function checkValue(name: string, value: string, source: Source): void {
   } catch (error) {
     const advice =
       " If it is your service's own, give rolegate another value, or false, under custom.rolegate.environment.";
-    throw new Error(`${messageOf(error)}. It came from ${source.name}.${source.isShared ? advice : ''}`);
+    throw new Error(`${messageOf(error)}. It came from ${source.name}.${source.isShared ? advice : ''}`, {
+      cause: error,
+    });
   }
 }
 

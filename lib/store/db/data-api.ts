@@ -99,7 +99,7 @@ export function openDataApi(
         }
         if (abortSignal.aborted) throw timedOut(timeoutMs);
         const again = NOT_RUN.has(name) ? Date.now() < giveUp : $fault !== 'client' && repeats-- > 0;
-        if (!again) throw unavailable(`${name}: ${messageOf(error)}`);
+        if (!again) throw unavailable(`${name}: ${messageOf(error)}`, { cause: error });
         onRetry?.(`${name}: ${messageOf(error)}`);
         if (name === 'DatabaseResumingException' && !hasTold) {
           onWait?.(`The Aurora cluster was paused. Waiting up to ${Math.round(patienceMs / 1000)} s for it to resume.`);

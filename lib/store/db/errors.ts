@@ -22,13 +22,14 @@ const KINDS = [
 
 export type FailureKind = (typeof KINDS)[number][0] | 'unavailable' | 'other';
 
-/** It has no `cause` on purpose: a driver's own error holds the statement, and Lambda logs all of an error. */
+/** Only a failure to connect has a `cause`. A statement's error holds the statement, which may hold a password hash. */
 export class DatabaseError extends Error {
   constructor(
     readonly kind: FailureKind,
     message: string,
+    options?: ErrorOptions,
   ) {
-    super(message);
+    super(message, options);
   }
 }
 
@@ -39,8 +40,8 @@ export function notMigrated(detail: string): DatabaseError {
   );
 }
 
-export function unavailable(detail: string): DatabaseError {
-  return new DatabaseError('unavailable', `The database is unavailable: ${detail}`);
+export function unavailable(detail: string, options?: ErrorOptions): DatabaseError {
+  return new DatabaseError('unavailable', `The database is unavailable: ${detail}`, options);
 }
 
 export function timedOut(ms: number): DatabaseError {

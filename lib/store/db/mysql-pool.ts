@@ -111,7 +111,9 @@ export function connectionPool(
           return connect(false);
         }
       }
-      throw unavailable(`cannot connect to ${host}:${port}: ${messageOf(error)}${adviceOn(error as QueryError)}`);
+      throw unavailable(`cannot connect to ${host}:${port}: ${messageOf(error)}${adviceOn(error as QueryError)}`, {
+        cause: error,
+      });
     }
   }
 
