@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { type BuildOptions, build, type Plugin } from 'esbuild';
+import { type BuildOptions, build, type OutputFile, type Plugin } from 'esbuild';
+import { thirdPartyNotices } from './notices';
 
 const ROOT = join(__dirname, '..');
-const COMMON: BuildOptions = { absWorkingDir: ROOT, bundle: true, write: false, logLevel: 'warning' };
+const COMMON: BuildOptions = { absWorkingDir: ROOT, bundle: true, write: false, metafile: true, logLevel: 'warning' };
 
 /** `import()` becomes `require()`, which spares a cold start the ES module loader. */
 const NODE: BuildOptions = { ...COMMON, platform: 'node', target: 'node20', supported: { 'dynamic-import': false } };
@@ -35,9 +36,19 @@ const onDemand = (folder: string, libraries = LIBRARIES): Plugin => ({
   },
 });
 
+const NOTICES = 'THIRD-PARTY-NOTICES.txt';
+/** Every file that has gone into a bundle. */
+const bundled = new Set<string>();
+
+async function compile(options: BuildOptions): Promise<OutputFile[]> {
+  const { outputFiles = [], metafile } = await build(options);
+  for (const file of Object.keys(metafile?.inputs ?? {})) bundled.add(file);
+  return outputFiles;
+}
+
 /** Each file is replaced in one step, because a server that runs beside this build may be reading it. */
 async function emit(options: BuildOptions): Promise<void> {
-  for (const { path, text } of (await build(options)).outputFiles ?? []) {
+  for (const { path, text } of await compile(options)) {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(`${path}.${process.pid}`, text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
     renameSync(`${path}.${process.pid}`, path);
@@ -45,8 +56,8 @@ async function emit(options: BuildOptions): Promise<void> {
 }
 
 async function forBrowser(entry: string): Promise<string | undefined> {
-  const { outputFiles } = await build({ ...COMMON, entryPoints: [entry], minify: true, target: 'es2022' });
-  return outputFiles?.[0]?.text;
+  const [file] = await compile({ ...COMMON, entryPoints: [entry], minify: true, target: 'es2022' });
+  return file?.text;
 }
 
 /**
@@ -120,6 +131,7 @@ async function buildAll(): Promise<void> {
       mainFields: ['module', 'main'],
     }),
   ]);
+  writeFileSync(join(ROOT, NOTICES), thirdPartyNotices(ROOT, bundled));
 }
 
 /** Of these files, and of those in these folders. */
@@ -140,7 +152,7 @@ function hashOfBundles(): string {
     (existsSync(join(ROOT, folder)) ? readdirSync(join(ROOT, folder)) : [])
       .filter(isBundle)
       .map((name) => join(folder, name));
-  return hashOf(...bundlesIn('build'), ...bundlesIn('dist'));
+  return hashOf(...bundlesIn('build'), ...bundlesIn('dist'), NOTICES);
 }
 
 /** Each start of the demo comes here, so the work is skipped if neither the sources nor the bundles have changed. */

@@ -34,6 +34,10 @@ test.each([
     writeFileSync(join(cwd, 'package.json'), '{}');
     const tools = ['serverless', 'serverless-offline', '@types/node'].map((name) => `${name}@${devDependencies[name]}`);
     await mustRun('npm', ['install', await source(), ...tools], { cwd, env });
+    const notices = readFileSync(join(cwd, 'node_modules/rolegate/THIRD-PARTY-NOTICES.txt'), 'utf8');
+    // One each from a function, a library of its own, the console and the CLI.
+    for (const file of ['bcryptjs/LICENSE', 'mysql2/License', 'preact/LICENSE', 'commander/LICENSE'])
+      expect(notices).toContain(readFileSync(join(ROOT, 'node_modules', file), 'utf8').trim());
 
     const command = 'npx --no serverless offline start --host 127.0.0.1 --httpPort $PORT --lambdaPort 0';
     const server = await startServer({}, { cwd, command, prefix: '/dev' });

@@ -4,6 +4,8 @@ import { newFolder } from './cleanup';
 import { ROOT } from './machine';
 import { mustRun } from './run';
 
+const BUILT = ['build', 'dist', 'THIRD-PARTY-NOTICES.txt'];
+
 /** The project's files as a clone would have them, with the installed dependencies and the last build unless `bare`. */
 export async function copyOfCheckout({ bare = false } = {}) {
   const folder = newFolder();
@@ -12,14 +14,14 @@ export async function copyOfCheckout({ bare = false } = {}) {
     cpSync(join(ROOT, file), join(folder, file));
   if (bare) return folder;
   symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
-  for (const built of ['build', 'dist']) cpSync(join(ROOT, built), join(folder, built), { recursive: true });
+  for (const built of BUILT) cpSync(join(ROOT, built), join(folder, built), { recursive: true });
   return folder;
 }
 
 /** The path of the file that `npm pack` makes. */
 export async function tarball() {
   const cwd = await copyOfCheckout();
-  for (const built of ['build', 'dist']) rmSync(join(cwd, built), { recursive: true });
+  for (const built of BUILT) rmSync(join(cwd, built), { recursive: true });
   return join(cwd, (await mustRun('npm', ['pack', '--silent'], { cwd })).trim());
 }
 
