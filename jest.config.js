@@ -1,5 +1,5 @@
 module.exports = {
-  roots: ['<rootDir>/test', '<rootDir>/docs/examples'],
+  roots: ['<rootDir>/test'],
   transform: { '\\.m?[jt]s$': ['@swc/jest', { jsc: { target: 'es2022', parser: { syntax: 'typescript' } } }] },
   transformIgnorePatterns: ['/node_modules/(?!oauth2-mock-server/|jose/|is-plain-obj/)', '<rootDir>/(dist|build)/'],
   globalSetup: './test/support/global-setup.ts',

@@ -1,15 +1,28 @@
-import { cpSync, existsSync, readFileSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
 import { readRoutesFile } from '../../lib/route-files/read';
+import { QUIET_NPM, tarball } from '../support/checkout';
 import { newFolder } from '../support/cleanup';
 import { templateAt, templateFaults } from '../support/lambda';
 import { ROOT } from '../support/machine';
-import { commandOn, mustRun } from '../support/run';
-import { serviceWith } from '../support/service';
+import { commandOn, mustRun, run } from '../support/run';
+import { served, templateOf, warningsOf } from '../support/service';
 
-describe("the manual's example", () => {
-  const example = (name) => readFileSync(join(ROOT, 'docs/examples', name), 'utf8');
+describe('the example', () => {
+  let packed;
+  beforeAll(async () => {
+    packed = await tarball();
+  }, 300_000);
+
+  /** A copy of the example with the packed package in it, as examples/README.md has a user make. */
+  async function installed(name) {
+    const cwd = newFolder();
+    cpSync(join(ROOT, 'examples', name), cwd, { recursive: true });
+    await mustRun('npm', ['install', packed], { cwd, env: QUIET_NPM });
+    return cwd;
+  }
+
   const handlersExist = (handlers) =>
     handlers.filter((handler) =>
       ['js', 'mjs'].some((end) => existsSync(join(ROOT, 'build', handler.replace('handler', end)))),
@@ -18,7 +31,7 @@ describe("the manual's example", () => {
   /** It passes lint, and has each of rolegate's routes and handlers, the 401, and only exports that the stack has. */
   async function expectWhole(file) {
     expect(
-      await commandOn('')(['lint', '--routes', file, '--file', join(ROOT, 'docs/examples/rules.yml')]),
+      await commandOn('')(['lint', '--routes', file, '--file', join(ROOT, 'examples/serverless/rules.yml')]),
     ).toMatchObject({
       status: 0,
       stdout: 'No findings.\n',
@@ -49,29 +62,39 @@ describe("the manual's example", () => {
     );
   }
 
+  test('for Serverless passes its own tests, serves its rules and packages', async () => {
+    const cwd = await installed('serverless');
+    expect(await run('npm', ['test'], { cwd })).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining('8 passed'),
+    });
+    const flags = '--noEmit --strict --skipLibCheck --types node --module nodenext rules.test.ts';
+    await mustRun(join(ROOT, 'node_modules/.bin/tsc'), flags.split(' '), { cwd });
+
+    for (const args of ['migrate', 'apply rules.yml --yes', 'lint --routes serverless.yml'])
+      await mustRun('npx', ['--no', 'rolegate', ...args.split(' ')], { cwd });
+    const server = await served(cwd, {}, '', '/dev');
+    expect([await (await fetch(`${server.url}/health`)).text(), await server.status('/reports/7')]).toEqual([
+      '/health for anyone',
+      401,
+    ]);
+    await server.stop();
+
+    const template = await templateOf(cwd, {});
+    expect([await templateFaults(template.path), warningsOf(template)]).toEqual([[], []]);
+  }, 600_000);
+
   test('for SAM is a valid template whose routes are all rightly guarded', async () => {
-    const cwd = serviceWith({}, { 'template.yaml': example('template.yaml') });
-    const file = join(cwd, 'template.yaml');
+    const file = join(await installed('sam'), 'template.yaml');
     expect(await templateFaults(file)).toEqual([]);
     await expectWhole(file);
-  });
+  }, 600_000);
 
   test('for CDK synthesizes a valid template with an uncached authorizer', async () => {
-    const cwd = newFolder();
-    await mustRun('npm', [
-      'install',
-      '--prefer-offline',
-      '--no-audit',
-      '--no-fund',
-      '--prefix',
-      cwd,
-      'aws-cdk-lib@2.278.0',
-      'constructs@10',
-    ]);
-    symlinkSync(ROOT, join(cwd, 'node_modules/rolegate'));
-    cpSync(join(ROOT, 'docs/examples/cdk-app.ts'), join(cwd, 'app.ts'));
-    cpSync(join(ROOT, 'build/hello.js'), join(cwd, 'src/reports.js'));
-    await mustRun(join(ROOT, 'node_modules/.bin/tsx'), ['app.ts'], { cwd, env: { CDK_OUTDIR: 'out' } });
+    const cwd = await installed('cdk');
+    // The application itself, since the CDK's CLI would ask AWS for the account and for notices.
+    const { app } = JSON.parse(readFileSync(join(cwd, 'cdk.json'), 'utf8'));
+    await mustRun('sh', ['-c', app], { cwd, env: { CDK_OUTDIR: 'out' } });
     const path = join(cwd, 'out/Reports.template.json');
     expect(await templateFaults(path)).toEqual([]);
     const { all } = templateAt(path);

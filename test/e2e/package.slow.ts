@@ -86,8 +86,3 @@ test.each([
   },
   900_000,
 );
-
-test("the manual's example test compiles under strict", async () => {
-  const flags = '--ignoreConfig --noEmit --strict --skipLibCheck --types node --module nodenext'.split(' ');
-  expect(await mustRun(join(ROOT, 'node_modules/.bin/tsc'), [...flags, 'docs/examples/rules.test.ts'])).toBe('');
-});

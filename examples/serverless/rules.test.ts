@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
-import { getCaller } from 'rolegate';
 import { asCaller, loadPolicy } from 'rolegate/testing';
+import { handler } from './reports';
 
 const policy = loadPolicy(join(__dirname, 'rules.yml'));
 const user = { id: 7, username: 'seven', roles: ['ROLE_USER'] };
@@ -21,11 +21,8 @@ test('the rules keep their guarantees, and lint finds nothing', () => {
   expect(policy.lint()).toEqual([]);
 });
 
-test('a function sees its caller', async () => {
-  const handler = async (event: { requestContext: object }) => ({
-    statusCode: 200,
-    body: `Hello ${getCaller(event)?.username ?? 'anyone'}`,
-  });
-  expect((await handler(asCaller({ path: '/reports/1' }, user))).body).toBe('Hello seven');
-  expect((await handler(asCaller({ version: '2.0' }))).body).toBe('Hello anyone');
+test('the function sees its caller', async () => {
+  const event = { path: '/reports/1' } as Parameters<typeof handler>[0];
+  expect((await handler(asCaller(event, user))).body).toBe('/reports/1 for seven');
+  expect((await handler(asCaller(event))).body).toBe('/reports/1 for anyone');
 });

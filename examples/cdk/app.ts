@@ -67,7 +67,7 @@ const authorizer = new apigateway.RequestAuthorizer(stack, 'Gate', {
 // Give each route of your own the authorizer.
 const reports = new lambda.Function(stack, 'Reports', {
   runtime,
-  code: lambda.Code.fromAsset('src'),
-  handler: 'reports.handler',
+  code: lambda.Code.fromInline("exports.handler = async () => ({ statusCode: 200, body: 'A report' });"),
+  handler: 'index.handler',
 });
 route('GET /reports/{id}', reports, { authorizer });
