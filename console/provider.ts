@@ -125,12 +125,12 @@ async function redeem(
 }
 
 export const describeGroupsSeen = (groups: readonly string[]): string =>
-  groups.length > 0 ? `The groups that were seen: ${groups.join(', ')}.` : 'No groups were seen.';
+  groups.length > 0 ? `The groups in your token: ${groups.join(', ')}.` : 'Your token lists no groups.';
 
 async function finish(provider: ProviderClient, answer: URLSearchParams, attempt: Attempt | null): Promise<void> {
   if (attempt?.state !== answer.get('state'))
     throw new Error(
-      'That answer from the identity provider belongs to no sign-in that is under way in this tab. Try again.',
+      'The answer from the identity provider belongs to no sign-in that is under way in this tab (its state does not match). Try again.',
     );
   const token = await redeem(provider, answer, attempt);
   const claims = unverifiedClaims(token) ?? {};
@@ -139,7 +139,7 @@ async function finish(provider: ProviderClient, answer: URLSearchParams, attempt
     if (!hasCode(error, 'unauthenticated')) throw error;
     askForAccount();
     throw new Error(
-      `The provider knows you as ${claims.sub}, but you are no administrator here. ${describeGroupsSeen(groups)} If that should be enough, "rolegate check --token" can tell why it is not.`,
+      `The provider knows you as ${claims.sub}, but you are not an administrator here. ${describeGroupsSeen(groups)} If you should be one, "rolegate check --token" explains the refusal.`,
     );
   });
   localStorage.removeItem(ASK_KEY);

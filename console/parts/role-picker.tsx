@@ -76,7 +76,7 @@ export function RolePicker({ label, name, all, chosen: first = [], most, hint, o
           ))}
       </div>
       <small>
-        {found.length === 0 && (roles.length === 0 ? 'There are none to choose from yet. ' : 'No role is found. ')}
+        {found.length === 0 && (roles.length === 0 ? 'There are no roles to choose from yet. ' : 'No role matches. ')}
         {hidden > 0 && `Search to find ${hidden.toLocaleString('en')} more. `}
         {hint}
       </small>

@@ -102,7 +102,7 @@ export function AccessPreview({
       )}
       {omitted > 0 && (
         <p class="notice">
-          This leaves out {counted(omitted, 'item')}. The rolegate command shows all. In all, there are{' '}
+          This leaves out {counted(omitted, 'item')}. The rolegate CLI shows every item. In all, there are{' '}
           {counted(openings.public, 'opening')} to anyone, and {counted(openings.signedIn, 'opening')} to everyone who
           is signed in.
         </p>

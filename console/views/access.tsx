@@ -159,7 +159,9 @@ export function Access({ workspace }: { workspace: Workspace }): VNode {
           </span>
         </div>
       )}
-      {draft.rules.length === 0 && <Empty title="There are no rules">Until there are, every URL {unmatched}.</Empty>}
+      {draft.rules.length === 0 && (
+        <Empty title="There are no rules">Until you add a rule, every URL {unmatched}.</Empty>
+      )}
       {draft.rules.length > 0 && found.length === 0 && !request && <Empty title="No rule matches this search" />}
       {found.length > 0 &&
         (as === 'matrix' ? (

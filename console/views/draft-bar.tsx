@@ -48,12 +48,12 @@ export function DraftBar({ workspace }: { workspace: Workspace }): VNode {
       <div class="draft-news" role="status">
         {lost > 0 && (
           <p class="notice">
-            Left out of your draft: {counted(lost, 'edit')} to what someone else has since removed or added.
+            Left out of your draft: {counted(lost, 'edit')}. Someone else has since removed or added the same items.
           </p>
         )}
         {savedAs !== undefined && changes.length === 0 && (
           <p key={savedAs} class="toast" onAnimationEnd={() => setSavedAs(undefined)}>
-            Saved. The next request obeys it.
+            Saved. The change applies from the next request.
           </p>
         )}
       </div>

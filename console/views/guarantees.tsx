@@ -18,8 +18,8 @@ import { ScopeFields } from './rule-dialog';
 const removalOf = (guarantee: Guarantee): Edit => ({ op: 'remove-guarantee', ...fromGuarantee(guarantee) });
 
 const HINTS = {
-  only: 'Nobody else gets in. A role counts if it is assigned, and not if it is inherited.',
-  always: 'Whoever has one of these gets in everywhere here.',
+  only: 'Nobody else gets in. A caller has to be assigned one of these roles: inheriting it is not enough.',
+  always: 'A caller who has one of these roles gets in on every URL that the pattern matches.',
 };
 
 function GuaranteeDialog({
@@ -75,7 +75,7 @@ export function Guarantees({ workspace }: { workspace: Workspace }): VNode {
     <>
       <Heading
         title="Guarantees"
-        about="Every save is proved against these, over all URLs and methods."
+        about="A change to the policy is saved only if it keeps every guarantee, for all URLs and methods."
         listing={listing}
       >
         <Button kind="primary" onClick={() => setOpen('new')}>

@@ -55,7 +55,7 @@ function NewKey({ username, close }: { username: string; close(): void }): VNode
     >
       {key ? (
         <>
-          <p class="notice">Copy it now. It cannot be shown again.</p>
+          <p class="notice">Copy the key now. It cannot be shown again.</p>
           <code class="secret">{key}</code>
           <CopyButton text={key} />
           <p class="faint">
@@ -64,14 +64,14 @@ function NewKey({ username, close }: { username: string; close(): void }): VNode
         </>
       ) : (
         <>
-          <Field label="Name" name="name" maxLength={64} hint="What it is for." required />
+          <Field label="Name" name="name" maxLength={64} hint="What the key is for." required />
           <Field
             label="Days until it expires"
             name="days"
             type="number"
             min={1}
             max={36_500}
-            hint="Leave it empty for never."
+            hint="Leave this empty for a key that never expires."
           />
         </>
       )}
@@ -118,7 +118,9 @@ export function Keys({ username }: { username: string }): VNode {
                   </tr>
                 ))}
               </Table>
-              {total > items.length && <p class="notice">There are more. The command rolegate key list shows all.</p>}
+              {total > items.length && (
+                <p class="notice">This user has more keys. "rolegate key list" shows them all.</p>
+              )}
             </>
           )
         }
@@ -132,7 +134,7 @@ export function Keys({ username }: { username: string }): VNode {
           submit={() => call(`DELETE /manage/keys/${open.id}`).then(close)}
           close={close}
         >
-          <p>Whatever uses it is anonymous from the next request on. This cannot be undone.</p>
+          <p>A program that uses this key is anonymous from the next request on. This cannot be undone.</p>
         </FormDialog>
       )}
     </Section>

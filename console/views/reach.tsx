@@ -30,7 +30,7 @@ function Item({
             <code>{rule.title.replace(/^[A-Z,]+ /, '')}</code>
           </a>
         ) : (
-          <strong>Whatever no rule matches</strong>
+          <strong>URLs that no rule matches</strong>
         )}
         {methods.length < METHODS.length && <span class="tag">{methods.join(', ')}</span>}
         {asOwner && <span class="tag">Only as the owner</span>}
@@ -68,10 +68,10 @@ export function Reach({ query, version }: { query: Record<string, string>; versi
           return (
             <>
               {caller?.active === false && (
-                <p class="notice">This user is shut out, and reaches what an anonymous caller does.</p>
+                <p class="notice">This user is locked or disabled, and reaches only what an anonymous caller can.</p>
               )}
               {(!complete || omitted > 0) && (
-                <p class="notice">This is not all. The command rolegate reach shows more.</p>
+                <p class="notice">This list is incomplete. "rolegate reach" may show more.</p>
               )}
               {found.length === 0 ? (
                 <Empty title={q ? 'Nothing matches this search' : 'Reaches nothing'} />

@@ -21,7 +21,9 @@ function Conflict({ since }: { since: number }): VNode {
           const others = items.filter(({ action, revision }) => action !== 'user' && revision > since);
           return (
             <ul class="differences">
-              {others.length === 0 && <li>They were edited in plain SQL, which leaves no entry in the history.</li>}
+              {others.length === 0 && (
+                <li>The rules were edited in plain SQL, which leaves no entry in the history.</li>
+              )}
               {others.map(({ id, actor, summary }) => (
                 <li key={id}>
                   <strong>{actor}:</strong> {summary}
@@ -83,7 +85,9 @@ export function Review({ workspace, title, request, call: { query, body }, isDra
       close={() => close()}
     >
       {dropped > 0 && (
-        <p class="notice">Left out: {counted(dropped, 'edit')} to what someone else has since removed or added.</p>
+        <p class="notice">
+          Left out: {counted(dropped, 'edit')}. Someone else has since removed or added the same items.
+        </p>
       )}
       {conflict ? (
         <Conflict since={revision} />

@@ -44,13 +44,13 @@ function RoleDialog({
   return (
     <FormDialog title={role ? `Edit ${role.name}` : 'Add role'} confirm="Add to draft" submit={submit} close={close}>
       {!role && <Field label="Name" name="name" placeholder="ROLE_SUPPORT" required />}
-      <Field label="Label" name="label" defaultValue={role?.label ?? ''} hint="A name for people." />
+      <Field label="Label" name="label" defaultValue={role?.label ?? ''} hint="A display name for the role." />
       <RolePicker
         label="Inherits"
         name="inherits"
         all={others}
         chosen={role?.inherits}
-        hint="Whoever has this role has these too."
+        hint="A caller who has this role also has the chosen roles."
       />
       <div class="field">
         <label for="groups">Groups</label>
@@ -63,7 +63,8 @@ function RoleDialog({
           defaultValue={role?.groups?.join('\n')}
         />
         <small id="groups-hint">
-          One a line. Members of these groups at the outside provider get this role. * is all its users.
+          One group on each line. Members of these groups at your identity provider get this role. * means all its
+          users.
         </small>
       </div>
     </FormDialog>

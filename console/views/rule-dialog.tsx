@@ -32,7 +32,7 @@ export function ScopeFields({ of }: { of: Pick<DraftRule, 'pattern' | 'methods'>
         name="methods"
         all={METHODS}
         chosen={of?.methods}
-        hint="With none chosen, it covers all. GET also covers HEAD."
+        hint="Choose none to cover all methods. GET also covers HEAD."
       />
     </>
   );
@@ -100,7 +100,7 @@ export function RuleDialog({
         name="roles"
         all={choosableRoles(workspace.draft)}
         chosen={rule?.roles}
-        hint="A caller needs any one. With none chosen, it denies everyone. The owner is whom {userId}, {username} or {subject} names."
+        hint="A caller needs any one of these roles. A rule with no roles denies everyone. The owner is the caller whom {userId}, {username} or {subject} in the pattern names."
       />
       {!rule && <p class="faint">The new rule goes before any broader rule, and after every rule that it covers.</p>}
     </FormDialog>

@@ -8,21 +8,21 @@ type Name = keyof PolicySettings;
 const WORDS: { [N in Name]: { title: string; about: string; choices: Record<(typeof CHOICES)[N][number], string> } } = {
   unmatched: {
     title: 'A URL that no rule matches',
-    about: 'The safest choice is to refuse it, and to give each public URL a rule.',
+    about: 'The safest choice is to refuse such a URL, and to give each public URL a rule.',
     choices: { public: 'Is public', 'signed-in': 'Needs a signed-in caller', deny: 'Is refused to everyone' },
   },
   pathCase: {
     title: 'Letter case in a path',
-    about: 'Behind a greedy route, a back end such as Express takes /Admin for /admin.',
+    about: 'Behind a greedy route ({proxy+}), a back end such as Express treats /Admin as /admin.',
     choices: {
-      both: 'Has to be allowed both ways behind a greedy route',
+      both: 'Behind a greedy route, the path has to be allowed both as spelled and with case ignored',
       exact: 'Always counts',
       ignore: 'Never counts',
     },
   },
   allowEncoded: {
     title: 'Encoded characters that a path may hold',
-    about: 'Such a request has to be allowed in every way in which a back end could read it.',
+    about: 'Back ends disagree on these characters, so every interpretation of such a path has to be allowed.',
     choices: { '%': 'Percent sign, %25', ';': 'Semicolon, %3B', '\\': 'Backslash, %5C', '/': 'Slash, %2F' },
   },
 };
@@ -40,7 +40,7 @@ export function Settings({ workspace }: { workspace: Workspace }): VNode {
     <>
       <Heading
         title="Settings"
-        about="These change what the rules mean. A change joins the draft, and is reviewed before it is saved."
+        about="These settings change what the rules mean. A change joins the draft, and is reviewed before it is saved."
       />
       {(Object.keys(WORDS) as Name[]).map((name) => (
         <div key={name} class="card padded">
@@ -66,7 +66,7 @@ export function Settings({ workspace }: { workspace: Workspace }): VNode {
             </div>
             <small>{WORDS[name].about}</small>
             {String(saved.inForce[name]) !== String(saved.settings[name]) && (
-              <p class="notice">This deployment's environment overrides it with "{saved.inForce[name]}".</p>
+              <p class="notice">This deployment's environment overrides this setting with "{saved.inForce[name]}".</p>
             )}
           </fieldset>
         </div>

@@ -17,7 +17,7 @@ type Open = Partial<StoredSubject> | undefined;
 const useSubjects = (query: Record<string, string | number>): Loaded<Subjects> =>
   useLoad(() => call<Subjects>('GET /manage/subjects', { query }), query);
 
-const SIGN_OUT = 'End all its tokens now';
+const SIGN_OUT = 'Revoke all its tokens now';
 
 /** `given` has no `subject` for a new one. */
 function SubjectDialog({ given, close }: { given: Partial<StoredSubject>; close(): void }): VNode {
@@ -44,7 +44,7 @@ function SubjectDialog({ given, close }: { given: Partial<StoredSubject>; close(
           label="Subject"
           name="subject"
           class="code"
-          hint="The sub claim of its tokens, as the decision log shows it."
+          hint="The sub claim of the OIDC token, as the decision log shows it."
           required
         />
       )}
@@ -52,14 +52,14 @@ function SubjectDialog({ given, close }: { given: Partial<StoredSubject>; close(
         label="User"
         name="user"
         defaultValue={given.username ?? ''}
-        hint="It then has this user's roles and state too. Leave it empty for none."
+        hint="The subject gets this user's roles and state. Leave this empty for no link."
       />
       <Choices
         label="Shut out"
         name="states"
         all={['Blocked', SIGN_OUT]}
         chosen={given.blocked ? ['Blocked'] : []}
-        hint="Either decides the next request. After a sign-out, a new sign-in has to wait for 60 s."
+        hint="Both apply from the next request. After a sign-out, a new sign-in has to wait for 60 s."
       />
     </FormDialog>
   );
@@ -129,7 +129,7 @@ export function Subjects(): VNode {
   const [dialog, open] = useDialog(subjects);
   const about = (
     <>
-      The outside provider's callers who are linked, blocked or signed out. Groups are mapped under{' '}
+      The identity provider's callers who are linked, blocked or signed out. Groups are mapped under{' '}
       <a href="#roles">Roles</a>.
     </>
   );
@@ -148,7 +148,7 @@ export function Subjects(): VNode {
             {page.total > 0 && <SubjectTable page={page} open={open} />}
             {page.total === 0 && (
               <Empty title="No subjects found">
-                {page.issuer ?? 'There is no outside provider, since OIDC_ISSUER is not set.'}
+                {page.issuer ?? 'There is no identity provider, since OIDC_ISSUER is not set.'}
               </Empty>
             )}
             <Pager listing={listing} total={page.total} />

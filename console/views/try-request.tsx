@@ -103,7 +103,7 @@ export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
   }
   return (
     <>
-      <Heading title="Try a request" about="Asks the authorizer's own decision. Nothing is sent to your API." />
+      <Heading title="Try a request" about="Shows what the authorizer would decide. Nothing is sent to your API." />
       <form key={linkTo('try', query)} class="card request" onSubmit={submitting(check)}>
         <Select label="Method" name="method" options={[...new Set([...METHODS, method])]} chosen={method} />
         <Field label="Path" name="path" class="code" placeholder="/admin/hello" defaultValue={path} required />
@@ -119,7 +119,7 @@ export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
           </label>
         )}
         <details open={!!subject}>
-          <summary>As a subject of the outside provider</summary>
+          <summary>As a subject of your identity provider</summary>
           <div class="pair">
             <Field label="Subject" name="subject" defaultValue={subject} />
             <Field label="Groups" name="groups" placeholder="staff,admins" defaultValue={groups} />
@@ -138,7 +138,7 @@ export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
             name="token"
             class="code"
             defaultValue={token}
-            hint="In place of a user or a subject. It is kept nowhere."
+            hint="Used instead of a user or a subject. The token is not stored or logged."
           />
         </details>
       </form>

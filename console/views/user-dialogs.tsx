@@ -16,7 +16,9 @@ export const statesOf = ({ enabled, locked }: User): string[] => [
 async function change(method: string, { id, revision }: User, body?: object): Promise<void> {
   await call(`${method} /manage/users/${id}`, { query: { revision }, body }).catch((error: unknown) => {
     if (!hasCode(error, 'outdated-revision')) throw error;
-    throw new Error('Someone else has just changed this user, so nothing was saved. Cancel to see how it is now.');
+    throw new Error(
+      'Someone else has just changed this user, so nothing was saved. Cancel to see the user as they are now.',
+    );
   });
 }
 
@@ -41,7 +43,7 @@ export function UserDialog({ user, roles, close }: { user: User | undefined; rol
         name="password"
         type="password"
         autocomplete="new-password"
-        hint={`At least 8 characters.${user ? " Leave it empty to keep the old one. A new one ends all of the user's tokens." : ''}`}
+        hint={`At least 8 characters.${user ? " Leave this empty to keep the old password. A new password revokes all of the user's tokens." : ''}`}
         required={!user}
       />
       <RolePicker label="Roles" name="roles" all={roles} chosen={user?.roles} />
@@ -50,7 +52,7 @@ export function UserDialog({ user, roles, close }: { user: User | undefined; rol
         name="states"
         all={['Locked', 'Disabled']}
         chosen={user && statesOf(user)}
-        hint="Either makes the user anonymous from the next request on. Saving an unlocked user also lifts a block after wrong passwords."
+        hint="A locked or disabled user is anonymous from the next request on. Saving an unlocked user also resets the throttle on wrong passwords."
       />
     </FormDialog>
   );
@@ -81,7 +83,10 @@ export function SignOutUser({ user, close }: { user: User; close(): void }): VNo
       submit={() => call(`POST /manage/users/${user.id}/sign-out`).then(close)}
       close={close}
     >
-      <p>This ends all of the user's tokens and cookies, from the next request on. The password and the keys stay.</p>
+      <p>
+        This revokes all of the user's tokens and cookies, from the next request on. The password and the API keys keep
+        working.
+      </p>
     </FormDialog>
   );
 }

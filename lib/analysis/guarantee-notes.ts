@@ -20,7 +20,7 @@ export function notesOnGuarantees(policy: Policy, guarantees: readonly Guarantee
   const notes: string[] = [];
   if (allowEncoded.length > 0 && guarantees.some(({ always }) => always))
     notes.push(
-      `Each "always" is proved only for paths with no encoded ${allowEncoded.join(' or ')}. A path that has one is allowed only if each way of reading it is, so it may be refused.`,
+      `Each "always" is proved only for paths with no encoded ${allowEncoded.join(' or ')}. A path with such a character may be refused, because every interpretation of it has to be allowed.`,
     );
   if (guarantees.length === 0) return notes;
   withinBudget(WORK_LIMIT, (spend) => {

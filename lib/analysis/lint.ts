@@ -92,7 +92,7 @@ function lintGuarantees(policy: Policy): Finding[] {
     const garbled = garbledWarning(rule.pattern);
     if (garbled) findings.push({ code: 'garbled-pattern', subject, message: garbled });
     for (const name of rule.roles.filter((one) => !known.has(one) && !RESERVED_ROLES.has(one))) {
-      const message = `Names the role ${name}, which does not exist. If that was renamed, the guarantee no longer speaks of its holders.`;
+      const message = `Names the role ${name}, which does not exist. If the role was renamed, put its new name in the guarantee.`;
       findings.push({ code: 'unknown-role', subject, message });
     }
   }
@@ -115,7 +115,7 @@ function lintProofs(policy: Policy, workLimit: number): Finding[] {
     findings.push({
       code: 'work-limit',
       subject: 'guarantees',
-      message: 'Stopped at the work limit, before all were proved.',
+      message: 'Stopped at the work limit, before all guarantees were proved.',
     });
   return findings;
 }
@@ -150,7 +150,7 @@ export function lintEmptiness({ rules, settings }: Policy): Finding[] {
 function* lintRoles(policy: Policy): Generator<Finding> {
   if (administrators(policy).includes(EVERY_SUBJECT)) {
     const message =
-      'The group * gives this role, so anyone who can sign in at the provider can manage rolegate. Name a group.';
+      'The group * gives this role, so anyone who can sign in at the provider can manage rolegate. Replace * with a named group.';
     yield { code: 'open-administration', subject: String(policy.adminRole), message };
   }
   for (const { name } of policy.roles) {
@@ -159,7 +159,7 @@ function* lintRoles(policy: Policy): Generator<Finding> {
       yield {
         code: 'reserved-name',
         subject: name,
-        message: `MySQL takes this role for ${reserved}, which no rule can then use. Rename it.`,
+        message: `MySQL treats this name as equal to the reserved ${reserved}, so no rule can use ${reserved}. Rename the role.`,
       };
   }
 }
@@ -201,7 +201,13 @@ function lintCoverage(tools: Tools, entry: Entry): Finding[] {
     }
   }
   if (mayDecide) {
-    return [findingOn(entry, 'unproved', 'Found no request that it decides, but could not prove that there is none.')];
+    return [
+      findingOn(
+        entry,
+        'unproved',
+        'The analysis found no request that this rule decides, but could not prove that there is none.',
+      ),
+    ];
   }
   if (earlier.size === 0)
     return [findingOn(entry, 'never-decides', 'Can never decide: no path that is accepted matches it.')];
@@ -224,7 +230,7 @@ function lintCase(policy: Policy, entry: Entry, covering: readonly Entry[]): Fin
   const admitted = (name: string): boolean =>
     covering.some(({ rule }) => rule.roles.includes(name) || admits(rule.roles, policy.inherit([name])));
   const refused = covering.length > 0 ? entry.rule.roles.filter((name) => !admitted(name)) : [];
-  const message = `Behind a greedy route, case is ignored too, and ${some(covering.map(({ rule }) => ruleTitle(rule)))} then comes first. So this rule admits ${some(refused)} nowhere there. Give both the same roles, or set pathCase: exact if your back end minds case.`;
+  const message = `Behind a greedy route, this rule never allows ${some(refused)}. A path is also matched there with case ignored, and ${some(covering.map(({ rule }) => ruleTitle(rule)))} then comes first. Give both rules the same roles, or set pathCase: exact if your back end is case-sensitive.`;
   return refused.length > 0 ? [findingOn(entry, 'covered-ignoring-case', message)] : [];
 }
 
@@ -264,7 +270,7 @@ function lintDepth(tools: Tools, entry: Entry): Finding[] {
       (request) => decide(tools.policy, undefined, request).outcome === 'allow',
     );
     const message =
-      'Its last wildcard is one segment, and deeper paths are public. Write ** for them all, or {name} if one segment is meant.';
+      'Deeper paths are public, because the last wildcard matches one segment only. Write ** to cover every depth, or {name} if one segment is meant.';
     if (example) return [{ ...findingOn(entry, 'deeper-paths-public', message), example }];
   }
   return [];
@@ -277,7 +283,12 @@ function lintRoute(tools: Tools, { title: subject, methods, segments }: RouteToC
   const result = UNCOVERED[tools.policy.settings.unmatched];
   if (example)
     return [
-      { code: 'uncovered-route', subject, message: `No rule covers it all, and the rest is ${result}.`, example },
+      {
+        code: 'uncovered-route',
+        subject,
+        message: `The rules do not cover all of this route, and the rest is ${result}.`,
+        example,
+      },
     ];
   return possible ? [{ code: 'unproved', subject, message: 'Could not prove that the rules cover this route.' }] : [];
 }

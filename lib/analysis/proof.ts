@@ -113,7 +113,7 @@ function refute({ kind, rules, sides }: Obligation, spend: Spend): Omit<Breach, 
       if (example)
         return { message: `${method} ${example.path} would ${verdict}.`, example, roles: probe.assigned ?? null };
       doubt ??= {
-        message: `It cannot be ruled out that some request would ${verdict}. Make the patterns there plainer, or the same.`,
+        message: `It cannot be ruled out that some request would ${verdict}. Simplify the patterns involved, or use the same pattern in the rule and the guarantee.`,
       };
     }
   }

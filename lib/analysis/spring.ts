@@ -9,7 +9,9 @@ export function differencesFromSpring(policy: Policy): Finding[] {
   return policy.rules.entries.flatMap((entry) => {
     const { pattern, roles, methods } = entry.rule;
     const messages = lintAlone(entry).map(({ code, message }) =>
-      code === 'no-roles' ? `${message} In Spring, that makes the URL public.` : `${message} Spring takes it as typed.`,
+      code === 'no-roles'
+        ? `${message} In Spring, that makes the URL public.`
+        : `${message} Spring uses the pattern exactly as it is stored.`,
     );
     const unprefixed = roles.filter((name) => !name.startsWith('ROLE_') && !RESERVED_ROLES.has(name));
     if (unprefixed.length > 0)

@@ -24,7 +24,10 @@ async function logout(services: Services, request: HttpRequest): Promise<HttpRes
   const presented = extractCredential(request, services);
   const { keyId } = await services.access.requireSignedIn(presented).finally(() => endToken(services, request));
   if (keyId !== undefined)
-    throw new ClientError('invalid-input', 'An API key is not ended here. Have it revoked: rolegate key revoke ID');
+    throw new ClientError(
+      'invalid-input',
+      'Logout does not revoke an API key. An administrator can, with: rolegate key revoke ID',
+    );
   return { ...noContent(), ...(presented?.kind === 'cookie' && { cookies: cookiesFor(request.browser, services) }) };
 }
 
@@ -41,7 +44,10 @@ async function me(services: Services, request: HttpRequest): Promise<HttpRespons
 async function password(services: Services, request: HttpRequest): Promise<HttpResponse> {
   const { username } = await services.access.requireSignedIn(extractCredential(request, services));
   if (username === undefined)
-    throw new ClientError('forbidden', "This caller's password is the provider's, and is changed there");
+    throw new ClientError(
+      'forbidden',
+      'This caller signs in at the identity provider, and has to change the password there',
+    );
   const { currentPassword, newPassword } = readFields(request, 'currentPassword', 'newPassword');
   checkNewPassword(newPassword);
   const confirmed = await requirePassword(services, request, 'password', { username, password: currentPassword });

@@ -37,7 +37,7 @@ export async function serveManage(
   if (Buffer.byteLength(JSON.stringify(response)) > MAX_ANSWER_BYTES) {
     throw new ClientError(
       'answer-too-large',
-      'The answer is over the 6 MB that Lambda can give. Ask for smaller pages, or use the command, such as: rolegate export',
+      'The answer is over the 6 MB that Lambda can give. Ask for smaller pages, or use the CLI, as in: rolegate export',
     );
   }
   return response;

@@ -23,7 +23,7 @@ const object = z.strictObject;
 const names = z.array(z.string());
 const revision = z.int();
 const id = named('Id', z.union([z.int(), z.string()]).describe('A number, or beyond 2^53 a string of its digits.'));
-const omitted = z.int().describe(`How many items were left out of lists of over ${MAX_LISTED}. The command shows all.`);
+const omitted = z.int().describe(`How many items were left out of lists of over ${MAX_LISTED}. The CLI shows all.`);
 const page = <S extends z.ZodType>(item: S) => object({ items: z.array(item), total: z.int() });
 
 const example = named('Example', object({ method: z.enum(METHODS), path: z.string() }));

@@ -252,7 +252,7 @@ export const ROUTES: readonly ManageRoute[] = [
     run: (context, { id }) => revokeKey(context, id),
   }),
   route('GET /manage/subjects', {
-    summary: 'List the outside subjects that are linked, blocked or signed out',
+    summary: 'List the OIDC subjects that are linked, blocked or signed out',
     query: ofUser,
     response: out.subjects,
     run: listSubjects,

@@ -31,7 +31,10 @@ const sibling = ({ path }: HttpRequest, name: string): string => (path.endsWith(
 
 function assertCsrfSafe({ settings }: Services, request: HttpRequest): void {
   if (failsCsrfCheck(request.browser, settings.corsOrigins))
-    throw new ClientError('forbidden', 'This form was sent by a page of another origin');
+    throw new ClientError(
+      'forbidden',
+      'CSRF check failed: the form was sent from an origin that is not in CORS_ORIGINS',
+    );
 }
 
 interface PageRoute extends Route {

@@ -22,7 +22,8 @@ export const isWarmUp = (event: unknown): boolean => fieldsOf(event).source === 
 
 export function readAuthorizerEvent(input: unknown, functionName = ''): AuthorizerRequest {
   const event = fieldsOf(input);
-  if (event.type === 'TOKEN') throw new EventError(`A TOKEN authorizer is not told the request's path. ${ADVICE}`);
+  if (event.type === 'TOKEN')
+    throw new EventError(`API Gateway does not give a TOKEN authorizer the request's path. ${ADVICE}`);
   required(event.type, 'REQUEST');
   const { apiId } = fieldsOf(event.requestContext);
   const readOnAws = event.version === undefined ? readRestEvent : readHttpApiEvent;

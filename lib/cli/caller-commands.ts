@@ -13,7 +13,7 @@ import { wholeNumber } from './options';
 type OfUser = ListOptions & { user?: string };
 
 const listOf = (command: Command, description: string): Command =>
-  listing(command.command('list').description(description)).option('--user <name>', 'only those of this user');
+  listing(command.command('list').description(description)).option('--user <name>', 'show only those of this user');
 
 const UNITS = { d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000 };
 
@@ -21,16 +21,16 @@ function expiry(text: string): string {
   const [, count, unit] = /^(\d{1,6})([dhms])$/.exec(text) ?? [];
   if (unit) return new Date(Date.now() + Number(count) * UNITS[unit as keyof typeof UNITS]).toISOString();
   if (/^\d{4}-\d\d-\d\d(T|$)/.test(text)) return text.includes('T') ? text : `${text}T00:00:00Z`;
-  throw new InvalidArgumentError('Give a span such as 90d or 12h, or a date such as 2030-01-31.');
+  throw new InvalidArgumentError('Give a duration such as 90d or 12h, or a date such as 2030-01-31.');
 }
 
 function addKeyCommands(key: Command): void {
   writeCommand(
     key
       .command('add <user>')
-      .description('make an API key for a user, and show it once')
-      .option('--name <text>', 'what it is for')
-      .option('--expires <when>', 'a span such as 90d, or a date in UTC', expiry),
+      .description('create an API key for a user, and show the key once')
+      .option('--name <text>', 'a name that says what the key is for')
+      .option('--expires <when>', 'when the key expires: a duration such as 90d, or a date in UTC', expiry),
     async (context, user: string, { name, expires }: { name?: string; expires?: string }) => {
       const data = await addKey(context, parseInput(newKey, { user, name, expiresAt: expires }));
       return {
@@ -76,10 +76,10 @@ async function runSubjectChange(context: Context, wanted: SubjectChange): Promis
 }
 
 const SWITCHES: [name: string, description: string, change: Omit<SubjectChange, 'subject'>][] = [
-  ['unlink', 'take its user from a subject', { user: null }],
-  ['block', 'shut a subject out, from the next request on', { blocked: true }],
-  ['unblock', 'lift a block', { blocked: false }],
-  ['sign-out', 'end every token that was issued to a subject until now', { signOut: true }],
+  ['unlink', 'remove the link between a subject and its user', { user: null }],
+  ['block', 'block a subject, from the next request on', { blocked: true }],
+  ['unblock', 'unblock a subject', { blocked: false }],
+  ['sign-out', 'revoke every token that a subject has been issued so far', { signOut: true }],
 ];
 
 function addSubjectCommands(group: Command): void {
@@ -91,7 +91,9 @@ function addSubjectCommands(group: Command): void {
     },
   );
   writeCommand(
-    group.command('link <subject> <user>').description("give a subject a user's identity, roles and state"),
+    group
+      .command('link <subject> <user>')
+      .description("link a subject to a user, so that it has that user's identity, roles and state"),
     (context, subject: string, user: string) => runSubjectChange(context, { subject, user }),
   );
   for (const [name, description, wanted] of SWITCHES) {
@@ -102,6 +104,8 @@ function addSubjectCommands(group: Command): void {
 }
 
 export function addCallerCommands(program: Command): void {
-  addKeyCommands(program.command('key').description('make, list and revoke API keys'));
-  addSubjectCommands(program.command('subject').description('link and shut out the subjects of the outside provider'));
+  addKeyCommands(program.command('key').description('create, list and revoke API keys'));
+  addSubjectCommands(
+    program.command('subject').description('link, block and sign out the subjects of your identity provider (OIDC)'),
+  );
 }

@@ -117,4 +117,4 @@ export function dbCommand<Args extends unknown[]>(
 
 /** One that changes the database at once. It takes `--yes` too, so that a script can pass that to every change. */
 export const writeCommand: typeof dbCommand = (command, run, options) =>
-  dbCommand(command.option('-y, --yes', 'do not ask'), run, options);
+  dbCommand(command.option('-y, --yes', 'do not ask for confirmation'), run, options);

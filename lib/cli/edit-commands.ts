@@ -46,17 +46,17 @@ function runEdit(
 
 function addRuleCommands(rule: Command): void {
   const withFields = (command: Command): Command =>
-    withRoles(command, 'the roles that it admits, separated by commas')
-      .option('--methods <names>', 'the methods that it covers; "" for all', names)
-      .option('--position <n>', 'its place in the order; 1 is first', wholeNumber)
-      .option('--before <id>', 'the rule that it goes before', rowId);
+    withRoles(command, 'the roles that the rule allows, separated by commas')
+      .option('--methods <names>', 'the HTTP methods that the rule covers; "" for all', names)
+      .option('--position <n>', 'the position of the rule in the order; 1 is first', wholeNumber)
+      .option('--before <id>', 'put the rule before the rule with this id', rowId);
   const withId = (name: string, description: string): Command =>
     rule.command(name).description(description).argument('<id>', 'from "rule list"', rowId);
 
   dbCommand(
     listing(rule.command('list').description('list the rules in order of precedence')).option(
       '--path <path>',
-      'only those that match this path',
+      'show only the rules that match this path',
     ),
     async (context, options: ListOptions & { path?: string }) => {
       const page = await listRules(context, { ...pageRequest(options), path: options.path });
@@ -76,8 +76,8 @@ function addRuleCommands(rule: Command): void {
     addConfirmOptions(
       withFields(withId('edit', 'change or move a rule'))
         .option('--pattern <pattern>', 'a new pattern')
-        .option('--grant <names>', 'roles to add', names)
-        .option('--revoke <names>', 'roles to take away', names),
+        .option('--grant <names>', 'roles to add to the rule', names)
+        .option('--revoke <names>', 'roles to remove from the rule', names),
     ),
     (context, id: Id, options: ReviewOptions) => runEdit(context, { op: 'change-rule', id }, options),
   );
@@ -89,8 +89,8 @@ function addRuleCommands(rule: Command): void {
 function addRoleCommands(role: Command): void {
   const withFields = (command: Command): Command =>
     withGroups(command, "the identity provider's groups that give this role")
-      .option('--label <text>', 'a name for people')
-      .option('--inherits <names>', 'the roles that its holders also hold; "" for none', names);
+      .option('--label <text>', 'a display name for the role')
+      .option('--inherits <names>', 'the roles that this role includes; "" for none', names);
   const edit = (op: string, command: Command): void =>
     dbCommand(addConfirmOptions(command), (context, name: string, options: ReviewOptions) =>
       runEdit(context, { op, name }, options),
@@ -124,9 +124,9 @@ function addGuaranteeCommands(guarantee: Command): void {
     const command = guarantee
       .command(`${verb} <pattern>`)
       .description(`${verb} a guarantee`)
-      .option('--only <names>', 'nobody gets in without being assigned one of these', names)
-      .option('--always <names>', 'whoever has one of these gets in', names)
-      .option('--methods <names>', 'the methods that it covers', names);
+      .option('--only <names>', 'only a caller who is assigned one of these roles may get in', names)
+      .option('--always <names>', 'a caller who has one of these roles must always get in', names)
+      .option('--methods <names>', 'the HTTP methods that the guarantee covers', names);
     dbCommand(addConfirmOptions(command), (context, pattern: string, options: ReviewOptions) =>
       runEdit(context, { op: `${verb}-guarantee`, pattern }, options),
     );
@@ -136,17 +136,19 @@ function addGuaranteeCommands(guarantee: Command): void {
 function addSettingsCommand(settings: Command): void {
   settings
     .option('--unmatched <who>', 'who may call a URL with no rule: public, signed-in or deny')
-    .option('--path-case <how>', 'both, exact or ignore')
-    .option('--allow-encoded <characters>', 'any of % ; \\ / that a path may hold encoded; "" for none', (text) => [
-      ...text.replace(/[\s,]/g, ''),
-    ]);
+    .option('--path-case <how>', 'whether letter case counts in a path: both, exact or ignore')
+    .option(
+      '--allow-encoded <characters>',
+      'which of % ; \\ / a path may contain percent-encoded; "" for none',
+      (text) => [...text.replace(/[\s,]/g, '')],
+    );
   dbCommand(addConfirmOptions(settings), async (context, options: ReviewOptions) => {
     if (Object.keys(CHOICES).some((name) => name in options))
       return runEdit(context, { op: 'change-settings' }, options);
     const data = await showSettings(context);
     const show = (name: keyof typeof CHOICES): string => {
       const [stored, inForce] = [data.settings, data.inForce].map((values) => String(values[name]) || 'none');
-      return `${name}: ${stored}${stored === inForce ? '' : `, but ${inForce} by this environment`}`;
+      return `${name}: ${stored}${stored === inForce ? '' : `, but an environment variable overrides it with ${inForce}`}`;
     };
     return { data, lines: (Object.keys(CHOICES) as (keyof typeof CHOICES)[]).map(show) };
   });
@@ -156,7 +158,11 @@ export function addEditCommands(program: Command): void {
   addSettingsCommand(
     program.command('settings').description('show or change the settings that are stored with the rules'),
   );
-  addGuaranteeCommands(program.command('guarantee').description('list and edit what every change has to keep true'));
+  addGuaranteeCommands(
+    program
+      .command('guarantee')
+      .description('list and edit guarantees, which every change to the policy has to keep true'),
+  );
   addRuleCommands(program.command('rule').description('list and edit rules'));
   addRoleCommands(program.command('role').description('list and edit roles'));
 }

@@ -73,7 +73,7 @@ export function formatPlan(plan: Plan, traffic: readonly string[], all: boolean)
     ...traffic,
     ...section('Note:', notes),
     ...section('Lint would then find:', found),
-    ...section("DELETES your application's data, of which a rollback restores what it can:", losses),
+    ...section("DELETES your application's data. A rollback restores as much of it as it can:", losses),
     ...section(`Changes to revision ${revision}:`, edited).slice(0, -1),
   ];
 }
@@ -105,7 +105,7 @@ export function formatExplanation({
     `${VERDICTS[outcome]}  ${message} [${reason}]`,
     ...(other
       ? [
-          `BUT if ${other.prefix} is a stage or base path, the answer is that for ${other.path}: ${VERDICTS[other.outcome]}, by ${other.rule}.`,
+          `BUT if ${other.prefix} is a stage or base path, the rules see ${other.path}, and the answer is ${VERDICTS[other.outcome]}, by ${other.rule}.`,
         ]
       : []),
     ...table([
@@ -133,7 +133,7 @@ export function formatExplanation({
 
 export function formatReach({ caller, reached, complete }: ReachReport): string[] {
   const lines = reached.flatMap(({ rule, methods, asOwner, cutBy, limitedBy, coveredIgnoringCase, example }) => [
-    `${rule ? `${rule.title} (rule ${rule.id})` : 'Whatever no rule matches'}${asOwner ? ', as its owner' : ''}`,
+    `${rule ? `${rule.title} (rule ${rule.id})` : 'URLs that no rule matches'}${asOwner ? ', as its owner' : ''}`,
     ...(methods.length < METHODS.length ? [`  Methods: ${methods.join(', ')}`] : []),
     ...cutBy.map(({ id, title, admits }) => `  ${admits ? 'In part through' : 'EXCEPT'} ${title} (rule ${id})`),
     ...limitedBy.map((title) => `  EXCEPT where the guarantee on ${title} refuses`),
@@ -142,10 +142,12 @@ export function formatReach({ caller, reached, complete }: ReachReport): string[
       : []),
     example
       ? `  For example: ${example.method} ${example.path}`
-      : '  It could not be worked out whether this decides any request.',
+      : '  The analysis could not tell whether this rule decides any request.',
   ]);
   return [
-    ...(complete ? [] : ['INCOMPLETE: this stopped at the work limit. More may be reached.']),
+    ...(complete
+      ? []
+      : ['INCOMPLETE: the analysis stopped at its work limit. The caller may reach more URLs than these.']),
     `Caller: ${describeCaller(caller)}${caller?.fault ? `. ${caller.fault.message}` : ''}`,
     ...(lines.length > 0 ? lines : ['Reaches nothing.']),
   ];

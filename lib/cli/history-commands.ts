@@ -48,18 +48,24 @@ async function runPrune({ db }: Context, { keep, before, dryRun, yes }: PruneOpt
 export function addHistoryCommands(program: Command): void {
   const history = program.command('history');
   dbCommand(
-    listing(history.description('list the changes, or show one').argument('[id]', 'an entry', wholeNumber)),
+    listing(
+      history
+        .description('list the history of changes, or show one entry')
+        .argument('[id]', 'the id of a history entry', wholeNumber),
+    ),
     runHistory,
   );
   writeCommand(
     history
       .command('prune')
-      .description('delete older entries; on a terminal it asks first')
-      .option('--keep <count>', 'keep this many of the newest', wholeNumber)
+      .description('delete older history entries; on a terminal, asks for confirmation')
+      .option('--keep <count>', 'keep this many of the newest entries', wholeNumber)
       .addOption(
-        new Option('--before <date>', 'delete those from before this date, in UTC').argParser(timeOf).conflicts('keep'),
+        new Option('--before <date>', 'delete the entries from before this date, in UTC')
+          .argParser(timeOf)
+          .conflicts('keep'),
       )
-      .option('--dry-run', 'count them, and change nothing'),
+      .option('--dry-run', 'count the entries that would be deleted, and change nothing'),
     runPrune,
   );
 }

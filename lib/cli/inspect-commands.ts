@@ -22,18 +22,18 @@ export interface FileOption {
 const policyIn = (file: string): Policy => compileDraft(readDraft(file), readOverrides(commandEnvironment()));
 
 export const withFile = (command: Command): Command =>
-  withStackOption(command).option('--file <rules>', 'use a rules file, and no database');
+  withStackOption(command).option('--file <rules>', 'read the policy from a rules file, instead of the database');
 
 const withCaller = (command: Command): Command =>
   withRoles(
     withGroups(withFile(command), 'with --subject: the groups in its token'),
-    'someone with these roles; "" for none',
+    'ask about a signed-in caller with these roles; "" for none',
   )
-    .option('--user <name>', 'the caller (default: anonymous)')
-    .option('--user-id <id>', 'with --role: the id of that someone', rowId)
-    .option('--key <id>', 'the holder of this API key', wholeNumber)
-    .option('--token', 'the holder of a real token or key, from a prompt or standard input')
-    .option('--subject <subject>', 'a subject of the outside provider');
+    .option('--user <name>', 'ask about this user (default: an anonymous caller)')
+    .option('--user-id <id>', 'with --role: the user id of that caller', rowId)
+    .option('--key <id>', 'ask about the holder of the API key with this id', wholeNumber)
+    .option('--token', 'ask about a real token, API key or cookie, read from a prompt or standard input')
+    .option('--subject <subject>', 'ask about this subject (the sub claim) of your identity provider');
 
 type CallerOptions = FileOption & Omit<CallerQuery, 'role' | 'token'> & { roles?: string[]; token?: boolean };
 
@@ -70,7 +70,11 @@ async function runLint(options: FileOption & RouteOptions): Promise<Result> {
 
 export function addInspectCommands(program: Command): void {
   withOutput(
-    withCaller(program.command('check <method> <path>').description('explain the decision on a request')),
+    withCaller(
+      program
+        .command('check <method> <path>')
+        .description('explain whether the authorizer would allow a request, and why'),
+    ),
     (method: string, path: string, options: CallerOptions) =>
       asking(options, (simulation) => {
         const data = explain(simulation, { method, path }, readSetting('PATH_PREFIX', commandEnvironment()));
@@ -78,7 +82,7 @@ export function addInspectCommands(program: Command): void {
       }),
   );
   withOutput(
-    withCaller(program.command('reach').description('list all that a caller can reach')),
+    withCaller(program.command('reach').description('list all the URLs that a caller can reach')),
     (options: CallerOptions) =>
       asking(options, (simulation) => {
         const data = reportReach(simulation);

@@ -15,9 +15,9 @@ export interface ListOptions {
 
 export function listing(command: Command): Command {
   return command
-    .option('--search <text>', 'only those that contain this')
-    .option('--offset <n>', 'skip this many', wholeNumber)
-    .option('--limit <n>', 'show at most this many', wholeNumber);
+    .option('--search <text>', 'show only the items that contain this text')
+    .option('--offset <n>', 'skip this many items', wholeNumber)
+    .option('--limit <n>', 'show at most this many items', wholeNumber);
 }
 
 export function pageRequest({ search = '', offset = 0, limit, json }: ListOptions): PageRequest {

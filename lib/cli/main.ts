@@ -20,7 +20,10 @@ const program = new Command('rolegate')
   .description('Manage the URL rules, roles and users in the database that DATABASE_URL or --stack names.')
   .version(version)
   .option('--verbose', "with any command: add an error's stack trace and cause")
-  .addHelpText('after', '\nExit status: 0; 1 for denied, findings, or a change that was declined; 2 for an error.')
+  .addHelpText(
+    'after',
+    '\nExit status:\n  0  success\n  1  a denied request, lint findings, an incomplete preview, or a change that you declined\n  2  an error',
+  )
   .exitOverride();
 addSetupCommand(program);
 addPolicyCommands(program);

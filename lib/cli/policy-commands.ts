@@ -41,7 +41,7 @@ async function runMigrate(
       applied.length > 0
         ? `Migrated: ${applied.join(', ')}.`
         : mended
-          ? 'Put back what was missing or broken.'
+          ? 'Repaired the tables and triggers that were missing or broken.'
           : 'The database is up to date.',
       ...(demo ? [demoNote] : []),
       ...(findings.length > 0 ? ['', 'Worth a look:', ...formatFindings(findings)] : []),
@@ -93,7 +93,10 @@ export function addPolicyCommands(program: Command): void {
       .command('migrate')
       .description("create or upgrade rolegate's tables")
       .option('--demo', 'load the demo data into an empty database')
-      .option('--accept-data-loss', 'mend a damaged database with empty tables, and set unmatched: deny'),
+      .option(
+        '--accept-data-loss',
+        'repair a damaged database by creating its missing tables empty, and set unmatched: deny',
+      ),
     runMigrate,
     { create: true },
   );
@@ -109,7 +112,9 @@ export function addPolicyCommands(program: Command): void {
     },
   );
   dbCommand(
-    addConfirmOptions(program.command('apply <file>').description('replace the rules and roles with those of a file')),
+    addConfirmOptions(
+      program.command('apply <file>').description('replace the policy with the contents of a rules file'),
+    ),
     runApply,
   );
 
@@ -118,9 +123,9 @@ export function addPolicyCommands(program: Command): void {
     addConfirmOptions(
       program
         .command('rollback')
-        .description('restore the rules and roles as an entry left them; with no id, undo the last change to them')
+        .description('restore the policy to its state after a history entry; with no id, undo the last change')
         .argument('[id]', 'a history entry', wholeNumber)
-        .option('--before', 'go back to just before the entry, which undoes it too'),
+        .option('--before', 'restore the state before the entry, which undoes that entry too'),
     ),
     async (context, id: number | undefined, options: ReviewOptions & { before?: boolean }) =>
       review(context, await restoring(context, id, id === undefined || options.before ? 'before' : 'after'), options),

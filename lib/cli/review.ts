@@ -23,7 +23,7 @@ export interface ReviewOptions {
 /** For a command that shows a preview. */
 export const addPreviewOptions = (command: Command): Command =>
   command
-    .option('--all', 'show a long preview whole')
+    .option('--all', 'show a long preview in full, instead of a summary')
     .option(
       '--traffic <log>',
       "also replay the authorizer's log: a file, a folder or -; may be repeated",
@@ -31,13 +31,13 @@ export const addPreviewOptions = (command: Command): Command =>
     )
     .option(
       '--max-refused <n>',
-      'with --traffic: exit with 1, and save nothing, if it would newly refuse more requests',
+      'with --traffic: exit with 1, and save nothing, if the change would newly refuse more than n requests',
       wholeNumber,
     );
 
 export function addConfirmOptions(command: Command): Command {
   return addPreviewOptions(command)
-    .option('-y, --yes', 'do not ask')
+    .option('-y, --yes', 'do not ask for confirmation')
     .option('--allow-incomplete', 'with --yes: save even if the preview is incomplete')
     .option('--dry-run', 'show the preview, and change nothing')
     .option('--revision <n>', 'refuse unless the rules are still at this revision', wholeNumber);

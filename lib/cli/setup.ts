@@ -91,7 +91,7 @@ async function addAdministrator(context: Context, username: string, password: st
 
 async function summarize({ db, settings }: Context, stack: string, region: string): Promise<string[]> {
   const policy = await readPolicy(db);
-  const addFirst = `Nobody can administer yet. Run: npx rolegate user add NAME --role ${settings.adminRole} --stack ${stack}`;
+  const addFirst = `There is no administrator yet. Run: npx rolegate user add NAME --role ${settings.adminRole} --stack ${stack}`;
   return [
     `The stack ${stack} is ready, with ${policy.rules.length} rule(s) and "unmatched: ${policy.settings.unmatched}".`,
     ...((await hasAdministrator(db, policy.roles, settings)) ? [] : [addFirst]),
@@ -164,7 +164,7 @@ export function addSetupCommand(program: Command): void {
       .argument('<stack>', 'a name for the CloudFormation stack', stackName)
       .option('--admin <name>', 'also add the first administrator, with a password from a prompt or standard input')
       .option('--parameter <name=value>', 'EngineVersion, MinCapacity or MaxCapacity; may be repeated', parameterPair)
-      .option('-y, --yes', 'do not ask'),
+      .option('-y, --yes', 'do not ask for confirmation'),
     (name: string, options: SetupOptions) => runSetup(name, options).catch(rethrowWithAdvice),
   );
 }

@@ -21,7 +21,7 @@ export function rethrowWithAdvice(error: unknown): never {
 export const loadCloudFormation = (): Promise<typeof import('../stack/cloudformation')> =>
   import('../stack/cloudformation');
 
-const REMEDY = 'Unset DATABASE_URL, also in .env, or leave the stack out.';
+const REMEDY = 'Unset DATABASE_URL, in the environment and in .env, or do not name a stack.';
 
 /** For a stack that is about to be created: it throws now if DATABASE_URL would be refused afterwards. */
 export function checkNoOtherDatabase(env: Environment, stack: string): void {

@@ -60,11 +60,13 @@ function formatCoverage(coverage: Coverage): string[] {
       ? `Replayed ${requests(coverage.requests)}, ${windowOf(coverage)}.`
       : 'NO REQUEST COULD BE REPLAYED, so the log says nothing.',
     ...(withRolesOfToday > 0
-      ? [`${requests(withRolesOfToday)} had a local user's roles of today, and any others the roles that were logged.`]
+      ? [
+          `${requests(withRolesOfToday)} came from local users, and used those users' current roles. Any other request used the roles in the log.`,
+        ]
       : coverage.requests > 0
-        ? ['Each caller had the roles that were logged.']
+        ? ['Each request used the roles in the log.']
         : []),
-    ...(coverage.complete ? [] : ['INCOMPLETE: this says nothing of the requests that were not replayed.']),
+    ...(coverage.complete ? [] : ['INCOMPLETE: this result does not cover the requests that were not replayed.']),
     ...Object.entries(skippedBecause).map(([why, count]) => `NOT REPLAYED: ${requests(count)} ${SKIPS[why as Skip]}.`),
     ...cutShort.map((sentence) => `CUT SHORT: ${sentence}`),
     ...(filesWithoutDecision.length > 0 ? [`There is no decision in ${some(filesWithoutDecision, 3)}.`] : []),
@@ -94,7 +96,7 @@ export function formatTrafficPreview(traffic: TrafficPreview): string[] {
     ...formatCoverage(traffic),
     ...effectOn('lost', 'WOULD REFUSE'),
     ...effectOn('gained', 'Would let in'),
-    ...(isSame ? ['None of the replayed requests would be decided otherwise.', ''] : []),
+    ...(isSame ? ['No replayed request would get a different answer.', ''] : []),
   ];
 }
 
@@ -131,7 +133,7 @@ function formatUsage(usage: Usage): string[] {
 export function addTrafficCommand(program: Command): void {
   const command = program
     .command('traffic <logs...>')
-    .description("say what the authorizer's log shows of the rules; a log is a file, a folder or -");
+    .description("find uncovered routes, unused rules and refusals in the authorizer's log (a file, a folder or -)");
   withOutput(withFile(command), (names: string[], { file }: FileOption) => {
     oneStandardInput(file, names);
     return asking({ file }, async ({ policy }, db) => {

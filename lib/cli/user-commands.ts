@@ -35,7 +35,7 @@ const shown = (user: User): Result => ({ ...formatUsers({ items: [user], total: 
 
 const SWITCHES: [name: string, description: string, change: UserChange][] = [
   ['lock', 'lock a user out, from the next request on', { locked: true }],
-  ['unlock', 'lift a lock, and the block after too many wrong passwords', { locked: false }],
+  ['unlock', 'unlock a user, and reset the throttle on wrong passwords', { locked: false }],
   ['disable', 'disable a user, from the next request on', { enabled: false }],
   ['enable', 'enable a user', { enabled: true }],
 ];
@@ -47,10 +47,13 @@ export function addHolderCommands(role: Command): void {
       .command(`${verb} <role> [users...]`)
       .description(verb === 'grant' ? 'give a role to many users' : 'take a role from many users');
     writeCommand(
-      command.option('--holders-of <role>', 'and all who are assigned this role'),
+      command.option('--holders-of <role>', 'also every user who is assigned this role'),
       async (context, name: string, usernames: string[], { holdersOf }: { holdersOf?: string }) => {
         if (usernames.length === 0 && holdersOf === undefined)
-          throw new ClientError('invalid-input', 'Name the users, or give --holders-of');
+          throw new ClientError(
+            'invalid-input',
+            'No user is named. Give usernames after the role, or --holders-of ROLE',
+          );
         const users =
           holdersOf === undefined
             ? []
@@ -98,7 +101,8 @@ type RoleOption = { roles?: string[] };
 
 /** Roles may follow the name, or be given as everywhere else. */
 function rolesIn(words: readonly string[], { roles = [] }: RoleOption): string[] {
-  if (words.length + roles.length === 0) throw new ClientError('invalid-input', 'Name the roles');
+  if (words.length + roles.length === 0)
+    throw new ClientError('invalid-input', 'No role is named. Give roles after the username, or --role A,B');
   return [...words, ...roles];
 }
 
@@ -109,16 +113,17 @@ export function addUserCommands(program: Command): void {
     withRoles(command(usage, description), 'roles, separated by commas');
 
   dbCommand(
-    withRoles(listing(command('list', 'list the users')), 'only those who are assigned one of these').addOption(
-      new Option('--state <state>', 'only those in this state').choices(USER_STATES),
-    ),
+    withRoles(
+      listing(command('list', 'list the users')),
+      'show only the users who are assigned one of these roles',
+    ).addOption(new Option('--state <state>', 'show only the users in this state').choices(USER_STATES)),
     async (context, { roles, state, ...options }: ListOptions & UserFilter) =>
       formatUsers(await listUsers(context, { ...pageRequest(options), roles, state })),
   );
   writeCommand(
     commandWithRoles('add <name>', 'add a user, with a password from a prompt or standard input').option(
       '--no-password',
-      'for a user who only has keys or a linked subject',
+      'give the user no password, for use with API keys or a linked subject only',
     ),
     async (context, username: string, { roles, password }: RoleOption & { password: boolean }) =>
       shown(await addUser(context, { username, roles, password: password ? await readPassword() : undefined })),
@@ -157,7 +162,7 @@ export function addUserCommands(program: Command): void {
     );
   }
   writeCommand(
-    command('sign-out <name>', "end all of a user's tokens and cookies, but no key"),
+    command('sign-out <name>', "revoke all of a user's tokens and cookies; API keys keep working"),
     async (context, username: string) => ({
       data: await signOutUser(context, { username }),
       lines: [`Signed ${username} out everywhere.`],
@@ -165,9 +170,9 @@ export function addUserCommands(program: Command): void {
     }),
   );
   writeCommand(
-    command('remove <name>', 'delete a user; on a terminal it asks first').option(
+    command('remove <name>', 'delete a user; on a terminal, asks for confirmation').option(
       '--dry-run',
-      'show what would go, and change nothing',
+      'show what would be deleted, and change nothing',
     ),
     runRemove,
   );

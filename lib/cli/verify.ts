@@ -34,7 +34,7 @@ async function get(base: string, path: string, headers?: Record<string, string>)
   });
 }
 
-const ELSEWHERE = 'The authorizer reads another database, or has other settings than this command.';
+const ELSEWHERE = 'The authorizer reads another database, or has other settings than this CLI.';
 
 /** Why a route has answered otherwise than the rules say, or null if it has not. */
 async function causeOf(
@@ -54,9 +54,9 @@ async function causeOf(
         : 'The file gives this route no authorizer, so the 401 is not from the rules.';
     // To rolegate a bad token is no token, so only the gateway can treat the two differently.
     if ((await get(base, path, { Authorization: 'Bearer none' })).status !== 401 || point.detail) {
-      return 'The gateway refuses callers with no token without asking, as it does when the authorizer has a cache or an identity source.';
+      return 'The gateway answers 401 without calling the authorizer. It does that when the authorizer has a cache or an identity source.';
     }
-    return `${ELSEWHERE} Or it fails, which serverless-offline shows as 401.`;
+    return `${ELSEWHERE} Or the authorizer fails, which serverless-offline shows as 401.`;
   }
   if (/^\{"message":\s*(null|"Internal Server Error")\}$/.test(text))
     return 'The authorizer or the function fails. Its log has the cause.';
@@ -84,9 +84,10 @@ function plan(
       const { subject, route, guard } = point;
       const base = route && urls[route.api];
       const skip = (why: string): unknown => unchecked.push(`${subject}: ${why}`);
-      if (!route || (guard !== 'rolegate' && guard !== 'none')) skip(findingOn(point)[0]?.message ?? 'It is excepted.');
+      if (!route || (guard !== 'rolegate' && guard !== 'none'))
+        skip(findingOn(point)[0]?.message ?? 'The route is listed in custom.rolegate.except.');
       else if (!['GET', 'ANY'].includes(route.method)) skip('Only GET is ever sent.');
-      else if (!base) skip("It is on the HTTP API: give that one's URL with --http-api.");
+      else if (!base) skip("The route is on the HTTP API. Give that API's URL with --http-api.");
       else {
         const { allowed, refused } = examplesOf(toCover(point, file, policy.rules.ignoreCase).segments, 'GET');
         for (const example of [refused, allowed])
@@ -111,7 +112,10 @@ function runVerify(url: string, options: FileOption & RouteOptions & { httpApi?:
       throw new ClientError('invalid-input', 'Give the URL of a stage, such as https://….amazonaws.com/prod');
   }
   if (options.routes === undefined)
-    throw new ClientError('invalid-input', 'Say where the routes are declared, with --routes FILE');
+    throw new ClientError(
+      'invalid-input',
+      '--routes is missing. Name the file that declares the routes, as in --routes serverless.yml',
+    );
   const file = declaredRoutes(options);
   const hasRest = file.entryPoints.some(({ route }) => route?.api === 'rest');
 
@@ -159,7 +163,7 @@ export function addVerifyCommand(program: Command): void {
   withOutput(
     withRouteOptions(withFile(command)).option(
       '--http-api <url>',
-      'where a service has both kinds of API: the URL of the HTTP API',
+      'the URL of the HTTP API, if the service has a REST API too',
     ),
     async (url: string, options: FileOption) => runVerify(url, options),
   );

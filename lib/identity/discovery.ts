@@ -15,6 +15,6 @@ export const discoveryUrl = (issuer: string): string => `${issuer.replace(/\/$/,
 export async function discover(issuer: string): Promise<Record<string, unknown>> {
   const found = await fetchJson(discoveryUrl(issuer));
   if (found.issuer !== issuer)
-    throw new Error(`its issuer is ${JSON.stringify(found.issuer)}, and OIDC_ISSUER has to be just that`);
+    throw new Error(`its issuer is ${JSON.stringify(found.issuer)}, and OIDC_ISSUER has to be exactly that`);
   return found;
 }

@@ -79,7 +79,10 @@ function rejectionFor(error: unknown, unverified: string, now: number): InvalidC
   const { alg, kid } = decodeProtectedHeader(unverified);
   if (error instanceof errors.JOSEAlgNotAllowed) return mismatch('wrong-algorithm', 'one of', ALGORITHMS, alg);
   // No key fits, or the one that does is too short or cannot be read.
-  return rejected('unknown-signing-key', `It names the key ${JSON.stringify(kid ?? null).slice(0, 100)} and ${alg}.`);
+  return rejected(
+    'unknown-signing-key',
+    `The token names the key ${JSON.stringify(kid ?? null).slice(0, 100)} and ${alg}.`,
+  );
 }
 
 /** What the library does not check, or not in this way. */
@@ -96,7 +99,7 @@ function faultIn(
   const audience = claims.aud ?? (claims.token_use === 'access' ? claims.client_id : undefined);
   if (![audience].flat().some((name) => audiences.includes(name as string)))
     return mismatch('wrong-audience', 'one of OIDC_AUDIENCE', audiences, audience);
-  if (!isSubject(sub)) return rejected('bad-claim', 'Its "sub" has to be 1 to 255 characters.');
+  if (!isSubject(sub)) return rejected('bad-claim', 'The "sub" claim has to be 1 to 255 characters.');
   if (claims.events) return rejected('event-token');
   if (claims.cnf !== undefined) return rejected('sender-constrained');
   const lacking = requiredClaims.find(({ name, value }) => !valuesAt(claims, name).map(String).includes(value));

@@ -51,7 +51,7 @@ function verifyWith(
   try {
     claims = Object(jwt.verify(unverified, key, { algorithms: [ALGORITHM], issuer: ISSUER, ignoreExpiration: true }));
   } catch {
-    return rejected('bad-signature', 'It was signed with another JWT_SECRET, or has been altered.');
+    return rejected('bad-signature', 'The token was signed with another JWT_SECRET, or has been altered.');
   }
   const { aud, sub, jti, exp, stamp, signOuts = 0 } = claims;
   if (aud !== AUDIENCES[channel]) return rejected('wrong-channel');

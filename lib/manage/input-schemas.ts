@@ -28,7 +28,7 @@ export const ruleChange = newRule.partial().extend({
 export const roleChange = z.strictObject({
   label: label.optional(),
   inherits: names.optional(),
-  groups: names.optional().describe("The outside provider's groups that give this role. * is all its users."),
+  groups: names.optional().describe("The identity provider's groups that give this role. * means all its users."),
 });
 
 export const settings = z.strictObject({
@@ -133,7 +133,7 @@ export const callerQuery = z.object({
   role: commaList.optional().describe('Someone with these roles, separated by commas. Empty means none.'),
   userId: idText.optional().describe('With role: the id of that someone.'),
   key: wholeNumber.optional().describe('The id of an API key.'),
-  subject: text.optional().describe('A subject of the outside provider.'),
+  subject: text.optional().describe('A subject of the identity provider.'),
   groups: commaList.optional().describe("With subject: its token's groups, separated by commas."),
   group: text.optional().describe('With subject: one more group, whole, even if it has commas.'),
 });

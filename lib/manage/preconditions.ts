@@ -24,7 +24,7 @@ export async function hasAdministrator(
 export function lastAdministrator(adminRole: string): ClientError {
   return new ClientError(
     'last-administrator',
-    `That would leave no user who has ${adminRole} and can sign in, and no group that gives it`,
+    `That would leave no administrator: no user who has ${adminRole} and can sign in, and no group that gives that role`,
   );
 }
 
@@ -39,7 +39,7 @@ export function checkRevision<T>(what: string, basedOn: T | undefined, current: 
 
 /** Outside strict mode, MySQL cuts or garbles such a value without an error, so each change reads back what it wrote. */
 export function doesNotFit(
-  detail = 'It would be stored changed, unless a trigger or a cascade is the cause.',
+  detail = 'The database stored something else than was written, so nothing was saved. A trigger or a cascade can cause that too.',
 ): ClientError {
   return new ClientError(
     'invalid-input',
@@ -70,7 +70,10 @@ export async function inTransaction<T>({ db, onRetry }: Context, work: (sql: Sql
     if (isFailure(error, 'unstorable')) throw doesNotFit(error.message);
     if (isFailure(error, 'duplicate')) throw new ClientError('already-exists', `That name is taken. ${error.message}`);
     if (isFailure(error, 'referenced'))
-      throw new ClientError('needs-attention', `Another table refers to it. ${error.message}`);
+      throw new ClientError(
+        'needs-attention',
+        `A row in another table refers to the row that would be deleted. ${error.message}`,
+      );
     if (isFailure(error, 'needs-value')) {
       throw new ClientError(
         'needs-attention',

@@ -132,7 +132,8 @@ export function addOwnParts(service: Service, folder: string, options: Options):
   const key = options.api ?? (kinds.has('httpApi') && !kinds.has('rest') ? 'httpApi' : 'http');
   // The console is nothing without the other two.
   const lacks = options.login === false || options.manage === false;
-  if (lacks && options.console) throw new Error('The console needs the login and manage functions. Leave it out too.');
+  if (lacks && options.console)
+    throw new Error('The console needs the login and manage functions. Set custom.rolegate.console: false too.');
 
   const parts: ManagedFunctions = new Map();
   addPart(service, folder, parts, 'authorizer');

@@ -20,7 +20,10 @@ export function refuseIdleException({ options }: ServiceFunctions, entryPoints: 
 
 /** A warning, unless the entry point is guarded. */
 export function describeOpen(point: Declared): string[] {
-  const reasons = point.guard === 'excepted' ? ['It is excepted.'] : findingOn(point).map(({ message }) => message);
+  const reasons =
+    point.guard === 'excepted'
+      ? ['The route is listed in custom.rolegate.except.']
+      : findingOn(point).map(({ message }) => message);
   return reasons.map((reason) => `left open: ${point.subject}: ${reason}`);
 }
 

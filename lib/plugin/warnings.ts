@@ -44,7 +44,7 @@ function* aboutRoutes(
     });
     const list = (key: 'path' | 'loser'): string => [...new Set(taken.map((one) => one[key]))].join(', ');
     if (taken.length > 0)
-      yield `its ${part} function takes ${list('path')} from your ${list('loser')}. Move it with "custom.rolegate.${part}: /rolegate", leave it out with false, or keep it there with true.`;
+      yield `its ${part} function takes ${list('path')} from your ${list('loser')}. Set custom.rolegate.${part} to a path such as /rolegate to move that function, to false to leave it out, or to true to keep it there.`;
   }
   if (service.provider.apiGateway?.restApiId && unasked.length > 0)
     yield `only one service on a shared REST API can have the routes of ${unasked.join(', ')}. Under custom.rolegate, set each to true there, and to false in the others.`;
@@ -54,9 +54,9 @@ function* aboutWrappers({ service, folder, parts, prebuilt }: ServiceFunctions):
   for (const [part, name] of parts) {
     const importers = name === usualName(part) ? functionsImporting(service, folder, part, 'imported') : [];
     if (!prebuilt.has(part))
-      yield `${name} may change rolegate's ${part} handler, so it keeps your code. It gets rolegate's settings, and its role unless it names one. The rules apply to its routes, unless they are excepted.`;
+      yield `${name} may change rolegate's ${part} handler, so it keeps your code. The function gets rolegate's settings, and rolegate's IAM role unless it has its own. The rules apply to its routes, unless custom.rolegate.except lists them.`;
     else if (importers.length > 0)
-      yield `${importers.join(', ')} imports rolegate/${part}, and the plain one is added beside it. To have yours in its place, name that function ${name}.`;
+      yield `${importers.join(', ')} imports rolegate/${part}, and the plain one is added beside it. To deploy your function instead of rolegate's, name your function ${name}.`;
   }
 }
 

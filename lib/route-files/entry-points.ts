@@ -46,9 +46,10 @@ export function guardOf(
   names: readonly [string, string, string, string],
 ): Guard {
   const faults = [
-    Number(cacheSeconds) !== 0 && `Its cache is on, so old decisions outlive a change: set ${names[1]}.`,
-    textOf(type)?.toLowerCase() !== 'request' && `It is not told the path: set ${names[0]}.`,
-    hasIdentitySource && `Anonymous callers never reach it: remove ${names[2]}.`,
+    Number(cacheSeconds) !== 0 &&
+      `Its cache is on, so the gateway reuses old decisions after a change: set ${names[1]}.`,
+    textOf(type)?.toLowerCase() !== 'request' && `It does not receive the request's path: set ${names[0]}.`,
+    hasIdentitySource && `The gateway answers 401 to anonymous callers without calling it: remove ${names[2]}.`,
     isSimple && `It returns IAM policies: remove ${names[3]}.`,
   ];
   return { guard: 'rolegate', detail: faults.filter(Boolean).join(' ') || undefined };

@@ -85,7 +85,7 @@ export function readRoutesFile(
   const all = [...entryPoints].map(checked);
   const notes = all
     .filter(({ guard }) => guard === 'excepted')
-    .map(({ subject }) => `${subject} is excepted under custom.rolegate, so no rule applies to it.`);
+    .map(({ subject }) => `${subject} is listed in custom.rolegate.except, so no rule applies to it.`);
   if (document.paths && !namesAuthorizers(document))
     notes.push(`${name} names no authorizer. Each route was taken to be behind rolegate's, and that was not checked.`);
   const others = otherPlugins(document.plugins);

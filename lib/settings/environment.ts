@@ -19,7 +19,7 @@ export function whyNotOurs(name: string, value: string): string | undefined {
 }
 
 export const ignoredWarning = (name: string, source: string, why: string): string =>
-  `${name} in ${source} ${why}, so it is taken for the service's own, and rolegate does not use it.`;
+  `${name} in ${source} ${why}, so rolegate ignores it, as a variable of your own service.`;
 
 /** A signing key and its ARN count as one setting. */
 export const spellingsOf = (name: string): string[] =>

@@ -157,7 +157,10 @@ export function readProvider(env: Environment = process.env): ProviderSettings |
   const requiredClaims = readSetting('OIDC_REQUIRED_CLAIMS', env) ?? [];
   if (issuer && audiences) return { issuer, audiences, groupsClaims, jwksUrl, requiredClaims };
   if (issuer)
-    throw new SettingError('OIDC_AUDIENCE', "is needed with OIDC_ISSUER, or any other application's tokens would do");
+    throw new SettingError(
+      'OIDC_AUDIENCE',
+      'is needed with OIDC_ISSUER. Without it, tokens for any other application would be accepted',
+    );
   // Not OIDC_CLIENT_ID, which many services have for themselves.
   if (audiences || groupsClaims || jwksUrl || requiredClaims.length > 0)
     throw new SettingError('OIDC_ISSUER', 'is not set, though other OIDC_ settings are');

@@ -13,7 +13,7 @@ export const SKIPS = {
   unreadable: 'cut or garbled',
   'no-roles': 'logged by a release before 0.3.0, without the roles',
   error: 'not decided, since the authorizer failed',
-  groups: "made with a provider's token, whose groups are not logged, while this changes groups",
+  groups: 'made with an OIDC token, whose groups are not logged, and this change is to groups',
 } as const;
 
 export type Skip = keyof typeof SKIPS;

@@ -42,7 +42,7 @@ const noDecision = (names: readonly string[]): ClientError =>
   new ClientError(
     'invalid-input',
     `There is no decision in ${names.map((name) => (name === '-' ? 'standard input' : name)).join(', ')}. ` +
-      "Fetch the log of the authorizer's function, at the level INFO. API Gateway's access log has no roles, and will not do. " +
+      "Fetch the log of the authorizer's function, at the level INFO. API Gateway's access log has no roles, so it cannot be used. " +
       'For example: aws logs tail /aws/lambda/SERVICE-STAGE-rolegateAuthorizer --since 30d > traffic.log',
   );
 

@@ -149,7 +149,7 @@ test.each([
 test('revoking a role that gets in by inheritance is an error, since it would change nothing', async () => {
   await rolegate('role edit ROLE_GUEST --inherits ROLE_USER --yes');
   expect((await rolegate.mayFail('rule edit 2 --revoke ROLE_GUEST --yes')).stderr).toMatch(
-    'since it inherits ROLE_USER',
+    'because it inherits ROLE_USER',
   );
 });
 

@@ -63,7 +63,7 @@ test('a preview of thousands of changes shows progress, is summed up, and is who
 
 test('check points out a stage or base path, unless a rule starts with it', async () => {
   expect((await rolegate('check GET /dev/admin/stats')).stdout).toMatch(
-    /^ALLOW.*\nBUT if \/dev is a stage or base path, the answer is that for \/admin\/stats: DENY \(401\), by \/admin\/\*\*\./,
+    /^ALLOW.*\nBUT if \/dev is a stage or base path, the rules see \/admin\/stats, and the answer is DENY \(401\), by \/admin\/\*\*\./,
   );
   expect((await json('check GET /shop/v2/admin/stats')).withoutPrefix).toMatchObject({ prefix: '/shop/v2' });
   for (const path of ['/api/v1/orders/admin', '/dev/other'])

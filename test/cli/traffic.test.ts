@@ -33,7 +33,7 @@ test('traffic names uncovered routes, what was unused and when, and the refusals
     status: 0,
     stderr: '',
     stdout: `Replayed 7 requests, ${WINDOW}.
-4 requests had a local user's roles of today, and any others the roles that were logged.
+4 requests came from local users, and used those users' current roles. Any other request used the roles in the log.
 
 Routes that no rule covers:
   3 requests: GET /orders/*/items
@@ -76,7 +76,7 @@ test('with --file it needs no database, and takes a gzipped log on standard inpu
 test('a change shows whom it would refuse and let in, and is saved as ever', async () => {
   const { stdout } = await rolegate(`settings --unmatched signed-in --traffic ${log} --yes`);
   expect(stdout).toContain(`Replayed 7 requests, ${WINDOW}.
-4 requests had a local user's roles of today, and any others the roles that were logged.
+4 requests came from local users, and used those users' current roles. Any other request used the roles in the log.
 
 WOULD REFUSE 2 requests of the log:
   2 requests: no rule  [public-rejected]
@@ -108,7 +108,7 @@ test('plan replays even if nothing changes, and standard input serves once', asy
 
 test("a change to groups cannot be tried on a provider's tokens, and says so", async () => {
   const { stdout } = await rolegate.mayFail(`role edit ROLE_USER --groups staff --dry-run --traffic ${log}`);
-  expect(stdout).toMatch(/Replayed 6 requests.*\nINCOMPLETE.*\nNOT REPLAYED: 1 request made with a provider's token/s);
+  expect(stdout).toMatch(/Replayed 6 requests.*\nINCOMPLETE.*\nNOT REPLAYED: 1 request made with an OIDC token/s);
 });
 
 test('a log of which nothing can be replayed clears nothing', async () => {

@@ -87,7 +87,7 @@ withMysql('an upgrade of a database that is in use', () => {
       while (!result) await sleep(50).then(() => reader.query('SELECT id FROM `user`'));
       expect(result.status).toBe(2);
       expect(result.stderr).toMatch(
-        /holds the table of ".*`user`"\. The oldest is that of connection \d+.*Trying again.*Migrate again once/s,
+        /holds the table of ".*`user`"\. The oldest is that of connection \d+.*Trying again.*Run migrate again once/s,
       );
 
       const onWait = jest.fn(() => host.query('COMMIT'));

@@ -144,7 +144,9 @@ export function keepsWorking({ path, json, upgraded }, { programPrints, correcte
           .replace('=USER', `=${await revisionOf('users/2')}`);
         app.logs.length = 0;
         const { status, body } = await app.send(request, { ...sentAs(tokens[recorded.who]), body: recorded.sent });
-        expect({ ...recorded, status, body: body || null, logs: app.logs }).toMatchObject(meaningOf(recorded));
+        // No release so far has logged its reloads.
+        const logs = app.logs.filter(({ event }) => event !== 'policy-loaded');
+        expect({ ...recorded, status, body: body || null, logs }).toMatchObject(meaningOf(recorded));
       }
     });
   });

@@ -154,7 +154,7 @@ withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
     await ui.see('auth0|24');
     await ui.link('ROLE_ORDERS_VIEWER').click();
     await ui.see('83 users');
-    await ui.see('Whatever no rule matches');
+    await ui.see('URLs that no rule matches');
     expect(ui.errors).toEqual([]);
   });
 
@@ -439,9 +439,9 @@ withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
       await open('key-revoke', `Revoke ${html('key')}`, 'cannot be undone');
       await open('key-form', 'Add key', 'Days until', '');
       await ui.fill({ Name: look });
-      await open('key', 'Make key', 'Copy it now', 'Done');
+      await open('key', 'Make key', 'Copy the key now', 'Done');
       await visit('roles', 'roles', html('group'));
-      await open('role-form', 'Edit ROLE_ORDERS_EDITOR', 'One a line');
+      await open('role-form', 'Edit ROLE_ORDERS_EDITOR', 'One group on each line');
       await visit('role', 'roles?role=ROLE_COUPONS_EDITOR', 'Except');
       await visit('subjects', 'subjects', html('subject'));
       await open('subject-form', `Edit ${html('subject')}`, 'Shut out');

@@ -63,12 +63,12 @@ withChromium('the console, with a real provider', () => {
 
   test.each([
     ['clerk', /for administrators/],
-    ['stranger', /knows you as stranger, but you are no administrator/],
-  ])('%s is told so, with the groups that were seen, and can choose another account', async (name, message) => {
+    ['stranger', /knows you as stranger, but you are not an administrator/],
+  ])('%s is told so, with the groups in the token, and can choose another account', async (name, message) => {
     const ui = await openConsole(browser, server.url);
     await signInAs(ui, name);
     await ui.see(message);
-    await ui.see(`The groups that were seen: ${name}-group.`);
+    await ui.see(`The groups in your token: ${name}-group.`);
     if (name === 'clerk') await ui.button('Sign out').click();
     await signInAs(ui, 'ops');
     await ui.button('Add rule').waitFor();

@@ -92,7 +92,7 @@ describe("with rolegate's own serverless.yml", () => {
 
   test('--prefix is refused', async () => {
     const started = start({ command: 'npx --no serverless offline start --httpPort $PORT --prefix api' });
-    await expect(started.then((server) => server.stop())).rejects.toThrow('Leave it out');
+    await expect(started.then((server) => server.stop())).rejects.toThrow('Remove --prefix');
   });
 
   test('added routes are judged: one of an HTTP API, and one under /dev', async () => {

@@ -66,7 +66,7 @@ test('so is a rollback to before the guarantee, until that is given up by itself
   await api.edit({ op: 'add-guarantee', pattern: '/vault/**', only: ['ROLE_ADMIN'] });
   expect(await api.change('POST /manage/history/1/rollback?')).toMatchObject({
     code: 'guarantee-broken',
-    detail: expect.stringContaining('as a change of its own'),
+    detail: expect.stringContaining('in a change of its own'),
     example: { method: 'GET', path: '/vault/example' },
     roles: null,
   });
@@ -146,7 +146,7 @@ test('owners are decided, explained, previewed and listed in their reach', async
   For example: GET /user
 /guest/** (rule 3)
   For example: GET /guest/example
-Whatever no rule matches
+URLs that no rule matches
   For example: GET /example
 `);
 });

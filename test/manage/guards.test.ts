@@ -12,7 +12,7 @@ beforeEach(async () => {
 test('a change that the database stores otherwise, and without an error, is taken back', async () => {
   await db.execute(`CREATE TRIGGER cut AFTER INSERT ON menu
     BEGIN UPDATE menu SET pattern = SUBSTR(pattern, 1, 8) WHERE id = NEW.id; END`);
-  expect((await json.mayFail('rule add /reports/** --yes')).error.message).toMatch('would be stored changed');
+  expect((await json.mayFail('rule add /reports/** --yes')).error.message).toMatch('stored something else');
   expect(await db.query('SELECT id FROM menu')).toHaveLength(3);
 });
 

@@ -66,7 +66,7 @@ test("except confirms another plugin's route, and lint reads that from the packa
   const withExcept = (...except) => besideStranger({ ...JOBS, ...HOOK }, { custom: { rolegate: { except } } });
   const template = await templateOf(withExcept('POST /admin/jobs'));
   expect(warningsOf(template)).toEqual([
-    expect.stringMatching(/jobs: It is excepted.$/),
+    expect.stringMatching(/jobs: The route is listed in custom.rolegate.except.$/),
     expect.stringContaining('POST /hook: Has no'),
   ]);
   expect(await lint(template.path)).toMatchObject({
@@ -99,7 +99,7 @@ test.each([
     { IdentitySource: 'method.request.header.Authorization' },
     'remove IdentitySource',
   ],
-  ['RolegateAuthorizerApiGatewayAuthorizer', { Type: 'TOKEN' }, 'not told the path'],
+  ['RolegateAuthorizerApiGatewayAuthorizer', { Type: 'TOKEN' }, "does not receive the request's path"],
   [
     'HttpApiAuthorizerRolegateAuthorizer',
     { IdentitySource: ['$request.header.Authorization'] },

@@ -48,7 +48,7 @@ describe('a handler of ours that the service has wrapped', () => {
   test('is pointed out where the plain one is added beside it', async () => {
     const functions = { office: { handler: 'gate.manage', events: [{ http: 'ANY /office/manage/{proxy+}' }] } };
     expect(warningsOf(await templateOf(serviceWith({ functions }, { 'gate.js': named[1] })))).toEqual([
-      expect.stringMatching(/office imports rolegate\/manage.*name that function rolegateManage/),
+      expect.stringMatching(/office imports rolegate\/manage.*name your function rolegateManage/),
     ]);
   });
 });
@@ -62,7 +62,7 @@ describe("what rolegate's routes take from the service's is named", () => {
     [{ httpApi: 'GET /shop/{proxy+}' }, {}, []],
   ])('behind %j, with %j', async (event, rolegate, taken) => {
     const warnings = warningsOf(await templateOf(serviceWith({ custom: { rolegate }, functions: app(event) })));
-    expect(warnings.map((line) => /takes (.*) from your .*\(app\)\. Move it with/.exec(line)?.[1])).toEqual(taken);
+    expect(warnings.map((line) => /takes (.*) from your .*\(app\)\. Set custom/.exec(line)?.[1])).toEqual(taken);
   });
 });
 

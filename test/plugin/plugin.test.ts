@@ -50,7 +50,7 @@ describe('under serverless-offline', () => {
   });
 
   test.each([
-    ['a prefix', { custom: { 'serverless-offline': { prefix: 'api' } }, functions: app() }, 'Leave it out'],
+    ['a prefix', { custom: { 'serverless-offline': { prefix: 'api' } }, functions: app() }, 'Remove --prefix'],
     [
       'a clash of routes',
       { functions: app({ http: 'POST /login' }) },
@@ -87,7 +87,7 @@ describe('under serverless-offline', () => {
     );
     expect(await Promise.all(statuses)).toEqual([200, 401, 403, 200]);
     expect(server.output()).toMatch(
-      /left open: GET \/admin\/health: It is excepted.*left open: hook \(function URL\)/s,
+      /left open: GET \/admin\/health: The route is listed in custom.rolegate.except.*left open: hook \(function URL\)/s,
     );
     expect(server.output()).not.toMatch(/rolegateManage|rolegateConsole/);
   });

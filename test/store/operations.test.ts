@@ -74,7 +74,7 @@ withMysql('on MySQL', () => {
     expect((await jsonOn(app.url).mayFail('rule add /a --yes')).error.message).toMatch('npx rolegate migrate');
     expect((await jsonOn(app.url).mayFail('user lock user')).error.message).toMatch('npx rolegate migrate');
 
-    expect((await commandOn(database.url)('migrate')).stdout).toMatch('Put back');
+    expect((await commandOn(database.url)('migrate')).stdout).toMatch('Repaired');
     await database.operator.query("INSERT INTO menu (pattern) VALUES ('/host')");
     expect(await codes(app.url)).toEqual(['no-roles']);
   });

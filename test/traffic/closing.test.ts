@@ -77,7 +77,7 @@ test('a replay gives a local user the roles of today, and says so', async () => 
   );
   const words = ['rule', 'edit', '2', '--revoke', 'ROLE_USER', '--traffic', log, '--dry-run'];
   expect((await jsonOn(url)(words)).traffic).toMatchObject({ lost: 1, withRolesOfToday: 1 });
-  expect((await commandOn(url)(words)).stdout).toContain("1 request had a local user's roles of today");
+  expect((await commandOn(url)(words)).stdout).toContain('1 request came from local users');
 });
 
 test('traffic says why credentials did not count, and takes 2fa for a word', async () => {

@@ -22,7 +22,7 @@ export type ReEncodePath = (path: string, allowEncoded: readonly Encodable[]) =>
 /** An event that cannot be judged, which means that the authorizer is wired up wrongly. */
 export class EventError extends Error {}
 
-export const ADVICE = 'Configure it with "type: request", "resultTtlInSeconds: 0" and no identitySource';
+export const ADVICE = 'Configure the authorizer with "type: request", "resultTtlInSeconds: 0" and no identitySource';
 
 /** For a field that every authorizer event has. */
 export function required(value: unknown, start = ''): string {

@@ -33,7 +33,7 @@ export async function listKeys(
 export function addKey(context: Context, { user, name = '', expiresAt }: NewKey): Promise<StoredKey & { key: string }> {
   const createdAt = context.now();
   const expiry = expiresAt ? Date.parse(expiresAt) : null;
-  if (expiry !== null && expiry <= createdAt) throw new ClientError('invalid-input', 'That time of expiry is past');
+  if (expiry !== null && expiry <= createdAt) throw new ClientError('invalid-input', 'The expiry time is in the past');
   const { key, hash, hint } = newKey();
   return inTransaction(context, async (sql) => {
     const { id: userId } = await takeOwner(sql, user);

@@ -19,7 +19,7 @@ export function issuerOf({ settings }: Context): string {
   if (settings.provider) return settings.provider.issuer;
   throw new ClientError(
     'invalid-input',
-    'A subject is known by its issuer. Set OIDC_ISSUER and OIDC_AUDIENCE as the authorizer has them.',
+    'OIDC_ISSUER is not set, and a subject belongs to an issuer. Set OIDC_ISSUER and OIDC_AUDIENCE to the values that the authorizer has.',
   );
 }
 

@@ -18,10 +18,11 @@ export const REASONS: Record<Reason, string> = {
   'no-rule': 'No rule matches, and the setting "unmatched" lets this caller in.',
   'public-rejected': 'No rule matches, and the setting "unmatched" or REJECT_PUBLIC_INVOCATIONS keeps this caller out.',
   guarantee: 'The rules would admit this caller, but a guarantee does not.',
-  'too-many-readings': 'The encoded characters of the path can be read in too many ways.',
+  'too-many-readings': 'The encoded characters of the path have too many possible interpretations.',
   'missing-role': 'The caller has none of the roles of the first matching rule.',
   'rule-has-no-roles': 'The first matching rule has no roles, so it denies everyone.',
-  'broken-rule': 'A rule that cannot be read denies everything below its literal prefix.',
+  'broken-rule':
+    'The first matching rule is broken, so it denies every path below its literal prefix. Run: rolegate lint',
   'unknown-method': 'The method is not one that API Gateway routes.',
   'unknown-path': 'The path could not be established. It has to start with a slash.',
   'path-too-long': `The path has over ${MAX_PATH_LENGTH} characters.`,

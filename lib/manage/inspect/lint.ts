@@ -19,7 +19,7 @@ function badSetting(subject: string): Finding {
   return {
     code: 'bad-setting',
     subject,
-    message: 'This row of rolegate_setting cannot be read, so the strictest choice applies. Mend or delete it.',
+    message: 'This row of rolegate_setting cannot be read, so the strictest choice applies. Fix or delete the row.',
   };
 }
 
@@ -51,13 +51,16 @@ export async function adoptionReport(context: Context): Promise<Finding[]> {
 const TRIGGER_FINDINGS = {
   missing: [
     'missing-triggers',
-    "Triggers are missing, or are on another table. An edit in plain SQL then takes up to 30 s to count, and a renamed user's keys stop.",
+    "Triggers are missing, or are on another table. An edit in plain SQL then takes up to 30 s to count, and a renamed user's API keys stop working.",
   ],
   broken: [
     'broken-triggers',
-    "The DEFINER of these triggers is gone, or may be. Without it, every write to the rules and users fails, your application's too.",
+    "The MySQL account that is the DEFINER of these triggers may have been dropped. Without that account, every write to the rules and users fails, your application's too.",
   ],
-  unknown: ['unproved', 'This database user can neither list nor try the triggers.'],
+  unknown: [
+    'unproved',
+    'The triggers could not be checked, because this database user can neither list nor fire them.',
+  ],
 } as const;
 
 async function lintDatabase(context: Context): Promise<Finding[]> {

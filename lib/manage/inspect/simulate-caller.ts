@@ -79,11 +79,14 @@ export function hypothetical(policy: Simulation['policy'], query: CallerQuery): 
   if (key !== undefined || token !== undefined)
     throw new ClientError(
       'invalid-input',
-      'Who has a key or a token is known only to the database, and so are the roles',
+      '--token and --key cannot be combined with --file or --role, because the roles come from the database',
     );
   if (!role && !subject) {
     if (user || userId !== undefined || groups)
-      throw new ClientError('invalid-input', 'Say which roles that caller has, or which subject it is');
+      throw new ClientError(
+        'invalid-input',
+        'A rules file has no users, and a user id or a group alone is no caller. Add --role ROLE_A, or --subject SUB --groups G',
+      );
     return { policy, caller: undefined, shown: null };
   }
   const unknown = role?.find((name) => !policy.roles.some((known) => known.name === name));
@@ -147,8 +150,7 @@ export async function simulate(context: Context, query: CallerQuery, edits: read
   const { role, user, subject, key, token } = query;
   const given = [user || undefined, subject || undefined, key, token].filter((one) => one !== undefined);
   if (role || given.length === 0) return hypothetical((await read(undefined)).policy, query);
-  if (given.length > 1)
-    throw new ClientError('invalid-input', 'Ask about one caller: a user, a subject, a key or a token');
+  if (given.length > 1) throw new ClientError('invalid-input', 'Give only one of --user, --subject, --key and --token');
   if (token !== undefined) return holderOfToken(context, read, token);
   if (key !== undefined) return holderOfKey(context, read, key);
 

@@ -59,7 +59,7 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
     if (through)
       throw new ClientError(
         'invalid-input',
-        `The rule does not list ${name}, which gets in since it inherits ${through}`,
+        `The rule does not list ${name}, so it cannot be revoked. ${name} gets in because it inherits ${through}`,
       );
   }
 

@@ -41,7 +41,7 @@ export function keepGuarantees(
   if (breach) {
     const { guarantee, example, roles } = breach;
     const advice = givenUp.includes(guarantee)
-      ? ' To give the guarantee up, save that first, as a change of its own.'
+      ? ' To give up the guarantee, remove it first, in a change of its own.'
       : '';
     const facts = { guarantee: guaranteeTitle(guarantee), example, roles };
     throw new ClientError('guarantee-broken', `${describeBreach(breach)} Nothing was changed.${advice}`, { facts });

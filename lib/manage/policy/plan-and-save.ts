@@ -129,7 +129,7 @@ async function guardUsers(
   if (held) {
     throw new ClientError(
       'role-in-use',
-      `The role ${held.name} would be removed, but ${held.holders} user(s) have it. Take it from them first.`,
+      `The role ${held.name} would be removed, but ${held.holders} user(s) have it. Revoke the role from those users first.`,
       { facts: { role: held.name } },
     );
   }

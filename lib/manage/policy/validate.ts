@@ -62,7 +62,7 @@ function* faultsOf({ rules, roles, guarantees }: Draft): Generator<Fault> {
       message: `The role ${JSON.stringify(name)} ${message}`,
       at: ['roles', name, ...key],
     });
-    if (RESERVED_ROLES.has(name)) yield fault('is reserved: rules may use it without its being defined');
+    if (RESERVED_ROLES.has(name)) yield fault('is reserved. Do not define it: a rule can use it as it is');
     else if (reservedLookalike(name))
       yield fault(`differs from the reserved ${reservedLookalike(name)} only in case or accents`);
     if (!ROLE_NAME.test(name)) yield fault('needs a name of 1 to 64 letters, digits and _ . : -');

@@ -91,7 +91,7 @@ function checkValue(name: string, value: string, source: Source): void {
     if (isSetting(name)) readSetting(name, { [name]: value });
   } catch (error) {
     const advice =
-      " If it is your service's own, give rolegate another value, or false, under custom.rolegate.environment.";
+      ' If the variable is meant for your own functions, set it to another value, or to false, under custom.rolegate.environment.';
     throw new Error(`${messageOf(error)}. It came from ${source.name}.${source.isShared ? advice : ''}`, {
       cause: error,
     });
@@ -131,11 +131,11 @@ export function findSettings(
       // Other programs have a setting of this name, and with theirs no rule would match.
       if (name === 'PATH_PREFIX' && source.isShared)
         warnings.push(
-          `PATH_PREFIX in ${source.name} makes the rules see /x as ${value}/x. Under custom.rolegate.environment, set it to confirm that, or to false if it is your service's own.`,
+          `PATH_PREFIX in ${source.name} makes the rules see /x as ${value}/x. If you mean that, set it under custom.rolegate.environment. If the variable is for your own functions, set it to false there.`,
         );
       if (name === 'CORS_ORIGINS' && source.isShared && service.provider.environment?.[name])
         warnings.push(
-          `CORS_ORIGINS in provider.environment lets pages on ${value} call the whole API. Under custom.rolegate.environment, set it to confirm that, or to false if it is your service's own.`,
+          `CORS_ORIGINS in provider.environment lets pages on ${value} call the whole API. If you mean that, set it under custom.rolegate.environment. If the variable is for your own functions, set it to false there.`,
         );
       env[name] = value;
       sources[name] = source.name;

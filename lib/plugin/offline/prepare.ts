@@ -56,7 +56,7 @@ export async function prepareOffline(
   };
   if (prefix)
     throw new Error(
-      'With a prefix, serverless-offline shows your functions other paths than it was sent. Leave it out.',
+      'With a prefix, serverless-offline gives your functions a different path from the one in the request. Remove --prefix, or custom.serverless-offline.prefix.',
     );
   if (noAuth) warn('noAuth turns the authorizer off, so every route is open.');
   const local = localEnvironment({ ...env, ROLEGATE_OFFLINE_ROOT: rootOffline(service, flags) || '/' }, folder);

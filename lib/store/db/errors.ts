@@ -56,7 +56,7 @@ export function statementError(error: unknown, errno?: number): DatabaseError {
     errno && kind !== 'broken-trigger' ? numbers.some((n) => n === errno) : text.test(message),
   );
   const kind = known?.[0] ?? 'other';
-  const advice = kind === 'broken-trigger' ? '. To mend the triggers, run: npx rolegate migrate' : '';
+  const advice = kind === 'broken-trigger' ? '. To repair the triggers, run: npx rolegate migrate' : '';
   return kind === 'not-migrated'
     ? notMigrated(message)
     : new DatabaseError(kind, `The database refused: ${message}${advice}`);

@@ -33,7 +33,7 @@ export async function checkBeforeMigration(
   if (obstacles.length > 0) {
     throw new ClientError(
       'needs-attention',
-      `Nothing was changed. Mend this, then migrate again:\n- ${obstacles.join('\n- ')}`,
+      `Nothing was changed. Fix these problems, and run migrate again:\n- ${obstacles.join('\n- ')}`,
     );
   }
 }

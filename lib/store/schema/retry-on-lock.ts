@@ -83,7 +83,7 @@ export async function retryOnLockWait(
     if (Date.now() >= giveUpAt)
       throw new ClientError(
         'needs-attention',
-        `${cause} What was done so far is kept. Migrate again once it has ended.`,
+        `${cause} The migration keeps what it has done. Run migrate again once that transaction has ended.`,
       );
     onWait?.(`${cause} Trying again.`);
   }

@@ -39,7 +39,7 @@ async function nameFaults(sql: Sql, tables: readonly string[]): Promise<SchemaFa
   return twins.map((name) => ({
     subject: name,
     weight: 'fatal',
-    message: `The table ${name} is not read, since this server tells it from ${name.toLowerCase()}. Drop ${name.toLowerCase()} if it is there and empty, and run: RENAME TABLE \`${name}\` TO \`${name.toLowerCase()}\``,
+    message: `The table ${name} is not read, since table names are case-sensitive on this server and rolegate uses ${name.toLowerCase()}. Drop ${name.toLowerCase()} if it is there and empty, and run: RENAME TABLE \`${name}\` TO \`${name.toLowerCase()}\``,
   }));
 }
 
@@ -76,7 +76,10 @@ function* columnFaults(table: string, columns: readonly Column[]): Generator<Sch
     });
     const needed = ADOPTED[table]?.includes(name);
     if (table === 'menu' && ['methods', 'priority'].includes(name) && !remark.startsWith('rolegate')) {
-      yield fault('misread', 'exists already, and rolegate would take it for its own. Rename it.');
+      yield fault(
+        'misread',
+        'exists already, and rolegate needs a column of that name for itself. Rename your column.',
+      );
     }
     if (needed && ID_COLUMNS.includes(name) && !WHOLE_NUMBER.test(type)) {
       yield fault('misread', `is ${type}, and ids have to be whole numbers. Give rolegate a database of its own.`);
@@ -101,7 +104,7 @@ function* columnFaults(table: string, columns: readonly Column[]): Generator<Sch
     if (table === 'user' && isForeign(table, column) && STATE_COLUMN.test(name) && !feedsFlag) {
       yield fault(
         'limit',
-        'is not read. If it keeps users out of your application, it does not keep them out here: set enabled or locked too.',
+        'is not read: rolegate checks only enabled and locked. A user whom your application has suspended through this column can still sign in.',
       );
     }
   }
