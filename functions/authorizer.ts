@@ -8,11 +8,11 @@ const PRELOAD_MS = 6000;
 
 export const handler = createAuthorizer(services);
 
-/** Fetches the secrets, connects and reads the rules ahead of the first request. That tries again whatever fails here. */
+/** Fetches the secrets, connects and reads the rules before the first request. If a step fails, that request retries it. */
 export async function preload(): Promise<void> {
   async function warmUp(): Promise<void> {
     const { tokens, now } = await services();
-    // Its password is nobody's, so the caller is anonymous.
+    // The token matches no user's password, so the warm-up request is anonymous.
     const token = tokens.issue({ id: 0, password: '' }, now(), 1);
     await createAuthorizer(services, () => {})(warmUpEvent(token));
   }

@@ -41,5 +41,5 @@ export async function startServices(
   };
 }
 
-/** Those of this Lambda instance. A failure to start is tried again at the next request. */
+/** The services of this Lambda instance. If they fail to start, the next request retries. */
 export const services = once(async () => startServices(readSettings()));

@@ -16,13 +16,13 @@ import { knownRoles, resolvePrincipal, type SignedInCaller } from './resolve-pri
 /** An HTTP API waits 10 s for its authorizer. */
 const DEADLINE_MS = 9000;
 
-/** `credential` is set if it was genuine, even if the database then rejected it. */
+/** `credential` is set if it passed verification, even if the database then said that it no longer counts. */
 export type RequestContext = AuthorizationContext & { credential: VerifiedCredential | undefined };
 
 export interface Access {
-  /** Who holds this credential now, and which policy is in force. It takes one query. */
+  /** Finds who holds this credential now, and which policy is in force, with one query. */
   loadAuthorizationContext(unverified: UnverifiedCredential | undefined): Promise<RequestContext>;
-  /** For the routes that no rule can open or lock. It always asks the database, and never reads a rule. */
+  /** For rolegate's own routes, to which no rule applies. This skips every cache, and never reads a rule. */
   requireSignedIn(unverified: UnverifiedCredential | undefined): Promise<SignedInCaller>;
 }
 

@@ -9,7 +9,7 @@ export interface AuthorizationContext extends AuthenticationResult {
   policy: LoadedPolicy;
 }
 
-/** Reads both afresh, in one transaction. `edit` is for asking about a policy that is not saved. */
+/** Reads the policy and the caller with no cache, in one transaction. `edit` applies a draft that is not saved yet. */
 export function readAuthorizationContext(
   { db, settings, now }: Omit<PolicySource, 'log'>,
   reference: CallerReference | undefined,

@@ -9,7 +9,7 @@ type Read = (credential: VerifiedCredential | undefined) => Promise<Authorizatio
 const idOf = (credential: VerifiedCredential | undefined): string =>
   `${credential?.kind} ${credential?.kind === 'api-key' ? credential.hash : credential?.tokenId}`;
 
-/** For MAX_STALENESS_MS: remembers what `read` has said of each credential. A token is still verified each time. */
+/** For MAX_STALENESS_MS: caches the result of `read` for each credential. A token is still verified each time. */
 export function withCallerCache(read: Read, maxStalenessMs: number, now: () => number): Read {
   const remembered = new Map<string, { context: AuthorizationContext; readAt: number }>();
   let policy: AuthorizationContext['policy'] | undefined;
@@ -20,9 +20,9 @@ export function withCallerCache(read: Read, maxStalenessMs: number, now: () => n
     if (known && !hasExpired && isYoungerThan(maxStalenessMs, known.readAt, readAt)) return known.context;
 
     const context = await read(credential);
-    // Anyone can make up a key, and could push everyone else out with those.
+    // Unknown API keys are not cached: anyone could make up enough of them to evict every real caller.
     if (credential?.kind === 'api-key' && !context.caller) return context;
-    // Old answers would keep old policies in memory.
+    // Entries from before a reload would keep the old policy in memory.
     if (context.policy !== policy || remembered.size >= MAX_CACHED_CALLERS) remembered.clear();
     policy = context.policy;
     remembered.set(idOf(credential), { context, readAt });

@@ -2,7 +2,7 @@ import { isYoungerThan } from '../base/time';
 import type { CallerState } from '../store/accounts/caller-query';
 import type { PolicySource } from './policy-cache';
 
-/** A failover is over by then, so a server that is still read-only is meant to be, and is asked less often. */
+/** A failover has ended after this long. A server that is still read-only is meant to be, so retries slow down. */
 const FAILOVER_MS = 120_000;
 const PAUSE_MS = { duringFailover: 1000, afterwards: 10_000 };
 

@@ -35,7 +35,7 @@ function logFaults({ rules, onlyGuarantees, badSettings, revision }: LoadedPolic
 export interface PolicyCache {
   /** Whether a request's query has to fetch the checksum too. */
   isChecksumDue(): boolean;
-  /** The policy that a query sent at `askedAt` has seen, or one that was read later still. */
+  /** Returns the policy at the revision that the request's query saw, or a newer policy. `askedAt` is that query's time. */
   getAtRevision(state: CallerState, askedAt: number): Promise<LoadedPolicy>;
 }
 
@@ -66,7 +66,7 @@ export function createPolicyCache({ db, settings, log, now }: PolicySource): Pol
   return {
     isChecksumDue: () => held !== undefined && !isYoungerThan(MAX_AGE_MS, held.confirmedAt, now()),
     async getAtRevision(state, askedAt) {
-      // A load under way may have read the policy before this request read its revision. The next one cannot have.
+      // A load that is under way may have started before this request's revision was saved. If so, wait and load again.
       if (loading && !matching(state, askedAt)) await loading.catch(() => {});
       const policy = matching(state, askedAt);
       if (policy) return policy;

@@ -8,11 +8,11 @@ import { groupRolesOf, type Inheritance, inheritanceOf } from '../rules/roles';
 import type { CallerState } from '../store/accounts/caller-query';
 import type { StoredRoles } from '../store/policy/read';
 
-/** An outside subject that is linked to no user has neither id nor username. */
+/** An OIDC subject that is linked to no user has neither id nor username. */
 export interface SignedInCaller extends Principal {
   id: Id | undefined;
   username: string | undefined;
-  /** Of the API key that was shown. */
+  /** The id of the API key that the request carried, if any. */
   keyId: number | undefined;
   keyExpiresAt: number | undefined;
 }
@@ -48,7 +48,7 @@ function findRevocationReason(reference: CallerReference, state: CallerState, no
   if ('matchesPasswordHash' in reference && !(account?.password && reference.matchesPasswordHash(account.password)))
     return 'password-changed';
   if ('signOuts' in reference && reference.signOuts !== state.signOuts) return 'signed-out';
-  // A provider whose clock is ahead may have issued it before the sign-out.
+  // If the provider's clock is ahead, a token that is dated just after the sign-out was really issued before it.
   if (reference.kind === 'oidc-token' && signedOutAt !== undefined && reference.issuedAt <= signedOutAt + SKEW_MS)
     return 'signed-out';
   return undefined;
@@ -74,7 +74,7 @@ export function resolvePrincipal(
   const { account, keyId, expiresAt: keyExpiresAt } = state;
   const oidc = reference.kind === 'oidc-token' ? reference : undefined;
   const assigned = new Set([...known.namesOf(account?.roleIds), ...(oidc ? known.ofGroups(oidc.groups) : [])]);
-  // Anyone may be able to sign up at the provider.
+  // A valid token alone is not enough to count as signed in, since anyone may be able to sign up at the provider.
   if (!account && assigned.size === 0) return { fault: 'no-mapped-group' };
   const { id, username } = account ?? {};
   return {

@@ -37,19 +37,19 @@ export function createAuthorizer(
         reason: messageOf(error),
         durationMs: elapsed(),
       });
-      // A new error, so that its text is never the "Unauthorized" that means 401, and Lambda logs nothing else of it.
+      // Throw a new error. Its text can then never be "Unauthorized", which means 401, and Lambda logs no field of the original.
       throw new Error(`rolegate: ${messageOf(error)}`);
     }
   }
 
   return async (event, context) => {
     if (isWarmUp(event)) return { errorMessage: 'Unauthorized' };
-    // Outside the try above, since a REST API's 401 is thrown.
+    // This call is outside the try block above, because a REST API's 401 is a thrown error.
     return toAuthorizerResult(await authorize(event, context?.functionName));
   };
 }
 
-/** A request with no effect, which runs all that a real one would. */
+/** A warm-up request. It has no effect, but runs all the code that a real request would. */
 export const warmUpEvent = (token: string): unknown => ({
   type: 'REQUEST',
   methodArn: 'arn:aws:execute-api:::/GET/rolegate',

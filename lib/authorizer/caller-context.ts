@@ -2,19 +2,19 @@ import { fieldsOf } from '../base/fields';
 import type { Identity } from '../rules/owner';
 
 export interface Caller {
-  /** NaN for an outside subject with no user, and where no number can hold the id, since a rounded one is another user's. */
+  /** NaN for an OIDC subject with no user. Also NaN for an id beyond 2^53, since a rounded id would be another user's. */
   id: number;
   /** Only for an id beyond 2^53: its digits. */
   exactId?: string;
-  /** Empty for an outside subject with no user. */
+  /** Empty for an OIDC subject with no user. */
   username: string;
-  /** Only for a caller with the outside provider's token. */
+  /** The `sub` claim. Only a caller with an OIDC token has it. */
   subject?: string;
-  /** Inherited ones included. */
+  /** The caller's roles, including inherited roles. */
   roles: string[];
 }
 
-/** REST allows only flat values in a context. Without a user, `userId` and `username` are empty, so nobody passes for one. */
+/** A REST API allows only flat values in a context. For a subject with no user, `userId` and `username` are empty. */
 export function toContext(caller: (Identity & { roles: Iterable<string> }) | undefined): Record<string, string> {
   // A name with a comma, which only plain SQL can store, would read as two roles.
   const roles = [...(caller?.roles ?? [])].filter((name) => !name.includes(',')).join(',');
@@ -27,7 +27,7 @@ export function toContext(caller: (Identity & { roles: Iterable<string> }) | und
  * Throws if the route has no such authorizer.
  */
 export function getCaller(event: { requestContext: object } | { enhancedAuthContext: object }): Caller | undefined {
-  // The second is where Serverless puts it under `integration: lambda`.
+  // Under `integration: lambda`, Serverless puts the authorizer's context in `enhancedAuthContext`.
   const { requestContext, enhancedAuthContext } = fieldsOf(event);
   const authorizer = fieldsOf(fieldsOf(requestContext).authorizer ?? enhancedAuthContext);
   const { userId, username, roles, subject } = fieldsOf(authorizer.lambda ?? authorizer);

@@ -11,14 +11,14 @@ const cutMethod = (method: string): string => method.slice(0, 20);
 function receivedFields({ gateway, path, routedPath }: AuthorizerRequest, pathPrefix: string): object {
   return {
     gateway,
-    // What is too long stays so.
+    // Keep one character over the limit, so that a replay also rejects the path as too long.
     receivedPath: path.slice(0, MAX_PATH_LENGTH + 1),
     routedPaths: path.length > MAX_PATH_LENGTH ? [] : [routedPath(false), routedPath(true)],
     pathPrefix,
   };
 }
 
-/** It has all that a replay needs to reach the same decision, and nothing nested but lists. */
+/** The decision's log entry. It has all that a replay needs. It has no nested object, since the log reader expects none. */
 export function decisionEntry(
   request: AuthorizerRequest,
   pathPrefix: string,

@@ -12,8 +12,8 @@ const UNAUTHORIZED = Object.assign(new Error('Unauthorized'), { stack: 'Unauthor
 export type AuthorizerAnswer = APIGatewayAuthorizerResult | { errorMessage: 'Unauthorized' };
 
 /**
- * Names one request as closely as a policy can. In a Resource, `*` stands for any text and `${` starts a variable, so
- * a caller's own become `?`, which is exactly one character. What does not fit is left to a closing `*`.
+ * Makes the IAM Resource for one request. In a Resource, `*` matches any text and `${` starts a variable. So a `*` or `$`
+ * from the caller becomes `?`, which matches exactly one character. An ARN that is too long is cut, and ends in `*`.
  */
 function resourceFor(arn: string): string {
   const exact = arn.replace(/\*|\$(?=\{)/g, '?');

@@ -17,7 +17,7 @@ export interface AuthorizerRequest extends GatewayEvent {
   browser: BrowserHeaders;
 }
 
-/** serverless-plugin-warmup calls every function of a service. That is no request, and no cause for an alarm. */
+/** serverless-plugin-warmup calls every function of a service. Its event is not a request, and must not log an error. */
 export const isWarmUp = (event: unknown): boolean => fieldsOf(event).source === 'serverless-plugin-warmup';
 
 export function readAuthorizerEvent(input: unknown, functionName = ''): AuthorizerRequest {
@@ -45,7 +45,7 @@ export type Received = Pick<GatewayEvent, 'gateway' | 'path' | 'route' | 'routed
 export const RE_ENCODERS: Record<GatewayEvent['gateway'], ReEncodePath> = {
   rest: (path) => [path],
   http: reEncodeHttpApiPath,
-  // It decodes a semicolon, and none of the others.
+  // serverless-offline decodes a semicolon, and none of the other characters of `allowEncoded`.
   offline: (path, allowEncoded) => [allowEncoded.includes(';') ? path.replaceAll(';', '%3B') : path],
 };
 
@@ -64,7 +64,7 @@ export function candidateRequests(request: Received, allowEncoded: readonly Enco
   // A candidate with no path is denied, with the reason `unknown-path`.
   const paths = routed === undefined ? [undefined] : reEncode(withPrefix(routed, pathPrefix), allowEncoded);
   const isProxyRoute = isGreedy(request.route);
-  // AWS does not say whether the authorizer is told the real method or the override.
+  // AWS does not document which method the authorizer gets under X-HTTP-Method-Override, so both are checked.
   return request.browser.methods.flatMap((method) => paths.map((path) => ({ method, path, isProxyRoute }))) as [
     Request,
   ];

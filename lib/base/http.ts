@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 
 const MAX_BODY_BYTES = 1024 * 1024;
 
-/** Common firewalls refuse a request that has none. */
+/** Common firewalls refuse a request that has no User-Agent. */
 const USER_AGENT = { 'User-Agent': 'rolegate' };
 
 export interface Sent {

@@ -1,4 +1,4 @@
-/** Lambda's JSON format takes a line with no level for INFO, and a function that is set to WARN then drops it. */
+/** Every entry needs a level. Lambda treats a line without one as INFO, and drops it if the function is set to WARN. */
 export type Log = (entry: { event: string; level: 'INFO' | 'WARN' | 'ERROR'; [field: string]: unknown }) => void;
 
 /**

@@ -1,4 +1,4 @@
-/** A clock that was set back makes everything too old, never young. */
+/** False if the clock has been set back, so that a cache entry expires early and never late. */
 export function isYoungerThan(ms: number, since: number, now: number): boolean {
   return now >= since && now - since < ms;
 }

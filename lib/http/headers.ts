@@ -18,7 +18,7 @@ export function readHeaders(event: Fields): HeaderValues {
   return (lowerCaseName) => [...new Set(byName.get(lowerCaseName))];
 }
 
-/** Of two different credentials, neither counts: the function behind the gateway might read the other one. */
+/** If a request has two different credentials, neither counts: the function behind the gateway might read the other one. */
 export function extractBearerToken(headers: HeaderValues): UnverifiedCredential | undefined {
   const [value, other] = headers('authorization');
   if (value === undefined) return undefined;
@@ -32,7 +32,7 @@ export const isOtherScheme = (authorization: string): boolean =>
   /^\s*[\w-]+ +\S/.test(authorization) && !/(^|,)\s*bearer\b/i.test(authorization);
 
 export interface RequestIds {
-  /** A REST API's caller can choose this one, with a header. */
+  /** A REST API's caller can choose `requestId` with a header, so it cannot be trusted. */
   requestId: string | undefined;
   extendedRequestId: string | undefined;
 }

@@ -1,4 +1,4 @@
-// With SESSION_COOKIE, a browser's credential is a cookie. It sends that unasked, so the request's origin has to be checked.
+// With SESSION_COOKIE, a browser's credential is a cookie. Browsers attach cookies by themselves, so requests need a CSRF check.
 
 import { parse, serialize } from 'cookie';
 import { type Fields, fieldsOf } from '../base/fields';
@@ -10,9 +10,9 @@ import { type HeaderValues, isOtherScheme } from './headers';
 
 /** What a request says of the browser that may have sent it. */
 export interface BrowserHeaders {
-  /** Each `name=value`. */
+  /** Each cookie, as `name=value`. */
   cookies: string[];
-  /** Its method and any override. */
+  /** The request's method, and any X-HTTP-Method-Override. */
   methods: string[];
   fetchSite: string | undefined;
   origin: string | undefined;
@@ -25,7 +25,7 @@ export interface BrowserHeaders {
 
 export function readBrowserHeaders(event: Fields, headers: HeaderValues, method: string): BrowserHeaders {
   const header = (name: string): string | undefined => headers(name).join(', ') || undefined;
-  // An HTTP API moves them out of the header, and serverless-offline may not.
+  // An HTTP API moves the cookies from the header to `event.cookies`. serverless-offline may leave them in the header.
   const lines = [...headers('cookie'), ...[event.cookies ?? []].flat().map(String)];
   return {
     cookies: lines.flatMap((line) => line.split(';')),
@@ -38,14 +38,14 @@ export function readBrowserHeaders(event: Fields, headers: HeaderValues, method:
   };
 }
 
-/** Whether it could change something, and comes from a page that is neither ours nor named. `*` names none. */
+/** CSRF check: true for an unsafe method from another origin that is not in CORS_ORIGINS. `*` trusts no origin. */
 export function failsCsrfCheck(
   { methods, fetchSite, origin, host }: BrowserHeaders,
   trusted: readonly string[],
 ): boolean {
   if (methods.every((method) => /^(GET|HEAD|OPTIONS)$/i.test(method))) return false;
   if (origin !== undefined && origin !== '*' && trusted.includes(origin)) return false;
-  // This comes first, since a page that sends no referrer has the origin "null". Another port is only same-site.
+  // Sec-Fetch-Site is checked before Origin, which is "null" if a page sends no referrer. `same-site` may be another port.
   if (fetchSite !== undefined) return fetchSite !== 'same-origin' && fetchSite !== 'none';
   return origin !== undefined && !(URL.canParse(origin) && new URL(origin).host === host);
 }
@@ -55,7 +55,7 @@ interface Sessions {
   tokens: Pick<Tokens, 'cookieNames'>;
 }
 
-/** The prefix keeps a neighbouring host from planting one. */
+/** The `__Host-` prefix stops a sibling subdomain from setting this cookie. */
 const namesFor = ({ isOffline }: BrowserHeaders, { tokens }: Sessions): string[] =>
   tokens.cookieNames.map((name) => (isOffline ? name : `__Host-${name}`));
 
@@ -77,7 +77,7 @@ export function extractCredential(
     : { kind: 'cookie', unverified };
 }
 
-/** Values for Set-Cookie that leave the browser with this token, or with none. A link from another site carries Lax. */
+/** Values for Set-Cookie that leave the browser with this token, or with none. SameSite=Lax lets links from other sites work. */
 export function cookiesFor(browser: BrowserHeaders, sessions: Sessions, token = '', maxAge = 0): string[] {
   const attributes = { path: '/', httpOnly: true, secure: !browser.isOffline, sameSite: 'lax' } as const;
   return namesFor(browser, sessions).map((name, index) =>

@@ -1,10 +1,10 @@
 import { createHash, randomBytes } from 'node:crypto';
 
-/** People and secret scanners know a key by this. */
+/** People and secret scanners recognize an API key by this prefix. */
 const PREFIX = 'rolegate_';
 const KEY = new RegExp(`^${PREFIX}[0-9a-f]{64}$`);
 
-/** It has the form of a key. Whether there is such a key, the database says. */
+/** A credential that has the form of an API key. Only the database can say whether that key exists. */
 export interface ApiKeyHash {
   kind: 'api-key';
   hash: string;

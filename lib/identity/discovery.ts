@@ -1,6 +1,6 @@
 import { send } from '../base/http';
 
-/** For each of two calls, which share the authorizer's 9 s with the database. */
+/** The timeout for each of two calls, discovery and the key set, which share the authorizer's 9 s with the database. */
 const TIMEOUT_MS = 2000;
 
 export async function fetchJson(url: string): Promise<Record<string, unknown>> {

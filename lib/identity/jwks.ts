@@ -7,7 +7,7 @@ import { ProviderError } from './rejection-codes';
 
 /** A key that the provider withdraws works for this long at most, while the provider answers. */
 const FRESH_MS = 5 * 60_000;
-/** While it does not, the keys that it last gave work for this long after that. */
+/** While the provider is down, its cached keys go on working for this long after the last fetch. */
 const OUTAGE_MS = 6 * 3_600_000;
 /** However many unknown key ids arrive, the provider is asked no more often than this. */
 const PAUSE_MS = 5000;
@@ -22,7 +22,7 @@ async function fetchKeys({ issuer, jwksUrl }: ProviderSettings): Promise<JWK[]> 
   return keys.filter((key) => ['RSA', 'EC', 'OKP'].includes(key?.kty));
 }
 
-/** Keeps the provider's keys, and lets the library choose among them. It throws a `ProviderError` if it cannot know them. */
+/** Caches the provider's keys (JWKS), and lets jose choose one. Throws a `ProviderError` if the keys cannot be fetched. */
 export function jwksCache(settings: ProviderSettings, log: Log, now: () => number): JWTVerifyGetKey {
   let keys: JWK[] = [];
   let choose = createLocalJWKSet({ keys });
@@ -55,7 +55,7 @@ export function jwksCache(settings: ProviderSettings, log: Log, now: () => numbe
       fetching ??= refresh();
       await fetching;
     }
-    // The token may well be good, and calling it anonymous would be a guess.
+    // The token may be valid, so an outage is an error and not a 401.
     if (!isKnown() && (failure || keys.length === 0))
       throw new ProviderError(
         `The keys of OIDC_ISSUER are unavailable: ${failure ?? 'it lists none that can be used'}`,

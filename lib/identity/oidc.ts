@@ -14,7 +14,7 @@ import { jwksCache } from './jwks';
 import { type Groups, groupsOf, valuesAt } from './oidc-groups';
 import { type InvalidCredential, mismatch, ProviderError, rejected, untimely } from './rejection-codes';
 
-/** None takes a shared secret, so a public key cannot be used as one. */
+/** Only asymmetric algorithms, so that an attacker cannot use a public key as an HMAC secret. */
 const ALGORITHMS = [
   'RS256',
   'RS384',
@@ -29,7 +29,7 @@ const ALGORITHMS = [
   'Ed25519',
 ];
 
-/** Signed by the provider, for us, and not expired. Whether its subject is shut out, the database says. */
+/** A token that the provider signed for our audience, and that has not expired. The database says if its subject is blocked. */
 export interface OidcToken extends Groups {
   kind: 'oidc-token';
   subject: string;
@@ -92,7 +92,7 @@ function faultIn(
   now: number,
 ): InvalidCredential | undefined {
   const { exp = 0, iat = 0, sub } = claims;
-  // Only the start has any leeway.
+  // Clock skew is allowed for the start of a token's validity only, and not for its expiry.
   if (exp * 1000 <= now) return untimely('expired', exp, now);
   if (iat * 1000 > now + SKEW_MS) return untimely('not-yet-valid', iat, now);
   // Cognito's access token names its client in place of an audience.
@@ -134,7 +134,7 @@ export function oidcVerifier(
         subject: sub,
         subjectId: subjectIdOf(issuer, sub),
         ...groupsOf(claims, settings.groupsClaims),
-        // Of what is signed alone, since a holder can spell the signature in more ways than one.
+        // Hash only the signed part. A holder can re-encode the signature, which must not undo a logout.
         tokenId: createHash('sha256')
           .update(unverified.slice(0, unverified.lastIndexOf('.')))
           .digest('hex'),

@@ -7,11 +7,11 @@ const MAX_TOKEN_LENGTH = 2048;
 const ALGORITHM = 'HS256';
 export const ISSUER = 'rolegate';
 
-/** Every back end gets to see the cookie, so its token is good for nothing else. */
+/** Every back end sees the cookie, so the cookie's token has its own audience and is not valid as a bearer token. */
 const AUDIENCES = { bearer: 'rolegate', cookie: 'rolegate-cookie' };
 export type Channel = keyof typeof AUDIENCES;
 
-/** Signed by us and not expired. Whether it is revoked, and whether its user may still sign in, the database says. */
+/** A token that rolegate signed and that has not expired. The database says whether it is revoked or its user is locked. */
 export interface VerifiedToken {
   kind: 'local-token';
   userId: Id;
@@ -32,7 +32,7 @@ export interface Tokens {
     channel?: Channel,
   ): string;
   verify(unverified: string, now: number, channel: Channel): VerifiedToken | InvalidCredential;
-  /** One for each signing key, the current one first. All stages and base paths of a host share their cookies. */
+  /** A name for each signing key, current key first. Stages on one host share cookies, so each key needs its own name. */
   cookieNames: readonly string[];
 }
 

@@ -9,13 +9,13 @@ import { type Channel, createTokens, ISSUER, type Tokens, type VerifiedToken } f
 
 const MAX_LENGTH = 32_768;
 
-/** What a request has shown, or why its headers show nothing that can be used. */
+/** The credential that a request carries, or the reason why its headers have no usable credential. */
 export type UnverifiedCredential = { kind: Channel; unverified: string } | InvalidCredential;
 
-/** What a bearer has shown, as far as that can be told without the database. */
+/** A credential that has passed every check that needs no database. */
 export type VerifiedCredential = VerifiedToken | ApiKeyHash | OidcToken;
 
-/** It throws only if a key is needed and cannot be had. */
+/** An invalid credential is a return value. This throws only if a signing key is needed and cannot be fetched. */
 export type VerifyCredential = (presented: UnverifiedCredential) => Promise<VerifiedCredential | InvalidCredential>;
 
 function unverifiedClaims(unverified: string): jwt.JwtPayload | null {

@@ -11,7 +11,7 @@ import { type Entry, match, matchAll } from './rule-set';
 /** A caller who is signed in. */
 export interface Principal extends Identity {
   assigned: ReadonlySet<string>;
-  /** Inherited ones included. */
+  /** The caller's roles, including inherited roles. */
   roles: ReadonlySet<string>;
 }
 
@@ -33,7 +33,7 @@ export interface Decision {
   rule: DecidingRule | undefined;
   /** The guarantee that refuses what the rules allow. */
   guarantee?: DecidingRule;
-  /** Set if the primary interpretation is allowed: the one that is not. */
+  /** The interpretation of the path that was refused, if the primary interpretation was allowed. */
   readAs?: Interpretation;
 }
 

@@ -21,7 +21,7 @@ export function guaranteeTitle(guarantee: Guarantee): string {
   return [ruleTitle(guarantee), ...promises].join(' ');
 }
 
-/** Those that make this kind of promise, as rules whose ids are their places in the list. */
+/** Compiles the `only` or the `always` guarantees as rules. Each rule's id is the guarantee's index in the list. */
 export function compileGuarantees(guarantees: readonly Guarantee[], kind: PromiseKind, ignoreCase: boolean): RuleSet {
   const rules = guarantees.flatMap(({ pattern, methods, [kind]: roles }, id) =>
     roles ? { id, pattern, methods, roles } : [],

@@ -3,14 +3,14 @@ import { patternSources } from './pattern';
 
 export const IS_OWNER = 'IS_OWNER';
 
-/** What a caller can be known by in a path. An outside subject may have no user, and a user no subject. */
+/** What a caller can be known by in a path. An OIDC subject may have no user, and a user no subject. */
 export interface Identity {
   id?: Id | undefined;
   username?: string | undefined;
   subject?: string | undefined;
 }
 
-/** The segment at this position has to be the caller's. */
+/** The path segment at this position has to equal the caller's id, username or subject. */
 export interface OwnerVariable {
   at: number;
   field: keyof Identity;

@@ -7,7 +7,7 @@ import type { Encodable } from './policy-settings';
 /** A path as one back end would see it: its decoded segments. */
 export type Segments = readonly string[];
 
-/** Matches the wildcards that any unknown text does. */
+/** A placeholder that matches only the wildcards that any unknown text would match. */
 export const PLACEHOLDER = '\uFFFD';
 const MAX_INTERPRETATIONS = 256;
 const UNLISTED = [
@@ -16,7 +16,7 @@ const UNLISTED = [
   ['/', 'encoded-slash'],
 ] as const;
 
-/** Lenient, as a second decoder tends to be: what is no escape stays, and bad UTF-8 is replaced. */
+/** Decodes leniently, as a back end's second decoder tends to: a stray % stays, and invalid UTF-8 is replaced. */
 function decodeAgain(text: string): string {
   return text.replace(/(?:%[\da-f]{2})+/gi, (escapes) =>
     new TextDecoder().decode(Uint8Array.from(escapes.slice(1).split('%'), (hex) => Number.parseInt(hex, 16))),
@@ -68,7 +68,7 @@ export function interpretPath(raw: string, allowed: readonly Encodable[]): reado
     for (const next of BACKEND_NORMALIZATIONS.map((normalize) => normalize(segments)))
       found.set(JSON.stringify(next), next);
   }
-  // As in any path, a trailing slash does not count. Any other empty segment may be taken for a value.
+  // As in any path, a trailing slash does not count. A back end may treat any other empty segment as a value.
   return [...found.values()].map((segments) =>
     (segments.at(-1) === '' ? segments.slice(0, -1) : segments).map((segment) => segment || PLACEHOLDER),
   );

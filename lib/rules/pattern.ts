@@ -12,7 +12,7 @@ export interface Pattern {
   problem?: string;
 }
 
-/** Returns a parser that remembers the segments it has seen, since those of a large rule set repeat. */
+/** Returns a parser that caches the segments it has seen, since segments repeat in a large rule set. */
 export function patternParser(ignoreCase: boolean): (text: string) => Pattern {
   const known = new Map<string, Segment>();
   return function parse(text): Pattern {
@@ -52,7 +52,8 @@ export const patternSources = (text: string): string[] => segmentsOf(trim(text))
 export function mendedPattern(text: string): string | undefined {
   const mended = `/${patternSources(text).join('/')}`.replace(/(?:%[\da-f]{2})+/gi, (escapes) => {
     const decoded = decode(escapes);
-    // An escaped wildcard is plain text, and there is no other way to write that. So is what looks like another syntax.
+    // An escaped wildcard is plain text, and there is no other way to write one.
+    // So it stays escaped, as do the characters of other tools' syntax.
     return decoded === undefined || /[*?{}:,|<#$]/.test(decoded) ? escapes : decoded;
   });
   return mended === text ? undefined : mended;

@@ -28,7 +28,7 @@ export function changedSettings(base: PolicySettings, change: Partial<PolicySett
   };
 }
 
-/** Those that are not at their default, by name. */
+/** The settings that are not at their default, by name. */
 export function unusualSettings(settings: PolicySettings): [string, PolicySettings[keyof PolicySettings]][] {
   return Object.entries(settings).filter(
     ([name, value]) => String(value) !== String(DEFAULT_SETTINGS[name as keyof PolicySettings]),

@@ -8,7 +8,7 @@ import { compileRuleSet, type RuleSet } from './rule-set';
 export interface PolicyOptions {
   rejectPublic: boolean;
   ignoreCase: boolean;
-  /** ADMIN_ROLE. No decision depends on it, but the analysis tells of it. */
+  /** ADMIN_ROLE. No decision depends on this role, but the analysis reports on who has it. */
   adminRole?: string;
 }
 
@@ -33,7 +33,7 @@ export interface Policy extends View {
   roles: readonly Role[];
   inherit: Inheritance;
   adminRole: string | undefined;
-  /** Those in force. */
+  /** The settings in force, with the environment's overrides. */
   settings: PolicySettings;
   guarantees: readonly Guarantee[];
   /** The second view that `pathCase: both` calls for. It is made when it is first needed. */
@@ -47,7 +47,7 @@ export function compileView(rules: readonly Rule[], guarantees: readonly Guarant
   };
 }
 
-/** Ignoring case changes nothing in such a pattern, so the tree that there is will do. */
+/** Ignoring case changes nothing in such a pattern, so the existing tree is reused. */
 const isLowerCase = ({ pattern }: { pattern: string }): boolean => /^(?:[a-z\d/*?._~-]|\{\w+\})*$/.test(pattern);
 
 export function settingsInForce(stored: PolicySettings, { rejectPublic, ignoreCase }: PolicyOptions): PolicySettings {

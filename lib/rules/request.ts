@@ -6,14 +6,14 @@ export interface Request {
   method: string;
   /** As sent, without stage, base path or query string. Undefined if it could not be established. */
   path: string | undefined;
-  /** Whether the back end routes it by itself, as it does behind a greedy route, and so may ignore case. */
+  /** True behind a greedy route, where the back end does its own routing and may ignore letter case. */
   isProxyRoute?: boolean;
 }
 
 /** The same request as the gateway may have meant it: with its method overridden, or its path not yet decoded. */
 export type Variants = readonly [asGiven: Request, ...others: Request[]];
 
-/** A request that is only asked about. Its route is not known, so it gets the stricter view: that of a greedy one. */
+/** A request from `check` or a test. Its route is not known, so the stricter case is assumed: a greedy route. */
 export const typedRequest = (method: string, url: string): Request & { path: string } => ({
   method,
   path: url.replace(/[?#].*/s, ''),

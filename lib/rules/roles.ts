@@ -6,11 +6,11 @@ export interface Role {
   label: string | null;
   /** Whoever holds this role holds these too. */
   inherits: readonly string[];
-  /** The outside provider's groups whose members are assigned this role. Absent if there are none. */
+  /** The identity provider's groups whose members are assigned this role. Absent if there are none. */
   groups?: readonly string[];
 }
 
-/** Spring's reserved names, and the owner. They speak of who is calling, so nobody holds or inherits them. */
+/** Spring's reserved names, and the owner. These names describe the caller, so nobody is assigned one or inherits one. */
 export const RESERVED_ROLES: ReadonlyMap<string, { anonymous: boolean; signedIn: boolean }> = new Map([
   ['IS_AUTHENTICATED_ANONYMOUSLY', { anonymous: true, signedIn: true }],
   ['IS_AUTHENTICATED_FULLY', { anonymous: false, signedIn: true }],
@@ -19,7 +19,7 @@ export const RESERVED_ROLES: ReadonlyMap<string, { anonymous: boolean; signedIn:
   ['IS_OWNER', { anonymous: false, signedIn: false }],
 ]);
 
-/** The reserved name that MySQL would take this one for. */
+/** The reserved name that MySQL's collation treats as equal to this name, if any. */
 export const reservedLookalike = (name: string): string | undefined =>
   RESERVED_ROLES.has(foldName(name)) ? foldName(name) : undefined;
 
@@ -55,7 +55,7 @@ export function inheritanceOf(roles: readonly Pick<Role, 'name' | 'inherits'>[])
   };
 }
 
-/** The other way round: the roles whose holders have one of these, those themselves included. */
+/** The reverse of inheritance: these roles, and every role that inherits one of them. */
 export function heirsOf(roles: readonly Role[]): Inheritance {
   const heirs = new Map<string, string[]>();
   for (const { name, inherits } of roles) for (const other of inherits) addTo(heirs, other, name);

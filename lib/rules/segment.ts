@@ -8,7 +8,7 @@ const ONE: Segment = { kind: 'one' };
 export const MANY: Segment = { kind: 'many' };
 
 export function parseSegment(source: string, ignoreCase: boolean): Segment {
-  // The second is Spring 6's spelling.
+  // `{*name}` is how Spring 6 spells `**`.
   if (source === '**' || /^\{\*\w+\}$/.test(source)) return MANY;
   if (source === '.' || source === '..') throw new PatternError(`no accepted path has a "${source}" segment`);
   const parts = partsOf(source, ignoreCase);
@@ -45,7 +45,7 @@ function braced(text: string): string | undefined {
 function variable(token: string): Part {
   const colon = token.indexOf(':');
   const name = token.slice(1, colon);
-  // Spring would take these for one segment and leave every deeper path public.
+  // Spring would match such a variable against one segment, and leave every deeper path public.
   if (/^\*|[*+]$/.test(name)) throw new PatternError(`${token} is not Ant syntax: write ** for any number of segments`);
   if (token === '{}' || token.endsWith(':}')) throw new PatternError(`${token} is empty`);
   return colon < 0 ? { kind: 'any' } : { kind: 'regex', source: token.slice(colon + 1, -1) };

@@ -83,7 +83,7 @@ function regexTest(parts: readonly Part[], source: string, ignoreCase: boolean):
 }
 
 function checkRegex(source: string): void {
-  // Compiled alone, `a)|(b` fails, where inside its group it would change the meaning of its neighbours.
+  // Each expression is compiled alone first. `a)|(b` then fails, where inside a group it would change its neighbours.
   compileRegex(source, false);
   if (/%[\da-f]{2}/i.test(source)) throw new PatternError(`${source} has an escape, and paths are matched decoded`);
   if (/\[\^?\]?[^\]]*(?:\[|&&)/.test(source.replace(/\\./g, 'x'))) {

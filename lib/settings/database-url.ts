@@ -31,7 +31,7 @@ const MYSQL_SCHEME = /^(jdbc:(aws-wrapper:)?(mysql|mariadb)(:aws|:aurora)?|(mysq
 /** Also true for a spelling that is refused, which must never be taken for another program's kind of database. */
 export const isMysqlFamily = (url: string): boolean => /^([\w-]+[:+])*[\w-]*(mysql|maria|aurora)[\w-]*[:+]/i.test(url);
 
-/** Its errors never quote a value from the URL, which may be a password. */
+/** The errors never quote a value from the URL, which may be a password. */
 export function parseDatabaseUrl(text: string): DatabaseTarget {
   if (/^sqlite:./.test(text)) return { driver: 'sqlite', path: text.slice('sqlite:'.length) };
   if (text.startsWith('data-api:')) return dataApiTarget(parse(text));

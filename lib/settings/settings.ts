@@ -186,7 +186,7 @@ export interface Settings {
   corsOrigins: readonly string[];
 }
 
-/** Those that bear on what a policy means. The first two override what is stored with it. */
+/** The environment variables that affect what a policy means. The first two override the policy's stored settings. */
 export function readOverrides(
   env: Environment = process.env,
 ): Pick<Settings, 'rejectPublic' | 'ignoreCase' | 'adminRole'> {

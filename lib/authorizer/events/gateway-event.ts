@@ -1,12 +1,12 @@
 import type { Encodable } from '../../rules/policy-settings';
 
-/** What the reader of each kind of event makes of it. */
+/** The fields that rolegate needs, read from any kind of authorizer event. */
 export interface GatewayEvent {
   gateway: 'rest' | 'http' | 'offline';
-  /** What the policy has to name. It is no source for the path. */
+  /** The ARN that the IAM policy has to name. The path is never taken from this ARN. */
   arn: string;
   method: string;
-  /** As the event has it, perhaps after a stage or a base path. */
+  /** The path as the event has it, which may start with a stage or a base path. */
   path: string;
   /** The route that the gateway has matched, such as `/user/{id}`. */
   route: string;
@@ -16,7 +16,7 @@ export interface GatewayEvent {
   throwsUnauthorized: boolean;
 }
 
-/** What the caller may have sent, given a path as a gateway passes it on. The likeliest is first. */
+/** Given the path that a gateway passes on, lists the paths that the caller may have sent. The likeliest is first. */
 export type ReEncodePath = (path: string, allowEncoded: readonly Encodable[]) => [string, ...string[]];
 
 /** An event that cannot be judged, which means that the authorizer is wired up wrongly. */

@@ -6,8 +6,9 @@ import { readRestEvent } from './rest-api';
 import { stripBasePath, withoutPrefix } from './strip-base-path';
 
 /**
- * An HTTP API is seen to decode the path already. So a character that may be encoded is put back as it was sent, and
- * an escape that is left may be plain text to the back end. No pattern can hold a percent sign, so a stand-in will do.
+ * An HTTP API has been seen to decode the path before the authorizer gets it. So each character in `allowEncoded` is
+ * encoded again here. An escape that is still in the path may be plain text to the back end, so that interpretation is
+ * checked too. No pattern can contain a percent sign, so a placeholder character stands for it.
  */
 export const reEncodeHttpApiPath: ReEncodePath = (path, allowEncoded) => {
   const sent = path.replace(/[%;\\]/g, (character) =>
@@ -26,7 +27,7 @@ function readPayload2(event: Fields): Pick<GatewayEvent, 'arn' | 'method' | 'pat
   };
 }
 
-/** An HTTP API puts the stage before the path, unless that is `$default`. Its payload 1.0 has the fields of REST. */
+/** An HTTP API puts the stage before the path, unless the stage is `$default`. Payload 1.0 has a REST event's fields. */
 export function readHttpApiEvent(event: Fields): GatewayEvent {
   const { arn, method, path, route } = event.version === '2.0' ? readPayload2(event) : readRestEvent(event);
   const stage = textOf(fieldsOf(event.requestContext).stage);

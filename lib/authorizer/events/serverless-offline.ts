@@ -10,8 +10,8 @@ import { withoutPrefix } from './strip-base-path';
 const stageOf = (event: Fields): string | undefined => textOf(fieldsOf(event.requestContext).stage);
 
 /**
- * serverless-offline puts `--stage` in the URL, but tells of `provider.stage`. Where they differ, the stage passes for
- * part of the route, and no rule matches. Only the function's name, SERVICE-STAGE-NAME, gives that away.
+ * serverless-offline puts `--stage` in the URL, but `provider.stage` in the event. If the two differ, the stage looks like
+ * part of the route, and no rule matches. Only the function's name, SERVICE-STAGE-NAME, shows the difference.
  */
 function checkStage(path: string, stage: string | undefined, functionName: string): void {
   const first = path.split('/')[1];
@@ -22,7 +22,7 @@ function checkStage(path: string, stage: string | undefined, functionName: strin
 
 function routedPathOf(event: Fields, path: string, functionName: string): GatewayEvent['routedPath'] {
   if (event.version === '2.0') return () => path;
-  // What comes before a REST route, where the plugin has told.
+  // The plugin sets this to what serverless-offline puts before a REST route.
   const root = readSetting('ROLEGATE_OFFLINE_ROOT');
   if (root !== undefined) return () => withoutPrefix(path, root);
 
@@ -30,7 +30,7 @@ function routedPathOf(event: Fields, path: string, functionName: string): Gatewa
   return readRestEvent(event).routedPath;
 }
 
-/** The stage's name is cut off a REST route as text: on stage dev, /devices becomes "ices". */
+/** serverless-offline cuts the stage's name off a REST route as plain text: on stage dev, /devices becomes "ices". */
 function wholeRoute(event: Fields): string {
   const route = textOf(event.resource) ?? '';
   return route.startsWith('/') ? route : route ? `/${stageOf(event)}${route}` : '/';

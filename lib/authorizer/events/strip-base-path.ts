@@ -6,7 +6,7 @@ const VARIABLE = /^\{([^{}]+?)([+*]?)\}$/;
 
 export const isGreedy = (template: string): boolean => /[+*]\}$|^\$default$/.test(template);
 
-/** Parameters come as sent from a REST API, and decoded from the others. */
+/** A REST API passes path parameters on as they were sent. An HTTP API and serverless-offline decode them. */
 function isSame(sent: string, value: string): boolean {
   if (sent === value) return true;
   const plain = decode(sent) ?? sent;
@@ -41,7 +41,7 @@ export function stripBasePath(
     const value = name === undefined ? undefined : textOf(parameters[name]);
     let span: number | undefined = 1;
     if (greedy) span = value === undefined && greedy === '+' ? undefined : spanOf(segments, value ?? '');
-    // An empty parameter has no segment, and counting one for it would take in the stage.
+    // An empty parameter has no segment, and counting a segment for it would pull the stage into the path.
     else if (name !== undefined && (value === '' || (value === undefined && path.endsWith('/')))) span = undefined;
     // Where the gateway has decoded a %2F, one segment has become several.
     else if (value?.includes('/')) span = allowsSlash ? spanOf(segments, value) || undefined : undefined;

@@ -9,9 +9,9 @@ import { FLAG_COLUMNS, type FlagRow, stateOf, type UserState } from './read-stat
 export interface Account extends UserState {
   id: Id;
   username: string;
-  /** As stored. */
+  /** The password hash, as stored. */
   password: string | null;
-  /** Those assigned, without inherited ones. The names are known with the rules, which spares the query a join. */
+  /** The assigned roles, without inherited roles. Their names come from the cached policy, which saves a join. */
   roleIds: Id[];
 }
 
@@ -23,7 +23,7 @@ export type Lookup =
 
 export interface CallerState {
   revision: number;
-  /** Of the policy, if it was asked for. */
+  /** The policy's checksum, if it was asked for. */
   checksum?: string | undefined;
   /** Whether the server takes no writes, and so may no longer be the one that others write to. */
   isReadOnly: boolean;
@@ -35,7 +35,7 @@ export interface CallerState {
   namesUser: boolean;
   /** Whether the user of a key or a link may be another person than the one to whom it was given. */
   mayBeReusedId?: boolean;
-  /** Of a key. */
+  /** When the API key expires. */
   expiresAt?: number | undefined;
   /** How often the user of one of our tokens has been signed out. */
   signOuts: number;
@@ -116,7 +116,7 @@ export async function readCallerState(
   withChecksum = false,
 ): Promise<CallerState> {
   const { columns, joins, params } = queryFor(lookup);
-  // Aurora marks a reader by the second.
+  // Aurora marks a reader with `innodb_read_only`, and MySQL with `read_only`.
   if (sql.dialect === 'mysql') columns.push('CONCAT(@@read_only, @@innodb_read_only) AS read_only');
   if (withChecksum) columns.push(`${checksumSql(sql)} AS checksum`);
   const rows = await sql.query<CallerRow>(

@@ -7,7 +7,7 @@ export type UserState = Record<Flag, boolean>;
 /** For a query in which `u` is the table `user`. */
 export const FLAG_COLUMNS = `${asText('u.enabled')}, ${asText('u.locked')}`;
 
-/** How applications write yes and no. The second is how a BIT column reads as text. */
+/** How applications write yes and no. A BIT column reads as a control character. */
 const SPELLINGS = [
   ['1', '0'],
   ['\u0001', '\u0000'],
@@ -28,7 +28,7 @@ export function readFlag(text: string): boolean | undefined {
   return spelling && spelling[0] === text.trim().toLowerCase();
 }
 
-/** What cannot be read keeps the user out. So does a NULL `enabled`, while a NULL `locked` does not. */
+/** A flag that cannot be read keeps the user out. A NULL `enabled` means disabled, and a NULL `locked` means not locked. */
 export function stateOf({ enabled, locked }: FlagRow): UserState {
   return { enabled: readFlag(enabled ?? '0') === true, locked: readFlag(locked ?? '0') !== false };
 }

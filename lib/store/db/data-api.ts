@@ -34,7 +34,7 @@ const RESUME_WAIT_MS = 25_000;
 /** The service ends a transaction by itself after this long. */
 const ABANDONED_MS = 180_000;
 
-/** Answers which say that the call was not run, so that even a write may be sent again. */
+/** These errors mean that the call was not run, so even a write may be retried. */
 const NOT_RUN = new Set(['DatabaseResumingException', 'ThrottlingException']);
 const SQL_ERRORS = new Set(['DatabaseErrorException', 'BadRequestException', 'UnsupportedResultException']);
 
@@ -74,7 +74,7 @@ export function openDataApi(
     for (const socket of idleSockets()) socket?.destroy();
   }
 
-  /** `repeats` is how often the call may be sent again when it is unknown whether it ran. */
+  /** `repeats` is how often to retry the call when it is unknown whether the call ran. */
   async function call<T>(send: (options: { abortSignal: AbortSignal }) => Promise<T>, repeats = 0): Promise<T> {
     const patienceMs = Math.max(RESUME_WAIT_MS, timeoutMs);
     const giveUp = Date.now() + patienceMs;
@@ -91,7 +91,7 @@ export function openDataApi(
       } catch (error) {
         const { name, $fault } = error as { name: string; $fault?: string };
         if (SQL_ERRORS.has(name)) throw statementError(error);
-        // Where one socket was dead, the others are too.
+        // If one socket was dead, the other idle sockets probably are too.
         dropIdleSockets();
         if (abortSignal.aborted && isPing) {
           onRetry?.('an idle connection has died');

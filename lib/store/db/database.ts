@@ -8,7 +8,7 @@ export interface Sql {
   dialect: 'mysql' | 'sqlite';
   /** How much one answer may hold. Longer reads go in pages. */
   maxResponseBytes: number;
-  /** For reads only: a driver may send it again. */
+  /** For reads only, since a driver may retry the statement. */
   query<Row>(sql: string, params?: Params): Promise<Row[]>;
   /** Never sent twice. Resolves to the number of rows that it changed. */
   execute(sql: string, params?: Params): Promise<number>;
@@ -17,7 +17,7 @@ export interface Sql {
 export interface Database extends Sql {
   /** Commits if `work` resolves and rolls back if it rejects. Its statements must run one after another. */
   transaction<T>(work: (sql: Sql) => Promise<T>, options?: { readOnly: boolean }): Promise<T>;
-  /** Has the next statement look the server's name up again. Only a driver that keeps connections to one has this. */
+  /** Drops the open connections, so that the next statement resolves the server's DNS name again. Only mysql2 has this. */
   reconnect?(): void;
   close(): Promise<void>;
 }
@@ -62,7 +62,7 @@ export async function commitOrRollBack<T>(
     await commit();
     return result;
   } catch (error) {
-    // If this fails too, the server rolls back when the connection ends. The first error is the one to tell.
+    // If this fails too, the server rolls back when the connection ends. The first error is the one to report.
     await rollBack().catch(() => {});
     throw error;
   }

@@ -1,6 +1,6 @@
 import { messageOf } from '../../base/log';
 
-/** How each kind of failure is told: by MySQL's number, or by text where there is none (the Data API, SQLite). */
+/** Each kind of failure is recognized by MySQL's error number. The Data API and SQLite give none, so there by its text. */
 const KINDS = [
   ['duplicate', [1062], /Duplicate entry|UNIQUE constraint failed/],
   ['already-exists', [1050, 1060, 1061, 1359], /already exists|Duplicate (column|key) name/i],

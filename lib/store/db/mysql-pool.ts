@@ -26,7 +26,7 @@ export interface ConnectionPool {
 
 const socketOf = (connection: PoolConnection): Socket => (connection as unknown as { stream: Socket }).stream;
 
-/** `destroy` alone says goodbye first, which a stalled server never answers. */
+/** mysql2's `destroy` closes the socket gracefully, which hangs on a stalled server. So the socket is destroyed too. */
 export function discard(connection: PoolConnection): void {
   connection.destroy();
   socketOf(connection).destroy();
@@ -79,7 +79,7 @@ export function connectionPool(
       connectionLimit: POOL_SIZE,
       connectTimeout: Math.min(timeoutMs, MAX_CONNECT_MS),
       flags: ['-LOCAL_FILES'],
-      // Otherwise it captures a stack for each query.
+      // Otherwise mysql2 captures a stack trace for each query.
       trace: false,
     });
     return current.on('connection', (connection) => {

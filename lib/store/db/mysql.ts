@@ -103,7 +103,7 @@ export function openMysql(
         return await onceOnly(connection, first);
       } catch (error) {
         if (!(error instanceof ConnectionLost)) throw error;
-        // Where one connection is dead, the others are too.
+        // If one connection is dead, the others in the pool probably are too.
         pool.retire();
         if (!mayRepeat) throw error;
         onRetry?.(error.message);
@@ -125,7 +125,7 @@ export function openMysql(
     dialect: 'mysql',
     maxResponseBytes: MAX_RESPONSE_BYTES,
     query: <Row>(sql: string, params?: Params) => borrow({ sql, params }, (_, rows: Row[]) => rows),
-    // A write is never sent twice, so something else has to find out whether the connection is alive.
+    // A write is never retried, so a `SELECT 1` first checks that the connection is alive.
     execute: (sql, params) => borrow({ sql: 'SELECT 1' }, (connection) => on(connection).execute(sql, params)),
     transaction: (work) =>
       borrow({ sql: 'START TRANSACTION' }, (connection) =>

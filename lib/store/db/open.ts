@@ -23,7 +23,7 @@ export async function openDatabase(
     case 'data-api':
       return (await import('./data-api')).openDataApi(target, timeoutMs, onWait, onRetry);
     case 'mysql': {
-      // Asked for at once, so that the answer travels while the driver loads. Later connections ask again.
+      // The secret is requested now, so that it arrives while the driver loads. A later pool fetches it again.
       let early = arn ? databaseCredentials(arn) : undefined;
       early?.catch(() => {});
       const { openMysql } = await import('./mysql');

@@ -34,7 +34,7 @@ export interface Selection {
 export const bytesOf = (columnCount: number, ...texts: string[]): string =>
   [40 * columnCount, ...texts.map((text) => `6 * COALESCE(LENGTH(${text}), 0)`)].join(' + ');
 
-/** Of a row that holds only the size of another. */
+/** The bytes of a row that holds only the size of another row. */
 const SIZE_BYTES = 25;
 
 /** How many of these rows go in each page. */

@@ -16,7 +16,7 @@ export interface StoredSettings {
   badSettings: string[];
 }
 
-/** What cannot be read is taken at its strictest. A row with an unknown name may have been meant to close the rest. */
+/** An unreadable value means the strictest choice. A row with an unknown name may be a misspelt `unmatched: deny`. */
 export function settingsIn(rows: readonly Row<'rolegate_setting'>[]): StoredSettings {
   const settings = { ...DEFAULT_SETTINGS };
   const badSettings: string[] = [];

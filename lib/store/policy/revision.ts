@@ -20,7 +20,7 @@ export async function readRevision(sql: Sql): Promise<number> {
   return revisionOf(row?.revision);
 }
 
-/** The triggers do this for plain SQL. A change of rolegate's own does not count on their being there. */
+/** The triggers do this for plain SQL. rolegate's own changes do it here too, in case the triggers are missing. */
 export async function advanceRevision(sql: Sql): Promise<void> {
   await sql.execute(`UPDATE rolegate_revision SET revision = ${NEXT[sql.dialect]} WHERE id = 1`);
 }

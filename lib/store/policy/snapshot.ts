@@ -113,7 +113,7 @@ async function readAtOnce(sql: Sql, tables: readonly Table[]): Promise<AnyRow[]>
 }
 
 async function readInPages(sql: Sql, tables: readonly Table[], sizes: readonly Size[]): Promise<AnyRow[]> {
-  // The head first, so that a change in between causes one reload too many rather than none.
+  // The revision is read first, so that a change in between causes an extra reload, and never a missed one.
   const parts = [await sql.query<AnyRow>(selectHead(sql, tables))];
   for (const { table, count, bytes, longestRow } of sizes.filter(({ bytes }) => bytes > 0)) {
     const columns = [`${tables.indexOf(table)} AS part`, ...inSlots(sql, columnsOf(table))];
@@ -124,7 +124,7 @@ async function readInPages(sql: Sql, tables: readonly Table[], sizes: readonly S
   return parts.flat();
 }
 
-/** A part of the policy must never be taken for all of it, whatever a server or a proxy has done to the answer. */
+/** A missing rule would leave URLs public, so an answer that a server or a proxy has truncated is an error. */
 function shortfallIn(tables: readonly Table[], rows: readonly AnyRow[]): DatabaseError | undefined {
   const counts = rows.find(({ part }) => part === HEAD)?.c?.split(' ') ?? [];
   for (const [index, count] of counts.entries()) {
@@ -154,7 +154,7 @@ function snapshotOf<T extends Table>(tables: readonly T[], rows: readonly AnyRow
   };
 }
 
-/** Within a transaction, it is the caller who keeps the pages to one moment: by `readConsistentSnapshot`, or by the rules' lock. */
+/** Inside a transaction, the calling code has to keep the pages consistent: by `readConsistentSnapshot`, or by the rules' lock. */
 export async function readSnapshot<T extends Table>(sql: Sql | Database, tables: readonly T[]): Promise<Snapshot<T>> {
   const sizes = await measure(sql, tables);
   const fits = sizes.reduce((sum, { bytes }) => sum + bytes, 0) <= sql.maxResponseBytes;
