@@ -47,6 +47,6 @@ test("the architecture page lists every file of the authorizer's bundle, and no 
   const options = { entryPoints, bundle: true, platform: 'node', packages: 'external', metafile: true, write: false };
   const [{ inputs }] = Object.values(buildSync(options).metafile.outputs);
   const bundled = Object.keys(inputs).filter((file) => !file.includes('lib/base/'));
-  const section = readFileSync(join(ROOT, 'docs/architecture.md'), 'utf8').split('\n## ')[1];
+  const section = readFileSync(join(ROOT, 'docs/maintainers/architecture.md'), 'utf8').split('\n## ')[1];
   expect(section.match(/[\w-]+\.ts\b/g).sort()).toEqual(bundled.map((file) => basename(file)).sort());
 });

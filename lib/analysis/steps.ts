@@ -1,4 +1,4 @@
-// Chooses the texts that stand for all others in one segment of a path. docs/analysis.md says why these are enough.
+// Chooses the texts that stand for all others in one segment of a path. docs/maintainers/analysis.md says why these are enough.
 
 import { foldCase } from '../rules/path';
 import type { Segment } from '../rules/segment';

@@ -207,7 +207,7 @@ test('stored text cannot steer the terminal', async () => {
 });
 
 test('--help and the manual cover every command and option', async () => {
-  const manual = readFileSync(join(ROOT, 'docs/command.md'), 'utf8');
+  const manual = readFileSync(join(ROOT, 'docs/reference/cli.md'), 'utf8');
   const visited = [];
   async function visit(words) {
     const { status, stdout } = await rolegate([...words, '--help']);

@@ -89,7 +89,7 @@ withOwnServer('a backup', () => {
 
   test("is made and restored by the manual's lines, as a user who did not make the triggers", async () => {
     const { url, name, refusals, before } = await installation();
-    const manual = readFileSync(join(ROOT, 'docs/adopting.md'), 'utf8').split('## Backup and restore')[1];
+    const manual = readFileSync(join(ROOT, 'docs/backup.md'), 'utf8').split('## Dump the database')[1];
     const [backUp, restore] = [...manual.matchAll(/```sh\n(.*?)```/gs)].map(([, lines]) =>
       lines
         .replaceAll('DATABASE', name)
