@@ -15,6 +15,12 @@ export interface CompiledRules {
   find(method: string, path: string): DecidingRule | undefined;
 }
 
+/**
+ * Compiles rules into a matcher, with no database and no authorizer.
+ *
+ * @example
+ * compileRules([{ id: 1, pattern: '/admin/**', roles: ['ROLE_ADMIN'] }]).find('GET', '/admin/users')?.id; // 1
+ */
 export function compileRules(rules: readonly Rule[], options: { ignoreCase?: boolean } = {}): CompiledRules {
   const compiled = compileRuleSet(rules, options.ignoreCase ?? false);
   return { find: (method, path) => findRule(compiled, method, path) as DecidingRule | undefined };

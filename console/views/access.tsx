@@ -117,7 +117,7 @@ export function Access({ workspace }: { workspace: Workspace }): VNode {
       <Toolbar listing={listing} hint="Search, or paste a path or URL" isFiltered={!!(role || flagged)}>
         <Filter
           name="role"
-          label="Admits"
+          label="Allows"
           all="Any role"
           options={inPickerOrder(columns.map(({ name }) => name))}
           titleOf={roleTitle}

@@ -14,7 +14,7 @@ const isPhone = matchMedia('(width < 760px)').matches;
 function Cell({ row: { rule, saved, edit }, column: { name, through } }: { row: RuleRow; column: Column }): VNode {
   const granted = rule.roles.includes(name);
   const source = granted ? undefined : through(rule.roles);
-  const note = source === undefined ? undefined : `Admitted through ${roleTitle(source)}`;
+  const note = source === undefined ? undefined : `Allowed through ${roleTitle(source)}`;
   const changed = granted !== (saved?.roles.includes(name) ?? false);
   return (
     <td class={changed ? 'unsaved' : undefined} data-role={roleTitle(name)}>

@@ -102,7 +102,7 @@ export function RuleActions({ row: { rule, previous, next, moved, edit } }: { ro
 
 export function RuleList({ rows, explained }: { rows: readonly RuleRow[]; explained: boolean }): VNode {
   return (
-    <Table columns={['Rule', 'Admits']} kind="rules">
+    <Table columns={['Rule', 'Allows']} kind="rules">
       {rows.map((row) => (
         <tr key={row.rule.id} class={row.isMarked ? 'marked' : undefined}>
           <RuleName row={row} explained={explained} />

@@ -15,7 +15,7 @@ export function differencesFromSpring(policy: Policy): Finding[] {
     );
     const unprefixed = roles.filter((name) => !name.startsWith('ROLE_') && !RESERVED_ROLES.has(name));
     if (unprefixed.length > 0)
-      messages.push(`Admits ${unprefixed.join(', ')}. Spring ignores a role without the prefix ROLE_.`);
+      messages.push(`Allows ${unprefixed.join(', ')}. Spring ignores a role without the prefix ROLE_.`);
     if (methods?.length) messages.push('Applies to some methods only. Spring applies it to all.');
     const parent = /^(\/[^*?{]+)\/\*$/.exec(pattern)?.[1];
     if (parent && !findRule(policy.rules, 'GET', parent)) {

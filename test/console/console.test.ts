@@ -93,7 +93,7 @@ withChromium('the console', () => {
     await ui.fill({ Name: 'SUPPORT', ROLE_USER: true });
     await ui.confirm('Add to draft');
     await ui.go('Access');
-    expect(await ui.button('SUPPORT on /user/**').getAttribute('title')).toBe('Admitted through ROLE_USER');
+    expect(await ui.button('SUPPORT on /user/**').getAttribute('title')).toBe('Allowed through ROLE_USER');
     await ui.button('Review and save').click();
     await ui.confirm('Save');
     await ui.go('Users');

@@ -14,10 +14,10 @@ import type { ShownCaller } from './describe-caller';
 import type { Simulation } from './simulate-caller';
 
 export const REASONS: Record<Reason, string> = {
-  granted: 'The first matching rule admits this caller.',
+  granted: 'The first matching rule allows this caller.',
   'no-rule': 'No rule matches, and the setting "unmatched" lets this caller in.',
   'public-rejected': 'No rule matches, and the setting "unmatched" or REJECT_PUBLIC_INVOCATIONS keeps this caller out.',
-  guarantee: 'The rules would admit this caller, but a guarantee does not.',
+  guarantee: 'The rules would allow this caller, but a guarantee does not.',
   'too-many-readings': 'The encoded characters of the path have too many possible interpretations.',
   'missing-role': 'The caller has none of the roles of the first matching rule.',
   'rule-has-no-roles': 'The first matching rule has no roles, so it denies everyone.',
