@@ -29,7 +29,7 @@ export async function stageWith(ruleCount: number): Promise<Stage> {
   await direct.query(`USE ${name}`);
   const env = { DATABASE_URL: `${server.url}/${name}`, JWT_SECRET: 'a-signing-key-for-the-benchmark-only' };
   const services = (more = {}, now = Date.now): Promise<Services> =>
-    startServices(readSettings({ ...env, ...more }), { now });
+    startServices(readSettings({ ...env, ...more }), { now, log: () => {} });
   const { db, tokens } = await services();
   await migrate(db);
   await db.close();

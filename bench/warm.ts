@@ -77,8 +77,8 @@ export async function loopback(): Promise<void> {
   const kinds: Record<string, (call: Sent, index: number) => string> = {
     'our token': ({ token }) => token,
     'an API key': (_, index) => keys[index]?.key as string,
-    'an outside token': ({ user }) => provider.sign({ sub: `unlinked-${user}`, groups: rolesOf(user) }),
-    'an outside token, linked to a user': ({ user }) => provider.sign({ sub: `s${user}` }),
+    'an OIDC token': ({ user }) => provider.sign({ sub: `unlinked-${user}`, groups: rolesOf(user) }),
+    'an OIDC token, linked to a user': ({ user }) => provider.sign({ sub: `s${user}` }),
   };
   // One instance serves them all, as on Lambda.
   const ours = authorizer(await stage.services(provider.env));
