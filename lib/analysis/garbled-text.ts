@@ -33,11 +33,10 @@ const UNLIKELY = [
 function bytesIn(codePage: string, text: string): Buffer | undefined {
   const iconv = require('iconv-lite') as typeof import('iconv-lite');
   // MySQL's latin1 has control characters where windows-1252 has gaps.
-  const parts = [...text].map((one) =>
-    /\p{Cc}/u.test(one) ? Buffer.from(one, 'latin1') : iconv.encode(one, codePage),
-  );
-  const isLossless = parts.filter((part) => String(part) === '?').length === text.split('?').length - 1;
-  return isLossless ? Buffer.concat(parts) : undefined;
+  const parts = text.split(/(\p{Cc})/u);
+  const bytes = Buffer.concat(parts.map((part, index) => iconv.encode(part, index % 2 ? 'latin1' : codePage)));
+  // A character that the code page lacks becomes a question mark.
+  return bytes.toString('latin1').split('?').length === text.split('?').length ? bytes : undefined;
 }
 
 /** What a garbled text probably was. Undefined for ordinary text. */
