@@ -15,33 +15,10 @@ import { addConfirmOptions, type ReviewOptions, review } from './review';
 import { addHolderCommands } from './user-commands';
 
 /** The options that are not about the review or the database are the fields of the edit. */
-function runEdit(
-  context: Context,
-  target: object,
-  {
-    yes,
-    allowIncomplete,
-    dryRun,
-    revision,
-    traffic,
-    maxRefused,
-    all,
-    json,
-    stack,
-    ...fields
-  }: ReviewOptions & { stack?: string },
-): Promise<Result> {
+function runEdit(context: Context, target: object, options: ReviewOptions & { stack?: string }): Promise<Result> {
+  const { yes, allowIncomplete, dryRun, revision, traffic, maxRefused, all, json, stack, ...fields } = options;
   const parsed = parseInput(edits, { edits: [{ ...target, ...fields }] });
-  return review(context, editing(parsed.edits), {
-    yes,
-    allowIncomplete,
-    dryRun,
-    revision,
-    traffic,
-    maxRefused,
-    all,
-    json,
-  });
+  return review(context, editing(parsed.edits), options);
 }
 
 function addRuleCommands(rule: Command): void {
