@@ -74,7 +74,7 @@ test("except confirms another plugin's route, and lint reads that from the packa
       { code: 'no-authorizer', subject: 'POST /hook' },
       { code: 'uncovered-route', subject: 'GET /admin/ping' },
     ],
-    notes: [expect.stringContaining('POST /admin/jobs is excepted')],
+    notes: [expect.stringContaining('POST /admin/jobs is listed in custom.rolegate.except')],
   });
   expect(warningsOf(await templateOf(withExcept('JobsPost', '/hook'))).join()).not.toContain('Has no');
   expect((await packaged(withExcept('GET /admin/jobs'), DEPLOYABLE)).stdout).toContain(
