@@ -115,13 +115,7 @@ async function buildAll(): Promise<void> {
     emit({
       ...lambda,
       entryPoints: LIBRARIES.map((name) => ({ in: name, out: `libraries/${basename(name)}` })),
-      // An artifact gets only the libraries that its handler names, so mysql2 keeps its own copy of iconv-lite.
-      plugins: [
-        onDemand(
-          '.',
-          LIBRARIES.filter((name) => name !== 'iconv-lite'),
-        ),
-      ],
+      plugins: [onDemand('.')],
       mainFields: ['module', 'main'],
     }),
     emit({

@@ -12,13 +12,23 @@ import { deployableSettings, networkOf } from '../env/validate-for-aws';
 import { compiledResources, type LambdaFunction, lambdaIdOf, resourcesOf } from '../service';
 import { databaseStatements, roleFor } from './iam-roles';
 
+/** A handler's bundle, with the libraries that it loads, and the libraries that those load. */
+function withLibraries(bundle: string, folder: string): string[] {
+  const libraries = readdirSync(join(folder, 'libraries')).map((file) => `libraries/${file}`);
+  // A Set visits what is added during the loop.
+  const needed = new Set([bundle]);
+  for (const file of needed) {
+    const code = readFileSync(join(folder, file), 'utf8');
+    for (const library of libraries)
+      if (code.includes(`"./${posix.relative(posix.dirname(file), library)}"`)) needed.add(library);
+  }
+  return [...needed];
+}
+
 function zipOf(part: HandlerName, folder: string, { database }: Settings): Uint8Array {
-  const bundle = readFileSync(join(bundleFolder(folder), `${part}.js`), 'utf8');
-  const libraries = readdirSync(join(bundleFolder(folder), 'libraries')).map((file) => `libraries/${file}`);
   const names = [
-    `${part}.js`,
+    ...withLibraries(`${part}.js`, bundleFolder(folder)),
     ...(part === 'authorizer' ? ['authorizer-preloaded.mjs'] : []),
-    ...libraries.filter((library) => bundle.includes(`./${library}`)),
   ];
   const files = Object.fromEntries(
     names.map((name) => [`build/${name}`, readFileSync(join(bundleFolder(folder), name))]),
