@@ -28,7 +28,7 @@ test.each([
   async (_, source) => {
     const cwd = newFolder();
     // Each of the example's files is a code block under its name.
-    const files = [...MANUAL.matchAll(/^`([\w.]+)`.*:\n\n```\w+\n([\s\S]*?)```/gm)];
+    const files = [...MANUAL.matchAll(/^`(\w+\.\w+)`.*:\n\n```\w+\n([\s\S]*?)```/gm)];
     expect(files.map(([, name]) => name)).toEqual(['serverless.yml', 'reports.js']);
     for (const [, name, content] of files) writeFileSync(join(cwd, name), content);
     writeFileSync(join(cwd, 'package.json'), '{}');

@@ -1,6 +1,6 @@
 // The packed package beside other people's plugins.
 
-import { cpSync, readdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { Resource } from '../../lib/plugin/service';
 import { QUIET_NPM, tarball } from '../support/checkout';
@@ -79,6 +79,11 @@ async function expectPackaged(cwd) {
     // With no settings ours have nothing to reach, and say so, which they can only do once they are loaded.
     const [answer] = await invoke(unzipped(zip).folder, { Handler }, [event]);
     expect(JSON.stringify(answer)).toMatch(isOurs ? /rolegate: This is not|statusCode/ : 'pong for user');
+    expect(
+      ['examples', 'THIRD-PARTY-NOTICES.txt'].filter((name) =>
+        existsSync(join(unzipped(zip).folder, 'node_modules/rolegate', name)),
+      ),
+    ).toEqual([]);
     // That of `manage` holds the automata, as well as both drivers.
     expect(statSync(zip).size).toBeLessThan(Handler === 'build/manage.handler' ? 1_050_000 : 1_000_000);
   }

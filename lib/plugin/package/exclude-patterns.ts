@@ -12,7 +12,8 @@ const installed = (path: string): string[] => [`node_modules/${path}`, `node_mod
 
 const NEVER_NEEDED = [
   '.rolegate/**',
-  ...installed('rolegate/{aws,docs,sql,dist/libraries,dist/types}/**'),
+  ...installed('rolegate/{aws,docs,examples,sql,dist/libraries,dist/types}/**'),
+  ...installed('rolegate/*.{md,txt}'),
   ...installed('rolegate/dist/{cli,serverless}.js'),
   ...installed('.bin/rolegate*'),
   // An artifact has a copy for each of pnpm's links, and the one at the top is enough.
