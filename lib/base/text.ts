@@ -12,11 +12,14 @@ export function encodingOf([first, second, third, fourth]: Buffer, name: string)
   return (first === 0xff && second === 0xfe) || second === 0 ? 'utf-16le' : 'utf-8';
 }
 
-/** For each encoding: its line end, and what a line in the other width looks like. Both are in bytes. */
+/**
+ * For each encoding: its line end, and what text in the other encoding looks like. Both are in bytes. UTF-8 within
+ * UTF-16 shows as a run of ASCII bytes at the start of a line, or before a line end that is only one byte long.
+ */
 const MIXED = {
   'utf-8': ['\n', /\0[ -~]\0[ -~]\0/],
-  'utf-16le': ['\n\0', /(?<=\n\0)(\xef\xbb\xbf)?[\t\r\n -~]{8}/],
-  'utf-16be': ['\0\n', /(?<=\0\n)(\xef\xbb\xbf)?[\t\r\n -~]{8}/],
+  'utf-16le': ['\n\0', /(?<=\n\0)(\xef\xbb\xbf)?[\t\r\n -~]{8}|[\t\r -~]{12}\n(?!\0)/],
+  'utf-16be': ['\0\n', /(?<=\0\n)(\xef\xbb\xbf)?[\t\r\n -~]{8}|[\t\r -~]{12}\n/],
 } as const;
 type Encoding = keyof typeof MIXED;
 

@@ -60,6 +60,17 @@ describe.each([
   });
 });
 
+test.each([
+  ['after a comment that is not ASCII', 'A=1\n', '# für prod\n'],
+  ['after a last line with no line end', 'A=1', ''],
+  ['on a new line, after a last line with no line end', 'A=1', '\n'],
+])('a UTF-8 setting that is appended to UTF-16 %s is refused', (_, first, between) => {
+  for (const start of [marked(first), marked(first).swap16()]) {
+    const bytes = Buffer.concat([start, utf8(`${between}ADMIN_ROLE=X\n`)]);
+    expect(() => decodeText(bytes, '.env', { lenient: true })).toThrow(/^\.env, line \d: the encoding changes/);
+  }
+});
+
 test('text in one encoding is not taken for two, though its bytes may look like ASCII or a line end', () => {
   const text = '# 上传文件和下载文件\n# ══════════\n  - ありがとうございます\n';
   expect([marked(text), marked(text).swap16()].map((bytes) => decodeText(bytes, 'a'))).toEqual([text, text]);
