@@ -1,7 +1,6 @@
 // Settings that are CloudFormation values, such as `!Ref Key` or an export of the database stack. Only CloudFormation
 // knows their text. So the checks see a stand-in, and the functions' environments and roles get the value itself.
 
-import { isMysqlFamily } from '../../settings/database-url';
 import { type Environment, readSetting } from '../../settings/settings';
 import { overrideDatabase, type StackOutputs } from '../../settings/stack';
 import type { ResolvedEnv } from './resolve';
@@ -28,9 +27,7 @@ export function withStandIns({ env, references }: ResolvedEnv): Environment {
       "DATABASE_URL has a password, which would be readable in the functions' settings. Use DATABASE_SECRET_ARN",
     );
   // An imported URL does not show its driver, but only mysql2 takes DATABASE_SECRET_ARN.
-  const isMysql = hasDatabaseSecret
-    ? !url.includes('data-api:')
-    : isMysqlFamily(/"([\w:+-]+:\/\/)/.exec(url)?.[1] ?? '');
+  const isMysql = hasDatabaseSecret ? !url.includes('data-api:') : /(mysql2?|mariadb)[:+]/.test(url);
   return { ...env, ...Object.fromEntries(Object.keys(references).map((name) => [name, standInFor(name, isMysql)])) };
 }
 
