@@ -88,7 +88,10 @@ export async function signOut(): Promise<void> {
   announceSignOut();
 }
 
-/** This tab may have a token of its own. It is forgotten even if the server cannot end it. A draft waits for its author. */
+/**
+ * Signs this tab out after another tab has signed out. This tab may have its own token, which is dropped even if the
+ * server cannot revoke it. An unsaved draft is kept for the same user's next sign-in.
+ */
 export function followSignOut(): void {
   const token = currentSession()?.token;
   setSession(undefined);

@@ -38,7 +38,7 @@ export function RequestNote({ search: { request, explanation, matches } }: { sea
         <code>{`${method} ${path}`}</code> for an anonymous caller: <strong>{verdictOf(explanation)}</strong>.{' '}
         {explanation.note ?? explanation.message}{' '}
         {matches.size > 0 && `${counted(matches.size, 'saved rule')} ${matches.size === 1 ? 'matches' : 'match'}. `}
-        <a href={linkTo('try', { method, path })}>Try another caller</a>
+        <a href={linkTo('try', { method, path, foreign: isForeign ? 'yes' : undefined })}>Try another caller</a>
       </p>
     </div>
   );

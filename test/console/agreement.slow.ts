@@ -93,5 +93,7 @@ withChromium('the authorizer, the search and Try a request', () => {
   test('say what they cannot know of a URL on another host', async () => {
     await verdicts('https://orders.invalid/notes/3');
     for (const ui of [search, trying]) await ui.see("put its service's PATH_PREFIX in front");
+    await search.page.getByRole('link', { name: 'Try another caller' }).click();
+    await search.see("put its service's PATH_PREFIX in front", search.page.locator('.verdict'));
   });
 });
