@@ -18,6 +18,7 @@ withMysql('an upgrade of a database that is in use', () => {
     ['0.1.0', ['session']],
     ['0.2.0', ['session', 'key', 'subject']],
     ['0.3.0', ['session', 'key', 'subject']],
+    ['0.4.0', ['session', 'key', 'subject']],
   ])("leaves each of the queries of %s answering, and its callers' credentials working", async (version, kinds) => {
     const { url, env, tokens, rolegate } = await release(version).stored('mysql');
     const [db, queries] = [await open(url), release(version).json('queries.json')];

@@ -7,7 +7,7 @@ import Libsql from 'libsql';
 import { DEFAULT_SETTINGS } from '../../lib/rules/policy-settings';
 import { later, newFolder } from '../support/cleanup';
 import { connect, emptyDatabase } from '../support/database';
-import { restEvent } from '../support/events';
+import { httpApiEvent, restEvent } from '../support/events';
 import { startInstance } from '../support/instance';
 import { ROOT } from '../support/machine';
 import { onEach } from '../support/needs';
@@ -43,7 +43,7 @@ export function release(version) {
     return database;
   }
 
-  return { path, json, stored, upgraded };
+  return { version, path, json, stored, upgraded };
 }
 
 /** Times, revisions, wording, what is random and the machine's own names may differ, as long as their types stay. */
@@ -52,9 +52,9 @@ const isFree = (key, value) =>
   value !== null && (FREE.test(key) || /^rolegate_[\da-f]{64}$|\dT\d\d:[\d:.]+Z$/.test(value));
 
 /** Notes may be added, and a preview ranks its changes by danger, which the releases up to 0.3.0 did less finely. */
-function asToday(key, value) {
+function asToday(version, key, value) {
   if (key === 'notes') return expect.arrayContaining(value);
-  if (key !== 'changes' || !Array.isArray(value)) return value;
+  if (version > '0.3.0' || key !== 'changes' || !Array.isArray(value)) return value;
   const keyOf = ({ example, before, after, gains, loses }) =>
     JSON.stringify([example, before?.title, after?.title, gains, loses]);
   const sorted = (changes) => changes.toSorted((a, b) => keyOf(a).localeCompare(keyOf(b)));
@@ -72,11 +72,11 @@ const sentAs = (credential) =>
   credential?.startsWith('__Host-') ? { headers: { Cookie: credential } } : { token: credential };
 
 /** Declares the tests that every release gets. `corrected` mends a recorded result that was wrong. Fields may be added. */
-export function keepsWorking({ path, json, upgraded }, { programPrints, corrected = (_key, value) => value }) {
+export function keepsWorking({ version, path, json, upgraded }, { programPrints, corrected = (_key, value) => value }) {
   const answers = json('answers.json');
   const meaningOf = (recorded) =>
     JSON.parse(JSON.stringify(recorded), (key, value) =>
-      isFree(key, value) ? expect.any(value.constructor) : corrected(key, asToday(key, value)),
+      isFree(key, value) ? expect.any(value.constructor) : corrected(key, asToday(version, key, value)),
     );
 
   test('no released migration has been edited', () => {
@@ -111,8 +111,9 @@ export function keepsWorking({ path, json, upgraded }, { programPrints, correcte
       const { url, env, tokens } = await upgraded(driver);
       const app = await startInstance(url, env);
       for (const recorded of answers.decisions) {
-        const [method, target] = recorded.request.split(' ');
-        const answer = await app.authorize(restEvent(target, { method, ...sentAs(tokens[recorded.who]) })).then(
+        const [, method, target] = /^(\w+) (.*)$/.exec(recorded.request);
+        const eventFor = recorded.gateway === 'http' ? httpApiEvent : restEvent;
+        const answer = await app.authorize(eventFor(target, { method, ...sentAs(tokens[recorded.who]) })).then(
           (policy) => ({ ...policy, effect: policy.policyDocument.Statement[0].Effect }),
           (error) => error.message,
         );
