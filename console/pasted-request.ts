@@ -1,4 +1,4 @@
-import { withPrefix } from '../lib/authorizer/events/strip-base-path';
+import { withPrefix } from '../lib/paths/prefix';
 import { BASE } from './api';
 
 export interface PastedRequest {

@@ -7,7 +7,7 @@ const LIB = join(ROOT, 'lib');
 
 /** For lib/ and each folder in it that has subfolders: each of these imports from itself, and from those to its right. */
 const LAYERS = {
-  '': 'index.ts > cli api plugin testing > stack traffic > route-files > authorizer > http > manage > access > identity > store > analysis > rules > settings > base',
+  '': 'index.ts > cli api plugin testing > stack traffic > route-files > authorizer > http > manage > access > identity > store > analysis > rules > paths > settings > base',
   authorizer: 'events',
   manage: 'inspect > accounts policy',
   plugin: 'offline package > env',
@@ -37,9 +37,11 @@ test('imports between subfolders point one way', () => {
   expect(within.filter(({ from, to }) => !pointsDown(from[0], from[1], to[1]))).toEqual([]);
 });
 
-test('the rules and their analysis do no I/O', () => {
+test('the paths, the rules and their analysis do no I/O', () => {
   const impure = /^node:|\/settings\/|\/base\/(log|deadline|yaml-file|read-text)/;
-  expect(imports.filter(({ from, name }) => ['rules', 'analysis'].includes(from[0]) && impure.test(name))).toEqual([]);
+  expect(
+    imports.filter(({ from, name }) => ['paths', 'rules', 'analysis'].includes(from[0]) && impure.test(name)),
+  ).toEqual([]);
 });
 
 test("the architecture page lists every file of the authorizer's bundle, and no other, under its request", () => {

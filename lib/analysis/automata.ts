@@ -2,7 +2,7 @@
 // and there is no second parser to disagree with the first.
 
 import type { CharRange, CharSet, DFA, NodeFactory } from 'refa';
-import { foldCase } from '../rules/path';
+import { foldCase } from '../paths/decode';
 import { programOf, type Shape } from '../rules/shape';
 
 /** Loaded on first use, since most policies need no automaton. */

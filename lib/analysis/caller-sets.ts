@@ -122,21 +122,21 @@ const OWNER_VALUES = {
 
 /** Puts one value in all the places that name an owner by the same field. */
 export function fillFor({ owns = [] }: Probe, steps: readonly Step[]): NonNullable<Wishes['fill']> {
-  return (at, sample, variant) => {
+  return (at, sample, attempt) => {
     const fields = owns.filter((own) => own.at === at).map(({ field }) => field);
     const field = fields.includes('id') ? 'id' : fields[0];
     if (!field) return undefined;
     // The usual value mostly does, even where it matches a pattern that has no say.
-    if (variant === 0) return OWNER_VALUES[field][0];
+    if (attempt === 0) return OWNER_VALUES[field][0];
     const places = owns.flatMap((own) => (fields.includes(own.field) ? (steps[own.at] as Step) : []));
     const fitsAll = (text: string | undefined): boolean =>
       text !== undefined && places.every((step) => (typeof step === 'string' ? step === text : step.standsFor(text)));
     const own = places.map((step) => (typeof step === 'string' || field !== 'id' ? textOf(step) : step.id));
     const other =
-      variant % 2 === 1 && field !== 'id'
+      attempt % 2 === 1 && field !== 'id'
         ? otherThan(places.find((step) => typeof step !== 'string') ?? sample)
         : undefined;
-    return [OWNER_VALUES[field][variant], other, ...own].find(fitsAll);
+    return [OWNER_VALUES[field][attempt], other, ...own].find(fitsAll);
   };
 }
 

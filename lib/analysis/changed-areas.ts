@@ -1,4 +1,4 @@
-import type { View } from '../rules/policy';
+import type { Matcher } from '../rules/policy';
 import type { Entry, RuleSet } from '../rules/rule-set';
 import type { Effects } from './effects';
 import { movedPositions } from './order';
@@ -18,14 +18,14 @@ export const focusOn = (entry: Entry, { ignoreCase }: RuleSet): Focus & Entry =>
  * was added, removed or moved, or else it is the same rule and admits other callers.
  */
 export function* changedAreas(before: Side, after: Side, effects: Effects): Generator<ChangedArea> {
-  const cases = ({ views }: Side): string => String(views.map(({ rules }) => rules.ignoreCase));
+  const cases = ({ matchers }: Side): string => String(matchers.map(({ rules }) => rules.ignoreCase));
   const unmatched = effects([before.callerSets.ofRule(undefined)], [after.callerSets.ofRule(undefined)]);
   if (cases(before) !== cases(after)) return yield { focus: EVERYTHING };
 
-  // With two views, one may hide a change in the other from all but the paths that some rule names.
-  const split = before.views.length > 1;
-  for (const [index, old] of before.views.entries()) {
-    const now = after.views[index] as View;
+  // With two matchers, one may hide a change in the other from all but the paths that some rule names.
+  const split = before.matchers.length > 1;
+  for (const [index, old] of before.matchers.entries()) {
+    const now = after.matchers[index] as Matcher;
     if (unmatched.length > 0)
       yield {
         focus: EVERYTHING,
@@ -40,7 +40,13 @@ export function* changedAreas(before: Side, after: Side, effects: Effects): Gene
       before.policy.roles !== after.policy.roles && groupsOf(before) !== groupsOf(after),
     );
 
-    const area = (own: View, entry: Entry, other: View, twin: Entry | undefined, rivals: boolean): ChangedArea => ({
+    const area = (
+      own: Matcher,
+      entry: Entry,
+      other: Matcher,
+      twin: Entry | undefined,
+      rivals: boolean,
+    ): ChangedArea => ({
       focus: focusOn(entry, own.rules),
       hints: new Map([
         [own, { split, studied: entry.rank }],
@@ -71,7 +77,7 @@ const groupsOf = ({ policy }: Side): string =>
   JSON.stringify(policy.roles.flatMap(({ name, groups }) => (groups ? [name, groups] : [])));
 
 /** With `all`, groups have changed, and with them who is assigned a role that any guarantee names. */
-function* changedGuarantees(old: View, now: View, all: boolean): Generator<ChangedArea> {
+function* changedGuarantees(old: Matcher, now: Matcher, all: boolean): Generator<ChangedArea> {
   const content = ({ rule }: Entry): string => JSON.stringify([rule.pattern, rule.methods, rule.roles]);
   for (const [{ onlyGuarantees }, other] of [
     [old, now],

@@ -54,10 +54,10 @@ interface Direction {
 }
 
 /**
- * The least endowed variant of `base` who passes `open` and fails `shut`: with more roles and, given `steps`, as an
+ * The least endowed caller like `base` who passes `open` and fails `shut`: with more roles and, given `steps`, as an
  * owner. If any does, then so does the one who has all roles but those of one set in `shut`.
  */
-function variantOf(base: Twins, { open, shut, side }: Direction, steps?: readonly Step[]): Twins | undefined {
+function leastEndowed(base: Twins, { open, shut, side }: Direction, steps?: readonly Step[]): Twins | undefined {
   const isGroup = base[0] !== WITHOUT_ROLES;
   /** Without `more`, a member of a group is linked to no user, and so has neither an id nor a username. */
   function flipping(more: readonly string[] | undefined): Twins | undefined {
@@ -92,7 +92,11 @@ export function effectsBetween(oldRoles: readonly Role[], newRoles: readonly Rol
   const known = new Map<string, Effect[]>();
 
   /** Those who gain and those who lose only by having several things at once. */
-  function variants(before: readonly CallerSet[], after: readonly CallerSet[], steps?: readonly Step[]): Twins[][] {
+  function turnedCallers(
+    before: readonly CallerSet[],
+    after: readonly CallerSet[],
+    steps?: readonly Step[],
+  ): Twins[][] {
     const directions: Direction[] = [
       { open: after, shut: before, side: 1 },
       { open: before, shut: after, side: 0 },
@@ -100,7 +104,7 @@ export function effectsBetween(oldRoles: readonly Role[], newRoles: readonly Rol
     return directions.map((direction) => {
       const bases: Twins[] = direction.open.length > 1 ? [[WITHOUT_ROLES, WITHOUT_ROLES], ...groups] : groups;
       spend(bases.length * direction.shut.length);
-      return bases.map((base) => variantOf(base, direction, steps)).filter((twins) => twins !== undefined);
+      return bases.map((base) => leastEndowed(base, direction, steps)).filter((twins) => twins !== undefined);
     });
   }
 
@@ -114,7 +118,7 @@ export function effectsBetween(oldRoles: readonly Role[], newRoles: readonly Rol
     ];
     spend(callers.length);
     const changed = callers.filter(([was, is]) => passes(before, was) !== passes(after, is));
-    const [gaining = [], losing = []] = variants(before, after);
+    const [gaining = [], losing = []] = turnedCallers(before, after);
     return effectOf(
       [...changed.filter(([, is]) => passes(after, is)), ...gaining],
       [...changed.filter(([, is]) => !passes(after, is)), ...losing],
@@ -145,7 +149,7 @@ export function effectsBetween(oldRoles: readonly Role[], newRoles: readonly Rol
         ]
       : effectOf(gains, losing ? [...loses, [losing, losing]] : loses, losing);
     // Each has an effect of its own, since an example names one owner.
-    const owners = variants(before, after, steps).flatMap((callers, isLoss) =>
+    const owners = turnedCallers(before, after, steps).flatMap((callers, isLoss) =>
       callers.flatMap((twins) => (isLoss ? effectOf([], [twins], twins[0]) : effectOf([twins], [], twins[0]))),
     );
     return [...found, ...owners].map((effect) => ({ ...effect, sparesOwner }));

@@ -14,7 +14,7 @@ export interface Wishes {
   /** What that last segment has to end in. */
   ending?: string;
   /** A text to try in place of the sample at this position. */
-  fill?(at: number, sample: Sample, variant: number): string | undefined;
+  fill?(at: number, sample: Sample, attempt: number): string | undefined;
 }
 
 /** The first is enough, unless something that the region does not know of is in the way, such as a second owner. */
@@ -31,10 +31,10 @@ export function findExample(
   confirm: (example: Example, segments: readonly string[]) => boolean,
   { deeper, ending = '', fill }: Wishes = {},
 ): Example | undefined {
-  for (const [variant, filler] of FILLERS.entries()) {
+  for (const [attempt, filler] of FILLERS.entries()) {
     const texts = steps.map((step, at) => {
       if (typeof step === 'string') return step;
-      return fill?.(at, step, variant) ?? (variant > 0 && step.standsFor(filler) ? filler : step.text);
+      return fill?.(at, step, attempt) ?? (attempt > 0 && step.standsFor(filler) ? filler : step.text);
     });
     for (const segments of deeper ? [[...texts, filler + ending], texts] : [texts]) {
       const path = `/${segments.map((text) => encodeURI(text).replace(/[?#;/]/g, encodeURIComponent)).join('/')}`;

@@ -2,7 +2,7 @@
 // overlap, whether one contains the other, and what a member looks like.
 
 import type { CharSet, DFA, NodeFactory } from 'refa';
-import { CHOICES, type Encodable } from '../rules/policy-settings';
+import { ENCODABLE, type Encodable } from '../paths/decode';
 import { type Shape, shapeKey, shapeOf } from '../rules/shape';
 import { automatonOf, charactersOf, MAX_CHARACTER, refa } from './automata';
 import type { Spend } from './budget';
@@ -85,7 +85,7 @@ function remembered<T>(make: (shape: Shape) => T): (shape: Shape) => T {
   };
 }
 
-/** All that a segment of an accepted path can be, as `readPath` and `interpretPath` have it. */
+/** All that a segment of an accepted path can be, as `decodePath` and `interpretPath` have it. */
 export function allSegments(allowEncoded: readonly Encodable[], spend: Spend): Language {
   const having = remembered((shape) => automatonOf(shape, (width) => statesWithin(spend, width)));
   const lacking = remembered((shape) => {
@@ -115,9 +115,9 @@ export function allSegments(allowEncoded: readonly Encodable[], spend: Spend): L
   }
 
   function everything(): DFA {
-    const refused = CHOICES.allowEncoded
-      .filter((character) => !allowEncoded.includes(character))
-      .map((character) => `\\${character}`);
+    const refused = ENCODABLE.filter((character) => !allowEncoded.includes(character)).map(
+      (character) => `\\${character}`,
+    );
     const any = `[^\\p{Cc}\\x{2028}\\x{2029}\\x{D800}-\\x{DFFF}${refused.join('')}]`;
     const notDot = any.replace(/]$/, '.]');
     return having(regexShape(`\\.?${notDot}${any}*|\\.\\.${any}+`));

@@ -1,5 +1,5 @@
+import { foldCase } from '../paths/decode';
 import { METHODS, methodBit } from '../rules/methods';
-import { foldCase } from '../rules/path';
 import type { Policy } from '../rules/policy';
 import { CHOICES } from '../rules/policy-settings';
 import type { Entry, RuleSet } from '../rules/rule-set';

@@ -1,8 +1,8 @@
 import type { Id } from '../base/id';
 import { addTo } from '../base/multimap';
+import type { Encodable } from '../paths/decode';
 import { METHODS, type Method } from '../rules/methods';
 import type { Policy } from '../rules/policy';
-import type { Encodable } from '../rules/policy-settings';
 import { uniqueSorted } from '../rules/roles';
 import { ruleTitle } from '../rules/rule';
 import type { Entry } from '../rules/rule-set';
@@ -106,7 +106,7 @@ export function preview(before: Policy, after: Policy, workLimit: number = WORK_
   return { administration: administrationChange(before, after), ...report(joinRoutes(found)), complete };
 }
 
-/** A change that holds on both kinds of route is told once. Its example is that of the stricter view, which `check` takes. */
+/** A change that holds on both kinds of route is told once. Its example is that of the stricter matcher, which `check` takes. */
 function joinRoutes(found: Work['found']): Gathered[] {
   return [...found].flatMap(([key, change]) => {
     const twin = change.where === GREEDY ? found.get(key.slice(0, -GREEDY.length) + NOT_GREEDY) : undefined;
@@ -186,7 +186,7 @@ function compare(work: Work, [before, after]: [Side, Side], where: string | unde
   }
 }
 
-/** Of two views, the rules of the one in which the change lies. */
+/** Of two matchers, the rules of the one in which the change lies. */
 function deciding(effects: Effects, was: Outcome, is: Outcome): (Entry | undefined)[] {
   const first =
     was.winners.length + is.winners.length === 2 ||
@@ -230,9 +230,9 @@ function compareEncoded(work: Work, side: Side, character: Encodable, opens: boo
             callers.every(([probe]) => reallyAllows(side, probe, example, segments))
           );
         };
-        const fill: Wishes['fill'] = (at, sample, variant) =>
-          named?.(at, sample, variant) ??
-          (variant % 2 === 0 || at === steps.length - 1 ? sample.language.and(holding)?.member() : undefined);
+        const fill: Wishes['fill'] = (at, sample, attempt) =>
+          named?.(at, sample, attempt) ??
+          (attempt % 2 === 0 || at === steps.length - 1 ? sample.language.and(holding)?.member() : undefined);
         const deeper = focus.segments.at(-1)?.kind === 'many';
         const find = (): Example | undefined => findExample(steps, method, shows, { deeper, ending: character, fill });
         gather(work, [entry, entry], effect, method, `with an encoded ${character} in the path`, find);

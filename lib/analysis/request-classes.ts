@@ -1,6 +1,6 @@
 import { decide } from '../rules/decide';
 import { METHODS, type Method, methodBit } from '../rules/methods';
-import { compileView, type Policy, type View } from '../rules/policy';
+import { compileMatcher, type Matcher, type Policy } from '../rules/policy';
 import { type Entry, match, matchAll } from '../rules/rule-set';
 import type { Spend } from './budget';
 import { type CallerSet, type CallerSets, callerFor, callerSetsOf, type Probe } from './caller-sets';
@@ -15,7 +15,7 @@ export interface Side {
   policy: Policy;
   isProxyRoute: boolean;
   /** Two where `pathCase: both` applies: as spelled, and with case ignored. */
-  views: View[];
+  matchers: Matcher[];
   callerSets: CallerSets;
   /** The positions at which any pattern names an owner. */
   watched: number[];
@@ -24,10 +24,12 @@ export interface Side {
 }
 
 export function sideOf(policy: Policy, isProxyRoute: boolean, spend: Spend): Side {
-  const views: View[] = [policy];
+  const matchers: Matcher[] = [policy];
   if (isProxyRoute && policy.settings.pathCase === 'both') {
-    // Not the policy's own second view, which may share its nodes with the first.
-    views.push(compileView(policy.source, policy.onlyGuarantees.entries.length > 0 ? policy.guarantees : [], true));
+    // Not the policy's own second matcher, which may share its nodes with the first.
+    matchers.push(
+      compileMatcher(policy.source, policy.onlyGuarantees.entries.length > 0 ? policy.guarantees : [], true),
+    );
   }
   const owners = [policy.rules, policy.onlyGuarantees].flatMap(({ entries }) =>
     entries.flatMap(({ owner }) => owner ?? []),
@@ -35,7 +37,7 @@ export function sideOf(policy: Policy, isProxyRoute: boolean, spend: Spend): Sid
   return {
     policy,
     isProxyRoute,
-    views,
+    matchers,
     callerSets: callerSetsOf(policy, spend),
     segments: allSegments(policy.settings.allowEncoded, spend),
     watched: [...new Set(owners.map(({ at }) => at))],
@@ -44,7 +46,7 @@ export function sideOf(policy: Policy, isProxyRoute: boolean, spend: Spend): Sid
 
 /** What a side makes of a request. */
 export interface Outcome {
-  /** One for each view. */
+  /** One for each matcher. */
   winners: (Entry | undefined)[];
   onlyGuarantees: Entry[];
   /** Those of the winners, then those of the `only` guarantees. */
@@ -58,8 +60,8 @@ export interface RequestClass {
   outcomes: Outcome[];
 }
 
-/** What is known beforehand about the rules of a view, and saves work. */
-export type Hints = ReadonlyMap<View, Partial<Pick<Tree, 'split' | 'limit' | 'studied'>>>;
+/** What is known beforehand about the rules of a matcher, and saves work. */
+export type Hints = ReadonlyMap<Matcher, Partial<Pick<Tree, 'split' | 'limit' | 'studied'>>>;
 
 /** Goes through all requests under a focus. Where a rule is `studied`, it leaves out those that another decides. */
 export function* requestClasses(
@@ -70,12 +72,12 @@ export function* requestClasses(
 ): Generator<RequestClass> {
   const trees: Tree[] = [];
   const add = (tree: Tree): number => trees.push(tree) - 1;
-  const places = sides.map(({ views }) =>
-    views.map((view) => ({
-      rules: add({ rules: view.rules, split: true, ...hints?.get(view) }),
+  const places = sides.map(({ matchers }) =>
+    matchers.map((matcher) => ({
+      rules: add({ rules: matcher.rules, split: true, ...hints?.get(matcher) }),
       onlyGuarantees:
-        view.onlyGuarantees.entries.length > 0
-          ? add({ rules: view.onlyGuarantees, split: true, all: true })
+        matcher.onlyGuarantees.entries.length > 0
+          ? add({ rules: matcher.onlyGuarantees, split: true, all: true })
           : undefined,
     })),
   );
@@ -92,11 +94,11 @@ export function* requestClasses(
     for (const method of methods) {
       if (trees.some(({ studied }, index) => studied !== undefined && winnerOf(at(index), method)?.rank !== studied))
         continue;
-      const outcomes = places.map((views, index): Outcome => {
+      const outcomes = places.map((matchers, index): Outcome => {
         const { ofRule, ofGuarantee } = (sides[index] as Side).callerSets;
-        const winners = views.map(({ rules }) => winnerOf(at(rules), method));
-        const onlyGuarantees = views.flatMap((view) =>
-          view.onlyGuarantees === undefined ? [] : matchesOf(at(view.onlyGuarantees), method),
+        const winners = matchers.map(({ rules }) => winnerOf(at(rules), method));
+        const onlyGuarantees = matchers.flatMap((matcher) =>
+          matcher.onlyGuarantees === undefined ? [] : matchesOf(at(matcher.onlyGuarantees), method),
         );
         return { winners, onlyGuarantees, callerSets: [...winners.map(ofRule), ...onlyGuarantees.map(ofGuarantee)] };
       });
@@ -107,14 +109,14 @@ export function* requestClasses(
 
 /** Whether a real request meets just the rules and guarantees that were foreseen for it. */
 export function isAsForeseen(
-  { views }: Side,
+  { matchers }: Side,
   { winners, onlyGuarantees }: Outcome,
   method: Method,
   segments: readonly string[],
 ): boolean {
-  const met = views.flatMap((view) => matchAll(view.onlyGuarantees, methodBit(method), segments));
+  const met = matchers.flatMap((matcher) => matchAll(matcher.onlyGuarantees, methodBit(method), segments));
   return (
-    views.every((view, index) => match(view.rules, methodBit(method), segments) === winners[index]) &&
+    matchers.every((matcher, index) => match(matcher.rules, methodBit(method), segments) === winners[index]) &&
     met.length === new Set(onlyGuarantees).size &&
     met.every((entry) => onlyGuarantees.includes(entry))
   );

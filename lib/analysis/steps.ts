@@ -1,6 +1,6 @@
 // Chooses the texts that stand for all others in one segment of a path. docs/maintainers/analysis.md says why these are enough.
 
-import { foldCase } from '../rules/path';
+import { foldCase } from '../paths/decode';
 import type { Segment } from '../rules/segment';
 import { type Shape, shapeKey } from '../rules/shape';
 import type { Spend } from './budget';

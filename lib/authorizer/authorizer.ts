@@ -3,11 +3,12 @@ import { log as defaultLog, type Log, messageOf } from '../base/log';
 import { stopwatch } from '../base/time';
 import { extractCredential } from '../http/session-cookie';
 import type { Tokens } from '../identity/tokens';
+import { listVariants } from '../paths/variants';
 import { decide } from '../rules/decide';
 import type { Settings } from '../settings/settings';
 import { decisionEntry } from './decision-log';
 import { type AuthorizerAnswer, toAuthorizerResult, type Verdict } from './iam-policy';
-import { type AuthorizerRequest, candidateRequests, isWarmUp, readAuthorizerEvent } from './parse-event';
+import { type AuthorizerRequest, isWarmUp, readAuthorizerEvent } from './parse-event';
 
 export type Authorizer = (event: unknown, context?: { functionName?: string }) => Promise<AuthorizerAnswer>;
 
@@ -24,9 +25,9 @@ export function createAuthorizer(
       const { access, settings, tokens } = await started();
       const context = await access.loadAuthorizationContext(extractCredential(request, { settings, tokens }));
       const { policy, caller } = context;
-      const candidates = candidateRequests(request, policy.settings.allowEncoded, settings.pathPrefix);
-      const decision = decide(policy, caller, ...candidates);
-      log(decisionEntry(request, settings.pathPrefix, candidates, context, decision, elapsed()));
+      const variants = listVariants(request, policy.settings.allowEncoded, settings.pathPrefix);
+      const decision = decide(policy, caller, ...variants);
+      log(decisionEntry(request, settings.pathPrefix, variants, context, decision, elapsed()));
       return { request, decision, caller };
     } catch (error) {
       log({

@@ -1,8 +1,8 @@
 import type { RequestContext } from '../access/access';
 import type { Log } from '../base/log';
+import { MAX_PATH_LENGTH } from '../paths/decode';
+import type { Variants } from '../paths/interpretations';
 import type { Decision } from '../rules/decide';
-import { MAX_PATH_LENGTH } from '../rules/path';
-import type { Variants } from '../rules/request';
 import type { AuthorizerRequest } from './parse-event';
 
 const cutMethod = (method: string): string => method.slice(0, 20);
@@ -28,7 +28,7 @@ export function decisionEntry(
   durationMs: number,
 ): Parameters<Log>[0] {
   const { method, path } = decision.readAs?.variant ?? variants[0];
-  const { methods } = request.browser;
+  const { methods } = request;
   const isPlain = path !== undefined && path.length <= MAX_PATH_LENGTH && !/[%;\\\ufffd]/.test(path);
   const oidc = credential?.kind === 'oidc-token' ? credential : undefined;
   return {

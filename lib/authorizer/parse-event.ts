@@ -2,16 +2,13 @@ import { fieldsOf } from '../base/fields';
 import { extractBearerToken, type RequestIds, readHeaders, readRequestIds } from '../http/headers';
 import { type BrowserHeaders, readBrowserHeaders } from '../http/session-cookie';
 import type { UnverifiedCredential } from '../identity/verify-credential';
-import { interpretPath } from '../rules/path-interpretations';
-import type { Encodable } from '../rules/policy-settings';
-import type { Request, Variants } from '../rules/request';
-import { ADVICE, EventError, type GatewayEvent, type ReEncodePath, required } from './events/gateway-event';
-import { readHttpApiEvent, reEncodeHttpApiPath } from './events/http-api';
+import { cutPrefix, type Received } from '../paths/variants';
+import { ADVICE, EventError, type GatewayEvent, required } from './events/gateway-event';
+import { readHttpApiEvent } from './events/http-api';
 import { readRestEvent } from './events/rest-api';
 import { readOfflineEvent } from './events/serverless-offline';
-import { isGreedy, withPrefix } from './events/strip-base-path';
 
-export interface AuthorizerRequest extends GatewayEvent {
+export interface AuthorizerRequest extends GatewayEvent, Received {
   ids: RequestIds;
   bearer: UnverifiedCredential | undefined;
   browser: BrowserHeaders;
@@ -29,43 +26,13 @@ export function readAuthorizerEvent(input: unknown, functionName = ''): Authoriz
   const readOnAws = event.version === undefined ? readRestEvent : readHttpApiEvent;
   const read = apiId === 'random-api-id' ? readOfflineEvent(event, functionName) : readOnAws(event);
   const headers = readHeaders(event);
+  const browser = readBrowserHeaders(event, headers, read.method);
   return {
     ...read,
+    methods: browser.methods,
+    routedPath: (allowsSlash) => cutPrefix(read, allowsSlash),
     ids: readRequestIds(event),
     bearer: extractBearerToken(headers),
-    browser: readBrowserHeaders(event, headers, read.method),
+    browser,
   };
-}
-
-/** All of a request that the decision depends on, apart from its caller. */
-export type Received = Pick<GatewayEvent, 'gateway' | 'path' | 'route' | 'routedPath'> & {
-  browser: Pick<BrowserHeaders, 'methods'>;
-};
-
-export const RE_ENCODERS: Record<GatewayEvent['gateway'], ReEncodePath> = {
-  rest: (path) => [path],
-  http: reEncodeHttpApiPath,
-  // serverless-offline decodes a semicolon, and none of the other characters of `allowEncoded`.
-  offline: (path, allowEncoded) => [allowEncoded.includes(';') ? path.replaceAll(';', '%3B') : path],
-};
-
-/** The path as it was sent, without stage or base path. Undefined if it does not fit the route that the gateway matched. */
-function routedPathOf(request: Received, allowEncoded: readonly Encodable[]): string | undefined {
-  const [sent] = RE_ENCODERS[request.gateway](request.path, allowEncoded);
-  // Segments cannot be counted in an ambiguous path. It is kept whole, so that it is denied with its real reason.
-  const isAmbiguous = typeof interpretPath(sent, allowEncoded) === 'string';
-  return isAmbiguous ? request.path : request.routedPath(allowEncoded.includes('/'));
-}
-
-/** Each method and path that the request may stand for. The policy has to allow them all. */
-export function candidateRequests(request: Received, allowEncoded: readonly Encodable[], pathPrefix: string): Variants {
-  const routed = routedPathOf(request, allowEncoded);
-  const reEncode = RE_ENCODERS[request.gateway];
-  // A candidate with no path is denied, with the reason `unknown-path`.
-  const paths = routed === undefined ? [undefined] : reEncode(withPrefix(routed, pathPrefix), allowEncoded);
-  const isProxyRoute = isGreedy(request.route);
-  // AWS does not document which method the authorizer gets under X-HTTP-Method-Override, so both are checked.
-  return request.browser.methods.flatMap((method) => paths.map((path) => ({ method, path, isProxyRoute }))) as [
-    Request,
-  ];
 }

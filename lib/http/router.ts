@@ -1,5 +1,5 @@
 import { ClientError } from '../base/client-error';
-import { decode, segmentsOf } from '../rules/path';
+import { decode, segmentsOf } from '../paths/decode';
 
 export interface Route {
   method: string;

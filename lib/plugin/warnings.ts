@@ -3,8 +3,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { fieldsOf } from '../base/fields';
+import { segmentsOf } from '../paths/decode';
 import { type Declared, otherPlugins } from '../route-files/serverless';
-import { segmentsOf } from '../rules/path';
 import { functionsImporting, SERVING, usualName } from './add-functions';
 import type { ServiceFunctions } from './context';
 import { entryPointsOf } from './service';

@@ -1,10 +1,10 @@
 import { dirname } from 'node:path';
 import type { RouteToCover } from '../analysis/lint';
-import { withPrefix } from '../authorizer/events/strip-base-path';
 import { ClientError } from '../base/client-error';
 import { fieldsOf } from '../base/fields';
 import { readText } from '../base/read-text';
 import { parseYaml } from '../base/yaml-file';
+import { withPrefix } from '../paths/prefix';
 import { METHODS } from '../rules/methods';
 import { patternParser } from '../rules/pattern';
 import type { Environment } from '../settings/settings';

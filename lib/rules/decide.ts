@@ -1,9 +1,8 @@
+import type { PathFault } from '../paths/decode';
+import { type Interpretation, listInterpretations, type Segments, type Variants } from '../paths/interpretations';
 import { methodBit, OTHER_METHOD } from './methods';
 import { type Identity, isOwner } from './owner';
-import type { PathFault } from './path';
-import type { Segments } from './path-interpretations';
 import type { Policy } from './policy';
-import { type Interpretation, listInterpretations, type Variants } from './request';
 import { admits } from './roles';
 import type { DecidingRule } from './rule';
 import { type Entry, match, matchAll } from './rule-set';
@@ -66,9 +65,9 @@ export function decideOne(
   if (method === OTHER_METHOD) return { outcome: 'deny', reason: 'unknown-method', rule: undefined };
 
   const { settings } = policy;
-  const view = ignoringCase ? policy.ignoringCase() : policy;
+  const matcher = ignoringCase ? policy.ignoringCase() : policy;
   const refused = caller ? 'deny' : 'unauthenticated';
-  const entry = match(view.rules, method, segments);
+  const entry = match(matcher.rules, method, segments);
   const rule = entry?.rule;
   if (!entry) {
     const open = settings.unmatched === 'public' || (settings.unmatched === 'signed-in' && caller !== undefined);
@@ -78,7 +77,7 @@ export function decideOne(
     if (problem !== undefined) return { outcome: refused, reason: 'broken-rule', rule };
     return { outcome: refused, reason: roles.length === 0 ? 'rule-has-no-roles' : 'missing-role', rule };
   }
-  for (const guarantee of matchAll(view.onlyGuarantees, method, segments)) {
+  for (const guarantee of matchAll(matcher.onlyGuarantees, method, segments)) {
     if (!letsIn(guarantee, caller, caller?.assigned, segments))
       return { outcome: refused, reason: 'guarantee', rule, guarantee: guarantee.rule };
   }

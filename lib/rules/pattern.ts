@@ -1,5 +1,5 @@
+import { decode, segmentsOf } from '../paths/decode';
 import { foreignSyntax } from './foreign-syntax';
-import { decode, segmentsOf } from './path';
 import { MANY, parseSegment, type Segment } from './segment';
 import { PatternError } from './shape';
 

@@ -1,11 +1,11 @@
+import { ENCODABLE, type Encodable } from '../paths/decode';
+
 /** What each setting may be. They change what the rules mean, so they are stored with them. */
 export const CHOICES = {
   unmatched: ['public', 'signed-in', 'deny'],
   pathCase: ['both', 'exact', 'ignore'],
-  allowEncoded: ['%', ';', '\\', '/'],
+  allowEncoded: ENCODABLE,
 } as const;
-
-export type Encodable = (typeof CHOICES.allowEncoded)[number];
 
 export interface PolicySettings {
   /** Who may call a URL that no rule matches. */

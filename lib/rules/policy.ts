@@ -20,14 +20,14 @@ export interface PolicyData {
 }
 
 /** The patterns, compiled either as spelled or with case ignored. */
-export interface View {
+export interface Matcher {
   rules: RuleSet;
   /** The `only` guarantees. */
   onlyGuarantees: RuleSet;
 }
 
 /** Everything that a decision depends on, apart from the caller and the request. */
-export interface Policy extends View {
+export interface Policy extends Matcher {
   /** The rules as they were given. */
   source: readonly Rule[];
   roles: readonly Role[];
@@ -36,11 +36,11 @@ export interface Policy extends View {
   /** The settings in force, with the environment's overrides. */
   settings: PolicySettings;
   guarantees: readonly Guarantee[];
-  /** The second view that `pathCase: both` calls for. It is made when it is first needed. */
-  ignoringCase(): View;
+  /** The second matcher that `pathCase: both` calls for. It is made when it is first needed. */
+  ignoringCase(): Matcher;
 }
 
-export function compileView(rules: readonly Rule[], guarantees: readonly Guarantee[], ignoreCase: boolean): View {
+export function compileMatcher(rules: readonly Rule[], guarantees: readonly Guarantee[], ignoreCase: boolean): Matcher {
   return {
     rules: compileRuleSet(rules, ignoreCase),
     onlyGuarantees: compileGuarantees(guarantees, 'only', ignoreCase),
@@ -57,17 +57,20 @@ export function settingsInForce(stored: PolicySettings, { rejectPublic, ignoreCa
 export function compilePolicy(data: PolicyData, options: PolicyOptions): Policy {
   const { rules, roles, guarantees = [] } = data;
   const settings = settingsInForce(data.settings ?? DEFAULT_SETTINGS, options);
-  const view = compileView(rules, guarantees, settings.pathCase === 'ignore');
-  let folded: View | undefined;
-  function ignoringCase(): View {
+  const matcher = compileMatcher(rules, guarantees, settings.pathCase === 'ignore');
+  let folded: Matcher | undefined;
+  function ignoringCase(): Matcher {
     folded ??=
       rules.every(isLowerCase) && guarantees.every(isLowerCase)
-        ? { rules: { ...view.rules, ignoreCase: true }, onlyGuarantees: { ...view.onlyGuarantees, ignoreCase: true } }
-        : compileView(rules, guarantees, true);
+        ? {
+            rules: { ...matcher.rules, ignoreCase: true },
+            onlyGuarantees: { ...matcher.onlyGuarantees, ignoreCase: true },
+          }
+        : compileMatcher(rules, guarantees, true);
     return folded;
   }
   return {
-    ...view,
+    ...matcher,
     source: rules,
     roles,
     inherit: inheritanceOf(roles),

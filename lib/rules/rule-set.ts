@@ -1,6 +1,6 @@
+import { foldCase, segmentsOf } from '../paths/decode';
 import { ALL_METHODS, coveredMethods, METHODS, type MethodSet, methodBit, methodNames } from './methods';
 import { IS_OWNER, type OwnerVariable, ownerVariables } from './owner';
-import { foldCase, segmentsOf } from './path';
 import { alsoMatchesRoot, brokenPattern, type Pattern, patternParser } from './pattern';
 import { byPrecedence, type DecidingRule, type Rule } from './rule';
 import { search } from './search';

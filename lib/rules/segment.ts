@@ -1,4 +1,4 @@
-import { foldCase, readPath } from './path';
+import { decodePath, foldCase } from '../paths/decode';
 import { type Part, PatternError, type Shape, shapeOf } from './shape';
 
 /** What stands between two slashes of a pattern: text, any one segment, `**`, or a mix such as `*.html`. */
@@ -54,7 +54,7 @@ function variable(token: string): Part {
 /** Paths are matched decoded, so the text of a pattern is read just as a path is. */
 function literalText(token: string): string {
   // The letter in front keeps the dot of `*.` from passing for a whole segment.
-  const { path, fault } = readPath(`/x${token}`);
+  const { path, fault } = decodePath(`/x${token}`);
   if (fault) throw new PatternError(`every path with "${token}" in it is refused (${fault})`);
   return path.slice(2);
 }

@@ -1,6 +1,6 @@
 import type { Minimatch } from 'minimatch';
 import type { RE2JS } from 're2js';
-import { PLACEHOLDER } from './path-interpretations';
+import { PLACEHOLDER } from '../paths/interpretations';
 
 /** RE2 takes time in proportion to the segment's length times this. */
 const MAX_REGEX_PROGRAM = 1000;

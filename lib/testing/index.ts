@@ -4,9 +4,9 @@ import { toContext } from '../authorizer/caller-context';
 import { fieldsOf } from '../base/fields';
 import { hypothetical } from '../manage/inspect/simulate-caller';
 import { readDraft } from '../manage/policy/read-rules-file';
+import { typedRequest } from '../paths/variants';
 import { type Decision, decide } from '../rules/decide';
 import { compileDraft } from '../rules/draft';
-import { typedRequest } from '../rules/request';
 import { readOverrides } from '../settings/settings';
 
 export interface TestCaller {

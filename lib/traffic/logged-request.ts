@@ -1,12 +1,12 @@
-import { isGreedy } from '../authorizer/events/strip-base-path';
-import { candidateRequests, RE_ENCODERS, type Received } from '../authorizer/parse-event';
 import { type Fields, textOf } from '../base/fields';
 import type { Id } from '../base/id';
+import type { Encodable } from '../paths/decode';
+import type { Variant, Variants } from '../paths/interpretations';
+import { isGreedy } from '../paths/prefix';
+import { GATEWAYS, listVariants, type Received } from '../paths/variants';
 import { type Principal, principalOf } from '../rules/decide';
 import type { Identity } from '../rules/owner';
 import type { Policy } from '../rules/policy';
-import type { Encodable } from '../rules/policy-settings';
-import type { Request, Variants } from '../rules/request';
 
 /** Why a logged request is not replayed. */
 export const SKIPS = {
@@ -47,19 +47,19 @@ export function readLoggedRequest(line: Fields): LoggedRequest | Skip {
 
   const route = textOf(line.route) ?? '$default';
   const isProxyRoute = isGreedy(route);
-  const plain = methods.map((one) => ({ method: one, path, isProxyRoute })) as [Request];
+  const plain = methods.map((one) => ({ method: one, path, isProxyRoute })) as [Variant];
   let variants: LoggedRequest['variants'] = () => plain;
   if (gateway !== undefined) {
-    if (!Object.hasOwn(RE_ENCODERS, String(gateway)) || typeof receivedPath !== 'string' || !Array.isArray(routedPaths))
+    if (!Object.hasOwn(GATEWAYS, String(gateway)) || typeof receivedPath !== 'string' || !Array.isArray(routedPaths))
       return 'unreadable';
     const received: Received = {
       gateway: gateway as Received['gateway'],
       path: receivedPath,
       route,
       routedPath: (allowsSlash) => textOf(routedPaths[Number(allowsSlash)]),
-      browser: { methods },
+      methods,
     };
-    variants = (allowEncoded) => candidateRequests(received, allowEncoded, textOf(line.pathPrefix) ?? '');
+    variants = (allowEncoded) => listVariants(received, allowEncoded, textOf(line.pathPrefix) ?? '');
   }
 
   const id = line.userId as Id | undefined;

@@ -1,8 +1,8 @@
-import { isGreedy } from '../authorizer/events/strip-base-path';
+import { listInterpretations } from '../paths/interpretations';
+import { isGreedy } from '../paths/prefix';
 import { type Decision, decideOne, type Principal, type Reason } from '../rules/decide';
 import { IS_OWNER } from '../rules/owner';
 import type { Policy } from '../rules/policy';
-import { listInterpretations } from '../rules/request';
 import { admits } from '../rules/roles';
 import type { DecidingRule } from '../rules/rule';
 import { type LoggedRequest, principalUnder } from './logged-request';

@@ -2,9 +2,9 @@ import fc from 'fast-check';
 import { preview } from '../../lib/analysis/preview';
 import { prove } from '../../lib/analysis/proof';
 import { reach } from '../../lib/analysis/reach';
+import { listInterpretations } from '../../lib/paths/interpretations';
 import { decide, decideOne, principalOf } from '../../lib/rules/decide';
 import { compileDraft } from '../../lib/rules/draft';
-import { listInterpretations } from '../../lib/rules/request';
 import { groupRolesOf } from '../../lib/rules/roles';
 import { admitsBy, allows, allPaths, someMethods, viewsOf } from '../support/reference';
 

@@ -3,7 +3,7 @@ import { automatonOf, refa } from '../../lib/analysis/automata';
 import { WORK_LIMIT, withinBudget } from '../../lib/analysis/budget';
 import { allSegments, regexShape, wordShape } from '../../lib/analysis/languages';
 import { hasShape } from '../../lib/analysis/steps';
-import { interpretPath } from '../../lib/rules/path-interpretations';
+import { interpretPath } from '../../lib/paths/interpretations';
 import { parseSegment } from '../../lib/rules/segment';
 
 const ATOMS =

@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { getCaller } from '../../lib';
 import { createAuthorizer } from '../../lib/authorizer/authorizer';
 import { EventError } from '../../lib/authorizer/events/gateway-event';
-import { candidateRequests, readAuthorizerEvent } from '../../lib/authorizer/parse-event';
+import { readAuthorizerEvent } from '../../lib/authorizer/parse-event';
+import { listVariants } from '../../lib/paths/variants';
 import { httpApiEvent, restEvent } from '../support/events';
 import { demoInstance } from '../support/instance';
 import { statusOf, TUTORIAL_TABLE, tableOf } from '../support/tutorial';
@@ -170,7 +171,7 @@ test.each(['100%25%20done.png', 'a%3Bb.docx', 'CORP%5Cname', 'arn:aws:iam::1:rol
   },
 );
 
-test('a path that an HTTP API has decoded already is judged under both readings', async () => {
+test('a path that an HTTP API has decoded already is judged under both variants', async () => {
   expect(await app.status('/code/%41', tokens.user)).toBe(200);
   expect(await statusOf(app.authorize(httpApiEvent('/code/%41', { token: tokens.user })), 'http')).toBe(403);
 });
@@ -204,7 +205,7 @@ test.each([
 
 test('serverless-offline cutting its stage out of a route does not hide the route', () => {
   const event = offline(restEvent('/devices/1', { route: 'ices/{id}', parameters: { id: '1' } }));
-  expect(candidateRequests(readAuthorizerEvent(event), [], '')).toEqual([
+  expect(listVariants(readAuthorizerEvent(event), [], '')).toEqual([
     { method: 'GET', path: '/devices/1', isProxyRoute: false },
   ]);
 });
@@ -230,7 +231,7 @@ test('any event is read, or refused with the documented error', () => {
     fc.property(fc.oneof(fc.anything(), damaged, damaged), (event) => {
       let result;
       try {
-        result = candidateRequests(readAuthorizerEvent(event), [], '')[0].method;
+        result = listVariants(readAuthorizerEvent(event), [], '')[0].method;
       } catch (error) {
         result = error instanceof EventError ? 'refused' : error;
       }

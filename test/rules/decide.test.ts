@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { REASONS } from '../../lib/manage/inspect/explain';
+import { decodePath } from '../../lib/paths/decode';
 import { decide, principalOf } from '../../lib/rules/decide';
-import { readPath } from '../../lib/rules/path';
 import { compilePolicy } from '../../lib/rules/policy';
 
 const ROLES = [
@@ -200,11 +200,11 @@ test('any text is a clean path or a documented fault', () => {
   );
   fc.assert(
     fc.property(fc.array(piece, { maxLength: 10 }), (pieces) => {
-      const { path, fault } = readPath(`/${pieces.join('')}`);
+      const { path, fault } = decodePath(`/${pieces.join('')}`);
       if (fault) expect(REASONS).toHaveProperty(fault);
       else {
         expect(path).not.toMatch(/[%;\\\p{Cc}]|\/\/|\/\.\.?(\/|$)|.\/$/u);
-        expect(readPath(path)).toEqual({ path });
+        expect(decodePath(path)).toEqual({ path });
       }
     }),
     { numRuns: 5000 },

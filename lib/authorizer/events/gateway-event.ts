@@ -1,23 +1,13 @@
-import type { Encodable } from '../../rules/policy-settings';
+import type { EventPath } from '../../paths/variants';
 
 /** The fields that rolegate needs, read from any kind of authorizer event. */
-export interface GatewayEvent {
-  gateway: 'rest' | 'http' | 'offline';
+export interface GatewayEvent extends EventPath {
   /** The ARN that the IAM policy has to name. The path is never taken from this ARN. */
   arn: string;
   method: string;
-  /** The path as the event has it, which may start with a stage or a base path. */
-  path: string;
-  /** The route that the gateway has matched, such as `/user/{id}`. */
-  route: string;
-  /** The path without stage or base path. Undefined if it does not fit the route. */
-  routedPath(allowsSlash: boolean): string | undefined;
   /** Whether a 401 has to be thrown, and not returned. */
   throwsUnauthorized: boolean;
 }
-
-/** Given the path that a gateway passes on, lists the paths that the caller may have sent. The likeliest is first. */
-export type ReEncodePath = (path: string, allowEncoded: readonly Encodable[]) => [string, ...string[]];
 
 /** An event that cannot be judged, which means that the authorizer is wired up wrongly. */
 export class EventError extends Error {}

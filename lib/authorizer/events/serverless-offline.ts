@@ -5,7 +5,6 @@ import { readSetting } from '../../settings/settings';
 import { EventError, type GatewayEvent } from './gateway-event';
 import { readHttpApiEvent } from './http-api';
 import { readRestEvent } from './rest-api';
-import { withoutPrefix } from './strip-base-path';
 
 const stageOf = (event: Fields): string | undefined => textOf(fieldsOf(event.requestContext).stage);
 
@@ -20,16 +19,6 @@ function checkStage(path: string, stage: string | undefined, functionName: strin
   }
 }
 
-function routedPathOf(event: Fields, path: string, functionName: string): GatewayEvent['routedPath'] {
-  if (event.version === '2.0') return () => path;
-  // The plugin sets this to what serverless-offline puts before a REST route.
-  const root = readSetting('ROLEGATE_OFFLINE_ROOT');
-  if (root !== undefined) return () => withoutPrefix(path, root);
-
-  checkStage(path, stageOf(event), functionName);
-  return readRestEvent(event).routedPath;
-}
-
 /** serverless-offline cuts the stage's name off a REST route as plain text: on stage dev, /devices becomes "ices". */
 function wholeRoute(event: Fields): string {
   const route = textOf(event.resource) ?? '';
@@ -39,10 +28,8 @@ function wholeRoute(event: Fields): string {
 export function readOfflineEvent(given: Fields, functionName: string): GatewayEvent {
   const event: Fields = { ...given, resource: wholeRoute(given) };
   const asOnAws = event.version === '2.0' ? readHttpApiEvent(event) : readRestEvent(event);
-  return {
-    ...asOnAws,
-    gateway: 'offline',
-    routedPath: routedPathOf(event, asOnAws.path, functionName),
-    throwsUnauthorized: true,
-  };
+  // The plugin sets ROLEGATE_OFFLINE_ROOT to what serverless-offline puts before a REST route.
+  const offlineRoot = event.version === '2.0' ? '' : readSetting('ROLEGATE_OFFLINE_ROOT');
+  if (offlineRoot === undefined) checkStage(asOnAws.path, stageOf(event), functionName);
+  return { ...asOnAws, gateway: 'offline', offlineRoot, throwsUnauthorized: true };
 }

@@ -2,12 +2,12 @@ import { noteOnPath } from '../../analysis/own-routes';
 import { type Reach, reach } from '../../analysis/reach';
 import { ClientError } from '../../base/client-error';
 import type { Id } from '../../base/id';
+import { MAX_PATH_LENGTH, segmentsOf } from '../../paths/decode';
+import { interpretPath, type Variant } from '../../paths/interpretations';
+import { typedRequest } from '../../paths/variants';
 import { type Decision, decide, type Reason } from '../../rules/decide';
 import { type Guarantee, guaranteeTitle } from '../../rules/guarantee';
 import { methodBit } from '../../rules/methods';
-import { MAX_PATH_LENGTH, segmentsOf } from '../../rules/path';
-import { interpretPath } from '../../rules/path-interpretations';
-import { type Request, typedRequest } from '../../rules/request';
 import { type DecidingRule, ruleTitle } from '../../rules/rule';
 import { matchAll } from '../../rules/rule-set';
 import type { ShownCaller } from './describe-caller';
@@ -91,7 +91,7 @@ const startsWithText = (rule: DecidingRule | undefined): rule is DecidingRule =>
 /** The authorizer never sees a stage or a base path, and a pasted address has them. No rule then starts as it does. */
 function withoutPrefix(
   { policy, caller }: Simulation,
-  request: Request,
+  request: Variant,
   whole: Decision,
 ): Explanation['withoutPrefix'] {
   if (startsWithText(whole.rule)) return undefined;

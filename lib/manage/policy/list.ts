@@ -1,11 +1,11 @@
 import type { Id } from '../../base/id';
 import { addTo } from '../../base/multimap';
+import { interpretPath, type Segments } from '../../paths/interpretations';
+import { typedRequest } from '../../paths/variants';
 import { guaranteeTitle } from '../../rules/guarantee';
 import { METHODS, type Method, methodBit } from '../../rules/methods';
-import { interpretPath, type Segments } from '../../rules/path-interpretations';
 import { compilePolicy, type Policy, settingsInForce } from '../../rules/policy';
 import type { PolicySettings } from '../../rules/policy-settings';
-import { typedRequest } from '../../rules/request';
 import type { Role } from '../../rules/roles';
 import { ruleText } from '../../rules/rule';
 import { matchAll } from '../../rules/rule-set';
@@ -29,13 +29,13 @@ function pageOf<T>(all: readonly T[], { q, offset, limit }: PageRequest, textOf:
   return { items: found.slice(offset, offset + limit), total: found.length };
 }
 
-/** The rules that match a path in either view of case, each with the methods that it decides. */
+/** The rules that match a path as spelled or with case ignored, each with the methods that it decides. */
 function matching(policy: Policy, path: string): Map<Id, Method[]> {
   const interpretations = interpretPath(typedRequest('GET', path).path, policy.settings.allowEncoded);
-  const views = policy.settings.pathCase === 'both' ? [policy, policy.ignoringCase()] : [policy];
+  const matchers = policy.settings.pathCase === 'both' ? [policy, policy.ignoringCase()] : [policy];
   const found = new Map<Id, Method[]>();
   for (const method of typeof interpretations === 'string' ? [] : METHODS) {
-    const ids = views
+    const ids = matchers
       .flatMap(({ rules }) => matchAll(rules, methodBit(method), interpretations[0] as Segments))
       .map(({ rule }) => rule.id);
     for (const id of ids) found.set(id, found.get(id) ?? []);

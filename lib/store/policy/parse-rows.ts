@@ -1,12 +1,7 @@
+import type { Encodable } from '../../paths/decode';
 import type { Guarantee } from '../../rules/guarantee';
 import { methodNames } from '../../rules/methods';
-import {
-  CHOICES,
-  changedSettings,
-  DEFAULT_SETTINGS,
-  type Encodable,
-  type PolicySettings,
-} from '../../rules/policy-settings';
+import { CHOICES, changedSettings, DEFAULT_SETTINGS, type PolicySettings } from '../../rules/policy-settings';
 import { uniqueSorted } from '../../rules/roles';
 import type { Row } from './snapshot';
 

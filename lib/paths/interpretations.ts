@@ -1,11 +1,29 @@
-// With `allowEncoded`, a path may hold characters on which back ends disagree: one decodes twice, one cuts at a
-// semicolon, one takes a backslash for a slash. All those interpretations are made here, and each has to be allowed.
+// An interpretation is a path as one back end may serve it. Back ends disagree on some characters: one decodes twice,
+// one cuts at a semicolon, one takes a backslash for a slash. Each interpretation has to be allowed.
 
-import { CONTROL, decode, type PathFault, readPath, segmentsOf } from './path';
-import type { Encodable } from './policy-settings';
+import { CONTROL, decode, decodePath, type Encodable, type PathFault, segmentsOf } from './decode';
+
+/** One method and path that a request may stand for. `variants.ts` lists them for an event. */
+export interface Variant {
+  method: string;
+  /** As sent, without stage, base path or query string. Undefined if it could not be established. */
+  path: string | undefined;
+  /** True behind a greedy route, where the back end does its own routing and may ignore letter case. */
+  isProxyRoute?: boolean;
+}
+
+export type Variants = readonly [asGiven: Variant, ...others: Variant[]];
 
 /** A path as one back end would see it: its decoded segments. */
 export type Segments = readonly string[];
+
+export interface Interpretation {
+  variant: Variant;
+  segments: Segments;
+  ignoringCase: boolean;
+  /** Why the path has no single meaning. It has no segments then. */
+  fault?: PathFault;
+}
 
 /** A placeholder that matches only the wildcards that any unknown text would match. */
 export const PLACEHOLDER = '\uFFFD';
@@ -51,12 +69,12 @@ function findPathFault(segments: Segments, allowed: readonly Encodable[]): PathF
 
 /** Every interpretation of a path as it was sent, the primary one first, or else why it is refused. */
 export function interpretPath(raw: string, allowed: readonly Encodable[]): readonly Segments[] | PathFault {
-  const { path, fault } = readPath(raw);
+  const { path, fault } = decodePath(raw);
   if (!fault) return [segmentsOf(path)];
   const masked = raw.replace(/%(?:25|3b|5c|2f)/gi, (encoded) =>
     allowed.includes(decode(encoded) as Encodable) ? '___' : encoded,
   );
-  const other = readPath(masked).fault;
+  const other = decodePath(masked).fault;
   if (other) return other;
 
   const primary = segmentsOf(raw).map((segment) => decode(segment) as string);
@@ -72,4 +90,21 @@ export function interpretPath(raw: string, allowed: readonly Encodable[]): reado
   return [...found.values()].map((segments) =>
     (segments.at(-1) === '' ? segments.slice(0, -1) : segments).map((segment) => segment || PLACEHOLDER),
   );
+}
+
+/** Each interpretation of each variant, as spelled and with case ignored. The primary one is first. */
+export function listInterpretations(
+  variants: Variants,
+  { allowEncoded, pathCase }: { allowEncoded: readonly Encodable[]; pathCase: string },
+): Interpretation[] {
+  const all: Interpretation[] = [];
+  for (const variant of variants) {
+    const paths = variant.path === undefined ? 'unknown-path' : interpretPath(variant.path, allowEncoded);
+    if (typeof paths === 'string') return [...all, { variant, segments: [], ignoringCase: false, fault: paths }];
+    for (const segments of paths) {
+      all.push({ variant, segments, ignoringCase: false });
+      if (variant.isProxyRoute && pathCase === 'both') all.push({ variant, segments, ignoringCase: true });
+    }
+  }
+  return all;
 }

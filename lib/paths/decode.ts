@@ -1,5 +1,9 @@
 export const MAX_PATH_LENGTH = 2048;
 
+/** The characters that the setting `allowEncoded` can let a path contain percent-encoded. */
+export const ENCODABLE = ['%', ';', '\\', '/'] as const;
+export type Encodable = (typeof ENCODABLE)[number];
+
 /** Spellings that a gateway, a proxy and a back end may each read differently. Looked for before decoding. */
 const ENCODED = [
   ['encoded-slash', /%2f/i],
@@ -27,7 +31,7 @@ export type PathFault =
 export type DecodedPath = { path: string; fault?: undefined } | { path?: undefined; fault: PathFault };
 
 /** Turns a path as it was sent into the one that rules are matched against, or says why it has no single meaning. */
-export function readPath(raw: string): DecodedPath {
+export function decodePath(raw: string): DecodedPath {
   if (raw.length > MAX_PATH_LENGTH) return { fault: 'path-too-long' };
   if (PLAIN.test(raw)) return { path: raw };
   if (!raw.startsWith('/')) return { fault: 'unknown-path' };

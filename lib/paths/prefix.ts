@@ -1,5 +1,5 @@
-import { type Fields, textOf } from '../../base/fields';
-import { decode, segmentsOf } from '../../rules/path';
+import { type Fields, textOf } from '../base/fields';
+import { decode, segmentsOf } from './decode';
 
 /** serverless-offline writes `{proxy*}` for `{proxy+}`. */
 const VARIABLE = /^\{([^{}]+?)([+*]?)\}$/;
@@ -23,6 +23,24 @@ function spanOf(segments: readonly string[], value: string): number | undefined 
   return undefined;
 }
 
+/** How many of the path's last `segments` belong to one segment of a route's template. Undefined if they do not fit it. */
+function segmentCount(
+  segments: readonly string[],
+  expected: string,
+  parameters: Fields,
+  { allowsSlash, endsInSlash }: { allowsSlash: boolean; endsInSlash: boolean },
+): number | undefined {
+  const [, name, greedy] = VARIABLE.exec(expected) ?? [];
+  if (name === undefined) return expected.includes('{') || isSame(segments.at(-1) ?? '', expected) ? 1 : undefined;
+  const value = textOf(parameters[name]);
+  if (greedy) return value === undefined && greedy === '+' ? undefined : spanOf(segments, value ?? '');
+  // An empty parameter has no segment, and counting a segment for it would pull the stage into the path.
+  if (value === '' || (value === undefined && endsInSlash)) return undefined;
+  if (!value?.includes('/')) return 1;
+  // Where the gateway has decoded a %2F, one segment has become several.
+  return (allowsSlash && spanOf(segments, value)) || undefined;
+}
+
 /**
  * Cuts the stage or base path off an event's path, by taking the matched route's segments from its end. Gives undefined
  * if the path and the route do not fit together. The path must have no empty segment.
@@ -37,18 +55,9 @@ export function stripBasePath(
   const segments = segmentsOf(path);
   const own: string[] = [];
   for (const expected of segmentsOf(template).reverse()) {
-    const [, name, greedy] = VARIABLE.exec(expected) ?? [];
-    const value = name === undefined ? undefined : textOf(parameters[name]);
-    let span: number | undefined = 1;
-    if (greedy) span = value === undefined && greedy === '+' ? undefined : spanOf(segments, value ?? '');
-    // An empty parameter has no segment, and counting a segment for it would pull the stage into the path.
-    else if (name !== undefined && (value === '' || (value === undefined && path.endsWith('/')))) span = undefined;
-    // Where the gateway has decoded a %2F, one segment has become several.
-    else if (value?.includes('/')) span = allowsSlash ? spanOf(segments, value) || undefined : undefined;
-    else if (!expected.includes('{') && !isSame(segments.at(-1) ?? '', expected)) span = undefined;
-
-    if (span === undefined || span > segments.length) return undefined;
-    if (span > 0) own.unshift(segments.splice(-span).join(greedy ? '/' : '%2F'));
+    const count = segmentCount(segments, expected, parameters, { allowsSlash, endsInSlash: path.endsWith('/') });
+    if (count === undefined || count > segments.length) return undefined;
+    if (count > 0) own.unshift(segments.splice(-count).join(isGreedy(expected) ? '/' : '%2F'));
   }
   return `/${own.join('/')}`;
 }
