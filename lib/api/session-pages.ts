@@ -3,10 +3,11 @@
 
 import { ClientError, HTTP_STATUSES } from '../base/client-error';
 import { textOf } from '../base/fields';
+import { failsCsrfCheck } from '../http/csrf';
 import type { HttpRequest } from '../http/request';
 import { type HttpResponse, seeOther } from '../http/response';
 import type { Route } from '../http/router';
-import { cookiesFor, extractCredential, failsCsrfCheck } from '../http/session-cookie';
+import { cookiesFor, extractCredential } from '../http/session-cookie';
 import { FORM, readCredentials } from './login-body';
 import { BRAND, escapeHtml, pageResponse } from './page';
 import { endToken, requirePassword, type Services } from './sign-in';

@@ -1,4 +1,4 @@
-// With SESSION_COOKIE, a browser's credential is a cookie. Browsers attach cookies by themselves, so requests need a CSRF check.
+// With SESSION_COOKIE, a browser's credential is a cookie.
 
 import { parse, serialize } from 'cookie';
 import { type Fields, fieldsOf } from '../base/fields';
@@ -6,17 +6,14 @@ import { rejected } from '../identity/rejection-codes';
 import type { Tokens } from '../identity/tokens';
 import type { UnverifiedCredential } from '../identity/verify-credential';
 import type { Settings } from '../settings/settings';
+import { type CsrfFields, failsCsrfCheck } from './csrf';
 import { type HeaderValues, isOtherScheme } from './headers';
+import { listMethods } from './method-override';
 
 /** What a request says of the browser that may have sent it. */
-export interface BrowserHeaders {
+export interface BrowserHeaders extends CsrfFields {
   /** Each cookie, as `name=value`. */
   cookies: string[];
-  /** The request's method, and any X-HTTP-Method-Override. */
-  methods: string[];
-  fetchSite: string | undefined;
-  origin: string | undefined;
-  host: string | undefined;
   /** Whether an Authorization header is meant for rolegate, even a malformed one. HTTP Basic is meant for a proxy. */
   hasOwnAuthorization: boolean;
   /** Safari drops a Secure cookie on plain HTTP, even on loopback. */
@@ -29,25 +26,13 @@ export function readBrowserHeaders(event: Fields, headers: HeaderValues, method:
   const lines = [...headers('cookie'), ...[event.cookies ?? []].flat().map(String)];
   return {
     cookies: lines.flatMap((line) => line.split(';')),
-    methods: [method, ...headers('x-http-method-override').map((override) => override.trim())],
+    methods: listMethods(method, headers),
     fetchSite: header('sec-fetch-site'),
     origin: header('origin'),
     host: header('host'),
     hasOwnAuthorization: !headers('authorization').every(isOtherScheme),
     isOffline: ['random-api-id', 'offlineContext_apiId'].includes(String(fieldsOf(event.requestContext).apiId)),
   };
-}
-
-/** CSRF check: true for an unsafe method from another origin that is not in CORS_ORIGINS. `*` trusts no origin. */
-export function failsCsrfCheck(
-  { methods, fetchSite, origin, host }: BrowserHeaders,
-  trusted: readonly string[],
-): boolean {
-  if (methods.every((method) => /^(GET|HEAD|OPTIONS)$/i.test(method))) return false;
-  if (origin !== undefined && origin !== '*' && trusted.includes(origin)) return false;
-  // Sec-Fetch-Site is checked before Origin, which is "null" if a page sends no referrer. `same-site` may be another port.
-  if (fetchSite !== undefined) return fetchSite !== 'same-origin' && fetchSite !== 'none';
-  return origin !== undefined && !(URL.canParse(origin) && new URL(origin).host === host);
 }
 
 interface Sessions {
