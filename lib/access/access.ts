@@ -7,7 +7,7 @@ import type { UnverifiedCredential, VerifiedCredential, VerifyCredential } from 
 import { readCallerState } from '../store/accounts/caller-query';
 import { timedOut } from '../store/db/errors';
 import { readRoles } from '../store/policy/read';
-import { type AuthorizationContext, readAuthorizationContext } from './authorization-context';
+import { type CallerAndPolicy, readCallerAndPolicy } from './caller-and-policy';
 import { withCallerCache } from './caller-cache';
 import { createFailoverRetry } from './failover';
 import { createPolicyCache, type PolicySource } from './policy-cache';
@@ -17,11 +17,11 @@ import { knownRoles, resolvePrincipal, type SignedInCaller } from './resolve-pri
 const DEADLINE_MS = 9000;
 
 /** `credential` is set if it passed verification, even if the database then said that it no longer counts. */
-export type RequestContext = AuthorizationContext & { credential: VerifiedCredential | undefined };
+export type Identified = CallerAndPolicy & { credential: VerifiedCredential | undefined };
 
 export interface Access {
   /** Finds who holds this credential now, and which policy is in force, with one query. */
-  loadAuthorizationContext(unverified: UnverifiedCredential | undefined): Promise<RequestContext>;
+  identify(unverified: UnverifiedCredential | undefined): Promise<Identified>;
   /** For rolegate's own routes, to which no rule applies. This skips every cache, and never reads a rule. */
   requireSignedIn(unverified: UnverifiedCredential | undefined): Promise<SignedInCaller>;
 }
@@ -34,7 +34,7 @@ export function createAccess(source: PolicySource, verifyCredential: VerifyCrede
   const policies = createPolicyCache(source);
   const retryAfterFailover = createFailoverRetry(source);
 
-  async function verifyAndLookUp(unverified: UnverifiedCredential | undefined): Promise<RequestContext> {
+  async function verifyAndLookUp(unverified: UnverifiedCredential | undefined): Promise<Identified> {
     const credential = unverified && (await verifyCredential(unverified));
     // An invalid credential makes its caller anonymous. The policy is still needed, since the URL may be public.
     if (credential?.kind === 'rejected')
@@ -42,14 +42,14 @@ export function createAccess(source: PolicySource, verifyCredential: VerifyCrede
     return { ...(await lookUp(credential)), credential };
   }
 
-  async function lookUpInDatabase(credential: VerifiedCredential | undefined): Promise<AuthorizationContext> {
+  async function lookUpInDatabase(credential: VerifiedCredential | undefined): Promise<CallerAndPolicy> {
     const askedAt = now();
     // The request's one query.
     const state = await retryAfterFailover(() => readCallerState(db, credential, policies.isChecksumDue()));
     const policy = await policies.getAtRevision(state, askedAt);
     // The policy changed after we read the caller. Old roles with new rules could allow what neither version allows,
     // so read both again in one transaction.
-    if (credential && policy.revision !== state.revision) return readAuthorizationContext(source, credential);
+    if (credential && policy.revision !== state.revision) return readCallerAndPolicy(source, credential);
     return { policy, ...resolvePrincipal(credential, state, policy, now()) };
   }
 
@@ -65,8 +65,7 @@ export function createAccess(source: PolicySource, verifyCredential: VerifyCrede
   }
 
   return {
-    loadAuthorizationContext: (unverified) =>
-      withDeadline(verifyAndLookUp(unverified), DEADLINE_MS, () => timedOut(DEADLINE_MS)),
+    identify: (unverified) => withDeadline(verifyAndLookUp(unverified), DEADLINE_MS, () => timedOut(DEADLINE_MS)),
     requireSignedIn,
   };
 }

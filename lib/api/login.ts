@@ -57,15 +57,15 @@ async function password(services: Services, request: HttpRequest): Promise<HttpR
 
 /** The authorizer's own answers, with no word of why. */
 async function check(services: Services, request: HttpRequest): Promise<HttpResponse> {
-  const context = await services.access.loadAuthorizationContext(extractCredential(request, services));
-  if (!context.caller) throw unauthenticated();
+  const { policy, caller } = await services.access.identify(extractCredential(request, services));
+  if (!caller) throw unauthenticated();
   const { requests } = fieldsOf(parseJson(request.text(MAX_CHECK_BODY_BYTES)));
   if (!Array.isArray(requests) || requests.length > MAX_CHECKS)
     throw new ClientError('invalid-input', `requests: must be a list of at most ${MAX_CHECKS}`);
   const allowed = requests.map(fieldsOf).map(({ method, path }, index) => {
     if (typeof method !== 'string' || typeof path !== 'string')
       throw new ClientError('invalid-input', `requests[${index}]: needs a "method" and a "path", each a string`);
-    return decide(context.policy, context.caller, typedRequest(method, path)).outcome === 'allow';
+    return decide(policy, caller, typedRequest(method, path)).outcome === 'allow';
   });
   return json(200, { allowed });
 }

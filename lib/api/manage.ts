@@ -5,8 +5,8 @@ import { ClientError } from '../base/client-error';
 import { type HttpRequest, parseJson } from '../http/request';
 import { type HttpResponse, json, noContent } from '../http/response';
 import { findRoute } from '../http/router';
-import type { Context } from '../manage/context';
 import { parseInput } from '../manage/input-schemas';
+import type { Operator } from '../manage/operator';
 import { ROUTES } from './routes';
 
 /** Lambda takes no event over 6 MB. */
@@ -19,7 +19,7 @@ function actorOf({ username, subject, keyId }: SignedInCaller): string {
 }
 
 export async function serveManage(
-  services: Omit<Context, 'actor' | 'via'> & { access: Access },
+  services: Omit<Operator, 'actor' | 'via'> & { access: Access },
   request: HttpRequest,
 ): Promise<HttpResponse> {
   const { adminRole } = services.settings;

@@ -11,12 +11,12 @@ import {
   removeUser,
   signOutUser,
 } from '../manage/accounts/users';
-import type { Context } from '../manage/context';
 import { showEntry } from '../manage/history';
 import * as input from '../manage/input-schemas';
 import { explain, reportReach } from '../manage/inspect/explain';
 import { lint } from '../manage/inspect/lint';
 import { simulate } from '../manage/inspect/simulate-caller';
+import type { Operator } from '../manage/operator';
 import { toRulesFile } from '../manage/policy/import-export';
 import { listGuarantees, listRoles, listRules, showSettings } from '../manage/policy/list';
 import {
@@ -43,7 +43,7 @@ export interface ManageRoute<Query = unknown, Body = unknown> {
   /** Without one, the answer is 204. */
   response?: z.ZodType;
   status?: number;
-  run(context: Context, query: Query, body: Body): Promise<unknown>;
+  run(operator: Operator, query: Query, body: Body): Promise<unknown>;
 }
 
 function route<Query, Body>(
@@ -79,12 +79,12 @@ function changeRoute<Query extends z.infer<typeof changeQuery>, Body>(
   request: string,
   summary: string,
   [query, body]: [z.ZodType<Query>, z.ZodType<Body>?],
-  changeOf: (query: Query, body: Body, context: Context) => Change | Promise<Change>,
+  changeOf: (query: Query, body: Body, operator: Operator) => Change | Promise<Change>,
 ): ManageRoute {
-  async function run(context: Context, given: Query, sent: Body): Promise<unknown> {
-    const change = await changeOf(given, sent, context);
+  async function run(operator: Operator, given: Query, sent: Body): Promise<unknown> {
+    const change = await changeOf(given, sent, operator);
     if (given.dryRun) {
-      const planned = await plan(context, change, given.revision);
+      const planned = await plan(operator, change, given.revision);
       return {
         ...planned,
         ...cut(
@@ -103,7 +103,7 @@ function changeRoute<Query extends z.infer<typeof changeQuery>, Body>(
         'revision: is missing. Send the one that GET /manage/rules or a dry run gave.',
       );
     }
-    const saved = await save(context, change, given.revision);
+    const saved = await save(operator, change, given.revision);
     return { ...saved, ...cut(saved.differences, saved.unrestored) };
   }
   return route(request, { summary, query, body, response: out.outcome, run });
@@ -171,15 +171,15 @@ export const ROUTES: readonly ManageRoute[] = [
       edits: input.edits.shape.edits.default([]),
     }),
     response: out.placement,
-    run: (context, { revision }, { rule, edits }) =>
-      placeNewRule(context, [...edits, { op: 'add-rule', ...rule }], revision),
+    run: (operator, { revision }, { rule, edits }) =>
+      placeNewRule(operator, [...edits, { op: 'add-rule', ...rule }], revision),
   }),
   route('GET /manage/policy', {
     summary: 'Export the rules and roles',
     query: none,
     response: out.policy,
-    async run(context) {
-      const stored = await currentPolicy(context);
+    async run(operator) {
+      const stored = await currentPolicy(operator);
       return { revision: stored.revision, policy: toRulesFile(stored) };
     },
   }),
@@ -194,7 +194,7 @@ export const ROUTES: readonly ManageRoute[] = [
       state: z.enum(USER_STATES).optional(),
     }),
     response: out.users,
-    run: (context, { role, ...query }) => listUsers(context, { ...query, roles: role === undefined ? [] : [role] }),
+    run: (operator, { role, ...query }) => listUsers(operator, { ...query, roles: role === undefined ? [] : [role] }),
   }),
   route('POST /manage/users', {
     summary: 'Add a user',
@@ -202,7 +202,7 @@ export const ROUTES: readonly ManageRoute[] = [
     body: input.newUser,
     response: out.user,
     status: 201,
-    run: (context, _, user) => addUser(context, user),
+    run: (operator, _, user) => addUser(operator, user),
   }),
   route('GET /manage/users/{id}', {
     summary: 'Show a user',
@@ -215,7 +215,7 @@ export const ROUTES: readonly ManageRoute[] = [
     query: userQuery,
     body: input.userChange,
     response: out.user,
-    run: (context, { id, revision }, change) => changeUser(context, { id }, change, revision),
+    run: (operator, { id, revision }, change) => changeUser(operator, { id }, change, revision),
   }),
   route('POST /manage/users/{id}/sign-out', {
     summary: "End all of a user's tokens and cookies. Keys stay.",
@@ -226,7 +226,7 @@ export const ROUTES: readonly ManageRoute[] = [
   route('DELETE /manage/users/{id}', {
     summary: 'Remove a user',
     query: userQuery,
-    run: (context, { id, revision }) => removeUser(context, { id }, revision),
+    run: (operator, { id, revision }) => removeUser(operator, { id }, revision),
   }),
 
   route('POST /manage/roles/{name}/holders', {
@@ -234,7 +234,7 @@ export const ROUTES: readonly ManageRoute[] = [
     query: z.object({ name: z.string() }),
     body: input.holderChange,
     response: out.holderChange,
-    run: (context, { name }, change) => changeHolders(context, name, change),
+    run: (operator, { name }, change) => changeHolders(operator, name, change),
   }),
 
   route('GET /manage/keys', { summary: 'List the API keys', query: ofUser, response: out.keys, run: listKeys }),
@@ -244,12 +244,12 @@ export const ROUTES: readonly ManageRoute[] = [
     body: input.newKey,
     response: out.newKey,
     status: 201,
-    run: (context, _, key) => addKey(context, key),
+    run: (operator, _, key) => addKey(operator, key),
   }),
   route('DELETE /manage/keys/{id}', {
     summary: 'Revoke an API key',
     query: byEntry,
-    run: (context, { id }) => revokeKey(context, id),
+    run: (operator, { id }) => revokeKey(operator, id),
   }),
   route('GET /manage/subjects', {
     summary: 'List the OIDC subjects that are linked, blocked or signed out',
@@ -262,14 +262,14 @@ export const ROUTES: readonly ManageRoute[] = [
     query: none,
     body: input.subjectChange,
     response: out.subject,
-    run: (context, _, change) => changeSubject(context, change),
+    run: (operator, _, change) => changeSubject(operator, change),
   }),
 
   route('GET /manage/check', {
     summary: 'Explain the decision on a request',
     query: input.callerQuery.extend({ method: z.string(), path: z.string() }),
     response: out.explanation,
-    run: async (context, query) => explain(await simulate(context, query), query, context.settings.pathPrefix),
+    run: async (operator, query) => explain(await simulate(operator, query), query, operator.settings.pathPrefix),
   }),
   route('POST /manage/check', {
     summary:
@@ -283,15 +283,15 @@ export const ROUTES: readonly ManageRoute[] = [
       edits: input.edits.shape.edits.optional(),
     }),
     response: out.explanation,
-    run: async (context, _, asked) =>
-      explain(await simulate(context, asked, asked.edits), asked, context.settings.pathPrefix),
+    run: async (operator, _, asked) =>
+      explain(await simulate(operator, asked, asked.edits), asked, operator.settings.pathPrefix),
   }),
   route('GET /manage/reach', {
     summary: 'List all that a caller can reach',
     query: input.callerQuery,
     response: out.reach,
-    async run(context, query) {
-      const report = reportReach(await simulate(context, query));
+    async run(operator, query) {
+      const report = reportReach(await simulate(operator, query));
       return {
         ...report,
         ...cut(report.reached, ...report.reached.slice(0, out.MAX_LISTED).map(({ cutBy }) => cutBy)),
@@ -302,8 +302,8 @@ export const ROUTES: readonly ManageRoute[] = [
     summary: 'Look for mistakes in the rules and passwords',
     query: none,
     response: out.findings,
-    async run(context) {
-      const result = await lint(context);
+    async run(operator) {
+      const result = await lint(operator);
       return { ...result, ...cut(result.findings, result.notes) };
     },
   }),
@@ -318,8 +318,8 @@ export const ROUTES: readonly ManageRoute[] = [
     summary: 'Show a change, before and after',
     query: byEntry,
     response: out.historyEntry,
-    async run(context, { id }) {
-      const entry = await showEntry(context, id);
+    async run(operator, { id }) {
+      const entry = await showEntry(operator, id);
       return { ...entry, ...cut(entry.differences) };
     },
   }),
@@ -332,6 +332,6 @@ export const ROUTES: readonly ManageRoute[] = [
         before: flag.describe('If true, go back to just before the entry, which undoes it too.'),
       }),
     ],
-    ({ id, before }, _, context) => restoring(context, id, before ? 'before' : 'after'),
+    ({ id, before }, _, operator) => restoring(operator, id, before ? 'before' : 'after'),
   ),
 ];

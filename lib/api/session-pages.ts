@@ -89,7 +89,7 @@ ${content}
   }
 
   async function signOutPage(services: Services): Promise<HttpResponse> {
-    const { caller } = await services.access.loadAuthorizationContext(extractCredential(request, services));
+    const { caller } = await services.access.identify(extractCredential(request, services));
     if (!caller) return seeOther(sibling(request, `login${action}`));
     return page(
       200,

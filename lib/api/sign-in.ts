@@ -7,10 +7,10 @@ import type { HttpRequest } from '../http/request';
 import { extractCredential } from '../http/session-cookie';
 import { type LoginInput, type SignIn, type SignInParts, signIn, signOut } from '../identity/sign-in';
 import type { Channel } from '../identity/tokens';
-import type { Context } from '../manage/context';
+import type { Operator } from '../manage/operator';
 import type { Settings } from '../settings/settings';
 
-export type Services = SignInParts & Omit<Context, 'actor' | 'via'> & { access: Access; log: Log; settings: Settings };
+export type Services = SignInParts & Omit<Operator, 'actor' | 'via'> & { access: Access; log: Log; settings: Settings };
 
 /** Every check of a password goes through here, and so is throttled and logged alike. */
 export async function requirePassword(

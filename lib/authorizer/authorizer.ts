@@ -10,7 +10,7 @@ import { decisionEntry } from './decision-log';
 import { type AuthorizerAnswer, toAuthorizerResult, type Verdict } from './iam-policy';
 import { type AuthorizerRequest, isWarmUp, readAuthorizerEvent } from './parse-event';
 
-export type Authorizer = (event: unknown, context?: { functionName?: string }) => Promise<AuthorizerAnswer>;
+export type Authorizer = (event: unknown, invocation?: { functionName?: string }) => Promise<AuthorizerAnswer>;
 
 /** The whole request path: event, caller and policy, decision, log line, answer. */
 export function createAuthorizer(
@@ -23,11 +23,11 @@ export function createAuthorizer(
     try {
       request = readAuthorizerEvent(event, functionName);
       const { access, settings, tokens } = await started();
-      const context = await access.loadAuthorizationContext(extractCredential(request, { settings, tokens }));
-      const { policy, caller } = context;
+      const identified = await access.identify(extractCredential(request, { settings, tokens }));
+      const { policy, caller } = identified;
       const variants = listVariants(request, policy.settings.allowEncoded, settings.pathPrefix);
       const decision = decide(policy, caller, ...variants);
-      log(decisionEntry(request, settings.pathPrefix, variants, context, decision, elapsed()));
+      log(decisionEntry(request, settings.pathPrefix, variants, identified, decision, elapsed()));
       return { request, decision, caller };
     } catch (error) {
       log({
@@ -43,10 +43,10 @@ export function createAuthorizer(
     }
   }
 
-  return async (event, context) => {
+  return async (event, invocation) => {
     if (isWarmUp(event)) return { errorMessage: 'Unauthorized' };
     // This call is outside the try block above, because a REST API's 401 is a thrown error.
-    return toAuthorizerResult(await authorize(event, context?.functionName));
+    return toAuthorizerResult(await authorize(event, invocation?.functionName));
   };
 }
 

@@ -1,4 +1,4 @@
-import type { RequestContext } from '../access/access';
+import type { Identified } from '../access/access';
 import type { Log } from '../base/log';
 import { MAX_PATH_LENGTH } from '../paths/decode';
 import type { Variants } from '../paths/interpretations';
@@ -23,7 +23,7 @@ export function decisionEntry(
   request: AuthorizerRequest,
   pathPrefix: string,
   variants: Variants,
-  { policy, caller, credential, fault, rejectedUser }: RequestContext,
+  { policy, caller, credential, fault, rejectedUser }: Identified,
   decision: Decision,
   durationMs: number,
 ): Parameters<Log>[0] {

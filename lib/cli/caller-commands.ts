@@ -2,8 +2,8 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { SKEW_MS } from '../base/subject';
 import { addKey, listKeys, revokeKey } from '../manage/accounts/api-keys';
 import { changeSubject, listSubjects } from '../manage/accounts/oidc-subjects';
-import type { Context } from '../manage/context';
 import { newKey, parseInput, type SubjectChange } from '../manage/input-schemas';
+import type { Operator } from '../manage/operator';
 import type { StoredSubject } from '../store/accounts/oidc-subjects';
 import type { Page } from '../store/db/paging';
 import { dbCommand, type Result, writeCommand } from './command';
@@ -31,8 +31,8 @@ function addKeyCommands(key: Command): void {
       .description('create an API key for a user, and show the key once')
       .option('--name <text>', 'a name that says what the key is for')
       .option('--expires <when>', 'when the key expires: a duration such as 90d, or a date in UTC', expiry),
-    async (context, user: string, { name, expires }: { name?: string; expires?: string }) => {
-      const data = await addKey(context, parseInput(newKey, { user, name, expiresAt: expires }));
+    async (operator, user: string, { name, expires }: { name?: string; expires?: string }) => {
+      const data = await addKey(operator, parseInput(newKey, { user, name, expiresAt: expires }));
       return {
         data,
         lines: [data.key, `That is key ${data.id}, of ${data.username}. It cannot be shown again.`],
@@ -40,8 +40,8 @@ function addKeyCommands(key: Command): void {
       };
     },
   );
-  dbCommand(listOf(key, 'list the API keys'), async (context, options: OfUser) => {
-    const page = await listKeys(context, { ...pageRequest(options), user: options.user });
+  dbCommand(listOf(key, 'list the API keys'), async (operator, options: OfUser) => {
+    const page = await listKeys(operator, { ...pageRequest(options), user: options.user });
     const result = pageResult(page, ['ID', 'USER', 'NAME', 'STARTS WITH', 'MADE', 'EXPIRES'], (item) => [
       [item.id, item.username, item.name, item.hint, item.createdAt, item.expiresAt ?? 'never'],
     ]);
@@ -49,8 +49,8 @@ function addKeyCommands(key: Command): void {
   });
   writeCommand(
     key.command('revoke').description('end an API key').argument('<id>', 'from "key list"', wholeNumber),
-    async (context, id: number) => {
-      await revokeKey(context, id);
+    async (operator, id: number) => {
+      await revokeKey(operator, id);
       return { data: { revoked: id }, lines: [`Revoked key ${id}.`], changed: true };
     },
   );
@@ -65,8 +65,8 @@ const formatSubjects = (page: Page<StoredSubject>): Result =>
     ],
   );
 
-async function runSubjectChange(context: Context, wanted: SubjectChange): Promise<Result> {
-  const data = await changeSubject(context, wanted);
+async function runSubjectChange(operator: Operator, wanted: SubjectChange): Promise<Result> {
+  const data = await changeSubject(operator, wanted);
   const wait = `The provider's clock may be ahead, so only a sign-in after ${SKEW_MS / 1000} s from now will count.`;
   return {
     data,
@@ -85,8 +85,8 @@ const SWITCHES: [name: string, description: string, change: Omit<SubjectChange, 
 function addSubjectCommands(group: Command): void {
   dbCommand(
     listOf(group, 'list the subjects that are linked, blocked or signed out'),
-    async (context, options: OfUser) => {
-      const page = await listSubjects(context, { ...pageRequest(options), user: options.user });
+    async (operator, options: OfUser) => {
+      const page = await listSubjects(operator, { ...pageRequest(options), user: options.user });
       return formatSubjects(page);
     },
   );
@@ -94,11 +94,11 @@ function addSubjectCommands(group: Command): void {
     group
       .command('link <subject> <user>')
       .description("link a subject to a user, so that it has that user's identity, roles and state"),
-    (context, subject: string, user: string) => runSubjectChange(context, { subject, user }),
+    (operator, subject: string, user: string) => runSubjectChange(operator, { subject, user }),
   );
   for (const [name, description, wanted] of SWITCHES) {
-    writeCommand(group.command(`${name} <subject>`).description(description), (context, subject: string) =>
-      runSubjectChange(context, { subject, ...wanted }),
+    writeCommand(group.command(`${name} <subject>`).description(description), (operator, subject: string) =>
+      runSubjectChange(operator, { subject, ...wanted }),
     );
   }
 }

@@ -2,7 +2,7 @@ import { userInfo } from 'node:os';
 import { type Command, Option } from 'commander';
 import type { Tokens } from '../identity/tokens';
 import { createCredentialVerifier, loadTokens } from '../identity/verify-credential';
-import type { Context } from '../manage/context';
+import type { Operator } from '../manage/operator';
 import { describeDatabase } from '../settings/database-url';
 import { environment } from '../settings/environment';
 import { withKeptSecret } from '../settings/local-secret';
@@ -83,11 +83,11 @@ export function withStackOption(command: Command): Command {
   });
 }
 
-export async function withDatabase<T>(run: (context: Context) => Promise<T>, create = false): Promise<T> {
+export async function withDatabase<T>(run: (operator: Operator) => Promise<T>, create = false): Promise<T> {
   const settings = commandSettings();
   const db = await openDatabase(settings, { create, onWait: note });
   try {
-    const verifyCredential: Context['verifyCredential'] = async (presented) => {
+    const verifyCredential: Operator['verifyCredential'] = async (presented) => {
       const ownTokens = (): Promise<Tokens> => loadTokens(commandSettings(withKeptSecret(commandEnvironment(), '.')));
       return (await createCredentialVerifier({ settings, log: () => {}, now: Date.now }, ownTokens))(presented);
     };
@@ -100,11 +100,11 @@ export async function withDatabase<T>(run: (context: Context) => Promise<T>, cre
 /** A command that works on the database. */
 export function dbCommand<Args extends unknown[]>(
   command: Command,
-  run: (context: Context, ...args: Args) => Promise<Result>,
+  run: (operator: Operator, ...args: Args) => Promise<Result>,
   { create = false }: { create?: boolean } = {},
 ): void {
   withOutput(withStackOption(command), async (...args: Args) => {
-    const result = await withDatabase((context) => run(context, ...args), create);
+    const result = await withDatabase((operator) => run(operator, ...args), create);
     if (!result.changed) return result;
     const database = describeDatabase(commandSettings().database);
     return {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Id } from '../base/id';
-import type { Context } from '../manage/context';
 import { edits, parseInput } from '../manage/input-schemas';
+import type { Operator } from '../manage/operator';
 import { toGuarantee } from '../manage/policy/import-export';
 import { listGuarantees, listRoles, listRules, showSettings } from '../manage/policy/list';
 import { editing } from '../manage/policy/plan-and-save';
@@ -15,10 +15,10 @@ import { addConfirmOptions, type ReviewOptions, review } from './review';
 import { addHolderCommands } from './user-commands';
 
 /** The options that are not about the review or the database are the fields of the edit. */
-function runEdit(context: Context, target: object, options: ReviewOptions & { stack?: string }): Promise<Result> {
+function runEdit(operator: Operator, target: object, options: ReviewOptions & { stack?: string }): Promise<Result> {
   const { yes, allowIncomplete, dryRun, revision, traffic, maxRefused, all, json, stack, ...fields } = options;
   const parsed = parseInput(edits, { edits: [{ ...target, ...fields }] });
-  return review(context, editing(parsed.edits), options);
+  return review(operator, editing(parsed.edits), options);
 }
 
 function addRuleCommands(rule: Command): void {
@@ -35,8 +35,8 @@ function addRuleCommands(rule: Command): void {
       '--path <path>',
       'show only the rules that match this path',
     ),
-    async (context, options: ListOptions & { path?: string }) => {
-      const page = await listRules(context, { ...pageRequest(options), path: options.path });
+    async (operator, options: ListOptions & { path?: string }) => {
+      const page = await listRules(operator, { ...pageRequest(options), path: options.path });
       return pageResult(page, ['POSITION', 'ID', 'METHODS', 'PATTERN', 'ROLES'], (item) => [
         [item.position, item.id, listed(item.methods, 'all'), item.pattern, listed(item.roles)],
       ]);
@@ -46,8 +46,8 @@ function addRuleCommands(rule: Command): void {
     addConfirmOptions(
       withFields(rule.command('add <pattern>').description('add a rule, last unless --before or --position is given')),
     ),
-    (context, pattern: string, options: ReviewOptions) =>
-      runEdit(context, { op: 'add-rule', pattern, roles: [] }, options),
+    (operator, pattern: string, options: ReviewOptions) =>
+      runEdit(operator, { op: 'add-rule', pattern, roles: [] }, options),
   );
   dbCommand(
     addConfirmOptions(
@@ -56,10 +56,10 @@ function addRuleCommands(rule: Command): void {
         .option('--grant <names>', 'roles to add to the rule', names)
         .option('--revoke <names>', 'roles to remove from the rule', names),
     ),
-    (context, id: Id, options: ReviewOptions) => runEdit(context, { op: 'change-rule', id }, options),
+    (operator, id: Id, options: ReviewOptions) => runEdit(operator, { op: 'change-rule', id }, options),
   );
-  dbCommand(addConfirmOptions(withId('remove', 'remove a rule')), (context, id: Id, options: ReviewOptions) =>
-    runEdit(context, { op: 'remove-rule', id }, options),
+  dbCommand(addConfirmOptions(withId('remove', 'remove a rule')), (operator, id: Id, options: ReviewOptions) =>
+    runEdit(operator, { op: 'remove-rule', id }, options),
   );
 }
 
@@ -69,12 +69,12 @@ function addRoleCommands(role: Command): void {
       .option('--label <text>', 'a display name for the role')
       .option('--inherits <names>', 'the roles that this role includes; "" for none', names);
   const edit = (op: string, command: Command): void =>
-    dbCommand(addConfirmOptions(command), (context, name: string, options: ReviewOptions) =>
-      runEdit(context, { op, name }, options),
+    dbCommand(addConfirmOptions(command), (operator, name: string, options: ReviewOptions) =>
+      runEdit(operator, { op, name }, options),
     );
 
-  dbCommand(listing(role.command('list').description('list the roles')), async (context, options: ListOptions) => {
-    const page = await listRoles(context, pageRequest(options));
+  dbCommand(listing(role.command('list').description('list the roles')), async (operator, options: ListOptions) => {
+    const page = await listRoles(operator, pageRequest(options));
     return pageResult(page, ['NAME', 'INHERITS', 'GROUPS', 'LABEL'], (item) => [
       [item.name, listed(item.inherits), listed(item.groups ?? []), item.label ?? ''],
     ]);
@@ -91,9 +91,9 @@ function addRoleCommands(role: Command): void {
 function addGuaranteeCommands(guarantee: Command): void {
   dbCommand(
     listing(guarantee.command('list').description('list the guarantees')),
-    async (context, options: ListOptions) => {
+    async (operator, options: ListOptions) => {
       // There are few, and JSON has them all too.
-      const page = await listGuarantees(context, pageRequest({ ...options, json: false }));
+      const page = await listGuarantees(operator, pageRequest({ ...options, json: false }));
       return pageResult(page, [], (item) => [[guaranteeTitle(toGuarantee(item))]]);
     },
   );
@@ -104,8 +104,8 @@ function addGuaranteeCommands(guarantee: Command): void {
       .option('--only <names>', 'only a caller who is assigned one of these roles may get in', names)
       .option('--always <names>', 'a caller who has one of these roles must always get in', names)
       .option('--methods <names>', 'the HTTP methods that the guarantee covers', names);
-    dbCommand(addConfirmOptions(command), (context, pattern: string, options: ReviewOptions) =>
-      runEdit(context, { op: `${verb}-guarantee`, pattern }, options),
+    dbCommand(addConfirmOptions(command), (operator, pattern: string, options: ReviewOptions) =>
+      runEdit(operator, { op: `${verb}-guarantee`, pattern }, options),
     );
   }
 }
@@ -119,10 +119,10 @@ function addSettingsCommand(settings: Command): void {
       'which of % ; \\ / a path may contain percent-encoded; "" for none',
       (text) => [...text.replace(/[\s,]/g, '')],
     );
-  dbCommand(addConfirmOptions(settings), async (context, options: ReviewOptions) => {
+  dbCommand(addConfirmOptions(settings), async (operator, options: ReviewOptions) => {
     if (Object.keys(CHOICES).some((name) => name in options))
-      return runEdit(context, { op: 'change-settings' }, options);
-    const data = await showSettings(context);
+      return runEdit(operator, { op: 'change-settings' }, options);
+    const data = await showSettings(operator);
     const show = (name: keyof typeof CHOICES): string => {
       const [stored, inForce] = [data.settings, data.inForce].map((values) => String(values[name]) || 'none');
       return `${name}: ${stored}${stored === inForce ? '' : `, but an environment variable overrides it with ${inForce}`}`;

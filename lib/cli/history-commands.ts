@@ -1,22 +1,22 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import * as z from 'zod';
 import { ClientError } from '../base/client-error';
-import type { Context } from '../manage/context';
 import { describeDifference } from '../manage/diff';
 import { showEntry } from '../manage/history';
+import type { Operator } from '../manage/operator';
 import { deleteEntries, findOldEntries, pageOfEntries } from '../store/history/entries';
 import { dbCommand, type Result, writeCommand } from './command';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';
 import { wholeNumber } from './options';
 import { confirm, progress } from './terminal';
 
-async function runHistory(context: Context, id: number | undefined, options: ListOptions): Promise<Result> {
+async function runHistory(operator: Operator, id: number | undefined, options: ListOptions): Promise<Result> {
   if (id !== undefined) {
-    const entry = await showEntry(context, id);
+    const entry = await showEntry(operator, id);
     const heading = `Entry ${id}: ${entry.action} by ${entry.actor} (${entry.via}) at ${entry.at}`;
     return { data: entry, lines: [heading, ...entry.differences.map((one) => `  ${describeDifference(one)}`)] };
   }
-  const page = await pageOfEntries(context.db, pageRequest(options));
+  const page = await pageOfEntries(operator.db, pageRequest(options));
   return pageResult(page, ['ID', 'WHEN', 'WHO', 'ACTION', 'WHAT'], ({ id, at, actor, via, action, summary }) =>
     summary
       .split('\n')
@@ -31,7 +31,7 @@ function timeOf(text: string): number {
 
 type PruneOptions = { keep?: number; before?: number; dryRun?: boolean; yes?: boolean };
 
-async function runPrune({ db }: Context, { keep, before, dryRun, yes }: PruneOptions): Promise<Result> {
+async function runPrune({ db }: Operator, { keep, before, dryRun, yes }: PruneOptions): Promise<Result> {
   const old = keep === undefined ? before !== undefined && { before } : { keep };
   if (!old) throw new ClientError('invalid-input', 'Say which entries to delete, with --keep N or --before DATE');
   const ids = await findOldEntries(db, old);

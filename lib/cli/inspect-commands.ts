@@ -44,7 +44,7 @@ export async function asking(
 ): Promise<Result> {
   const query = { ...others, role: roles, token: token ? await readSecret('Token') : undefined };
   if (file !== undefined) return answer(hypothetical(policyIn(file), query));
-  return withDatabase(async (context) => answer(await simulate(context, query), context.db));
+  return withDatabase(async (operator) => answer(await simulate(operator, query), operator.db));
 }
 
 function found(findings: Finding[], notes: string[], data: object = {}): Result {
@@ -62,8 +62,8 @@ async function runLint(options: FileOption & RouteOptions): Promise<Result> {
     const policy = policyIn(options.file);
     return found([...findings, ...lintRules(policy, routesFor(policy))], [...notes, ...notesOn(policy)]);
   }
-  return withDatabase(async (context) => {
-    const result = await lint(context, routesFor);
+  return withDatabase(async (operator) => {
+    const result = await lint(operator, routesFor);
     return found([...findings, ...result.findings], [...notes, ...result.notes], result);
   });
 }

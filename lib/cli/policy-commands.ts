@@ -3,10 +3,9 @@ import type { Command } from 'commander';
 import { Document, visit } from 'yaml';
 import { ClientError } from '../base/client-error';
 import { messageOf } from '../base/log';
-
-import type { Context } from '../manage/context';
 import type { RulesFile } from '../manage/input-schemas';
 import { adoptionReport } from '../manage/inspect/lint';
+import type { Operator } from '../manage/operator';
 import { toRulesFile } from '../manage/policy/import-export';
 import { applying, currentPolicy, type Plan, restoring } from '../manage/policy/plan-and-save';
 import { readRulesFile } from '../manage/policy/read-rules-file';
@@ -20,17 +19,17 @@ import { addConfirmOptions, addPreviewOptions, type ReviewOptions, review } from
 import { note, printable, progress } from './terminal';
 
 async function runMigrate(
-  context: Context,
+  operator: Operator,
   { demo, stack, acceptDataLoss }: { demo?: boolean; stack?: string; acceptDataLoss?: boolean },
 ): Promise<Result> {
-  const { applied, mended } = await migrate(context.db, {
-    patienceMs: context.settings.databaseTimeoutMs,
+  const { applied, mended } = await migrate(operator.db, {
+    patienceMs: operator.settings.databaseTimeoutMs,
     onWait: note,
     acceptDataLoss,
     denyIfUnused: stack !== undefined,
   });
-  const demoLoaded = demo === true && (await loadDemo(context.db));
-  const findings = await adoptionReport(context);
+  const demoLoaded = demo === true && (await loadDemo(operator.db));
+  const findings = await adoptionReport(operator);
   const demoNote = demoLoaded
     ? 'Loaded the demo data.'
     : 'Did not load the demo data: the database has users, roles or rules.';
@@ -69,8 +68,8 @@ function toYaml(file: RulesFile): string {
 }
 
 /** Windows PowerShell's > decodes a program's output in its own code page, so the file is better written here. */
-async function runExport(context: Context, name: string | undefined, { json }: { json?: boolean }): Promise<Result> {
-  const file = toRulesFile(await currentPolicy(context));
+async function runExport(operator: Operator, name: string | undefined, { json }: { json?: boolean }): Promise<Result> {
+  const file = toRulesFile(await currentPolicy(operator));
   if (name === undefined || name === '-') return { data: file, lines: toYaml(file).trimEnd().split('\n') };
   await writeFile(name, json || /\.json$/i.test(name) ? `${JSON.stringify(file, null, 2)}\n` : toYaml(file)).catch(
     (error: unknown) => {
@@ -80,11 +79,11 @@ async function runExport(context: Context, name: string | undefined, { json }: {
   return { data: { file: name }, lines: [`Wrote ${name}.`] };
 }
 
-async function runApply(context: Context, name: string, options: ReviewOptions): Promise<Result> {
+async function runApply(operator: Operator, name: string, options: ReviewOptions): Promise<Result> {
   oneStandardInput(name, options.traffic);
   progress('Reading the rules…');
   const file = readRulesFile(name);
-  return review(context, applying(file.value), options).catch((error: unknown) => Promise.reject(file.locate(error)));
+  return review(operator, applying(file.value), options).catch((error: unknown) => Promise.reject(file.locate(error)));
 }
 
 export function addPolicyCommands(program: Command): void {
@@ -105,8 +104,8 @@ export function addPolicyCommands(program: Command): void {
     addPreviewOptions(program.command('plan <file>'))
       .description('show who would gain and lose access under a rules file')
       .option('--exit-code', 'exit with 1 if anything would change'),
-    async (context, name: string, { exitCode, ...options }: ReviewOptions & { exitCode?: boolean }) => {
-      const result = await runApply(context, name, { ...options, dryRun: true });
+    async (operator, name: string, { exitCode, ...options }: ReviewOptions & { exitCode?: boolean }) => {
+      const result = await runApply(operator, name, { ...options, dryRun: true });
       const differs = (result.data as Plan).differences.length > 0;
       return { ...result, negative: result.negative || (exitCode && differs) };
     },
@@ -127,7 +126,7 @@ export function addPolicyCommands(program: Command): void {
         .argument('[id]', 'a history entry', wholeNumber)
         .option('--before', 'restore the state before the entry, which undoes that entry too'),
     ),
-    async (context, id: number | undefined, options: ReviewOptions & { before?: boolean }) =>
-      review(context, await restoring(context, id, id === undefined || options.before ? 'before' : 'after'), options),
+    async (operator, id: number | undefined, options: ReviewOptions & { before?: boolean }) =>
+      review(operator, await restoring(operator, id, id === undefined || options.before ? 'before' : 'after'), options),
   );
 }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { ClientError } from '../base/client-error';
-import type { Context } from '../manage/context';
+import type { Operator } from '../manage/operator';
 import { type Change, planWithPolicies, save } from '../manage/policy/plan-and-save';
 import { replayChange } from '../traffic/replay';
 import type { Result } from './command';
@@ -45,15 +45,15 @@ export function addConfirmOptions(command: Command): Command {
 
 /** How every command changes rules or roles: preview, ask, then save exactly what was shown. */
 export async function review(
-  context: Context,
+  operator: Operator,
   change: Change,
   { yes, allowIncomplete, dryRun, revision, traffic: logs, maxRefused, all = false, json }: ReviewOptions,
 ): Promise<Result> {
   if (maxRefused !== undefined && !logs)
     throw new ClientError('invalid-input', '--max-refused needs a log to replay. Add --traffic LOG');
   progress('Working out who would gain and lose access…');
-  const [plan, ...policies] = await planWithPolicies(context, change, revision);
-  const traffic = logs && (await replayChange(await trafficLog(logs, context.db), ...policies));
+  const [plan, ...policies] = await planWithPolicies(operator, change, revision);
+  const traffic = logs && (await replayChange(await trafficLog(logs, operator.db), ...policies));
   progress('');
   const planned = { ...plan, traffic };
   const lines = formatPlan(plan, traffic ? formatTrafficPreview(traffic) : [], all);
@@ -78,7 +78,7 @@ export async function review(
     return { data: unsaved, lines: ['Nothing was changed. Answer yes, or pass --yes.'], negative: true };
   }
   progress('Saving…');
-  const saved = await save(context, change, planned.revision);
+  const saved = await save(operator, change, planned.revision);
   return {
     data: { ...planned, ...saved, applied: true },
     changed: true,

@@ -6,7 +6,7 @@ import { ClientError } from '../base/client-error';
 import { messageOf } from '../base/log';
 import { checkHashable } from '../identity/passwords';
 import { addUser, checkUsername } from '../manage/accounts/users';
-import type { Context } from '../manage/context';
+import type { Operator } from '../manage/operator';
 import { hasAdministrator } from '../manage/preconditions';
 import { type DataApiTarget, parseDatabaseUrl } from '../settings/database-url';
 import { databaseCredentials } from '../settings/secrets';
@@ -70,7 +70,7 @@ async function waitForFirstAnswer(db: Sql): Promise<void> {
   }
 }
 
-async function prepareAsOwner({ db, settings }: Context, outputs: StackOutputs): Promise<void> {
+async function prepareAsOwner({ db, settings }: Operator, outputs: StackOutputs): Promise<void> {
   await waitForFirstAnswer(db);
   note("Preparing the tables and the functions' database user.");
   await migrate(db, { patienceMs: settings.databaseTimeoutMs, onWait: note, denyIfUnused: true });
@@ -79,17 +79,17 @@ async function prepareAsOwner({ db, settings }: Context, outputs: StackOutputs):
 }
 
 /** An existing user keeps its password and its roles. */
-async function addAdministrator(context: Context, username: string, password: string | undefined): Promise<void> {
-  if (await findUser(context.db, { username }))
+async function addAdministrator(operator: Operator, username: string, password: string | undefined): Promise<void> {
+  if (await findUser(operator.db, { username }))
     return note(`The user ${username} exists already, and was left as it is.`);
-  await addUser(context, {
+  await addUser(operator, {
     username,
     password: password ?? (await readNewPassword()),
-    roles: [context.settings.adminRole],
+    roles: [operator.settings.adminRole],
   });
 }
 
-async function summarize({ db, settings }: Context, stack: string, region: string): Promise<string[]> {
+async function summarize({ db, settings }: Operator, stack: string, region: string): Promise<string[]> {
   const policy = await readPolicy(db);
   const addFirst = `There is no administrator yet. Run: npx rolegate user add NAME --role ${settings.adminRole} --stack ${stack}`;
   return [
@@ -140,12 +140,12 @@ async function runSetup(name: string, { admin, parameter = {}, yes }: SetupOptio
   const outputs = await stack.outputs();
 
   switchToStack(name, outputs, true);
-  await withDatabase((context) => prepareAsOwner(context, outputs));
+  await withDatabase((operator) => prepareAsOwner(operator, outputs));
   // The rest runs as the functions' user, which shows that it works.
   switchToStack(name, outputs, false);
-  return withDatabase(async (context) => {
-    if (admin !== undefined) await addAdministrator(context, admin, password);
-    return { data: { stack: name, account, region, created, outputs }, lines: await summarize(context, name, region) };
+  return withDatabase(async (operator) => {
+    if (admin !== undefined) await addAdministrator(operator, admin, password);
+    return { data: { stack: name, account, region, created, outputs }, lines: await summarize(operator, name, region) };
   });
 }
 

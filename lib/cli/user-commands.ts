@@ -13,8 +13,8 @@ import {
   signOutUser,
   type User,
 } from '../manage/accounts/users';
-import type { Context } from '../manage/context';
 import type { UserChange } from '../manage/input-schemas';
+import type { Operator } from '../manage/operator';
 import { didYouMean } from '../manage/suggest-role';
 import { USER_STATES, type UserFilter } from '../store/accounts/users';
 import type { Page } from '../store/db/paging';
@@ -48,7 +48,7 @@ export function addHolderCommands(role: Command): void {
       .description(verb === 'grant' ? 'give a role to many users' : 'take a role from many users');
     writeCommand(
       command.option('--holders-of <role>', 'also every user who is assigned this role'),
-      async (context, name: string, usernames: string[], { holdersOf }: { holdersOf?: string }) => {
+      async (operator, name: string, usernames: string[], { holdersOf }: { holdersOf?: string }) => {
         if (usernames.length === 0 && holdersOf === undefined)
           throw new ClientError(
             'invalid-input',
@@ -57,10 +57,10 @@ export function addHolderCommands(role: Command): void {
         const users =
           holdersOf === undefined
             ? []
-            : (await listUsers(context, { q: '', offset: 0, limit: Number.MAX_SAFE_INTEGER, roles: [holdersOf] }))
+            : (await listUsers(operator, { q: '', offset: 0, limit: Number.MAX_SAFE_INTEGER, roles: [holdersOf] }))
                 .items;
-        for (const username of usernames) users.push(await getUser(context.db, { username }));
-        const data = await changeHolders(context, name, { grant: [], revoke: [], [verb]: users.map(({ id }) => id) });
+        for (const username of usernames) users.push(await getUser(operator.db, { username }));
+        const data = await changeHolders(operator, name, { grant: [], revoke: [], [verb]: users.map(({ id }) => id) });
         return {
           data,
           lines: [
@@ -76,11 +76,11 @@ export function addHolderCommands(role: Command): void {
 }
 
 /** Asks on a terminal alone: a script that passes no `--yes` is not held up. */
-async function runRemove(context: Context, username: string, { yes, dryRun }: ReviewOptions): Promise<Result> {
-  const user = await removableUser(context, { username });
+async function runRemove(operator: Operator, username: string, { yes, dryRun }: ReviewOptions): Promise<Result> {
+  const user = await removableUser(operator, { username });
   const ofUser = { ...pageRequest({ limit: 1 }), user: username };
-  const keys = (await listKeys(context, ofUser)).total;
-  const subjects = (await listSubjects(context, ofUser)).total;
+  const keys = (await listKeys(operator, ofUser)).total;
+  const subjects = (await listSubjects(operator, ofUser)).total;
   const preview = [
     ...shown(user).lines,
     `Removing this user cannot be undone. It ends ${keys} key(s), and blocks ${subjects} linked subject(s).`,
@@ -93,7 +93,7 @@ async function runRemove(context: Context, username: string, { yes, dryRun }: Re
     if (!(await confirm(`Remove ${escaped(user.username)}?`)))
       return { data: kept, lines: ['Nothing was changed.'], negative: true };
   }
-  await removeUser(context, { id: user.id });
+  await removeUser(operator, { id: user.id });
   return { data: { removed: username }, lines: [`Removed ${username}.`], changed: true };
 }
 
@@ -117,33 +117,33 @@ export function addUserCommands(program: Command): void {
       listing(command('list', 'list the users')),
       'show only the users who are assigned one of these roles',
     ).addOption(new Option('--state <state>', 'show only the users in this state').choices(USER_STATES)),
-    async (context, { roles, state, ...options }: ListOptions & UserFilter) =>
-      formatUsers(await listUsers(context, { ...pageRequest(options), roles, state })),
+    async (operator, { roles, state, ...options }: ListOptions & UserFilter) =>
+      formatUsers(await listUsers(operator, { ...pageRequest(options), roles, state })),
   );
   writeCommand(
     commandWithRoles('add <name>', 'add a user, with a password from a prompt or standard input').option(
       '--no-password',
       'give the user no password, for use with API keys or a linked subject only',
     ),
-    async (context, username: string, { roles, password }: RoleOption & { password: boolean }) =>
-      shown(await addUser(context, { username, roles, password: password ? await readPassword() : undefined })),
+    async (operator, username: string, { roles, password }: RoleOption & { password: boolean }) =>
+      shown(await addUser(operator, { username, roles, password: password ? await readPassword() : undefined })),
   );
   writeCommand(
     command('password <name>', "set a password from a prompt or standard input, which ends all of the user's tokens"),
-    async (context, username: string) =>
-      shown(await changeUser(context, { username }, { password: await readPassword() })),
+    async (operator, username: string) =>
+      shown(await changeUser(operator, { username }, { password: await readPassword() })),
   );
   writeCommand(
     commandWithRoles('grant <name> [roles...]', 'give a user roles'),
-    async (context, username: string, words: string[], options: RoleOption) => {
-      const { id, roles, revision } = await getUser(context.db, { username });
-      return shown(await changeUser(context, { id }, { roles: [...roles, ...rolesIn(words, options)] }, revision));
+    async (operator, username: string, words: string[], options: RoleOption) => {
+      const { id, roles, revision } = await getUser(operator.db, { username });
+      return shown(await changeUser(operator, { id }, { roles: [...roles, ...rolesIn(words, options)] }, revision));
     },
   );
   writeCommand(
     commandWithRoles('revoke <name> [roles...]', 'take roles from a user'),
-    async (context, username: string, words: string[], options: RoleOption) => {
-      const { id, roles, revision } = await getUser(context.db, { username });
+    async (operator, username: string, words: string[], options: RoleOption) => {
+      const { id, roles, revision } = await getUser(operator.db, { username });
       const revoked = rolesIn(words, options);
       const unassigned = revoked.find((name) => !roles.includes(name));
       if (unassigned !== undefined)
@@ -152,19 +152,19 @@ export function addUserCommands(program: Command): void {
           `${username} is not assigned ${unassigned}${didYouMean(unassigned, roles)}`,
         );
       return shown(
-        await changeUser(context, { id }, { roles: roles.filter((name) => !revoked.includes(name)) }, revision),
+        await changeUser(operator, { id }, { roles: roles.filter((name) => !revoked.includes(name)) }, revision),
       );
     },
   );
   for (const [name, description, wanted] of SWITCHES) {
-    writeCommand(command(`${name} <name>`, description), async (context, username: string) =>
-      shown(await changeUser(context, { username }, wanted)),
+    writeCommand(command(`${name} <name>`, description), async (operator, username: string) =>
+      shown(await changeUser(operator, { username }, wanted)),
     );
   }
   writeCommand(
     command('sign-out <name>', "revoke all of a user's tokens and cookies; API keys keep working"),
-    async (context, username: string) => ({
-      data: await signOutUser(context, { username }),
+    async (operator, username: string) => ({
+      data: await signOutUser(operator, { username }),
       lines: [`Signed ${username} out everywhere.`],
       changed: true,
     }),

@@ -26,8 +26,8 @@ export interface HttpRequest {
 /** Reads a proxy integration event of either gateway. */
 export function readHttpEvent(input: unknown): HttpRequest {
   const event = fieldsOf(input);
-  const context = fieldsOf(event.requestContext);
-  const http = fieldsOf(context.http);
+  const requestContext = fieldsOf(event.requestContext);
+  const http = fieldsOf(requestContext.http);
   const method = textOf(event.httpMethod ?? http.method);
   const path = textOf(event.path ?? event.rawPath);
   if (!method || !path) throw new ClientError('invalid-input', 'This is not a Lambda proxy event from API Gateway');
@@ -42,7 +42,7 @@ export function readHttpEvent(input: unknown): HttpRequest {
     browser: readBrowserHeaders(event, headers, method),
     isNavigation: headers('sec-fetch-mode').includes('navigate'),
     askedHeaders: headers('access-control-request-headers')[0],
-    address: textOf(fieldsOf(context.identity).sourceIp ?? http.sourceIp) ?? '',
+    address: textOf(fieldsOf(requestContext.identity).sourceIp ?? http.sourceIp) ?? '',
     mediaType: contentType?.split(';')[0]?.trim().toLowerCase(),
     text(maxBytes) {
       const body = textOf(event.body) ?? '';

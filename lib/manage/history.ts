@@ -3,9 +3,9 @@ import type { Id } from '../base/id';
 import type { Sql } from '../store/db/database';
 import { findEntry, type HistoryEntry, insertEntry } from '../store/history/entries';
 import { readRevision } from '../store/policy/revision';
-import type { Context } from './context';
 import { type Difference, describeDifference } from './diff';
 import type { RulesFile } from './input-schemas';
+import type { Operator } from './operator';
 
 /** What is stored with an entry. The rules and roles are there whole, because plain SQL may change them between entries. */
 export interface Details {
@@ -20,7 +20,7 @@ const shorten = (text: string, most: number): string =>
   text.length > most ? `${text.slice(0, most - 1).toWellFormed()}…` : text;
 
 export async function record(
-  { actor, via, now }: Context,
+  { actor, via, now }: Operator,
   sql: Sql,
   action: HistoryEntry['action'],
   details: Details,
@@ -32,13 +32,13 @@ export async function record(
   return insertEntry(sql, { changed_at: now(), actor: shorten(actor, 255), via, action, revision, summary }, details);
 }
 
-export async function readEntry({ db }: Context, id: number): Promise<{ entry: HistoryEntry; details: Details }> {
+export async function readEntry({ db }: Operator, id: number): Promise<{ entry: HistoryEntry; details: Details }> {
   const found = await findEntry(db, id);
   if (!found) throw new ClientError('not-found', `There is no history entry ${id}`);
   return { entry: found.entry, details: found.details as Details };
 }
 
-export async function showEntry(context: Context, id: number): Promise<HistoryEntry & { differences: Difference[] }> {
-  const { entry, details } = await readEntry(context, id);
+export async function showEntry(operator: Operator, id: number): Promise<HistoryEntry & { differences: Difference[] }> {
+  const { entry, details } = await readEntry(operator, id);
   return { ...entry, differences: details.differences };
 }

@@ -7,13 +7,13 @@ import type { Role } from '../rules/roles';
 import { hasActiveHolder } from '../store/accounts/users';
 import type { Sql } from '../store/db/database';
 import { isFailure } from '../store/db/errors';
-import type { Context } from './context';
+import type { Operator } from './operator';
 
 /** Whether, under these roles, a group of the provider's or a user who `counts` could sign in and manage rolegate. */
 export async function hasAdministrator(
   sql: Sql,
   roles: readonly Role[],
-  { adminRole, provider }: Context['settings'],
+  { adminRole, provider }: Operator['settings'],
   counts: (id: Id) => boolean = () => true,
 ): Promise<boolean> {
   const administering = administeringRoles(roles, adminRole);
@@ -50,7 +50,7 @@ export function doesNotFit(
 const DEADLOCK_TRIES = 4;
 
 /** MySQL has rolled a deadlock's victim back, so all of its work can be done again. */
-async function despiteDeadlocks<T>(transaction: () => Promise<T>, onRetry: Context['onRetry']): Promise<T> {
+async function despiteDeadlocks<T>(transaction: () => Promise<T>, onRetry: Operator['onRetry']): Promise<T> {
   for (let tries = 1; ; tries++) {
     try {
       return await transaction();
@@ -63,7 +63,7 @@ async function despiteDeadlocks<T>(transaction: () => Promise<T>, onRetry: Conte
 }
 
 /** One change, as one transaction. What the database objects to in the input becomes a refusal. */
-export async function inTransaction<T>({ db, onRetry }: Context, work: (sql: Sql) => Promise<T>): Promise<T> {
+export async function inTransaction<T>({ db, onRetry }: Operator, work: (sql: Sql) => Promise<T>): Promise<T> {
   try {
     return await despiteDeadlocks(() => db.transaction(work), onRetry);
   } catch (error) {

@@ -2,8 +2,8 @@ import { fieldsOf } from '../base/fields';
 import { findingOn } from '../route-files/entry-points';
 import { type Declared, excepts } from '../route-files/serverless';
 import { addPart } from './add-functions';
-import type { ServiceFunctions } from './context';
 import { compiledResources, entryPointsOf } from './service';
+import type { ServiceFunctions } from './state';
 
 /** With a cache or an identity source, anonymous callers would never reach the authorizer. */
 const UNCACHED = { type: 'request', resultTtlInSeconds: 0 };

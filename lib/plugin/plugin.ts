@@ -9,7 +9,6 @@ import {
   protectRoutes,
   refuseIdleException,
 } from './attach-authorizer';
-import type { PluginContext } from './context';
 import { configureHttpApiCors } from './cors';
 import { envFilesOf } from './env/dotenv-files';
 import { findSettings } from './env/resolve';
@@ -22,13 +21,14 @@ import { annotateTemplate, auditTemplate } from './package/audit';
 import { trimArtifacts } from './package/exclude-patterns';
 import { addGatewayResponses } from './package/gateway-responses';
 import { entryPointsOf, readOptions } from './service';
+import type { PluginState } from './state';
 import { cautions } from './warnings';
 
 type Flags = Record<string, unknown>;
 type Log = Record<'warning' | 'notice', (message: string) => void>;
 
 /** Adds rolegate's functions to the service, and puts its routes behind the authorizer. */
-function setUp({ service, configurationInput }: Serverless, folder: string, flags: Flags, log: Log): PluginContext {
+function setUp({ service, configurationInput }: Serverless, folder: string, flags: Flags, log: Log): PluginState {
   const options = readOptions(service);
   const parts = addOwnParts(service, folder, options);
   const envFiles = envFilesOf(folder, String(flags.stage ?? service.provider.stage), {
@@ -56,14 +56,14 @@ function setUp({ service, configurationInput }: Serverless, folder: string, flag
 }
 
 /** serverless-offline serves only the functions' events. It cannot see a route that an exception may name elsewhere. */
-function protectOffline(setup: PluginContext): void {
+function protectOffline(setup: PluginState): void {
   protectRoutes(setup);
   const entryPoints = entryPointsToGuard(setup);
   if (otherPlugins(setup.service.plugins).length === 0) refuseIdleException(setup, entryPoints);
   entryPoints.flatMap(describeOpen).forEach(setup.warn);
 }
 
-function joinOffline(serverless: Serverless, setup: PluginContext, flags: Flags): void {
+function joinOffline(serverless: Serverless, setup: PluginState, flags: Flags): void {
   const { first, last } = lifecycle(serverless);
   const { service, prebuilt } = setup;
   for (const event of ['before:offline:start', 'before:offline:start:init']) {
@@ -80,7 +80,7 @@ function joinOffline(serverless: Serverless, setup: PluginContext, flags: Flags)
 
 const ARTIFACTS_MADE = 'after:package:createDeploymentArtifacts';
 
-function joinPackaging(serverless: Serverless, setup: PluginContext): void {
+function joinPackaging(serverless: Serverless, setup: PluginState): void {
   const { first, last } = lifecycle(serverless);
   const { service, prebuilt } = setup;
   let packaging: Packaging;
@@ -118,7 +118,7 @@ function joinPackaging(serverless: Serverless, setup: PluginContext): void {
   }
 }
 
-function joinDeployFunction(serverless: Serverless, setup: PluginContext, name: unknown): void {
+function joinDeployFunction(serverless: Serverless, setup: PluginState, name: unknown): void {
   const { first, last, alone } = lifecycle(serverless);
   const isAmong = (parts: ManagedFunctions): boolean => [...parts.values()].some((own) => own === name);
   if (!isAmong(setup.prebuilt))

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { parseInput } from '../manage/input-schemas';
-import { type Declared, type ServiceContext, serverlessEntryPoints } from '../route-files/serverless';
+import { type Declared, type ServiceSetup, serverlessEntryPoints } from '../route-files/serverless';
 import { STACK_NAME, STACK_NAME_RULE } from '../settings/stack';
 
 export interface LambdaFunction {
@@ -103,5 +103,5 @@ export function readOptions({ custom }: Service): Options {
   return parseInput(wrapped, { custom: { rolegate: custom?.rolegate ?? {} } }).custom.rolegate;
 }
 
-export const entryPointsOf = (service: Service, folder: string, parts?: ServiceContext['parts']): Declared[] =>
+export const entryPointsOf = (service: Service, folder: string, parts?: ServiceSetup['parts']): Declared[] =>
   serverlessEntryPoints(service, { folder, withPlugin: true, parts });

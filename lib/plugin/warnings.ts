@@ -6,8 +6,8 @@ import { fieldsOf } from '../base/fields';
 import { segmentsOf } from '../paths/decode';
 import { type Declared, otherPlugins } from '../route-files/serverless';
 import { functionsImporting, SERVING, usualName } from './add-functions';
-import type { ServiceFunctions } from './context';
 import { entryPointsOf } from './service';
+import type { ServiceFunctions } from './state';
 
 type Route = NonNullable<Declared['route']>;
 

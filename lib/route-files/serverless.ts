@@ -18,7 +18,7 @@ export interface Declared extends EntryPoint {
   event?: Record<string, unknown>;
 }
 
-export interface ServiceContext {
+export interface ServiceSetup {
   /** Where its handlers' paths start. */
   folder: string;
   /** Whether the plugin is there to put routes behind the authorizer. */
@@ -51,7 +51,7 @@ export function otherPlugins(plugins: unknown): string[] {
 /** The entry points that a Serverless service declares. */
 export function serverlessEntryPoints(
   service: Fields,
-  { folder, withPlugin, withCors, parts }: ServiceContext,
+  { folder, withPlugin, withCors, parts }: ServiceSetup,
 ): Declared[] {
   const groups = [service.functions ?? []].flat();
   const functions: Fields = Object.assign({}, ...groups.map(fieldsOf));

@@ -2,7 +2,7 @@ import { prove } from '../../lib/analysis/proof';
 import { applyEdits } from '../../lib/manage/policy/apply-edits';
 import { currentPolicy } from '../../lib/manage/policy/plan-and-save';
 import { compileDraft, EMPTY_DRAFT } from '../../lib/rules/draft';
-import { contextOn } from '../support/database';
+import { operatorOn } from '../support/database';
 import { demoInstance } from '../support/instance';
 import { onEach } from '../support/needs';
 import { allows, viewsOf } from '../support/reference';
@@ -47,11 +47,11 @@ test.each([
 ])('%s that breaks a guarantee is refused with a true example', async (_, first, breaking) => {
   const api = await guarded();
   if (first.length > 0) expect(await api.edit(...first)).toMatchObject({ historyId: 2 });
-  const before = await currentPolicy(contextOn(api.db));
+  const before = await currentPolicy(operatorOn(api.db));
   const { code, example, roles } = await api.edit(breaking);
   expect(code).toBe('guarantee-broken');
   expect((await api.call('POST /manage/edits?dryRun=true', { edits: [breaking] })).code).toBe(code);
-  expect((await currentPolicy(contextOn(api.db))).revision).toBe(before.revision);
+  expect((await currentPolicy(operatorOn(api.db))).revision).toBe(before.revision);
 
   const after = applyEdits(before, [breaking]);
   expect([example.path, roles?.includes('ROLE_ADMIN') ?? false]).toEqual([expect.stringMatching(/^\/admin\b/i), false]);

@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { toRulesFile } from '../../lib/manage/policy/import-export';
 import { identifyRules } from '../../lib/manage/policy/match-rule-ids';
 import { applying, currentPolicy, plan, save } from '../../lib/manage/policy/plan-and-save';
-import { contextOn, demoDatabase } from '../support/database';
+import { demoDatabase, operatorOn } from '../support/database';
 
 test('after any file is applied the database holds that file, and applying it again changes nothing', async () => {
   const { db } = await demoDatabase('sqlite');
-  const context = contextOn(db);
+  const operator = operatorOn(db);
   const rule = fc.record(
     {
       pattern: fc.constantFrom('/a', '/b', '/c/**', '/d'),
@@ -17,9 +17,9 @@ test('after any file is applied the database holds that file, and applying it ag
   );
   await fc.assert(
     fc.asyncProperty(fc.array(rule, { maxLength: 8 }), async (rules) => {
-      await save(context, applying({ rules }), (await currentPolicy(context)).revision);
-      expect(toRulesFile(await currentPolicy(context)).rules).toEqual(rules);
-      expect((await plan(context, applying({ rules }))).differences).toEqual([]);
+      await save(operator, applying({ rules }), (await currentPolicy(operator)).revision);
+      expect(toRulesFile(await currentPolicy(operator)).rules).toEqual(rules);
+      expect((await plan(operator, applying({ rules }))).differences).toEqual([]);
     }),
     { numRuns: 200 },
   );

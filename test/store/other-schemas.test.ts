@@ -5,7 +5,7 @@ import { addUser, changeUser, listUsers } from '../../lib/manage/accounts/users'
 import { currentPolicy, editing, restoring, save } from '../../lib/manage/policy/plan-and-save';
 import { listTables } from '../../lib/store/db/introspect';
 import { migrate } from '../../lib/store/schema/migrate';
-import { contextOn, databaseFrom, demoDatabase } from '../support/database';
+import { databaseFrom, demoDatabase, operatorOn } from '../support/database';
 import { restEvent } from '../support/events';
 import { startInstance } from '../support/instance';
 import { onEach, withMysql } from '../support/needs';
@@ -226,7 +226,7 @@ withMysql('on MySQL', () => {
       if (refusal) return expect(await listTables(db)).toHaveLength(5);
       expect(await statuses(url)).toEqual(CLEAN);
 
-      const context = contextOn(db);
+      const context = operatorOn(db);
       const change = async (what) => save(context, what, (await currentPolicy(context)).revision);
       const before = await currentPolicy(context);
       await change(

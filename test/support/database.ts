@@ -83,7 +83,7 @@ export async function databaseFrom(files, driver = 'mysql', server = undefined) 
 export const tutorialDatabase = (server) => databaseFrom(['tutorial-database'], 'mysql', server);
 
 /** What the operations of lib/manage take. */
-export const contextOn = (db) => ({
+export const operatorOn = (db) => ({
   db,
   settings: { adminRole: 'ROLE_ADMIN' },
   now: Date.now,

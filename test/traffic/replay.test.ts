@@ -4,14 +4,14 @@ import { applying, currentPolicy, editing, planWithPolicies, save } from '../../
 import { replayChange } from '../../lib/traffic/replay';
 import { usageOf } from '../../lib/traffic/usage';
 import { later } from '../support/cleanup';
-import { contextOn } from '../support/database';
+import { operatorOn } from '../support/database';
 import { httpApiEvent, restEvent } from '../support/events';
 import { demoInstance, startInstance } from '../support/instance';
 import { keyPair, serveProvider } from '../support/provider';
 import { fileWith, jsonOn } from '../support/run';
 import { statusOf } from '../support/tutorial';
 
-let context;
+let operator;
 let services;
 let tokens;
 beforeAll(async () => {
@@ -19,7 +19,7 @@ beforeAll(async () => {
   later(provider.close);
   const app = await demoInstance('sqlite', provider.env);
   services = [app, await startInstance(app.url, { ...provider.env, PATH_PREFIX: '/a' })];
-  context = contextOn(app.db);
+  operator = operatorOn(app.db);
   const rolegate = jsonOn(app.url, provider.env);
   await rolegate('subject link linked user');
   await rolegate('subject block blocked');
@@ -100,7 +100,7 @@ async function allowed(requests) {
   return answers;
 }
 
-const commit = async (change) => save(context, change, (await currentPolicy(context)).revision);
+const commit = async (change) => save(operator, change, (await currentPolicy(operator)).revision);
 
 /** Sends the requests under this policy, and gives their answers and their log. */
 async function logged(file, requests) {
@@ -119,7 +119,7 @@ test('a replay agrees with the log, and counts what sending the requests again s
   await fc.assert(
     fc.asyncProperty(policy, policy, requests, async (today, proposed, sent) => {
       const [was, log] = await logged(today, sent);
-      const [, before, after] = await planWithPolicies(context, applying(proposed));
+      const [, before, after] = await planWithPolicies(operator, applying(proposed));
       const whole = { requests: sent.length, skipped: 0, decidedOtherwise: 0, cutShort: [] };
       expect(await replayChange(log, before, before)).toMatchObject({ ...whole, gained: 0, lost: 0 });
 
@@ -145,7 +145,7 @@ test('taking out all that is called unused changes no answer, and what is called
     fc.asyncProperty(policy, requests, async (today, sent) => {
       const [was, log] = await logged(today, sent);
       const [, before, closed] = await planWithPolicies(
-        context,
+        operator,
         editing([{ op: 'change-settings', unmatched: 'deny' }]),
       );
       const usage = await usageOf(log, before);

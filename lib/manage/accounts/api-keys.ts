@@ -3,52 +3,55 @@ import { newKey } from '../../identity/api-keys';
 import { deleteKey, findKey, insertKey, pageOfKeys, type StoredKey } from '../../store/accounts/api-keys';
 import type { Sql } from '../../store/db/database';
 import type { Page, PageRequest } from '../../store/db/paging';
-import type { Context } from '../context';
 import { difference } from '../diff';
 import { record } from '../history';
 import type { NewKey } from '../input-schemas';
+import type { Operator } from '../operator';
 import { inTransaction } from '../preconditions';
 import { getUser, takeOwner } from './users';
 
 function recordKey(
-  context: Context,
+  operator: Operator,
   sql: Sql,
   { id, name, username, expiresAt }: StoredKey,
   added: boolean,
 ): Promise<number> {
   const state = { user: username, name, expiresAt };
-  return record(context, sql, 'user', {
+  return record(operator, sql, 'user', {
     differences: difference('key', String(id), added ? undefined : state, added ? state : undefined),
   });
 }
 
 export async function listKeys(
-  { db }: Context,
+  { db }: Operator,
   { user, ...request }: PageRequest & { user?: string },
 ): Promise<Page<StoredKey>> {
   return pageOfKeys(db, request, user === undefined ? undefined : (await getUser(db, { username: user })).id);
 }
 
 /** The only time that the key itself is given out. */
-export function addKey(context: Context, { user, name = '', expiresAt }: NewKey): Promise<StoredKey & { key: string }> {
-  const createdAt = context.now();
+export function addKey(
+  operator: Operator,
+  { user, name = '', expiresAt }: NewKey,
+): Promise<StoredKey & { key: string }> {
+  const createdAt = operator.now();
   const expiry = expiresAt ? Date.parse(expiresAt) : null;
   if (expiry !== null && expiry <= createdAt) throw new ClientError('invalid-input', 'The expiry time is in the past');
   const { key, hash, hint } = newKey();
-  return inTransaction(context, async (sql) => {
+  return inTransaction(operator, async (sql) => {
     const { id: userId } = await takeOwner(sql, user);
     await insertKey(sql, { hash, userId, name, hint, createdAt, expiresAt: expiry });
     const stored = (await findKey(sql, { hash })) as StoredKey;
-    await recordKey(context, sql, stored, true);
+    await recordKey(operator, sql, stored, true);
     return { ...stored, key };
   });
 }
 
-export function revokeKey(context: Context, id: number): Promise<void> {
-  return inTransaction(context, async (sql) => {
+export function revokeKey(operator: Operator, id: number): Promise<void> {
+  return inTransaction(operator, async (sql) => {
     const stored = await findKey(sql, { id });
     if (!stored) throw new ClientError('not-found', `There is no key with id ${id}`);
     await deleteKey(sql, id);
-    await recordKey(context, sql, stored, false);
+    await recordKey(operator, sql, stored, false);
   });
 }

@@ -1,8 +1,8 @@
 import { ClientError } from '../../base/client-error';
 import { hashPassword } from '../../identity/passwords';
 import { findLogin, hasBareHashes, replacePassword } from '../../store/accounts/logins';
-import type { Context } from '../context';
 import { record } from '../history';
+import type { Operator } from '../operator';
 import { inTransaction } from '../preconditions';
 
 const MIN_LENGTH = 8;
@@ -15,23 +15,23 @@ export function checkNewPassword(password: string): void {
 }
 
 /** In the form that the host application reads. */
-export const hashForHost = async ({ db }: Context, password: string): Promise<string> =>
+export const hashForHost = async ({ db }: Operator, password: string): Promise<string> =>
   hashPassword(password, { bare: await hasBareHashes(db) });
 
 /** `confirmed` is the stored password that the user has just matched. It must not overwrite one that was set since. */
 export async function changeOwnPassword(
-  context: Context,
+  operator: Operator,
   username: string,
   confirmed: string,
   password: string,
 ): Promise<void> {
-  const hash = await hashForHost(context, password);
-  await inTransaction(context, async (sql) => {
+  const hash = await hashForHost(operator, password);
+  await inTransaction(operator, async (sql) => {
     const login = await findLogin(sql, username);
     if (login?.password === confirmed) await replacePassword(sql, login, hash);
     if ((await findLogin(sql, username))?.password !== hash)
       throw new ClientError('outdated-revision', 'The password has just been changed by someone else');
-    await record(context, sql, 'user', {
+    await record(operator, sql, 'user', {
       differences: [{ kind: 'user', name: username, before: {}, after: { password: 'set' } }],
     });
   });

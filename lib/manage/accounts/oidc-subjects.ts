@@ -8,14 +8,14 @@ import {
   writeSubject,
 } from '../../store/accounts/oidc-subjects';
 import type { Page, PageRequest } from '../../store/db/paging';
-import type { Context } from '../context';
 import { difference } from '../diff';
 import { record } from '../history';
 import type { SubjectChange } from '../input-schemas';
+import type { Operator } from '../operator';
 import { inTransaction } from '../preconditions';
 import { getUser, takeOwner } from './users';
 
-export function issuerOf({ settings }: Context): string {
+export function issuerOf({ settings }: Operator): string {
   if (settings.provider) return settings.provider.issuer;
   throw new ClientError(
     'invalid-input',
@@ -24,10 +24,10 @@ export function issuerOf({ settings }: Context): string {
 }
 
 export async function listSubjects(
-  context: Context,
+  operator: Operator,
   { user, ...request }: PageRequest & { user?: string },
 ): Promise<Page<StoredSubject> & { issuer: string | null }> {
-  const { db, settings } = context;
+  const { db, settings } = operator;
   const page = await pageOfSubjects(
     db,
     request,
@@ -38,16 +38,16 @@ export async function listSubjects(
 
 /** Links, unlinks, blocks, unblocks or signs out a subject of the provider, which need not have called yet. */
 export function changeSubject(
-  context: Context,
+  operator: Operator,
   { subject, user, blocked, signOut }: SubjectChange,
 ): Promise<StoredSubject> {
-  const issuer = issuerOf(context);
+  const issuer = issuerOf(operator);
   if (!isSubject(subject) || subject !== subject.trim())
     throw new ClientError(
       'invalid-input',
       "A subject is a token's sub claim: 1 to 255 characters, with no white space at either end",
     );
-  return inTransaction(context, async (sql) => {
+  return inTransaction(operator, async (sql) => {
     await lockSubject(sql, issuer, subject);
     const linked = typeof user === 'string' ? await takeOwner(sql, user) : undefined;
     const before = await readSubject(sql, issuer, subject);
@@ -57,7 +57,7 @@ export function changeSubject(
       ...before,
       ...(user !== undefined && { userId: linked?.id ?? null, username: linked?.username ?? null }),
       blocked: blocked ?? before.blocked,
-      signedOutAt: signOut ? new Date(context.now()).toISOString() : before.signedOutAt,
+      signedOutAt: signOut ? new Date(operator.now()).toISOString() : before.signedOutAt,
     };
     await writeSubject(sql, after);
     const [was, is] = [before, after].map((state) => ({
@@ -66,7 +66,7 @@ export function changeSubject(
       signedOutAt: state.signedOutAt,
     }));
     const differences = difference('subject', subject, was, is);
-    if (differences.length > 0) await record(context, sql, 'user', { differences });
+    if (differences.length > 0) await record(operator, sql, 'user', { differences });
     return after;
   });
 }

@@ -28,10 +28,10 @@ import { latest, takeLock } from '../../store/policy/locks';
 import { readRoles } from '../../store/policy/read';
 import { advanceRevision } from '../../store/policy/revision';
 import { insertRoles } from '../../store/policy/write-roles';
-import type { Context } from '../context';
 import { type Difference, difference } from '../diff';
 import { record } from '../history';
 import type { HolderChange, UserChange } from '../input-schemas';
+import type { Operator } from '../operator';
 import { checkRevision, doesNotFit, hasAdministrator, inTransaction, lastAdministrator } from '../preconditions';
 import { noRoleToHold } from '../suggest-role';
 import { hashForHost } from './change-password';
@@ -71,7 +71,7 @@ export async function takeOwner(sql: Sql, username: string): Promise<User> {
   return user;
 }
 
-export async function listUsers({ db }: Context, request: PageRequest & UserFilter): Promise<Page<User>> {
+export async function listUsers({ db }: Operator, request: PageRequest & UserFilter): Promise<Page<User>> {
   for (const name of request.roles ?? []) await requireRole(db, name);
   const { items, total } = await pageOfUsers(db, request);
   return { items: items.map(withRevision), total };
@@ -85,7 +85,7 @@ type Pair = readonly [before: Version, after: Version];
  * comes after the writes: whoever holds it waits for nothing, so the host cannot keep an operator from locking a user.
  */
 async function keepAdministrator(
-  { db, settings }: Context,
+  { db, settings }: Operator,
   sql: Sql,
   roles: readonly Role[],
   pairs: readonly Pair[],
@@ -107,19 +107,19 @@ async function keepAdministrator(
 
 /** Runs `write`, which resolves to each user before and after, then guards the result and records it as one entry. */
 function changing<Pairs extends Pair[]>(
-  context: Context,
+  operator: Operator,
   { user, passwordSet = false }: { user?: UserKey; passwordSet?: boolean },
   write: (sql: Sql) => Promise<Pairs>,
 ): Promise<Pairs> {
   const state = (version: Version): NonNullable<Difference['after']> | undefined =>
     version && { enabled: version.enabled, locked: version.locked, roles: version.roles };
 
-  return inTransaction(context, async (sql) => {
+  return inTransaction(operator, async (sql) => {
     if (user) await lockUser(sql, user);
     const { roles } = await readRoles(sql);
-    const wasAdministered = await hasAdministrator(sql, roles, context.settings);
+    const wasAdministered = await hasAdministrator(sql, roles, operator.settings);
     const pairs = await write(sql);
-    if (wasAdministered) await keepAdministrator(context, sql, roles, pairs);
+    if (wasAdministered) await keepAdministrator(operator, sql, roles, pairs);
     const differences = pairs.flatMap(([before, after]) =>
       difference(
         'user',
@@ -128,7 +128,7 @@ function changing<Pairs extends Pair[]>(
         after && { ...state(after), ...(passwordSet && { password: 'set' }) },
       ),
     );
-    if (differences.length > 0) await record(context, sql, 'user', { differences });
+    if (differences.length > 0) await record(operator, sql, 'user', { differences });
     return pairs;
   });
 }
@@ -140,14 +140,14 @@ async function requireRole(sql: Sql, name: string): Promise<void> {
 
 /** Gives a role to many users, and takes it from others, as one change. Resolves to how many of each there were. */
 export async function changeHolders(
-  context: Context,
+  operator: Operator,
   role: string,
   { grant, revoke }: HolderChange,
 ): Promise<Record<'granted' | 'revoked', number>> {
   const losing = new Set(revoke);
   if (grant.some((id) => losing.has(id)))
     throw new ClientError('invalid-input', 'A user cannot both get the role and lose it');
-  const pairs = await changing(context, {}, async (sql) => {
+  const pairs = await changing(operator, {}, async (sql) => {
     await requireRole(sql, role);
     const ids = [...new Set([...grant, ...revoke])];
     const users = await findUsers(sql, ids);
@@ -175,7 +175,7 @@ export async function changeHolders(
 }
 
 async function update(
-  { settings }: Context,
+  { settings }: Operator,
   sql: Sql,
   user: StoredUser,
   change: UserChange,
@@ -209,48 +209,53 @@ async function update(
 
 /** With no password, the user has only keys and linked subjects. */
 export async function addUser(
-  context: Context,
+  operator: Operator,
   { username, ...change }: UserChange & { username: string },
 ): Promise<User> {
   checkUsername(username);
-  const hash = change.password === undefined ? noPassword() : await hashForHost(context, change.password);
+  const hash = change.password === undefined ? noPassword() : await hashForHost(operator, change.password);
   const passwordSet = change.password !== undefined;
-  const [[, added]] = await changing<[[undefined, User]]>(context, { passwordSet }, async (sql) => {
+  const [[, added]] = await changing<[[undefined, User]]>(operator, { passwordSet }, async (sql) => {
     const rival = await findUser(sql, { username });
     if (rival) throw new ClientError('already-exists', `The user ${JSON.stringify(rival.username)} exists already`);
     const blank = await insertUser(sql, username);
     if (!blank) throw doesNotFit();
-    return [[undefined, await update(context, sql, blank, change, hash)]];
+    return [[undefined, await update(operator, sql, blank, change, hash)]];
   });
   return added;
 }
 
-export async function changeUser(context: Context, key: UserKey, change: UserChange, basedOn?: string): Promise<User> {
-  const hash = change.password === undefined ? undefined : await hashForHost(context, change.password);
+export async function changeUser(
+  operator: Operator,
+  key: UserKey,
+  change: UserChange,
+  basedOn?: string,
+): Promise<User> {
+  const hash = change.password === undefined ? undefined : await hashForHost(operator, change.password);
   const [[, changed]] = await changing<[[User, User]]>(
-    context,
+    operator,
     { user: key, passwordSet: hash !== undefined },
     async (sql) => {
       const before = await getUser(sql, key);
       checkRevision('this user', basedOn, before.revision);
-      return [[before, await update(context, sql, before, change, hash)]];
+      return [[before, await update(operator, sql, before, change, hash)]];
     },
   );
   return changed;
 }
 
 /** Ends all of a user's tokens and cookies. Keys stay. */
-export function signOutUser(context: Context, key: UserKey): Promise<User> {
-  return inTransaction(context, async (sql) => {
+export function signOutUser(operator: Operator, key: UserKey): Promise<User> {
+  return inTransaction(operator, async (sql) => {
     const user = await getUser(sql, key);
-    await revokeAllOf(sql, user.id, context.now());
-    await record(context, sql, 'user', { differences: difference('user', user.username, {}, { tokens: 'ended' }) });
+    await revokeAllOf(sql, user.id, operator.now());
+    await record(operator, sql, 'user', { differences: difference('user', user.username, {}, { tokens: 'ended' }) });
     return user;
   });
 }
 
 /** The user, unless removing it would be refused as things stand. */
-export async function removableUser({ db, settings }: Context, key: UserKey): Promise<User> {
+export async function removableUser({ db, settings }: Operator, key: UserKey): Promise<User> {
   const user = await getUser(db, key);
   const { roles } = await readRoles(db);
   const remains = await hasAdministrator(db, roles, settings, (id) => id !== user.id);
@@ -258,8 +263,8 @@ export async function removableUser({ db, settings }: Context, key: UserKey): Pr
   return user;
 }
 
-export async function removeUser(context: Context, key: UserKey, basedOn?: string): Promise<void> {
-  await changing(context, { user: key }, async (sql) => {
+export async function removeUser(operator: Operator, key: UserKey, basedOn?: string): Promise<void> {
+  await changing(operator, { user: key }, async (sql) => {
     const before = await getUser(sql, key);
     checkRevision('this user', basedOn, before.revision);
     await deleteUser(sql, before.id);

@@ -9,7 +9,7 @@ import { describeReusedId, findReusedIds } from '../../store/accounts/id-reuse-r
 import { readPasswords } from '../../store/accounts/users';
 import { triggerFault } from '../../store/schema/triggers';
 import { orphanFaults, schemaFaults } from '../../store/schema/validate-schema';
-import type { Context } from '../context';
+import type { Operator } from '../operator';
 import { currentPolicy } from '../policy/plan-and-save';
 
 const DEMO_USERS = ['admin', 'user', 'javaboy'];
@@ -29,23 +29,23 @@ export const notesOn = (policy: Policy): string[] => [
 ];
 
 export async function lint(
-  context: Context,
+  operator: Operator,
   routesFor: (policy: Policy) => readonly RouteToCover[] = () => [],
 ): Promise<{ revision: number; findings: Finding[]; notes: string[] }> {
-  const stored = await currentPolicy(context);
-  const policy = compilePolicy(stored, context.settings);
+  const stored = await currentPolicy(operator);
+  const policy = compilePolicy(stored, operator.settings);
   const findings = lintRules(policy, routesFor(policy));
   return {
     revision: stored.revision,
-    findings: [...stored.badSettings.map(badSetting), ...findings, ...(await lintDatabase(context))],
+    findings: [...stored.badSettings.map(badSetting), ...findings, ...(await lintDatabase(operator))],
     notes: notesOn(policy),
   };
 }
 
 /** What someone who brings a database from a Spring application has to know. */
-export async function adoptionReport(context: Context): Promise<Finding[]> {
-  const policy = compilePolicy(await currentPolicy(context), context.settings);
-  return [...lintEmptiness(policy), ...differencesFromSpring(policy), ...(await lintDatabase(context))];
+export async function adoptionReport(operator: Operator): Promise<Finding[]> {
+  const policy = compilePolicy(await currentPolicy(operator), operator.settings);
+  return [...lintEmptiness(policy), ...differencesFromSpring(policy), ...(await lintDatabase(operator))];
 }
 
 const TRIGGER_FINDINGS = {
@@ -63,8 +63,8 @@ const TRIGGER_FINDINGS = {
   ],
 } as const;
 
-async function lintDatabase(context: Context): Promise<Finding[]> {
-  const { db } = context;
+async function lintDatabase(operator: Operator): Promise<Finding[]> {
+  const { db } = operator;
   const findings: Finding[] = [];
   const triggers = await triggerFault(db);
   if (triggers) {
@@ -80,11 +80,11 @@ async function lintDatabase(context: Context): Promise<Finding[]> {
   }
   for (const { username, noted } of await findReusedIds(db))
     findings.push({ code: 'unknown-owner', subject: username, message: describeReusedId(username, noted) });
-  return [...findings, ...(await lintPasswords(context))];
+  return [...findings, ...(await lintPasswords(operator))];
 }
 
 /** One finding for each kind of fault, naming the users who have it. */
-async function lintPasswords({ db }: Context): Promise<Finding[]> {
+async function lintPasswords({ db }: Operator): Promise<Finding[]> {
   const groups = new Map<string, { code: Finding['code']; users: string[] }>();
   const add = (code: Finding['code'], message: string, user: string): void => {
     const group = groups.get(message) ?? { code, users: [] };

@@ -1,4 +1,4 @@
-import { type AuthorizationContext, readAuthorizationContext } from '../../access/authorization-context';
+import { type CallerAndPolicy, readCallerAndPolicy } from '../../access/caller-and-policy';
 import type { CallerReference } from '../../access/resolve-principal';
 import { ClientError } from '../../base/client-error';
 import type { Id } from '../../base/id';
@@ -12,9 +12,9 @@ import { findUser } from '../../store/accounts/users';
 import type { StoredPolicy } from '../../store/policy/read';
 import { issuerOf } from '../accounts/oidc-subjects';
 import { getUser } from '../accounts/users';
-import type { Context } from '../context';
 import { splitNameProblem } from '../directory-names';
 import type { Edit } from '../input-schemas';
+import type { Operator } from '../operator';
 import { applyEdits } from '../policy/apply-edits';
 import { noRoleToHold } from '../suggest-role';
 import type { ShownCaller } from './describe-caller';
@@ -97,24 +97,26 @@ export function hypothetical(policy: Simulation['policy'], query: CallerQuery): 
   return simulation(policy, caller ? { caller } : { fault: 'no-mapped-group' }, { username: user, subject });
 }
 
-type Reader = (reference: CallerReference | undefined) => Promise<AuthorizationContext>;
+type Reader = (reference: CallerReference | undefined) => Promise<CallerAndPolicy>;
 
 /** A token may be pasted with its header, and a cookie's value with its name, among other cookies. */
 const tokenIn = (pasted: string): string =>
   /\brolegate-\w{8}=([^;\s]+)/.exec(pasted)?.[1] ?? pasted.trim().replace(/^(authorization:\s*)?bearer\s+/i, '');
 
-async function holderOfToken(context: Context, read: Reader, pasted: string): Promise<Simulation> {
+async function holderOfToken(operator: Operator, read: Reader, pasted: string): Promise<Simulation> {
   const unverified = tokenIn(pasted);
-  const asBearer = await context.verifyCredential({ kind: 'bearer', unverified });
+  const asBearer = await operator.verifyCredential({ kind: 'bearer', unverified });
   const isCookie = asBearer.kind === 'rejected' && asBearer.fault === 'wrong-channel';
-  const credential = isCookie ? await context.verifyCredential({ kind: 'cookie', unverified }) : asBearer;
+  const credential = isCookie ? await operator.verifyCredential({ kind: 'cookie', unverified }) : asBearer;
   if (credential.kind === 'rejected') return simulation((await read(undefined)).policy, credential, {});
   const { policy, ...standing } = await read(credential);
   if (credential.kind === 'api-key')
-    return simulation(policy, standing, { username: (await findKey(context.db, { hash: credential.hash }))?.username });
+    return simulation(policy, standing, {
+      username: (await findKey(operator.db, { hash: credential.hash }))?.username,
+    });
   if (credential.kind === 'local-token')
     return simulation(policy, standing, {
-      username: (await findUser(context.db, { id: credential.userId }))?.username,
+      username: (await findUser(operator.db, { id: credential.userId }))?.username,
       ...(isCookie && { isCookie }),
     });
   const rolesOf = (group: string): string[] =>
@@ -130,37 +132,40 @@ async function holderOfToken(context: Context, read: Reader, pasted: string): Pr
   });
 }
 
-async function holderOfKey(context: Context, read: Reader, id: number): Promise<Simulation> {
-  const stored = await findKey(context.db, { id });
+async function holderOfKey(operator: Operator, read: Reader, id: number): Promise<Simulation> {
+  const stored = await findKey(operator.db, { id });
   if (!stored) throw new ClientError('not-found', `There is no key with id ${id}`);
   const { policy, ...standing } = await read({ kind: 'local-token', userId: stored.userId });
-  const isExpired = stored.expiresAt !== null && Date.parse(stored.expiresAt) <= context.now();
+  const isExpired = stored.expiresAt !== null && Date.parse(stored.expiresAt) <= operator.now();
   const fault = isExpired ? 'key-expired' : stored.problem && 'unknown-owner';
   return simulation(policy, fault ? { fault, detail: stored.problem } : standing, { username: stored.username });
 }
 
 /** The stored policy with any unsaved edits, and the caller as the authorizer would find it under that. */
-export async function simulate(context: Context, query: CallerQuery, edits: readonly Edit[] = []): Promise<Simulation> {
+export async function simulate(
+  operator: Operator,
+  query: CallerQuery,
+  edits: readonly Edit[] = [],
+): Promise<Simulation> {
   const edited = (stored: StoredPolicy): StoredPolicy => {
     const draft = applyEdits(stored, edits);
     return { ...stored, ...draft, rules: draft.rules.map((rule, priority) => ({ ...rule, priority })) } as StoredPolicy;
   };
-  const read: Reader = (reference) =>
-    readAuthorizationContext(context, reference, edits.length > 0 ? edited : undefined);
+  const read: Reader = (reference) => readCallerAndPolicy(operator, reference, edits.length > 0 ? edited : undefined);
   const { role, user, subject, key, token } = query;
   const given = [user || undefined, subject || undefined, key, token].filter((one) => one !== undefined);
   if (role || given.length === 0) return hypothetical((await read(undefined)).policy, query);
   if (given.length > 1) throw new ClientError('invalid-input', 'Give only one of --user, --subject, --key and --token');
-  if (token !== undefined) return holderOfToken(context, read, token);
-  if (key !== undefined) return holderOfKey(context, read, key);
+  if (token !== undefined) return holderOfToken(operator, read, token);
+  if (key !== undefined) return holderOfKey(operator, read, key);
 
-  const stored = user ? await getUser(context.db, { username: user }) : undefined;
+  const stored = user ? await getUser(operator.db, { username: user }) : undefined;
   const reference: CallerReference = stored
     ? { kind: 'local-token', userId: stored.id }
     : {
         kind: 'oidc-token',
         subject: String(subject),
-        subjectId: subjectIdOf(issuerOf(context), String(subject)),
+        subjectId: subjectIdOf(issuerOf(operator), String(subject)),
         groups: groupsIn(query) ?? [],
         issuedAt: Number.POSITIVE_INFINITY,
       };

@@ -13,7 +13,7 @@ import type { Page, PageRequest } from '../../store/db/paging';
 import { guaranteesIn, settingsIn } from '../../store/policy/parse-rows';
 import { readRoles, type StoredRule } from '../../store/policy/read';
 import { readSnapshot } from '../../store/policy/snapshot';
-import type { Context } from '../context';
+import type { Operator } from '../operator';
 import { fromGuarantee } from './import-export';
 import { currentPolicy } from './plan-and-save';
 
@@ -45,11 +45,11 @@ function matching(policy: Policy, path: string): Map<Id, Method[]> {
 }
 
 export async function listRules(
-  context: Context,
+  operator: Operator,
   { path, ...request }: PageRequest & { path?: string },
 ): Promise<PolicyPage<ListedRule>> {
-  const stored = await currentPolicy(context);
-  const found = path === undefined ? undefined : matching(compilePolicy(stored, context.settings), path);
+  const stored = await currentPolicy(operator);
+  const found = path === undefined ? undefined : matching(compilePolicy(stored, operator.settings), path);
   const listed = stored.rules.map((rule, index) => ({ ...rule, position: index + 1, decides: found?.get(rule.id) }));
   return {
     revision: stored.revision,
@@ -57,13 +57,13 @@ export async function listRules(
   };
 }
 
-export async function listRoles({ db }: Context, request: PageRequest): Promise<PolicyPage<Role>> {
+export async function listRoles({ db }: Operator, request: PageRequest): Promise<PolicyPage<Role>> {
   const { revision, roles } = await readRoles(db);
   return { revision, ...pageOf(roles, request, (role) => `${role.name} ${role.label ?? ''}`) };
 }
 
 export async function listGuarantees(
-  { db }: Context,
+  { db }: Operator,
   request: PageRequest,
 ): Promise<PolicyPage<ReturnType<typeof fromGuarantee>>> {
   const { revision, rows } = await readSnapshot(db, ['rolegate_guarantee']);
@@ -80,14 +80,14 @@ export interface ShownSettings {
   environment: { adminRole: string; pathPrefix: string };
 }
 
-export async function showSettings(context: Context): Promise<ShownSettings> {
-  const { revision, rows } = await readSnapshot(context.db, ['rolegate_setting']);
+export async function showSettings(operator: Operator): Promise<ShownSettings> {
+  const { revision, rows } = await readSnapshot(operator.db, ['rolegate_setting']);
   const { settings } = settingsIn(rows.rolegate_setting);
-  const { adminRole, pathPrefix } = context.settings;
+  const { adminRole, pathPrefix } = operator.settings;
   return {
     revision,
     settings,
-    inForce: settingsInForce(settings, context.settings),
+    inForce: settingsInForce(settings, operator.settings),
     environment: { adminRole, pathPrefix },
   };
 }

@@ -25,10 +25,10 @@ import { latest, takeLock } from '../../store/policy/locks';
 import { readPolicy, type StoredPolicy } from '../../store/policy/read';
 import { readConsistentSnapshot } from '../../store/policy/revision';
 import { writePolicy } from '../../store/policy/write';
-import type { Context } from '../context';
 import { type Difference, differences } from '../diff';
 import { readEntry, record } from '../history';
 import type { Edit, RulesFile } from '../input-schemas';
+import type { Operator } from '../operator';
 import { checkRevision, doesNotFit, hasAdministrator, inTransaction, lastAdministrator } from '../preconditions';
 import { applyEdits } from './apply-edits';
 import { keepGuarantees, weakened } from './check-guarantees';
@@ -68,7 +68,7 @@ export interface Saved {
   unrestored: string[];
 }
 
-export function currentPolicy({ db }: Context): Promise<StoredPolicy> {
+export function currentPolicy({ db }: Operator): Promise<StoredPolicy> {
   return readPolicy(db);
 }
 
@@ -81,10 +81,10 @@ export function applying(file: RulesFile): Change {
 }
 
 /** Goes back to the rules and roles on one side of an entry. With no id, the entry is the last that changed them. */
-export async function restoring(context: Context, id: number | undefined, side: 'before' | 'after'): Promise<Change> {
-  const entryId = id ?? (await lastPolicyEntry(context.db));
+export async function restoring(operator: Operator, id: number | undefined, side: 'before' | 'after'): Promise<Change> {
+  const entryId = id ?? (await lastPolicyEntry(operator.db));
   if (entryId === undefined) throw new ClientError('not-found', 'The history has no change to rules or roles');
-  const { details } = await readEntry(context, entryId);
+  const { details } = await readEntry(operator, entryId);
   const file = details[side];
   if (!file)
     throw new ClientError('invalid-input', `Entry ${entryId} changed a user. Only rules and roles can be rolled back.`);
@@ -106,7 +106,7 @@ async function prepare(sql: Sql, change: Change, basedOn: number | undefined): P
 
 /** Refuses a change to the roles that takes a role, or the last administrator, from under the users. */
 async function guardUsers(
-  { db, settings }: Context,
+  { db, settings }: Operator,
   sql: Sql,
   before: Draft,
   after: Draft,
@@ -135,27 +135,27 @@ async function guardUsers(
   }
 }
 
-export async function plan(context: Context, change: Change, basedOn?: number): Promise<Plan> {
-  return (await planWithPolicies(context, change, basedOn))[0];
+export async function plan(operator: Operator, change: Change, basedOn?: number): Promise<Plan> {
+  return (await planWithPolicies(operator, change, basedOn))[0];
 }
 
 export async function planWithPolicies(
-  context: Context,
+  operator: Operator,
   change: Change,
   basedOn?: number,
 ): Promise<[Plan, before: Policy, after: Policy]> {
-  const [before, after, removals] = await readConsistentSnapshot(context.db, async (sql) => {
+  const [before, after, removals] = await readConsistentSnapshot(operator.db, async (sql) => {
     const versions = await prepare(sql, change, basedOn);
-    await guardUsers(context, sql, ...versions, false);
+    await guardUsers(operator, sql, ...versions, false);
     return [...versions, await readRemovals(sql, ...versions)] as const;
   });
   const changed = differences(before, after);
-  if (changed.length > 0) keepGuarantees(before, after, changed, context.settings);
+  if (changed.length > 0) keepGuarantees(before, after, changed, operator.settings);
   const titles = new Set(changed.flatMap(({ name, after: state }) => (state ? name : [])));
   const rules = after.rules.filter((rule) => titles.has(ruleTitle(rule)));
   const guarantees = after.guarantees.filter((guarantee) => titles.has(guaranteeTitle(guarantee)));
   const changesEncoded = String(before.settings.allowEncoded) !== String(after.settings.allowEncoded);
-  const policies = [compileDraft(before, context.settings), compileDraft(after, context.settings)] as const;
+  const policies = [compileDraft(before, operator.settings), compileDraft(after, operator.settings)] as const;
   const planned = {
     revision: before.revision,
     differences: changed,
@@ -164,7 +164,7 @@ export async function planWithPolicies(
     findings: changed.length > 0 ? newFindings(...policies) : [],
     losses: describeLostHostData(removals),
     notes: [
-      ...notesOnPatterns([...rules, ...guarantees], context.settings.adminRole),
+      ...notesOnPatterns([...rules, ...guarantees], operator.settings.adminRole),
       ...notesOnGuarantees(policies[1], changesEncoded ? after.guarantees : guarantees),
     ],
   };
@@ -173,36 +173,36 @@ export async function planWithPolicies(
 
 /** Says where the new rule that these edits put last belongs, and which id it has in the draft. */
 export async function placeNewRule(
-  context: Context,
+  operator: Operator,
   edits: readonly Edit[],
   basedOn?: number,
 ): Promise<Placement & { id: Id }> {
-  const [, after] = await prepare(context.db, editing(edits), basedOn);
-  return { id: idsOf(after).at(-1) as Id, ...placeLastRule(compileDraft(after, context.settings)) };
+  const [, after] = await prepare(operator.db, editing(edits), basedOn);
+  return { id: idsOf(after).at(-1) as Id, ...placeLastRule(compileDraft(after, operator.settings)) };
 }
 
-export async function save(context: Context, change: Change, basedOn: number): Promise<Saved> {
-  if (change.entry !== undefined) await separateRemovals(context.db, change.entry);
+export async function save(operator: Operator, change: Change, basedOn: number): Promise<Saved> {
+  if (change.entry !== undefined) await separateRemovals(operator.db, change.entry);
   // A rollback starts again without a row that the database has refused, if that error has cost the transaction.
   for (const refused = new Set<string>(); ; ) {
     const known = refused.size;
     try {
-      return await trySaving(context, change, basedOn, refused);
+      return await trySaving(operator, change, basedOn, refused);
     } catch (error) {
       if (refused.size === known) throw error;
     }
   }
 }
 
-function trySaving(context: Context, change: Change, basedOn: number, refused: Set<string>): Promise<Saved> {
-  return inTransaction(context, async (sql) => {
+function trySaving(operator: Operator, change: Change, basedOn: number, refused: Set<string>): Promise<Saved> {
+  return inTransaction(operator, async (sql) => {
     await takeLock(sql, 'rules');
     const [before, after] = await prepare(sql, change, basedOn);
     const changed = differences(before, after);
     if (changed.length === 0)
       return { revision: before.revision, differences: changed, historyId: null, unrestored: [] };
-    keepGuarantees(before, after, changed, context.settings);
-    await guardUsers(context, sql, before, after, true);
+    keepGuarantees(before, after, changed, operator.settings);
+    await guardUsers(operator, sql, before, after, true);
 
     const removals = await readRemovals(sql, before, after);
     const { entry } = change;
@@ -212,7 +212,7 @@ function trySaving(context: Context, change: Change, basedOn: number, refused: S
     const stored = await readPolicy(sql);
     if (!isDeepStrictEqual(toRulesFile(stored), toRulesFile(after))) throw doesNotFit();
 
-    const historyId = await record(context, sql, change.action, {
+    const historyId = await record(operator, sql, change.action, {
       differences: changed,
       before: toRulesFile(before),
       after: toRulesFile(after),

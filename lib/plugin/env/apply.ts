@@ -1,8 +1,8 @@
 import type { HandlerName } from '../../route-files/detect-handler';
 import { type Environment, SETTING_NAMES, type Settings } from '../../settings/settings';
 import { prefixOf, SERVING } from '../add-functions';
-import type { PluginContext, ServiceFunctions } from '../context';
 import type { Service } from '../service';
+import type { PluginState, ServiceFunctions } from '../state';
 import { withStandIns } from './references';
 import { describeSettings } from './resolve';
 
@@ -18,7 +18,7 @@ const needs = (part: HandlerName, setting: string, env: SettingValues): boolean 
   (part === 'console' && !!env.OIDC_CLIENT_ID && setting.startsWith('OIDC_'));
 
 /** Checks the settings, and says where each came from. */
-export function reportSettings(setup: PluginContext, check: (env: Environment) => Settings): Settings {
+export function reportSettings(setup: PluginState, check: (env: Environment) => Settings): Settings {
   for (const line of setup.warnings) setup.warn(line);
   const settings = check(withStandIns(setup));
   for (const line of describeSettings(setup)) setup.tell(line);

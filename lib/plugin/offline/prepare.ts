@@ -2,15 +2,15 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { readSetting, readSettings } from '../../settings/settings';
 import { bundleFolder } from '../add-functions';
-import type { PluginContext } from '../context';
 import { findPackage } from '../dependency-tree';
 import { giveSettings, reportSettings } from '../env/apply';
 import { forOffline } from '../env/references';
 import type { LambdaFunction, Service } from '../service';
+import type { PluginState } from '../state';
 import { localEnvironment, prepareDatabase } from './local-database';
 
 /** serverless-offline looks for all handlers in one place, which a bundler has moved to its own output. */
-function pointAtBundles({ service, folder, prebuilt }: PluginContext, codeFolder: string): void {
+function pointAtBundles({ service, folder, prebuilt }: PluginState, codeFolder: string): void {
   // Otherwise that place would be the unpacked artifact, for ours too.
   const { artifact } = service.package;
   delete service.package.artifact;
@@ -27,7 +27,7 @@ function pointAtBundles({ service, folder, prebuilt }: PluginContext, codeFolder
  * serverless-offline runs each Node function on its own Node, but answers 401 if it does not know the authorizer's
  * runtime. Some of its versions do not know ours, and export no list.
  */
-function useKnownRuntime({ service, folder, prebuilt }: PluginContext): void {
+function useKnownRuntime({ service, folder, prebuilt }: PluginState): void {
   const list = join(findPackage('serverless-offline', folder) ?? folder, 'src/config/supportedRuntimes.js');
   const known: string[] = (existsSync(list) && readFileSync(list, 'utf8').match(/nodejs\d+\.x/g)) || [];
   for (const name of prebuilt.values()) {
@@ -44,11 +44,11 @@ export function rootOffline(service: Service, flags: Record<string, unknown>): s
 
 /** Gives rolegate's functions a database, a key and their settings. `serviceDir` is where the framework now has it. */
 export async function prepareOffline(
-  context: PluginContext,
+  state: PluginState,
   flags: Record<string, unknown>,
   serviceDir: string,
 ): Promise<void> {
-  const setup = { ...context, ...forOffline(context) };
+  const setup = { ...state, ...forOffline(state) };
   const { service, folder, env, warn } = setup;
   const { prefix, noAuth, corsAllowOrigin, location } = {
     ...service.custom?.['serverless-offline'],

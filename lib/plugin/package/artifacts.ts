@@ -5,11 +5,11 @@ import { fieldsOf } from '../../base/fields';
 import type { HandlerName } from '../../route-files/detect-handler';
 import type { Settings } from '../../settings/settings';
 import { bundleFolder, capitalized } from '../add-functions';
-import type { PluginContext } from '../context';
 import { giveSettings, reportSettings, usesDatabase } from '../env/apply';
 import { forAws } from '../env/references';
 import { deployableSettings, networkOf } from '../env/validate-for-aws';
 import { compiledResources, type LambdaFunction, lambdaIdOf, resourcesOf } from '../service';
+import type { PluginState } from '../state';
 import { databaseStatements, roleFor } from './iam-roles';
 
 /** A handler's bundle, with the libraries that it loads, and the libraries that those load. */
@@ -50,8 +50,8 @@ export interface Packaging {
 }
 
 /** Checks the settings, and gives each part its own, with a role and an artifact. */
-export function preparePackaging(context: PluginContext): Packaging {
-  const setup = { ...context, ...forAws(context, context.options.stack) };
+export function preparePackaging(state: PluginState): Packaging {
+  const setup = { ...state, ...forAws(state, state.options.stack) };
   const { service, folder, options, parts, prebuilt, env, warn } = setup;
   const settings = reportSettings(setup, (values) => deployableSettings(values, folder));
   const { provider } = service;

@@ -11,17 +11,17 @@ import {
 } from '../../route-files/cloudformation';
 import { excepts } from '../../route-files/serverless';
 import { describeOpen, entryPointsToGuard, refuseIdleException } from '../attach-authorizer';
-import type { PluginContext } from '../context';
 import { compiledResources, lambdaIdOf } from '../service';
+import type { PluginState } from '../state';
 
 const MAX_RESOURCES = 500;
 const NEAR_MAX_RESOURCES = 450;
 
-const readCompiled = ({ service }: PluginContext): Template => readTemplate({ Resources: compiledResources(service) });
+const readCompiled = ({ service }: PluginState): Template => readTemplate({ Resources: compiledResources(service) });
 
 /** Notes in the template what only the plugin knows: its functions, the paths of a shared API, and the exceptions. */
-export function annotateTemplate(context: PluginContext): void {
-  const { service, options, parts, prebuilt } = context;
+export function annotateTemplate(state: PluginState): void {
+  const { service, options, parts, prebuilt } = state;
   const resources = compiledResources(service);
   function note(id: string | undefined, key: string, value: unknown): void {
     const resource = resources[id ?? ''];
@@ -43,8 +43,8 @@ export function annotateTemplate(context: PluginContext): void {
     if (typeof path === 'string') note(id, METADATA.path, path.replace(/^\/*(?=[^/])/, '/').replace(/\/$/, ''));
   }
 
-  const excepted = entryPointsToGuard(context).filter(({ guard }) => guard === 'excepted');
-  for (const point of readCompiled(context).entryPoints) {
+  const excepted = entryPointsToGuard(state).filter(({ guard }) => guard === 'excepted');
+  for (const point of readCompiled(state).entryPoints) {
     const isEvent = excepted.some(({ route }) => isDeepStrictEqual(route, point.route));
     if (isEvent || options.except.some((entry) => excepts(entry, point)))
       note(point.logicalId, METADATA.excepted, true);
@@ -81,7 +81,7 @@ function authorizerFor({ api, id }: NonNullable<TemplateEntryPoint['gateway']>, 
 }
 
 /** The route may be a live webhook, so the plugin only says how to guard it. */
-function howToGuard({ service, parts }: PluginContext, { authorizers }: Template, point: TemplateEntryPoint): string {
+function howToGuard({ service, parts }: PluginState, { authorizers }: Template, point: TemplateEntryPoint): string {
   const { gateway, logicalId, route, subject, guard } = point;
   if (!gateway || guard !== 'none') return '';
   const existing = authorizers.find(({ apiId }) => isDeepStrictEqual(apiId, gateway.id))?.logicalId;
@@ -100,7 +100,7 @@ function howToGuard({ service, parts }: PluginContext, { authorizers }: Template
 }
 
 /** Those that the stack would not have without rolegate: its functions, what names one, and their routes' paths. */
-function countOurs({ service, parts }: PluginContext): number {
+function countOurs({ service, parts }: PluginState): number {
   const resources = compiledResources(service);
   const lambdas = [...parts.values()].map((name) => String(lambdaIdOf(service, name)));
   const idsIn = (id: string): string[] => JSON.stringify(resources[id]?.Properties ?? {}).match(/\w+/g) ?? [];
@@ -120,23 +120,23 @@ function countOurs({ service, parts }: PluginContext): number {
 }
 
 /** Gives the warnings on the final template. It throws if rolegate's own authorizer has been set up wrongly. */
-export function auditTemplate(context: PluginContext): string[] {
-  const template = readCompiled(context);
+export function auditTemplate(state: PluginState): string[] {
+  const template = readCompiled(state);
   const wrong = template.authorizers.find(({ faults }) => faults);
   if (wrong) {
     throw new Error(
       `Another plugin, or "resources", has set up rolegate's authorizer ${wrong.logicalId} wrongly. ${wrong.faults} If another plugin's route names the authorizer, give that route this in its place: authorizer: { type: CUSTOM, authorizerId: { Ref: ${wrong.logicalId} } }`,
     );
   }
-  refuseIdleException(context, [...entryPointsToGuard(context), ...template.entryPoints]);
+  refuseIdleException(state, [...entryPointsToGuard(state), ...template.entryPoints]);
 
   const warnings = template.entryPoints.flatMap((point) =>
-    describeOpen(point).map((line) => line + howToGuard(context, template, point)),
+    describeOpen(point).map((line) => line + howToGuard(state, template, point)),
   );
-  const count = Object.keys(compiledResources(context.service)).length;
+  const count = Object.keys(compiledResources(state.service)).length;
   if (count >= NEAR_MAX_RESOURCES)
     warnings.push(
-      `The stack has ${count} resources, and CloudFormation allows ${MAX_RESOURCES}. ${countOurs(context)} are rolegate's. To have fewer, host login, manage and console in a service of their own, and set each to false under custom.rolegate here.`,
+      `The stack has ${count} resources, and CloudFormation allows ${MAX_RESOURCES}. ${countOurs(state)} are rolegate's. To have fewer, host login, manage and console in a service of their own, and set each to false under custom.rolegate here.`,
     );
   return warnings;
 }

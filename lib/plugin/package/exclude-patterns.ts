@@ -4,8 +4,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import type { Entry } from '../../settings/env-file';
 import { whyNotOurs } from '../../settings/environment';
-import type { PluginContext } from '../context';
 import { dependenciesOf, rolegateFolder } from '../dependency-tree';
+import type { PluginState } from '../state';
 
 /** In the service's own node_modules, at any depth. A subfolder's node_modules is not ours to trim. */
 const installed = (path: string): string[] => [`node_modules/${path}`, `node_modules/**/node_modules/${path}`];
@@ -51,7 +51,7 @@ interface Packager {
 }
 
 /** The framework applies a service's patterns to its layers too, from each layer's folder. It reads them at once. */
-function spareLayers({ service, folder }: PluginContext, plugins: readonly object[], ours: readonly string[]): void {
+function spareLayers({ service, folder }: PluginState, plugins: readonly object[], ours: readonly string[]): void {
   const packager = plugins.find((plugin): plugin is Packager => 'resolveFilePathsLayer' in plugin);
   if (!packager) return;
   const filesOf = packager.resolveFilePathsLayer.bind(packager);
@@ -66,8 +66,8 @@ function spareLayers({ service, folder }: PluginContext, plugins: readonly objec
 }
 
 /** Keeps what rolegate alone needs out of the artifacts of the service's own functions. */
-export function trimArtifacts(context: PluginContext, plugins: readonly object[]): void {
-  const { service, folder, envFiles, warn } = context;
+export function trimArtifacts(state: PluginState, plugins: readonly object[]): void {
+  const { service, folder, envFiles, warn } = state;
   const withSecrets = envFiles.filter(({ entries }) => entries.some(isSecret)).map(({ name }) => name);
   for (const name of withSecrets)
     warn(`${name} is left out of your functions' artifacts, since it holds rolegate's database or key.`);
@@ -85,7 +85,7 @@ export function trimArtifacts(context: PluginContext, plugins: readonly object[]
   const own = service.package.patterns ?? [];
   const added = excluded.map((pattern) => `!${pattern}`).filter((pattern) => !own.includes(pattern));
   service.package.patterns = [...own, ...added];
-  spareLayers(context, plugins, added);
+  spareLayers(state, plugins, added);
   // A function's own patterns come later, and could bring those files back. They are made distinct, hence the ./
   for (const definition of Object.values(service.functions))
     definition.package?.patterns?.push(...excluded.map((pattern) => `!./${pattern}`));

@@ -1,8 +1,8 @@
 import { fieldsOf, textOf } from '../../base/fields';
-import type { PluginContext } from '../context';
 import { refusalCors } from '../cors';
 import { type BasePaths, forbiddenPage, gatewayAddress, type SignInAddress, unauthorizedPage } from '../refusal-pages';
 import { type Resource, resourcesOf, type Service } from '../service';
+import type { PluginState } from '../state';
 
 function response(
   ResponseType: string,
@@ -69,12 +69,12 @@ function domainsOf({ custom, provider }: Service): BasePaths {
   });
 }
 
-function basePathsOf({ service, options: { basePath } }: PluginContext): BasePaths {
+function basePathsOf({ service, options: { basePath } }: PluginState): BasePaths {
   return basePath === undefined ? domainsOf(service) : [{ host: undefined, path: basePath.replace(/\/$/, '') }];
 }
 
 /** Gives a REST API's 401 and 403 a body and headers, unless the service does. */
-export function addGatewayResponses(setup: PluginContext): void {
+export function addGatewayResponses(setup: PluginState): void {
   const { service, env, signInRoute, warn } = setup;
   const signIn = signInRoute?.api === 'rest' ? gatewayAddress(signInRoute, basePathsOf(setup)) : undefined;
   const { apiGateway, compiledCloudFormationTemplate } = service.provider;

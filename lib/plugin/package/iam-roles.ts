@@ -1,9 +1,9 @@
 import { fieldsOf } from '../../base/fields';
 import type { DataApiTarget } from '../../settings/database-url';
 import type { Settings } from '../../settings/settings';
-import type { PluginContext } from '../context';
 import { importFrom, parameterOf } from '../env/references';
 import type { Resource, Service } from '../service';
+import type { PluginState } from '../state';
 
 const DATA_API_ACTIONS = ['ExecuteStatement', 'BeginTransaction', 'CommitTransaction', 'RollbackTransaction'];
 
@@ -16,7 +16,7 @@ const withSuffix = (secret: string): string[] =>
 
 /** The cluster and the secret of a Data API URL, as text or as CloudFormation values. */
 function dataApiArns(
-  { options: { stack }, references }: PluginContext,
+  { options: { stack }, references }: PluginState,
   { clusterArn, secretArn }: DataApiTarget,
 ): Record<'cluster' | 'secret', string | object> {
   if (stack) return { cluster: importFrom(stack, 'ClusterArn'), secret: importFrom(stack, 'DatabaseSecretArn') };
@@ -27,9 +27,9 @@ function dataApiArns(
 }
 
 /** What a function needs in order to reach the database and the signing key. */
-export function databaseStatements(context: PluginContext, { database }: Settings): object[] {
-  const setting = (name: string): string | object | undefined => context.references[name] ?? context.env[name];
-  const dataApi = database.driver === 'data-api' ? dataApiArns(context, database) : undefined;
+export function databaseStatements(state: PluginState, { database }: Settings): object[] {
+  const setting = (name: string): string | object | undefined => state.references[name] ?? state.env[name];
+  const dataApi = database.driver === 'data-api' ? dataApiArns(state, database) : undefined;
   const secrets = [
     setting('JWT_SECRET_ARN'),
     setting('JWT_SECRET_PREVIOUS_ARN'),

@@ -3,8 +3,8 @@ import type { Settings } from '../settings/settings';
 import type { Database, OnRetry } from '../store/db/database';
 import type { HistoryEntry } from '../store/history/entries';
 
-/** What every operation needs: the database, and who is asking. */
-export interface Context {
+/** Whoever changes or inspects the database, with what every operation needs. */
+export interface Operator {
   db: Database;
   settings: Pick<
     Settings,

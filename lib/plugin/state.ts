@@ -5,10 +5,10 @@ import type { SignInRoute } from './refusal-pages';
 import type { Options, Service } from './service';
 
 /** What is known of a service once rolegate's functions are in it. */
-export type ServiceFunctions = Pick<PluginContext, 'service' | 'folder' | 'options' | 'parts' | 'prebuilt'>;
+export type ServiceFunctions = Pick<PluginState, 'service' | 'folder' | 'options' | 'parts' | 'prebuilt'>;
 
 /** What the plugin has found out about a service and added to it, before any command runs. */
-export interface PluginContext extends ResolvedEnv {
+export interface PluginState extends ResolvedEnv {
   service: Service;
   folder: string;
   options: Options;

@@ -5,16 +5,16 @@ import { type LoadedPolicy, loadedPolicy, type PolicySource } from './policy-cac
 import { type AuthenticationResult, type CallerReference, resolvePrincipal } from './resolve-principal';
 
 /** The policy and the caller, as they both were at one moment. */
-export interface AuthorizationContext extends AuthenticationResult {
+export interface CallerAndPolicy extends AuthenticationResult {
   policy: LoadedPolicy;
 }
 
 /** Reads the policy and the caller with no cache, in one transaction. `edit` applies a draft that is not saved yet. */
-export function readAuthorizationContext(
+export function readCallerAndPolicy(
   { db, settings, now }: Omit<PolicySource, 'log'>,
   reference: CallerReference | undefined,
   edit = (stored: StoredPolicy): StoredPolicy => stored,
-): Promise<AuthorizationContext> {
+): Promise<CallerAndPolicy> {
   return readConsistentSnapshot(db, async (sql) => {
     const state = await readCallerState(sql, reference);
     const stored = await readPolicy(sql);
