@@ -1,5 +1,5 @@
-// An interpretation is a path as one back end may serve it. Back ends disagree on some characters: one decodes twice,
-// one cuts at a semicolon, one takes a backslash for a slash. Each interpretation has to be allowed.
+// An interpretation is a path as one back end may serve it. Back ends disagree on some characters: one parses a decoded
+// path as a URL again, one decodes twice, one cuts at a semicolon. Each interpretation has to be allowed.
 
 import { CONTROL, decode, decodePath, type Encodable, type PathFault, segmentsOf } from './decode';
 
@@ -49,6 +49,9 @@ const cutPath = (mark: RegExp) => (segments: Segments) => {
   return cutSegments(mark)(last < 0 ? segments : segments.slice(0, last + 1));
 };
 
+const trimEnd = (space: RegExp) => (segments: Segments) =>
+  segments.map((segment, index) => (index === segments.length - 1 ? segment.replace(space, '') : segment));
+
 /** What a back end may do to a path. Several may be done, in any order. */
 const BACKEND_NORMALIZATIONS: ((segments: Segments) => Segments)[] = [
   (segments) => segments.map(decodeAgain),
@@ -56,9 +59,16 @@ const BACKEND_NORMALIZATIONS: ((segments: Segments) => Segments)[] = [
   (segments) => segments.flatMap((segment) => segment.split('\\')),
   cutSegments(/;/),
   cutPath(/;/),
-  cutPath(/[?#]/),
+  // Some adapters encode one of these two marks, and cut at the other.
+  cutPath(/\?/),
+  cutPath(/#/),
+  // What `new URL()`, `url.parse` and `trim()` each strip. A path with a control character is refused anyway.
+  ...[/ +$/, /[ \u00a0\ufeff]+$/, /\s+$/].map(trimEnd),
   (segments) => segments.filter((segment) => segment !== ''),
 ];
+
+/** A decoded path that changes when a back end parses it as a URL, as the adapters for Express and Hono do. */
+const CHANGES_AS_URL = /[?#]|\s$/;
 
 function findPathFault(segments: Segments, allowed: readonly Encodable[]): PathFault | undefined {
   if (segments.some((segment) => segment === '.' || segment === '..')) return 'dot-segment';
@@ -70,7 +80,7 @@ function findPathFault(segments: Segments, allowed: readonly Encodable[]): PathF
 /** Every interpretation of a path as it was sent, the primary one first, or else why it is refused. */
 export function interpretPath(raw: string, allowed: readonly Encodable[]): readonly Segments[] | PathFault {
   const { path, fault } = decodePath(raw);
-  if (!fault) return [segmentsOf(path)];
+  if (!fault && !CHANGES_AS_URL.test(path)) return [segmentsOf(path)];
   const masked = raw.replace(/%(?:25|3b|5c|2f)/gi, (encoded) =>
     allowed.includes(decode(encoded) as Encodable) ? '___' : encoded,
   );

@@ -66,6 +66,7 @@ const DOUBTFUL: [looks: RegExp, warning: string][] = [
   [/\/\[[.\w[\]]+\](?:\/|$)/, 'Square brackets are plain text. A variable is written {name}.'],
   [/\{[^}/]*[,|][^}/]*\}/, 'Braces make a variable, which matches any segment. For alternatives write {name:a|b}.'],
   [/(?:^|\/)#/, 'A browser does not send what follows a #, so this matches only a path with %23 in it.'],
+  [/#|%23|%3f|%20\/?$/i, 'A back end may cut a path at # or ?, or trim it, so the shorter path has to be allowed too.'],
   [/[^/]\*\*|\*\*[^/]/, '** crosses slashes only as a whole segment. Here it means *.'],
   [/[.-]:[a-z_]\w*(?:\/|$)/i, 'The colon is plain text. A variable is written {name}.'],
   [

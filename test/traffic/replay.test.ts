@@ -65,7 +65,21 @@ const policy = fc.record({
 });
 
 const plain = fc.constantFrom('a', 'a', 'A', 'b', '2', 'user');
-const odd = fc.constantFrom('a%2Fb', 'a%2Fb', 'b%3Bx', '%2562', '%62', 'b;x', 'x%5Cb', '..', '', 'é', 'x'.repeat(2044));
+const odd = fc.constantFrom(
+  'a%2Fb',
+  'a%2Fb',
+  'b%3Bx',
+  '%2562',
+  '%62',
+  'b;x',
+  'x%5Cb',
+  '..',
+  '',
+  'é',
+  'b%20',
+  'a%23b',
+  'x'.repeat(2044),
+);
 const request = fc.record({
   segments: fc.array(fc.oneof(plain, plain, plain, odd), { minLength: 1, maxLength: 3 }),
   gateway: fc.constantFrom('rest', 'http'),
