@@ -2,13 +2,19 @@
 
 import { type Fields, fieldsOf, textOf } from '../base/fields';
 import { HANDLER_NAMES, type HandlerName } from './detect-handler';
-import { type EntryPoint, type Guard, guardOf, routeOf, unknown } from './entry-points';
+import { type EntryPoint, type Guard, guardOf, routeOf, type SetupKeys, unknown } from './entry-points';
 import { openApiEntryPoints } from './openapi';
 
 /** The plugin notes these in a resource's Metadata, so that a packaged template can be read by itself. */
 export const METADATA = { handler: 'rolegate:handler', excepted: 'rolegate:excepted', path: 'rolegate:path' } as const;
 
-const NAMES = ['Type: REQUEST', 'AuthorizerResultTtlInSeconds: 0', 'IdentitySource', 'EnableSimpleResponses'] as const;
+const KEYS: SetupKeys = {
+  type: 'Type: REQUEST',
+  cache: 'AuthorizerResultTtlInSeconds: 0',
+  identitySource: 'IdentitySource',
+  simpleResponses: 'EnableSimpleResponses',
+  payload: 'AuthorizerPayloadFormatVersion: "2.0"',
+};
 const AUTHORIZER = /^AWS::ApiGateway(V2)?::Authorizer$/;
 const API = /^AWS::ApiGateway(::Rest|V2::)Api$/;
 
@@ -75,11 +81,12 @@ export function readTemplate(template: Fields, detect?: (logicalId: string) => s
     const isRest = !typeOf(id).includes('V2');
     const setup = {
       type: isRest ? Type : AuthorizerType,
-      cacheSeconds: others.AuthorizerResultTtlInSeconds ?? (isRest ? 300 : 0),
-      hasIdentitySource: String(IdentitySource ?? '') !== '',
-      isSimple: String(EnableSimpleResponses ?? false) !== 'false',
+      payload: others.AuthorizerPayloadFormatVersion,
+      cache: others.AuthorizerResultTtlInSeconds ?? (isRest ? 300 : 0),
+      identitySource: String(IdentitySource ?? '') !== '',
+      simpleResponses: String(EnableSimpleResponses ?? false) !== 'false',
     };
-    return guardOf(setup, NAMES);
+    return guardOf(setup, KEYS);
   }
 
   function guardAt(id: string, integration: Fields): Guard {

@@ -14,11 +14,13 @@ export interface EntryPoint {
   guard: 'rolegate' | 'own' | 'excepted' | 'none' | 'other' | 'unknown';
   /** What the guard is, why it is unknown, or what is wrong with ours. */
   detail?: string | undefined;
+  /** If our authorizer gets payload 1.0: the setting that changes it to 2.0. */
+  payloadFix?: string | undefined;
   /** Whether something answers its CORS preflight without asking the authorizer. */
   answersPreflight?: boolean;
 }
 
-export type Guard = Pick<EntryPoint, 'guard' | 'detail'>;
+export type Guard = Pick<EntryPoint, 'guard' | 'detail' | 'payloadFix'>;
 
 export const unknown = (subject: string, detail: string): EntryPoint => ({ subject, guard: 'unknown', detail });
 
@@ -35,27 +37,29 @@ export function routeOf(
 
 export interface AuthorizerSetup {
   type: unknown;
-  cacheSeconds: unknown;
-  hasIdentitySource: boolean;
-  isSimple: boolean;
+  cache: unknown;
+  identitySource: boolean;
+  simpleResponses: boolean;
+  payload: unknown;
 }
 
-/** `names` are what this kind of file calls those four things, each with the right value. */
-export function guardOf(
-  { type, cacheSeconds, hasIdentitySource, isSimple }: AuthorizerSetup,
-  names: readonly [string, string, string, string],
-): Guard {
+/** How one kind of file spells each setting, with the right value if there is one. */
+export type SetupKeys = Record<keyof AuthorizerSetup, string>;
+
+export function guardOf(setup: AuthorizerSetup, keys: SetupKeys): Guard {
   const faults = [
-    Number(cacheSeconds) !== 0 &&
-      `Its cache is on, so the gateway reuses old decisions after a change: set ${names[1]}.`,
-    textOf(type)?.toLowerCase() !== 'request' && `It does not receive the request's path: set ${names[0]}.`,
-    hasIdentitySource && `The gateway answers 401 to anonymous callers without calling it: remove ${names[2]}.`,
-    isSimple && `It returns IAM policies: remove ${names[3]}.`,
+    Number(setup.cache) !== 0 &&
+      `Its cache is on, so the gateway reuses old decisions after a change: set ${keys.cache}.`,
+    textOf(setup.type)?.toLowerCase() !== 'request' && `It does not receive the request's path: set ${keys.type}.`,
+    setup.identitySource &&
+      `The gateway answers 401 to anonymous callers without calling it: remove ${keys.identitySource}.`,
+    setup.simpleResponses && `It returns IAM policies: remove ${keys.simpleResponses}.`,
   ];
-  return { guard: 'rolegate', detail: faults.filter(Boolean).join(' ') || undefined };
+  const payloadFix = Number(setup.payload) === 1 ? keys.payload : undefined;
+  return { guard: 'rolegate', detail: faults.filter(Boolean).join(' ') || undefined, payloadFix };
 }
 
-export function findingOn({ subject, guard, detail }: EntryPoint): Finding[] {
+export function findingOn({ subject, route, guard, detail, payloadFix }: EntryPoint): Finding[] {
   if (guard === 'none')
     return [{ code: 'no-authorizer', subject, message: `${detail ?? 'Has no authorizer'}, so no rule applies to it.` }];
   if (guard === 'other')
@@ -67,7 +71,13 @@ export function findingOn({ subject, guard, detail }: EntryPoint): Finding[] {
       },
     ];
   if (guard === 'unknown') return [{ code: 'unproved', subject, message: `Not checked: ${detail}.` }];
-  return guard === 'rolegate' && detail
-    ? [{ code: 'authorizer-misconfigured', subject, message: `The authorizer is set up wrongly. ${detail}` }]
+  const hidesPath = payloadFix && route?.path === '$default';
+  const faults = [
+    detail,
+    hidesPath && `With payload 1.0, it refuses this route on a custom domain: set ${payloadFix}.`,
+  ];
+  const message = faults.filter(Boolean).join(' ');
+  return guard === 'rolegate' && message
+    ? [{ code: 'authorizer-misconfigured', subject, message: `The authorizer is set up wrongly. ${message}` }]
     : [];
 }

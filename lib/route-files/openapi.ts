@@ -1,8 +1,14 @@
 import { type Fields, fieldsOf, textOf } from '../base/fields';
 import { METHODS } from '../rules/methods';
-import { type EntryPoint, type Guard, guardOf, routeOf, unknown } from './entry-points';
+import { type EntryPoint, type Guard, guardOf, routeOf, type SetupKeys, unknown } from './entry-points';
 
-const NAMES = ['type: request', 'authorizerResultTtlInSeconds: 0', 'identitySource', 'enableSimpleResponses'] as const;
+const KEYS: SetupKeys = {
+  type: 'type: request',
+  cache: 'authorizerResultTtlInSeconds: 0',
+  identitySource: 'identitySource',
+  simpleResponses: 'enableSimpleResponses',
+  payload: 'authorizerPayloadFormatVersion: "2.0"',
+};
 const AUTHORIZER = 'x-amazon-apigateway-authorizer';
 
 /** Whether the document says anything of API Gateway's authorizers. If not, its routes are taken to be behind ours. */
@@ -52,10 +58,14 @@ export function* openApiEntryPoints(
       return { guard: 'other', detail: 'aws_iam' };
     if (!setup.type) return { guard: 'none' };
     if (!/^(token|request)$/i.test(String(setup.type))) return { guard: 'other', detail: String(setup.type) };
-    const { type, authorizerResultTtlInSeconds: cacheSeconds = setup.authorizerPayloadFormatVersion ? 0 : 300 } = setup;
+    const {
+      type,
+      authorizerPayloadFormatVersion: payload,
+      authorizerResultTtlInSeconds: cache = payload ? 0 : 300,
+    } = setup;
     return guardOf(
-      { type, cacheSeconds, hasIdentitySource: !!setup.identitySource, isSimple: !!setup.enableSimpleResponses },
-      NAMES,
+      { type, cache, payload, identitySource: !!setup.identitySource, simpleResponses: !!setup.enableSimpleResponses },
+      KEYS,
     );
   }
 

@@ -2,15 +2,16 @@ import { join } from 'node:path';
 import { type Fields, fieldsOf, textOf } from '../base/fields';
 import { readTemplate, referred } from './cloudformation';
 import { whatRuns } from './detect-handler';
-import { type EntryPoint, type Guard, guardOf, routeOf, unknown } from './entry-points';
+import { type EntryPoint, type Guard, guardOf, routeOf, type SetupKeys, unknown } from './entry-points';
 import { openApiEntryPoints } from './openapi';
 
-const NAMES = [
-  'FunctionPayloadType: REQUEST',
-  'Identity: { ReauthorizeEvery: 0 }',
-  'the rest of Identity',
-  'EnableSimpleResponses',
-] as const;
+const KEYS: SetupKeys = {
+  type: 'FunctionPayloadType: REQUEST',
+  cache: 'Identity: { ReauthorizeEvery: 0 }',
+  identitySource: 'the rest of Identity',
+  simpleResponses: 'EnableSimpleResponses',
+  payload: 'AuthorizerPayloadFormatVersion: "2.0"',
+};
 
 /** The entry points of a CloudFormation template, with those of its SAM resources, if it has any. */
 export function* samEntryPoints(template: Fields, folder: string, prefix: string | undefined): Generator<EntryPoint> {
@@ -31,16 +32,17 @@ export function* samEntryPoints(template: Fields, folder: string, prefix: string
     if (name === 'NONE') return { guard: 'none' };
     const setup = fieldsOf(fieldsOf(Authorizers)[name]);
     if (!setup.FunctionArn || runs(referred(setup.FunctionArn)) === 'foreign') return { guard: 'other', detail: name };
-    const { ReauthorizeEvery: cacheSeconds = kind === 'Api' ? 300 : 0, ...sources } = fieldsOf(setup.Identity);
+    const { ReauthorizeEvery: cache = kind === 'Api' ? 300 : 0, ...sources } = fieldsOf(setup.Identity);
     const type = kind === 'Api' ? setup.FunctionPayloadType : 'request';
     return guardOf(
       {
         type,
-        cacheSeconds,
-        hasIdentitySource: Object.keys(sources).length > 0,
-        isSimple: !!setup.EnableSimpleResponses,
+        cache,
+        payload: setup.AuthorizerPayloadFormatVersion,
+        identitySource: Object.keys(sources).length > 0,
+        simpleResponses: !!setup.EnableSimpleResponses,
       },
-      NAMES,
+      KEYS,
     );
   }
 

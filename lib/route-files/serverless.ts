@@ -1,11 +1,17 @@
 import { type Fields, fieldsOf, textOf } from '../base/fields';
 import { readTemplate } from './cloudformation';
 import { type HandlerName, whatRuns } from './detect-handler';
-import { type EntryPoint, type Guard, guardOf, routeOf, unknown } from './entry-points';
+import { type EntryPoint, type Guard, guardOf, routeOf, type SetupKeys, unknown } from './entry-points';
 
 const hasVariable = (value: unknown): boolean => textOf(value)?.includes('${') === true;
 const BY_VARIABLE = 'is given by a variable. Lint the output of "serverless print" instead';
-const NAMES = ['type: request', 'resultTtlInSeconds: 0', 'identitySource', 'enableSimpleResponses'] as const;
+const KEYS: SetupKeys = {
+  type: 'type: request',
+  cache: 'resultTtlInSeconds: 0',
+  identitySource: 'identitySource',
+  simpleResponses: 'enableSimpleResponses',
+  payload: 'payloadVersion: "2.0"',
+};
 export const LINT_TEMPLATE = 'Run "serverless package", and lint .serverless/cloudformation-template-update-stack.json';
 /** The logical ids that Serverless gives to routes and authorizers. */
 const GATEWAY_ID = /^ApiGatewayMethod|^HttpApi(Route|Authorizer)|ApiGatewayAuthorizer$/;
@@ -87,11 +93,12 @@ export function serverlessEntryPoints(
     return guardOf(
       {
         type,
-        cacheSeconds: resultTtlInSeconds,
-        hasIdentitySource: !!setup.identitySource,
-        isSimple: !!setup.enableSimpleResponses,
+        payload: setup.payloadVersion,
+        cache: resultTtlInSeconds,
+        identitySource: !!setup.identitySource,
+        simpleResponses: !!setup.enableSimpleResponses,
       },
-      NAMES,
+      KEYS,
     );
   }
 
