@@ -24,7 +24,7 @@ const LIBRARIES = [
 ];
 
 /** These stay out of `build/`, all of which CDK and SAM deploy. */
-const CLI_LIBRARIES = ['@aws-sdk/client-cloudformation', '@aws-sdk/client-sts'];
+const CLI_LIBRARIES = ['@aws-sdk/client-cloudformation', '@aws-sdk/client-sts', '@babel/parser'];
 
 /** Leaves libraries out of a bundle, to be loaded from `folder`. */
 const onDemand = (folder: string, libraries = LIBRARIES): Plugin => ({

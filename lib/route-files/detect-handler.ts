@@ -12,46 +12,71 @@ function isRolegate(folder: string): boolean {
   return /^\s*"name":\s*"rolegate"/m.test(readFileSync(manifest, 'utf8'));
 }
 
-/** A statement at the top of a file, and not a branch's or a function's. */
-const statement = (form: string): RegExp => new RegExp(`(?<=^|^\\S.*; ?)${form}\\s*(?:[;,}]|$)`, 'm');
+/**
+ * The top-level statements of a file, without comments. Each property of `module.exports = { … }` becomes a statement of
+ * its own. A file that cannot be parsed is one statement, and so is never taken for a plain re-export.
+ */
+function statementsOf(source: string): string[] {
+  const { parse } = require('@babel/parser') as typeof import('@babel/parser');
+  let file: ReturnType<typeof parse>;
+  try {
+    file = parse(source, { sourceType: 'unambiguous', plugins: ['typescript', 'decorators'] });
+  } catch {
+    return [`{${source}}`];
+  }
+  const characters = source.split('');
+  for (const { start, end } of file.comments ?? []) characters.fill(' ', start, end);
+  const textOf = ({ start, end }: { start?: number | null; end?: number | null }): string =>
+    characters.slice(Number(start), Number(end)).join('').replace(/\s+/g, ' ').replace(/ ?;$/, '');
 
-/** The part that a file hands on under `name`, and the rest of the file. */
-function findReExport(
-  source: string,
-  name: string,
-): { part: HandlerName; rest: string; local: string | undefined } | undefined {
-  const from = `['"]rolegate/${PART}['"]`;
-  const exported = `(?:export const |(?:module\\.)?exports\\.)${name}\\s*=\\s*`;
-  const [alias = '', local] = statement(`${exported}(\\w+)`).exec(source) ?? [];
-  const forms = [
-    `(?:${exported}|module\\.exports\\s*=\\s*\\{[^{}]*?\\b${name}\\s*:\\s*)require\\(${from}\\)\\.handler`,
-    `export\\s*\\{\\s*handler${name === 'handler' ? '' : `\\s+as\\s+${name}`}\\s*\\}\\s*from\\s*${from}`,
-    ...(name === 'handler'
-      ? [`module\\.exports\\s*=\\s*require\\(${from}\\)`, `export\\s*\\*\\s*from\\s*${from}`]
-      : []),
-    ...(local ? [`import\\s*\\{\\s*handler\\s+as\\s+${local}\\s*\\}\\s*from\\s*${from}`] : []),
-  ];
-  const [text, part] = forms.map((form) => statement(form).exec(source)).find(Boolean) ?? [];
-  if (!text) return undefined;
-  const rest = source.replace(text, '');
-  return { part: part as HandlerName, rest: text.startsWith('import') ? rest.replace(alias, '') : rest, local };
+  return file.program.body.flatMap((statement) => {
+    const assigned = statement.type === 'ExpressionStatement' ? statement.expression : undefined;
+    if (
+      assigned?.type !== 'AssignmentExpression' ||
+      assigned.right.type !== 'ObjectExpression' ||
+      textOf(assigned.left) !== 'module.exports'
+    )
+      return textOf(statement);
+    return assigned.right.properties.map((property) => `exports.${textOf(property).replace(/^(\w+) ?:/, '$1 =')}`);
+  });
 }
 
-/** The code of a Lambda handler such as `src/gate.login`, without its comments. */
+/** The part that a file re-exports under `name`, and the file's other statements. */
+function findReExport(
+  statements: readonly string[],
+  name: string,
+): { part: HandlerName; rest: string; local: string | undefined } | undefined {
+  const find = (form: string): string[] => statements.map((text) => text.match(`^${form}$`)).find(Boolean) ?? [];
+  const from = `['"]rolegate/${PART}['"]`;
+  const exported = `(?:export const |(?:module\\.)?exports\\.)${name} ?= ?`;
+  const [alias, local] = find(`${exported}(\\w+)`);
+  const forms = [
+    `${exported}require\\(${from}\\)\\.handler`,
+    `export ?\\{ ?handler${name === 'handler' ? '' : ` as ${name}`} ?\\} ?from ?${from}`,
+    ...(name === 'handler' ? [`module\\.exports ?= ?require\\(${from}\\)`, `export ?\\* ?from ?${from}`] : []),
+    ...(local ? [`import ?\\{ ?handler as ${local} ?\\} ?from ?${from}`] : []),
+  ];
+  const [text, part] = forms.map(find).find((found) => found.length > 0) ?? [];
+  if (!text) return undefined;
+  const rest = statements.filter((other) => other !== text && !(other === alias && text.startsWith('import')));
+  return { part: part as HandlerName, rest: rest.join('\n'), local };
+}
+
+/** The code of a Lambda handler such as `src/gate.login`. */
 function codeOf(handler: unknown, folder: string): { path: string; name: string; source: string | undefined } {
   const [, file = '', name = ''] = /^(.+)\.(\w+)$/.exec(String(handler)) ?? [];
   const path = resolve(folder, file);
   const found = ['js', 'mjs', 'cjs', 'ts', 'mts']
     .map((type) => `${path}.${type}`)
     .find((one) => name && existsSync(one));
-  return { path, name, source: found && readFileSync(found, 'utf8').replace(/\/\*[\s\S]*?\*\/|^\s*\/\/.*/gm, '') };
+  return { path, name, source: found && readFileSync(found, 'utf8') };
 }
 
 export interface Use {
   part: HandlerName;
   /**
-   * `unchanged`: it is one of the bundles, or is handed on by a file that does nothing else to it. `changed`: it is
-   * handed on, and then touched. `imported`: its file has the part, for whichever of its handlers.
+   * `unchanged`: the handler is one of the bundles, or a file re-exports it and does nothing else to it. `changed`: a file
+   * re-exports it, and then touches it. `imported`: the handler's file imports the part, for any of its handlers.
    */
   how: 'unchanged' | 'changed' | 'imported';
 }
@@ -63,15 +88,15 @@ export function usesOf(handler: unknown, folder: string): Use[] | undefined {
   if (bundle && name === 'handler' && isRolegate(dirname(dirname(path))))
     return [{ part: bundle as HandlerName, how: 'unchanged' }];
   if (source === undefined) return undefined;
-  const handed = findReExport(source, name);
-  if (!handed)
-    return HANDLER_NAMES.filter((part) => source.includes(`rolegate/${part}`)).map((part) => ({
-      part,
-      how: 'imported',
-    }));
-  const { part, rest, local = name } = handed;
+  const statements = new RegExp(`rolegate/${PART}`).test(source) ? statementsOf(source) : [];
+  const reExport = findReExport(statements, name);
+  const imported = HANDLER_NAMES.filter((part) => statements.some((text) => text.includes(`rolegate/${part}`)));
+  if (!reExport) return imported.map((part) => ({ part, how: 'imported' }));
+  const { part, rest, local = name } = reExport;
   const others = rest.replace(/rolegate\/\w+['"]\)\.handler\b(?!\s*=)|\{\s*handler\s+as\b/g, '');
-  const isTouched = new RegExp(`\\b(${name}|${local})\\b|\\bexports\\b(?!\\.\\w)|rolegate/${part}`).test(others);
+  const isTouched = new RegExp(
+    `\\b(${name}|${local})\\b|\\b(exports|(?<!node:)module)\\b(?!\\.\\w)|rolegate/${part}`,
+  ).test(others);
   return [{ part, how: isTouched ? 'changed' : 'unchanged' }];
 }
 

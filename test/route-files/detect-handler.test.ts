@@ -15,6 +15,11 @@ test.each([
   ['handler', `exports.handler = ${REQUIRED};\nexports.login = require('rolegate/login').handler;`],
   ['handler', "module.exports = require('rolegate/manage');"],
   ['handler', "// Unchanged: exports.handler\nexport * from 'rolegate/manage';"],
+  ['manage', `const open = ['/**'];\nexports.manage = ${REQUIRED}; /* manage */ // manage`],
+  [
+    'manage',
+    `${IMPORTED}interface Row { id: number }\nexport const manage = plain;\nexport const id = (row: Row) => row.id;`,
+  ],
 ])('%s is certainly unchanged in: %s', (name, code) => expect(runs(name, code)).toBe('manage'));
 
 test.each([
@@ -29,4 +34,19 @@ test.each([
   ['manage', `${IMPORTED}export const manage = check(plain);`],
   ['handler', "export * from 'rolegate/manage';\nexport const handler = mine;"],
   ['handler', "module.exports = require('rolegate/manage');\nmodule.exports.handler = check(module.exports.handler);"],
+  [
+    'manage',
+    `exports.manage = ${REQUIRED};\nconst all = '/**';\nexports.manage = check(all, exports.manage);\n/* end */`,
+  ],
+  [
+    'manage',
+    `exports.manage = ${REQUIRED};\nconst slashes = /\\/*/;\nexports.manage = check(exports.manage);\n/* end */`,
+  ],
+  ['manage', `exports.manage = ${REQUIRED};\nconst text = \`\n// \`; exports.manage = check(exports.manage);`],
+  ['manage', `if (process.env.OFFICE) {\nexports.manage = ${REQUIRED};\n}`],
+  ['manage', `module.exports = {\n  manage: ${REQUIRED},\n  ...wrappers,\n};`],
+  ['manage', `module.exports = {\n  manage: ${REQUIRED},\n  [part]: wrapper,\n};`],
+  ['manage', `exports.manage = ${REQUIRED}\n  .bind(checked);`],
+  ['manage', `exports.manage = ${REQUIRED};\nwrapAll(module);`],
+  ['manage', `exports.manage = ${REQUIRED};\nthis is not JavaScript`],
 ])('%s may be changed in: %s', (name, code) => expect(runs(name, code)).toBe('foreign'));
