@@ -1,7 +1,10 @@
 module.exports = {
   roots: ['<rootDir>/test'],
   transform: { '\\.m?[jt]s$': ['@swc/jest', { jsc: { target: 'es2022', parser: { syntax: 'typescript' } } }] },
-  transformIgnorePatterns: ['/node_modules/(?!oauth2-mock-server/|jose/|is-plain-obj/)', '<rootDir>/(dist|build)/'],
+  transformIgnorePatterns: [
+    '/node_modules/(?!(oauth2-mock-server|jose|is-plain-obj|(string-width|(wrap|strip)-ansi|ansi-(regex|styles)|get-east-asian-width))/)',
+    '<rootDir>/(dist|build)/',
+  ],
   globalSetup: './test/support/global-setup.ts',
   globalTeardown: './test/support/global-teardown.ts',
   setupFiles: ['./test/support/environment.ts'],

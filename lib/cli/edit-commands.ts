@@ -10,7 +10,7 @@ import { CHOICES } from '../rules/policy-settings';
 import { dbCommand, type Result } from './command';
 import { listed } from './format';
 import { type ListOptions, listing, pageRequest, pageResult } from './listing';
-import { names, rowId, wholeNumber, withGroups, withRoles } from './options';
+import { listOf, names, rowId, wholeNumber, withGroups, withRoles } from './options';
 import { addConfirmOptions, type ReviewOptions, review } from './review';
 import { addHolderCommands } from './user-commands';
 
@@ -117,7 +117,7 @@ function addSettingsCommand(settings: Command): void {
     .option(
       '--allow-encoded <characters>',
       'which of % ; \\ / a path may contain percent-encoded; "" for none',
-      (text) => [...text.replace(/[\s,]/g, '')],
+      listOf((text) => [...text.replace(/[\s,]/g, '')]),
     );
   dbCommand(addConfirmOptions(settings), async (operator, options: ReviewOptions) => {
     if (Object.keys(CHOICES).some((name) => name in options))

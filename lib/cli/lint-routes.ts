@@ -7,23 +7,31 @@ import { type RoutesFile, readRoutesFile, toCover } from '../route-files/read';
 import type { Policy } from '../rules/policy';
 import { readEnvFile, valuesOf } from '../settings/env-file';
 import { commandEnvironment } from './command';
+import { listOf } from './options';
 
 export interface RouteOptions {
-  routes?: string;
+  routes?: string[];
   basePath?: string;
 }
 
 export const withRouteOptions = (command: Command): Command =>
   command
-    .option('--routes <file>', 'a serverless.yml, a CloudFormation or SAM template, or an OpenAPI document')
+    .option(
+      '--routes <file>',
+      'a serverless.yml, a CloudFormation or SAM template, or an OpenAPI document; may be repeated',
+      listOf(),
+    )
     .option('--base-path <path>', "what goes before an OpenAPI document's paths; / for nothing");
 
-export function declaredRoutes({ routes, basePath }: RouteOptions): RoutesFile {
-  if (routes === undefined) return { entryPoints: [], pathPrefix: '', notes: [] };
-  // Where services share a policy, the command's own .env is another's.
-  const own = valuesOf(readEnvFile(join(dirname(routes), '.env')).filter(({ name }) => name === 'PATH_PREFIX'));
-  const env = { ...commandEnvironment(), PATH_PREFIX: process.env.PATH_PREFIX || own.PATH_PREFIX };
-  return readRoutesFile(routes, { basePath, env });
+export function declaredRoutes({ routes = [], basePath }: RouteOptions): RoutesFile[] {
+  return routes.map((name) => {
+    // Where services share a policy, the command's own .env is another's.
+    const own = valuesOf(readEnvFile(join(dirname(name), '.env')).filter((line) => line.name === 'PATH_PREFIX'));
+    const env = { ...commandEnvironment(), PATH_PREFIX: process.env.PATH_PREFIX || own.PATH_PREFIX };
+    const file = readRoutesFile(name, { basePath, env });
+    if (routes.length > 1) for (const point of file.entryPoints) point.subject += ` in ${name}`;
+    return file;
+  });
 }
 
 /** What can be said of the routes without the rules, and those that the rules have to cover. */
@@ -32,12 +40,13 @@ export function lintRoutes(options: RouteOptions): {
   notes: string[];
   routesFor(policy: Policy): RouteToCover[];
 } {
-  const file = declaredRoutes(options);
-  const { entryPoints, notes } = file;
-  const guarded = entryPoints.filter(({ guard, route }) => route && (guard === 'rolegate' || guard === 'unknown'));
+  const files = declaredRoutes(options);
+  const guarded = ({ entryPoints }: RoutesFile) =>
+    entryPoints.filter(({ guard, route }) => route && (guard === 'rolegate' || guard === 'unknown'));
   return {
-    findings: entryPoints.flatMap(findingOn),
-    notes,
-    routesFor: ({ rules }) => guarded.map((point) => toCover(point, file, rules.ignoreCase)),
+    findings: files.flatMap(({ entryPoints }) => entryPoints.flatMap(findingOn)),
+    notes: files.flatMap(({ notes }) => notes),
+    routesFor: ({ rules }) =>
+      files.flatMap((file) => guarded(file).map((point) => toCover(point, file, rules.ignoreCase))),
   };
 }

@@ -1,38 +1,14 @@
 #!/usr/bin/env node
-import { Command, CommanderError } from 'commander';
-import { version } from '../../package.json';
+import { CommanderError } from 'commander';
 import { ClientError } from '../base/client-error';
 import { messageOf, stackOf } from '../base/log';
-import { addCallerCommands } from './caller-commands';
-import { addEditCommands } from './edit-commands';
-import { addInspectCommands } from './inspect-commands';
-import { addPolicyCommands } from './policy-commands';
-import { addSetupCommand } from './setup';
+import { createProgram } from './program';
 import { printable, progress } from './terminal';
-import { addTrafficCommand } from './traffic';
-import { addUserCommands } from './user-commands';
-import { addVerifyCommand } from './verify';
 
 // Under Node 20 the AWS SDK starts with nine lines on its future versions. This copy of it is bundled, and stays as it is.
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
 
-const program = new Command('rolegate')
-  .description('Manage the URL rules, roles and users in the database that DATABASE_URL or --stack names.')
-  .version(version)
-  .option('--verbose', "with any command: add an error's stack trace and cause")
-  .addHelpText(
-    'after',
-    '\nExit status:\n  0  success\n  1  a denied request, lint findings, an incomplete preview, or a change that you declined\n  2  an error',
-  )
-  .exitOverride();
-addSetupCommand(program);
-addPolicyCommands(program);
-addInspectCommands(program);
-addTrafficCommand(program);
-addVerifyCommand(program);
-addEditCommands(program);
-addUserCommands(program);
-addCallerCommands(program);
+const program = createProgram();
 
 // `rolegate export | head` is no error.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -16,27 +16,43 @@ export function rowId(text: string): Id {
   return toId(text);
 }
 
-/** For an option that takes names separated by commas, and may be repeated. */
-export function names(text: string, earlier: string[] = []): string[] {
-  return [
-    ...earlier,
-    ...text
-      .split(',')
-      .map((name) => name.trim())
-      .filter(Boolean),
-  ];
+const ADDITIVE_PARSERS = new WeakSet<object>();
+
+/** Marks the parser of an option whose repeats add up. */
+export function addingUp<Parser extends object>(parser: Parser): Parser {
+  ADDITIVE_PARSERS.add(parser);
+  return parser;
 }
+
+/** Commander would keep only the last value of a repeated option. Unless the values add up, a second one is an error. */
+export function refuseRepeats(command: Command): void {
+  for (const option of command.options.filter(({ parseArg }) => !parseArg || !ADDITIVE_PARSERS.has(parseArg))) {
+    const given = new Set<string | undefined>();
+    command.on(`option:${option.name()}`, (value) => {
+      if (given.add(value).size > 1)
+        command.error(`error: option '${option.flags}' takes one value, but got '${[...given].join("' and '")}'`);
+    });
+  }
+  command.commands.forEach(refuseRepeats);
+}
+
+/** The parser of an option that makes a list, and may be repeated. */
+export const listOf = (itemsIn = (text: string): string[] => [text]) =>
+  addingUp((text: string, earlier: string[] = []): string[] => [...earlier, ...itemsIn(text)]);
+
+/** For an option that takes names separated by commas. */
+export const names = listOf((text) => text.split(',').flatMap((name) => name.trim() || []));
 
 export const withRoles = (command: Command, description: string): Command =>
   command.option('--role, --roles <names>', description, names);
 
-function groupNames(text: string, earlier?: string[]): string[] {
+function groupNames(text: string): string[] {
   // A group may have spaces in its name, so this cannot be an error.
   if (/^[^,]*\S \S[^,]*$/.test(text))
     note(
       `--groups ${JSON.stringify(text)} is one group. If you typed a list in PowerShell, put quotes around it: unquoted commas become spaces there. If one group is meant, use --group.`,
     );
-  return names(text, earlier);
+  return names(text);
 }
 
 /** Adds to the same list as `--groups`. */
@@ -46,10 +62,10 @@ class WholeGroupOption extends Option {
 
 export const withGroups = (command: Command, description: string): Command =>
   command
-    .option('--groups <names>', `${description}, separated by commas; "" for none`, groupNames)
+    .option('--groups <names>', `${description}, separated by commas; "" for none`, listOf(groupNames))
     .addOption(
       new WholeGroupOption('--group <name>', 'one group, whole, even if it has commas; may be repeated').argParser(
-        (name, earlier: string[] = []) => [...earlier, name],
+        listOf(),
       ),
     );
 

@@ -5,7 +5,7 @@ import { type Change, planWithPolicies, save } from '../manage/policy/plan-and-s
 import { replayChange } from '../traffic/replay';
 import type { Result } from './command';
 import { formatPlan } from './format';
-import { wholeNumber } from './options';
+import { listOf, wholeNumber } from './options';
 import { confirm, printable, progress } from './terminal';
 import { formatTrafficPreview, trafficLog } from './traffic';
 
@@ -24,11 +24,7 @@ export interface ReviewOptions {
 export const addPreviewOptions = (command: Command): Command =>
   command
     .option('--all', 'show a long preview in full, instead of a summary')
-    .option(
-      '--traffic <log>',
-      "also replay the authorizer's log: a file, a folder or -; may be repeated",
-      (name, earlier: string[] = []) => [...earlier, name],
-    )
+    .option('--traffic <log>', "also replay the authorizer's log: a file, a folder or -; may be repeated", listOf())
     .option(
       '--max-refused <n>',
       'with --traffic: exit with 1, and save nothing, if the change would newly refuse more than n requests',

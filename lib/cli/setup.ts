@@ -18,6 +18,7 @@ import { readPolicy } from '../store/policy/read';
 import { migrate } from '../store/schema/migrate';
 import { createFunctionsUser } from '../store/schema/new-database';
 import { commandEnvironment, commandSettings, type Result, switchToStack, withDatabase, withOutput } from './command';
+import { addingUp } from './options';
 import { checkNoOtherDatabase, loadCloudFormation, rethrowWithAdvice, stackName } from './stack';
 import { confirm, note, progress, readPassword } from './terminal';
 
@@ -153,6 +154,7 @@ function parameterPair(text: string, earlier: Record<string, string> = {}): Reco
   const [, name, value] = /^(EngineVersion(?==.)|M(?:in|ax)Capacity(?==\d+(?:\.5)?$))=(.*)$/.exec(text) ?? [];
   if (!name || !value)
     throw new InvalidArgumentError('Give EngineVersion=VERSION, MinCapacity=ACUS or MaxCapacity=ACUS.');
+  if ((earlier[name] ?? value) !== value) throw new InvalidArgumentError(`${name} is already set to ${earlier[name]}.`);
   return { ...earlier, [name]: value };
 }
 
@@ -163,7 +165,11 @@ export function addSetupCommand(program: Command): void {
       .description('create the database stack on AWS, or finish setting it up')
       .argument('<stack>', 'a name for the CloudFormation stack', stackName)
       .option('--admin <name>', 'also add the first administrator, with a password from a prompt or standard input')
-      .option('--parameter <name=value>', 'EngineVersion, MinCapacity or MaxCapacity; may be repeated', parameterPair)
+      .option(
+        '--parameter <name=value>',
+        'EngineVersion, MinCapacity or MaxCapacity; may be repeated',
+        addingUp(parameterPair),
+      )
       .option('-y, --yes', 'do not ask for confirmation'),
     (name: string, options: SetupOptions) => runSetup(name, options).catch(rethrowWithAdvice),
   );

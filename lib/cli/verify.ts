@@ -73,15 +73,16 @@ async function causeOf(
 
 function plan(
   policy: Policy,
-  file: RoutesFile,
+  files: readonly RoutesFile[],
   urls: Record<'rest' | 'httpApi', string | undefined>,
 ): { probes: Probe[]; unchecked: string[] } {
   const probes: Probe[] = [];
   const unchecked: string[] = [];
   const complete = withinBudget(WORK_LIMIT, (spend) => {
     const examplesOf = anonymousExamples(policy, spend);
-    for (const point of file.entryPoints.filter(({ guard }) => guard !== 'own')) {
+    for (const { file, point } of files.flatMap((file) => file.entryPoints.map((point) => ({ file, point })))) {
       const { subject, route, guard } = point;
+      if (guard === 'own') continue;
       const base = route && urls[route.api];
       const skip = (why: string): unknown => unchecked.push(`${subject}: ${why}`);
       if (!route || (guard !== 'rolegate' && guard !== 'none'))
@@ -116,11 +117,11 @@ function runVerify(url: string, options: FileOption & RouteOptions & { httpApi?:
       'invalid-input',
       '--routes is missing. Name the file that declares the routes, as in --routes serverless.yml',
     );
-  const file = declaredRoutes(options);
-  const hasRest = file.entryPoints.some(({ route }) => route?.api === 'rest');
+  const files = declaredRoutes(options);
+  const hasRest = files.some(({ entryPoints }) => entryPoints.some(({ route }) => route?.api === 'rest'));
 
   return asking({ file: options.file }, async ({ policy }) => {
-    const { probes, unchecked } = plan(policy, file, {
+    const { probes, unchecked } = plan(policy, files, {
       rest: url,
       httpApi: options.httpApi ?? (hasRest ? undefined : url),
     });

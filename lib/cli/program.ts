@@ -1,0 +1,33 @@
+import { Command } from 'commander';
+import { version } from '../../package.json';
+import { addCallerCommands } from './caller-commands';
+import { addEditCommands } from './edit-commands';
+import { addInspectCommands } from './inspect-commands';
+import { refuseRepeats } from './options';
+import { addPolicyCommands } from './policy-commands';
+import { addSetupCommand } from './setup';
+import { addTrafficCommand } from './traffic';
+import { addUserCommands } from './user-commands';
+import { addVerifyCommand } from './verify';
+
+export function createProgram(): Command {
+  const program = new Command('rolegate')
+    .description('Manage the URL rules, roles and users in the database that DATABASE_URL or --stack names.')
+    .version(version)
+    .option('--verbose', "with any command: add an error's stack trace and cause")
+    .addHelpText(
+      'after',
+      '\nExit status:\n  0  success\n  1  a denied request, lint findings, an incomplete preview, or a change that you declined\n  2  an error',
+    )
+    .exitOverride();
+  addSetupCommand(program);
+  addPolicyCommands(program);
+  addInspectCommands(program);
+  addTrafficCommand(program);
+  addVerifyCommand(program);
+  addEditCommands(program);
+  addUserCommands(program);
+  addCallerCommands(program);
+  refuseRepeats(program);
+  return program;
+}
