@@ -37,6 +37,19 @@ test('imports between subfolders point one way', () => {
   expect(within.filter(({ from, to }) => !pointsDown(from[0], from[1], to[1]))).toEqual([]);
 });
 
+test('no file imports itself by way of others, types included', () => {
+  const edges = local.map(({ from, to }) => [from.join('/').replace(/\.ts$/, ''), to.join('/')]);
+  // An import can be in a cycle only if another leads to it, and another leads on from it.
+  let left = edges;
+  for (let count = 0; count !== left.length; ) {
+    count = left.length;
+    const importers = new Set(left.map(([from]) => from));
+    const imported = new Set(left.map(([, to]) => to));
+    left = left.filter(([from, to]) => importers.has(to) && imported.has(from));
+  }
+  expect(left).toEqual([]);
+});
+
 test('the paths, the rules and their analysis do no I/O', () => {
   const impure = /^node:|\/settings\/|\/base\/(log|deadline|yaml-file|read-text)/;
   expect(

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
-import { describeAdministration, describeOpening, describeScope, openingOf } from '../../lib/analysis/describe';
+import { describeAdministration, describeOpening, describeScope } from '../../lib/analysis/describe';
 import type { Example } from '../../lib/analysis/examples';
+import { openingOf } from '../../lib/analysis/opening';
 import type { AccessChange } from '../../lib/analysis/preview';
 import type { Plan } from '../../lib/manage/policy/plan-and-save';
 import { Differences } from '../parts/differences';

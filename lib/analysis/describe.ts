@@ -11,15 +11,6 @@ export function describeScope({ before, after, methods, where }: AccessChange): 
   return `${was === is ? `${which} decided by ${is}` : `${which} that go from ${was} to ${is}`}${where ? `, ${where}` : ''}`;
 }
 
-export type Opening = 'public' | 'signedIn' | undefined;
-
-/** Whether a change is of one of the two most dangerous kinds. */
-export const openingOf = ({
-  becomesPublic,
-  openedFrom,
-}: Pick<AccessChange, 'becomesPublic' | 'openedFrom'>): Opening =>
-  becomesPublic ? 'public' : openedFrom === undefined ? undefined : 'signedIn';
-
 /** A sentence, if everyone who is signed in has access from now on. */
 export function describeOpening({ becomesPublic, openedFrom }: AccessChange): string | undefined {
   if (openedFrom === undefined) return undefined;

@@ -11,11 +11,11 @@ import { type AdministrationChange, administrationChange } from './administratio
 import { type Spend, WORK_LIMIT, withinBudget } from './budget';
 import { ANONYMOUS, type CallerSet, fillFor, WITHOUT_ROLES } from './caller-sets';
 import { changedAreas, focusOn } from './changed-areas';
-import { openingOf } from './describe';
 import { type Effect, type Effects, effectsBetween, type Twins } from './effects';
 import { type Example, findExample, type Wishes } from './examples';
 import { regexShape } from './languages';
 import { caseMatters } from './letter-case';
+import { openingOf } from './opening';
 import { EVERYTHING } from './regions';
 import {
   isAsForeseen,

@@ -1,5 +1,6 @@
-import { describeAccessChange, describeAdministration, type Opening, openingOf } from '../analysis/describe';
+import { describeAccessChange, describeAdministration } from '../analysis/describe';
 import type { Finding } from '../analysis/finding';
+import { type Opening, openingOf } from '../analysis/opening';
 import type { AccessChange } from '../analysis/preview';
 import { describeDifference } from '../manage/diff';
 import { describeCaller, describeGroups } from '../manage/inspect/describe-caller';

@@ -1,6 +1,6 @@
 import type { ManagedFunctions } from './add-functions';
 import type { EnvFile } from './env/dotenv-files';
-import type { ResolvedEnv } from './env/resolve';
+import type { ResolvedEnv } from './env/references';
 import type { SignInRoute } from './refusal-pages';
 import type { Options, Service } from './service';
 

@@ -3,9 +3,18 @@
 
 import { type Environment, readSetting } from '../../settings/settings';
 import { overrideDatabase, type StackOutputs } from '../../settings/stack';
-import type { ResolvedEnv } from './resolve';
 
 export type References = Record<string, object>;
+
+export interface ResolvedEnv {
+  env: Environment;
+  /** For each name in `env`. */
+  sources: Record<string, string>;
+  /** The settings that are CloudFormation values. On AWS, each takes the place of its name in `env`. */
+  references: References;
+  referenceSources: Record<string, string>;
+  warnings: string[];
+}
 
 /** The plugin builds routes by the first three and a network by VPC_…, and a key must not be in a function's environment. */
 export const NEEDS_TEXT = /^(SESSION_COOKIE|CORS_ORIGINS|PATH_PREFIX|VPC_\w+|JWT_SECRET(_PREVIOUS)?)$/;

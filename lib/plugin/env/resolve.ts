@@ -9,17 +9,7 @@ import { type Environment, isSetting, readSetting } from '../../settings/setting
 import type { ManagedFunctions } from '../add-functions';
 import type { Options, Service } from '../service';
 import type { EnvFile } from './dotenv-files';
-import { NEEDS_TEXT, type References } from './references';
-
-export interface ResolvedEnv {
-  env: Environment;
-  /** For each name in `env`. */
-  sources: Record<string, string>;
-  /** The settings that are CloudFormation values. On AWS, each takes the place of its name in `env`. */
-  references: References;
-  referenceSources: Record<string, string>;
-  warnings: string[];
-}
+import { NEEDS_TEXT, type References, type ResolvedEnv } from './references';
 
 interface Source {
   name: string;
