@@ -1,7 +1,7 @@
 import { strictEqual } from 'node:assert';
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { preview } from '../lib/analysis/preview';
+import { preview } from '../lib/analysis/preview/preview';
 import { toRulesFile } from '../lib/manage/policy/import-export';
 import { compileDraft, type DraftRule, EMPTY_DRAFT } from '../lib/rules/draft';
 import { ROOT } from '../test/support/machine';

@@ -1,7 +1,7 @@
 import { deepStrictEqual, strictEqual } from 'node:assert';
-import { lintRules } from '../lib/analysis/lint';
-import { preview } from '../lib/analysis/preview';
-import { prove } from '../lib/analysis/proof';
+import { prove } from '../lib/analysis/engine/proof';
+import { lintRules } from '../lib/analysis/lint/lint';
+import { preview } from '../lib/analysis/preview/preview';
 import { decide, principalOf } from '../lib/rules/decide';
 import { compileDraft, type Draft } from '../lib/rules/draft';
 import type { Guarantee } from '../lib/rules/guarantee';

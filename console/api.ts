@@ -1,4 +1,4 @@
-import type { Example } from '../lib/analysis/examples';
+import type { Example } from '../lib/analysis/engine/examples';
 import { announceSignOut, currentSession, nextSession, setSession } from './session';
 
 /** Each part of the API is beside the page, under whatever stage or base path that has, unless it was moved. */

@@ -1,5 +1,5 @@
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
-import type { Placement } from '../lib/analysis/placement';
+import type { Placement } from '../lib/analysis/preview/placement';
 import type { Id } from '../lib/base/id';
 import { type Difference, differences } from '../lib/manage/diff';
 import type { Edit } from '../lib/manage/input-schemas';

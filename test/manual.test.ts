@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { FINDING_CODES } from '../lib/analysis/finding';
+import { FINDING_CODES } from '../lib/analysis/lint/finding';
 import { problem } from '../lib/api/responses';
 import { REJECTION_MESSAGES } from '../lib/identity/rejection-codes';
 import { REASONS } from '../lib/manage/inspect/explain';

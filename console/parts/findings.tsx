@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Finding } from '../../lib/analysis/finding';
+import type { Finding } from '../../lib/analysis/lint/finding';
 import { call } from '../api';
 import { type Loaded, useLoad } from '../hooks';
 import { Icon } from './icon';

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
-import { describeAdministration, describeOpening, describeScope } from '../../lib/analysis/describe';
-import type { Example } from '../../lib/analysis/examples';
-import { openingOf } from '../../lib/analysis/opening';
-import type { AccessChange } from '../../lib/analysis/preview';
+import type { Example } from '../../lib/analysis/engine/examples';
+import { describeAdministration, describeOpening, describeScope } from '../../lib/analysis/preview/describe';
+import { openingOf } from '../../lib/analysis/preview/opening';
+import type { AccessChange } from '../../lib/analysis/preview/preview';
 import type { Plan } from '../../lib/manage/policy/plan-and-save';
 import { Differences } from '../parts/differences';
 import { FindingNote } from '../parts/findings';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useMemo } from 'preact/hooks';
-import type { Finding } from '../../lib/analysis/finding';
+import type { Finding } from '../../lib/analysis/lint/finding';
 import type { Edit } from '../../lib/manage/input-schemas';
 import type { DraftRule } from '../../lib/rules/draft';
 import { ruleText, ruleTitle } from '../../lib/rules/rule';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Reached } from '../../lib/analysis/reach';
+import type { Reached } from '../../lib/analysis/preview/reach';
 import type { ReachReport } from '../../lib/manage/inspect/explain';
 import { METHODS } from '../../lib/rules/methods';
 import { linkTo } from '../address';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Finding } from '../../lib/analysis/finding';
+import type { Finding } from '../../lib/analysis/lint/finding';
 import type { Id } from '../../lib/base/id';
 import type { DraftRule } from '../../lib/rules/draft';
 import { METHODS } from '../../lib/rules/methods';

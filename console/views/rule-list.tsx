@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Finding } from '../../lib/analysis/finding';
+import type { Finding } from '../../lib/analysis/lint/finding';
 import type { Edit } from '../../lib/manage/input-schemas';
 import type { DraftRule } from '../../lib/rules/draft';
 import { METHODS, type Method } from '../../lib/rules/methods';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { administeringRoles } from '../../lib/analysis/administration';
+import { administeringRoles } from '../../lib/analysis/engine/administration';
 import type { Id } from '../../lib/base/id';
 import type { User } from '../../lib/manage/accounts/users';
 import type { Page } from '../../lib/store/db/paging';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { FINDING_CODES } from '../analysis/finding';
+import { FINDING_CODES } from '../analysis/lint/finding';
 import { HTTP_STATUSES } from '../base/client-error';
 import { REJECTION_MESSAGES } from '../identity/rejection-codes';
 import { DIFFERENCE_KINDS } from '../manage/diff';

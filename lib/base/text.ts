@@ -60,3 +60,8 @@ export function decodeText(bytes: Buffer, name: string, { lenient = false } = {}
     );
   }
 }
+
+/** The first few, and how many more there are. */
+export function some(names: readonly string[], most = 5): string {
+  return names.slice(0, most).join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
+}

@@ -1,7 +1,7 @@
-import { describeAccessChange, describeAdministration } from '../analysis/describe';
-import type { Finding } from '../analysis/finding';
-import { type Opening, openingOf } from '../analysis/opening';
-import type { AccessChange } from '../analysis/preview';
+import type { Finding } from '../analysis/lint/finding';
+import { describeAccessChange, describeAdministration } from '../analysis/preview/describe';
+import { type Opening, openingOf } from '../analysis/preview/opening';
+import type { AccessChange } from '../analysis/preview/preview';
 import { describeDifference } from '../manage/diff';
 import { describeCaller, describeGroups } from '../manage/inspect/describe-caller';
 import type { Explanation, ReachReport } from '../manage/inspect/explain';

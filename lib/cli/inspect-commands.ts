@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { Finding } from '../analysis/finding';
-import { lintRules } from '../analysis/lint';
+import type { Finding } from '../analysis/lint/finding';
+import { lintRules } from '../analysis/lint/lint';
 import { explain, reportReach } from '../manage/inspect/explain';
 import { lint, notesOn } from '../manage/inspect/lint';
 import { type CallerQuery, hypothetical, type Simulation, simulate } from '../manage/inspect/simulate-caller';

@@ -1,7 +1,7 @@
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
-import type { Finding } from '../analysis/finding';
-import type { RouteToCover } from '../analysis/lint';
+import type { Finding } from '../analysis/lint/finding';
+import type { RouteToCover } from '../analysis/lint/lint';
 import { findingOn } from '../route-files/entry-points';
 import { type RoutesFile, readRoutesFile, toCover } from '../route-files/read';
 import type { Policy } from '../rules/policy';

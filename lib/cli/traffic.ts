@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { some } from '../analysis/finding';
+import { some } from '../base/text';
 import { pageOfUsers } from '../store/accounts/users';
 import type { Sql } from '../store/db/database';
 import { SKIPS, type Skip } from '../traffic/logged-request';

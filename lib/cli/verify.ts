@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { anonymousExamples } from '../analysis/anonymous';
-import { WORK_LIMIT, withinBudget } from '../analysis/budget';
+import { anonymousExamples } from '../analysis/engine/anonymous';
+import { WORK_LIMIT, withinBudget } from '../analysis/engine/budget';
 import { ClientError } from '../base/client-error';
 import { send } from '../base/http';
 import { messageOf } from '../base/log';

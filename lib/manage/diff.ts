@@ -1,4 +1,4 @@
-import { movedPositions } from '../analysis/order';
+import { movedPositions } from '../analysis/preview/order';
 import type { Draft } from '../rules/draft';
 import { guaranteeTitle } from '../rules/guarantee';
 import { ruleTitle } from '../rules/rule';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { administeringRoles } from '../analysis/administration';
+import { administeringRoles } from '../analysis/engine/administration';
 import { ClientError } from '../base/client-error';
 import type { Id } from '../base/id';
 import { isSupported, schemeOf } from '../identity/passwords';

@@ -1,4 +1,4 @@
-import type { Finding } from '../analysis/finding';
+import type { Finding } from '../analysis/lint/finding';
 import { textOf } from '../base/fields';
 
 /** One way in which a request from outside can reach a function, as a file declares it. */

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import type { RouteToCover } from '../analysis/lint';
+import type { RouteToCover } from '../analysis/lint/lint';
 import { ClientError } from '../base/client-error';
 import { fieldsOf } from '../base/fields';
 import { readText } from '../base/read-text';

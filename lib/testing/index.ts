@@ -1,5 +1,5 @@
-import type { Finding } from '../analysis/finding';
-import { lintRules } from '../analysis/lint';
+import type { Finding } from '../analysis/lint/finding';
+import { lintRules } from '../analysis/lint/lint';
 import { toContext } from '../authorizer/caller-context';
 import { fieldsOf } from '../base/fields';
 import { hypothetical } from '../manage/inspect/simulate-caller';

@@ -1,7 +1,7 @@
 // Where a preview, a proof or lint could call something harmless that is not.
 
-import { preview } from '../../lib/analysis/preview';
-import { prove } from '../../lib/analysis/proof';
+import { prove } from '../../lib/analysis/engine/proof';
+import { preview } from '../../lib/analysis/preview/preview';
 import { decide, principalOf } from '../../lib/rules/decide';
 import { compileDraft } from '../../lib/rules/draft';
 import { METHODS } from '../../lib/rules/methods';

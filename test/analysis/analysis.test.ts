@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { lintRules } from '../../lib/analysis/lint';
-import { preview } from '../../lib/analysis/preview';
+import { lintRules } from '../../lib/analysis/lint/lint';
+import { preview } from '../../lib/analysis/preview/preview';
 
 import { compileDraft } from '../../lib/rules/draft';
 import { METHODS } from '../../lib/rules/methods';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { preview } from '../../lib/analysis/preview';
-import { prove } from '../../lib/analysis/proof';
-import { reach } from '../../lib/analysis/reach';
+import { prove } from '../../lib/analysis/engine/proof';
+import { preview } from '../../lib/analysis/preview/preview';
+import { reach } from '../../lib/analysis/preview/reach';
 import { listInterpretations } from '../../lib/paths/interpretations';
 import { decide, decideOne, principalOf } from '../../lib/rules/decide';
 import { compileDraft } from '../../lib/rules/draft';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import iconv from 'iconv-lite';
-import { repairGarbled } from '../../lib/analysis/garbled-text';
+import { repairGarbled } from '../../lib/analysis/lint/garbled-text';
 import { connect, demoDatabase } from '../support/database';
 import { withMysql } from '../support/needs';
 import { commandOn, fileWith, jsonOn } from '../support/run';

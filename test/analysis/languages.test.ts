@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { automatonOf, refa } from '../../lib/analysis/automata';
-import { WORK_LIMIT, withinBudget } from '../../lib/analysis/budget';
-import { allSegments, regexShape, wordShape } from '../../lib/analysis/languages';
-import { hasShape } from '../../lib/analysis/steps';
+import { automatonOf, refa } from '../../lib/analysis/engine/automata';
+import { WORK_LIMIT, withinBudget } from '../../lib/analysis/engine/budget';
+import { allSegments, regexShape, wordShape } from '../../lib/analysis/engine/languages';
+import { hasShape } from '../../lib/analysis/engine/steps';
 import { interpretPath } from '../../lib/paths/interpretations';
 import { parseSegment } from '../../lib/rules/segment';
 

@@ -1,4 +1,4 @@
-import { placeLastRule } from '../../lib/analysis/placement';
+import { placeLastRule } from '../../lib/analysis/preview/placement';
 import { compileDraft, EMPTY_DRAFT } from '../../lib/rules/draft';
 
 /** Each rule's id is its title. */

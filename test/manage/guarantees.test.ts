@@ -1,4 +1,4 @@
-import { prove } from '../../lib/analysis/proof';
+import { prove } from '../../lib/analysis/engine/proof';
 import { applyEdits } from '../../lib/manage/policy/apply-edits';
 import { currentPolicy } from '../../lib/manage/policy/plan-and-save';
 import { compileDraft, EMPTY_DRAFT } from '../../lib/rules/draft';

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { administeringRoles } from '../../analysis/administration';
+import { administeringRoles } from '../../analysis/engine/administration';
 import { ClientError } from '../../base/client-error';
 import type { Id } from '../../base/id';
 import { noPassword } from '../../identity/passwords';

@@ -1,5 +1,5 @@
-import { noteOnPath } from '../../analysis/own-routes';
-import { type Reach, reach } from '../../analysis/reach';
+import { noteOnPath } from '../../analysis/lint/own-routes';
+import { type Reach, reach } from '../../analysis/preview/reach';
 import { ClientError } from '../../base/client-error';
 import type { Id } from '../../base/id';
 import { MAX_PATH_LENGTH, segmentsOf } from '../../paths/decode';

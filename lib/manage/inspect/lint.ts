@@ -1,8 +1,9 @@
-import { type Finding, some } from '../../analysis/finding';
-import { notesOnGuarantees } from '../../analysis/guarantee-notes';
-import { lintEmptiness, lintRules, type RouteToCover } from '../../analysis/lint';
-import { notesOnPatterns } from '../../analysis/own-routes';
-import { differencesFromSpring } from '../../analysis/spring';
+import type { Finding } from '../../analysis/lint/finding';
+import { lintEmptiness, lintRules, type RouteToCover } from '../../analysis/lint/lint';
+import { notesOnPatterns } from '../../analysis/lint/own-routes';
+import { differencesFromSpring } from '../../analysis/lint/spring';
+import { notesOnGuarantees } from '../../analysis/preview/guarantee-notes';
+import { some } from '../../base/text';
 import { checkPassword, isSupported, schemeOf } from '../../identity/passwords';
 import { compilePolicy, type Policy } from '../../rules/policy';
 import { describeReusedId, findReusedIds } from '../../store/accounts/id-reuse-records';

@@ -1,4 +1,4 @@
-import { describeBreach, prove } from '../../analysis/proof';
+import { describeBreach, prove } from '../../analysis/engine/proof';
 import { ClientError } from '../../base/client-error';
 import { compileDraft, type Draft } from '../../rules/draft';
 import { type Guarantee, guaranteeTitle, upholds } from '../../rules/guarantee';

@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Finding } from '../../analysis/finding';
-import { notesOnGuarantees } from '../../analysis/guarantee-notes';
-import { newFindings } from '../../analysis/lint';
-import { notesOnPatterns } from '../../analysis/own-routes';
-import { type Placement, placeLastRule } from '../../analysis/placement';
-import { type Preview, preview } from '../../analysis/preview';
+import type { Finding } from '../../analysis/lint/finding';
+import { newFindings } from '../../analysis/lint/lint';
+import { notesOnPatterns } from '../../analysis/lint/own-routes';
+import { notesOnGuarantees } from '../../analysis/preview/guarantee-notes';
+import { type Placement, placeLastRule } from '../../analysis/preview/placement';
+import { type Preview, preview } from '../../analysis/preview/preview';
 import { ClientError } from '../../base/client-error';
 import type { Id } from '../../base/id';
 import { compileDraft, type Draft, idsOf } from '../../rules/draft';

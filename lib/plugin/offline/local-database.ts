@@ -1,4 +1,4 @@
-import { lintEmptiness } from '../../analysis/lint';
+import { lintEmptiness } from '../../analysis/lint/lint';
 import { hasAdministrator } from '../../manage/preconditions';
 import { compilePolicy } from '../../rules/policy';
 import { layered } from '../../settings/environment';

@@ -1,5 +1,5 @@
-import { ANONYMOUS, OWNER, WITHOUT_ROLES } from './caller-sets';
-import { some } from './finding';
+import { some } from '../../base/text';
+import { ANONYMOUS, OWNER, WITHOUT_ROLES } from '../engine/caller-sets';
 
 const MOST_NAMED = 20;
 

@@ -1,8 +1,8 @@
 // Chooses the texts that stand for all others in one segment of a path. docs/maintainers/analysis.md says why these are enough.
 
-import { foldCase } from '../paths/decode';
-import type { Segment } from '../rules/segment';
-import { type Shape, shapeKey } from '../rules/shape';
+import { foldCase } from '../../paths/decode';
+import type { Segment } from '../../rules/segment';
+import { type Shape, shapeKey } from '../../rules/shape';
 import type { Spend } from './budget';
 import { type Language, regexShape, wordShape } from './languages';
 

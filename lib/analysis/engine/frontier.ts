@@ -2,11 +2,11 @@
 // matters of a path is the set of nodes that it has led to: its frontier. Paths with the same frontier are alike from
 // there on, and there are only so many frontiers, which is why a statement about all URLs can be checked.
 
-import { foldCase } from '../paths/decode';
-import { METHODS, type Method, methodBit } from '../rules/methods';
-import type { Entry, RuleSet } from '../rules/rule-set';
-import type { Shape } from '../rules/shape';
-import { candidateEdges, type TreeNode } from '../rules/tree';
+import { foldCase } from '../../paths/decode';
+import { METHODS, type Method, methodBit } from '../../rules/methods';
+import type { Entry, RuleSet } from '../../rules/rule-set';
+import type { Shape } from '../../rules/shape';
+import { candidateEdges, type TreeNode } from '../../rules/tree';
 import { wordShape } from './languages';
 
 type Node = TreeNode<Entry>;

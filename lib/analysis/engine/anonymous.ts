@@ -1,6 +1,6 @@
-import { type Method, methodBit } from '../rules/methods';
-import type { Policy } from '../rules/policy';
-import type { Segment } from '../rules/segment';
+import { type Method, methodBit } from '../../rules/methods';
+import type { Policy } from '../../rules/policy';
+import type { Segment } from '../../rules/segment';
 import type { Spend } from './budget';
 import { ANONYMOUS, passes } from './caller-sets';
 import { type Example, findExample } from './examples';

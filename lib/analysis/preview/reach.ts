@@ -1,21 +1,19 @@
-import { decide, type Principal } from '../rules/decide';
-import { METHODS, type Method } from '../rules/methods';
-import type { Identity } from '../rules/owner';
-
-import type { Policy } from '../rules/policy';
-import { ruleTitle } from '../rules/rule';
-import type { Entry } from '../rules/rule-set';
-import type { Segment } from '../rules/segment';
-import { type Spend, WORK_LIMIT, withinBudget } from './budget';
-import { type CallerSet, fillFor, ownerAt, type Probe, passes } from './caller-sets';
-import { focusOn } from './changed-areas';
-import { type Example, findExample } from './examples';
-import { some } from './finding';
-import { coveringIgnoringCase } from './letter-case';
+import { some } from '../../base/text';
+import { decide, type Principal } from '../../rules/decide';
+import { METHODS, type Method } from '../../rules/methods';
+import type { Identity } from '../../rules/owner';
+import type { Policy } from '../../rules/policy';
+import { ruleTitle } from '../../rules/rule';
+import type { Entry } from '../../rules/rule-set';
+import type { Segment } from '../../rules/segment';
+import { type Spend, WORK_LIMIT, withinBudget } from '../engine/budget';
+import { type CallerSet, fillFor, ownerAt, type Probe, passes } from '../engine/caller-sets';
+import { type Example, findExample } from '../engine/examples';
+import { coveringIgnoringCase } from '../engine/letter-case';
+import { EVERYTHING, focusOn } from '../engine/regions';
+import { isAsForeseen, type Outcome, reallyAllows, requestClasses, type Side, sideOf } from '../engine/request-classes';
+import { hasShape, type Step } from '../engine/steps';
 import { type RuleReference, referenceTo } from './preview';
-import { EVERYTHING } from './regions';
-import { isAsForeseen, type Outcome, reallyAllows, requestClasses, type Side, sideOf } from './request-classes';
-import { hasShape, type Step } from './steps';
 
 /** What a caller reaches under one rule. */
 export interface Reached {

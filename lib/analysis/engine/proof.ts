@@ -1,10 +1,10 @@
-import { compileGuarantees, type Guarantee, guaranteeTitle, PROMISES, type PromiseKind } from '../rules/guarantee';
-import { methodBit } from '../rules/methods';
-import { IS_OWNER, isOwner } from '../rules/owner';
-import type { Policy } from '../rules/policy';
-import { RESERVED_ROLES } from '../rules/roles';
-import { ruleTitle } from '../rules/rule';
-import { compileRuleSet, type Entry, match, type RuleSet } from '../rules/rule-set';
+import { compileGuarantees, type Guarantee, guaranteeTitle, PROMISES, type PromiseKind } from '../../rules/guarantee';
+import { methodBit } from '../../rules/methods';
+import { IS_OWNER, isOwner } from '../../rules/owner';
+import type { Policy } from '../../rules/policy';
+import { RESERVED_ROLES } from '../../rules/roles';
+import { ruleTitle } from '../../rules/rule';
+import { compileRuleSet, type Entry, match, type RuleSet } from '../../rules/rule-set';
 import { type Spend, WORK_LIMIT, withinBudget } from './budget';
 import {
   ANONYMOUS,
@@ -18,9 +18,9 @@ import {
   WITHOUT_ROLES,
   withRole,
 } from './caller-sets';
-import { focusOn } from './changed-areas';
 import { type Example, findExample } from './examples';
 import { caseMatters } from './letter-case';
+import { focusOn } from './regions';
 import { isAsForeseen, type Outcome, reallyAllows, requestClasses, type Side, sideOf } from './request-classes';
 import type { Step } from './steps';
 

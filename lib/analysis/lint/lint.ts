@@ -1,24 +1,25 @@
-import { decide } from '../rules/decide';
-import { patternWarning, seemsGreedy } from '../rules/foreign-syntax';
-import { compileGuarantees, type Guarantee, guaranteeTitle, PROMISES } from '../rules/guarantee';
-import { ALL_METHODS, METHODS, type Method, methodBit } from '../rules/methods';
-import { mendedPattern } from '../rules/pattern';
-import type { Policy } from '../rules/policy';
-import { admits, RESERVED_ROLES, reservedLookalike } from '../rules/roles';
-import { ruleTitle } from '../rules/rule';
-import type { Entry } from '../rules/rule-set';
-import { administrators, EVERY_SUBJECT } from './administration';
-import { anonymousExamples } from './anonymous';
-import { type Spend, WORK_LIMIT, withinBudget } from './budget';
-import { type Example, findExample } from './examples';
-import { type Finding, some } from './finding';
-import { type Frontier, winnerOf } from './frontier';
+import { some } from '../../base/text';
+import { decide } from '../../rules/decide';
+import { patternWarning, seemsGreedy } from '../../rules/foreign-syntax';
+import { compileGuarantees, type Guarantee, guaranteeTitle, PROMISES } from '../../rules/guarantee';
+import { ALL_METHODS, METHODS, type Method, methodBit } from '../../rules/methods';
+import { mendedPattern } from '../../rules/pattern';
+import type { Policy } from '../../rules/policy';
+import { admits, RESERVED_ROLES, reservedLookalike } from '../../rules/roles';
+import { ruleTitle } from '../../rules/rule';
+import type { Entry } from '../../rules/rule-set';
+import { administrators, EVERY_SUBJECT } from '../engine/administration';
+import { anonymousExamples } from '../engine/anonymous';
+import { type Spend, WORK_LIMIT, withinBudget } from '../engine/budget';
+import { type Example, findExample } from '../engine/examples';
+import { type Frontier, winnerOf } from '../engine/frontier';
+import { allSegments, type Language } from '../engine/languages';
+import { coveringIgnoringCase } from '../engine/letter-case';
+import { prove } from '../engine/proof';
+import { regions } from '../engine/regions';
+import type { Step } from '../engine/steps';
+import type { Finding } from './finding';
 import { garbledWarning } from './garbled-text';
-import { allSegments, type Language } from './languages';
-import { coveringIgnoringCase } from './letter-case';
-import { prove } from './proof';
-import { regions } from './regions';
-import type { Step } from './steps';
 
 /** A route of the API, with its path written as a pattern. */
 export interface RouteToCover {

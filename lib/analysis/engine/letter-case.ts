@@ -1,9 +1,9 @@
-import { foldCase } from '../paths/decode';
-import { METHODS, methodBit } from '../rules/methods';
-import type { Policy } from '../rules/policy';
-import { CHOICES } from '../rules/policy-settings';
-import type { Entry, RuleSet } from '../rules/rule-set';
-import { type Shape, shapeOf } from '../rules/shape';
+import { foldCase } from '../../paths/decode';
+import { METHODS, methodBit } from '../../rules/methods';
+import type { Policy } from '../../rules/policy';
+import { CHOICES } from '../../rules/policy-settings';
+import type { Entry, RuleSet } from '../../rules/rule-set';
+import { type Shape, shapeOf } from '../../rules/shape';
 import type { Spend } from './budget';
 import { type Frontier, winnerOf } from './frontier';
 import { allSegments } from './languages';

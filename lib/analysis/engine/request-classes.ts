@@ -1,7 +1,7 @@
-import { decide } from '../rules/decide';
-import { METHODS, type Method, methodBit } from '../rules/methods';
-import { compileMatcher, type Matcher, type Policy } from '../rules/policy';
-import { type Entry, match, matchAll } from '../rules/rule-set';
+import { decide } from '../../rules/decide';
+import { METHODS, type Method, methodBit } from '../../rules/methods';
+import { compileMatcher, type Matcher, type Policy } from '../../rules/policy';
+import { type Entry, match, matchAll } from '../../rules/rule-set';
 import type { Spend } from './budget';
 import { type CallerSet, type CallerSets, callerFor, callerSetsOf, type Probe } from './caller-sets';
 import type { Example } from './examples';

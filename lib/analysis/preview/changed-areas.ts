@@ -1,17 +1,15 @@
-import type { Matcher } from '../rules/policy';
-import type { Entry, RuleSet } from '../rules/rule-set';
+import type { Matcher } from '../../rules/policy';
+import type { Entry } from '../../rules/rule-set';
+import { EVERYTHING, type Focus, focusOn } from '../engine/regions';
+import type { Hints, Side } from '../engine/request-classes';
 import type { Effects } from './effects';
 import { movedPositions } from './order';
-import { EVERYTHING, type Focus } from './regions';
-import type { Hints, Side } from './request-classes';
 
 /** Where access may have changed. */
 export interface ChangedArea {
   focus: Focus & { methods?: number };
   hints?: Hints;
 }
-
-export const focusOn = (entry: Entry, { ignoreCase }: RuleSet): Focus & Entry => ({ ...entry, ignoreCase });
 
 /**
  * Where a request's access changes, a setting or a guarantee has, or the rule that decided it or the one that now does

@@ -2,8 +2,8 @@
 // and there is no second parser to disagree with the first.
 
 import type { CharRange, CharSet, DFA, NodeFactory } from 'refa';
-import { foldCase } from '../paths/decode';
-import { programOf, type Shape } from '../rules/shape';
+import { foldCase } from '../../paths/decode';
+import { programOf, type Shape } from '../../rules/shape';
 
 /** Loaded on first use, since most policies need no automaton. */
 export const refa = (): typeof import('refa') => require('refa');

@@ -1,22 +1,19 @@
-import type { Id } from '../base/id';
-import { addTo } from '../base/multimap';
-import type { Encodable } from '../paths/decode';
-import { METHODS, type Method } from '../rules/methods';
-import type { Policy } from '../rules/policy';
-import { uniqueSorted } from '../rules/roles';
-import { ruleTitle } from '../rules/rule';
-import type { Entry } from '../rules/rule-set';
-import type { Segment } from '../rules/segment';
-import { type AdministrationChange, administrationChange } from './administration';
-import { type Spend, WORK_LIMIT, withinBudget } from './budget';
-import { ANONYMOUS, type CallerSet, fillFor, WITHOUT_ROLES } from './caller-sets';
-import { changedAreas, focusOn } from './changed-areas';
-import { type Effect, type Effects, effectsBetween, type Twins } from './effects';
-import { type Example, findExample, type Wishes } from './examples';
-import { regexShape } from './languages';
-import { caseMatters } from './letter-case';
-import { openingOf } from './opening';
-import { EVERYTHING } from './regions';
+import type { Id } from '../../base/id';
+import { addTo } from '../../base/multimap';
+import type { Encodable } from '../../paths/decode';
+import { METHODS, type Method } from '../../rules/methods';
+import type { Policy } from '../../rules/policy';
+import { uniqueSorted } from '../../rules/roles';
+import { ruleTitle } from '../../rules/rule';
+import type { Entry } from '../../rules/rule-set';
+import type { Segment } from '../../rules/segment';
+import { type AdministrationChange, administrationChange } from '../engine/administration';
+import { type Spend, WORK_LIMIT, withinBudget } from '../engine/budget';
+import { ANONYMOUS, type CallerSet, fillFor, WITHOUT_ROLES } from '../engine/caller-sets';
+import { type Example, findExample, type Wishes } from '../engine/examples';
+import { regexShape } from '../engine/languages';
+import { caseMatters } from '../engine/letter-case';
+import { EVERYTHING, focusOn } from '../engine/regions';
 import {
   isAsForeseen,
   type Outcome,
@@ -25,8 +22,11 @@ import {
   requestClasses,
   type Side,
   sideOf,
-} from './request-classes';
-import { describeCallers, describeOthers } from './who';
+} from '../engine/request-classes';
+import { changedAreas } from './changed-areas';
+import { describeCallers, describeOthers } from './describe-callers';
+import { type Effect, type Effects, effectsBetween, type Twins } from './effects';
+import { openingOf } from './opening';
 
 export interface RuleReference {
   id: Id;

@@ -1,5 +1,5 @@
-import { groupRolesOf, type Role, uniqueSorted } from '../rules/roles';
-import type { Spend } from './budget';
+import { groupRolesOf, type Role, uniqueSorted } from '../../rules/roles';
+import type { Spend } from '../engine/budget';
 import {
   ANONYMOUS,
   type CallerSet,
@@ -9,8 +9,8 @@ import {
   rolesAt,
   WITHOUT_ROLES,
   withRole,
-} from './caller-sets';
-import type { Step } from './steps';
+} from '../engine/caller-sets';
+import type { Step } from '../engine/steps';
 
 /** One kind of caller, before and after. Only a group whose roles have changed is not the same on both sides. */
 export type Twins = readonly [before: Probe, after: Probe];

@@ -1,7 +1,7 @@
 // Finds mojibake: UTF-8 that a shell or a MySQL client has decoded in another code page. A garbled pattern is valid, but
 // matches no real request, so the URL that it was meant for is left without a rule.
 
-import { UNREADABLE } from '../base/text';
+import { UNREADABLE } from '../../base/text';
 
 const ANY_SCRIPT = /^[\p{L}\p{M}\p{Emoji_Presentation}\p{P}\p{Sc}]+$/u;
 const CYRILLIC = /^\p{sc=Cyrillic}+$/u;

@@ -1,10 +1,10 @@
 // What a guarantee that holds may still not mean.
 
-import { compileGuarantees, type Guarantee, guaranteeTitle } from '../rules/guarantee';
-import type { Policy } from '../rules/policy';
-import { type Spend, WORK_LIMIT, withinBudget } from './budget';
-import { focusOn } from './changed-areas';
-import { requestClasses, type Side, sideOf } from './request-classes';
+import { compileGuarantees, type Guarantee, guaranteeTitle } from '../../rules/guarantee';
+import type { Policy } from '../../rules/policy';
+import { type Spend, WORK_LIMIT, withinBudget } from '../engine/budget';
+import { focusOn } from '../engine/regions';
+import { requestClasses, type Side, sideOf } from '../engine/request-classes';
 
 function meetsNoRule(side: Side, guarantee: Guarantee, spend: Spend): boolean {
   const rules = compileGuarantees([guarantee], guarantee.only ? 'only' : 'always', side.policy.rules.ignoreCase);

@@ -1,4 +1,4 @@
-import type { Method } from '../rules/methods';
+import type { Method } from '../../rules/methods';
 import { FILLER, wordShape } from './languages';
 import type { Sample, Step } from './steps';
 

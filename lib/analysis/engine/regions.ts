@@ -1,4 +1,4 @@
-import type { Entry } from '../rules/rule-set';
+import type { Entry, RuleSet } from '../../rules/rule-set';
 import type { Spend } from './budget';
 import { advance, exitsOf, type Frontier, frontierOf, keyOf, matchedBy, type Walked } from './frontier';
 import { type Language, wordShape } from './languages';
@@ -16,6 +16,8 @@ export interface Focus extends Pick<Entry, 'segments' | 'matchesRoot'> {
 }
 
 export const EVERYTHING: Focus = { segments: [{ kind: 'many' }], matchesRoot: false, ignoreCase: false };
+
+export const focusOn = (entry: Entry, { ignoreCase }: RuleSet): Focus & Entry => ({ ...entry, ignoreCase });
 
 export interface Tree extends Walked {
   /** Whether to find each rule of this tree that can win. Otherwise it is only followed along. */

@@ -1,6 +1,6 @@
-import { METHODS } from '../rules/methods';
-import type { AdministrationChange } from './administration';
-import { some } from './finding';
+import { some } from '../../base/text';
+import { METHODS } from '../../rules/methods';
+import type { AdministrationChange } from '../engine/administration';
 import type { AccessChange } from './preview';
 
 /** Which requests a change is about, in words. */

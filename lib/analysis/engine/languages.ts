@@ -2,8 +2,8 @@
 // overlap, whether one contains the other, and what a member looks like.
 
 import type { CharSet, DFA, NodeFactory } from 'refa';
-import { ENCODABLE, type Encodable } from '../paths/decode';
-import { type Shape, shapeKey, shapeOf } from '../rules/shape';
+import { ENCODABLE, type Encodable } from '../../paths/decode';
+import { type Shape, shapeKey, shapeOf } from '../../rules/shape';
 import { automatonOf, charactersOf, MAX_CHARACTER, refa } from './automata';
 import type { Spend } from './budget';
 

@@ -1,11 +1,11 @@
 // To the analysis, a rule or a guarantee is the set of callers that it admits. A request is allowed if its caller is in
 // every set that applies. Having more never hurts a signed-in caller, so a few probes speak for all of them.
 
-import { type Principal, principalOf } from '../rules/decide';
-import type { Identity, OwnerVariable } from '../rules/owner';
-import type { Policy } from '../rules/policy';
-import { admits, heirsOf, RESERVED_ROLES } from '../rules/roles';
-import type { Entry } from '../rules/rule-set';
+import { type Principal, principalOf } from '../../rules/decide';
+import type { Identity, OwnerVariable } from '../../rules/owner';
+import type { Policy } from '../../rules/policy';
+import { admits, heirsOf, RESERVED_ROLES } from '../../rules/roles';
+import type { Entry } from '../../rules/rule-set';
 import type { Spend } from './budget';
 import { otherThan, type Wishes } from './examples';
 import { isId, type Step, textOf } from './steps';

@@ -1,11 +1,11 @@
 // rolegate's own routes never meet the authorizer. The command cannot know whether a service has moved them, so what is
 // said of them is a note, and no finding.
 
-import { segmentsOf } from '../paths/decode';
-import type { Guarantee } from '../rules/guarantee';
-import { patternSources } from '../rules/pattern';
-import { ruleTitle } from '../rules/rule';
-import { compileRuleSet, findRule } from '../rules/rule-set';
+import { segmentsOf } from '../../paths/decode';
+import type { Guarantee } from '../../rules/guarantee';
+import { patternSources } from '../../rules/pattern';
+import { ruleTitle } from '../../rules/rule';
+import { compileRuleSet, findRule } from '../../rules/rule-set';
 
 const SIGNED_IN = 'whoever is signed in can use it';
 const OWN_ROUTES = {

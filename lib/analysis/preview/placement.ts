@@ -1,13 +1,13 @@
 // Where a new rule belongs: ahead of the broader rules that would hide it, and behind the exceptions that it would hide.
 
-import type { Id } from '../base/id';
-import { coveredMethods, METHODS } from '../rules/methods';
-import type { Policy } from '../rules/policy';
-import { compileRuleSet, type Entry, type RuleSet } from '../rules/rule-set';
-import { WORK_LIMIT, withinBudget } from './budget';
-import { type Frontier, winnerOf } from './frontier';
-import { allSegments } from './languages';
-import { regions, type Walk } from './regions';
+import type { Id } from '../../base/id';
+import { coveredMethods, METHODS } from '../../rules/methods';
+import type { Policy } from '../../rules/policy';
+import { compileRuleSet, type Entry, type RuleSet } from '../../rules/rule-set';
+import { WORK_LIMIT, withinBudget } from '../engine/budget';
+import { type Frontier, winnerOf } from '../engine/frontier';
+import { allSegments } from '../engine/languages';
+import { regions, type Walk } from '../engine/regions';
 
 /** With neither, the rule stays last. */
 export interface Placement {

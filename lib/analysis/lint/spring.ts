@@ -1,6 +1,6 @@
-import type { Policy } from '../rules/policy';
-import { RESERVED_ROLES } from '../rules/roles';
-import { findRule } from '../rules/rule-set';
+import type { Policy } from '../../rules/policy';
+import { RESERVED_ROLES } from '../../rules/roles';
+import { findRule } from '../../rules/rule-set';
 import type { Finding } from './finding';
 import { findingOn, lintAlone } from './lint';
 

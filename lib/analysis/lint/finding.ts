@@ -1,5 +1,5 @@
-import type { Id } from '../base/id';
-import type { Example } from './examples';
+import type { Id } from '../../base/id';
+import type { Example } from '../engine/examples';
 
 export const FINDING_CODES = [
   'no-rules',
@@ -42,9 +42,4 @@ export interface Finding {
   /** For `never-decides`: the ids of the rules that decide instead. It has to go before the first. */
   coveredBy?: Id[];
   example?: Example;
-}
-
-/** The first few, and how many more there are. */
-export function some(names: readonly string[], most = 5): string {
-  return names.slice(0, most).join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
 }

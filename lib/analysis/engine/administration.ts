@@ -1,7 +1,7 @@
 // No rule applies to /manage: whoever holds ADMIN_ROLE may use it. So who administers is worked out from the roles alone.
 
-import type { Policy } from '../rules/policy';
-import { heirsOf, type Role, uniqueSorted } from '../rules/roles';
+import type { Policy } from '../../rules/policy';
+import { heirsOf, type Role, uniqueSorted } from '../../rules/roles';
 
 /** The roles whose holders can manage rolegate. */
 export const administeringRoles = (roles: readonly Role[], adminRole: string | undefined): string[] => [
