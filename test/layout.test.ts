@@ -10,6 +10,7 @@ const LAYERS = {
   '': 'index.ts > cli api plugin testing > stack traffic > route-files > authorizer > http > manage > access > identity > store > analysis > rules > paths > settings > base',
   analysis: 'lint preview > engine',
   authorizer: 'events',
+  cli: 'commands > output',
   manage: 'inspect > accounts policy',
   plugin: 'offline package > env',
   store: 'schema > accounts > history > policy > db',

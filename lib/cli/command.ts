@@ -9,8 +9,8 @@ import { withKeptSecret } from '../settings/local-secret';
 import { type Environment, LOCAL_DATABASE_URL, readSettings, type Settings } from '../settings/settings';
 import type { StackOutputs } from '../settings/stack';
 import { openDatabase } from '../store/db/open';
+import { note, printable, progress } from './output/terminal';
 import { loadCloudFormation, rethrowWithAdvice, stackName, withStackOutputs } from './stack';
-import { note, printable, progress } from './terminal';
 
 /** A migration may have to index a large table. */
 const DEFAULTS = { DATABASE_TIMEOUT_MS: '120000' };

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { Page, PageRequest } from '../store/db/paging';
 import type { Result } from './command';
 import { wholeNumber } from './options';
-import { table } from './table';
+import { table } from './output/table';
 
 const JSON_PAGE = 100;
 

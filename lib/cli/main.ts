@@ -2,8 +2,8 @@
 import { CommanderError } from 'commander';
 import { ClientError } from '../base/client-error';
 import { messageOf, stackOf } from '../base/log';
+import { printable, progress } from './output/terminal';
 import { createProgram } from './program';
-import { printable, progress } from './terminal';
 
 // Under Node 20 the AWS SDK starts with nine lines on its future versions. This copy of it is bundled, and stays as it is.
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';

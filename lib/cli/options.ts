@@ -3,7 +3,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { ClientError } from '../base/client-error';
 import { ID_TEXT, type Id, toId } from '../base/id';
-import { note } from './terminal';
+import { note } from './output/terminal';
 
 export function wholeNumber(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');

@@ -1,14 +1,14 @@
 import { Command } from 'commander';
 import { version } from '../../package.json';
-import { addCallerCommands } from './caller-commands';
-import { addEditCommands } from './edit-commands';
-import { addInspectCommands } from './inspect-commands';
+import { addCallerCommands } from './commands/callers';
+import { addEditCommands } from './commands/edits';
+import { addInspectCommands } from './commands/inspect';
+import { addPolicyCommands } from './commands/policy';
+import { addSetupCommand } from './commands/setup';
+import { addTrafficCommand } from './commands/traffic';
+import { addUserCommands } from './commands/users';
+import { addVerifyCommand } from './commands/verify';
 import { refuseRepeats } from './options';
-import { addPolicyCommands } from './policy-commands';
-import { addSetupCommand } from './setup';
-import { addTrafficCommand } from './traffic';
-import { addUserCommands } from './user-commands';
-import { addVerifyCommand } from './verify';
 
 export function createProgram(): Command {
   const program = new Command('rolegate')

@@ -6,7 +6,7 @@ import { parseDatabaseUrl } from '../settings/database-url';
 import { type Environment, readSetting } from '../settings/settings';
 import { overrideDatabase, STACK_NAME, STACK_NAME_RULE, type StackOutputs } from '../settings/stack';
 import { withAdvice } from '../stack/advice';
-import { note } from './terminal';
+import { note } from './output/terminal';
 
 export function stackName(text: string): string {
   if (!STACK_NAME.test(text)) throw new InvalidArgumentError(`It ${STACK_NAME_RULE}.`);

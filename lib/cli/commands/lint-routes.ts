@@ -1,13 +1,13 @@
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
-import type { Finding } from '../analysis/lint/finding';
-import type { RouteToCover } from '../analysis/lint/lint';
-import { findingOn } from '../route-files/entry-points';
-import { type RoutesFile, readRoutesFile, toCover } from '../route-files/read';
-import type { Policy } from '../rules/policy';
-import { readEnvFile, valuesOf } from '../settings/env-file';
-import { commandEnvironment } from './command';
-import { listOf } from './options';
+import type { Finding } from '../../analysis/lint/finding';
+import type { RouteToCover } from '../../analysis/lint/lint';
+import { findingOn } from '../../route-files/entry-points';
+import { type RoutesFile, readRoutesFile, toCover } from '../../route-files/read';
+import type { Policy } from '../../rules/policy';
+import { readEnvFile, valuesOf } from '../../settings/env-file';
+import { commandEnvironment } from '../command';
+import { listOf } from '../options';
 
 export interface RouteOptions {
   routes?: string[];

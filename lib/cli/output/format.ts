@@ -1,12 +1,12 @@
-import type { Finding } from '../analysis/lint/finding';
-import { describeAccessChange, describeAdministration } from '../analysis/preview/describe';
-import { type Opening, openingOf } from '../analysis/preview/opening';
-import type { AccessChange } from '../analysis/preview/preview';
-import { describeDifference } from '../manage/diff';
-import { describeCaller, describeGroups } from '../manage/inspect/describe-caller';
-import type { Explanation, ReachReport } from '../manage/inspect/explain';
-import type { Plan } from '../manage/policy/plan-and-save';
-import { METHODS } from '../rules/methods';
+import type { Finding } from '../../analysis/lint/finding';
+import { describeAccessChange, describeAdministration } from '../../analysis/preview/describe';
+import { type Opening, openingOf } from '../../analysis/preview/opening';
+import type { AccessChange } from '../../analysis/preview/preview';
+import { describeDifference } from '../../manage/diff';
+import { describeCaller, describeGroups } from '../../manage/inspect/describe-caller';
+import type { Explanation, ReachReport } from '../../manage/inspect/explain';
+import type { Plan } from '../../manage/policy/plan-and-save';
+import { METHODS } from '../../rules/methods';
 import { section, summedUp } from './sections';
 import { table } from './table';
 

@@ -1,19 +1,19 @@
 import type { Command } from 'commander';
-import type { Finding } from '../analysis/lint/finding';
-import { lintRules } from '../analysis/lint/lint';
-import { explain, reportReach } from '../manage/inspect/explain';
-import { lint, notesOn } from '../manage/inspect/lint';
-import { type CallerQuery, hypothetical, type Simulation, simulate } from '../manage/inspect/simulate-caller';
-import { readDraft } from '../manage/policy/read-rules-file';
-import { compileDraft } from '../rules/draft';
-import type { Policy } from '../rules/policy';
-import { readOverrides, readSetting } from '../settings/settings';
-import type { Sql } from '../store/db/database';
-import { commandEnvironment, type Result, withDatabase, withOutput, withStackOption } from './command';
-import { formatExplanation, formatFindings, formatReach } from './format';
+import type { Finding } from '../../analysis/lint/finding';
+import { lintRules } from '../../analysis/lint/lint';
+import { explain, reportReach } from '../../manage/inspect/explain';
+import { lint, notesOn } from '../../manage/inspect/lint';
+import { type CallerQuery, hypothetical, type Simulation, simulate } from '../../manage/inspect/simulate-caller';
+import { readDraft } from '../../manage/policy/read-rules-file';
+import { compileDraft } from '../../rules/draft';
+import type { Policy } from '../../rules/policy';
+import { readOverrides, readSetting } from '../../settings/settings';
+import type { Sql } from '../../store/db/database';
+import { commandEnvironment, type Result, withDatabase, withOutput, withStackOption } from '../command';
+import { rowId, wholeNumber, withGroups, withRoles } from '../options';
+import { formatExplanation, formatFindings, formatReach } from '../output/format';
+import { readSecret } from '../output/terminal';
 import { lintRoutes, type RouteOptions, withRouteOptions } from './lint-routes';
-import { rowId, wholeNumber, withGroups, withRoles } from './options';
-import { readSecret } from './terminal';
 
 export interface FileOption {
   file?: string;

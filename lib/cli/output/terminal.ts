@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline';
-import { ClientError } from '../base/client-error';
-import { unicodeEscape } from '../base/log';
-import { decodeText } from '../base/text';
+import { ClientError } from '../../base/client-error';
+import { unicodeEscape } from '../../base/log';
+import { decodeText } from '../../base/text';
 
 /** Names and patterns come from the database, and must not be able to steer the terminal or start a line. */
 export const escaped = (text: string): string => text.replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, unicodeEscape);

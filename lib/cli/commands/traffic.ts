@@ -1,18 +1,18 @@
 import type { Command } from 'commander';
-import { some } from '../base/text';
-import { pageOfUsers } from '../store/accounts/users';
-import type { Sql } from '../store/db/database';
-import { SKIPS, type Skip } from '../traffic/logged-request';
-import type { NamedRule } from '../traffic/named-rule';
-import type { Coverage, TrafficLog } from '../traffic/read-log';
-import type { Effect, TrafficPreview } from '../traffic/replay';
-import type { Group } from '../traffic/tally';
-import { type Usage, usageOf } from '../traffic/usage';
-import { withOutput } from './command';
-import { asking, type FileOption, withFile } from './inspect-commands';
-import { oneStandardInput } from './options';
-import { figure, section } from './sections';
-import { progress } from './terminal';
+import { some } from '../../base/text';
+import { pageOfUsers } from '../../store/accounts/users';
+import type { Sql } from '../../store/db/database';
+import { SKIPS, type Skip } from '../../traffic/logged-request';
+import type { NamedRule } from '../../traffic/named-rule';
+import type { Coverage, TrafficLog } from '../../traffic/read-log';
+import type { Effect, TrafficPreview } from '../../traffic/replay';
+import type { Group } from '../../traffic/tally';
+import { type Usage, usageOf } from '../../traffic/usage';
+import { withOutput } from '../command';
+import { oneStandardInput } from '../options';
+import { figure, section } from '../output/sections';
+import { progress } from '../output/terminal';
+import { asking, type FileOption, withFile } from './inspect';
 
 const MOST_GROUPS = 20;
 

@@ -1,22 +1,21 @@
 import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { Document, visit } from 'yaml';
-import { ClientError } from '../base/client-error';
-import { messageOf } from '../base/log';
-import type { RulesFile } from '../manage/input-schemas';
-import { adoptionReport } from '../manage/inspect/lint';
-import type { Operator } from '../manage/operator';
-import { toRulesFile } from '../manage/policy/import-export';
-import { applying, currentPolicy, type Plan, restoring } from '../manage/policy/plan-and-save';
-import { readRulesFile } from '../manage/policy/read-rules-file';
-import { loadDemo, migrate } from '../store/schema/migrate';
-import { dbCommand, type Result, writeCommand } from './command';
-import { formatFindings } from './format';
-import { addHistoryCommands } from './history-commands';
-import { oneStandardInput, wholeNumber } from './options';
+import { ClientError } from '../../base/client-error';
+import { messageOf } from '../../base/log';
+import type { RulesFile } from '../../manage/input-schemas';
+import { adoptionReport } from '../../manage/inspect/lint';
+import type { Operator } from '../../manage/operator';
+import { toRulesFile } from '../../manage/policy/import-export';
+import { applying, currentPolicy, type Plan, restoring } from '../../manage/policy/plan-and-save';
+import { readRulesFile } from '../../manage/policy/read-rules-file';
+import { loadDemo, migrate } from '../../store/schema/migrate';
+import { dbCommand, type Result, writeCommand } from '../command';
+import { oneStandardInput, wholeNumber } from '../options';
+import { formatFindings } from '../output/format';
+import { note, printable, progress } from '../output/terminal';
+import { addHistoryCommands } from './history';
 import { addConfirmOptions, addPreviewOptions, type ReviewOptions, review } from './review';
-
-import { note, printable, progress } from './terminal';
 
 async function runMigrate(
   operator: Operator,

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { ClientError } from '../base/client-error';
-import type { Operator } from '../manage/operator';
-import { type Change, planWithPolicies, save } from '../manage/policy/plan-and-save';
-import { replayChange } from '../traffic/replay';
-import type { Result } from './command';
-import { formatPlan } from './format';
-import { listOf, wholeNumber } from './options';
-import { confirm, printable, progress } from './terminal';
+import { ClientError } from '../../base/client-error';
+import type { Operator } from '../../manage/operator';
+import { type Change, planWithPolicies, save } from '../../manage/policy/plan-and-save';
+import { replayChange } from '../../traffic/replay';
+import type { Result } from '../command';
+import { listOf, wholeNumber } from '../options';
+import { formatPlan } from '../output/format';
+import { confirm, printable, progress } from '../output/terminal';
 import { formatTrafficPreview, trafficLog } from './traffic';
 
 export interface ReviewOptions {

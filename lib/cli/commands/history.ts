@@ -1,14 +1,14 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import * as z from 'zod';
-import { ClientError } from '../base/client-error';
-import { describeDifference } from '../manage/diff';
-import { showEntry } from '../manage/history';
-import type { Operator } from '../manage/operator';
-import { deleteEntries, findOldEntries, pageOfEntries } from '../store/history/entries';
-import { dbCommand, type Result, writeCommand } from './command';
-import { type ListOptions, listing, pageRequest, pageResult } from './listing';
-import { wholeNumber } from './options';
-import { confirm, progress } from './terminal';
+import { ClientError } from '../../base/client-error';
+import { describeDifference } from '../../manage/diff';
+import { showEntry } from '../../manage/history';
+import type { Operator } from '../../manage/operator';
+import { deleteEntries, findOldEntries, pageOfEntries } from '../../store/history/entries';
+import { dbCommand, type Result, writeCommand } from '../command';
+import { type ListOptions, listing, pageRequest, pageResult } from '../listing';
+import { wholeNumber } from '../options';
+import { confirm, progress } from '../output/terminal';
 
 async function runHistory(operator: Operator, id: number | undefined, options: ListOptions): Promise<Result> {
   if (id !== undefined) {

@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
-import { anonymousExamples } from '../analysis/engine/anonymous';
-import { WORK_LIMIT, withinBudget } from '../analysis/engine/budget';
-import { ClientError } from '../base/client-error';
-import { send } from '../base/http';
-import { messageOf } from '../base/log';
-import { type EntryPoint, findingOn } from '../route-files/entry-points';
-import { type RoutesFile, toCover } from '../route-files/read';
-import type { Policy } from '../rules/policy';
-import { type Result, withOutput } from './command';
-import { asking, type FileOption, withFile } from './inspect-commands';
+import { anonymousExamples } from '../../analysis/engine/anonymous';
+import { WORK_LIMIT, withinBudget } from '../../analysis/engine/budget';
+import { ClientError } from '../../base/client-error';
+import { send } from '../../base/http';
+import { messageOf } from '../../base/log';
+import { type EntryPoint, findingOn } from '../../route-files/entry-points';
+import { type RoutesFile, toCover } from '../../route-files/read';
+import type { Policy } from '../../rules/policy';
+import { type Result, withOutput } from '../command';
+import { asking, type FileOption, withFile } from './inspect';
 import { declaredRoutes, type RouteOptions, withRouteOptions } from './lint-routes';
 
 interface Probe {

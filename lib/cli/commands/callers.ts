@@ -1,14 +1,14 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { SKEW_MS } from '../base/subject';
-import { addKey, listKeys, revokeKey } from '../manage/accounts/api-keys';
-import { changeSubject, listSubjects } from '../manage/accounts/oidc-subjects';
-import { newKey, parseInput, type SubjectChange } from '../manage/input-schemas';
-import type { Operator } from '../manage/operator';
-import type { StoredSubject } from '../store/accounts/oidc-subjects';
-import type { Page } from '../store/db/paging';
-import { dbCommand, type Result, writeCommand } from './command';
-import { type ListOptions, listing, pageRequest, pageResult } from './listing';
-import { wholeNumber } from './options';
+import { SKEW_MS } from '../../base/subject';
+import { addKey, listKeys, revokeKey } from '../../manage/accounts/api-keys';
+import { changeSubject, listSubjects } from '../../manage/accounts/oidc-subjects';
+import { newKey, parseInput, type SubjectChange } from '../../manage/input-schemas';
+import type { Operator } from '../../manage/operator';
+import type { StoredSubject } from '../../store/accounts/oidc-subjects';
+import type { Page } from '../../store/db/paging';
+import { dbCommand, type Result, writeCommand } from '../command';
+import { type ListOptions, listing, pageRequest, pageResult } from '../listing';
+import { wholeNumber } from '../options';
 
 type OfUser = ListOptions & { user?: string };
 

@@ -2,25 +2,25 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Command, InvalidArgumentError } from 'commander';
-import { ClientError } from '../base/client-error';
-import { messageOf } from '../base/log';
-import { checkHashable } from '../identity/passwords';
-import { addUser, checkUsername } from '../manage/accounts/users';
-import type { Operator } from '../manage/operator';
-import { hasAdministrator } from '../manage/preconditions';
-import { type DataApiTarget, parseDatabaseUrl } from '../settings/database-url';
-import { databaseCredentials } from '../settings/secrets';
-import type { StackOutputs } from '../settings/stack';
-import type { DatabaseStack } from '../stack/cloudformation';
-import { findUser } from '../store/accounts/users';
-import type { Sql } from '../store/db/database';
-import { readPolicy } from '../store/policy/read';
-import { migrate } from '../store/schema/migrate';
-import { createFunctionsUser } from '../store/schema/new-database';
-import { commandEnvironment, commandSettings, type Result, switchToStack, withDatabase, withOutput } from './command';
-import { addingUp } from './options';
-import { checkNoOtherDatabase, loadCloudFormation, rethrowWithAdvice, stackName } from './stack';
-import { confirm, note, progress, readPassword } from './terminal';
+import { ClientError } from '../../base/client-error';
+import { messageOf } from '../../base/log';
+import { checkHashable } from '../../identity/passwords';
+import { addUser, checkUsername } from '../../manage/accounts/users';
+import type { Operator } from '../../manage/operator';
+import { hasAdministrator } from '../../manage/preconditions';
+import { type DataApiTarget, parseDatabaseUrl } from '../../settings/database-url';
+import { databaseCredentials } from '../../settings/secrets';
+import type { StackOutputs } from '../../settings/stack';
+import type { DatabaseStack } from '../../stack/cloudformation';
+import { findUser } from '../../store/accounts/users';
+import type { Sql } from '../../store/db/database';
+import { readPolicy } from '../../store/policy/read';
+import { migrate } from '../../store/schema/migrate';
+import { createFunctionsUser } from '../../store/schema/new-database';
+import { commandEnvironment, commandSettings, type Result, switchToStack, withDatabase, withOutput } from '../command';
+import { addingUp } from '../options';
+import { confirm, note, progress, readPassword } from '../output/terminal';
+import { checkNoOtherDatabase, loadCloudFormation, rethrowWithAdvice, stackName } from '../stack';
 
 interface SetupOptions {
   admin?: string;

@@ -1,18 +1,18 @@
 import type { Command } from 'commander';
-import type { Id } from '../base/id';
-import { edits, parseInput } from '../manage/input-schemas';
-import type { Operator } from '../manage/operator';
-import { toGuarantee } from '../manage/policy/import-export';
-import { listGuarantees, listRoles, listRules, showSettings } from '../manage/policy/list';
-import { editing } from '../manage/policy/plan-and-save';
-import { guaranteeTitle } from '../rules/guarantee';
-import { CHOICES } from '../rules/policy-settings';
-import { dbCommand, type Result } from './command';
-import { listed } from './format';
-import { type ListOptions, listing, pageRequest, pageResult } from './listing';
-import { listOf, names, rowId, wholeNumber, withGroups, withRoles } from './options';
+import type { Id } from '../../base/id';
+import { edits, parseInput } from '../../manage/input-schemas';
+import type { Operator } from '../../manage/operator';
+import { toGuarantee } from '../../manage/policy/import-export';
+import { listGuarantees, listRoles, listRules, showSettings } from '../../manage/policy/list';
+import { editing } from '../../manage/policy/plan-and-save';
+import { guaranteeTitle } from '../../rules/guarantee';
+import { CHOICES } from '../../rules/policy-settings';
+import { dbCommand, type Result } from '../command';
+import { type ListOptions, listing, pageRequest, pageResult } from '../listing';
+import { listOf, names, rowId, wholeNumber, withGroups, withRoles } from '../options';
+import { listed } from '../output/format';
 import { addConfirmOptions, type ReviewOptions, review } from './review';
-import { addHolderCommands } from './user-commands';
+import { addHolderCommands } from './users';
 
 /** The options that are not about the review or the database are the fields of the edit. */
 function runEdit(operator: Operator, target: object, options: ReviewOptions & { stack?: string }): Promise<Result> {

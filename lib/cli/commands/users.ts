@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import { ClientError } from '../base/client-error';
-import { listKeys } from '../manage/accounts/api-keys';
-import { listSubjects } from '../manage/accounts/oidc-subjects';
+import { ClientError } from '../../base/client-error';
+import { listKeys } from '../../manage/accounts/api-keys';
+import { listSubjects } from '../../manage/accounts/oidc-subjects';
 import {
   addUser,
   changeHolders,
@@ -12,18 +12,18 @@ import {
   removeUser,
   signOutUser,
   type User,
-} from '../manage/accounts/users';
-import type { UserChange } from '../manage/input-schemas';
-import type { Operator } from '../manage/operator';
-import { didYouMean } from '../manage/suggest-role';
-import { USER_STATES, type UserFilter } from '../store/accounts/users';
-import type { Page } from '../store/db/paging';
-import { dbCommand, type Result, writeCommand } from './command';
-import { listed } from './format';
-import { type ListOptions, listing, pageRequest, pageResult } from './listing';
-import { withRoles } from './options';
+} from '../../manage/accounts/users';
+import type { UserChange } from '../../manage/input-schemas';
+import type { Operator } from '../../manage/operator';
+import { didYouMean } from '../../manage/suggest-role';
+import { USER_STATES, type UserFilter } from '../../store/accounts/users';
+import type { Page } from '../../store/db/paging';
+import { dbCommand, type Result, writeCommand } from '../command';
+import { type ListOptions, listing, pageRequest, pageResult } from '../listing';
+import { withRoles } from '../options';
+import { listed } from '../output/format';
+import { confirm, escaped, printable, progress, readPassword } from '../output/terminal';
 import type { ReviewOptions } from './review';
-import { confirm, escaped, printable, progress, readPassword } from './terminal';
 
 function formatUsers(page: Page<User>): Result {
   return pageResult(page, ['ID', 'USERNAME', 'STATE', 'ROLES'], ({ id, username, enabled, locked, roles }) => [
