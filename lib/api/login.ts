@@ -6,6 +6,7 @@ import { type HttpResponse, json, noContent } from '../http/response';
 import { findRoute } from '../http/router';
 import { cookiesFor, extractCredential } from '../http/session-cookie';
 import { changeOwnPassword, checkNewPassword } from '../manage/accounts/change-password';
+import { OWN_ROUTES } from '../paths/own-routes';
 import { typedRequest } from '../paths/variants';
 import { decide } from '../rules/decide';
 import { readCredentials, readFields } from './login-body';
@@ -70,13 +71,8 @@ async function check(services: Services, request: HttpRequest): Promise<HttpResp
   return json(200, { allowed });
 }
 
-const ROUTES = [
-  { method: 'POST', path: '/login', serve: login },
-  { method: 'POST', path: '/logout', serve: logout },
-  { method: 'GET', path: '/me', serve: me },
-  { method: 'POST', path: '/me/password', serve: password },
-  { method: 'POST', path: '/me/check', serve: check },
-];
+const SERVE = { '/login': login, '/logout': logout, '/me': me, '/me/password': password, '/me/check': check };
+const ROUTES = OWN_ROUTES.flatMap((route) => (route.part === 'login' ? { ...route, serve: SERVE[route.path] } : []));
 
 /** `style` is the CSS of the pages. */
 export function serveLogin(services: Services, request: HttpRequest, style = ''): Promise<HttpResponse> {

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { join, relative } from 'node:path';
+import { OWN_ROUTES } from '../paths/own-routes';
 import { type HandlerName, type Use, usesOf, whatRuns } from '../route-files/detect-handler';
 import type { Declared } from '../route-files/serverless';
 import { rolegateFolder } from './dependency-tree';
@@ -8,16 +9,12 @@ import { entryPointsOf, type LambdaFunction, type Options, type Service } from '
 
 export const bundleFolder = (service: string): string => join(rolegateFolder(service), 'build');
 
-const DEFAULTS: Record<HandlerName, { timeout: number; memorySize: number; routes: string[] }> = {
-  authorizer: { timeout: 10, memorySize: 1024, routes: [] },
-  login: {
-    timeout: 29,
-    memorySize: 1024,
-    routes: ['POST /login', 'POST /logout', 'GET /me', 'POST /me/password', 'POST /me/check'],
-  },
-  manage: { timeout: 29, memorySize: 2048, routes: ['ANY /manage/{proxy+}'] },
-  console: { timeout: 6, memorySize: 256, routes: ['GET /console'] },
-  preflight: { timeout: 6, memorySize: 256, routes: [] },
+const SIZES: Record<HandlerName, { timeout: number; memorySize: number }> = {
+  authorizer: { timeout: 10, memorySize: 1024 },
+  login: { timeout: 29, memorySize: 1024 },
+  manage: { timeout: 29, memorySize: 2048 },
+  console: { timeout: 6, memorySize: 256 },
+  preflight: { timeout: 6, memorySize: 256 },
 };
 
 export const SERVING = ['login', 'manage', 'console'] as const;
@@ -62,7 +59,7 @@ export const unwrapped = ({ functions }: Service, folder: string, parts: Managed
 
 /** Adds a part's function, or fills in the one that the service declares, whose own choices stand. */
 export function addPart(service: Service, folder: string, parts: ManagedFunctions, part: HandlerName): LambdaFunction {
-  const { routes, ...size } = DEFAULTS[part];
+  const size = SIZES[part];
   const [declared] = functionsImporting(service, folder, part, 'unchanged');
   const [wrapper] = [
     ...functionsImporting(service, folder, part, 'changed'),
@@ -140,9 +137,8 @@ export function addOwnParts(service: Service, folder: string, options: Options):
   for (const part of SERVING.filter((one) => options[one] !== false && !(one === 'console' && lacks))) {
     const { events = [] } = addPart(service, folder, parts, part);
     if (events.length > 0) continue;
-    for (const [method, path] of DEFAULTS[part].routes.map(
-      (route) => route.replace(' ', ` ${prefixOf(options, part)}`).split(' ') as [string, string],
-    )) {
+    for (const { method, path: ownPath } of OWN_ROUTES.filter((route) => route.part === part)) {
+      const path = prefixOf(options, part) + ownPath;
       refuseClash(entryPoints, part, key === 'http' ? 'rest' : 'httpApi', method, path);
       events.push({ [key]: { method, path } });
     }

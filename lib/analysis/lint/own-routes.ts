@@ -2,20 +2,11 @@
 // said of them is a note, and no finding.
 
 import { segmentsOf } from '../../paths/decode';
+import { OWN_ROUTES } from '../../paths/own-routes';
 import type { Guarantee } from '../../rules/guarantee';
 import { patternSources } from '../../rules/pattern';
 import { ruleTitle } from '../../rules/rule';
 import { compileRuleSet, findRule } from '../../rules/rule-set';
-
-const SIGNED_IN = 'whoever is signed in can use it';
-const OWN_ROUTES = {
-  '/login': 'anyone can use it',
-  '/console': 'anyone can load its page',
-  '/logout': SIGNED_IN,
-  '/me': SIGNED_IN,
-  '/me/password': SIGNED_IN,
-  '/me/check': SIGNED_IN,
-};
 
 const noteOn = (route: string, who: string): string =>
   `Unless it has been moved, ${route} is rolegate's own route. No rule or guarantee applies to it, and ${who}.`;
@@ -26,8 +17,8 @@ function noteFor(
   adminRole: string | undefined,
 ): string | undefined {
   if (first === 'manage') return noteOn('/manage', `only ${adminRole} can use it`);
-  const own = Object.entries(OWN_ROUTES).find(([path]) => segmentsOf(path)[0] === first && covers(path));
-  return own && noteOn(...own);
+  const own = OWN_ROUTES.find(({ path }) => segmentsOf(path)[0] === first && covers(path));
+  return own && noteOn(own.path, `${own.openTo} can ${own.part === 'console' ? 'load its page' : 'use it'}`);
 }
 
 /** The path may start with PATH_PREFIX, as that of any route of the service does. */
