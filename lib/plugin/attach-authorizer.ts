@@ -1,5 +1,4 @@
 import { fieldsOf } from '../base/fields';
-import { findingOn } from '../route-files/entry-points';
 import { type Declared, excepts } from '../route-files/serverless';
 import { addPart } from './add-functions';
 import { compiledResources, entryPointsOf } from './service';
@@ -16,15 +15,6 @@ export function refuseIdleException({ options }: ServiceFunctions, entryPoints: 
   const idle = options.except.find((entry) => !entryPoints.some((point) => excepts(entry, point)));
   if (idle !== undefined)
     throw new Error(`custom.rolegate.except: "${idle}" names no function and no route. Write it as "GET /health".`);
-}
-
-/** A warning, unless the entry point is guarded. */
-export function describeOpen(point: Declared): string[] {
-  const reasons =
-    point.guard === 'excepted'
-      ? ['The route is listed in custom.rolegate.except.']
-      : findingOn(point).map(({ message }) => message);
-  return reasons.map((reason) => `left open: ${point.subject}: ${reason}`);
 }
 
 /** Puts each `http` and `httpApi` event behind the authorizer. */

@@ -1,9 +1,9 @@
+import { describeOpen } from '../route-files/audit';
 import { otherPlugins } from '../route-files/serverless';
 import { readSetting } from '../settings/settings';
 import { addOwnParts, addSessionPages, type ManagedFunctions, shortenNames, unwrapped } from './add-functions';
 import {
   answerPreflights,
-  describeOpen,
   entryPointsToGuard,
   nameAuthorizer,
   protectRoutes,
@@ -17,7 +17,7 @@ import { lifecycle, reporting, type Serverless } from './hooks';
 import { serveRefusalPages } from './offline/browser-refusals';
 import { prepareOffline, rootOffline } from './offline/prepare';
 import { type Packaging, preparePackaging } from './package/artifacts';
-import { annotateTemplate, auditTemplate } from './package/audit';
+import { annotateTemplate, auditService } from './package/audit';
 import { trimArtifacts } from './package/exclude-patterns';
 import { addGatewayResponses } from './package/gateway-responses';
 import { entryPointsOf, readOptions } from './service';
@@ -110,7 +110,7 @@ function joinPackaging(serverless: Serverless, setup: PluginState): void {
   // A plugin can still change the template on its way to S3, and `deploy --package` packages nothing.
   for (const event of ['after:package:finalize', 'before:aws:deploy:deploy:uploadArtifacts']) {
     last(event, () => {
-      for (const warning of auditTemplate(setup).filter((line) => !told.has(line))) {
+      for (const warning of auditService(setup).filter((line) => !told.has(line))) {
         told.add(warning);
         setup.warn(warning);
       }

@@ -1,32 +1,10 @@
+import { writeFileSync } from 'node:fs';
 import { templateFaults } from '../support/lambda';
 import { fileWith, jsonOn } from '../support/run';
 import { app, DEPLOYABLE, offeredBy, packaged, serviceWith, templateOf, warningsOf } from '../support/service';
+import { HOOK, JOBS, STORED, storedPath, storedResources } from '../support/templates';
 
 const functions = app({ http: 'GET /admin/ping' });
-const JOBS = {
-  Jobs: {
-    Type: 'AWS::ApiGateway::Resource',
-    Properties: {
-      RestApiId: { Ref: 'ApiGatewayRestApi' },
-      ParentId: { Ref: 'ApiGatewayResourceAdmin' },
-      PathPart: 'jobs',
-    },
-  },
-  JobsPost: {
-    Type: 'AWS::ApiGateway::Method',
-    Properties: {
-      RestApiId: { Ref: 'ApiGatewayRestApi' },
-      ResourceId: { Ref: 'Jobs' },
-      HttpMethod: 'POST',
-      AuthorizationType: 'NONE',
-    },
-  },
-};
-const HOOK = {
-  HookApi: { Type: 'AWS::ApiGatewayV2::Api', Properties: { Name: 'hook', ProtocolType: 'HTTP' } },
-  HookRoute: { Type: 'AWS::ApiGatewayV2::Route', Properties: { ApiId: { Ref: 'HookApi' }, RouteKey: 'POST /hook' } },
-};
-
 /** A service with a plugin that rolegate has never heard of, and that adds these resources at this event. */
 function besideStranger(added, more = {}, event = 'package:compileEvents', order = 'after') {
   const plugin = `module.exports = class {
@@ -92,26 +70,12 @@ test('an extension that takes the authorizer off a route is named, by the plugin
   });
 });
 
-test.each([
-  ['RolegateAuthorizerApiGatewayAuthorizer', { AuthorizerResultTtlInSeconds: 300 }, 'cache is on'],
-  [
-    'RolegateAuthorizerApiGatewayAuthorizer',
-    { IdentitySource: 'method.request.header.Authorization' },
-    'remove IdentitySource',
-  ],
-  ['RolegateAuthorizerApiGatewayAuthorizer', { Type: 'TOKEN' }, "does not receive the request's path"],
-  [
-    'HttpApiAuthorizerRolegateAuthorizer',
-    { IdentitySource: ['$request.header.Authorization'] },
-    'remove IdentitySource',
-  ],
-  ['HttpApiAuthorizerRolegateAuthorizer', { EnableSimpleResponses: true }, 'remove EnableSimpleResponses'],
-])('packaging fails if %s is given %j', async (id, Properties, message) => {
-  const cwd = serviceWith({
-    functions: app({ http: 'GET /a' }, { httpApi: 'GET /b' }),
-    resources: { extensions: { [id]: { Properties } } },
+test('packaging fails if the audit does', async () => {
+  const extensions = { RolegateAuthorizerApiGatewayAuthorizer: { Properties: { AuthorizerResultTtlInSeconds: 300 } } };
+  expect(await packaged(serviceWith({ functions, resources: { extensions } }), DEPLOYABLE)).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('cache is on'),
   });
-  expect(await packaged(cwd, DEPLOYABLE)).toMatchObject({ status: 1, stdout: expect.stringContaining(message) });
 });
 
 test('the routes of a shared REST API have their whole paths', async () => {
@@ -143,3 +107,14 @@ test.each(['http', 'httpApi'])(
     ]);
   },
 );
+
+test.each(Object.entries(STORED))('the stored template %s is what packaging gives', async (name, event) => {
+  const { text } = await templateOf(serviceWith({ functions: app(event) }));
+  // Times and the hashes of artifacts differ each time.
+  const steady = text
+    .replace(/(ApiGatewayDeployment)\d+|(LambdaVersion)\w+/g, '$1$2')
+    .replace(/"(S3Key|CodeSha256)": ?"[^"]*"/g, '"$1": ""');
+  const { Resources } = JSON.parse(steady);
+  if (process.env.TEST_UPDATE) writeFileSync(storedPath(name), `${JSON.stringify({ Resources }, null, 1)}\n`);
+  expect(storedResources(name)).toEqual(Resources);
+});

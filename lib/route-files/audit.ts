@@ -1,0 +1,103 @@
+// The audit of a finished CloudFormation template. It needs nothing but the template, in which rolegate's functions and
+// the exceptions are noted as Metadata.
+
+import { isDeepStrictEqual } from 'node:util';
+import { type Fields, fieldsOf } from '../base/fields';
+import { METADATA, readTemplate, referred, type Template, type TemplateEntryPoint } from './cloudformation';
+import { type EntryPoint, findingOn } from './entry-points';
+
+const MAX_RESOURCES = 500;
+const NEAR_MAX_RESOURCES = 450;
+
+/** A warning, unless the entry point is guarded. */
+export function describeOpen(point: EntryPoint): string[] {
+  const reasons =
+    point.guard === 'excepted'
+      ? ['The route is listed in custom.rolegate.except.']
+      : findingOn(point).map(({ message }) => message);
+  return reasons.map((reason) => `left open: ${point.subject}: ${reason}`);
+}
+
+/** An authorizer for an API that has none of rolegate's, and its permission to call the function. */
+function authorizerFor({ api, id }: NonNullable<TemplateEntryPoint['gateway']>, name: string, lambda: string): object {
+  const AuthorizerUri = {
+    'Fn::Sub': `arn:\${AWS::Partition}:apigateway:\${AWS::Region}:lambda:path/2015-03-31/functions/\${${lambda}.Arn}/invocations`,
+  };
+  const common = { Name: name, AuthorizerUri, AuthorizerResultTtlInSeconds: 0 };
+  const SourceArn = {
+    'Fn::Sub': [`arn:\${AWS::Partition}:execute-api:\${AWS::Region}:\${AWS::AccountId}:\${api}/*`, { api: id }],
+  };
+  return {
+    [name]:
+      api === 'rest'
+        ? { Type: 'AWS::ApiGateway::Authorizer', Properties: { ...common, RestApiId: id, Type: 'REQUEST' } }
+        : {
+            Type: 'AWS::ApiGatewayV2::Authorizer',
+            Properties: { ...common, ApiId: id, AuthorizerType: 'REQUEST', AuthorizerPayloadFormatVersion: '2.0' },
+          },
+    [`${name}Permission`]: {
+      Type: 'AWS::Lambda::Permission',
+      Properties: {
+        Action: 'lambda:InvokeFunction',
+        Principal: 'apigateway.amazonaws.com',
+        FunctionName: { Ref: lambda },
+        SourceArn,
+      },
+    },
+  };
+}
+
+/** The route may be a live webhook, so the plugin only says how to guard it. */
+function howToGuard(point: TemplateEntryPoint, { authorizers }: Template, lambda: string): string {
+  const { gateway, logicalId, route, subject, guard } = point;
+  if (!gateway || guard !== 'none') return '';
+  const existing = authorizers.find(({ apiId }) => isDeepStrictEqual(apiId, gateway.id))?.logicalId;
+  const name = existing ?? `${referred(gateway.id)?.replace(/\W/g, '') ?? 'Shared'}RolegateAuthorizer`;
+  const added = Object.entries(existing ? {} : authorizerFor(gateway, name, lambda));
+  return [
+    ` If it is meant to be open, add "${route ? subject : logicalId}" to custom.rolegate.except. To guard it, add:`,
+    '  resources:',
+    ...(existing
+      ? []
+      : ['    Resources:', ...added.map(([id, resource]) => `      ${id}: ${JSON.stringify(resource)}`)]),
+    '    extensions:',
+    `      ${logicalId}: { Properties: { AuthorizationType: CUSTOM, AuthorizerId: { Ref: ${name} } } }`,
+  ].join('\n');
+}
+
+const handlerOf = (resource: unknown): unknown => fieldsOf(fieldsOf(resource).Metadata)[METADATA.handler];
+
+/** The resources that are named after one of rolegate's functions, its own routes, and the paths that only those use. */
+function ownResources(resources: Fields, { entryPoints }: Template): Set<string> {
+  const ids = Object.keys(resources);
+  const names = ids.filter((id) => handlerOf(resources[id])).map((id) => id.replace(/LambdaFunction$/, ''));
+  const isNamed = new RegExp([...names, 'Rolegate', '^(Unauthorized|Forbidden)Response$'].join('|'));
+  const routes = entryPoints.filter(({ guard }) => guard === 'own').map(({ logicalId }) => logicalId);
+  const own = new Set([...ids.filter((id) => isNamed.test(id)), ...routes]);
+  const isUsedByOthers = (id: string): boolean =>
+    ids.some((other) => !own.has(other) && JSON.stringify(resources[other]).includes(`{"Ref":"${id}"}`));
+  // Serverless writes a path's parents before it.
+  for (const id of ids.toReversed()) if (id.startsWith('ApiGatewayResource') && !isUsedByOthers(id)) own.add(id);
+  return own;
+}
+
+/** Gives a warning for each way in that is open. It throws if rolegate's own authorizer has been set up wrongly. */
+export function auditTemplate(resources: Fields): string[] {
+  const template = readTemplate({ Resources: resources });
+  const wrong = template.authorizers.find(({ faults }) => faults);
+  if (wrong) {
+    throw new Error(
+      `Another plugin, or "resources", has set up rolegate's authorizer ${wrong.logicalId} wrongly. ${wrong.faults} If another plugin's route names the authorizer, give that route this in its place: authorizer: { type: CUSTOM, authorizerId: { Ref: ${wrong.logicalId} } }`,
+    );
+  }
+  const ids = Object.keys(resources);
+  const lambda = String(ids.find((id) => handlerOf(resources[id]) === 'authorizer'));
+  const warnings = template.entryPoints.flatMap((point) =>
+    describeOpen(point).map((line) => line + howToGuard(point, template, lambda)),
+  );
+  if (ids.length >= NEAR_MAX_RESOURCES)
+    warnings.push(
+      `The stack has ${ids.length} resources, and CloudFormation allows ${MAX_RESOURCES}. ${ownResources(resources, template).size} are rolegate's. To have fewer, host login, manage and console in a service of their own, and set each to false under custom.rolegate here.`,
+    );
+  return warnings;
+}
