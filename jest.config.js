@@ -1,5 +1,6 @@
 module.exports = {
   roots: ['<rootDir>/test'],
+  testMatch: ['**/*.test.ts', ...(process.env.TEST_TIER === 'slow' ? ['**/*.slow.ts'] : [])],
   transform: { '\\.m?[jt]s$': ['@swc/jest', { jsc: { target: 'es2022', parser: { syntax: 'typescript' } } }] },
   transformIgnorePatterns: [
     '/node_modules/(?!(oauth2-mock-server|jose|is-plain-obj|(string-width|(wrap|strip)-ansi|ansi-(regex|styles)|get-east-asian-width))/)',

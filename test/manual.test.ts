@@ -7,6 +7,7 @@ import { REASONS } from '../lib/manage/inspect/explain';
 import { SETTING_NAMES } from '../lib/settings/settings';
 import { templateFaults } from './support/lambda';
 import { ROOT } from './support/machine';
+import { slowTest } from './support/needs';
 import { serviceWith, templateOf } from './support/service';
 
 const read = (file) => readFileSync(join(ROOT, file), 'utf8');
@@ -61,7 +62,7 @@ test('every link in the manual leads to a file and a heading that exist', () => 
   expect([...broken, ...named]).toEqual([]);
 });
 
-test("the manual's alarm packages as it is, and watches the authorizer's log", async () => {
+slowTest("the manual's alarm packages as it is, and watches the authorizer's log", async () => {
   const [, service] = /```yaml\n(.*?)```/s.exec(read('docs/your-service.md'));
   const [, alarm] = /```yaml\n(.*?)```/s.exec(read('docs/monitoring.md'));
   const packaging = 'package: { excludeDevDependencies: false, patterns: ["!node_modules/**"] }\n';

@@ -2,7 +2,7 @@ import { connect } from '../support/database';
 import { restEvent } from '../support/events';
 import { demoInstance } from '../support/instance';
 import { waitFor } from '../support/machine';
-import { onEach, withMysql } from '../support/needs';
+import { onEach, slowTest, withMysql } from '../support/needs';
 
 /** As the manual promises it. */
 const MAX_RULES = 200_000;
@@ -119,7 +119,7 @@ onEach(['sqlite'], () => {
     expect([await early, await late]).toEqual([200, 401]);
   });
 
-  test('too many rules are an error that names the limit, never a partial set', async () => {
+  slowTest('too many rules are an error that names the limit, never a partial set', async () => {
     const app = await demoInstance();
     await app.db.execute(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${MAX_RULES})
     INSERT INTO menu (pattern) SELECT '/r' || i FROM n`);

@@ -7,6 +7,7 @@ import { compileDraft } from '../../lib/rules/draft';
 import { METHODS } from '../../lib/rules/methods';
 import { DEFAULT_SETTINGS } from '../../lib/rules/policy-settings';
 import { demoInstance } from '../support/instance';
+import { slowTest } from '../support/needs';
 import { commandOn, fileWith, jsonOn } from '../support/run';
 
 const compile = ({ rules, roles = {}, guarantees = [], settings = {} }) =>
@@ -60,7 +61,7 @@ test('100 resources, each under ** and with two rules, are previewed and proved'
   expect([changes.length, complete]).toEqual([100, true]);
 });
 
-test('a long preview shows a slip first, in the command and in a list that the API cuts', async () => {
+slowTest('a long preview shows a slip first, in the command and in a list that the API cuts', async () => {
   const { url, send, tokenOf } = await demoInstance();
   const policy = (count, more, slip) => ({
     roles: { ROLE_ADMIN: {}, ROLE_USER: {}, ROLE_GUEST: {} },

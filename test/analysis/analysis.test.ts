@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { lintRules } from '../../lib/analysis/lint/lint';
 import { preview } from '../../lib/analysis/preview/preview';
-
 import { compileDraft } from '../../lib/rules/draft';
 import { METHODS } from '../../lib/rules/methods';
+import { runs } from '../support/needs';
 import { admitsBy, allPaths, heldBy, matchingRules, pathOf, someMethods } from '../support/reference';
 
 const [ANONYMOUS, WITHOUT_ROLES] = ['anonymous callers', 'users with no role'];
@@ -122,7 +122,7 @@ describe.each([
         expect(found('never-decides')).toEqual(idle);
         expect(found('methods-left-public')).toEqual(leaky.map(({ id }) => id));
       }),
-      { numRuns: 150 },
+      { numRuns: runs(150, 20) },
     );
   });
 
@@ -180,7 +180,7 @@ describe.each([
           expect(publicFirst).toEqual(publicFirst.toSorted((a, b) => b - a));
         },
       ),
-      { numRuns: 150 },
+      { numRuns: runs(150, 20) },
     );
   });
 });

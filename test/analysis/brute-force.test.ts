@@ -6,12 +6,13 @@ import { listInterpretations } from '../../lib/paths/interpretations';
 import { decide, decideOne, principalOf } from '../../lib/rules/decide';
 import { compileDraft } from '../../lib/rules/draft';
 import { groupRolesOf } from '../../lib/rules/roles';
+import { runs } from '../support/needs';
 import { admitsBy, allows, allPaths, someMethods, viewsOf } from '../support/reference';
 
 const compile = (draft) => compileDraft(draft, { rejectPublic: false, ignoreCase: false });
 const METHODS = ['GET', 'POST', 'PUT'];
 const NAMES = ['A', 'B', 'IS_AUTHENTICATED_FULLY', 'IS_AUTHENTICATED_ANONYMOUSLY', 'ROLE_ANONYMOUS'];
-const RUNS = Number(process.env.TEST_RUNS ?? 60);
+const RUNS = runs(60, 6);
 
 /** Users with no role who own some segment of a path, by id, by name or by both. */
 function ownersOf(path) {
@@ -264,7 +265,7 @@ describe.each([
           else expect([breach, isBrokenBy(breach.example, breach.roles)]).toEqual([breach, true]);
         }
       }),
-      { numRuns: 2 * RUNS },
+      { numRuns: runs(2, 6) * RUNS },
     );
     expect(verdicts.size).toBe(2);
   });

@@ -5,6 +5,7 @@ import { allSegments, regexShape, wordShape } from '../../lib/analysis/engine/la
 import { hasShape } from '../../lib/analysis/engine/steps';
 import { interpretPath } from '../../lib/paths/interpretations';
 import { parseSegment } from '../../lib/rules/segment';
+import { runs } from '../support/needs';
 
 const ATOMS =
   String.raw`a B k s é ß 7 _ - \. . \d \D \w \W \s \S \b \B ^ $ \A \z [a-c] [^a-z] [^\W_] \pL \P{Lu} \p{Greek} \x41 \Qa.\E (?i:a) (?-i:B) (a|B7) (|k)`.split(
@@ -40,7 +41,7 @@ test("a shape's automaton accepts just what the real matcher does, and its membe
         else expect(texts.filter((one) => hasShape(one, shape) === has)).toEqual([]);
       }
     }),
-    { numRuns: Number(process.env.TEST_RUNS ?? 300) },
+    { numRuns: runs(300) },
   );
 });
 

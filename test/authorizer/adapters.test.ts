@@ -10,6 +10,7 @@ import { applying, currentPolicy, save } from '../../lib/manage/policy/plan-and-
 import { operatorOn } from '../support/database';
 import { httpApiEvent, restEvent } from '../support/events';
 import { demoInstance } from '../support/instance';
+import { runs } from '../support/needs';
 import { allows, viewsOf } from '../support/reference';
 import { statusOf } from '../support/tutorial';
 
@@ -130,7 +131,7 @@ test('whenever rolegate allows an event, the route that each adapter runs is one
   }
 
   const requests = fc.array(request, { minLength: 150, maxLength: 150 });
-  for (const one of fc.sample(fc.tuple(policy, requests), Number(process.env.TEST_RUNS ?? 20))) await check(...one);
+  for (const one of fc.sample(fc.tuple(policy, requests), runs(20, 8))) await check(...one);
   expect(holes.slice(0, 3)).toEqual([]);
   expect(Math.min(seen.asSpelled, seen.otherPath)).toBeGreaterThan(100);
 });

@@ -6,6 +6,7 @@ import { readAuthorizerEvent } from '../../lib/authorizer/parse-event';
 import { listVariants } from '../../lib/paths/variants';
 import { httpApiEvent, restEvent } from '../support/events';
 import { demoInstance } from '../support/instance';
+import { runs } from '../support/needs';
 import { statusOf, TUTORIAL_TABLE, tableOf } from '../support/tutorial';
 
 let app;
@@ -133,7 +134,7 @@ describe.each([
           expect([401, 403]).toContain(await status(pieces.join(''), caller, { prefix }));
         },
       ),
-      { numRuns: 1500 },
+      { numRuns: runs(1500) },
     );
   });
 });
@@ -237,7 +238,7 @@ test('any event is read, or refused with the documented error', () => {
       }
       expect(typeof result).toBe('string');
     }),
-    { numRuns: 3000 },
+    { numRuns: runs(3000) },
   );
 });
 

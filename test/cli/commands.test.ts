@@ -4,6 +4,7 @@ import { newFolder } from '../support/cleanup';
 import { demoDatabase } from '../support/database';
 import { startInstance } from '../support/instance';
 import { ROOT } from '../support/machine';
+import { slowTest } from '../support/needs';
 import { commandOn, fileWith, jsonOn, run } from '../support/run';
 
 let url;
@@ -153,7 +154,7 @@ test('revoking a role that gets in by inheritance is an error, since it would ch
   );
 });
 
-test('--yes does not save what could not be previewed whole', async () => {
+slowTest('--yes does not save what could not be previewed whole', async () => {
   const rules = [...'abcdefghijklmnopqrstuvwxyz'].map((letter) => ({
     pattern: `/**/${letter}/**/${letter}/*`,
     roles: [],

@@ -1,6 +1,7 @@
 import { migrate } from '../../lib/store/schema/migrate';
 import { emptyDatabase } from '../support/database';
 import { addUsers, largePolicy } from '../support/large-policy';
+import { slowTest } from '../support/needs';
 import { commandOn, fileWith, jsonOn, onTerminal } from '../support/run';
 
 let url;
@@ -49,7 +50,7 @@ test('on a terminal a table fits, and loses nothing', async () => {
   expect(letters(screen)).toBe(letters((await rolegate('role list')).stdout));
 });
 
-test('a preview of thousands of changes shows progress, is summed up, and is whole with --all', async () => {
+slowTest('a preview of thousands of changes shows progress, is summed up, and is whole with --all', async () => {
   const { rules } = largePolicy();
   const added = Array.from({ length: 1500 }, (_, index) => ({ pattern: `/new-${index}/**`, roles: ['ROLE_ADMIN'] }));
   const file = fileWith(JSON.stringify({ rules: [...rules, ...added] }));

@@ -2,6 +2,7 @@ import { dirname } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { decodeText, oneEncodingCheck } from '../../lib/base/text';
 import { demoDatabase } from '../support/database';
+import { slowTest } from '../support/needs';
 import { CLI, commandOn, fileWith, run } from '../support/run';
 import { app, DEPLOYABLE, packaged, serviceWith } from '../support/service';
 import { decisionLine } from '../support/traffic';
@@ -42,7 +43,7 @@ describe.each([
     expect([status, stderr]).toEqual([2, expect.stringMatching(`given, ${REFUSAL.source}`)]);
   });
 
-  test('in .env, by the CLI and by the plugin', async () => {
+  slowTest('in .env, by the CLI and by the plugin', async () => {
     expect((await run(process.execPath, [CLI, 'lint'], { cwd: dirname(fileWith(env, '.env')) })).stderr).toMatch(
       REFUSAL,
     );

@@ -1,7 +1,7 @@
 import { demoDatabase } from '../support/database';
 import { SECRET } from '../support/instance';
 import { freePort } from '../support/machine';
-import { withMysql } from '../support/needs';
+import { slowTest, withMysql } from '../support/needs';
 import { commandOn } from '../support/run';
 import { app, DEPLOYABLE, serverless, serviceWith } from '../support/service';
 
@@ -31,7 +31,7 @@ withMysql('a statement that MySQL refuses', () => {
   });
 });
 
-test("in the plugin, Serverless's own --verbose does the same", async () => {
+slowTest("in the plugin, Serverless's own --verbose does the same", async () => {
   const cwd = serviceWith({ functions: app({ http: 'GET /a' }) });
   const env = { ...DEPLOYABLE, DATABASE_URL: 'mysql://u:hunter2#@h/d' };
   expect((await serverless(cwd, 'package', env)).stdout).not.toMatch(STACK);

@@ -1,5 +1,6 @@
-import { keepsWorking, release } from './release';
+import { keepsQueriesWorking, keepsWorking, release } from './release';
 
+keepsQueriesWorking(release('0.3.0'));
 keepsWorking(release('0.3.0'), {
   programPrints: {
     decisions: [

@@ -3,6 +3,7 @@
 import { createHash } from 'node:crypto';
 import { copyFileSync, existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { buildSync } from 'esbuild';
 import Libsql from 'libsql';
 import { DEFAULT_SETTINGS } from '../../lib/rules/policy-settings';
 import { later, newFolder } from '../support/cleanup';
@@ -10,10 +11,12 @@ import { connect, emptyDatabase } from '../support/database';
 import { httpApiEvent, restEvent } from '../support/events';
 import { startInstance } from '../support/instance';
 import { ROOT } from '../support/machine';
-import { onEach } from '../support/needs';
+import { onEach, slowTest } from '../support/needs';
 import { serveProvider } from '../support/provider';
 import { commandOn, mustRun } from '../support/run';
 import { serviceWith, templateOf } from '../support/service';
+
+export const NEWEST = '0.4.0';
 
 export function release(version) {
   const path = (name) => join(__dirname, version, name);
@@ -51,10 +54,14 @@ const FREE = /^(at|\w+At|revision|message|detail|access_token|hint|actor|databas
 const isFree = (key, value) =>
   value !== null && (FREE.test(key) || /^rolegate_[\da-f]{64}$|\dT\d\d:[\d:.]+Z$/.test(value));
 
-/** Notes may be added, and a preview ranks its changes by danger, which the releases up to 0.3.0 did less finely. */
+/** The releases up to 0.3.0 lacked one note, and ranked a preview's changes by danger less finely. */
 function asToday(version, key, value) {
-  if (key === 'notes') return expect.arrayContaining(value);
-  if (version > '0.3.0' || key !== 'changes' || !Array.isArray(value)) return value;
+  if (version > '0.3.0' || !Array.isArray(value)) return value;
+  if (key === 'notes') {
+    const isKnown = (note) => !note.startsWith('Each "always" is proved only');
+    return { asymmetricMatch: (notes) => JSON.stringify(notes.filter(isKnown)) === JSON.stringify(value) };
+  }
+  if (key !== 'changes') return value;
   const keyOf = ({ example, before, after, gains, loses }) =>
     JSON.stringify([example, before?.title, after?.title, gains, loses]);
   const sorted = (changes) => changes.toSorted((a, b) => keyOf(a).localeCompare(keyOf(b)));
@@ -68,7 +75,7 @@ function asToday(version, key, value) {
   };
 }
 
-const sentAs = (credential) =>
+export const sentAs = (credential) =>
   credential?.startsWith('__Host-') ? { headers: { Cookie: credential } } : { token: credential };
 
 /** Declares the tests that every release gets. `corrected` mends a recorded result that was wrong. Fields may be added. */
@@ -86,19 +93,29 @@ export function keepsWorking({ version, path, json, upgraded }, { programPrints,
     }
   });
 
-  test('a program written against its exports still compiles and runs', async () => {
+  function programFolder() {
     const cwd = newFolder();
     mkdirSync(join(cwd, 'node_modules'));
     symlinkSync(ROOT, join(cwd, 'node_modules/rolegate'));
     for (const name of ['program.mts', 'rules.yml']) copyFileSync(path(name), join(cwd, name));
-    const options = `--strict --skipLibCheck --types node --typeRoots ${ROOT}/node_modules/@types --module nodenext`;
-    await mustRun(join(ROOT, 'node_modules/.bin/tsc'), [...options.split(' '), 'program.mts'], { cwd });
+    return cwd;
+  }
+
+  test('a program written against its exports still runs', async () => {
+    const cwd = programFolder();
+    buildSync({ entryPoints: [join(cwd, 'program.mts')], outfile: join(cwd, 'program.mjs') });
     expect(JSON.parse(await mustRun(process.execPath, ['program.mjs'], { cwd }))).toEqual(programPrints);
+  });
+
+  slowTest('that program still compiles against their types', async () => {
+    const options = `--noEmit --strict --skipLibCheck --types node --typeRoots ${ROOT}/node_modules/@types --module nodenext`;
+    const args = [...options.split(' '), 'program.mts'];
+    expect(await mustRun(join(ROOT, 'node_modules/.bin/tsc'), args, { cwd: programFolder() })).toBe('');
   });
 
   // CloudFormation replaces a resource whose logical id or name changes, and deletes one that is gone.
   for (const { name, service, files, env, resources } of existsSync(path('services.json')) ? json('services.json') : [])
-    test(`a service with ${name} keeps its logical ids, names and settings`, async () => {
+    slowTest(`a service with ${name} keeps its logical ids, names and settings`, async () => {
       const { Resources } = await templateOf(serviceWith(service, files), env);
       for (const [id, { Type, ...Properties }] of Object.entries(resources)) {
         expect([id, Resources[id]]).toMatchObject([id, { Type, Properties }]);
@@ -106,7 +123,9 @@ export function keepsWorking({ version, path, json, upgraded }, { programPrints,
       }
     });
 
-  onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
+  onEach(['sqlite', 'mysql', 'data-api'], onDriver, { quick: version === NEWEST ? ['sqlite', 'mysql'] : ['sqlite'] });
+
+  function onDriver(driver) {
     test('its rules, users and credentials give the same decisions and log lines', async () => {
       const { url, env, tokens } = await upgraded(driver);
       const app = await startInstance(url, env);
@@ -149,6 +168,24 @@ export function keepsWorking({ version, path, json, upgraded }, { programPrints,
         const logs = app.logs.filter(({ event }) => event !== 'policy-loaded');
         expect({ ...recorded, status, body: body || null, logs }).toMatchObject(meaningOf(recorded));
       }
+    });
+  }
+}
+
+/** Declares a test of the queries of a release from 0.3.0 on. Its authorizer goes on sending them after `migrate`. */
+export function keepsQueriesWorking({ json, upgraded }) {
+  onEach(['mysql'], () => {
+    test("its authorizer's queries still read the whole policy, and notice each change", async () => {
+      const { db, rolegate } = await upgraded('mysql');
+      const queries = json('queries.json');
+      const [{ revision: before }] = await db.query(queries.revision);
+      await rolegate('rule add /new --roles ROLE_USER --yes');
+      const [{ revision }] = await db.query(queries.revision);
+      expect(revision).toBeGreaterThan(before);
+      const [sizes, rows] = await Promise.all(queries.policy.map((query) => db.query(query)));
+      expect(rows).toHaveLength(1 + sizes.reduce((sum, { total }) => sum + Number(total), 0));
+      for (const row of [{ a: String(revision) }, { b: '/new' }, { b: '研发' }, { b: 'deny' }, { c: 'ROLE_ADMIN' }])
+        expect(rows).toContainEqual(expect.objectContaining(row));
     });
   });
 }

@@ -4,11 +4,11 @@ import { launchBrowser, openConsole } from '../support/browser';
 import { later } from '../support/cleanup';
 import { demoDatabase } from '../support/database';
 import { SECRET } from '../support/instance';
-import { withChromium } from '../support/needs';
+import { slowDescribe, slowTest, withChromium } from '../support/needs';
 import { startServer } from '../support/offline';
 import { commandOn } from '../support/run';
 
-withChromium('the console', () => {
+withChromium.quick('the console', () => {
   let browser;
   let server;
   let db;
@@ -60,7 +60,7 @@ withChromium('the console', () => {
     expect(ui.errors).toEqual([]);
   });
 
-  test('rules are added, edited, moved and deleted, by keyboard too', async () => {
+  slowTest('rules are added, edited, moved and deleted, by keyboard too', async () => {
     const ui = await signedIn();
     await ui.button('Add rule').click();
     await ui.fill({ Pattern: '/reports/{', GET: true, ROLE_USER: true });
@@ -86,7 +86,7 @@ withChromium('the console', () => {
     expect(await server.status('/user/hello', await server.tokenOf('user'))).toBe(200);
   });
 
-  test('a role and a user are created, and the user is signed out and locked', async () => {
+  slowTest('a role and a user are created, and the user is signed out and locked', async () => {
     const ui = await signedIn();
     await ui.go('Roles');
     await ui.button('Add role').click();
@@ -121,7 +121,7 @@ withChromium('the console', () => {
     expect(ui.errors).toEqual([]);
   });
 
-  test("someone else's change is explained, and the draft goes on top of it", async () => {
+  slowTest("someone else's change is explained, and the draft goes on top of it", async () => {
     const ui = await signedIn();
     await rolegate('role add ELSEWHERE --yes');
     await ui.go('Roles');
@@ -142,7 +142,7 @@ withChromium('the console', () => {
     expect(await server.status('/user/hello', await server.tokenOf('javaboy'))).toBe(200);
   });
 
-  describe("two administrators do not undo each other's change", () => {
+  slowDescribe("two administrators do not undo each other's change", () => {
     let ann;
     let bob;
     beforeEach(async () => {
@@ -206,47 +206,53 @@ withChromium('the console', () => {
     });
   });
 
-  test("a new rule leaves a narrower one its requests, even a colleague's, and a duplicate leads to the first", async () => {
-    const ui = await signedIn();
-    await ui.button('ROLE_GUEST on /user/**').click();
-    await rolegate(['rule', 'add', '/files/{id:\\d+}', '--roles', 'ROLE_ADMIN', '--yes']);
-    await ui.button('Add rule').click();
-    await ui.fill({ Pattern: '/files/**', ROLE_USER: true });
-    await ui.confirm('Add to draft');
+  slowTest(
+    "a new rule leaves a narrower one its requests, even a colleague's, and a duplicate leads to the first",
+    async () => {
+      const ui = await signedIn();
+      await ui.button('ROLE_GUEST on /user/**').click();
+      await rolegate(['rule', 'add', '/files/{id:\\d+}', '--roles', 'ROLE_ADMIN', '--yes']);
+      await ui.button('Add rule').click();
+      await ui.fill({ Pattern: '/files/**', ROLE_USER: true });
+      await ui.confirm('Add to draft');
 
-    await ui.button('Add rule').click();
-    await ui.fill({ Pattern: '/admin/**' });
-    await ui.button('Add to draft').click();
-    await ui.button('Edit that rule').click();
-    await ui.see('Edit rule');
-    expect(await ui.dialog.getByLabel('ROLE_ADMIN').isChecked()).toBe(true);
-    await ui.confirm('Cancel');
-    await ui.button('Review and save').click();
-    await ui.confirm('Save');
-    expect(await patterns()).toEqual(['/admin/**', '/user/**', '/guest/**', '/files/{id:\\d+}', '/files/**']);
-  });
+      await ui.button('Add rule').click();
+      await ui.fill({ Pattern: '/admin/**' });
+      await ui.button('Add to draft').click();
+      await ui.button('Edit that rule').click();
+      await ui.see('Edit rule');
+      expect(await ui.dialog.getByLabel('ROLE_ADMIN').isChecked()).toBe(true);
+      await ui.confirm('Cancel');
+      await ui.button('Review and save').click();
+      await ui.confirm('Save');
+      expect(await patterns()).toEqual(['/admin/**', '/user/**', '/guest/**', '/files/{id:\\d+}', '/files/**']);
+    },
+  );
 
-  test('signing out signs out every tab, also one with a token of its own, and a reload brings nothing back', async () => {
-    const ui = await signedIn();
-    const tabs = [await ui.page.context().newPage(), await ui.page.context().newPage()];
-    const token = await server.tokenOf('admin');
-    for (const tab of tabs) await tab.goto(`${server.url}/console`);
-    await tabs[1].getByText('/admin/**').waitFor();
-    await tabs[1].evaluate(`sessionStorage['rolegate /console'] = '${JSON.stringify({ username: 'admin', token })}'`);
-    await tabs[1].reload();
-    for (const tab of tabs) await tab.getByText('/admin/**').waitFor();
+  slowTest(
+    'signing out signs out every tab, also one with a token of its own, and a reload brings nothing back',
+    async () => {
+      const ui = await signedIn();
+      const tabs = [await ui.page.context().newPage(), await ui.page.context().newPage()];
+      const token = await server.tokenOf('admin');
+      for (const tab of tabs) await tab.goto(`${server.url}/console`);
+      await tabs[1].getByText('/admin/**').waitFor();
+      await tabs[1].evaluate(`sessionStorage['rolegate /console'] = '${JSON.stringify({ username: 'admin', token })}'`);
+      await tabs[1].reload();
+      for (const tab of tabs) await tab.getByText('/admin/**').waitFor();
 
-    const ended = tabs[1].waitForResponse('**/logout');
-    await ui.button('Sign out').click();
-    for (const tab of [ui.page, ...tabs]) await tab.getByText('/admin/**').waitFor({ state: 'detached' });
-    await ended;
-    expect(await server.status('/me', token)).toBe(401);
-    await ui.page.reload();
-    await ui.button('Sign in').waitFor();
-    expect(await ui.page.getByText('Your session has ended').count()).toBe(0);
-  });
+      const ended = tabs[1].waitForResponse('**/logout');
+      await ui.button('Sign out').click();
+      for (const tab of [ui.page, ...tabs]) await tab.getByText('/admin/**').waitFor({ state: 'detached' });
+      await ended;
+      expect(await server.status('/me', token)).toBe(401);
+      await ui.page.reload();
+      await ui.button('Sign in').waitFor();
+      expect(await ui.page.getByText('Your session has ended').count()).toBe(0);
+    },
+  );
 
-  test('the focus stays near a row that is moved, edited or deleted', async () => {
+  slowTest('the focus stays near a row that is moved, edited or deleted', async () => {
     const ui = await signedIn();
     const focused = () => ui.page.evaluate('document.activeElement.ariaLabel ?? document.activeElement.innerText');
     await ui.button('Move /admin/** down').press('Enter');
@@ -266,7 +272,7 @@ withChromium('the console', () => {
     expect(await focused()).toMatch(/^Delete (admin|javaboy)$/);
   });
 
-  test('a token that has ended leads to sign-in, and neither the draft nor the open form is lost', async () => {
+  slowTest('a token that has ended leads to sign-in, and neither the draft nor the open form is lost', async () => {
     const ui = await signedIn();
     await ui.button('ROLE_GUEST on /user/**').click();
     await ui.button('Add rule').click();
@@ -280,7 +286,7 @@ withChromium('the console', () => {
     expect(await ui.button('Edit /half-typed').count()).toBe(1);
   });
 
-  test('HTML in names is text, and the page is locked down', async () => {
+  slowTest('HTML in names is text, and the page is locked down', async () => {
     const html = (kind) => `<img src=x onerror=alert(1)><b>${kind}`;
     await rolegate(['user', 'add', html('user')], 'password');
     await rolegate(['role', 'edit', 'ROLE_USER', '--label', html('label'), '--yes']);
@@ -308,7 +314,7 @@ withChromium('the console', () => {
     expect(headers['content-security-policy']).not.toContain('unsafe');
   });
 
-  test('works under a stage', async () => {
+  slowTest('works under a stage', async () => {
     const staged = await startServer(env, {
       command: 'npx --no serverless offline start --httpPort $PORT --stage prod --no-noPrependStageInUrl',
       prefix: '/prod',
@@ -320,7 +326,7 @@ withChromium('the console', () => {
     expect(ui.errors).toEqual([]);
   });
 
-  test('at 10,000 rules, one page is drawn and the search reaches all', async () => {
+  slowTest('at 10,000 rules, one page is drawn and the search reaches all', async () => {
     await db.transaction((sql) =>
       insertRows(
         sql,
@@ -343,7 +349,7 @@ withChromium('the console', () => {
     expect(ui.errors).toEqual([]);
   });
 
-  test('a wrong password, a user who is no administrator and an empty rule set are each explained', async () => {
+  slowTest('a wrong password, a user who is no administrator and an empty rule set are each explained', async () => {
     await db.execute('DELETE FROM menu');
     const ui = await openConsole(browser, server.url);
     await ui.fill({ Username: 'user', Password: 'wrong' });

@@ -4,7 +4,7 @@ import { later, newFolder } from '../support/cleanup';
 import { emptyDatabase, tutorialDatabase } from '../support/database';
 import { SECRET } from '../support/instance';
 import { freePort } from '../support/machine';
-import { onEach, withMysql } from '../support/needs';
+import { onEach, slowDescribe, slowTest, withMysql } from '../support/needs';
 import { startServer } from '../support/offline';
 import { commandOn, run } from '../support/run';
 import { PATHS, TUTORIAL_TABLE, tableOf } from '../support/tutorial';
@@ -43,7 +43,7 @@ onEach(['sqlite', 'mysql'], (driver) => {
     expect(texts).toEqual(['hello admin', 'hello user', 'hello guest', 'hello']);
   });
 
-  test('a second server, which rejects public invocations, runs beside the first', async () => {
+  slowTest('a second server, which rejects public invocations, runs beside the first', async () => {
     const strict = await started({ ...env, REJECT_PUBLIC_INVOCATIONS: 'true' });
     expect(await tableOf(strict)).toEqual({
       admin: [200, 200, 200, 403],
@@ -88,7 +88,7 @@ onEach(['sqlite', 'mysql'], (driver) => {
   });
 });
 
-describe('npm start says in one line', () => {
+slowDescribe('npm start says in one line', () => {
   async function failure(env) {
     const defaults = { PORT: String(await freePort()), JWT_SECRET: SECRET, DATABASE_URL: `sqlite:${newFolder()}/a.db` };
     const { status, stdout, stderr } = await run('npm', ['start', '--silent'], { env: { ...defaults, ...env } });

@@ -6,7 +6,7 @@ import { readHttpEvent } from '../../lib/http/request';
 import { later } from '../support/cleanup';
 import { proxyEvent } from '../support/events';
 import { demoInstance, startInstance } from '../support/instance';
-import { onEach, withMysql } from '../support/needs';
+import { onEach, runs, withMysql } from '../support/needs';
 
 const FORM = { 'Content-Type': 'application/x-www-form-urlencoded; charset=UTF-8' };
 const CHEAP = bcrypt.hashSync('123', 4);
@@ -74,7 +74,7 @@ describe('the body', () => {
           expect(result).toBe(true);
         },
       ),
-      { numRuns: 3000 },
+      { numRuns: runs(3000) },
     );
   });
 });

@@ -3,7 +3,7 @@ import { newKey } from '../../lib/identity/api-keys';
 import { hashPassword } from '../../lib/identity/passwords';
 import { restEvent } from '../support/events';
 import { demoInstance, SECRET, startInstance } from '../support/instance';
-import { onEach } from '../support/needs';
+import { onEach, slowTest } from '../support/needs';
 import { statusOf } from '../support/tutorial';
 
 /** As the manual promises it. */
@@ -88,7 +88,7 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     expect(await Promise.all(tokens.map((token) => app.status('/user/hello', token)))).toEqual([401, 401, 200]);
   });
 
-  test('first logins that race to upgrade a plain password all get working tokens', async () => {
+  slowTest('first logins that race to upgrade a plain password all get working tokens', async () => {
     const app = await demoInstance(driver);
     const other = await startInstance(app.url);
     await app.db.execute("UPDATE `user` SET password = '{noop}123'");
@@ -138,7 +138,7 @@ describe('with MAX_STALENESS_MS', () => {
     expect(await app.status('/user/hello', token)).toBe(401);
   });
 
-  test('made-up keys push nobody out of the caller cache', async () => {
+  slowTest('made-up keys push nobody out of the caller cache', async () => {
     const app = await demoInstance('sqlite', { MAX_STALENESS_MS: '600000' });
     const token = await app.tokenOf('user');
     await app.status('/user/hello', token);
@@ -147,7 +147,7 @@ describe('with MAX_STALENESS_MS', () => {
     expect([await app.status('/user/hello', token), app.calls]).toEqual([200, []]);
   });
 
-  test('the caller cache is bounded', async () => {
+  slowTest('the caller cache is bounded', async () => {
     const app = await demoInstance('sqlite', { MAX_STALENESS_MS: '600000' });
     const [user] = await app.db.query('SELECT id, password FROM `user` WHERE id = 2');
     const tokens = Array.from({ length: MAX_CACHED_CALLERS + 1 }, () =>

@@ -3,6 +3,7 @@ import { toRulesFile } from '../../lib/manage/policy/import-export';
 import { identifyRules } from '../../lib/manage/policy/match-rule-ids';
 import { applying, currentPolicy, plan, save } from '../../lib/manage/policy/plan-and-save';
 import { demoDatabase, operatorOn } from '../support/database';
+import { runs } from '../support/needs';
 
 test('after any file is applied the database holds that file, and applying it again changes nothing', async () => {
   const { db } = await demoDatabase('sqlite');
@@ -21,7 +22,7 @@ test('after any file is applied the database holds that file, and applying it ag
       expect(toRulesFile(await currentPolicy(operator)).rules).toEqual(rules);
       expect((await plan(operator, applying({ rules }))).differences).toEqual([]);
     }),
-    { numRuns: 200 },
+    { numRuns: runs(200) },
   );
 });
 

@@ -11,7 +11,7 @@ import { httpApiEvent, restEvent } from '../support/events';
 import { SECRET, startInstance } from '../support/instance';
 import { invoke, remoteUrl, templateAt, templateFaults, unzipped } from '../support/lambda';
 import { ROOT } from '../support/machine';
-import { withMysql } from '../support/needs';
+import { IS_SLOW_TIER, slowDescribe, slowTest, withMysql } from '../support/needs';
 import { commandOn } from '../support/run';
 import { app, DEPLOYABLE, packaged, served, serviceWith } from '../support/service';
 import { TUTORIAL_TABLE, tableOf } from '../support/tutorial';
@@ -29,7 +29,7 @@ async function onDemo(service, flags, prefix, files) {
   };
 }
 
-describe('under serverless-offline', () => {
+slowDescribe('under serverless-offline', () => {
   test.each([
     [
       'another --stage, with a name of its own for the authorizer',
@@ -189,131 +189,137 @@ describe('under serverless-offline', () => {
   });
 });
 
-withMysql('packaging', () => {
+withMysql.quick('packaging', () => {
   const THEIRS = { Effect: 'Allow', Action: ['s3:GetObject'], Resource: 'arn:aws:s3:::shop/*' };
 
-  test.each(['mysql', 'data-api'])('for %s gives a valid template that keeps each side to its own', async (driver) => {
-    const { url } = await demoDatabase(driver);
-    const { username, password } = new URL(process.env.TEST_DATABASE_URL);
-    await serveSecrets({ key: SECRET, database: JSON.stringify({ username, password: decodeURIComponent(password) }) });
-    const viaVpc = {
-      DATABASE_SECRET_ARN: secretArn('database'),
-      VPC_SUBNET_IDS: 'subnet-0a1b2c3d',
-      VPC_SECURITY_GROUP_IDS: 'sg-0a1b2c3d',
-    };
-    const env = {
-      JWT_SECRET_ARN,
-      CORS_ORIGINS: 'https://shop.example',
-      IGNORE_PATH_CASE: 'true',
-      ...(driver === 'mysql' && viaVpc),
-    };
-    const cwd = serviceWith(
-      {
-        provider: {
-          environment: { THEIR_SECRET: 'theirs', REJECT_PUBLIC_INVOCATIONS: 'true' },
-          iam: { role: { statements: [THEIRS] } },
+  test.each(IS_SLOW_TIER ? ['mysql', 'data-api'] : ['data-api'])(
+    'for %s gives a valid template that keeps each side to its own',
+    async (driver) => {
+      const { url } = await demoDatabase(driver);
+      const { username, password } = new URL(process.env.TEST_DATABASE_URL);
+      await serveSecrets({
+        key: SECRET,
+        database: JSON.stringify({ username, password: decodeURIComponent(password) }),
+      });
+      const viaVpc = {
+        DATABASE_SECRET_ARN: secretArn('database'),
+        VPC_SUBNET_IDS: 'subnet-0a1b2c3d',
+        VPC_SECURITY_GROUP_IDS: 'sg-0a1b2c3d',
+      };
+      const env = {
+        JWT_SECRET_ARN,
+        CORS_ORIGINS: 'https://shop.example',
+        IGNORE_PATH_CASE: 'true',
+        ...(driver === 'mysql' && viaVpc),
+      };
+      const cwd = serviceWith(
+        {
+          provider: {
+            environment: { THEIR_SECRET: 'theirs', REJECT_PUBLIC_INVOCATIONS: 'true' },
+            iam: { role: { statements: [THEIRS] } },
+          },
+          functions: {
+            ...app(
+              { http: 'ANY /{proxy+}' },
+              { http: { method: 'get', path: 'signed', authorizer: 'aws_iam' } },
+              { httpApi: '*' },
+            ),
+            alone: { handler: 'app.handler', package: { individually: true, patterns: ['.*', '.rolegate/**'] } },
+          },
         },
-        functions: {
-          ...app(
-            { http: 'ANY /{proxy+}' },
-            { http: { method: 'get', path: 'signed', authorizer: 'aws_iam' } },
-            { httpApi: '*' },
-          ),
-          alone: { handler: 'app.handler', package: { individually: true, patterns: ['.*', '.rolegate/**'] } },
-        },
-      },
-      { '.env': `DATABASE_URL='${remoteUrl(url)}'`, '.rolegate/jwt-secret': SECRET },
-    );
-    const { status, stdout, stderr } = await packaged(cwd, env);
-    expect([status, stdout + stderr]).toEqual([0, expect.stringContaining('left open: GET /signed')]);
+        { '.env': `DATABASE_URL='${remoteUrl(url)}'`, '.rolegate/jwt-secret': SECRET },
+      );
+      const { status, stdout, stderr } = await packaged(cwd, env);
+      expect([status, stdout + stderr]).toEqual([0, expect.stringContaining('left open: GET /signed')]);
 
-    const path = join(cwd, '.serverless/cloudformation-template-update-stack.json');
-    expect(await templateFaults(path)).toEqual([]);
-    const { Resources, all } = templateAt(path);
-    const [theirs, authorizer] = ['App', 'RolegateAuthorizer'].map(
-      (name) => Resources[`${name}LambdaFunction`].Properties,
-    );
-    expect([theirs.Environment.Variables, theirs.VpcConfig]).toEqual([
-      { THEIR_SECRET: 'theirs', REJECT_PUBLIC_INVOCATIONS: 'true' },
-      undefined,
-    ]);
-    const { Policies, ManagedPolicyArns } = Resources.IamRoleLambdaExecution.Properties;
-    expect([
-      Policies[0].PolicyDocument.Statement.filter(({ Action }) => !/^logs:/.test(Action)),
-      ManagedPolicyArns,
-    ]).toEqual([[THEIRS], undefined]);
-    for (const zip of ['shop', 'alone'])
-      expect(unzipped(join(cwd, `.serverless/${zip}.zip`)).names).toEqual(['app.js']);
+      const path = join(cwd, '.serverless/cloudformation-template-update-stack.json');
+      expect(await templateFaults(path)).toEqual([]);
+      const { Resources, all } = templateAt(path);
+      const [theirs, authorizer] = ['App', 'RolegateAuthorizer'].map(
+        (name) => Resources[`${name}LambdaFunction`].Properties,
+      );
+      expect([theirs.Environment.Variables, theirs.VpcConfig]).toEqual([
+        { THEIR_SECRET: 'theirs', REJECT_PUBLIC_INVOCATIONS: 'true' },
+        undefined,
+      ]);
+      const { Policies, ManagedPolicyArns } = Resources.IamRoleLambdaExecution.Properties;
+      expect([
+        Policies[0].PolicyDocument.Statement.filter(({ Action }) => !/^logs:/.test(Action)),
+        ManagedPolicyArns,
+      ]).toEqual([[THEIRS], undefined]);
+      for (const zip of ['shop', 'alone'])
+        expect(unzipped(join(cwd, `.serverless/${zip}.zip`)).names).toEqual(['app.js']);
 
-    expect(authorizer.Environment.Variables).toMatchObject({
-      REJECT_PUBLIC_INVOCATIONS: 'true',
-      IGNORE_PATH_CASE: 'true',
-      JWT_SECRET_ARN,
-    });
-    expect(JSON.stringify(all('Lambda::Function').filter(({ Handler }) => Handler.startsWith('build/')))).not.toContain(
-      'THEIR_SECRET',
-    );
-    expect(authorizer.VpcConfig?.SubnetIds).toEqual(driver === 'mysql' ? ['subnet-0a1b2c3d'] : undefined);
-    expect(JSON.stringify(Resources.RolegateAuthorizerRole).includes(CLUSTER_ARN)).toBe(driver === 'data-api');
-    expect(JSON.stringify([Resources.RolegateConsoleRole, Resources.RolegatePreflightRole])).not.toMatch(
-      /secretsmanager|rds-data|VPC/,
-    );
+      expect(authorizer.Environment.Variables).toMatchObject({
+        REJECT_PUBLIC_INVOCATIONS: 'true',
+        IGNORE_PATH_CASE: 'true',
+        JWT_SECRET_ARN,
+      });
+      expect(
+        JSON.stringify(all('Lambda::Function').filter(({ Handler }) => Handler.startsWith('build/'))),
+      ).not.toContain('THEIR_SECRET');
+      expect(authorizer.VpcConfig?.SubnetIds).toEqual(driver === 'mysql' ? ['subnet-0a1b2c3d'] : undefined);
+      expect(JSON.stringify(Resources.RolegateAuthorizerRole).includes(CLUSTER_ARN)).toBe(driver === 'data-api');
+      expect(JSON.stringify([Resources.RolegateConsoleRole, Resources.RolegatePreflightRole])).not.toMatch(
+        /secretsmanager|rds-data|VPC/,
+      );
 
-    const methods = Object.entries(Resources).filter(([name]) =>
-      /^ApiGatewayMethod(Proxy|Signed|.*(LoginPost|VarAny|ConsoleGet))/.test(name),
-    );
-    expect(
-      Object.fromEntries(methods.map(([name, { Properties }]) => [name.slice(16), Properties.AuthorizationType])),
-    ).toEqual({
-      ProxyVarAny: 'CUSTOM',
-      ProxyVarOptions: 'NONE',
-      SignedGet: 'AWS_IAM',
-      LoginPost: 'NONE',
-      ManageProxyVarAny: 'NONE',
-      ConsoleGet: 'NONE',
-    });
-    expect(JSON.stringify(Resources.ApiGatewayMethodProxyVarOptions)).toContain('RolegatePreflightLambdaFunction');
-    expect(
-      Object.fromEntries(
-        all('ApiGatewayV2::Route').map(({ RouteKey, AuthorizationType }) => [RouteKey, AuthorizationType]),
-      ),
-    ).toEqual({ $default: 'CUSTOM', 'OPTIONS /': undefined, 'OPTIONS /{proxy+}': undefined });
-    for (const setup of [...all('ApiGateway::Authorizer'), ...all('ApiGatewayV2::Authorizer')]) {
-      expect([setup.AuthorizerResultTtlInSeconds, String(setup.IdentitySource ?? '')]).toEqual([0, '']);
-    }
-    expect(Object.values(Resources).find(({ Type }) => Type === 'AWS::ApiGateway::Deployment').DependsOn).toEqual(
-      expect.arrayContaining(['UnauthorizedResponse', 'ForbiddenResponse']),
-    );
+      const methods = Object.entries(Resources).filter(([name]) =>
+        /^ApiGatewayMethod(Proxy|Signed|.*(LoginPost|VarAny|ConsoleGet))/.test(name),
+      );
+      expect(
+        Object.fromEntries(methods.map(([name, { Properties }]) => [name.slice(16), Properties.AuthorizationType])),
+      ).toEqual({
+        ProxyVarAny: 'CUSTOM',
+        ProxyVarOptions: 'NONE',
+        SignedGet: 'AWS_IAM',
+        LoginPost: 'NONE',
+        ManageProxyVarAny: 'NONE',
+        ConsoleGet: 'NONE',
+      });
+      expect(JSON.stringify(Resources.ApiGatewayMethodProxyVarOptions)).toContain('RolegatePreflightLambdaFunction');
+      expect(
+        Object.fromEntries(
+          all('ApiGatewayV2::Route').map(({ RouteKey, AuthorizationType }) => [RouteKey, AuthorizationType]),
+        ),
+      ).toEqual({ $default: 'CUSTOM', 'OPTIONS /': undefined, 'OPTIONS /{proxy+}': undefined });
+      for (const setup of [...all('ApiGateway::Authorizer'), ...all('ApiGatewayV2::Authorizer')]) {
+        expect([setup.AuthorizerResultTtlInSeconds, String(setup.IdentitySource ?? '')]).toEqual([0, '']);
+      }
+      expect(Object.values(Resources).find(({ Type }) => Type === 'AWS::ApiGateway::Deployment').DependsOn).toEqual(
+        expect.arrayContaining(['UnauthorizedResponse', 'ForbiddenResponse']),
+      );
 
-    const zip = join(cwd, '.serverless/rolegateAuthorizer.zip');
-    const { folder, names } = unzipped(zip);
-    expect(statSync(zip).size).toBeLessThan(1_000_000);
-    expect(names.filter((name) => !existsSync(join(ROOT, name)))).toEqual([]);
-    const token = await (await startInstance(url)).tokenOf('user');
-    const answers = await invoke(folder, authorizer, [
-      restEvent('/user/x', { token }),
-      restEvent('/ADMIN', { token, route: '/ADMIN' }),
-      restEvent('/hello'),
-      httpApiEvent('/hello'),
-    ]);
-    expect(answers).toMatchObject([
-      { context: { username: 'user' } },
-      { context: { reason: 'missing-role' } },
-      'Unauthorized',
-      { errorMessage: 'Unauthorized' },
-    ]);
-    const preflight = { ...restEvent('/a', { method: 'OPTIONS', headers: { Origin: 'https://shop.example' } }) };
-    expect(
-      await invoke(
-        unzipped(join(cwd, '.serverless/rolegatePreflight.zip')).folder,
-        Resources.RolegatePreflightLambdaFunction.Properties,
-        [preflight],
-      ),
-    ).toMatchObject([{ statusCode: 204, headers: { 'Access-Control-Allow-Origin': 'https://shop.example' } }]);
-  });
+      const zip = join(cwd, '.serverless/rolegateAuthorizer.zip');
+      const { folder, names } = unzipped(zip);
+      expect(statSync(zip).size).toBeLessThan(1_000_000);
+      expect(names.filter((name) => !existsSync(join(ROOT, name)))).toEqual([]);
+      const token = await (await startInstance(url)).tokenOf('user');
+      const answers = await invoke(folder, authorizer, [
+        restEvent('/user/x', { token }),
+        restEvent('/ADMIN', { token, route: '/ADMIN' }),
+        restEvent('/hello'),
+        httpApiEvent('/hello'),
+      ]);
+      expect(answers).toMatchObject([
+        { context: { username: 'user' } },
+        { context: { reason: 'missing-role' } },
+        'Unauthorized',
+        { errorMessage: 'Unauthorized' },
+      ]);
+      const preflight = { ...restEvent('/a', { method: 'OPTIONS', headers: { Origin: 'https://shop.example' } }) };
+      expect(
+        await invoke(
+          unzipped(join(cwd, '.serverless/rolegatePreflight.zip')).folder,
+          Resources.RolegatePreflightLambdaFunction.Properties,
+          [preflight],
+        ),
+      ).toMatchObject([{ statusCode: 204, headers: { 'Access-Control-Allow-Origin': 'https://shop.example' } }]);
+    },
+  );
 });
 
-test('an HTTP API that is defined elsewhere is refused, since it cannot be protected from here', async () => {
+slowTest('an HTTP API that is defined elsewhere is refused, since it cannot be protected from here', async () => {
   const { status, stdout } = await packaged(
     serviceWith({ provider: { httpApi: { id: 'abc' } }, functions: app({ httpApi: 'GET /a' }) }),
     DEPLOYABLE,
@@ -321,7 +327,7 @@ test('an HTTP API that is defined elsewhere is refused, since it cannot be prote
   expect([status, stdout]).toEqual([1, expect.stringContaining('defined elsewhere')]);
 });
 
-test('a failure during initialization is tried again at the first request', async () => {
+slowTest('a failure during initialization is tried again at the first request', async () => {
   const { url } = await demoDatabase('sqlite');
   let asked = 0;
   await serveSecrets({

@@ -3,6 +3,7 @@ import { REASONS } from '../../lib/manage/inspect/explain';
 import { decodePath } from '../../lib/paths/decode';
 import { decide, principalOf } from '../../lib/rules/decide';
 import { compilePolicy } from '../../lib/rules/policy';
+import { runs } from '../support/needs';
 
 const ROLES = [
   { name: 'BOSS', label: null, inherits: ['STAFF', 'ROLE_ANONYMOUS'] },
@@ -207,6 +208,6 @@ test('any text is a clean path or a documented fault', () => {
         expect(decodePath(path)).toEqual({ path });
       }
     }),
-    { numRuns: 5000 },
+    { numRuns: runs(5000) },
   );
 });

@@ -10,6 +10,7 @@ import { methodBit } from '../../lib/rules/methods';
 import { mendedPattern, patternParser } from '../../lib/rules/pattern';
 import { compilePolicy } from '../../lib/rules/policy';
 import { compileRuleSet, findRule, matchAll } from '../../lib/rules/rule-set';
+import { runs } from '../support/needs';
 import { matchingRules, pathOf, someMethods } from '../support/reference';
 
 const only = (pattern, extra, options) => compileRules([{ id: 1, pattern, roles: ['A'], ...extra }], options);
@@ -50,7 +51,7 @@ test('the tree agrees with a first-match scan', () => {
         }
       },
     ),
-    { numRuns: 600 },
+    { numRuns: runs(600, 150) },
   );
 });
 
@@ -193,6 +194,6 @@ test('any text is a pattern or a named problem, never an exception', () => {
       expect(lintRules(policyOf(text)).some(({ code }) => code === 'broken-rule')).toBe(problem !== undefined);
       expect(preview(policyOf('/*a'), policyOf(text)).complete).toBe(true);
     }),
-    { numRuns: 5000, examples: [[['{', '%ff', '}'], false]] },
+    { numRuns: runs(5000, 150), examples: [[['{', '%ff', '}'], false]] },
   );
 });

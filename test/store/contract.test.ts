@@ -12,7 +12,11 @@ import { onEach } from '../support/needs';
 
 const readChecksum = async (db) => (await readCallerState(db, undefined, true)).checksum;
 
-onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
+const DRIVERS = ['sqlite', 'mysql', 'data-api'];
+
+onEach(DRIVERS, contract, { quick: DRIVERS });
+
+function contract(driver) {
   test('migrating makes empty tables, once, and the demo data goes only into those', async () => {
     const { db } = await emptyDatabase(driver);
     await expect(readRevision(db)).rejects.toThrow('npx rolegate migrate');
@@ -138,4 +142,4 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
       expect(added).toEqual([{ pattern: '/waited' }, { pattern: '/later' }]);
     }
   });
-});
+}

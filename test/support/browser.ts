@@ -1,7 +1,7 @@
 import axe from 'axe-core';
 import { chromium } from 'playwright-core';
 import { later } from './cleanup';
-import { findChromium } from './needs';
+import { findChromium } from './programs';
 
 export async function launchBrowser() {
   const args = [

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { readFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
+import Libsql from 'libsql';
 import { createConnection } from 'mysql2/promise';
 import { readSettings } from '../../lib/settings/settings';
 import { openDatabase } from '../../lib/store/db/open';
@@ -59,16 +60,33 @@ const CHEAP_HASHES = {
   javaboy: '{bcrypt}$2a$04$sNOyAc2uQnZXO9YlEeKbnOBJe/pY1zKdRJESCrRw2CiAhHQNiMgtm',
 };
 
-/** The Data API is attached once the tables are made, which is quicker over mysql2. */
-export async function demoDatabase(driver, server) {
-  const database = await emptyDatabase(driver, server);
-  const db = database.mysqlUrl ? await open(database.mysqlUrl) : database.db;
+async function addDemo(db) {
   await migrate(db);
   await loadDemo(db);
   await db.execute(
     'UPDATE `user` SET password = CASE id WHEN 1 THEN :admin WHEN 2 THEN :user ELSE :javaboy END WHERE id > 0',
     CHEAP_HASHES,
   );
+}
+
+/** The first test to need it migrates one file, and every test gets a copy. */
+async function copyOfDemoFile() {
+  const [original, copy] = [join(process.env.TEST_FOLDER, 'demo.db'), join(newFolder(), 'test.db')];
+  if (!existsSync(original)) {
+    const { db, url } = await emptyDatabase('sqlite');
+    await addDemo(db);
+    new Libsql(url.slice('sqlite:'.length)).exec(`VACUUM INTO '${copy}'`);
+    renameSync(copy, original);
+  }
+  copyFileSync(original, copy);
+  return { url: `sqlite:${copy}`, db: await open(`sqlite:${copy}`) };
+}
+
+/** On the Data API, the tables are made over mysql2, which is quicker. */
+export async function demoDatabase(driver, server) {
+  if (driver === 'sqlite') return copyOfDemoFile();
+  const database = await emptyDatabase(driver, server);
+  await addDemo(database.mysqlUrl ? await open(database.mysqlUrl) : database.db);
   return database;
 }
 

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { MYSQLD, startMysqlServer } from './mysql-server';
-import { findChromium, findNode24 } from './needs';
+import { findChromium, findNode24 } from './programs';
 import { serveValidator } from './template-validator';
 
 export default async function setUp() {

@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { unzipSync } from 'fflate';
 import { newFolder } from './cleanup';
-import { findNode24 } from './needs';
+import { findNode24 } from './programs';
 import { mustRun } from './run';
 
 /** Unzips an artifact somewhere with no node_modules. */

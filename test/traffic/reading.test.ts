@@ -6,6 +6,7 @@ import { decisionFinder } from '../../lib/traffic/find-decisions';
 import { readLog } from '../../lib/traffic/read-log';
 import { Tally } from '../../lib/traffic/tally';
 import { newFolder } from '../support/cleanup';
+import { runs } from '../support/needs';
 import { fileWith } from '../support/run';
 import { decisionLine } from '../support/traffic';
 
@@ -133,7 +134,7 @@ test('any path comes through any carrier, wherever the text is split', () => {
       expect(found).toEqual(paths);
     },
   );
-  fc.assert(property, { numRuns: 30 });
+  fc.assert(property, { numRuns: runs(30) });
 });
 
 test('a folder is read at any depth, and each file once', async () => {

@@ -7,6 +7,7 @@ import { later } from '../support/cleanup';
 import { operatorOn } from '../support/database';
 import { httpApiEvent, restEvent } from '../support/events';
 import { demoInstance, startInstance } from '../support/instance';
+import { runs } from '../support/needs';
 import { keyPair, serveProvider } from '../support/provider';
 import { fileWith, jsonOn } from '../support/run';
 import { statusOf } from '../support/tutorial';
@@ -126,7 +127,7 @@ async function logged(file, requests) {
 }
 
 const requests = fc.array(request, { minLength: 60, maxLength: 60 });
-const numRuns = Number(process.env.TEST_RUNS ?? 20);
+const numRuns = runs(20, 12);
 
 test('a replay agrees with the log, and counts what sending the requests again shows', async () => {
   const seen = { gained: 0, lost: 0 };
