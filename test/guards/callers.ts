@@ -1,0 +1,114 @@
+// The columns of the table in `table.test.ts`: one for each kind of credential. A new kind of caller is one entry here.
+
+import { createTokens } from '../../lib/identity/tokens';
+import { later } from '../support/cleanup';
+import { demoInstance, SECRET } from '../support/instance';
+import { keyPair, serveProvider } from '../support/provider';
+
+const PREVIOUS_SECRET = 'the-signing-key-that-was-used-before';
+export const HOUR = 3_600_000;
+
+let provider;
+beforeAll(async () => {
+  provider = await serveProvider(keyPair('one'));
+  later(provider.close);
+});
+
+/** The demo, with every kind of credential switched on. `manage` makes a change as the administrator, through the HTTP API. */
+export async function startWorld(env = {}) {
+  const app = await demoInstance('sqlite', {
+    ...provider.env,
+    SESSION_COOKIE: 'true',
+    JWT_SECRET_PREVIOUS: PREVIOUS_SECRET,
+    ...env,
+  });
+  const admin = await signed(app, 1, SECRET, 100 * HOUR);
+  async function manage(request, body, revisionOf) {
+    const [method, path] = request.split(' ');
+    const current = revisionOf && (await app.send(`GET /manage${revisionOf}`, { token: admin })).body.revision;
+    const answer = await app.send(`${method} /manage${path}${revisionOf ? `?revision=${current}` : ''}`, {
+      token: admin,
+      body,
+    });
+    if (answer.status >= 300) throw new Error(`${request}: ${answer.body.detail}`);
+    return answer.body;
+  }
+  return { ...app, manage, edit: (...edits) => manage('POST /edits', { edits }, '/roles') };
+}
+
+async function signed({ db }, id, secret, ms, channel) {
+  const [{ password }] = await db.query('SELECT password FROM `user` WHERE id = :id', { id });
+  return createTokens(secret).issue({ id, password }, Date.now(), ms / 1000, channel);
+}
+
+/** What an operator can do to a caller who acts as this user. */
+function asUser({ manage }, id) {
+  const change = (body) => manage(`PATCH /users/${id}`, body, `/users/${id}`);
+  return {
+    ownPath: `/users/${id}`,
+    setRoles: (...roles) => change({ roles }),
+    suspend: () => change({ locked: true }),
+    signOut: () => manage(`POST /users/${id}/sign-out`),
+  };
+}
+
+const asBearer = (secret) => ({ secret, sending: (token) => ({ token }) });
+
+function oidcToken({ manage }, subject, claims) {
+  const exp = Math.floor((Date.now() + HOUR) / 1000);
+  return {
+    ...asBearer(provider.sign({ sub: subject, exp, ...claims })),
+    block: () => manage('PATCH /subjects', { subject, blocked: true }),
+    signOut: () => manage('PATCH /subjects', { subject, signOut: true }),
+  };
+}
+
+/**
+ * Each makes a caller whose credential lasts for an hour. `name` is `user`, who has ROLE_USER, or `javaboy`, who has not.
+ * `sending` gives the options of a request that carries a secret.
+ */
+const IDS = { user: 2, javaboy: 3 };
+export const CALLERS = {
+  token: async (world, name) => ({
+    ...asUser(world, IDS[name]),
+    ...asBearer(await signed(world, IDS[name], SECRET, HOUR)),
+  }),
+
+  cookie: async (world, name) => ({
+    ...asUser(world, IDS[name]),
+    secret: await signed(world, IDS[name], SECRET, HOUR, 'cookie'),
+    sending: (token) => ({ headers: { Cookie: `__Host-${world.services.tokens.cookieNames[0]}=${token}` } }),
+  }),
+
+  'token of the previous key': async (world, name) => ({
+    ...asUser(world, IDS[name]),
+    ...asBearer(await signed(world, IDS[name], PREVIOUS_SECRET, HOUR)),
+  }),
+
+  async 'API key'(world, name) {
+    const expiresAt = new Date(Date.now() + HOUR).toISOString();
+    const { id, key } = await world.manage('POST /keys', { user: name, expiresAt });
+    return { ...asUser(world, IDS[name]), ...asBearer(key), revoke: () => world.manage(`DELETE /keys/${id}`) };
+  },
+
+  async 'OIDC token'(world, name) {
+    const group = `group-of-${name}`;
+    const setRoles = (...roles) =>
+      world.edit(
+        ...['ROLE_ADMIN', 'ROLE_USER', 'ROLE_GUEST'].map((role) => ({
+          op: 'change-role',
+          name: role,
+          // Without any role, a subject is not signed in.
+          groups: [...(roles.includes(role) ? [group] : []), ...(role === 'ROLE_GUEST' ? ['everyone'] : [])],
+        })),
+      );
+    if (name === 'user') await setRoles('ROLE_USER');
+    const token = oidcToken(world, name, { groups: [group, 'everyone'] });
+    return { ...token, ownPath: `/subjects/${name}`, setRoles, suspend: token.block };
+  },
+
+  async 'linked OIDC token'(world, name) {
+    await world.manage('PATCH /subjects', { subject: name, user: name });
+    return { ...asUser(world, IDS[name]), ...oidcToken(world, name) };
+  },
+};
