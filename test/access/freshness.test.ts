@@ -22,6 +22,16 @@ onEach(['sqlite', 'mysql'], (driver) => {
     expect(app.calls).toHaveLength(20);
   });
 
+  test('a change that fires no trigger is noticed within 30 s', async () => {
+    const app = await demoInstance(driver);
+    const token = await app.tokenOf('admin');
+    await app.db.execute('DROP TRIGGER rolegate_menu_role_delete');
+    expect(await app.status('/admin/hello', token)).toBe(200);
+    await app.db.execute('DELETE FROM menu_role WHERE mid = 1');
+    app.clock.ahead = 30_000;
+    expect(await app.status('/admin/hello', token)).toBe(403);
+  });
+
   test('a value of unmatched that cannot be read is taken as deny, and logged', async () => {
     const app = await demoInstance(driver);
     await app.db.execute("INSERT INTO rolegate_setting (name, value) VALUES ('unmatched', 'closed')");

@@ -159,6 +159,12 @@ test('an "only" counts no inherited role, and grants nothing', () => {
   expect(outcomes(withSettings({}, [['/x']], guarantees), '/x')).not.toContain('allow');
 });
 
+test('behind a greedy route, an "only" also holds with case ignored', () => {
+  const policy = withSettings({}, [], [{ pattern: '/x', methods: [], only: ['INTERN'] }]);
+  const reason = (isProxyRoute) => decide(policy, undefined, { method: 'GET', path: '/X', isProxyRoute }).reason;
+  expect([reason(true), reason(false)]).toEqual(['guarantee', 'no-rule']);
+});
+
 test('a method that API Gateway does not route is denied', () => {
   expect(decide(policyOf([]), undefined, { method: 'TRACE', path: '/x' })).toMatchObject({
     outcome: 'deny',
