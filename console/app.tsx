@@ -18,7 +18,7 @@ import { SignIn } from './views/sign-in';
 import { Subjects } from './views/subjects';
 import { TryRequest } from './views/try-request';
 import { Users } from './views/users';
-import { forgetDraft, loadPolicy, type SavedPolicy, useWorkspace } from './workspace';
+import { forgetDraft, loadState, type State, useWorkspace } from './workspace';
 
 const VIEWS = [
   { name: 'access', title: 'Access', View: Access },
@@ -32,7 +32,7 @@ const VIEWS = [
 ] as const;
 type Entry = (typeof VIEWS)[number];
 
-function Desk({ first, View }: { first: SavedPolicy; View: Entry['View'] }): VNode {
+function Desk({ first, View }: { first: State; View: Entry['View'] }): VNode {
   const workspace = useWorkspace(first);
   useWindowEvent('beforeunload', (event) => workspace.changes.length > 0 && !isSigningIn() && event.preventDefault());
   useWindowEvent('beforesignout', (event) => {
@@ -50,7 +50,7 @@ function Shell({ username, groups }: Session): VNode {
   const { view } = useAddress();
   const current = VIEWS.find(({ name }) => name === view) ?? VIEWS[0];
   useLayoutEffect(() => scrollTo(0, 0), [current]);
-  const policy = useLoad(loadPolicy, null);
+  const policy = useLoad(loadState, null);
   const isOutsider = hasCode(policy.error, 'forbidden');
   const [changingPassword, setChangingPassword] = useState(false);
   const leaving = useAction();

@@ -2,6 +2,7 @@ import type { Id } from '../lib/base/id';
 import type { Edit } from '../lib/manage/input-schemas';
 import { applyEdits } from '../lib/manage/policy/apply-edits';
 import { type Draft, idsOf, unusedIds } from '../lib/rules/draft';
+import { type Rule, ruleTitle } from '../lib/rules/rule';
 
 /** Edits, with the ids of the saved rules on which they were made, in order. */
 export interface Pending {
@@ -13,7 +14,7 @@ export interface Pending {
  * The same edits on a policy that someone else has changed, less those that no longer apply. An added rule is known by
  * its place among the additions, so leaving one out changes the ids of the later ones.
  */
-export function rebased(saved: Draft, { edits, order }: Pending): Edit[] {
+export function rebased(saved: Draft, { edits, order }: Pending): { edits: Edit[]; lost: number } {
   const [oldId, newId] = [unusedIds(order), unusedIds(idsOf(saved))];
   /** Undefined for an addition that is left out. */
   const added = new Map<Id, Id | undefined>();
@@ -32,12 +33,17 @@ export function rebased(saved: Draft, { edits, order }: Pending): Edit[] {
   }
 
   function fitted(edit: Edit): Edit | undefined {
+    // Two operators have added the same role. The review shows what this edit adds to the other's.
+    if (edit.op === 'add-role' && draft.roles.some(({ name }) => name === edit.name))
+      return { ...edit, op: 'change-role', label: edit.label ?? undefined, was: { inherits: [], groups: [] } };
     const last = draft.rules.length + Number(edit.op === 'add-rule');
     const id = 'id' in edit ? idNow(edit.id) : undefined;
     if ('id' in edit && id === undefined) return undefined;
+    const rule = draft.rules.find((one) => one.id === id);
     return {
       ...edit,
       ...(id !== undefined && { id }),
+      ...('revoke' in edit && { revoke: edit.revoke?.filter((name) => rule?.roles.includes(name)) }),
       ...('position' in edit && edit.position && { position: Math.min(edit.position, last) }),
       ...('before' in edit && edit.before !== undefined && placeBeside('before', edit.before, last)),
       ...('after' in edit && edit.after !== undefined && placeBeside('after', edit.after, 1)),
@@ -56,9 +62,16 @@ export function rebased(saved: Draft, { edits, order }: Pending): Edit[] {
     return true;
   }
 
+  // A new rule may be there already: its save has worked after all, or a colleague has had the same idea.
+  const textOf = (rule: Omit<Rule, 'id'>): string => `${ruleTitle(rule)} ${rule.roles.toSorted()}`;
+  const known = new Set(order);
+  const arrived = new Map(saved.rules.filter(({ id }) => !known.has(id)).map((rule) => [textOf(rule), rule.id]));
+  let lost = 0;
   for (const edit of edits) {
-    const isKept = keep(fitted(edit));
-    if (edit.op === 'add-rule') added.set(oldId(), isKept ? newId() : undefined);
+    const twin = edit.op === 'add-rule' ? arrived.get(textOf(edit)) : undefined;
+    const isKept = twin !== undefined || keep(fitted(edit));
+    if (edit.op === 'add-rule') added.set(oldId(), twin ?? (isKept ? newId() : undefined));
+    if (!isKept) lost++;
   }
-  return kept;
+  return { edits: kept, lost };
 }

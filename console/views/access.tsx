@@ -55,7 +55,7 @@ export function Access({ workspace }: { workspace: Workspace }): VNode {
   const savedRules = useMemo(() => new Map(saved.rules.map((rule) => [rule.id, rule])), [saved]);
   const columns = useMemo(() => roleColumns(draft, saved), [draft, saved]);
   const request = requestIn(q, saved.environment.pathPrefix);
-  const search = useLoad(async () => request && searchRequest(request), [request, saved.revision]);
+  const search = useLoad(async () => request && searchRequest(request, edits), [request, saved.revision, edits]);
   const searched = JSON.stringify(search.value?.request) === JSON.stringify(request) ? search.value : undefined;
   const matches = searched?.matches;
 
@@ -78,7 +78,7 @@ export function Access({ workspace }: { workspace: Workspace }): VNode {
   }, [at, marked]);
 
   function addEdit(edit: Edit): void {
-    workspace.setEdits([...edits, edit]);
+    workspace.edit(edit);
     if (edit.op === 'change-rule' && ('before' in edit || 'after' in edit))
       setParams({ at: edit.id, moving: undefined });
   }

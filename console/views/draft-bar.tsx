@@ -1,13 +1,14 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { useWindowEvent } from '../hooks';
+import { Button } from '../parts/listing';
 import { isShortcut, Shortcut } from '../parts/shortcut';
 import { counted } from '../parts/states';
 import type { Workspace } from '../workspace';
 import { Review } from './review';
 
 export function DraftBar({ workspace }: { workspace: Workspace }): VNode {
-  const { edits, changes, lost, setEdits, discard, undoDiscard } = workspace;
+  const { edits, changes, lost, edit, undo: undoStep, discard, undoDiscard } = workspace;
   const [reviewing, setReviewing] = useState(false);
   const undo = useRef<HTMLButtonElement>(null);
   useEffect(() => undo.current?.focus(), [!undoDiscard]);
@@ -22,9 +23,11 @@ export function DraftBar({ workspace }: { workspace: Workspace }): VNode {
       {changes.length > 0 && (
         <section class="draft-bar" aria-label="Draft">
           <strong role="status">{counted(changes.length, 'unsaved change')}</strong>
-          <button type="button" class="quiet" onClick={() => setEdits(edits.slice(0, -1))}>
-            Undo
-          </button>
+          {undoStep && (
+            <Button kind="quiet" onClick={undoStep}>
+              Undo
+            </Button>
+          )}
           <button type="button" class="quiet" onClick={discard}>
             Discard
           </button>
@@ -37,7 +40,7 @@ export function DraftBar({ workspace }: { workspace: Workspace }): VNode {
       {undoDiscard && (
         <section class="draft-bar" aria-label="Draft">
           <strong role="status">Draft discarded</strong>
-          <button type="button" class="quiet" onClick={() => setEdits([])}>
+          <button type="button" class="quiet" onClick={() => edit()}>
             Dismiss
           </button>
           <button type="button" ref={undo} onClick={undoDiscard}>

@@ -63,7 +63,7 @@ function GuaranteeDialog({
 }
 
 export function Guarantees({ workspace }: { workspace: Workspace }): VNode {
-  const { saved, draft, edits } = workspace;
+  const { saved, draft } = workspace;
   const listing = useListing();
   const lint = useLint(saved.revision);
   const [open, setOpen] = useState<Guarantee | 'new'>();
@@ -111,7 +111,7 @@ export function Guarantees({ workspace }: { workspace: Workspace }): VNode {
                   <IconButton
                     name="remove"
                     label={`Delete ${scope}`}
-                    onClick={() => workspace.setEdits([...edits, removalOf(guarantee)])}
+                    onClick={() => workspace.edit(removalOf(guarantee))}
                   />
                 </td>
               </tr>

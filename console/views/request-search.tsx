@@ -2,6 +2,7 @@
 
 import type { VNode } from 'preact';
 import type { Id } from '../../lib/base/id';
+import type { Edit } from '../../lib/manage/input-schemas';
 import type { Explanation } from '../../lib/manage/inspect/explain';
 import type { ListedRule, PolicyPage } from '../../lib/manage/policy/list';
 import type { Method } from '../../lib/rules/methods';
@@ -13,17 +14,17 @@ import type { PastedRequest } from '../pasted-request';
 
 export interface RequestSearch {
   request: PastedRequest;
-  /** For an anonymous caller, under the saved policy. */
+  /** For an anonymous caller, with the draft. */
   explanation: Explanation;
-  /** The saved rules that match the path, each with the methods that it decides. */
+  /** The rules that match the path, each with the methods that it decides. */
   matches: Map<Id, readonly Method[]>;
 }
 
-export async function searchRequest(request: PastedRequest): Promise<RequestSearch> {
+export async function searchRequest(request: PastedRequest, edits: readonly Edit[]): Promise<RequestSearch> {
   const { method = 'GET', path } = request;
   const [explanation, { items }] = await Promise.all([
-    call<Explanation>('GET /manage/check', { query: { method, path } }),
-    call<PolicyPage<ListedRule>>('GET /manage/rules', { query: { path, limit: 10_000 } }),
+    call<Explanation>('POST /manage/check', { body: { method, path, edits } }),
+    call<PolicyPage<ListedRule>>('POST /manage/matches', { body: { path, edits } }),
   ]);
   return { request, explanation, matches: new Map(items.map(({ id, decides = [] }) => [id, decides])) };
 }
@@ -37,7 +38,7 @@ export function RequestNote({ search: { request, explanation, matches } }: { sea
       <p>
         <code>{`${method} ${path}`}</code> for an anonymous caller: <strong>{verdictOf(explanation)}</strong>.{' '}
         {explanation.note ?? explanation.message}{' '}
-        {matches.size > 0 && `${counted(matches.size, 'saved rule')} ${matches.size === 1 ? 'matches' : 'match'}. `}
+        {matches.size > 0 && `${counted(matches.size, 'rule')} ${matches.size === 1 ? 'matches' : 'match'}. `}
         <a href={linkTo('try', { method, path, foreign: isForeign ? 'yes' : undefined })}>Try another caller</a>
       </p>
     </div>

@@ -61,11 +61,10 @@ export function Review({ workspace, title, request, call: { query, body }, isDra
   );
 
   async function submit(): Promise<void> {
-    if (conflict) return setDropped(await workspace.rebase(workspace.edits));
+    if (conflict) return setDropped(await workspace.rebase());
     try {
       const saved = await send<Saved>(false);
-      // The draft goes in one step with the new rules, so that the list does not jump, and even if those fail to load.
-      await workspace.rebase(isDraft ? [] : workspace.edits).finally(() => isDraft && workspace.setEdits([]));
+      await (isDraft ? workspace.finish() : workspace.rebase());
       if (saved.unrestored.length > 0)
         alert(`Not all of your application's data could be restored for:\n${saved.unrestored.join('\n')}`);
       close(saved.revision);

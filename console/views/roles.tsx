@@ -4,9 +4,10 @@ import type { Role } from '../../lib/rules/roles';
 import type { Page } from '../../lib/store/db/paging';
 import { linkTo, setParams, useAddress } from '../address';
 import { call } from '../api';
+import { roleEdits } from '../edits-between';
 import { useAction, useLoad } from '../hooks';
 import { FormDialog } from '../parts/dialog';
-import { Field, ifChanged, listIn, textIn } from '../parts/fields';
+import { Field, listIn, textIn } from '../parts/fields';
 import { IconButton } from '../parts/icon';
 import { Button, Heading, Pager, Table, Tags, useListing } from '../parts/listing';
 import { RolePicker } from '../parts/role-picker';
@@ -26,18 +27,11 @@ function RoleDialog({
   // The form is compared with what it showed, though a colleague may have changed the role since.
   const [role] = useState(current);
   async function submit(fields: FormData): Promise<void> {
-    const was = { inherits: [...(role?.inherits ?? [])], groups: [...(role?.groups ?? [])] };
-    const lines = textIn(fields, 'groups').split('\n');
-    const change = {
-      label: ifChanged(textIn(fields, 'label') || null, role?.label ?? null),
-      inherits: ifChanged(listIn(fields, 'inherits'), was.inherits),
-      groups: ifChanged(lines.map((group) => group.trim()).filter(Boolean), was.groups),
-    };
-    await workspace.propose(
-      role
-        ? { op: 'change-role', name: role.name, ...change, was }
-        : { op: 'add-role', name: textIn(fields, 'name'), ...change },
-    );
+    const groups = textIn(fields, 'groups')
+      .split('\n')
+      .flatMap((group) => group.trim() || []);
+    const [name, label] = [role?.name ?? textIn(fields, 'name').trim(), textIn(fields, 'label') || null];
+    await workspace.propose(...roleEdits(role, { name, label, inherits: listIn(fields, 'inherits'), groups }));
     close();
   }
   const others = workspace.draft.roles.map(({ name }) => name).filter((name) => name !== role?.name);

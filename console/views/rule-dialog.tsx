@@ -6,8 +6,9 @@ import type { DraftRule } from '../../lib/rules/draft';
 import { METHODS } from '../../lib/rules/methods';
 import { ruleTitle } from '../../lib/rules/rule';
 import { setParams } from '../address';
+import { ruleEdits } from '../edits-between';
 import { FormDialog } from '../parts/dialog';
-import { Choices, Field, ifChanged, listIn, textIn } from '../parts/fields';
+import { Choices, Field, listIn, textIn } from '../parts/fields';
 import { FindingNote } from '../parts/findings';
 import { Button } from '../parts/listing';
 import { RolePicker } from '../parts/role-picker';
@@ -60,15 +61,7 @@ export function RuleDialog({
       if (duplicateOf !== undefined) return setDuplicateId(duplicateOf);
       return setParams({ rule: undefined, at, q: undefined, role: undefined, flagged: undefined });
     }
-    await workspace.propose({
-      op: 'change-rule',
-      id: rule.id,
-      pattern: ifChanged(pattern, rule.pattern),
-      methods: ifChanged(methods, [...rule.methods]),
-      was: { methods: [...rule.methods] },
-      grant: roles.filter((name) => !rule.roles.includes(name)),
-      revoke: rule.roles.filter((name) => !roles.includes(name)),
-    });
+    await workspace.propose(...ruleEdits(rule, { pattern, methods, roles }));
     setParams({ rule: undefined, at: rule.id });
   }
 

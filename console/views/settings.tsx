@@ -28,13 +28,11 @@ const WORDS: { [N in Name]: { title: string; about: string; choices: Record<(typ
 };
 
 export function Settings({ workspace }: { workspace: Workspace }): VNode {
-  const { saved, draft, edits } = workspace;
+  const { saved, draft } = workspace;
   function choose(name: Name, value: string): void {
     const listed = [...draft.settings.allowEncoded];
     const toggled = CHOICES.allowEncoded.filter((one) => listed.includes(one) !== (one === value));
-    const change =
-      name === 'allowEncoded' ? { allowEncoded: toggled, was: { allowEncoded: listed } } : { [name]: value };
-    workspace.setEdits([...edits, { op: 'change-settings', ...change }]);
+    workspace.edit({ op: 'change-settings', [name]: name === 'allowEncoded' ? toggled : value });
   }
   return (
     <>

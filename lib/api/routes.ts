@@ -174,6 +174,13 @@ export const ROUTES: readonly ManageRoute[] = [
     run: (operator, { revision }, { rule, edits }) =>
       placeNewRule(operator, [...edits, { op: 'add-rule', ...rule }], revision),
   }),
+  route('POST /manage/matches', {
+    summary: 'List the rules that match a path, under unsaved edits. Nothing is changed.',
+    query: none,
+    body: input.edits.extend({ path: z.string() }),
+    response: out.rules,
+    run: (operator, _, asked) => listRules(operator, { ...asked, q: '', offset: 0, limit: 10_000 }),
+  }),
   route('GET /manage/policy', {
     summary: 'Export the rules and roles',
     query: none,

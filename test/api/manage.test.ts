@@ -287,6 +287,7 @@ test('each route gives an answer that fits the document', async () => {
     ['PATCH /manage/subjects', { subject: 'a|b', user: 'new' }],
     ['POST /manage/check', { method: 'GET', path: '/a', token: 'not one' }],
     ['POST /manage/placement', { rule: { pattern: '/admin/keys', roles: [] } }],
+    ['POST /manage/matches', { path: '/admin/keys', edits: [] }],
     ['POST /manage/users/4/sign-out'],
     ['GET /manage/keys'],
     ['GET /manage/subjects'],

@@ -9,7 +9,7 @@ const savedWith = (...ids) => ({
 const add = (pattern, more) => ({ op: 'add-rule', pattern, roles: [], ...more });
 const grant = (id, role) => ({ op: 'change-rule', id, grant: [role] });
 const outcome = (saved, order, ...edits) =>
-  applyEdits(saved, rebased(saved, { edits, order })).rules.map(({ pattern, roles }) => pattern + roles);
+  applyEdits(saved, rebased(saved, { edits, order }).edits).rules.map(({ pattern, roles }) => pattern + roles);
 
 test('a rule whose neighbour is gone goes before the next one, or last', () => {
   const edits = [add('/a', { before: 2 }), add('/b'), grant(-1, 'A'), grant(2, 'X')];

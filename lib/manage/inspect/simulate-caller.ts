@@ -9,13 +9,12 @@ import type { Policy } from '../../rules/policy';
 import { groupRolesOf } from '../../rules/roles';
 import { findKey } from '../../store/accounts/api-keys';
 import { findUser } from '../../store/accounts/users';
-import type { StoredPolicy } from '../../store/policy/read';
 import { issuerOf } from '../accounts/oidc-subjects';
 import { getUser } from '../accounts/users';
 import { splitNameProblem } from '../directory-names';
 import type { Edit } from '../input-schemas';
 import type { Operator } from '../operator';
-import { applyEdits } from '../policy/apply-edits';
+import { withEdits } from '../policy/apply-edits';
 import { noRoleToHold } from '../suggest-role';
 import type { ShownCaller } from './describe-caller';
 
@@ -147,11 +146,7 @@ export async function simulate(
   query: CallerQuery,
   edits: readonly Edit[] = [],
 ): Promise<Simulation> {
-  const edited = (stored: StoredPolicy): StoredPolicy => {
-    const draft = applyEdits(stored, edits);
-    return { ...stored, ...draft, rules: draft.rules.map((rule, priority) => ({ ...rule, priority })) } as StoredPolicy;
-  };
-  const read: Reader = (reference) => readCallerAndPolicy(operator, reference, edits.length > 0 ? edited : undefined);
+  const read: Reader = (reference) => readCallerAndPolicy(operator, reference, (stored) => withEdits(stored, edits));
   const { role, user, subject, key, token } = query;
   const given = [user || undefined, subject || undefined, key, token].filter((one) => one !== undefined);
   if (role || given.length === 0) return hypothetical((await read(undefined)).policy, query);

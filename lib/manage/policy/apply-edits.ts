@@ -140,6 +140,13 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
   return { rules, roles, settings, guarantees };
 }
 
+/** The stored policy as it would be with these unsaved edits. */
+export function withEdits<Stored extends Draft>(stored: Stored, edits: readonly Edit[]): Stored {
+  if (edits.length === 0) return stored;
+  const draft = applyEdits(stored, edits);
+  return { ...stored, ...draft, rules: draft.rules.map((rule, priority) => ({ ...rule, priority })) };
+}
+
 function noGuarantee(title: string, near: readonly string[]): ClientError {
   const advice = near.length > 0 ? `. Give it in full, as one of: ${near.join('; ')}` : '';
   return new ClientError('not-found', `There is no guarantee ${title}${advice}`);

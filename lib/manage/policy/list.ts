@@ -13,7 +13,9 @@ import type { Page, PageRequest } from '../../store/db/paging';
 import { guaranteesIn, settingsIn } from '../../store/policy/parse-rows';
 import { readRoles, type StoredRule } from '../../store/policy/read';
 import { readSnapshot } from '../../store/policy/snapshot';
+import type { Edit } from '../input-schemas';
 import type { Operator } from '../operator';
+import { withEdits } from './apply-edits';
 import { fromGuarantee } from './import-export';
 import { currentPolicy } from './plan-and-save';
 
@@ -46,9 +48,9 @@ function matching(policy: Policy, path: string): Map<Id, Method[]> {
 
 export async function listRules(
   operator: Operator,
-  { path, ...request }: PageRequest & { path?: string },
+  { path, edits = [], ...request }: PageRequest & { path?: string; edits?: readonly Edit[] },
 ): Promise<PolicyPage<ListedRule>> {
-  const stored = await currentPolicy(operator);
+  const stored = withEdits(await currentPolicy(operator), edits);
   const found = path === undefined ? undefined : matching(compilePolicy(stored, operator.settings), path);
   const listed = stored.rules.map((rule, index) => ({ ...rule, position: index + 1, decides: found?.get(rule.id) }));
   return {
