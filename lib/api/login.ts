@@ -22,6 +22,13 @@ async function login(services: Services, request: HttpRequest): Promise<HttpResp
 }
 
 async function logout(services: Services, request: HttpRequest): Promise<HttpResponse> {
+  // The console signs out with its own token, and ends the browser's session cookie in the same request.
+  if (request.query.cookie === 'true')
+    await endToken(services, {
+      ...request,
+      bearer: undefined,
+      browser: { ...request.browser, hasOwnAuthorization: false },
+    });
   const presented = extractCredential(request, services);
   const { keyId } = await services.access.requireSignedIn(presented).finally(() => endToken(services, request));
   if (keyId !== undefined)

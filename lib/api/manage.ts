@@ -31,7 +31,11 @@ export async function serveManage(
   // Strict, so that a misspelt `dryRun` cannot save anything.
   const query = parseInput(z.strictObject((route.query as z.ZodObject).shape), { ...request.query, ...parameters });
   const body = route.body && parseInput(route.body, parseJson(request.text(MAX_MANAGE_BODY_BYTES)));
-  const result = await route.run({ ...services, actor: actorOf(caller), via: 'api' }, query, body);
+  const result = await route.run(
+    { ...services, actor: actorOf(caller), via: 'api', idempotencyKey: request.idempotencyKey },
+    query,
+    body,
+  );
   const response = route.response ? json(route.status ?? 200, result) : noContent();
   // Lambda's own failure would be a bare 502.
   if (Buffer.byteLength(JSON.stringify(response)) > MAX_ANSWER_BYTES) {

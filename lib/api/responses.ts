@@ -135,6 +135,7 @@ export const user = named(
     locked: z.boolean(),
     roles: names,
     revision: z.string(),
+    throttledUntil: z.string().optional().describe('After too many wrong passwords: until when sign-ins are refused.'),
   }),
 );
 export const users = named('Users', page(user));

@@ -10,6 +10,7 @@ import {
   listUsers,
   removeUser,
   signOutUser,
+  withThrottles,
 } from '../manage/accounts/users';
 import { showEntry } from '../manage/history';
 import * as input from '../manage/input-schemas';
@@ -72,7 +73,13 @@ const changeQuery = z.object({
 });
 const ruleQuery = changeQuery.extend(byId.shape);
 const roleQuery = changeQuery.extend({ name: z.string() });
-const userQuery = byId.extend({ revision: z.string().describe("The user's own revision.") });
+const keepsPasswordAdministrator = flag.describe(
+  "If true, refuse to leave only the provider's groups as administrators.",
+);
+const userQuery = byId.extend({
+  keepsPasswordAdministrator,
+  revision: z.string().describe("The user's own revision."),
+});
 
 /** A route that changes rules or roles. All of them can be dry run, and all need a revision otherwise. */
 function changeRoute<Query extends z.infer<typeof changeQuery>, Body>(
@@ -201,7 +208,10 @@ export const ROUTES: readonly ManageRoute[] = [
       state: z.enum(USER_STATES).optional(),
     }),
     response: out.users,
-    run: (operator, { role, ...query }) => listUsers(operator, { ...query, roles: role === undefined ? [] : [role] }),
+    async run(operator, { role, ...query }) {
+      const { items, total } = await listUsers(operator, { ...query, roles: role === undefined ? [] : [role] });
+      return { items: await withThrottles(operator, items), total };
+    },
   }),
   route('POST /manage/users', {
     summary: 'Add a user',
@@ -209,20 +219,21 @@ export const ROUTES: readonly ManageRoute[] = [
     body: input.newUser,
     response: out.user,
     status: 201,
-    run: (operator, _, user) => addUser(operator, user),
+    run: (operator, _, user) => addUser(operator, { ...user, password: user.password ?? undefined }),
   }),
   route('GET /manage/users/{id}', {
     summary: 'Show a user',
     query: byId,
     response: out.user,
-    run: ({ db }, key) => getUser(db, key),
+    run: async (operator, key) => (await withThrottles(operator, [await getUser(operator.db, key)]))[0],
   }),
   route('PATCH /manage/users/{id}', {
     summary: "Change a user's roles, password or state",
     query: userQuery,
     body: input.userChange,
     response: out.user,
-    run: (operator, { id, revision }, change) => changeUser(operator, { id }, change, revision),
+    run: (operator, { id, revision, ...guard }, change) =>
+      changeUser({ ...operator, ...guard }, { id }, change, revision),
   }),
   route('POST /manage/users/{id}/sign-out', {
     summary: "End all of a user's tokens and cookies. Keys stay.",
@@ -233,15 +244,15 @@ export const ROUTES: readonly ManageRoute[] = [
   route('DELETE /manage/users/{id}', {
     summary: 'Remove a user',
     query: userQuery,
-    run: (operator, { id, revision }) => removeUser(operator, { id }, revision),
+    run: (operator, { id, revision, ...guard }) => removeUser({ ...operator, ...guard }, { id }, revision),
   }),
 
   route('POST /manage/roles/{name}/holders', {
     summary: 'Give a role to many users, or take it from them, as one change',
-    query: z.object({ name: z.string() }),
+    query: z.object({ name: z.string(), keepsPasswordAdministrator }),
     body: input.holderChange,
     response: out.holderChange,
-    run: (operator, { name }, change) => changeHolders(operator, name, change),
+    run: (operator, { name, ...guard }, change) => changeHolders({ ...operator, ...guard }, name, change),
   }),
 
   route('GET /manage/keys', { summary: 'List the API keys', query: ofUser, response: out.keys, run: listKeys }),

@@ -1,13 +1,16 @@
 // The pages by which a browser signs in and out. They have no script, and their addresses are relative, so they work
 // under any stage, base path or prefix.
 
-import { ClientError, HTTP_STATUSES } from '../base/client-error';
+import { ClientError } from '../base/client-error';
 import { textOf } from '../base/fields';
+import { messageOf } from '../base/log';
 import { failsCsrfCheck } from '../http/csrf';
+import { problemFor } from '../http/handler';
 import type { HttpRequest } from '../http/request';
 import { type HttpResponse, seeOther } from '../http/response';
 import type { Route } from '../http/router';
-import { cookiesFor, extractCredential } from '../http/session-cookie';
+import { cookiesFor, extractCredential, signOutMark } from '../http/session-cookie';
+import type { LoginInput } from '../identity/sign-in';
 import { FORM, readCredentials } from './login-body';
 import { BRAND, escapeHtml, pageResponse } from './page';
 import { endToken, requirePassword, type Services } from './sign-in';
@@ -37,6 +40,8 @@ function assertCsrfSafe({ settings }: Services, request: HttpRequest): void {
       'CSRF check failed: the form was sent from an origin that is not in CORS_ORIGINS',
     );
 }
+
+const warning = (text: string): string => `<p class="notice danger" role="alert">${escapeHtml(text)}</p>`;
 
 interface PageRoute extends Route {
   serve(services: Services, request: HttpRequest): Promise<HttpResponse>;
@@ -70,48 +75,59 @@ ${content}
 <div class="field"><label for="password">Password</label><input id="password" name="password" type="password" autocomplete="current-password" required${username ? ' autofocus' : ''}></div>`,
     );
 
+  /** A person reads the answer, so a failure is a page too. */
+  function failurePage(error: unknown, { log }: Services, username?: string): HttpResponse {
+    if (!(error instanceof ClientError))
+      log({ event: 'error', level: 'ERROR', ...request.ids, error: messageOf(error) });
+    const { statusCode, body } = problemFor(error);
+    const again = signInPage(statusCode, warning(JSON.parse(body).detail), username);
+    return { ...again, headers: { ...again.headers, ...(error instanceof ClientError && error.details.headers) } };
+  }
+
   async function signInByForm(services: Services): Promise<HttpResponse> {
-    assertCsrfSafe(services, request);
-    const credentials = readCredentials(request);
+    let credentials: LoginInput | undefined;
     try {
+      assertCsrfSafe(services, request);
+      credentials = readCredentials(request);
       const { token } = await requirePassword(services, request, 'login', credentials, 'cookie');
       const cookies = cookiesFor(request.browser, services, token, services.settings.sessionTtlSeconds);
       return { ...seeOther(next ?? sibling(request, 'logout')), cookies };
     } catch (error) {
-      if (!(error instanceof ClientError)) throw error;
-      const again = signInPage(
-        HTTP_STATUSES[error.code],
-        `<p class="notice danger" role="alert">${escapeHtml(error.message)}</p>`,
-        credentials.username,
-      );
-      return { ...again, headers: { ...again.headers, ...error.details.headers } };
+      return failurePage(error, services, credentials?.username);
     }
   }
 
+  /** A user who is locked can sign out too, and so can anyone while the database is down. */
   async function signOutPage(services: Services): Promise<HttpResponse> {
-    const { caller } = await services.access.identify(extractCredential(request, services));
-    if (!caller) return seeOther(sibling(request, `login${action}`));
-    return page(
-      200,
-      'Sign out',
-      `<p>You are signed in as <strong>${escapeHtml(String(caller.username ?? caller.subject))}</strong>.</p>`,
-    );
+    const found = await services.access.identify(extractCredential(request, services)).catch(() => undefined);
+    const name = found?.caller?.username ?? found?.caller?.subject;
+    if (name) return page(200, 'Sign out', `<p>You are signed in as <strong>${escapeHtml(name)}</strong>.</p>`);
+    const isSuspended = found?.fault === 'user-locked' || found?.fault === 'user-disabled';
+    return found && !isSuspended ? seeOther(sibling(request, `login${action}`)) : page(200, 'Sign out', '');
   }
 
   async function signOutByForm(services: Services): Promise<HttpResponse> {
     assertCsrfSafe(services, request);
-    await endToken(services, request);
-    return {
-      ...seeOther(next ?? sibling(request, 'login?logout')),
-      cookies: cookiesFor(request.browser, services),
-    };
+    const answer = await endToken(services, request).then(
+      () => seeOther(next ?? sibling(request, 'login?logout')),
+      (error: unknown) => {
+        services.log({ event: 'error', level: 'ERROR', ...request.ids, error: messageOf(error) });
+        return seeOther(sibling(request, 'login?logout=unrevoked'));
+      },
+    );
+    return { ...answer, cookies: [...cookiesFor(request.browser, services), signOutMark(request.browser)] };
   }
 
-  const signedOut = 'logout' in request.query ? '<p class="notice" role="status">You have been signed out.</p>' : '';
+  const signedOut =
+    request.query.logout === 'unrevoked'
+      ? warning(
+          'This browser is signed out. The server could not revoke the session, so a copy of its cookie works until it expires.',
+        )
+      : '<p class="notice" role="status">You have been signed out.</p>';
   // A program may send a form too, but it neither navigates nor has a place to go next.
   const isFromPage = request.mediaType === FORM && (request.isNavigation || 'next' in request.query);
   return [
-    { method: 'GET', path: '/login', serve: async () => signInPage(200, signedOut) },
+    { method: 'GET', path: '/login', serve: async () => signInPage(200, 'logout' in request.query ? signedOut : '') },
     { method: 'GET', path: '/logout', serve: signOutPage },
     ...(isFromPage
       ? [

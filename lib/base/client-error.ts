@@ -7,8 +7,10 @@ export const HTTP_STATUSES = {
   'not-found': 404,
   'method-not-allowed': 405,
   'already-exists': 409,
+  'already-saved': 409,
   'outdated-revision': 409,
   'last-administrator': 409,
+  'last-password-administrator': 409,
   'role-in-use': 409,
   'needs-attention': 409,
   'guarantee-broken': 409,
@@ -30,10 +32,16 @@ export class ClientError extends Error {
     message: string,
     readonly details: {
       at?: Location;
-      headers?: Record<string, string> /** Goes into the answer beside the message. */;
+      headers?: Record<string, string>;
+      /** Goes into the answer beside the message. */
       facts?: object;
+      /** Only the CLI adds this to the message: advice that names its flags, or the database's own words. */
+      forCli?: string | undefined;
     } = {},
   ) {
     super(message);
   }
 }
+
+export const cliMessageOf = ({ message, details }: ClientError): string =>
+  details.forCli ? `${message} ${details.forCli}` : message;

@@ -1,6 +1,6 @@
 import { getHeapStatistics } from 'node:v8';
 import { isMap, isNode, isScalar, LineCounter, parseDocument, visit, type YAMLError } from 'yaml';
-import { ClientError, type Location } from './client-error';
+import { ClientError, cliMessageOf, type Location } from './client-error';
 import { MEGABYTE } from './read-text';
 
 export interface YamlFile {
@@ -85,6 +85,8 @@ export function parseYaml(text: string, name: string, limits = ''): YamlFile {
   return {
     value: document.toJS({ maxAliasCount: 100_000 }),
     locate: (error) =>
-      error instanceof ClientError && error.details.at ? refusal(offsetOf(error.details.at), error.message) : error,
+      error instanceof ClientError && error.details.at
+        ? refusal(offsetOf(error.details.at), cliMessageOf(error))
+        : error,
   };
 }

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { ClientError } from '../base/client-error';
+import { ClientError, cliMessageOf } from '../base/client-error';
 import { messageOf, stackOf } from '../base/log';
 import { printable, progress } from './output/terminal';
 import { createProgram } from './program';
@@ -20,12 +20,13 @@ program.parseAsync().catch((error: unknown) => {
   process.exitCode = isUsage && error.exitCode === 0 ? 0 : 2;
   if (isUsage) return;
   progress('');
-  process.stderr.write(printable(`rolegate: ${messageOf(error)}`.split('\n')));
+  const message = error instanceof ClientError ? cliMessageOf(error) : messageOf(error);
+  process.stderr.write(printable(`rolegate: ${message}`.split('\n')));
   if (program.opts().verbose) process.stderr.write(printable(stackOf(error).split('\n')));
   if (process.argv.includes('--json')) {
     const code = error instanceof ClientError ? error.code : 'error';
     process.stdout.write(
-      `${JSON.stringify({ error: { code, message: messageOf(error), ...(error instanceof ClientError && error.details.facts) } })}\n`,
+      `${JSON.stringify({ error: { code, message, ...(error instanceof ClientError && error.details.facts) } })}\n`,
     );
   }
 });

@@ -57,7 +57,7 @@ function corsHeaders(origin: string | undefined, allowed: readonly string[]): Re
 }
 
 /** The cause of our own failures is for the log. The caller may be anyone. */
-function problemFor(error: unknown): HttpResponse {
+export function problemFor(error: unknown): HttpResponse {
   if (error instanceof ClientError) return problem(HTTP_STATUSES[error.code], error.code, error.message, error.details);
   if (isFailure(error, 'not-migrated')) {
     return problem(503, 'not-migrated', 'The database is not set up for rolegate. Run: npx rolegate migrate');

@@ -16,6 +16,7 @@ export interface HttpRequest {
   isNavigation: boolean;
   /** Those that a CORS preflight asks to send. */
   askedHeaders: string | undefined;
+  idempotencyKey: string | undefined;
   /** As the gateway saw it. X-Forwarded-For is the caller's to write, and is never read. */
   address: string;
   mediaType: string | undefined;
@@ -42,6 +43,7 @@ export function readHttpEvent(input: unknown): HttpRequest {
     browser: readBrowserHeaders(event, headers, method),
     isNavigation: headers('sec-fetch-mode').includes('navigate'),
     askedHeaders: headers('access-control-request-headers')[0],
+    idempotencyKey: headers('idempotency-key')[0],
     address: textOf(fieldsOf(requestContext.identity).sourceIp ?? http.sourceIp) ?? '',
     mediaType: contentType?.split(';')[0]?.trim().toLowerCase(),
     text(maxBytes) {

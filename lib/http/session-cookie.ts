@@ -69,3 +69,7 @@ export function cookiesFor(browser: BrowserHeaders, sessions: Sessions, token = 
     index === 0 ? serialize(name, token, { ...attributes, maxAge }) : serialize(name, '', { ...attributes, maxAge: 0 }),
   );
 }
+
+/** The sign-out page has no script. The console finds this cookie changed, and ends its own session too. */
+export const signOutMark = ({ isOffline }: BrowserHeaders): string =>
+  serialize('rolegate-signed-out', String(Date.now()), { path: '/', secure: !isOffline, sameSite: 'lax' });

@@ -5,7 +5,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { isIPv6 } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { foldName } from '../base/fold-name';
-import { deleteAttempts, readAttempts, swapAttempts } from '../store/accounts/logins';
+import { deleteAttempts, readAllAttempts, readAttempts, swapAttempts } from '../store/accounts/logins';
 import type { Sql } from '../store/db/database';
 import { unavailable } from '../store/db/errors';
 
@@ -56,6 +56,23 @@ function blockedUntil(attempts: readonly Attempt[], from: string): number | unde
 /** Hashed, because people do type their password into the name field. */
 const rowIdOf = (username: string): string => digest(foldName(username));
 
+const recentAttempts = (stored: string | undefined, now: number): Attempt[] =>
+  (JSON.parse(stored ?? '[]') as Attempt[]).filter((attempt) => expiryOf(attempt) > now);
+
+/** For each username: until when its sign-ins are refused, from at least one address. */
+export async function throttledUntil(
+  sql: Sql,
+  usernames: readonly string[],
+  now: number,
+): Promise<(string | undefined)[]> {
+  const stored = await readAllAttempts(sql, usernames.map(rowIdOf));
+  return usernames.map((username) => {
+    const failed = recentAttempts(stored.get(rowIdOf(username)), now).filter(({ pending }) => !pending);
+    const until = Math.max(0, ...failed.map(({ from }) => blockedUntil(failed, from || 'any other') ?? 0));
+    return until > 0 ? new Date(until).toISOString() : undefined;
+  });
+}
+
 export const liftThrottle = (sql: Sql, username: string): Promise<void> => deleteAttempts(sql, rowIdOf(username));
 
 /**
@@ -76,7 +93,7 @@ export async function admitAttempt(
     for (let swap = 0; swap < MAX_SWAPS; swap++) {
       const old = await readAttempts(db, id);
       const time = now();
-      const recent = (JSON.parse(old ?? '[]') as Attempt[]).filter((attempt) => expiryOf(attempt) > time);
+      const recent = recentAttempts(old, time);
       const changed = change(recent);
       if (!changed || (await swapAttempts(db, id, old, JSON.stringify(changed), time + WINDOW_MS))) return recent;
     }

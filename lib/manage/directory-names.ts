@@ -11,5 +11,7 @@ export function splitNameProblem(groups: readonly string[]): string | undefined 
   if (lostCommas)
     return `${JSON.stringify(lostCommas)} looks like a directory name without its commas. PowerShell turns the commas of an unquoted argument into spaces, so put quotes around the name`;
   if (parts.length < 2 || !parts.some((part) => LATER_PART.test(part))) return undefined;
-  return `${parts.map((part) => JSON.stringify(part)).join(', ')} look like one directory name that was split at its commas. Give the whole name with --group, or put quotes around it in a rules file`;
+  return `${parts.map((part) => JSON.stringify(part)).join(', ')} look like one directory name that was split at its commas. Give the whole name as one group.`;
 }
+
+export const WHOLE_GROUP = 'Use --group, or put quotes around the name in a rules file.';

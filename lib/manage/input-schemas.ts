@@ -96,7 +96,10 @@ export const userChange = z.strictObject({
   roles: names.optional(),
 });
 export type UserChange = z.infer<typeof userChange>;
-export const newUser = userChange.extend({ username: text, password: text });
+export const newUser = userChange.extend({
+  username: text,
+  password: text.nullable().describe('With null, the user has only API keys and linked subjects.'),
+});
 
 const someIds = z.array(id).max(10_000).default([]);
 export const holderChange = z.strictObject({
@@ -125,7 +128,7 @@ export const wholeNumber = z
   .regex(/^-?\d{1,15}$/, 'must be a whole number')
   .transform(Number);
 
-const commaList = text.transform((list) => list.split(',').filter(Boolean));
+const commaList = text.transform((list) => list.split(',').flatMap((name) => name.trim() || []));
 
 /** With none of these, the caller is anonymous. */
 export const callerQuery = z.object({

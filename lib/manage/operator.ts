@@ -17,4 +17,8 @@ export interface Operator {
   now: () => number;
   actor: string;
   via: HistoryEntry['via'];
+  /** Of several changes with the same key, only the first is saved. */
+  idempotencyKey?: string | undefined;
+  /** Refuse a change to users that leaves only the provider's groups as administrators. */
+  keepsPasswordAdministrator?: boolean;
 }

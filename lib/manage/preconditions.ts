@@ -1,12 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { administeringRoles } from '../analysis/engine/administration';
-import { ClientError } from '../base/client-error';
+import { ClientError, type ClientErrorCode } from '../base/client-error';
 import type { Id } from '../base/id';
+import { messageOf } from '../base/log';
 import { isSupported, schemeOf } from '../identity/passwords';
 import type { Role } from '../rules/roles';
+import { claimIdempotencyKey, forgetIdempotencyKeys } from '../store/accounts/idempotency-keys';
 import { hasActiveHolder } from '../store/accounts/users';
 import type { Sql } from '../store/db/database';
-import { isFailure } from '../store/db/errors';
+import { type FailureKind, isFailure } from '../store/db/errors';
 import type { Operator } from './operator';
 
 /** Whether, under these roles, a group of the provider's or a user who `counts` could sign in and manage rolegate. */
@@ -38,14 +40,31 @@ export function checkRevision<T>(what: string, basedOn: T | undefined, current: 
 }
 
 /** Outside strict mode, MySQL cuts or garbles such a value without an error, so each change reads back what it wrote. */
-export function doesNotFit(
-  detail = 'The database stored something else than was written, so nothing was saved. A trigger or a cascade can cause that too.',
-): ClientError {
+export function doesNotFit(forCli?: string): ClientError {
+  const doubt = forCli
+    ? ''
+    : ' The database stored something else than was written, so nothing was saved. A trigger or a cascade can cause that too.';
   return new ClientError(
     'invalid-input',
-    `A value is too long for its column, or has characters that the column cannot hold. ${detail}`,
+    `A value is too long for its column, or has characters that the column cannot hold.${doubt}`,
+    { forCli },
   );
 }
+
+const REFUSALS: [FailureKind, ClientErrorCode, string][] = [
+  ['duplicate', 'already-exists', 'That name is taken, perhaps with other letter case or accents.'],
+  ['referenced', 'needs-attention', 'A row in another table refers to the row that would be deleted.'],
+  [
+    'needs-value',
+    'needs-attention',
+    'A column needs a value that rolegate does not have. Give it a default, or make an id AUTO_INCREMENT.',
+  ],
+  [
+    'broken-trigger',
+    'needs-attention',
+    "The database's triggers cannot run. To repair them, run: npx rolegate migrate",
+  ],
+];
 
 const DEADLOCK_TRIES = 4;
 
@@ -63,24 +82,19 @@ async function despiteDeadlocks<T>(transaction: () => Promise<T>, onRetry: Opera
 }
 
 /** One change, as one transaction. What the database objects to in the input becomes a refusal. */
-export async function inTransaction<T>({ db, onRetry }: Operator, work: (sql: Sql) => Promise<T>): Promise<T> {
+export async function inTransaction<T>(operator: Operator, work: (sql: Sql) => Promise<T>): Promise<T> {
+  const { db, onRetry, idempotencyKey, actor, now } = operator;
+  async function once(sql: Sql): Promise<T> {
+    if (idempotencyKey && !(await claimIdempotencyKey(sql, `${actor} ${idempotencyKey}`, now())))
+      throw new ClientError('already-saved', 'An earlier request with this Idempotency-Key has been saved.');
+    return work(sql);
+  }
   try {
-    return await despiteDeadlocks(() => db.transaction(work), onRetry);
+    if (idempotencyKey) await forgetIdempotencyKeys(db, now());
+    return await despiteDeadlocks(() => db.transaction(once), onRetry);
   } catch (error) {
     if (isFailure(error, 'unstorable')) throw doesNotFit(error.message);
-    if (isFailure(error, 'duplicate')) throw new ClientError('already-exists', `That name is taken. ${error.message}`);
-    if (isFailure(error, 'referenced'))
-      throw new ClientError(
-        'needs-attention',
-        `A row in another table refers to the row that would be deleted. ${error.message}`,
-      );
-    if (isFailure(error, 'needs-value')) {
-      throw new ClientError(
-        'needs-attention',
-        `A column needs a value that rolegate does not have. Give it a default, or make an id AUTO_INCREMENT. ${error.message}`,
-      );
-    }
-    if (isFailure(error, 'broken-trigger')) throw new ClientError('needs-attention', error.message);
-    throw error;
+    const [, code, message = ''] = REFUSALS.find(([kind]) => isFailure(error, kind)) ?? [];
+    throw code ? new ClientError(code, message, { forCli: `(${messageOf(error)})` }) : error;
   }
 }

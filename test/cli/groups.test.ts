@@ -52,7 +52,7 @@ test('a rules file and the API refuse a split name too', async () => {
     ['PATCH /manage/roles/ROLE_USER?dryRun=true', { groups: NAME.split(',') }],
     [`GET /manage/reach?subject=s&groups=${NAME}`],
   ])
-    expect((await app.send(request, { token, body })).body.detail).toMatch(SPLIT);
+    expect((await app.send(request, { token, body })).body.detail).toMatch(/split at its commas.*as one group\.$/);
 });
 
 test('groups that only look alike are saved, and one with a space gets a note on PowerShell', async () => {

@@ -60,13 +60,16 @@ const CHEAP_HASHES = {
   javaboy: '{bcrypt}$2a$04$sNOyAc2uQnZXO9YlEeKbnOBJe/pY1zKdRJESCrRw2CiAhHQNiMgtm',
 };
 
-async function addDemo(db) {
-  await migrate(db);
-  await loadDemo(db);
-  await db.execute(
+export const addCheapHashes = (db) =>
+  db.execute(
     'UPDATE `user` SET password = CASE id WHEN 1 THEN :admin WHEN 2 THEN :user ELSE :javaboy END WHERE id > 0',
     CHEAP_HASHES,
   );
+
+async function addDemo(db) {
+  await migrate(db);
+  await loadDemo(db);
+  await addCheapHashes(db);
 }
 
 /** The first test to need it migrates one file, and every test gets a copy. */

@@ -3,7 +3,7 @@ import { administeringRoles } from '../../analysis/engine/administration';
 import { ClientError } from '../../base/client-error';
 import type { Id } from '../../base/id';
 import { noPassword } from '../../identity/passwords';
-import { liftThrottle } from '../../identity/throttle';
+import { liftThrottle, throttledUntil } from '../../identity/throttle';
 import { type Role, uniqueSorted } from '../../rules/roles';
 import { recordUsername } from '../../store/accounts/id-reuse-records';
 import { isActive } from '../../store/accounts/read-status';
@@ -49,6 +49,8 @@ export function checkUsername(username: string): void {
 /** Users are not part of the rule revision. Each has one of its own, which follows from its state. */
 export type User = StoredUser & { revision: string };
 
+export type ShownUser = User & { throttledUntil?: string | undefined };
+
 function withRevision(user: StoredUser): User {
   return { ...user, revision: createHash('sha256').update(JSON.stringify(user)).digest('hex').slice(0, 16) };
 }
@@ -71,6 +73,16 @@ export async function takeOwner(sql: Sql, username: string): Promise<User> {
   return user;
 }
 
+/** Adds `throttledUntil` to each user whose sign-ins are being refused after too many wrong passwords. */
+export async function withThrottles({ db, now }: Operator, users: readonly User[]): Promise<ShownUser[]> {
+  const until = await throttledUntil(
+    db,
+    users.map(({ username }) => username),
+    now(),
+  );
+  return users.map((user, index) => ({ ...user, throttledUntil: until[index] }));
+}
+
 export async function listUsers({ db }: Operator, request: PageRequest & UserFilter): Promise<Page<User>> {
   for (const name of request.roles ?? []) await requireRole(db, name);
   const { items, total } = await pageOfUsers(db, request);
@@ -85,7 +97,7 @@ type Pair = readonly [before: Version, after: Version];
  * comes after the writes: whoever holds it waits for nothing, so the host cannot keep an operator from locking a user.
  */
 async function keepAdministrator(
-  { db, settings }: Operator,
+  { db, settings, keepsPasswordAdministrator }: Operator,
   sql: Sql,
   roles: readonly Role[],
   pairs: readonly Pair[],
@@ -99,10 +111,15 @@ async function keepAdministrator(
   const changed = new Set(pairs.map(([before]) => before?.id));
   const committed = latest(db, sql);
   const current = (await readRoles(committed)).roles;
-  const remains =
-    (await hasAdministrator(committed, current, settings, (id) => !changed.has(id))) ||
-    (await hasAdministrator(sql, current, settings, (id) => changed.has(id)));
-  if (!remains) throw lastAdministrator(adminRole);
+  const remains = async (under: Operator['settings']): Promise<boolean> =>
+    (await hasAdministrator(committed, current, under, (id) => !changed.has(id))) ||
+    (await hasAdministrator(sql, current, under, (id) => changed.has(id)));
+  if (!(await remains(settings))) throw lastAdministrator(adminRole);
+  if (keepsPasswordAdministrator && !(await remains({ ...settings, provider: undefined })))
+    throw new ClientError(
+      'last-password-administrator',
+      "That would leave no administrator who signs in with a password. Only members of the identity provider's groups could still manage rolegate, and rolegate cannot see whether there are any.",
+    );
 }
 
 /** Runs `write`, which resolves to each user before and after, then guards the result and records it as one entry. */

@@ -11,7 +11,7 @@ import { findKey } from '../../store/accounts/api-keys';
 import { findUser } from '../../store/accounts/users';
 import { issuerOf } from '../accounts/oidc-subjects';
 import { getUser } from '../accounts/users';
-import { splitNameProblem } from '../directory-names';
+import { splitNameProblem, WHOLE_GROUP } from '../directory-names';
 import type { Edit } from '../input-schemas';
 import type { Operator } from '../operator';
 import { withEdits } from '../policy/apply-edits';
@@ -38,7 +38,7 @@ export interface CallerQuery {
 function groupsIn({ groups, group }: CallerQuery): readonly string[] | undefined {
   const all = group ? [...(groups ?? []), group] : groups;
   const problem = all && splitNameProblem(all);
-  if (problem) throw new ClientError('invalid-input', `groups: ${problem}`);
+  if (problem) throw new ClientError('invalid-input', `groups: ${problem}`, { forCli: WHOLE_GROUP });
   return all;
 }
 
@@ -78,13 +78,15 @@ export function hypothetical(policy: Simulation['policy'], query: CallerQuery): 
   if (key !== undefined || token !== undefined)
     throw new ClientError(
       'invalid-input',
-      '--token and --key cannot be combined with --file or --role, because the roles come from the database',
+      'A token or a key cannot be combined with a role or a rules file, because its roles come from the database.',
+      { forCli: 'Use --token and --key without --file and --role.' },
     );
   if (!role && !subject) {
     if (user || userId !== undefined || groups)
       throw new ClientError(
         'invalid-input',
-        'A rules file has no users, and a user id or a group alone is no caller. Add --role ROLE_A, or --subject SUB --groups G',
+        user ? 'A rules file has no users.' : 'A user id needs a role, and a group needs a subject.',
+        { forCli: 'Add --role ROLE_A, or --subject SUB --groups G' },
       );
     return { policy, caller: undefined, shown: null };
   }
@@ -150,7 +152,8 @@ export async function simulate(
   const { role, user, subject, key, token } = query;
   const given = [user || undefined, subject || undefined, key, token].filter((one) => one !== undefined);
   if (role || given.length === 0) return hypothetical((await read(undefined)).policy, query);
-  if (given.length > 1) throw new ClientError('invalid-input', 'Give only one of --user, --subject, --key and --token');
+  if (given.length > 1)
+    throw new ClientError('invalid-input', 'Give only one of a user, a subject, a key and a token.');
   if (token !== undefined) return holderOfToken(operator, read, token);
   if (key !== undefined) return holderOfKey(operator, read, key);
 
@@ -162,7 +165,7 @@ export async function simulate(
         subject: String(subject),
         subjectId: subjectIdOf(issuerOf(operator), String(subject)),
         groups: groupsIn(query) ?? [],
-        issuedAt: Number.POSITIVE_INFINITY,
+        issuedAt: operator.now(),
       };
   const { policy, ...standing } = await read(reference);
   return simulation(policy, standing, { username: stored?.username, subject: subject || undefined });

@@ -6,7 +6,7 @@ import { patternParser } from '../../rules/pattern';
 import { RESERVED_ROLES, type Role, reservedLookalike } from '../../rules/roles';
 import { type Rule, ruleTitle } from '../../rules/rule';
 import { entryOf } from '../../rules/rule-set';
-import { splitNameProblem } from '../directory-names';
+import { splitNameProblem, WHOLE_GROUP } from '../directory-names';
 import { didYouMean } from '../suggest-role';
 import { checkCount, LIMITS, type Limited } from './size-limits';
 
@@ -18,19 +18,20 @@ interface Fault {
   message: string;
   at: Location;
   unknownRole?: string;
+  forCli?: string;
 }
 
 /** Refuses a fault that the change brings in. One that plain SQL has already stored must not block other work. */
 export function validate(before: Draft, after: Draft): void {
   for (const what of Object.keys(LIMITS) as Limited[]) checkCount(what, after[what].length, before[what].length);
   const existing = new Set([...faultsOf(before)].map(({ message }) => message));
-  for (const { message, at, unknownRole } of faultsOf(after)) {
+  for (const { message, at, unknownRole, forCli } of faultsOf(after)) {
     if (existing.has(message)) continue;
     const isTypo = unknownRole !== undefined && !before.roles.some(({ name }) => name === unknownRole);
     const hint = isTypo
       ? didYouMean(unknownRole, [...after.roles.map(({ name }) => name), ...RESERVED_ROLES.keys()])
       : '';
-    throw new ClientError('invalid-input', message + hint, { at });
+    throw new ClientError('invalid-input', message + hint, { at, forCli });
   }
 }
 
@@ -75,7 +76,7 @@ function* faultsOf({ rules, roles, guarantees }: Draft): Generator<Fault> {
         yield fault(`inherits itself through ${other}, which is a cycle`, 'inherits');
     }
     const split = splitNameProblem(groups);
-    if (split) yield fault(`has a doubtful group: ${split}`, 'groups');
+    if (split) yield { ...fault(`has a doubtful group: ${split}`, 'groups'), forCli: WHOLE_GROUP };
     for (const group of groups.filter((one) => !GROUP_NAME.test(one))) {
       yield fault(
         `has the group ${JSON.stringify(group.slice(0, 80))}, which needs 1 to 255 characters and no white space at either end`,

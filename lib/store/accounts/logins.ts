@@ -1,7 +1,7 @@
 import { type Id, toId } from '../../base/id';
 import type { Sql } from '../db/database';
 import { isFailure, onFailure } from '../db/errors';
-import { asText } from '../db/sql-helpers';
+import { asText, batches, list } from '../db/sql-helpers';
 import { FLAG_COLUMNS, type FlagRow, isActive, stateOf } from './read-status';
 
 export interface Login {
@@ -61,12 +61,19 @@ export async function replacePassword(sql: Sql, login: Login, password: string):
   });
 }
 
-export async function readAttempts(sql: Sql, id: string): Promise<string | undefined> {
-  const rows = await sql.query<{ attempts: string }>('SELECT attempts FROM rolegate_login_attempts WHERE id = :id', {
-    id,
-  });
-  return rows[0]?.attempts;
+export async function readAllAttempts(sql: Sql, ids: readonly string[]): Promise<Map<string, string>> {
+  const found = new Map<string, string>();
+  // A row has up to 100 attempts, so this many fit in one answer of the Data API.
+  for (const [marks, params] of [...batches(ids, 100)].map((batch) => list(batch))) {
+    const statement = `SELECT id, attempts FROM rolegate_login_attempts WHERE id IN ${marks}`;
+    for (const { id, attempts } of await sql.query<Record<'id' | 'attempts', string>>(statement, params))
+      found.set(id, attempts);
+  }
+  return found;
 }
+
+export const readAttempts = async (sql: Sql, id: string): Promise<string | undefined> =>
+  (await readAllAttempts(sql, [id])).get(id);
 
 /** Stores `attempts` only if the row still holds `old`, and says whether it did. */
 export async function swapAttempts(

@@ -25,7 +25,7 @@ export async function revokeAllOf(sql: Sql, userId: Id, now: number): Promise<vo
 /** Removes a batch of expired rows. It goes by primary key, so it locks no range that a login may need. */
 export async function removeExpired(
   sql: Sql,
-  table: 'rolegate_revoked_token' | 'rolegate_login_attempts',
+  table: 'rolegate_revoked_token' | 'rolegate_login_attempts' | 'rolegate_idempotency_key',
   now: number,
 ): Promise<void> {
   const rows = await sql.query<{ id: string }>(`SELECT id FROM ${table} WHERE expires_at < :now LIMIT 100`, { now });
