@@ -21,6 +21,13 @@ export function setParams(change: Given): void {
   dispatchEvent(new Event('addresschange'));
 }
 
+// An open dialog can refuse a link or the Back button. This listener is the first, so no view has changed yet.
+addEventListener('hashchange', (event) => {
+  if (dispatchEvent(new Event('beforeaddresschange', { cancelable: true }))) return;
+  event.stopImmediatePropagation();
+  history.pushState(null, '', event.oldURL);
+});
+
 export function useAddress(): ReturnType<typeof read> {
   const [, setSeen] = useState(location.hash);
   useEffect(() => {

@@ -1,5 +1,5 @@
 import type { Example } from '../lib/analysis/engine/examples';
-import { announceSignOut, currentSession, nextSession, setSession } from './session';
+import { announceSignOut, currentSession, hasUsedSignOutPage, nextSession, setSession } from './session';
 
 /** Each part of the API is beside the page, under whatever stage or base path that has, unless it was moved. */
 const PREFIXES = document.getElementById('app')?.dataset ?? {};
@@ -17,6 +17,8 @@ export class ApiError extends Error {
     readonly code: string,
     message: string,
     readonly facts: Facts = {},
+    /** Whether the server has said that it did nothing. Otherwise a write may have been saved. */
+    readonly isRefusal = true,
   ) {
     super(message);
   }
@@ -27,24 +29,32 @@ export const hasCode = (error: unknown, code: string): boolean => error instance
 export interface Call {
   query?: Record<string, string | number | boolean | undefined>;
   body?: unknown;
+  headers?: Record<string, string>;
 }
 
-async function send<T>(request: string, { query = {}, body }: Call, token?: string): Promise<T> {
+/** The gateway gives up after 30 s. */
+const TIMEOUT_MS = 35_000;
+
+async function send<T>(request: string, { query = {}, body, ...more }: Call, token?: string): Promise<T> {
   const [method, path = ''] = request.split(' ');
   const url = new URL(BASE + (PREFIXES[path.startsWith('/manage') ? 'manage' : 'login'] ?? '') + path);
   for (const [name, value] of Object.entries(query)) if (value !== undefined) url.searchParams.set(name, String(value));
-  const headers = new Headers(token ? { Authorization: `Bearer ${token}` } : {});
+  const headers = new Headers({ ...more.headers, ...(token && { Authorization: `Bearer ${token}` }) });
   if (body !== undefined) headers.set('Content-Type', 'application/json');
-  const response = await fetch(url, { method, headers, body: JSON.stringify(body) }).catch(() => {
-    throw new ApiError('unreachable', 'The server cannot be reached.');
-  });
-  if (response.ok) return response.status === 204 ? (undefined as T) : response.json();
+  function unreachable(): never {
+    throw new ApiError('unreachable', 'The server cannot be reached.', {}, false);
+  }
+  const signal = AbortSignal.timeout(TIMEOUT_MS);
+  const response = await fetch(url, { method, headers, body: JSON.stringify(body), signal }).catch(unreachable);
+  if (response.ok) return response.status === 204 ? (undefined as T) : response.json().catch(unreachable);
   const problem = await response.json().catch(() => ({}));
-  throw new ApiError(problem.code, problem.detail ?? `The server answered with status ${response.status}.`, problem);
+  const message = problem.detail ?? `The server answered with status ${response.status}.`;
+  throw new ApiError(problem.code, message, problem, response.status < 500);
 }
 
 /** If the token is no longer good, this waits until the same user has signed in again, and then goes on. */
 export async function call<T>(request: string, options: Call = {}): Promise<T> {
+  followSignOutPage();
   const username = currentSession()?.username;
   for (let session = currentSession(); session && session.username === username; ) {
     if (!session.token) {
@@ -56,6 +66,8 @@ export async function call<T>(request: string, options: Call = {}): Promise<T> {
     } catch (error) {
       if (!hasCode(error, 'unauthenticated')) throw error;
       if (currentSession() === session) setSession({ ...session, token: undefined });
+      // A locked user's token would count again after an unlock.
+      endToken(session.token).catch(() => {});
       session = currentSession();
     }
   }
@@ -70,22 +82,26 @@ export async function signIn(username: string, password: string): Promise<void> 
   setSession({ username: String((await whoIs(token)).username), token });
 }
 
-/** The change ends every token of the user, so this signs in again with the new password. */
-export async function changePassword(username: string, currentPassword: string, newPassword: string): Promise<void> {
-  await call('POST /me/password', { body: { currentPassword, newPassword } });
-  await signIn(username, newPassword);
-}
-
-async function endToken(token: string | undefined): Promise<void> {
-  await send('POST /logout', {}, token).catch((error: unknown) => {
+async function endToken(token: string | undefined, options: Call = {}): Promise<void> {
+  await send('POST /logout', options, token).catch((error: unknown) => {
     if (!hasCode(error, 'unauthenticated')) throw error;
   });
 }
 
+/** Ends the console's session and the API's cookie. It signs out whatever happens, and throws if a token was not revoked. */
 export async function signOut(): Promise<void> {
-  await endToken(currentSession()?.token);
+  const ending = endToken(currentSession()?.token, { query: { cookie: true } });
   setSession(undefined);
   announceSignOut();
+  await ending.catch(() => {
+    throw new Error(
+      'You are signed out of the console. The server could not revoke your session, which lasts until it expires.',
+    );
+  });
+}
+
+export function followSignOutPage(): void {
+  if (hasUsedSignOutPage()) followSignOut();
 }
 
 /**

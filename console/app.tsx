@@ -4,7 +4,7 @@ import { useAddress } from './address';
 import { hasCode, signOut } from './api';
 import { useAction, useLoad, useWindowEvent } from './hooks';
 import { Brand } from './parts/icon';
-import { Empty, Failure, Pending } from './parts/states';
+import { Empty, Pending } from './parts/states';
 import { askForAccount, describeGroupsSeen, isSigningIn, PROVIDER } from './provider';
 import { type Session, useSession } from './session';
 import { Access } from './views/access';
@@ -46,21 +46,13 @@ function Desk({ first, View }: { first: State; View: Entry['View'] }): VNode {
   );
 }
 
-function Shell({ username, groups }: Session): VNode {
+function Shell({ username, groups, leave }: Session & { leave(): void }): VNode {
   const { view } = useAddress();
   const current = VIEWS.find(({ name }) => name === view) ?? VIEWS[0];
   useLayoutEffect(() => scrollTo(0, 0), [current]);
   const policy = useLoad(loadState, null);
   const isOutsider = hasCode(policy.error, 'forbidden');
   const [changingPassword, setChangingPassword] = useState(false);
-  const leaving = useAction();
-  const leave = (): unknown =>
-    dispatchEvent(new Event('beforesignout', { cancelable: true })) &&
-    leaving.run(async () => {
-      await signOut();
-      forgetDraft(username);
-      if (PROVIDER) askForAccount();
-    });
   return (
     <>
       <header class="top">
@@ -85,7 +77,6 @@ function Shell({ username, groups }: Session): VNode {
         </button>
       </header>
       <main>
-        <Failure error={leaving.error} />
         {isOutsider ? (
           <Empty title={`You are signed in as ${username}`}>
             <p>The rest of the console is for administrators. {policy.error?.message}.</p>
@@ -110,10 +101,23 @@ function Shell({ username, groups }: Session): VNode {
 export function App({ failure }: { failure: Error | undefined }): VNode {
   const session = useSession();
   const [first] = useState(session);
+  const leaving = useAction();
+  function leave(): void {
+    if (!session || !dispatchEvent(new Event('beforesignout', { cancelable: true }))) return;
+    forgetDraft(session.username);
+    if (PROVIDER) askForAccount();
+    leaving.run(signOut);
+  }
   return (
     <>
-      {session && <Shell key={session.username} {...session} />}
-      {!session?.token && <SignIn returning={session} failure={session === first ? failure : undefined} />}
+      {session && <Shell key={session.username} {...session} leave={leave} />}
+      {!session?.token && (
+        <SignIn
+          returning={session}
+          failure={(session ? undefined : leaving.error) ?? (session === first ? failure : undefined)}
+          leave={leave}
+        />
+      )}
     </>
   );
 }

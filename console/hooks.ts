@@ -1,4 +1,4 @@
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 
 export interface Loaded<T> {
   /** The last answer, which stays while the next is on its way. */
@@ -41,10 +41,13 @@ export interface Action {
 /** For what a button starts. */
 export function useAction(): Action {
   const [state, setState] = useState<Omit<Action, 'run'>>({ busy: false });
+  // A second click can come before the page is drawn again.
+  const isRunning = useRef(false);
   return {
     ...state,
     async run(work) {
-      if (state.busy) return;
+      if (isRunning.current) return;
+      isRunning.current = true;
       setState({ busy: true });
       try {
         await work();
@@ -52,13 +55,25 @@ export function useAction(): Action {
       } catch (error) {
         setState({ busy: false, error: error as Error });
       }
+      isRunning.current = false;
     },
   };
 }
 
 export function useWindowEvent(name: string, listener: (event: Event) => void): void {
-  useEffect(() => {
-    addEventListener(name, listener);
-    return () => removeEventListener(name, listener);
-  });
+  // A listener that is added again while its event is being dispatched would miss that event.
+  const latest = useRef(listener);
+  latest.current = listener;
+  useLayoutEffect(() => {
+    const listen = (event: Event): void => latest.current(event);
+    addEventListener(name, listen);
+    return () => removeEventListener(name, listen);
+  }, [name]);
+}
+
+/** The item that `key` names. If a colleague removes it meanwhile, this stays, so that an open form keeps what was typed. */
+export function useOpenItem<T>(key: string | undefined, item: T | undefined): T | undefined {
+  const kept = useRef({ key, item });
+  if (item || kept.current.key !== key) kept.current = { key, item };
+  return kept.current.item;
 }

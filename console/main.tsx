@@ -1,5 +1,5 @@
 import { render } from 'preact';
-import { followSignOut } from './api';
+import { followSignOut, followSignOutPage } from './api';
 import { App } from './app';
 import { keepFocus } from './keep-focus';
 import { returnFromProvider } from './provider';
@@ -10,6 +10,7 @@ const show = (failure?: Error): void => render(<App failure={failure} />, root);
 
 keepFocus(root);
 onSignOutInOtherTab(followSignOut);
+for (const name of ['focus', 'pageshow']) addEventListener(name, followSignOutPage);
 
 const returning = returnFromProvider();
 if (returning) {

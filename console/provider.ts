@@ -139,7 +139,7 @@ async function finish(provider: ProviderClient, answer: URLSearchParams, attempt
     if (!hasCode(error, 'unauthenticated')) throw error;
     askForAccount();
     throw new Error(
-      `The provider knows you as ${claims.sub}, but you are not an administrator here. ${describeGroupsSeen(groups)} If you should be one, "rolegate check --token" explains the refusal.`,
+      `The provider knows you as ${claims.sub}, but you are not an administrator here, or you were signed out less than a minute ago. ${describeGroupsSeen(groups)}`,
     );
   });
   localStorage.removeItem(ASK_KEY);

@@ -6,6 +6,8 @@ export interface Session {
   token: string | undefined;
   /** Only after a sign-in at the provider: those that its token lists. */
   groups?: readonly string[];
+  /** The value that `signOutMark` had when the session began. */
+  mark?: string;
 }
 
 const KEY = `rolegate ${location.pathname}`;
@@ -16,9 +18,14 @@ let session: Session | undefined = JSON.parse(sessionStorage.getItem(KEY) ?? 'nu
 
 export const currentSession = (): Session | undefined => session;
 
+/** The API's own sign-out page gives this cookie a new value each time. */
+const signOutMark = (): string | undefined => /\brolegate-signed-out=(\d+)/.exec(document.cookie)?.[1];
+
+export const hasUsedSignOutPage = (): boolean => !!session && (signOutMark() ?? session.mark) !== session.mark;
+
 export function setSession(next: Session | undefined): void {
-  session = next;
-  sessionStorage.setItem(KEY, JSON.stringify(next?.token ? next : null));
+  session = next && { mark: signOutMark() ?? '', ...next };
+  sessionStorage.setItem(KEY, JSON.stringify(next?.token ? session : null));
   changes.dispatchEvent(new Event('change'));
 }
 

@@ -1,15 +1,19 @@
 import type { ComponentChildren, RefObject, VNode } from 'preact';
 import { useId, useLayoutEffect, useRef } from 'preact/hooks';
-import { useAction } from '../hooks';
+import { useAction, useWindowEvent } from '../hooks';
 import { submitting } from './fields';
+import { isSecondClick } from './icon';
 import { isShortcut, Shortcut } from './shortcut';
 import { Failure } from './states';
 
-/** The browser's own modal, which keeps the focus inside and gives it back afterwards. */
+/** The browser's own modal, which keeps the focus inside and gives it back afterwards. It is open for as long as it is drawn. */
 export function useModal(): RefObject<HTMLDialogElement | null> {
   const dialog = useRef<HTMLDialogElement>(null);
   useLayoutEffect(() => {
     const element = dialog.current;
+    // A browser closes a dialog at the second Escape, whatever the page says.
+    element?.addEventListener('close', () => element.isConnected && element.showModal());
+    element?.addEventListener('cancel', (event) => event.preventDefault());
     element?.showModal();
     return () => element?.close();
   }, []);
@@ -43,21 +47,35 @@ export function FormDialog({
   const action = useAction();
   const id = useId();
   const dialog = useModal();
+  const hasTyped = useRef(false);
+  /** Nothing closes the dialog while its write is running, since its outcome would be lost. */
+  const mayClose = (): boolean =>
+    !action.busy && (!hasTyped.current || !confirm || window.confirm('Discard what you have entered?'));
+  useWindowEvent('beforeunload', (event) => (action.busy || (hasTyped.current && confirm)) && event.preventDefault());
+  useWindowEvent('beforeaddresschange', (event) => mayClose() || event.preventDefault());
   function submitByKey(event: KeyboardEvent): void {
     if (!isShortcut(event, 'enter')) return;
     event.preventDefault();
     if (!event.repeat) dialog.current?.querySelector('form')?.requestSubmit();
   }
   return (
-    <dialog ref={dialog} aria-labelledby={id} onCancel={close} onKeyDown={submitByKey}>
-      <form onSubmit={submitting((fields) => confirm && action.run(() => submit(fields)))}>
+    <dialog ref={dialog} aria-labelledby={id} onCancel={() => mayClose() && close()} onKeyDown={submitByKey}>
+      <form
+        onInput={() => {
+          hasTyped.current = true;
+        }}
+        onSubmit={submitting((fields) => confirm && action.run(() => submit(fields)))}
+      >
         <h2 id={id}>{title}</h2>
         <div class="body">{children}</div>
         <div class="foot">
           {notice}
           <Failure error={action.error} />
           <div class="buttons">
-            <button type="button" onClick={close}>
+            <span class="faint" role="status">
+              {action.busy && 'Waiting for the server…'}
+            </span>
+            <button type="button" aria-disabled={action.busy} onClick={() => action.busy || close()}>
               {leave}
             </button>
             {confirm && (
@@ -65,6 +83,7 @@ export function FormDialog({
                 type="submit"
                 class={danger ? 'primary danger' : 'primary'}
                 aria-disabled={action.busy}
+                onClick={(event) => isSecondClick(event) && event.preventDefault()}
                 aria-keyshortcuts="Control+Enter Meta+Enter"
               >
                 {confirm}

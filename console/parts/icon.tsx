@@ -20,6 +20,9 @@ export function Icon({ name }: { name: keyof typeof PATHS }): VNode {
   );
 }
 
+/** The first click of a double click may have put another row's button, or another step's, under the pointer. */
+export const isSecondClick = ({ detail }: MouseEvent): boolean => detail > 1;
+
 export function IconButton(props: {
   name: keyof typeof PATHS;
   label: string;
@@ -35,7 +38,7 @@ export function IconButton(props: {
       aria-label={label}
       title={label}
       aria-disabled={inactive}
-      onClick={() => inactive || onClick()}
+      onClick={(event) => inactive || isSecondClick(event) || onClick()}
     >
       <Icon name={name} />
     </button>

@@ -15,7 +15,7 @@ export interface Listing {
 export function useListing(): Listing {
   const { q = '', offset = '' } = useAddress().params;
   return {
-    request: { q, offset: /^\d{1,9}$/.test(offset) ? Number(offset) : 0, limit: LIMIT },
+    request: { q: q.trim(), offset: /^\d{1,9}$/.test(offset) ? Number(offset) : 0, limit: LIMIT },
     search: (text) => setParams({ q: text, offset: undefined, at: undefined }),
     show: (index) => setParams({ offset: index - (index % LIMIT) || undefined, at: undefined }),
   };
@@ -28,7 +28,7 @@ export function Search({ listing, hint = 'Search' }: { listing: Listing; hint?: 
       aria-label="Search"
       placeholder={hint}
       maxLength={200}
-      value={listing.request.q}
+      value={useAddress().params.q ?? ''}
       onInput={(event) => listing.search(event.currentTarget.value)}
     />
   );

@@ -5,7 +5,7 @@ import type { Edit } from '../../lib/manage/input-schemas';
 import type { DraftRule } from '../../lib/rules/draft';
 import { ruleText, ruleTitle } from '../../lib/rules/rule';
 import { setParams, useAddress } from '../address';
-import { useLoad } from '../hooks';
+import { useLoad, useOpenItem } from '../hooks';
 import { FindingNote, useLint } from '../parts/findings';
 import { Button, Filter, Heading, Pager, Toolbar, useListing } from '../parts/listing';
 import { counted, Empty, Failure } from '../parts/states';
@@ -63,7 +63,7 @@ export function Access({ workspace }: { workspace: Workspace }): VNode {
   const isWanted = (rule: DraftRule): boolean =>
     (!flagged || findings.has(rule.id)) &&
     (!role || rule.roles.includes(role) || column?.through(rule.roles) !== undefined) &&
-    (!q || matches?.has(rule.id) === true || ruleText(rule).toLowerCase().includes(q.trim().toLowerCase()));
+    (!q || matches?.has(rule.id) === true || ruleText(rule).toLowerCase().includes(q.toLowerCase()));
   const found = [...draft.rules.entries()].filter(([, rule]) => isWanted(rule));
   const ruleWith = (id: string | undefined): DraftRule | undefined =>
     draft.rules.find((rule) => String(rule.id) === id);
@@ -100,7 +100,7 @@ export function Access({ workspace }: { workspace: Workspace }): VNode {
   );
   const withFindings = findings.size - Number(findings.has(undefined));
   const unmatched = UNMATCHED[saved.inForce.unmatched];
-  const editing = ruleWith(open);
+  const editing = useOpenItem(open, ruleWith(open));
 
   return (
     <>

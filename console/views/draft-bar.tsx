@@ -12,7 +12,7 @@ export function DraftBar({ workspace }: { workspace: Workspace }): VNode {
   const [reviewing, setReviewing] = useState(false);
   const undo = useRef<HTMLButtonElement>(null);
   useEffect(() => undo.current?.focus(), [!undoDiscard]);
-  const [savedAs, setSavedAs] = useState<number>();
+  const [savedAt, setSavedAt] = useState<number>();
   useWindowEvent('keydown', (event) => {
     if (!isShortcut(event as KeyboardEvent, 's') || changes.length === 0) return;
     event.preventDefault();
@@ -54,8 +54,8 @@ export function DraftBar({ workspace }: { workspace: Workspace }): VNode {
             Left out of your draft: {counted(lost, 'edit')}. Someone else has since removed or added the same items.
           </p>
         )}
-        {savedAs !== undefined && changes.length === 0 && (
-          <p key={savedAs} class="toast" onAnimationEnd={() => setSavedAs(undefined)}>
+        {savedAt !== undefined && changes.length === 0 && (
+          <p key={savedAt} class="toast" onAnimationEnd={() => setSavedAt(undefined)}>
             Saved. The change applies from the next request.
           </p>
         )}
@@ -67,9 +67,9 @@ export function DraftBar({ workspace }: { workspace: Workspace }): VNode {
           request="POST /manage/edits"
           call={{ body: { edits } }}
           isDraft
-          close={(revision) => {
+          close={(isSaved) => {
             setReviewing(false);
-            setSavedAs(revision);
+            setSavedAt(isSaved ? Date.now() : undefined);
           }}
         />
       )}

@@ -9,6 +9,7 @@ import { Field, textIn } from '../parts/fields';
 import { IconButton } from '../parts/icon';
 import { Button, Section, Table, Time } from '../parts/listing';
 import { Failure, Pending } from '../parts/states';
+import { write } from '../write';
 
 function CopyButton({ text }: { text: string }): VNode {
   const [status, setStatus] = useState('');
@@ -32,18 +33,17 @@ function CopyButton({ text }: { text: string }): VNode {
   );
 }
 
+const LOST = 'lost';
+
 function NewKey({ username, close }: { username: string; close(): void }): VNode {
   const [key, setKey] = useState<string>();
+  // A retry has to send the same expiry.
+  const [openedAt] = useState(Date.now);
   async function submit(fields: FormData): Promise<void> {
     const days = Number(textIn(fields, 'days'));
-    const expiresAt = days ? new Date(Date.now() + days * 86_400_000).toISOString() : undefined;
-    setKey(
-      (
-        await call<{ key: string }>('POST /manage/keys', {
-          body: { user: username, name: textIn(fields, 'name'), expiresAt },
-        })
-      ).key,
-    );
+    const expiresAt = days ? new Date(openedAt + days * 86_400_000).toISOString() : undefined;
+    const body = { user: username, name: textIn(fields, 'name'), expiresAt };
+    setKey((await write<{ key: string }>('POST /manage/keys', { body }))?.key ?? LOST);
   }
   return (
     <FormDialog
@@ -53,7 +53,11 @@ function NewKey({ username, close }: { username: string; close(): void }): VNode
       submit={submit}
       close={close}
     >
-      {key ? (
+      {key === LOST ? (
+        <p class="notice danger" role="alert">
+          The key was made, but the answer with its secret was lost. Revoke this key, and make another.
+        </p>
+      ) : key ? (
         <>
           <p class="notice">Copy the key now. It cannot be shown again.</p>
           <code class="secret">{key}</code>
@@ -100,7 +104,13 @@ export function Keys({ username }: { username: string }): VNode {
               <Table columns={['Name', 'Starts with', 'Made', 'Expires']}>
                 {items.map((key) => (
                   <tr key={key.id}>
-                    <th scope="row">{key.name || `Key ${key.id}`}</th>
+                    <th scope="row">
+                      {key.name || `Key ${key.id}`}{' '}
+                      {key.expiresAt && Date.parse(key.expiresAt) <= Date.now() && (
+                        <span class="tag unsaved">Expired</span>
+                      )}
+                      {key.problem && <small>{key.problem}</small>}
+                    </th>
                     <td>
                       <code>{key.hint}…</code>
                     </td>
@@ -131,7 +141,7 @@ export function Keys({ username }: { username: string }): VNode {
           title={`Revoke ${open.name || 'this key'}?`}
           confirm="Revoke"
           danger
-          submit={() => call(`DELETE /manage/keys/${open.id}`).then(close)}
+          submit={() => write(`DELETE /manage/keys/${open.id}`).then(close)}
           close={close}
         >
           <p>A program that uses this key is anonymous from the next request on. This cannot be undone.</p>

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { changePassword } from '../api';
 import { FormDialog } from '../parts/dialog';
 import { Field, newPasswordIn, textIn } from '../parts/fields';
+import { changePassword } from '../write';
 
 export function OwnPassword({ username, close }: { username: string; close(): void }): VNode {
   const [done, setDone] = useState(false);

@@ -10,6 +10,16 @@ import { counted, Empty, Pending } from '../parts/states';
 
 const SHOWN_EXCEPTIONS = 5;
 
+/** All that an item shows. */
+const textOf = ({ rule, methods, cutBy, limitedBy, coveredIgnoringCase }: Reached): string =>
+  [
+    rule?.title ?? 'URLs that no rule matches',
+    methods,
+    ...cutBy.map(({ admits, title }) => (admits ? '' : title)),
+    ...limitedBy,
+    coveredIgnoringCase,
+  ].join('\n');
+
 function Item({
   item: { rule, methods, asOwner, cutBy, limitedBy, coveredIgnoringCase, example },
 }: {
@@ -64,7 +74,7 @@ export function Reach({ query, version }: { query: Record<string, string>; versi
     <Section title="Reach" tools={<Search listing={listing} hint="Search the reach" />}>
       <Pending loaded={report}>
         {({ caller, reached, complete, omitted }) => {
-          const found = reached.filter(({ rule }) => (rule?.title ?? '').toLowerCase().includes(q.toLowerCase()));
+          const found = reached.filter((item) => textOf(item).toLowerCase().includes(q.toLowerCase()));
           return (
             <>
               {caller?.active === false && (

@@ -8,6 +8,7 @@ import { useLoad } from '../hooks';
 import { FormDialog } from '../parts/dialog';
 import { counted, Pending } from '../parts/states';
 import type { Workspace } from '../workspace';
+import { write } from '../write';
 import { AccessPreview } from './access-preview';
 
 function Conflict({ since }: { since: number }): VNode {
@@ -45,14 +46,14 @@ interface Props {
   call: Call;
   /** Whether the change is the workspace's draft. If not, the draft outlives it. */
   isDraft?: boolean;
-  close(savedAs?: number): void;
+  close(isSaved?: boolean): void;
 }
 
 /** Shows who gains and loses access, and saves exactly what it has shown. */
 export function Review({ workspace, title, request, call: { query, body }, isDraft, close }: Props): VNode {
   const { revision } = workspace.saved;
-  const send = <T,>(dryRun: boolean): Promise<T> => call(request, { query: { ...query, revision, dryRun }, body });
-  const plan = useLoad(() => send<Plan & { omitted: number }>(true), revision);
+  const options = (dryRun: boolean): Call => ({ query: { ...query, revision, dryRun }, body });
+  const plan = useLoad(() => call<Plan & { omitted: number }>(request, options(true)), revision);
   const [dropped, setDropped] = useState(0);
   const conflict = hasCode(plan.error, 'outdated-revision');
   const ready = !plan.busy && plan.value?.differences.length ? plan.value : undefined;
@@ -63,11 +64,11 @@ export function Review({ workspace, title, request, call: { query, body }, isDra
   async function submit(): Promise<void> {
     if (conflict) return setDropped(await workspace.rebase());
     try {
-      const saved = await send<Saved>(false);
-      await (isDraft ? workspace.finish() : workspace.rebase());
-      if (saved.unrestored.length > 0)
+      const saved = await write<Saved>(request, options(false));
+      await (isDraft ? workspace.finish() : workspace.rebase().catch(() => {}));
+      if (saved?.unrestored.length)
         alert(`Not all of your application's data could be restored for:\n${saved.unrestored.join('\n')}`);
-      close(saved.revision);
+      close(true);
     } catch (error) {
       if (!hasCode(error, 'outdated-revision')) throw error;
       plan.reload();

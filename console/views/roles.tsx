@@ -5,7 +5,7 @@ import type { Page } from '../../lib/store/db/paging';
 import { linkTo, setParams, useAddress } from '../address';
 import { call } from '../api';
 import { roleEdits } from '../edits-between';
-import { useAction, useLoad } from '../hooks';
+import { useAction, useLoad, useOpenItem } from '../hooks';
 import { FormDialog } from '../parts/dialog';
 import { Field, listIn, textIn } from '../parts/fields';
 import { IconButton } from '../parts/icon';
@@ -116,7 +116,7 @@ function RolePage({ workspace: { saved }, role }: { workspace: Workspace; role: 
 export function Roles({ workspace }: { workspace: Workspace }): VNode {
   const { role, edit, adding } = useAddress().params;
   const named = (name: string | undefined): Role | undefined => workspace.draft.roles.find((one) => one.name === name);
-  const [open, editing] = [named(role), named(edit)];
+  const [open, editing] = [named(role), useOpenItem(edit, named(edit))];
   return (
     <>
       {role && !open && <p class="notice">There is no role {role}.</p>}

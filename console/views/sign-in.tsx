@@ -4,23 +4,19 @@ import { useAction } from '../hooks';
 import { useModal } from '../parts/dialog';
 import { Field, submitting, textIn } from '../parts/fields';
 import { Brand } from '../parts/icon';
+import { Button } from '../parts/listing';
 import { Failure } from '../parts/states';
 import { leaveForProvider, PROVIDER } from '../provider';
 import type { Session } from '../session';
 
 /** It covers the page, and any open form on it, without replacing them. */
-export function SignIn({ returning, failure }: { returning: Session | undefined; failure: Error | undefined }): VNode {
+export function SignIn(props: { returning: Session | undefined; failure: Error | undefined; leave(): void }): VNode {
+  const { returning, failure, leave } = props;
   const [action, leaving] = [useAction(), useAction()];
   const provider = PROVIDER;
   const username = returning?.groups ? undefined : returning?.username;
   return (
-    <dialog
-      ref={useModal()}
-      class="sign-in"
-      aria-label="Sign in"
-      onCancel={(event) => event.preventDefault()}
-      onClose={({ currentTarget }) => currentTarget.isConnected && currentTarget.showModal()}
-    >
+    <dialog ref={useModal()} class="sign-in" aria-label="Sign in">
       <form
         onSubmit={submitting((fields) =>
           action.run(() => signIn(textIn(fields, 'username'), textIn(fields, 'password'))),
@@ -31,6 +27,7 @@ export function SignIn({ returning, failure }: { returning: Session | undefined;
         {returning && (
           <p class="notice">Your session has ended. Sign in again, and your edits will be as you left them.</p>
         )}
+        <Failure error={leaving.error ?? failure} />
         {provider && (
           <>
             <button
@@ -41,7 +38,6 @@ export function SignIn({ returning, failure }: { returning: Session | undefined;
             >
               Sign in with your identity provider
             </button>
-            <Failure error={leaving.error ?? failure} />
             <p class="faint">Or with a password:</p>
           </>
         )}
@@ -58,6 +54,7 @@ export function SignIn({ returning, failure }: { returning: Session | undefined;
         <button type="submit" class={provider ? undefined : 'primary'} aria-disabled={action.busy}>
           Sign in
         </button>
+        {returning && <Button onClick={leave}>Sign out</Button>}
       </form>
     </dialog>
   );

@@ -10,6 +10,7 @@ import { Choices, Field, ifChanged, listIn, textIn, UserField } from '../parts/f
 import { IconButton } from '../parts/icon';
 import { Button, Heading, Pager, Section, Table, Tags, Time, useListing } from '../parts/listing';
 import { Empty, Pending } from '../parts/states';
+import { write } from '../write';
 
 type Subjects = Page<StoredSubject> & { issuer: string | null };
 type Open = Partial<StoredSubject> | undefined;
@@ -29,7 +30,14 @@ function SubjectDialog({ given, close }: { given: Partial<StoredSubject>; close(
       blocked: ifChanged(states.includes('Blocked'), given.blocked ?? false),
       signOut: states.includes(SIGN_OUT),
     };
-    await call('PATCH /manage/subjects', { body });
+    const { items } = await call<Subjects>('GET /manage/subjects', {
+      query: { q: body.subject.slice(0, 200), limit: 200 },
+    });
+    const linked = items.find(({ subject }) => subject === body.subject)?.username;
+    const isUnseen =
+      body.user !== undefined && linked && linked !== body.user && linked !== (given.subject && given.username);
+    if (isUnseen && !confirm(`This subject is linked to ${linked}. Replace that link?`)) return;
+    await write('PATCH /manage/subjects', { body });
     close();
   }
   return (

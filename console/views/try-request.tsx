@@ -89,8 +89,11 @@ export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
   const roles = (edits ? workspace.draft : workspace.saved).roles.map(({ name }) => name);
   // Not in the address, which goes into the browser's history.
   const [token, setToken] = useState('');
-  const ask = (): Promise<Explanation> =>
-    call('POST /manage/check', { body: { ...(token ? { method, path, token } : query), edits } });
+  async function ask(): Promise<Explanation> {
+    if (user && role && !token)
+      throw new Error('Choose a user or a role, and not both. A user is judged by their own roles.');
+    return call('POST /manage/check', { body: { ...(token ? { method, path, token } : query), edits } });
+  }
   const checked = useLoad(async () => (path ? ask() : null), [query, token, edits, workspace.saved.revision]);
   const explanation = checked.busy ? undefined : checked.value;
   function check(fields: FormData): void {
@@ -99,7 +102,7 @@ export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
     const next = { ...typed, method: pasted?.method ?? typed.method, path: pasted?.path ?? typed.path };
     setToken(textIn(fields, 'token').trim());
     if (linkTo('try', next) === linkTo('try', query)) checked.reload();
-    setParams({ ...next, foreign: pasted?.isForeign ? 'yes' : undefined });
+    setParams({ ...next, foreign: pasted?.isForeign || (foreign && next.path === path) ? 'yes' : undefined });
   }
   return (
     <>

@@ -1,20 +1,26 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Id } from '../../lib/base/id';
-import type { User } from '../../lib/manage/accounts/users';
-import { call, hasCode } from '../api';
+import type { ShownUser, User } from '../../lib/manage/accounts/users';
+import { hasCode } from '../api';
 import { FormDialog } from '../parts/dialog';
 import { Choices, Field, listIn, newPasswordIn, Select, textIn } from '../parts/fields';
+import { Tags } from '../parts/listing';
 import { RolePicker } from '../parts/role-picker';
 import { counted } from '../parts/states';
+import { write, writeToUsers } from '../write';
 
-export const statesOf = ({ enabled, locked }: User): string[] => [
+const statesOf = ({ enabled, locked }: User): string[] => [
   ...(enabled ? [] : ['Disabled']),
   ...(locked ? ['Locked'] : []),
 ];
 
+export const StateTags = ({ user }: { user: ShownUser }): VNode => (
+  <Tags names={[...statesOf(user), ...(user.throttledUntil ? ['Too many wrong passwords'] : [])]} none="Active" />
+);
+
 async function change(method: string, { id, revision }: User, body?: object): Promise<void> {
-  await call(`${method} /manage/users/${id}`, { query: { revision }, body }).catch((error: unknown) => {
+  await writeToUsers(`${method} /manage/users/${id}`, { query: { revision }, body }).catch((error: unknown) => {
     if (!hasCode(error, 'outdated-revision')) throw error;
     throw new Error(
       'Someone else has just changed this user, so nothing was saved. Cancel to see the user as they are now.',
@@ -26,13 +32,16 @@ export function UserDialog({ user, roles, close }: { user: User | undefined; rol
   async function submit(fields: FormData): Promise<void> {
     const states = listIn(fields, 'states');
     const body = {
-      password: user && textIn(fields, 'password') === '' ? undefined : newPasswordIn(fields),
+      password: textIn(fields, 'password') === '' ? undefined : newPasswordIn(fields),
       roles: listIn(fields, 'roles'),
       enabled: !states.includes('Disabled'),
       locked: states.includes('Locked'),
     };
     if (user) await change('PATCH', user, body);
-    else await call('POST /manage/users', { body: { ...body, username: textIn(fields, 'username') } });
+    else
+      await write('POST /manage/users', {
+        body: { ...body, password: body.password ?? null, username: textIn(fields, 'username') },
+      });
     close();
   }
   return (
@@ -43,8 +52,7 @@ export function UserDialog({ user, roles, close }: { user: User | undefined; rol
         name="password"
         type="password"
         autocomplete="new-password"
-        hint={`At least 8 characters.${user ? " Leave this empty to keep the old password. A new password revokes all of the user's tokens." : ''}`}
-        required={!user}
+        hint={`At least 8 characters.${user ? " Leave this empty to keep the old password. A new password revokes all of the user's tokens." : ' Leave this empty for an account that has only API keys or linked subjects.'}`}
       />
       <RolePicker label="Roles" name="roles" all={roles} chosen={user?.roles} />
       <Choices
@@ -80,7 +88,7 @@ export function SignOutUser({ user, close }: { user: User; close(): void }): VNo
     <FormDialog
       title={`Sign ${user.username} out everywhere?`}
       confirm="Sign out"
-      submit={() => call(`POST /manage/users/${user.id}/sign-out`).then(close)}
+      submit={() => write(`POST /manage/users/${user.id}/sign-out`).then(close)}
       close={close}
     >
       <p>
@@ -106,15 +114,10 @@ export function ManyUsers({ verb, ids, roles, adminRoles, suggested, close }: Ma
   const [role, setRole] = useState(suggested ?? '');
   const makesAdministrators = verb === 'grant' && adminRoles.includes(role);
   async function submit(): Promise<void> {
-    const { granted, revoked } = await call<Record<'granted' | 'revoked', number>>(
-      `POST /manage/roles/${encodeURIComponent(role)}/holders`,
-      { body: { [verb]: ids } },
-    );
-    close(
-      verb === 'grant'
-        ? `Gave ${role} to ${counted(granted, 'user')}.`
-        : `Took ${role} from ${counted(revoked, 'user')}.`,
-    );
+    const request = `POST /manage/roles/${encodeURIComponent(role)}/holders`;
+    const counts = await writeToUsers<Record<'granted' | 'revoked', number>>(request, { body: { [verb]: ids } });
+    const changed = counts ? counted(counts.granted + counts.revoked, 'user') : 'the selected users';
+    close(verb === 'grant' ? `Gave ${role} to ${changed}.` : `Took ${role} from ${changed}.`);
   }
   const whom = counted(ids.length, 'user');
   return (

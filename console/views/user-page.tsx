@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { User } from '../../lib/manage/accounts/users';
+import type { ShownUser } from '../../lib/manage/accounts/users';
 import { linkTo } from '../address';
 import { call } from '../api';
 import { useLoad } from '../hooks';
@@ -9,10 +9,10 @@ import { Pending } from '../parts/states';
 import { Keys } from './keys';
 import { Reach } from './reach';
 import { LinkedSubjects } from './subjects';
-import { SignOutUser, statesOf, UserDialog } from './user-dialogs';
+import { SignOutUser, StateTags, UserDialog } from './user-dialogs';
 
 export function UserPage({ id, roles, revision }: { id: string; roles: string[]; revision: number }): VNode {
-  const loaded = useLoad(() => call<User>(`GET /manage/users/${encodeURIComponent(id)}`), id);
+  const loaded = useLoad(() => call<ShownUser>(`GET /manage/users/${encodeURIComponent(id)}`), id);
   const [editing, setEditing] = useState(false);
   const [signingOut, setSigningOut] = useState(false);
   const close = (): void => {
@@ -40,7 +40,7 @@ export function UserPage({ id, roles, revision }: { id: string; roles: string[];
             <dd>{user.id}</dd>
             <dt>State</dt>
             <dd class="loses">
-              <Tags names={statesOf(user)} none="Active" />
+              <StateTags user={user} />
             </dd>
             <dt>Roles</dt>
             <dd>

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import { administeringRoles } from '../../lib/analysis/engine/administration';
 import type { Id } from '../../lib/base/id';
 import type { User } from '../../lib/manage/accounts/users';
@@ -12,7 +12,7 @@ import { Button, Filter, Heading, Pager, Table, Tags, Toolbar, useListing } from
 import { counted, Empty, Failure, Pending } from '../parts/states';
 import { inPickerOrder } from '../role-columns';
 import type { Workspace } from '../workspace';
-import { DeleteUser, ManyUsers, statesOf, UserDialog } from './user-dialogs';
+import { DeleteUser, ManyUsers, StateTags, UserDialog } from './user-dialogs';
 import { UserPage } from './user-page';
 
 /** As many as one change may name. */
@@ -41,13 +41,23 @@ function UserList({ roles, adminRoles }: { roles: string[]; adminRoles: readonly
   const [open, setOpen] = useState<Open>();
   const [done, setDone] = useState<string>();
   // A selection ends with its filter, so that nobody is changed who is out of sight.
-  const [selection, setSelection] = useState({ under: '', ids: new Set<Id>() });
-  const selected = selection.under === JSON.stringify(filter) ? selection.ids : new Set<Id>();
-  const select = (ids: Iterable<Id>): void => setSelection({ under: JSON.stringify(filter), ids: new Set(ids) });
+  const [selected, setSelected] = useState(new Set<Id>());
+  const select = (ids: Iterable<Id>): void => setSelected(new Set(ids));
+  useLayoutEffect(() => select([]), [JSON.stringify(filter)]);
   const selecting = useAction();
+  /** Drops the selected users who no longer match the filter. Beyond the first MAX_SELECTED, that cannot be told. */
+  async function trimSelection(): Promise<number> {
+    const matching = new Set(selected.size > 0 ? await idsOfAll(filter) : []);
+    const kept = [...selected].filter((id) => matching.has(id) || matching.size >= MAX_SELECTED);
+    select(kept);
+    return kept.length;
+  }
+  const openFor = (form: 'grant' | 'revoke'): unknown =>
+    selecting.run(async () => ((await trimSelection()) > 0 ? setOpen({ form }) : users.reload()));
   const total = users.value?.total ?? 0;
   function close(message?: string): void {
     if (message) select([]);
+    else selecting.run(trimSelection);
     setDone(message);
     setOpen(undefined);
     users.reload();
@@ -86,8 +96,8 @@ function UserList({ roles, adminRoles }: { roles: string[]; adminRoles: readonly
               <Button kind="quiet" onClick={() => select([])}>
                 Clear
               </Button>
-              <Button onClick={() => setOpen({ form: 'grant' })}>Grant a role</Button>
-              <Button onClick={() => setOpen({ form: 'revoke' })}>Revoke a role</Button>
+              <Button onClick={() => openFor('grant')}>Grant a role</Button>
+              <Button onClick={() => openFor('revoke')}>Revoke a role</Button>
             </>
           )}
         </span>
@@ -121,7 +131,7 @@ function UserList({ roles, adminRoles }: { roles: string[]; adminRoles: readonly
                       <Tags names={user.roles} none="No roles" most={4} />
                     </td>
                     <td class="loses">
-                      <Tags names={statesOf(user)} none="Active" />
+                      <StateTags user={user} />
                     </td>
                     <td class="actions">
                       <IconButton

@@ -54,8 +54,10 @@ withChromium.quick('the console', () => {
     expect(await server.status('/user/hello', javaboy)).toBe(403);
 
     const { token } = JSON.parse(await ui.page.evaluate('Object.values(sessionStorage)[0]'));
+    const revoked = ui.page.waitForResponse('**/logout*');
     await ui.button('Sign out').click();
     await ui.button('Sign in').waitFor();
+    await revoked;
     expect(await server.status('/me', token)).toBe(401);
     expect(ui.errors).toEqual([]);
   });
