@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
-import type { Page, PageRequest } from '../store/db/paging';
+import type { ListRequest, Page, PageRequest } from '../store/db/paging';
 import type { Result } from './command';
 import { wholeNumber } from './options';
 import { table } from './output/table';
+import { printable, progress } from './output/terminal';
 
 const JSON_PAGE = 100;
 
@@ -24,6 +25,9 @@ export function pageRequest({ search = '', offset = 0, limit, json }: ListOption
   return { q: search, offset, limit: limit ?? (json ? JSON_PAGE : Number.MAX_SAFE_INTEGER) };
 }
 
+const notesOn = (shown: number, total: number): string[] =>
+  shown < total ? [`${shown} of ${total} shown. See --offset, --limit and --search.`] : [];
+
 /** With no heading, the rows stand alone. */
 export function pageResult<T>(
   page: Page<T>,
@@ -34,6 +38,25 @@ export function pageResult<T>(
   return {
     data: page,
     lines: total === 0 ? ['None.'] : table([...(heading.length > 0 ? [heading] : []), ...items.flatMap(rowsOf)]),
-    notes: items.length < total ? [`${items.length} of ${total} shown. See --offset, --limit and --search.`] : [],
+    notes: notesOn(items.length, total),
   };
+}
+
+/** For a list that may have millions of items. As text, each page is printed when it has been read. */
+export async function longList<T>(
+  options: ListOptions,
+  read: (request: ListRequest<T>) => Promise<Page<T>>,
+  heading: readonly string[],
+  rowsOf: (item: T) => unknown[][],
+): Promise<Result & { notes: string[] }> {
+  if (options.json) return pageResult(await read(pageRequest(options)), heading, rowsOf);
+  let shown = 0;
+  async function onPage(items: T[]): Promise<void> {
+    progress('');
+    const text = printable(table([...(shown === 0 ? [heading] : []), ...items.flatMap(rowsOf)]));
+    shown += items.length;
+    await new Promise((resolve) => process.stdout.write(text, resolve));
+  }
+  const page = await read({ ...pageRequest(options), onPage });
+  return shown === 0 ? pageResult(page, heading, rowsOf) : { data: page, lines: [], notes: notesOn(shown, page.total) };
 }

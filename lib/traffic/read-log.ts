@@ -1,17 +1,24 @@
 import { ClientError } from '../base/client-error';
 import type { Fields } from '../base/fields';
-import type { Id } from '../base/id';
+import { ID_TEXT, type Id } from '../base/id';
 import { messageOf } from '../base/log';
+import { MEGABYTE } from '../base/read-text';
 import { cutShortWatch } from './cut-short';
 import { listFiles, textOfFile } from './files';
 import { decisionFinder } from './find-decisions';
 import { type LoggedRequest, readLoggedRequest, type Skip } from './logged-request';
 
+interface User {
+  id: Id;
+  username: string;
+  roles: string[];
+}
+
 export interface TrafficLog {
   /** Files, folders, or `-` for standard input. */
   names: readonly string[];
-  /** The local users of today, by id. Without them, each caller has the roles that were logged. */
-  users?: ReadonlyMap<Id, { username: string; roles: string[] }> | undefined;
+  /** Finds local users as they are today. Without it, each caller has the roles that were logged. */
+  findUsers?: ((ids: Id[]) => Promise<User[]>) | undefined;
   onProgress?(lines: number): void;
 }
 
@@ -46,20 +53,33 @@ const noDecision = (names: readonly string[]): ClientError =>
       'For example: aws logs tail /aws/lambda/SERVICE-STAGE-rolegateAuthorizer --since 30d > traffic.log',
   );
 
+const MAX_BARREN_MEGABYTES = 32;
+
 /** Gives the reason if the file is not whole. */
 async function readFile(
   file: string,
   found: (line: Fields | undefined) => void,
-  afterPiece: () => void,
+  afterPiece: () => Promise<void>,
 ): Promise<string | undefined> {
-  const finder = decisionFinder(found);
+  // Firehose writes no line ends, so a line may be of any length as long as it has decisions.
+  let barren = 0;
+  const finder = decisionFinder((line) => {
+    if (line) barren = 0;
+    found(line);
+  });
   const watch = cutShortWatch();
   let damage: string | undefined;
   try {
     for await (const text of textOfFile(file)) {
+      barren = text.includes('\n') ? 0 : barren + text.length;
+      if (barren > MAX_BARREN_MEGABYTES * MEGABYTE)
+        throw new ClientError(
+          'invalid-input',
+          `${file} has over ${MAX_BARREN_MEGABYTES} MB on one line with no decision. It is not a log of the authorizer.`,
+        );
       finder.write(text);
       watch.write(text);
-      afterPiece();
+      await afterPiece();
     }
   } catch (error) {
     const { code, syscall } = error as NodeJS.ErrnoException;
@@ -68,11 +88,12 @@ async function readFile(
     damage = `could not be unzipped to its end: ${messageOf(error)}`;
   }
   finder.end();
+  await afterPiece();
   return damage ?? watch.end();
 }
 
-/** Goes through the log once, and keeps none of it. */
-export async function readLog({ names, users, onProgress }: TrafficLog, replay: Replay): Promise<Coverage> {
+/** Goes through the log once, and keeps none of it but the users that it names. */
+export async function readLog({ names, findUsers, onProgress }: TrafficLog, replay: Replay): Promise<Coverage> {
   const counts = {
     requests: 0,
     withRolesOfToday: 0,
@@ -84,10 +105,13 @@ export async function readLog({ names, users, onProgress }: TrafficLog, replay: 
   let last = Number.NEGATIVE_INFINITY;
   const lines = (): number => counts.requests + counts.skipped;
 
+  const users = new Map<Id, User | undefined>();
+  const waiting: (LoggedRequest | Skip)[] = [];
+
   function take(request: LoggedRequest): Skip | undefined {
     const { caller } = request;
     // The logged roles of a linked subject are also those of its groups, which the database does not know.
-    const user = caller?.id !== undefined && caller.subject === undefined ? users?.get(caller.id) : undefined;
+    const user = caller?.id !== undefined && caller.subject === undefined ? users.get(caller.id) : undefined;
     const today = user?.username === caller?.username ? user?.roles : undefined;
     const result = replay(caller && today ? { ...request, caller: { ...caller, assigned: today } } : request);
     if (typeof result === 'string') return result;
@@ -99,19 +123,32 @@ export async function readLog({ names, users, onProgress }: TrafficLog, replay: 
     return undefined;
   }
 
-  function found(line: Fields | undefined): void {
-    const request = line ? readLoggedRequest(line) : 'unreadable';
-    const skip = typeof request === 'string' ? request : take(request);
-    if (!skip) return;
-    counts.skipped++;
-    counts.skippedBecause[skip] = (counts.skippedBecause[skip] ?? 0) + 1;
+  const found = (line: Fields | undefined): unknown => waiting.push(line ? readLoggedRequest(line) : 'unreadable');
+
+  /** Replays the requests of one piece of the log, after one look-up of the users who are new in it. */
+  async function replayWaiting(): Promise<void> {
+    const newIds: Id[] = [];
+    for (const request of waiting) {
+      const id = typeof request === 'string' ? undefined : request.caller?.id;
+      if (id === undefined || users.has(id) || !ID_TEXT.test(String(id))) continue;
+      users.set(id, undefined);
+      newIds.push(id);
+    }
+    for (const user of (await findUsers?.(newIds)) ?? []) users.set(user.id, user);
+    for (const request of waiting.splice(0)) {
+      const skip = typeof request === 'string' ? request : take(request);
+      if (!skip) continue;
+      counts.skipped++;
+      counts.skippedBecause[skip] = (counts.skippedBecause[skip] ?? 0) + 1;
+    }
+    onProgress?.(lines());
   }
 
   const cutShort: string[] = [];
   const filesWithoutDecision: string[] = [];
   for (const file of listFiles(names)) {
     const before = lines();
-    const sign = await readFile(file, found, () => onProgress?.(lines()));
+    const sign = await readFile(file, found, replayWaiting);
     if (sign) cutShort.push(`${file === '-' ? 'Standard input' : file} ${sign}.`);
     if (lines() === before) filesWithoutDecision.push(file);
   }

@@ -4,10 +4,11 @@ import { addKey, listKeys, revokeKey } from '../../manage/accounts/api-keys';
 import { changeSubject, listSubjects } from '../../manage/accounts/oidc-subjects';
 import { newKey, parseInput, type SubjectChange } from '../../manage/input-schemas';
 import type { Operator } from '../../manage/operator';
+import type { StoredKey } from '../../store/accounts/api-keys';
 import type { StoredSubject } from '../../store/accounts/oidc-subjects';
-import type { Page } from '../../store/db/paging';
+import type { ListRequest, Page } from '../../store/db/paging';
 import { dbCommand, type Result, writeCommand } from '../command';
-import { type ListOptions, listing, pageRequest, pageResult } from '../listing';
+import { type ListOptions, listing, longList, pageResult } from '../listing';
 import { wholeNumber } from '../options';
 
 type OfUser = ListOptions & { user?: string };
@@ -41,11 +42,14 @@ function addKeyCommands(key: Command): void {
     },
   );
   dbCommand(listOf(key, 'list the API keys'), async (operator, options: OfUser) => {
-    const page = await listKeys(operator, { ...pageRequest(options), user: options.user });
-    const result = pageResult(page, ['ID', 'USER', 'NAME', 'STARTS WITH', 'MADE', 'EXPIRES'], (item) => [
-      [item.id, item.username, item.name, item.hint, item.createdAt, item.expiresAt ?? 'never'],
-    ]);
-    return { ...result, notes: [...result.notes, ...new Set(page.items.flatMap(({ problem }) => problem ?? []))] };
+    const problems = new Set<string>();
+    const read = (request: ListRequest<StoredKey>): Promise<Page<StoredKey>> =>
+      listKeys(operator, { ...request, user: options.user });
+    const result = await longList(options, read, ['ID', 'USER', 'NAME', 'STARTS WITH', 'MADE', 'EXPIRES'], (item) => {
+      if (item.problem) problems.add(item.problem);
+      return [[item.id, item.username, item.name, item.hint, item.createdAt, item.expiresAt ?? 'never']];
+    });
+    return { ...result, notes: [...result.notes, ...problems] };
   });
   writeCommand(
     key.command('revoke').description('end an API key').argument('<id>', 'from "key list"', wholeNumber),
@@ -56,21 +60,20 @@ function addKeyCommands(key: Command): void {
   );
 }
 
-const formatSubjects = (page: Page<StoredSubject>): Result =>
-  pageResult(
-    page,
-    ['SUBJECT', 'USER', 'STATE', 'SIGNED OUT', 'ISSUER'],
-    ({ subject, username, blocked, signedOutAt, issuer }) => [
-      [subject, username ?? 'none', blocked ? 'blocked' : 'active', signedOutAt ?? 'never', issuer],
-    ],
-  );
+const SUBJECT_HEADING = ['SUBJECT', 'USER', 'STATE', 'SIGNED OUT', 'ISSUER'];
+const subjectRows = ({ subject, username, blocked, signedOutAt, issuer }: StoredSubject): unknown[][] => [
+  [subject, username ?? 'none', blocked ? 'blocked' : 'active', signedOutAt ?? 'never', issuer],
+];
 
 async function runSubjectChange(operator: Operator, wanted: SubjectChange): Promise<Result> {
   const data = await changeSubject(operator, wanted);
   const wait = `The provider's clock may be ahead, so only a sign-in after ${SKEW_MS / 1000} s from now will count.`;
   return {
     data,
-    lines: [...formatSubjects({ items: [data], total: 1 }).lines, ...(wanted.signOut ? [wait] : [])],
+    lines: [
+      ...pageResult({ items: [data], total: 1 }, SUBJECT_HEADING, subjectRows).lines,
+      ...(wanted.signOut ? [wait] : []),
+    ],
     changed: true,
   };
 }
@@ -83,12 +86,13 @@ const SWITCHES: [name: string, description: string, change: Omit<SubjectChange, 
 ];
 
 function addSubjectCommands(group: Command): void {
-  dbCommand(
-    listOf(group, 'list the subjects that are linked, blocked or signed out'),
-    async (operator, options: OfUser) => {
-      const page = await listSubjects(operator, { ...pageRequest(options), user: options.user });
-      return formatSubjects(page);
-    },
+  dbCommand(listOf(group, 'list the subjects that are linked, blocked or signed out'), (operator, options: OfUser) =>
+    longList(
+      options,
+      (request) => listSubjects(operator, { ...request, user: options.user }),
+      SUBJECT_HEADING,
+      subjectRows,
+    ),
   );
   writeCommand(
     group

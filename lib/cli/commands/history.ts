@@ -4,9 +4,9 @@ import { ClientError } from '../../base/client-error';
 import { describeDifference } from '../../manage/diff';
 import { showEntry } from '../../manage/history';
 import type { Operator } from '../../manage/operator';
-import { deleteEntries, findOldEntries, pageOfEntries } from '../../store/history/entries';
+import { deleteEntries, findOldEntries, type HistoryEntry, pageOfEntries } from '../../store/history/entries';
 import { dbCommand, type Result, writeCommand } from '../command';
-import { type ListOptions, listing, pageRequest, pageResult } from '../listing';
+import { type ListOptions, listing, longList } from '../listing';
 import { wholeNumber } from '../options';
 import { confirm, progress } from '../output/terminal';
 
@@ -16,11 +16,14 @@ async function runHistory(operator: Operator, id: number | undefined, options: L
     const heading = `Entry ${id}: ${entry.action} by ${entry.actor} (${entry.via}) at ${entry.at}`;
     return { data: entry, lines: [heading, ...entry.differences.map((one) => `  ${describeDifference(one)}`)] };
   }
-  const page = await pageOfEntries(operator.db, pageRequest(options));
-  return pageResult(page, ['ID', 'WHEN', 'WHO', 'ACTION', 'WHAT'], ({ id, at, actor, via, action, summary }) =>
-    summary
-      .split('\n')
-      .map((line, index) => (index === 0 ? [id, at, `${actor} (${via})`, action, line] : ['', '', '', '', line])),
+  return longList<HistoryEntry>(
+    options,
+    (request) => pageOfEntries(operator.db, request),
+    ['ID', 'WHEN', 'WHO', 'ACTION', 'WHAT'],
+    ({ id, at, actor, via, action, summary }) =>
+      summary
+        .split('\n')
+        .map((line, index) => (index === 0 ? [id, at, `${actor} (${via})`, action, line] : ['', '', '', '', line])),
   );
 }
 

@@ -49,7 +49,7 @@ export async function review(
     throw new ClientError('invalid-input', '--max-refused needs a log to replay. Add --traffic LOG');
   progress('Working out who would gain and lose access…');
   const [plan, ...policies] = await planWithPolicies(operator, change, revision);
-  const traffic = logs && (await replayChange(await trafficLog(logs, operator.db), ...policies));
+  const traffic = logs && (await replayChange(trafficLog(logs, operator.db), ...policies));
   progress('');
   const planned = { ...plan, traffic };
   const lines = formatPlan(plan, traffic ? formatTrafficPreview(traffic) : [], all);

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { some } from '../../base/text';
-import { pageOfUsers } from '../../store/accounts/users';
+import { findUsers } from '../../store/accounts/users';
 import type { Sql } from '../../store/db/database';
 import { SKIPS, type Skip } from '../../traffic/logged-request';
 import type { NamedRule } from '../../traffic/named-rule';
@@ -20,14 +20,11 @@ const requests = (count: number): string => `${figure(count)} request${count ===
 const ruleName = (rule: NamedRule | null): string => rule?.title ?? 'no rule';
 const windowOf = ({ from, to }: Coverage): string => (from ? `from ${from} to ${to}` : 'at times that are not logged');
 
-export async function trafficLog(names: readonly string[], db: Sql | undefined): Promise<TrafficLog> {
-  const users = db && (await pageOfUsers(db, { q: '', offset: 0, limit: Number.POSITIVE_INFINITY })).items;
-  return {
-    names,
-    users: users && new Map(users.map((user) => [user.id, user])),
-    onProgress: (lines) => progress(`Replayed ${requests(lines)}…`),
-  };
-}
+export const trafficLog = (names: readonly string[], db: Sql | undefined): TrafficLog => ({
+  names,
+  findUsers: db && ((ids) => findUsers(db, ids)),
+  onProgress: (lines) => progress(`Replayed ${requests(lines)}…`),
+});
 
 /** The first few, and how many of `total` requests those leave. */
 function mostFrequent<T extends { requests: number }>(
@@ -137,7 +134,7 @@ export function addTrafficCommand(program: Command): void {
   withOutput(withFile(command), (names: string[], { file }: FileOption) => {
     oneStandardInput(file, names);
     return asking({ file }, async ({ policy }, db) => {
-      const data = await usageOf(await trafficLog(names, db), policy);
+      const data = await usageOf(trafficLog(names, db), policy);
       return { data, lines: formatUsage(data), negative: data.requests === 0 };
     });
   });

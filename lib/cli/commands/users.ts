@@ -16,22 +16,24 @@ import {
 import type { UserChange } from '../../manage/input-schemas';
 import type { Operator } from '../../manage/operator';
 import { didYouMean } from '../../manage/suggest-role';
-import { USER_STATES, type UserFilter } from '../../store/accounts/users';
-import type { Page } from '../../store/db/paging';
+import { type StoredUser, USER_STATES, type UserFilter } from '../../store/accounts/users';
 import { dbCommand, type Result, writeCommand } from '../command';
-import { type ListOptions, listing, pageRequest, pageResult } from '../listing';
+import { type ListOptions, listing, longList, pageRequest, pageResult } from '../listing';
 import { withRoles } from '../options';
 import { listed } from '../output/format';
 import { confirm, escaped, printable, progress, readPassword } from '../output/terminal';
 import type { ReviewOptions } from './review';
 
-function formatUsers(page: Page<User>): Result {
-  return pageResult(page, ['ID', 'USERNAME', 'STATE', 'ROLES'], ({ id, username, enabled, locked, roles }) => [
-    [id, username, listed([...(enabled ? [] : ['disabled']), ...(locked ? ['locked'] : [])], 'active'), listed(roles)],
-  ]);
-}
+const HEADING = ['ID', 'USERNAME', 'STATE', 'ROLES'];
+const rowsOf = ({ id, username, enabled, locked, roles }: StoredUser): unknown[][] => [
+  [id, username, listed([...(enabled ? [] : ['disabled']), ...(locked ? ['locked'] : [])], 'active'), listed(roles)],
+];
 
-const shown = (user: User): Result => ({ ...formatUsers({ items: [user], total: 1 }), data: user, changed: true });
+const shown = (user: User): Result => ({
+  ...pageResult({ items: [user], total: 1 }, HEADING, rowsOf),
+  data: user,
+  changed: true,
+});
 
 const SWITCHES: [name: string, description: string, change: UserChange][] = [
   ['lock', 'lock a user out, from the next request on', { locked: true }],
@@ -118,7 +120,7 @@ export function addUserCommands(program: Command): void {
       'show only the users who are assigned one of these roles',
     ).addOption(new Option('--state <state>', 'show only the users in this state').choices(USER_STATES)),
     async (operator, { roles, state, ...options }: ListOptions & UserFilter) =>
-      formatUsers(await listUsers(operator, { ...pageRequest(options), roles, state })),
+      longList(options, (request) => listUsers(operator, { ...request, roles, state }), HEADING, rowsOf),
   );
   writeCommand(
     commandWithRoles('add <name>', 'add a user, with a password from a prompt or standard input').option(

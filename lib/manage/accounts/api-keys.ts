@@ -2,7 +2,7 @@ import { ClientError } from '../../base/client-error';
 import { newKey } from '../../identity/api-keys';
 import { deleteKey, findKey, insertKey, pageOfKeys, type StoredKey } from '../../store/accounts/api-keys';
 import type { Sql } from '../../store/db/database';
-import type { Page, PageRequest } from '../../store/db/paging';
+import type { ListRequest, Page } from '../../store/db/paging';
 import { difference } from '../diff';
 import { record } from '../history';
 import type { NewKey } from '../input-schemas';
@@ -24,7 +24,7 @@ function recordKey(
 
 export async function listKeys(
   { db }: Operator,
-  { user, ...request }: PageRequest & { user?: string },
+  { user, ...request }: ListRequest<StoredKey> & { user?: string },
 ): Promise<Page<StoredKey>> {
   return pageOfKeys(db, request, user === undefined ? undefined : (await getUser(db, { username: user })).id);
 }

@@ -7,7 +7,7 @@ import {
   type StoredSubject,
   writeSubject,
 } from '../../store/accounts/oidc-subjects';
-import type { Page, PageRequest } from '../../store/db/paging';
+import type { ListRequest, Page } from '../../store/db/paging';
 import { difference } from '../diff';
 import { record } from '../history';
 import type { SubjectChange } from '../input-schemas';
@@ -25,7 +25,7 @@ export function issuerOf({ settings }: Operator): string {
 
 export async function listSubjects(
   operator: Operator,
-  { user, ...request }: PageRequest & { user?: string },
+  { user, ...request }: ListRequest<StoredSubject> & { user?: string },
 ): Promise<Page<StoredSubject> & { issuer: string | null }> {
   const { db, settings } = operator;
   const page = await pageOfSubjects(

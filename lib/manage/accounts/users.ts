@@ -23,7 +23,7 @@ import {
   updateUser,
 } from '../../store/accounts/users';
 import type { Sql } from '../../store/db/database';
-import type { Page, PageRequest } from '../../store/db/paging';
+import type { ListRequest, Page } from '../../store/db/paging';
 import { latest, takeLock } from '../../store/policy/locks';
 import { readRoles } from '../../store/policy/read';
 import { advanceRevision } from '../../store/policy/revision';
@@ -83,7 +83,7 @@ export async function withThrottles({ db, now }: Operator, users: readonly User[
   return users.map((user, index) => ({ ...user, throttledUntil: until[index] }));
 }
 
-export async function listUsers({ db }: Operator, request: PageRequest & UserFilter): Promise<Page<User>> {
+export async function listUsers({ db }: Operator, request: ListRequest<StoredUser> & UserFilter): Promise<Page<User>> {
   for (const name of request.roles ?? []) await requireRole(db, name);
   const { items, total } = await pageOfUsers(db, request);
   return { items: items.map(withRevision), total };

@@ -92,7 +92,7 @@ async function lintPasswords({ db }: Operator): Promise<Finding[]> {
     groups.set(message, group);
     group.users.push(user);
   };
-  for (const { username, password } of await readPasswords(db)) {
+  for await (const { username, password } of readPasswords(db)) {
     const scheme = schemeOf(password);
     if (scheme === 'noop')
       add('plain-text-password', 'The password is stored as plain text until the next login.', username);

@@ -1,6 +1,6 @@
 import { type Id, toId } from '../../base/id';
-import type { Params, Sql } from '../db/database';
-import { bytesOf, containing, count, FIRST, type Page, type PageRequest, queryRange, type Range } from '../db/paging';
+import type { Sql } from '../db/database';
+import { bytesOf, containing, FIRST, type ListRequest, type Page, readAll, readList } from '../db/paging';
 import { asText, insertRows } from '../db/sql-helpers';
 import { isSameUser, OWNER_COLUMNS, type OwnerRow } from './id-reuse-check';
 import { describeReusedId } from './id-reuse-records';
@@ -25,37 +25,40 @@ const FROM = `rolegate_api_key k LEFT JOIN rolegate_owner o ON o.uid = k.uid
 
 export const isoTime = (ms: number | null): string | null => (ms === null ? null : new Date(Number(ms)).toISOString());
 
-async function selectKeys(sql: Sql, clauses: string, params: Params, range: Range = FIRST): Promise<StoredKey[]> {
-  type Row = Pick<StoredKey, 'id' | 'name' | 'hint' | 'username'> &
-    OwnerRow & {
-      uid: string;
-      created_at: number;
-      expires_at: number | null;
-    };
-  const columns = `k.id, k.name, k.hint, ${asText('k.uid')}, u.username, k.created_at, k.expires_at, ${OWNER_COLUMNS}`;
-  const rowBytes = bytesOf(9, 'k.name', 'u.username', 'o.username');
-  const rows = await queryRange<Row>(sql, { columns, rowBytes }, `${FROM} ${clauses}`, params, range);
-  return rows.map(({ uid, created_at, expires_at, is_noted, noted, ...key }) => ({
-    ...key,
-    userId: toId(uid),
-    createdAt: isoTime(created_at) as string,
-    expiresAt: isoTime(expires_at),
-    ...(!isSameUser({ ...key, is_noted, noted }) && { problem: describeReusedId(key.username, noted ?? null) }),
-  }));
+type Row = Pick<StoredKey, 'id' | 'name' | 'hint' | 'username'> &
+  OwnerRow & { uid: string; created_at: number; expires_at: number | null };
+
+const KEYS = {
+  columns: `k.id, k.name, k.hint, ${asText('k.uid')}, u.username, k.created_at, k.expires_at, ${OWNER_COLUMNS}`,
+  rowBytes: bytesOf(9, 'k.name', 'u.username', 'o.username'),
+  from: FROM,
+  orderBy: [{ number: 'k.id' }],
+};
+
+function toKey(row: Row): StoredKey {
+  const { id, name, hint, username, noted = null } = row;
+  const times = { createdAt: isoTime(row.created_at) as string, expiresAt: isoTime(row.expires_at) };
+  return {
+    id,
+    name,
+    hint,
+    username,
+    userId: toId(row.uid),
+    ...times,
+    ...(!isSameUser(row) && { problem: describeReusedId(username, noted) }),
+  };
 }
 
 export async function findKey(sql: Sql, by: { id: number } | { hash: string }): Promise<StoredKey | undefined> {
-  return (await selectKeys(sql, 'id' in by ? 'WHERE k.id = :id' : 'WHERE k.hash = :hash', by))[0];
+  const where = 'id' in by ? 'k.id = :id' : 'k.hash = :hash';
+  return (await readAll<Row>(sql, { ...KEYS, where, params: by }, FIRST)).map(toKey)[0];
 }
 
-export async function pageOfKeys(sql: Sql, { q, ...range }: PageRequest, userId?: Id): Promise<Page<StoredKey>> {
+export function pageOfKeys(sql: Sql, { q, ...range }: ListRequest<StoredKey>, userId?: Id): Promise<Page<StoredKey>> {
   const ofUser = userId === undefined ? '' : 'k.uid = :userId AND';
-  const where = `WHERE ${ofUser} (LOWER(k.name) LIKE LOWER(:contains) ESCAPE '!' OR k.hint LIKE :contains ESCAPE '!' OR u.username LIKE :contains ESCAPE '!')`;
+  const where = `${ofUser} (LOWER(k.name) LIKE LOWER(:contains) ESCAPE '!' OR k.hint LIKE :contains ESCAPE '!' OR u.username LIKE :contains ESCAPE '!')`;
   const params = { contains: containing(q), userId: BigInt(userId ?? 0) };
-  return {
-    items: await selectKeys(sql, `${where} ORDER BY k.id`, params, range),
-    total: await count(sql, `${FROM} ${where}`, params),
-  };
+  return readList(sql, { ...KEYS, where, params }, range, (rows: Row[]) => rows.map(toKey));
 }
 
 export function insertKey(

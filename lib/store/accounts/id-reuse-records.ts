@@ -2,9 +2,14 @@
 
 import { type Id, toId } from '../../base/id';
 import type { Sql } from '../db/database';
-import { bytesOf, queryRange } from '../db/paging';
-import { asText } from '../db/sql-helpers';
+import { bytesOf, type Query, readAll, readPages } from '../db/paging';
+import { asText, batches, insertRows } from '../db/sql-helpers';
 import { findEntry } from '../history/entries';
+
+const CREDENTIALS: { kind: string; table: string; column: string; orderBy: Query['orderBy'] }[] = [
+  { kind: 'key', table: 'rolegate_api_key', column: 'id', orderBy: [{ number: 't.id' }] },
+  { kind: 'subject', table: 'rolegate_subject', column: 'subject', orderBy: [{ text: 't.id' }] },
+];
 
 export function describeReusedId(username: string, noted: string | null): string {
   const cause =
@@ -56,29 +61,47 @@ export async function recordUsername(sql: Sql, { id, username }: { id: Id; usern
   await note(sql, id, username);
 }
 
+/** Few enough that a host's transaction which renames several users seldom has two of them in one statement. */
+const BACKFILL_ROWS = 20;
+
+/** On MySQL: notes the name of each user who has a key or a link, and no note. What a trigger notes meanwhile stays. */
+export async function recordMissingUsernames(sql: Sql): Promise<void> {
+  for (const { table, orderBy } of CREDENTIALS) {
+    const query = {
+      columns: `${asText('t.uid')}, u.username`,
+      rowBytes: bytesOf(3, 'u.username'),
+      from: `${table} t LEFT JOIN \`user\` u ON u.id = t.uid LEFT JOIN rolegate_owner o ON o.uid = t.uid`,
+      where: 't.uid IS NOT NULL AND o.uid IS NULL',
+      orderBy,
+    };
+    for await (const page of readPages<{ uid: string; username: string | null }>(sql, query))
+      for (const rows of batches(page, BACKFILL_ROWS))
+        await insertRows(
+          sql,
+          'rolegate_owner (uid, username)',
+          rows.map(({ uid, username }) => [BigInt(uid), username]),
+          'INSERT IGNORE',
+        );
+  }
+}
+
 /** For an upgrade that finds the old triggers gone: an id may have passed on by now, and only the history can tell. */
 export async function recordUsernamesFromHistory(sql: Sql): Promise<void> {
   type Details = { differences: { kind: string; name: string; after: { user?: string | null } | null }[] };
   const given = new Map<string, string | null | undefined>();
-  const entries =
-    "rolegate_history WHERE summary LIKE 'Add key %' OR summary LIKE 'Change subject %: user %' ORDER BY id";
-  for (const { id } of await queryRange<{ id: number }>(sql, { columns: 'id', rowBytes: 40 }, entries, {})) {
+  const where = "summary LIKE 'Add key %' OR summary LIKE 'Change subject %: user %'";
+  const entries = { columns: 'id', rowBytes: 40, from: 'rolegate_history', where, orderBy: [{ number: 'id' }] };
+  for (const { id } of await readAll<{ id: number }>(sql, entries)) {
     const { details } = (await findEntry(sql, id)) as { details: Details };
     for (const { kind, name, after } of details.differences) given.set(`${kind} ${name}`, after?.user);
   }
-  for (const [kind, table, column] of [
-    ['key', 'rolegate_api_key', 'id'],
-    ['subject', 'rolegate_subject', 'subject'],
-  ]) {
-    const rows = await queryRange<Record<'name' | 'uid' | 'username', string>>(
-      sql,
-      {
-        columns: `t.${column} AS name, ${asText('t.uid')}, u.username`,
-        rowBytes: bytesOf(3, `t.${column}`, 'u.username'),
-      },
-      `${table} t JOIN \`user\` u ON u.id = t.uid ORDER BY t.id`,
-      {},
-    );
+  for (const { kind, table, column, orderBy } of CREDENTIALS) {
+    const rows = await readAll<Record<'name' | 'uid' | 'username', string>>(sql, {
+      columns: `t.${column} AS name, ${asText('t.uid')}, u.username`,
+      rowBytes: bytesOf(3, `t.${column}`, 'u.username'),
+      from: `${table} t JOIN \`user\` u ON u.id = t.uid`,
+      orderBy,
+    });
     for (const { name, uid, username } of rows) {
       const then = given.get(`${kind} ${name}`);
       if (then && then !== username) await note(sql, toId(uid), then);

@@ -1,7 +1,7 @@
 import { type Id, toId } from '../../base/id';
 import { subjectIdOf } from '../../base/subject';
-import type { Params, Sql } from '../db/database';
-import { bytesOf, containing, count, FIRST, type Page, type PageRequest, queryRange, type Range } from '../db/paging';
+import type { Sql } from '../db/database';
+import { bytesOf, containing, FIRST, type ListRequest, type Page, readAll, readList } from '../db/paging';
 import { asText } from '../db/sql-helpers';
 import { isoTime } from './api-keys';
 import { isSameUser, OWNER_COLUMNS, type OwnerRow } from './id-reuse-check';
@@ -18,53 +18,46 @@ export interface StoredSubject {
 
 const FROM = 'rolegate_subject s LEFT JOIN `user` u ON u.id = s.uid LEFT JOIN rolegate_owner o ON o.uid = u.id';
 
-async function selectSubjects(
-  sql: Sql,
-  clauses: string,
-  params: Params,
-  range: Range = FIRST,
-): Promise<StoredSubject[]> {
-  type Row = Pick<StoredSubject, 'issuer' | 'subject'> &
-    OwnerRow & {
-      uid: string | null;
-      blocked: number;
-      signed_out_at: number | null;
-    };
-  const columns = `s.issuer, s.subject, ${asText('s.uid')}, u.username, s.blocked, s.signed_out_at, ${OWNER_COLUMNS}`;
-  const rowBytes = bytesOf(8, 's.issuer', 's.subject', 'u.username', 'o.username');
-  const rows = await queryRange<Row>(sql, { columns, rowBytes }, `${FROM} ${clauses}`, params, range);
-  return rows.map((row) => {
-    // A link whose user is gone, or may be someone else, shuts its subject out.
-    const isLinked = row.uid !== null && isSameUser(row);
-    return {
-      issuer: row.issuer,
-      subject: row.subject,
-      username: isLinked ? row.username : null,
-      userId: isLinked ? toId(row.uid as string) : null,
-      blocked: Number(row.blocked) !== 0 || (row.uid !== null && !isLinked),
-      signedOutAt: isoTime(row.signed_out_at),
-    };
-  });
+type Row = Pick<StoredSubject, 'issuer' | 'subject'> &
+  OwnerRow & { uid: string | null; blocked: number; signed_out_at: number | null };
+
+const SUBJECTS = {
+  columns: `s.issuer, s.subject, ${asText('s.uid')}, u.username, s.blocked, s.signed_out_at, ${OWNER_COLUMNS}`,
+  rowBytes: bytesOf(8, 's.issuer', 's.subject', 'u.username', 'o.username'),
+  from: FROM,
+  orderBy: [{ text: 's.subject' }, { text: 's.id' }],
+};
+
+function toSubject(row: Row): StoredSubject {
+  // A link whose user is gone, or may be someone else, shuts its subject out.
+  const isLinked = row.uid !== null && isSameUser(row);
+  return {
+    issuer: row.issuer,
+    subject: row.subject,
+    username: isLinked ? row.username : null,
+    userId: isLinked ? toId(row.uid as string) : null,
+    blocked: Number(row.blocked) !== 0 || (row.uid !== null && !isLinked),
+    signedOutAt: isoTime(row.signed_out_at),
+  };
 }
 
 /** One that has no row is unlinked, and not shut out. */
 export async function readSubject(sql: Sql, issuer: string, subject: string): Promise<StoredSubject> {
-  const [stored] = await selectSubjects(sql, 'WHERE s.id = :id', { id: subjectIdOf(issuer, subject) });
+  const [stored] = (
+    await readAll<Row>(sql, { ...SUBJECTS, where: 's.id = :id', params: { id: subjectIdOf(issuer, subject) } }, FIRST)
+  ).map(toSubject);
   return stored ?? { issuer, subject, userId: null, username: null, blocked: false, signedOutAt: null };
 }
 
 export async function pageOfSubjects(
   sql: Sql,
-  { q, ...range }: PageRequest,
+  { q, ...range }: ListRequest<StoredSubject>,
   userId?: Id,
 ): Promise<Page<StoredSubject>> {
   const ofUser = userId === undefined ? '' : 's.uid = :userId AND';
-  const where = `WHERE ${ofUser} (LOWER(s.subject) LIKE LOWER(:contains) ESCAPE '!' OR u.username LIKE :contains ESCAPE '!')`;
+  const where = `${ofUser} (LOWER(s.subject) LIKE LOWER(:contains) ESCAPE '!' OR u.username LIKE :contains ESCAPE '!')`;
   const params = { contains: containing(q), userId: BigInt(userId ?? 0) };
-  return {
-    items: await selectSubjects(sql, `${where} ORDER BY s.subject, s.id`, params, range),
-    total: await count(sql, `${FROM} ${where}`, params),
-  };
+  return readList(sql, { ...SUBJECTS, where, params }, range, (rows: Row[]) => rows.map(toSubject));
 }
 
 const UNLESS_THERE = { mysql: 'ON DUPLICATE KEY UPDATE id = id', sqlite: 'ON CONFLICT (id) DO NOTHING' };

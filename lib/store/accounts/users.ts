@@ -7,14 +7,13 @@ import { readColumns } from '../db/introspect';
 import {
   bytesOf,
   containing,
-  count,
   FIRST,
+  type ListRequest,
   type Page,
-  type PageRequest,
   queryIn,
-  queryRange,
-  type Range,
-  readTable,
+  readAll,
+  readList,
+  readPages,
 } from '../db/paging';
 import { asText, batches, executeIn, insertRows, list } from '../db/sql-helpers';
 import { linkTo, readRoleIds } from '../policy/write-roles';
@@ -31,7 +30,12 @@ export interface StoredUser extends UserState {
 
 type UserRow = FlagRow & { id: string; username: string | null };
 
-const USERS = { columns: `${asText('u.id')}, u.username, ${FLAG_COLUMNS}`, rowBytes: bytesOf(4, 'u.username') };
+const USERS = {
+  columns: `${asText('u.id')}, u.username, ${FLAG_COLUMNS}`,
+  rowBytes: bytesOf(4, 'u.username'),
+  from: '`user` u',
+  orderBy: [{ text: 'u.username' }],
+};
 
 async function withRoles(sql: Sql, rows: readonly UserRow[]): Promise<StoredUser[]> {
   const links = await queryIn<{ uid: string; name: string }>(
@@ -48,10 +52,6 @@ async function withRoles(sql: Sql, rows: readonly UserRow[]): Promise<StoredUser
   });
 }
 
-async function selectUsers(sql: Sql, clauses: string, params: Params, range: Range = FIRST): Promise<StoredUser[]> {
-  return withRoles(sql, await queryRange<UserRow>(sql, USERS, `\`user\` u ${clauses}`, params, range));
-}
-
 export type UserKey = { id: Id } | { username: string };
 
 /** Changes to one user run one at a time. Call it first in a transaction, so that its reads see the one before. */
@@ -65,7 +65,8 @@ export async function lockUser(sql: Sql, key: UserKey): Promise<void> {
 
 export async function findUser(sql: Sql, key: UserKey): Promise<StoredUser | undefined> {
   if ('id' in key) return (await findUsers(sql, [key.id]))[0];
-  return (await selectUsers(sql, 'WHERE u.username = :username', key))[0];
+  const rows = await readAll<UserRow>(sql, { ...USERS, where: 'u.username = :username', params: key }, FIRST);
+  return (await withRoles(sql, rows))[0];
 }
 
 export async function findUsers(sql: Sql, ids: readonly Id[]): Promise<StoredUser[]> {
@@ -89,21 +90,24 @@ async function letsIn(sql: Sql, flag: Flag): Promise<string> {
   return `(CASE WHEN u.${flag} IS NULL THEN ${Number(flag === 'locked')} ELSE HEX(CAST(u.${flag} AS CHAR)) IN (${listed.join(', ')}) END)`;
 }
 
+const ONE_PAGE = 1000;
+
 export async function pageOfUsers(
   sql: Sql,
-  { q, roles = [], state, ...range }: PageRequest & UserFilter,
+  { q, roles = [], state, ...range }: ListRequest<StoredUser> & UserFilter,
 ): Promise<Page<StoredUser>> {
   const [marks, roleIds] = list(roles.length > 0 ? roles.flatMap(await readRoleIds(sql)).map(BigInt) : []);
   const conditions = ["u.username LIKE :contains ESCAPE '!'"];
-  if (roles.length > 0) conditions.push(`u.id IN (SELECT uid FROM user_role WHERE rid IN ${marks})`);
+  // With IN, the server may collect and sort all holders, which is quickest for one page but is done again for each.
+  const holdsRole =
+    range.limit > ONE_PAGE
+      ? `(SELECT 1 FROM user_role WHERE uid = u.id AND rid IN ${marks} LIMIT 1) IS NOT NULL`
+      : `u.id IN (SELECT uid FROM user_role WHERE rid IN ${marks})`;
+  if (roles.length > 0) conditions.push(holdsRole);
   if (state === 'active') conditions.push(await letsIn(sql, 'enabled'), await letsIn(sql, 'locked'));
   else if (state) conditions.push(`NOT ${await letsIn(sql, state === 'locked' ? 'locked' : 'enabled')}`);
-  const where = `WHERE ${conditions.join(' AND ')}`;
-  const params = { ...roleIds, contains: containing(q) };
-  return {
-    items: await selectUsers(sql, `${where} ORDER BY u.username`, params, range),
-    total: await count(sql, `\`user\` u ${where}`, params),
-  };
+  const query = { ...USERS, where: conditions.join(' AND '), params: { ...roleIds, contains: containing(q) } };
+  return readList(sql, query, range, (rows: UserRow[]) => withRoles(sql, rows));
 }
 
 /** An active user with no password and no roles. Undefined if the table has not kept the name as it is. */
@@ -181,22 +185,27 @@ export async function hasActiveHolder(
   accepts: (id: Id, password: string | null) => boolean,
 ): Promise<boolean> {
   const ids = roles.flatMap(await readRoleIds(sql));
-  for (let offset = 0; ids.length > 0; offset += 1000) {
-    const rows = await sql.query<FlagRow & { id: string; password: string | null }>(
-      `SELECT ${asText('u.id')}, u.password, ${FLAG_COLUMNS} FROM ${HOLDERS} WHERE ur.rid IN (${ids.map(BigInt).join(',')})
-       ORDER BY u.id LIMIT 1000 OFFSET ${offset}`,
-    );
+  const query = {
+    columns: `${asText('u.id')}, SUBSTR(u.password, 1, 200) AS password, ${FLAG_COLUMNS}`,
+    rowBytes: 4000,
+    from: HOLDERS,
+    where: `ur.rid IN (${ids.map(BigInt).join(',') || 'NULL'})`,
+    orderBy: [{ number: 'ur.uid' }],
+  };
+  for await (const rows of ids.length > 0
+    ? readPages<FlagRow & { id: string; password: string | null }>(sql, query)
+    : [])
     if (rows.some((row) => isActive(stateOf(row)) && accepts(toId(row.id), row.password))) return true;
-    if (rows.length < 1000) break;
-  }
   return false;
 }
 
-export function readPasswords(sql: Sql): Promise<{ id: Id; username: string; password: string | null }[]> {
-  return readTable(
-    sql,
-    'user',
-    ['username', 'SUBSTR(password, 1, 80) AS password'],
-    bytesOf(3, 'username', 'password'),
-  );
+export async function* readPasswords(sql: Sql): AsyncGenerator<{ username: string; password: string | null }> {
+  const [columns, rowBytes] = ['username, SUBSTR(password, 1, 80) AS password', bytesOf(2, 'username', 'password')];
+  for await (const rows of readPages<never>(sql, {
+    columns,
+    rowBytes,
+    from: '`user` u',
+    orderBy: [{ number: 'u.id' }],
+  }))
+    yield* rows;
 }

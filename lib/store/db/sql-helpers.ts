@@ -20,11 +20,16 @@ export function* batches<T>(items: readonly T[], size = BATCH_ROWS): Generator<T
 }
 
 /** `into` is a table with its columns, such as `menu_role (mid, rid)`. */
-export async function insertRows(sql: Sql, into: string, rows: readonly (readonly Value[])[]): Promise<void> {
+export async function insertRows(
+  sql: Sql,
+  into: string,
+  rows: readonly (readonly Value[])[],
+  verb = 'INSERT',
+): Promise<void> {
   for (const batch of batches(rows)) {
     const lists = batch.map((row, index) => list(row, `r${index}_`));
     const params = Object.assign({}, ...lists.map(([, values]) => values));
-    await sql.execute(`INSERT INTO ${into} VALUES ${lists.map(([marks]) => marks).join(', ')}`, params);
+    await sql.execute(`${verb} INTO ${into} VALUES ${lists.map(([marks]) => marks).join(', ')}`, params);
   }
 }
 

@@ -2,6 +2,7 @@
 
 import { gunzipSync, gzipSync } from 'node:zlib';
 import type { Sql } from '../db/database';
+import { readPages } from '../db/paging';
 import { insertRows } from '../db/sql-helpers';
 
 type Table = 'rolegate_history_part' | 'rolegate_history_removal';
@@ -21,24 +22,22 @@ export async function insertPacked(sql: Sql, table: Table, id: number, value: un
 /** The values of the entries from `first` to `last`, newest first. They are read only as far as they are asked for. */
 export async function* readPacked<T>(sql: Sql, table: Table, first: number, last: number): AsyncGenerator<T> {
   // Rows can outlive their entry, if someone has deleted that by hand.
-  const from = `FROM ${table} WHERE history_id BETWEEN :first AND :last AND history_id IN (SELECT id FROM rolegate_history)`;
-  const [size] = await sql.query<{ longest: number | null }>(`SELECT MAX(LENGTH(content)) AS longest ${from}`, {
-    first,
-    last,
-  });
-  const limit = Math.floor(sql.maxResponseBytes / (Number(size?.longest ?? 0) + ROW_BYTES));
+  const where = 'history_id BETWEEN :first AND :last AND history_id IN (SELECT id FROM rolegate_history)';
+  const params = { first, last };
+  const [size] = await sql.query<{ longest: number | null }>(
+    `SELECT MAX(LENGTH(content)) AS longest FROM ${table} WHERE ${where}`,
+    params,
+  );
+  const rowBytes = Number(size?.longest ?? 0) + ROW_BYTES;
+  const orderBy = [{ number: 'history_id' }, { number: 'part' }];
+  const query = { columns: 'part, content', rowBytes, from: table, where, params, orderBy, descending: true };
   let packed = '';
-  for (let offset = 0, isFull = true; isFull; offset += limit) {
-    const rows = await sql.query<{ part: number; content: string }>(
-      `SELECT part, content ${from} ORDER BY history_id DESC, part DESC LIMIT :limit OFFSET :offset`,
-      { first, last, limit, offset },
-    );
+  for await (const rows of readPages<{ part: number; content: string }>(sql, query)) {
     for (const { part, content } of rows) {
       packed = content + packed;
       if (part > 0) continue;
       yield JSON.parse(gunzipSync(Buffer.from(packed, 'base64')).toString());
       packed = '';
     }
-    isFull = rows.length === limit;
   }
 }

@@ -1,6 +1,6 @@
 import type { Database, Sql } from '../db/database';
 import { onFailure } from '../db/errors';
-import { bytesOf, containing, count, FIRST, type Page, type PageRequest, queryRange } from '../db/paging';
+import { bytesOf, containing, FIRST, type ListRequest, type Page, readAll, readList } from '../db/paging';
 import { batches, executeIn, insertRows } from '../db/sql-helpers';
 import { insertPacked, readPacked } from './chunked-json';
 import type { Removal } from './deleted-rows';
@@ -25,6 +25,8 @@ type Row = Omit<HistoryEntry, 'at'> & { changed_at: number };
 const ENTRIES = {
   columns: 'id, changed_at, actor, via, action, revision, summary',
   rowBytes: bytesOf(7, 'actor', 'summary'),
+  from: 'rolegate_history h',
+  orderBy: [{ number: 'h.id' }],
 };
 
 function toEntry({ id, changed_at, actor, via, action, revision, summary }: Row): HistoryEntry {
@@ -50,13 +52,8 @@ export type OldEntries = { keep: number } | { before: number };
 
 /** Their ids, oldest first. */
 export async function findOldEntries(sql: Sql, old: OldEntries): Promise<number[]> {
-  const where = 'before' in old ? 'WHERE changed_at < :before' : '';
-  const rows = await queryRange<{ id: number }>(
-    sql,
-    { columns: 'id', rowBytes: 40 },
-    `rolegate_history ${where} ORDER BY id`,
-    old,
-  );
+  const where = 'before' in old ? 'changed_at < :before' : undefined;
+  const rows = await readAll<{ id: number }>(sql, { ...ENTRIES, columns: 'id', rowBytes: 40, where, params: old });
   return rows.slice(0, Math.max(0, rows.length - ('keep' in old ? old.keep : 0))).map(({ id }) => id);
 }
 
@@ -82,11 +79,10 @@ export async function insertEntry(sql: Sql, row: Omit<Row, 'id'>, details: unkno
   return id;
 }
 
-export async function pageOfEntries(sql: Sql, { q, ...range }: PageRequest): Promise<Page<HistoryEntry>> {
-  const where = "WHERE summary LIKE :contains ESCAPE '!' OR actor LIKE :contains ESCAPE '!'";
-  const params = { contains: containing(q) };
-  const rows = await queryRange<Row>(sql, ENTRIES, `rolegate_history ${where} ORDER BY id DESC`, params, range);
-  return { items: rows.map(toEntry), total: await count(sql, `rolegate_history ${where}`, params) };
+export function pageOfEntries(sql: Sql, { q, ...range }: ListRequest<HistoryEntry>): Promise<Page<HistoryEntry>> {
+  const where = "summary LIKE :contains ESCAPE '!' OR actor LIKE :contains ESCAPE '!'";
+  const query = { ...ENTRIES, where, params: { contains: containing(q) }, descending: true };
+  return readList(sql, query, range, (rows: Row[]) => rows.map(toEntry));
 }
 
 /** The id of the latest change to the policy. */
@@ -97,10 +93,17 @@ export async function lastPolicyEntry(sql: Sql): Promise<number | undefined> {
 }
 
 export async function findEntry(sql: Sql, id: number): Promise<{ entry: HistoryEntry; details: unknown } | undefined> {
-  const [row] = await queryRange<Row>(sql, ENTRIES, 'rolegate_history WHERE id = :id', { id }, FIRST);
+  const [row] = await readAll<Row>(sql, { ...ENTRIES, where: 'id = :id', params: { id } }, FIRST);
   if (!row) return undefined;
   const { value: details } = await readPacked(sql, 'rolegate_history_part', id, id).next();
-  return { entry: toEntry(row), details };
+  // Without details, the entry has been pruned since its row was read.
+  return details === undefined ? undefined : { entry: toEntry(row), details };
+}
+
+/** Whether the entry is still there. It then stays until the transaction ends, and so do the later ones: pruning goes in order. */
+export async function holdEntry(sql: Sql, id: number): Promise<boolean> {
+  const lock = sql.dialect === 'mysql' ? ' FOR UPDATE' : '';
+  return (await sql.query(`SELECT id FROM rolegate_history WHERE id = :id${lock}`, { id })).length > 0;
 }
 
 export const insertRemovals = (sql: Sql, id: number, removals: readonly Removal[]): Promise<void> =>
