@@ -37,7 +37,7 @@ export function release(version) {
     if (driver !== 'sqlite') await (await connect(mysqlUrl)).query(read('mysql.sql'));
     else new Libsql(url.slice('sqlite:'.length)).exec(read('sqlite.sql'));
     const env = await settings();
-    return { url, db, env, rolegate: commandOn(url, env), tokens: json(`${db.dialect}-tokens.json`) };
+    return { url, mysqlUrl, db, env, rolegate: commandOn(url, env), tokens: json(`${db.dialect}-tokens.json`) };
   }
 
   async function upgraded(driver) {

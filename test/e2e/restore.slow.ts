@@ -1,11 +1,11 @@
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { connect, demoDatabase, emptyDatabase, ownServer } from '../support/database';
 import { startInstance } from '../support/instance';
 import { ROOT } from '../support/machine';
 import { withOwnServer } from '../support/needs';
-import { commandOn, fileWith, mustRun } from '../support/run';
+import { commandOn, fileWith, mustRun, run } from '../support/run';
 
 jest.setTimeout(600_000);
 
@@ -41,38 +41,88 @@ withOwnServer('a backup', () => {
     return { url, name, refusals, before: await refusals() };
   }
 
-  /** Each part that a restore may have got through: all that comes before a table. */
-  const cutsOf = (dump) =>
-    [...dump.matchAll(/^-- Table structure for table `(\w+)`/gm)].map(({ 1: table, index }) => [
-      table,
+  /** The manual's lines, for one database, as the user `operator`. Each runs in the folder `cwd`. */
+  function manualFor({ url, name }, cwd) {
+    const manual = readFileSync(join(ROOT, 'docs/backup.md'), 'utf8').split('## Dump the database')[1];
+    const [backUp, restore] = [...manual.matchAll(/```sh\n(.*?)```/gs)].map(([, lines]) => {
+      const script = lines
+        .replaceAll('DATABASE', name)
+        .replace(/\bmysql(dump)? /g, `$& --no-defaults -h127.0.0.1 -P${new URL(server.url).port} -uoperator `)
+        .replace('npx rolegate', `"${process.execPath}" "${join(ROOT, 'dist/cli.js')}"`);
+      return () => run('sh', ['-c', script], { cwd, env: { DATABASE_URL: url.replace('root@', 'operator@') } });
+    });
+    return { backUp, restore };
+  }
+
+  /** Cuts before each table, after its first row, inside its last row, and before the last line. */
+  function cutsOf(dump) {
+    const tables = [...dump.matchAll(/^-- Table structure for table `(\w+)`/gm)].map(({ 1: table, index }) => [
+      `before ${table}`,
       dump.slice(0, index),
     ]);
+    const rows = [...dump.matchAll(/^INSERT INTO `(\w+)` VALUES\s(.*?);$/gms)].flatMap(
+      ({ 0: insert, 1: table, index }) => [
+        // A large table has several statements, so a cut may leave whole ones.
+        [`among the rows of ${table}`, `${dump.slice(0, index)}${insert.split(/(?<=\)),\s?\(/)[0]};\n`],
+        [`inside a row of ${table}`, dump.slice(0, index + insert.length - 3)],
+      ],
+    );
+    return [['at once', ''], ...tables, ...rows, ['at the end', dump.slice(0, dump.lastIndexOf('-- Dump completed'))]];
+  }
 
   test.each(['a new database', 'the live database'])(
-    'that is cut before any table, and restored into %s, opens nothing',
+    'that is cut anywhere, and restored into %s, is refused and opens nothing',
     async (target) => {
       const { url, name, refusals, before } = await installation();
       expect(before).not.toContain(200);
-      const dump = client('mysqldump', 'root', [`--ignore-table=${name}.rolegate_revision`, name]).stdout;
+      await root.query(
+        `CREATE TABLE ${name}.account (id INT PRIMARY KEY); INSERT INTO ${name}.account VALUES (1), (2)`,
+      );
+      const file = fileWith('', 'backup.sql');
+      await manualFor({ url, name }, dirname(file)).backUp();
+      const dump = readFileSync(file, 'utf8');
       const cuts = cutsOf(dump);
-      expect(cuts.length).toBeGreaterThan(15);
-      // A new database into which nothing was restored is a new installation.
-      for (const [table, part] of cuts.slice(target === 'a new database' ? 1 : 0)) {
-        const into = target === 'a new database' ? await emptyDatabase('mysql', server.url) : { url, name };
-        if (into.url === url) {
-          client('mysql', 'root', [name], dump);
-          client('mysql', 'root', [name, '-e', 'DROP TABLE IF EXISTS rolegate_revision, user_role']);
-        }
-        expect(client('mysql', 'root', [into.name], part).status).toBe(0);
-        const seen = await refusals(into.url);
+      expect(cuts.map(([where]) => where)).toEqual(
+        expect.arrayContaining(['inside a row of account', 'among the rows of user_role']),
+      );
+      let into = { url, name };
+      for (const [where, part] of cuts) {
+        if (target === 'a new database') into = await emptyDatabase('mysql', server.url);
+        await root.query(`GRANT ALL ON ${into.name}.* TO operator@'%', operator@localhost`);
+        writeFileSync(file, part);
+        expect([where, (await manualFor(into, dirname(file)).restore()).status]).not.toEqual([where, 0]);
         const { status, stderr } = await commandOn(into.url).mayFail(['migrate']);
-        expect([table, status !== 0, stderr]).toEqual([
-          table,
-          true,
-          expect.stringMatching(/damaged.*user_role|damaged.*rolegate_migration/),
-        ]);
-        expect([table, ...seen, ...(await refusals(into.url))]).toEqual([table, ...Array(8).fill(500)]);
+        expect([where, status, stderr]).toEqual([where, 2, expect.stringMatching(/damaged.*the end of the dump/)]);
+        expect([where, ...(await refusals(into.url))]).toEqual([where, ...Array(4).fill(500)]);
+        await into.db?.close();
       }
+      writeFileSync(file, dump);
+      expect(await manualFor(into, dirname(file)).restore()).toMatchObject({ status: 0 });
+      expect(await refusals(into.url)).toEqual(before);
+    },
+  );
+
+  test('that is cut, and accepted with --accept-data-loss, leaves the API closed', async () => {
+    const { url, name, refusals } = await installation();
+    const file = fileWith('', 'backup.sql');
+    const { backUp, restore } = manualFor({ url, name }, dirname(file));
+    await backUp();
+    await root.query(`DELETE FROM ${name}.rolegate_setting`);
+    writeFileSync(file, cutsOf(readFileSync(file, 'utf8')).find(([where]) => where === 'before menu_role')[1]);
+    await restore();
+    await commandOn(url)(['migrate', '--accept-data-loss']);
+    expect(await refusals()).toEqual([401, 403, 403, 401]);
+  });
+
+  test.each(['before menu_role', 'before user_role'])(
+    "that is cut %s, and restored by the commands of 0.4.0's manual, is still refused",
+    async (cut) => {
+      const { url, name, refusals } = await installation();
+      const dump = client('mysqldump', 'root', [`--ignore-table=${name}.rolegate_revision`, name]).stdout;
+      const [, part] = cutsOf(dump).find(([where]) => where === cut);
+      client('mysql', 'root', [name], `DROP TABLE IF EXISTS rolegate_revision, user_role;\n${part}`);
+      expect((await commandOn(url).mayFail(['migrate'])).stderr).toMatch(/damaged.*user_role/);
+      expect(await refusals()).toEqual([500, 500, 500, 500]);
     },
   );
 
@@ -89,19 +139,14 @@ withOwnServer('a backup', () => {
 
   test("is made and restored by the manual's lines, as a user who did not make the triggers", async () => {
     const { url, name, refusals, before } = await installation();
-    const manual = readFileSync(join(ROOT, 'docs/backup.md'), 'utf8').split('## Dump the database')[1];
-    const [backUp, restore] = [...manual.matchAll(/```sh\n(.*?)```/gs)].map(([, lines]) =>
-      lines
-        .replaceAll('DATABASE', name)
-        .replace(/\bmysql(dump)? /g, `$& --no-defaults -h127.0.0.1 -P${new URL(server.url).port} -uoperator `)
-        .replace('npx rolegate', `"${process.execPath}" "${join(ROOT, 'dist/cli.js')}"`),
-    );
-    const options = { cwd: join(fileWith(''), '..'), env: { DATABASE_URL: url.replace('root@', 'operator@') } };
-    await mustRun('sh', ['-c', backUp], options);
+    const file = fileWith('', 'backup.sql');
+    const { backUp, restore } = manualFor({ url, name }, dirname(file));
+    expect(await backUp()).toMatchObject({ status: 0 });
     await root.query(`DELETE FROM ${name}.rolegate_setting`);
-    await mustRun('sh', ['-c', restore], options);
+    expect(await restore()).toMatchObject({ status: 0 });
     expect(await refusals()).toEqual(before);
-    await expect(mustRun('sh', ['-c', `echo 'nonsense;' >> backup.sql\n${restore}`], options)).rejects.toThrow('1064');
+    writeFileSync(file, `nonsense;\n${readFileSync(file, 'utf8')}`);
+    expect((await restore()).stderr).toContain('1064');
     expect(await refusals()).toEqual([500, 500, 500, 500]);
   });
 

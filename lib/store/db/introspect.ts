@@ -94,3 +94,11 @@ const TABLES = {
 export async function listTables(sql: Sql): Promise<string[]> {
   return (await sql.query<{ found: string }>(TABLES[sql.dialect])).map((row) => row.found);
 }
+
+const INDEXES = {
+  mysql: 'SELECT DISTINCT INDEX_NAME AS name FROM information_schema.STATISTICS WHERE TABLE_SCHEMA = DATABASE()',
+  sqlite: "SELECT name FROM sqlite_master WHERE type = 'index'",
+};
+
+export const listIndexes = async (sql: Sql): Promise<string[]> =>
+  (await sql.query<{ name: string }>(INDEXES[sql.dialect])).map(({ name }) => name);

@@ -22,8 +22,12 @@ async function hasTraces(sql: Sql): Promise<boolean> {
   return (await listTables(sql)).some((name) => /^rolegate_(?!setting)/.test(name) && ours.has(name));
 }
 
+/** The first line of a restore creates this table, and the dump's last line drops it. See docs/backup.md. */
+export const RESTORE_MARK = 'rolegate_restoring';
+
 /** Names what is missing. The order of the reads allows for another `migrate` that is at work beside this one. */
 export async function findDamage(sql: Sql): Promise<string[]> {
+  if ((await listTables(sql)).includes(RESTORE_MARK)) return ['the end of the dump that was being restored'];
   const wasMigrated = await hasTraces(sql);
   const versions = await appliedVersions(sql);
   if (versions.length === 0) return wasMigrated ? ['the rows of rolegate_migration'] : [];

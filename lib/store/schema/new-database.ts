@@ -6,6 +6,7 @@ import type { Sql } from '../db/database';
 import { onFailure } from '../db/errors';
 import { quoted } from '../db/sql-helpers';
 import { definitionsIn, readMigrations } from './migration-files';
+import { readTriggers } from './triggers';
 
 /**
  * Sets `unmatched: deny`, unless anyone has ever saved a policy here. It runs before the migrations: no request is
@@ -20,7 +21,11 @@ export async function closeUnusedDatabase(sql: Sql): Promise<void> {
 }
 
 export async function denyUnmatched(sql: Sql): Promise<void> {
-  await sql.execute(definitionsIn(readMigrations(sql.dialect), 'TABLE').get('rolegate_setting') as string);
+  const tables = definitionsIn(readMigrations(sql.dialect), 'TABLE');
+  await sql.execute(tables.get('rolegate_setting') as string);
+  // A trigger that has outlasted a restore writes to this table. Nothing is served until the table has its row.
+  if ((await readTriggers(sql)).some(({ table }) => table === 'rolegate_setting'))
+    await sql.execute(tables.get('rolegate_revision') as string);
   await sql
     .execute("INSERT INTO rolegate_setting (name, value) VALUES ('unmatched', 'deny')")
     .catch(onFailure('duplicate', 0));

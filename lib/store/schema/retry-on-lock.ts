@@ -64,7 +64,7 @@ async function executeOrYield(db: Sql, statement: string, params: Params | undef
 export async function retryOnLockWait(
   db: Database,
   { patienceMs = 60_000, onWait }: RetryOptions,
-  work: (sql: Sql) => Promise<void>,
+  work: (db: Database) => Promise<void>,
 ): Promise<void> {
   if (db.dialect === 'sqlite') return work(db);
   let running = '';

@@ -30,23 +30,28 @@ export interface Trigger {
   name: string;
   /** A table that is rebuilt by copy and RENAME leaves its triggers on the old one. */
   table: string;
+  /** On MySQL: the statement that it runs. */
+  body: string | null;
   definer: string | null;
   /** Whether that is this connection's user. */
   isMine: boolean;
 }
 
 const LIST = {
-  mysql: `SELECT TRIGGER_NAME AS name, EVENT_OBJECT_TABLE AS target, DEFINER AS made_by, CURRENT_USER() AS me
+  mysql: `SELECT TRIGGER_NAME AS name, EVENT_OBJECT_TABLE AS target, DEFINER AS made_by, CURRENT_USER() AS me,
+    LEFT(ACTION_STATEMENT, 2000) AS body
     FROM information_schema.TRIGGERS WHERE TRIGGER_SCHEMA = DATABASE()`,
-  sqlite: "SELECT name, tbl_name AS target, NULL AS made_by, NULL AS me FROM sqlite_master WHERE type = 'trigger'",
+  sqlite:
+    "SELECT name, tbl_name AS target, NULL AS made_by, NULL AS me, NULL AS body FROM sqlite_master WHERE type = 'trigger'",
 };
 
 /** MySQL shows a trigger only to those who may create one. */
 export async function readTriggers(sql: Sql): Promise<Trigger[]> {
-  const rows = await sql.query<Record<'name' | 'target' | 'made_by' | 'me', string>>(LIST[sql.dialect]);
-  return rows.map(({ name, target, made_by, me }) => ({
+  const rows = await sql.query<Record<'name' | 'target' | 'made_by' | 'me' | 'body', string>>(LIST[sql.dialect]);
+  return rows.map(({ name, target, made_by, me, body }) => ({
     name,
     table: target.toLowerCase(),
+    body,
     definer: made_by,
     isMine: made_by === me,
   }));
@@ -87,3 +92,7 @@ export async function triggerFault(sql: Sql): Promise<TriggerFault | undefined> 
   const doubtful = present.filter(({ definer }) => definer !== vouched).map(({ name }) => name);
   return doubtful.length > 0 ? { state: 'broken', names: doubtful } : undefined;
 }
+
+/** A trigger that a later migration has dropped, or the stand-in of a replacement that was interrupted. */
+export const isLeftOver = ({ name }: Trigger): boolean =>
+  /^rolegate_((keys|subjects)_(insert|delete)|\w+_standin_\w+)$/.test(name);
