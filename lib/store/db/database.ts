@@ -42,14 +42,36 @@ export function substitute(
   });
 }
 
+const NEVER_REACHED = ' LIMIT 2147483647';
+
 /**
- * Gives a statement a LIMIT that it never reaches, if it has none. MySQL's `sql_select_limit` would cut its answer
- * without a word, and `sql_safe_updates` would refuse it. The Data API has no session in which to turn those off.
+ * Gives a SELECT a LIMIT, if it has none. MySQL's `sql_select_limit` would cut its answer without a word, and the Data API
+ * has no session in which to turn that off.
  */
 export const withLimit = (sql: string): string =>
-  /^(SELECT|UPDATE|DELETE)\s/.test(sql) && !/\s(LIMIT \S+( OFFSET \S+)?|FOR UPDATE)\s*$/.test(sql.slice(-80))
-    ? `${sql} LIMIT 2147483647`
+  sql.startsWith('SELECT') && !/\s(LIMIT \S+( OFFSET \S+)?|FOR UPDATE)\s*$/.test(sql.slice(-80))
+    ? sql + NEVER_REACHED
     : sql;
+
+/**
+ * `sql_safe_updates` refuses an UPDATE or a DELETE that uses no index and has no LIMIT. A LIMIT logs a warning under
+ * `binlog_format = STATEMENT`. So writes get one only on a server that needs it, which is asked before the first write.
+ */
+export function withSafeUpdates(db: Database): Database {
+  let isOn: boolean | undefined;
+  const executeOn =
+    (sql: Sql): Sql['execute'] =>
+    async (statement, params) => {
+      if (!/^(UPDATE|DELETE)\s/.test(statement)) return sql.execute(statement, params);
+      isOn ??= Number((await sql.query<{ is_on: number }>('SELECT @@sql_safe_updates + 0 AS is_on'))[0]?.is_on) === 1;
+      return sql.execute(isOn ? statement + NEVER_REACHED : statement, params);
+    };
+  return {
+    ...db,
+    execute: executeOn(db),
+    transaction: (work, options) => db.transaction((sql) => work({ ...sql, execute: executeOn(sql) }), options),
+  };
+}
 
 /** The end of a transaction, which is the same for every driver. */
 export async function commitOrRollBack<T>(

@@ -1,6 +1,6 @@
 import { type DatabaseCredentials, databaseCredentials } from '../../settings/secrets';
 import type { Settings } from '../../settings/settings';
-import type { Database, OnRetry } from './database';
+import { type Database, type OnRetry, withSafeUpdates } from './database';
 
 type DatabaseSettings = Pick<Settings, 'database' | 'databaseSecretArn' | 'databaseTimeoutMs'>;
 
@@ -21,7 +21,7 @@ export async function openDatabase(
     case 'sqlite':
       return (await import('./sqlite')).openSqlite(target.path, timeoutMs, create);
     case 'data-api':
-      return (await import('./data-api')).openDataApi(target, timeoutMs, onWait, onRetry);
+      return withSafeUpdates((await import('./data-api')).openDataApi(target, timeoutMs, onWait, onRetry));
     case 'mysql': {
       // The secret is requested now, so that it arrives while the driver loads. A later pool fetches it again.
       let early = arn ? databaseCredentials(arn) : undefined;
@@ -32,7 +32,7 @@ export async function openDatabase(
         early = undefined;
         return credentials;
       };
-      return openMysql(target, timeoutMs, nextCredentials, onRetry);
+      return withSafeUpdates(openMysql(target, timeoutMs, nextCredentials, onRetry));
     }
   }
 }
