@@ -27,8 +27,8 @@ export async function connect(url) {
 }
 
 /** A server whose global settings and counters are a test file's own, and a connection to it as root. */
-export async function ownServer() {
-  const server = await startMysqlServer();
+export async function ownServer(options) {
+  const server = await startMysqlServer(options);
   later(server.remove);
   return [server, await connect(server.url)];
 }

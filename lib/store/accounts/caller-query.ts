@@ -1,10 +1,10 @@
 import { type Id, toId } from '../../base/id';
 import type { Params, Sql } from '../db/database';
-import { asText } from '../db/sql-helpers';
+import { DatabaseError } from '../db/errors';
 import { revisionOf } from '../policy/revision';
 import { checksumSql } from '../policy/snapshot';
-import { isSameUser, OWNER_COLUMNS, type OwnerRow } from './id-reuse-check';
-import { FLAG_COLUMNS, type FlagRow, stateOf, type UserState } from './read-status';
+import { isSameUser, type OwnerRow } from './id-reuse-check';
+import { type FlagRow, stateOf, type UserState } from './read-status';
 
 export interface Account extends UserState {
   id: Id;
@@ -49,7 +49,6 @@ interface CallerRow extends FlagRow, OwnerRow {
   checksum?: string;
   read_only?: string;
   uid?: string | null;
-  rid: string | null;
   password?: string | null;
   sign_outs?: number | null;
   revoked?: number;
@@ -59,74 +58,97 @@ interface CallerRow extends FlagRow, OwnerRow {
   signed_out_at?: number | null;
 }
 
-interface Query {
-  columns: string[];
+/** As many as there may be roles. Their rows then fill at most two thirds of an answer of the Data API. */
+const MAX_ASSIGNED_ROLES = 10_000;
+
+/** The caller's one row, and how to find its user's id without the other joins. */
+interface CallerQuery {
+  fields: Record<string, string>;
   joins: string[];
+  userId?: string;
   params: Params;
 }
 
 const REVOKED = 'LEFT JOIN rolegate_revoked_token t ON t.id = :tokenId';
 const OWNER = 'LEFT JOIN rolegate_owner o ON o.uid = u.id';
-const ACCOUNT = ['u.username', FLAG_COLUMNS, asText('ur.rid')];
-const userWithId = (id: string): string =>
-  `LEFT JOIN \`user\` u ON u.id = ${id} LEFT JOIN user_role ur ON ur.uid = u.id`;
+const text = (column: string): string => `CAST(${column} AS CHAR)`;
+const userWithId = (id: string): string => `LEFT JOIN \`user\` u ON u.id = ${id}`;
 
-function queryFor(lookup: Lookup | undefined): Query {
+const ACCOUNT = { username: text('u.username'), enabled: text('u.enabled'), locked: text('u.locked') };
+const NOTE = { is_noted: 'o.uid IS NOT NULL', noted: text('o.username') };
+
+function callerQuery(lookup: Lookup | undefined): CallerQuery {
   switch (lookup?.kind) {
     case undefined:
-      return { columns: [], joins: [], params: {} };
+      return { fields: {}, joins: [], params: {} };
     case 'local-token':
       return {
-        columns: [
+        fields: {
           ...ACCOUNT,
-          asText('u.id', 'uid'),
-          'u.password',
-          'x.times AS sign_outs',
-          't.id IS NOT NULL AS revoked',
-        ],
+          uid: text('u.id'),
+          password: text('u.password'),
+          sign_outs: 'x.times',
+          revoked: 't.id IS NOT NULL',
+        },
         joins: [REVOKED, userWithId(':userId'), 'LEFT JOIN rolegate_sign_out x ON x.uid = u.id'],
+        userId: ':userId',
         params: { tokenId: lookup.tokenId ?? null, userId: BigInt(lookup.userId) },
       };
     case 'api-key':
       return {
-        columns: [...ACCOUNT, OWNER_COLUMNS, asText('k.uid'), 'k.id AS key_id', 'k.expires_at'],
+        fields: { ...ACCOUNT, ...NOTE, uid: text('k.uid'), key_id: 'k.id', expires_at: 'k.expires_at' },
         joins: ['LEFT JOIN rolegate_api_key k ON k.hash = :hash', userWithId('k.uid'), OWNER],
+        userId: '(SELECT uid FROM rolegate_api_key WHERE hash = :hash)',
         params: { hash: lookup.hash },
       };
     case 'oidc-token':
       return {
-        columns: [
+        fields: {
           ...ACCOUNT,
-          OWNER_COLUMNS,
-          asText('s.uid'),
-          't.id IS NOT NULL AS revoked',
-          's.blocked',
-          's.signed_out_at',
-        ],
+          ...NOTE,
+          uid: text('s.uid'),
+          revoked: 't.id IS NOT NULL',
+          blocked: 's.blocked',
+          signed_out_at: 's.signed_out_at',
+        },
         joins: [REVOKED, 'LEFT JOIN rolegate_subject s ON s.id = :subjectId', userWithId('s.uid'), OWNER],
+        userId: '(SELECT uid FROM rolegate_subject WHERE id = :subjectId)',
         params: { tokenId: lookup.tokenId ?? null, subjectId: lookup.subjectId },
       };
   }
 }
 
-/** The one query of a request: have the rules changed, and who is this caller now? It gives a row for each role. */
+const grantsQuery = (userId: string): string =>
+  `SELECT NULL, ${text('rid')} FROM user_role WHERE uid = ${userId} AND rid IS NOT NULL`;
+
+/**
+ * The one query of a request: have the rules changed, and who is this caller now? The caller is one JSON value, so that
+ * the row of each of its roles has just two columns.
+ */
 export async function readCallerState(
   sql: Sql,
   lookup: Lookup | undefined,
   withChecksum = false,
 ): Promise<CallerState> {
-  const { columns, joins, params } = queryFor(lookup);
+  const { fields, joins, userId, params } = callerQuery(lookup);
   // Aurora marks a reader with `innodb_read_only`, and MySQL with `read_only`.
-  if (sql.dialect === 'mysql') columns.push('CONCAT(@@read_only, @@innodb_read_only) AS read_only');
-  if (withChecksum) columns.push(`${checksumSql(sql)} AS checksum`);
-  const rows = await sql.query<CallerRow>(
-    `SELECT ${['v.revision', ...columns].join(', ')} FROM rolegate_revision v ${joins.join(' ')} WHERE v.id = 1`,
+  if (sql.dialect === 'mysql') fields.read_only = 'CONCAT(@@read_only, @@innodb_read_only)';
+  if (withChecksum) fields.checksum = checksumSql(sql);
+  const pairs = Object.entries({ revision: 'v.revision', ...fields }).map(([name, value]) => `'${name}', ${value}`);
+  const caller = `SELECT ${text(`JSON_OBJECT(${pairs.join(', ')})`)} AS caller, NULL AS assigned FROM rolegate_revision v ${joins.join(' ')} WHERE v.id = 1`;
+  const rows = await sql.query<Record<'caller' | 'assigned', string | null>>(
+    userId ? `${caller} UNION ALL ${grantsQuery(userId)} LIMIT ${MAX_ASSIGNED_ROLES + 2}` : caller,
     params,
   );
-  const revision = revisionOf(rows[0]?.revision);
-  const row = rows[0] as CallerRow;
+  if (rows.length > MAX_ASSIGNED_ROLES + 1)
+    throw new DatabaseError(
+      'other',
+      `The caller has over ${MAX_ASSIGNED_ROLES} assigned roles. Revoke some, or let one role inherit them`,
+    );
+  const row: CallerRow = JSON.parse(rows.find((one) => one.caller)?.caller ?? '{}');
+  const revision = revisionOf(row.revision);
   const { uid, username, password = null } = row;
-  const roleIds = rows.flatMap(({ rid }) => (rid ? toId(rid) : []));
+  const roleIds = rows.flatMap(({ assigned }) => (assigned ? toId(assigned) : []));
   const account =
     uid && username !== null ? { id: toId(uid), username, password, ...stateOf(row), roleIds } : undefined;
   return {
