@@ -22,14 +22,24 @@ const HINTS: [line: RegExp, hint: string][] = [
   [/\u00a0/, 'This line has a no-break space.'],
 ];
 
-/** About what the parser keeps for each key, item or line. */
+/** About what the parser keeps for each key, item or line, and for each character of a long value in quotes. */
 const BYTES_A_NODE = 1000;
+const BYTES_A_CHARACTER = 50;
 
 /** Running out of memory would end the process with no word of why. */
 function checkMemory(text: string, name: string, advice: string): void {
   const { total_available_size: free } = getHeapStatistics();
-  const marks = /[:,\n[{]/g;
-  for (let left = free; marks.test(text); left -= BYTES_A_NODE) {
+  const pieces = /[^:,\n[{]*[:,\n[{]?/y;
+  for (let left = free; pieces.lastIndex < text.length; ) {
+    const start = pieces.lastIndex;
+    pieces.test(text);
+    const length = pieces.lastIndex - start;
+    if (length > MEGABYTE)
+      throw new ClientError(
+        'invalid-input',
+        `${name}, line ${text.slice(0, start).split('\n').length}: this value is over 1 MB`,
+      );
+    left -= length > BYTES_A_NODE ? length * BYTES_A_CHARACTER : BYTES_A_NODE;
     if (left < 0)
       throw new ClientError(
         'invalid-input',

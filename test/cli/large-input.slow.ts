@@ -27,3 +27,31 @@ test.each([300_000, 90_000, 10_001])('a file of %d roles is refused within a hea
     stderr: expect.stringMatching(/at most.* 10000 roles/),
   });
 });
+
+const repeated = (character, count) => `head -c ${count} /dev/zero | tr '\\0' '${character}'`;
+
+test.each([
+  [
+    'a rules file with one value of 60 MB',
+    `printf 'rules:\\n- pattern: "'; ${repeated('a', 6e7)}; echo '"'`,
+    'plan -',
+    '-, line 2: this value is over 1 MB',
+  ],
+  [
+    'a log with one line of 400 MB',
+    `printf '{"event":"decision","path":"'; ${repeated('a', 4e8)}`,
+    'traffic -',
+    'on one line with no decision',
+  ],
+  [
+    'a log with one line that never ends',
+    `yes '"event":"decision"' | tr -d '\\n'`,
+    'traffic -',
+    'on one line with no decision',
+  ],
+])('%s is refused within that heap', async (_, input, command, message) => {
+  expect(await inSmallHeap(`{ ${input}; } 2>/dev/null | rolegate ${command}`)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining(message),
+  });
+});

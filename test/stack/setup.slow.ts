@@ -29,6 +29,22 @@ withOwnServer('from an empty AWS account', () => {
   });
   const creations = () => aws.cloudFormation.calls.filter(({ Action }) => Action === 'CreateStack');
 
+  test.each(['ann', 'bob'])('setup --admin %s at the same time as setup --admin ann succeeds too', async (other) => {
+    await aws.rolegate('setup shop-gate --yes');
+    // Both have looked for their user before either adds it.
+    const waiting = [];
+    aws.dataApi.intercept = async (call, answer) => {
+      if (call.sql?.startsWith('INSERT INTO `user`') && waiting.length < 2)
+        await new Promise((resolve) => waiting.push(resolve) === 2 && waiting.map((release) => release()));
+      return answer();
+    };
+    await Promise.all(['ann', other].map((name) => aws.rolegate(`setup shop-gate --admin ${name} --yes`, PASSWORD)));
+    const users = await root.query(
+      'SELECT username FROM rolegate.user u JOIN rolegate.user_role ur ON ur.uid = u.id ORDER BY 1',
+    );
+    expect(users.map(({ username }) => username)).toEqual([...new Set(['ann', other])]);
+  });
+
   test('setup and the lines that it prints give functions that guard an API, and obey --stack', async () => {
     const { stdout, stderr } = await aws.rolegate(SETUP, PASSWORD);
     expect(stderr).toMatch(

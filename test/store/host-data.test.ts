@@ -1,5 +1,6 @@
+import { restoring, save } from '../../lib/manage/policy/plan-and-save';
 import { migrate } from '../../lib/store/schema/migrate';
-import { databaseFrom, demoDatabase } from '../support/database';
+import { databaseFrom, demoDatabase, operatorOn } from '../support/database';
 import { onEach, withMysql } from '../support/needs';
 import { commandOn, fileWith, jsonOn } from '../support/run';
 
@@ -78,6 +79,23 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     await json('rule add /later --yes');
     expect(await json('rollback 1 --before --yes')).toMatchObject({ applied: true, unrestored: [] });
     expect(await contents()).toEqual(before);
+  });
+
+  test('a rollback whose entry is pruned after its preview is refused, and changes nothing', async () => {
+    const { db, json, file, contents } = await shared();
+    const { revision } = await json(`apply ${file} --yes`);
+    const before = await contents();
+    const change = await restoring(operatorOn(db), 1, 'before');
+    await json('history prune --keep 0 --yes');
+    await expect(save(operatorOn(db), change, revision)).rejects.toThrow('has been pruned');
+    expect(await contents()).toEqual(before);
+  });
+
+  test('an entry that is pruned while it is read is not found', async () => {
+    const { db, json, file } = await shared();
+    await json(`apply ${file} --yes`);
+    await db.execute('DELETE FROM rolegate_history_part WHERE history_id = 1');
+    await expect(restoring(operatorOn(db), 1, 'before')).rejects.toThrow('There is no history entry 1');
   });
 
   test('what no longer fits is named, and the rest is restored', async () => {

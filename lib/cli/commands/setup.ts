@@ -80,13 +80,19 @@ async function prepareAsOwner({ db, settings }: Operator, outputs: StackOutputs)
 }
 
 /** An existing user keeps its password and its roles. */
-async function addAdministrator(operator: Operator, username: string, password: string | undefined): Promise<void> {
+async function addAdministrator(
+  operator: Operator,
+  username: string,
+  password: string | undefined,
+  mayRetry = true,
+): Promise<void> {
   if (await findUser(operator.db, { username }))
     return note(`The user ${username} exists already, and was left as it is.`);
-  await addUser(operator, {
-    username,
-    password: password ?? (await readNewPassword()),
-    roles: [operator.settings.adminRole],
+  const user = { username, password: password ?? (await readNewPassword()), roles: [operator.settings.adminRole] };
+  await addUser(operator, user).catch((error: unknown) => {
+    // Another run beside this one has just added the user, or the role.
+    if (!mayRetry || !(error instanceof ClientError) || error.code !== 'already-exists') throw error;
+    return addAdministrator(operator, username, user.password, false);
   });
 }
 

@@ -16,6 +16,7 @@ import type { Sql } from '../../store/db/database';
 import { readRemovals, restoreRemovals } from '../../store/history/deleted-rows';
 import {
   type HistoryEntry,
+  holdEntry,
   insertRemovals,
   lastPolicyEntry,
   removalsSince,
@@ -197,6 +198,10 @@ export async function save(operator: Operator, change: Change, basedOn: number):
 function trySaving(operator: Operator, change: Change, basedOn: number, refused: Set<string>): Promise<Saved> {
   return inTransaction(operator, async (sql) => {
     await takeLock(sql, 'rules');
+    const { entry } = change;
+    // The application's rows that a rollback brings back are stored with the entries.
+    if (entry !== undefined && !(await holdEntry(sql, entry)))
+      throw new ClientError('not-found', `History entry ${entry} has been pruned meanwhile. Nothing was changed.`);
     const [before, after] = await prepare(sql, change, basedOn);
     const changed = differences(before, after);
     if (changed.length === 0)
@@ -205,7 +210,6 @@ function trySaving(operator: Operator, change: Change, basedOn: number, refused:
     await guardUsers(operator, sql, before, after, true);
 
     const removals = await readRemovals(sql, before, after);
-    const { entry } = change;
     const unrestored =
       entry === undefined ? [] : await restoreRemovals(sql, before, after, removalsSince(sql, entry), refused);
     await writePolicy(sql, entry === undefined ? before : await readPolicy(sql), after);
