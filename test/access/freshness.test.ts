@@ -113,7 +113,7 @@ onEach(['sqlite'], () => {
     const reached = (condition) => waitFor(condition, () => JSON.stringify(steps));
     app.hooks.around = async (call, proceed) => {
       const result = await proceed();
-      if (call.startsWith('SELECT v.revision')) steps.revisions++;
+      if (call.includes('FROM rolegate_revision v')) steps.revisions++;
       else if (isLoad(call) && !steps.loaded) {
         steps.loaded = true;
         await reached(() => steps.released);
