@@ -52,7 +52,7 @@ export function editsBetween(saved: Draft, shown: Draft): Edit[] {
   const added = shown.rules.filter(({ id }) => !savedRules.has(id)).sort((a, b) => Number(b.id) - Number(a.id));
   const nextId = unusedIds(idsOf(saved));
   const newIds = new Map(added.map(({ id }) => [id, nextId()]));
-  const settings = changedFields({ ...saved.settings }, { ...shown.settings });
+  const settings = changedFields({ tenantPaths: [], ...saved.settings }, { tenantPaths: [], ...shown.settings });
   const guarantees = (op: 'add-guarantee' | 'remove-guarantee', of: Draft, other: Draft): Edit[] =>
     without(of.guarantees, other.guarantees, guaranteeTitle).map((guarantee) => ({ op, ...fromGuarantee(guarantee) }));
   return [

@@ -1,9 +1,13 @@
 import type { VNode } from 'preact';
-import { CHOICES, type PolicySettings } from '../../lib/rules/policy-settings';
+import { useState } from 'preact/hooks';
+import { CHOICES } from '../../lib/rules/policy-settings';
+import { tenantPathProblem } from '../../lib/rules/tenants';
+import { Field, submitting, textIn } from '../parts/fields';
 import { Heading } from '../parts/listing';
+import { Failure } from '../parts/states';
 import type { Workspace } from '../workspace';
 
-type Name = keyof PolicySettings;
+type Name = keyof typeof CHOICES;
 
 const WORDS: { [N in Name]: { title: string; about: string; choices: Record<(typeof CHOICES)[N][number], string> } } = {
   unmatched: {
@@ -26,6 +30,38 @@ const WORDS: { [N in Name]: { title: string; about: string; choices: Record<(typ
     choices: { '%': 'Percent sign, %25', ';': 'Semicolon, %3B', '\\': 'Backslash, %5C', '/': 'Slash, %2F' },
   },
 };
+
+function TenantPaths({ workspace }: { workspace: Workspace }): VNode {
+  const [saved, shown] = [workspace.saved, workspace.draft].map(
+    ({ settings }) => settings.tenantPaths?.join(', ') ?? '',
+  );
+  const [error, setError] = useState<Error>();
+  function submit(fields: FormData): void {
+    const tenantPaths = textIn(fields, 'prefixes')
+      .split(',')
+      .flatMap((path) => path.trim() || []);
+    const wrong = tenantPaths.find((path) => tenantPathProblem(path, tenantPaths));
+    setError(wrong ? new Error(`${wrong} ${tenantPathProblem(wrong, tenantPaths)}.`) : undefined);
+    if (!wrong) workspace.edit({ op: 'change-settings', tenantPaths });
+  }
+  return (
+    <form key={shown} class="card padded stack tight" onSubmit={submitting(submit)}>
+      <Field
+        label="Where a path names its tenant"
+        name="prefixes"
+        class="code"
+        placeholder="/orgs/{tenant}"
+        defaultValue={shown}
+        hint="Prefixes, separated by commas. A grant in a tenant counts only under these, on the paths of that tenant."
+      />
+      <Failure error={error} />
+      <div class="buttons">
+        {shown !== saved && <span class="tag unsaved">Unsaved</span>}
+        <button type="submit">Set prefixes</button>
+      </div>
+    </form>
+  );
+}
 
 export function Settings({ workspace }: { workspace: Workspace }): VNode {
   const { saved, draft } = workspace;
@@ -69,6 +105,7 @@ export function Settings({ workspace }: { workspace: Workspace }): VNode {
           </fieldset>
         </div>
       ))}
+      <TenantPaths workspace={workspace} />
     </>
   );
 }

@@ -13,10 +13,11 @@ export interface CallerAndPolicy extends AuthenticationResult {
 export function readCallerAndPolicy(
   { db, settings, now }: Omit<PolicySource, 'log'>,
   reference: CallerReference | undefined,
+  tenants: readonly string[],
   edit = (stored: StoredPolicy): StoredPolicy => stored,
 ): Promise<CallerAndPolicy> {
   return readConsistentSnapshot(db, async (sql) => {
-    const state = await readCallerState(sql, reference);
+    const state = await readCallerState(sql, reference, false, tenants);
     const stored = await readPolicy(sql);
     const policy = loadedPolicy(edit(stored), settings);
     return { policy, ...resolvePrincipal(reference, state, policy, now()) };

@@ -33,6 +33,8 @@ function logFaults({ rules, onlyGuarantees, badSettings, revision }: LoadedPolic
 }
 
 export interface PolicyCache {
+  /** The policy that was loaded last, which may be out of date. */
+  lastLoaded(): LoadedPolicy | undefined;
   /** Whether a request's query has to fetch the checksum too. */
   isChecksumDue(): boolean;
   /** Returns the policy at the revision that the request's query saw, or a newer policy. `askedAt` is that query's time. */
@@ -64,6 +66,7 @@ export function createPolicyCache({ db, settings, log, now }: PolicySource): Pol
   }
 
   return {
+    lastLoaded: () => held?.policy,
     isChecksumDue: () => held !== undefined && !isYoungerThan(MAX_AGE_MS, held.confirmedAt, now()),
     async getAtRevision(state, askedAt) {
       // A load that is under way may have started before this request's revision was saved. If so, wait and load again.

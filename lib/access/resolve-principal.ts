@@ -3,9 +3,11 @@ import { SKEW_MS } from '../base/subject';
 import type { OidcToken } from '../identity/oidc';
 import type { RejectionCode } from '../identity/rejection-codes';
 import type { VerifiedCredential } from '../identity/verify-credential';
-import type { Principal } from '../rules/decide';
+import { type Principal, principalOf } from '../rules/decide';
+import { liveAt } from '../rules/grants';
 import { groupRolesOf, type Inheritance, inheritanceOf } from '../rules/roles';
 import type { CallerState } from '../store/accounts/caller-query';
+import { grantIn } from '../store/accounts/counting-grants';
 import type { StoredRoles } from '../store/policy/read';
 
 /** An OIDC subject that is linked to no user has neither id nor username. */
@@ -73,11 +75,13 @@ export function resolvePrincipal(
   if (fault) return { fault, rejectedUser: state.account?.username };
   const { account, keyId, expiresAt: keyExpiresAt } = state;
   const oidc = reference.kind === 'oidc-token' ? reference : undefined;
-  const assigned = new Set([...known.namesOf(account?.roleIds), ...(oidc ? known.ofGroups(oidc.groups) : [])]);
+  const assigned = [...known.namesOf(account?.roleIds), ...(oidc ? known.ofGroups(oidc.groups) : [])];
   // A valid token alone is not enough to count as signed in, since anyone may be able to sign up at the provider.
-  if (!account && assigned.size === 0) return { fault: 'no-mapped-group' };
-  const { id, username } = account ?? {};
-  return {
-    caller: { id, username, subject: oidc?.subject, keyId, keyExpiresAt, assigned, roles: known.inherit(assigned) },
-  };
+  if (!account && assigned.length === 0) return { fault: 'no-mapped-group' };
+  const { id, username, grants = [] } = account ?? {};
+  const named = grants.flatMap(({ roleId, tenant, end }) =>
+    known.namesOf([roleId]).map((role) => grantIn(role, tenant, end)),
+  );
+  const principal = principalOf(known, assigned, { subject: oidc?.subject }, liveAt(now, named));
+  return { caller: { ...principal, id, username, keyId, keyExpiresAt } };
 }

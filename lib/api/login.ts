@@ -9,6 +9,9 @@ import { changeOwnPassword, checkNewPassword } from '../manage/accounts/change-p
 import { OWN_ROUTES } from '../paths/own-routes';
 import { typedRequest } from '../paths/variants';
 import { decide } from '../rules/decide';
+import { type Grant, liveAt } from '../rules/grants';
+import type { Identity } from '../rules/owner';
+import { readAllGrants } from '../store/accounts/grants';
 import { readCredentials, readFields } from './login-body';
 import { pageRoutes } from './session-pages';
 import { endToken, requirePassword, type Services } from './sign-in';
@@ -39,14 +42,13 @@ async function logout(services: Services, request: HttpRequest): Promise<HttpRes
   return { ...noContent(), ...(presented?.kind === 'cookie' && { cookies: cookiesFor(request.browser, services) }) };
 }
 
+const liveGrantsOf = async ({ db, now }: Services, caller: Identity): Promise<Grant[]> =>
+  liveAt(now(), await readAllGrants(db, caller));
+
 async function me(services: Services, request: HttpRequest): Promise<HttpResponse> {
-  const {
-    id = null,
-    username = null,
-    subject,
-    roles,
-  } = await services.access.requireSignedIn(extractCredential(request, services));
-  return json(200, { id, username, subject, roles: [...roles] });
+  const caller = await services.access.requireSignedIn(extractCredential(request, services));
+  const { id = null, username = null, subject, roles } = caller;
+  return json(200, { id, username, subject, roles: [...roles], grants: await liveGrantsOf(services, caller) });
 }
 
 async function password(services: Services, request: HttpRequest): Promise<HttpResponse> {
@@ -70,10 +72,11 @@ async function check(services: Services, request: HttpRequest): Promise<HttpResp
   const { requests } = fieldsOf(parseJson(request.text(MAX_CHECK_BODY_BYTES)));
   if (!Array.isArray(requests) || requests.length > MAX_CHECKS)
     throw new ClientError('invalid-input', `requests: must be a list of at most ${MAX_CHECKS}`);
+  const grants = policy.tenantPrefixes.length > 0 ? await liveGrantsOf(services, caller) : [];
   const allowed = requests.map(fieldsOf).map(({ method, path }, index) => {
     if (typeof method !== 'string' || typeof path !== 'string')
       throw new ClientError('invalid-input', `requests[${index}]: needs a "method" and a "path", each a string`);
-    return decide(policy, caller, typedRequest(method, path)).outcome === 'allow';
+    return decide(policy, { ...caller, grants }, typedRequest(method, path)).outcome === 'allow';
   });
   return json(200, { allowed });
 }

@@ -78,6 +78,7 @@ export const outcome = named(
       differences,
       weakened: names,
       preview,
+      tenantGrants: names.describe('For a change to tenantPaths: whose grants start or stop counting.'),
       findings: z.array(finding),
       losses: names,
       notes: names,
@@ -111,7 +112,7 @@ export const roles = named(
     revision,
   }),
 );
-const allSettings = someSettings.required();
+const allSettings = someSettings.required({ unmatched: true, pathCase: true, allowEncoded: true });
 export const settings = named(
   'Settings',
   object({
@@ -126,6 +127,10 @@ export const settings = named(
 export const guarantees = named('Guarantees', page(guarantee).extend({ revision }));
 export const policy = named('Policy', object({ revision, policy: rulesFile }));
 
+const grants = z.array(
+  named('Grant', object({ role: z.string(), tenant: z.string().nullable(), expiresAt: z.string().nullable() })),
+);
+
 export const user = named(
   'User',
   object({
@@ -134,13 +139,23 @@ export const user = named(
     enabled: z.boolean(),
     locked: z.boolean(),
     roles: names,
+    grants: grants.describe('The grants with a tenant or an end, even those that have ended.'),
+    notes: names.optional().describe('After a change: the grants that it has lengthened or shortened.'),
     revision: z.string(),
     throttledUntil: z.string().optional().describe('After too many wrong passwords: until when sign-ins are refused.'),
   }),
 );
 export const users = named('Users', page(user));
 
-export const holderChange = named('HoldersChanged', object({ granted: z.int(), revoked: z.int() }));
+export const holderChange = named(
+  'HoldersChanged',
+  object({
+    granted: z.int(),
+    revoked: z.int(),
+    lengthened: z.int().optional().describe('Of those granted: how many had the grant with an earlier end.'),
+    shortened: z.int().optional().describe('The same, with a later end or none.'),
+  }),
+);
 
 const key = object({
   id: z.int(),
@@ -178,6 +193,7 @@ const caller = named(
     active: z.boolean(),
     isCookie: z.boolean().optional().describe("True if the token is a session cookie's value."),
     roles: names,
+    grants: grants.optional(),
     fault: object({ code: z.enum(Object.keys(REJECTION_MESSAGES)), message: z.string() }).optional(),
     groups: z.array(object({ name: z.string(), roles: names, claims: names })).optional(),
     groupsNote: z.string().optional(),
@@ -185,6 +201,7 @@ const caller = named(
 ).nullable();
 const reached = object({
   rule: reference.nullable(),
+  tenant: z.string().optional().describe('Set if this is reached only on the paths of one tenant.'),
   methods: z.array(z.enum(METHODS)),
   asOwner: z.boolean(),
   cutBy: z.array(reference.extend({ admits: z.boolean() })),
@@ -212,6 +229,8 @@ export const explanation = named(
     note: z.string().optional().describe("If the path is one of rolegate's own routes."),
     path: z.string().nullable(),
     caller,
+    tenant: z.string().optional(),
+    tenantRoles: names.optional().describe('The roles that the caller holds only in that tenant.'),
     guarantee: z.string().optional(),
     readAs: z.string().optional(),
     withoutPrefix: object({ prefix: z.string(), path: z.string(), outcome: decided, rule: z.string() })

@@ -204,7 +204,8 @@ export const ROUTES: readonly ManageRoute[] = [
   route('GET /manage/users', {
     summary: 'List the users',
     query: input.paging(1000).extend({
-      role: z.string().optional().describe('Only those who are assigned this role.'),
+      role: z.string().optional().describe('Only those who have a grant of this role.'),
+      tenant: input.tenantName.optional().describe('Only those who have a grant in this tenant.'),
       state: z.enum(USER_STATES).optional(),
     }),
     response: out.users,
@@ -228,7 +229,7 @@ export const ROUTES: readonly ManageRoute[] = [
     run: async (operator, key) => (await withThrottles(operator, [await getUser(operator.db, key)]))[0],
   }),
   route('PATCH /manage/users/{id}', {
-    summary: "Change a user's roles, password or state",
+    summary: "Change a user's roles, grants, password or state",
     query: userQuery,
     body: input.userChange,
     response: out.user,

@@ -3,8 +3,10 @@ import { log as defaultLog, type Log, messageOf } from '../base/log';
 import { stopwatch } from '../base/time';
 import { extractCredential } from '../http/session-cookie';
 import type { Tokens } from '../identity/tokens';
+import type { Variants } from '../paths/interpretations';
 import { listVariants } from '../paths/variants';
-import { decide } from '../rules/decide';
+import { decide, listTenants } from '../rules/decide';
+import type { Policy } from '../rules/policy';
 import type { Settings } from '../settings/settings';
 import { decisionEntry } from './decision-log';
 import { type AuthorizerAnswer, toAuthorizerResult, type Verdict } from './iam-policy';
@@ -21,14 +23,19 @@ export function createAuthorizer(
     const elapsed = stopwatch();
     let request: AuthorizerRequest | undefined;
     try {
-      request = readAuthorizerEvent(event, functionName);
+      const received = readAuthorizerEvent(event, functionName);
+      request = received;
       const { access, settings, tokens } = await started();
-      const identified = await access.identify(extractCredential(request, { settings, tokens }));
+      const variantsUnder = (policy: Policy): Variants =>
+        listVariants(received, policy.settings.allowEncoded, settings.pathPrefix);
+      const identified = await access.identify(extractCredential(request, { settings, tokens }), (policy) =>
+        listTenants(policy, variantsUnder(policy)),
+      );
       const { policy, caller } = identified;
-      const variants = listVariants(request, policy.settings.allowEncoded, settings.pathPrefix);
+      const variants = variantsUnder(policy);
       const decision = decide(policy, caller, ...variants);
       log(decisionEntry(request, settings.pathPrefix, variants, identified, decision, elapsed()));
-      return { request, decision, caller };
+      return { request, decision, caller, policy };
     } catch (error) {
       log({
         event: 'decision',

@@ -3,6 +3,7 @@ import type { Log } from '../base/log';
 import { MAX_PATH_LENGTH } from '../paths/decode';
 import type { Variants } from '../paths/interpretations';
 import type { Decision } from '../rules/decide';
+import { keyOf } from '../rules/grants';
 import type { AuthorizerRequest } from './parse-event';
 
 const cutMethod = (method: string): string => method.slice(0, 20);
@@ -31,6 +32,7 @@ export function decisionEntry(
   const { methods } = request;
   const isPlain = path !== undefined && path.length <= MAX_PATH_LENGTH && !/[%;\\\ufffd]/.test(path);
   const oidc = credential?.kind === 'oidc-token' ? credential : undefined;
+  const grants = caller?.grants.filter(({ tenant }) => tenant !== null).map(keyOf);
   return {
     event: 'decision',
     level: 'INFO',
@@ -40,6 +42,8 @@ export function decisionEntry(
     subject: oidc?.subject,
     key: caller?.keyId,
     roles: [...(caller?.assigned ?? [])],
+    tenant: decision.tenant,
+    grants: grants?.length ? grants : undefined,
     credentialFault: fault,
     rejectedUser,
     warning: oidc?.overage ? oidc.groupsNote : undefined,

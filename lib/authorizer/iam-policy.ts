@@ -1,6 +1,7 @@
 import type { APIGatewayAuthorizerResult } from 'aws-lambda';
 import type { SignedInCaller } from '../access/resolve-principal';
-import type { Decision } from '../rules/decide';
+import { type Decision, tenantRolesOf } from '../rules/decide';
+import type { Policy } from '../rules/policy';
 import { toContext } from './caller-context';
 import type { AuthorizerRequest } from './parse-event';
 
@@ -25,14 +26,17 @@ export interface Verdict {
   request: AuthorizerRequest;
   decision: Decision;
   caller: SignedInCaller | undefined;
+  policy: Policy;
 }
 
-export function toAuthorizerResult({ request, decision, caller }: Verdict): AuthorizerAnswer {
+export function toAuthorizerResult({ request, decision, caller, policy }: Verdict): AuthorizerAnswer {
   if (decision.outcome === 'unauthenticated') {
     if (request.throwsUnauthorized) throw UNAUTHORIZED;
     return { errorMessage: 'Unauthorized' };
   }
   const Effect = decision.outcome === 'allow' ? 'Allow' : 'Deny';
+  const { tenant } = decision;
+  const tenantRoles = caller && tenant !== undefined ? tenantRolesOf(policy, caller, tenant) : [];
   return {
     principalId: caller ? String(caller.id ?? `subject:${caller.subject}`) : 'anonymous',
     policyDocument: {
@@ -40,6 +44,6 @@ export function toAuthorizerResult({ request, decision, caller }: Verdict): Auth
       Statement: [{ Action: 'execute-api:Invoke', Effect, Resource: resourceFor(request.arn) }],
     },
     // A gateway response pastes the context into its body unescaped, so a Deny carries a fixed code and nothing else.
-    context: Effect === 'Allow' ? toContext(caller) : { reason: decision.reason },
+    context: Effect === 'Allow' ? toContext(caller, tenant, tenantRoles) : { reason: decision.reason },
   };
 }

@@ -16,6 +16,15 @@ export function rowId(text: string): Id {
   return toId(text);
 }
 
+const UNITS = { d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000 };
+
+export function expiry(text: string): string {
+  const [, count, unit] = /^(\d{1,6})([dhms])$/.exec(text) ?? [];
+  if (unit) return new Date(Date.now() + Number(count) * UNITS[unit as keyof typeof UNITS]).toISOString();
+  if (/^\d{4}-\d\d-\d\d(T|$)/.test(text)) return text.includes('T') ? text : `${text}T00:00:00Z`;
+  throw new InvalidArgumentError('Give a duration such as 90d or 12h, or a date such as 2030-01-31.');
+}
+
 const ADDITIVE_PARSERS = new WeakSet<object>();
 
 /** Marks the parser of an option whose repeats add up. */

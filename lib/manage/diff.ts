@@ -45,7 +45,7 @@ export function differences(before: Draft, after: Draft): Difference[] {
       guarantees.map((guarantee) => [guaranteeTitle(guarantee), {}]),
     ),
     ...compared('setting', versions, ({ settings }) =>
-      Object.entries(settings).map(([name, value]) => [name, { value }]),
+      Object.entries({ tenantPaths: [], ...settings }).map(([name, value]) => [name, { value }]),
     ),
     ...compared('role', versions, ({ roles }) =>
       roles.map(({ name, label, inherits, groups }) => [name, { label, inherits, ...(groups && { groups }) }]),

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { ClientError, type Location } from '../base/client-error';
 import { ID_TEXT, toId } from '../base/id';
 import { CHOICES } from '../rules/policy-settings';
+import { isTenantName, TENANT_NAME_RULE } from '../rules/tenants';
 
 /** SQLite ends a string at a NUL, and UTF-8 cannot hold half a surrogate pair. */
 const text = z
@@ -35,6 +36,7 @@ export const settings = z.strictObject({
   unmatched: z.enum(CHOICES.unmatched).optional(),
   pathCase: z.enum(CHOICES.pathCase).optional(),
   allowEncoded: z.array(z.enum(CHOICES.allowEncoded)).optional(),
+  tenantPaths: z.array(text).max(20).optional().describe('Where a path names its tenant, such as /orgs/{tenant}.'),
 });
 
 const someMethods = names.min(1, 'is empty: leave it out to mean every method').optional();
@@ -48,7 +50,7 @@ export const guarantee = z.strictObject({
 export const newRole = roleChange.extend({ name: text });
 
 const was = z
-  .partialRecord(z.enum(['methods', 'inherits', 'groups', 'allowEncoded']), names)
+  .partialRecord(z.enum(['methods', 'inherits', 'groups', 'allowEncoded', 'tenantPaths']), names)
   .optional()
   .describe("The lists as you saw them. Only your additions and removals are then applied, and other people's stay.");
 
@@ -89,11 +91,34 @@ export const rulesFile = z.strictObject({
 });
 export type RulesFile = z.infer<typeof rulesFile>;
 
+export const tenantName = z.string().refine(isTenantName, TENANT_NAME_RULE);
+const time = z.iso.datetime({ offset: true });
+
+/** With neither of these, a grant is a full one. */
+export const grantScope = z.strictObject({
+  tenant: tenantName.nullable().default(null).describe('The role counts only on the paths of this tenant.'),
+  expiresAt: time
+    .overwrite((value) => new Date(value).toJSON() ?? value)
+    .nullable()
+    .default(null)
+    .describe('The role counts only until then.'),
+});
+export type GrantScope = z.infer<typeof grantScope>;
+
 export const userChange = z.strictObject({
   password: text.optional(),
   enabled: z.boolean().optional(),
   locked: z.boolean().optional(),
-  roles: names.optional(),
+  roles: names.optional().describe('All the roles that the user holds with no tenant and no end.'),
+  grant: z
+    .array(grantScope.extend({ role: text }))
+    .max(1000)
+    .optional()
+    .describe('Each replaces any grant with the same role and tenant.'),
+  revoke: z
+    .array(z.strictObject({ role: text, tenant: text.nullable().default(null) }))
+    .max(1000)
+    .optional(),
 });
 export type UserChange = z.infer<typeof userChange>;
 export const newUser = userChange.extend({
@@ -102,7 +127,7 @@ export const newUser = userChange.extend({
 });
 
 const someIds = z.array(id).max(10_000).default([]);
-export const holderChange = z.strictObject({
+export const holderChange = grantScope.extend({
   grant: someIds.describe('The ids of the users who get the role.'),
   revoke: someIds.describe('The ids of those who lose it.'),
 });
@@ -111,7 +136,7 @@ export type HolderChange = z.infer<typeof holderChange>;
 export const newKey = z.strictObject({
   user: text.describe('A username.'),
   name: text.max(64).optional().describe('What it is for.'),
-  expiresAt: z.iso.datetime({ offset: true }).optional(),
+  expiresAt: time.optional(),
 });
 export type NewKey = z.infer<typeof newKey>;
 
@@ -134,6 +159,7 @@ const commaList = text.transform((list) => list.split(',').flatMap((name) => nam
 export const callerQuery = z.object({
   user: text.optional().describe('A username.'),
   role: commaList.optional().describe('Someone with these roles, separated by commas. Empty means none.'),
+  tenant: text.optional().describe('With role: the roles are held in this tenant only.'),
   userId: idText.optional().describe('With role: the id of that someone.'),
   key: wholeNumber.optional().describe('The id of an API key.'),
   subject: text.optional().describe('A subject of the identity provider.'),

@@ -1,4 +1,5 @@
 import { ENCODABLE, type Encodable } from '../paths/decode';
+import { uniqueSorted } from './roles';
 
 /** What each setting may be. They change what the rules mean, so they are stored with them. */
 export const CHOICES = {
@@ -14,6 +15,8 @@ export interface PolicySettings {
   pathCase: (typeof CHOICES.pathCase)[number];
   /** The characters that a path may hold percent-encoded. */
   allowEncoded: readonly Encodable[];
+  /** The prefixes that give a path its tenant. Absent if there are none, so that an earlier release reads an export. */
+  tenantPaths?: readonly string[];
 }
 
 export const DEFAULT_SETTINGS: PolicySettings = { unmatched: 'public', pathCase: 'both', allowEncoded: [] };
@@ -21,16 +24,11 @@ export const DEFAULT_SETTINGS: PolicySettings = { unmatched: 'public', pathCase:
 /** `base`, with whatever `change` gives in its place. */
 export function changedSettings(base: PolicySettings, change: Partial<PolicySettings>): PolicySettings {
   const { unmatched = base.unmatched, pathCase = base.pathCase, allowEncoded = base.allowEncoded } = change;
+  const tenantPaths = uniqueSorted(change.tenantPaths ?? base.tenantPaths ?? []);
   return {
     unmatched,
     pathCase,
     allowEncoded: CHOICES.allowEncoded.filter((character) => allowEncoded.includes(character)),
+    ...(tenantPaths.length > 0 && { tenantPaths }),
   };
-}
-
-/** The settings that are not at their default, by name. */
-export function unusualSettings(settings: PolicySettings): [string, PolicySettings[keyof PolicySettings]][] {
-  return Object.entries(settings).filter(
-    ([name, value]) => String(value) !== String(DEFAULT_SETTINGS[name as keyof PolicySettings]),
-  );
 }

@@ -3,6 +3,7 @@ import { DEFAULT_SETTINGS, type PolicySettings } from './policy-settings';
 import { type Inheritance, inheritanceOf, type Role } from './roles';
 import type { Rule } from './rule';
 import { compileRuleSet, type RuleSet } from './rule-set';
+import { parseTenantPath, type TenantPrefix } from './tenants';
 
 /** REJECT_PUBLIC_INVOCATIONS and IGNORE_PATH_CASE, which override the stored settings. */
 export interface PolicyOptions {
@@ -35,6 +36,7 @@ export interface Policy extends Matcher {
   adminRole: string | undefined;
   /** The settings in force, with the environment's overrides. */
   settings: PolicySettings;
+  tenantPrefixes: readonly TenantPrefix[];
   guarantees: readonly Guarantee[];
   /** The second matcher that `pathCase: both` calls for. It is made when it is first needed. */
   ignoringCase(): Matcher;
@@ -76,6 +78,7 @@ export function compilePolicy(data: PolicyData, options: PolicyOptions): Policy 
     inherit: inheritanceOf(roles),
     adminRole: options.adminRole,
     settings,
+    tenantPrefixes: settings.tenantPaths?.map(parseTenantPath) ?? [],
     guarantees,
     ignoringCase,
   };

@@ -5,6 +5,7 @@ import type { Variant, Variants } from '../paths/interpretations';
 import { isGreedy } from '../paths/prefix';
 import { GATEWAYS, listVariants, type Received } from '../paths/variants';
 import { type Principal, principalOf } from '../rules/decide';
+import type { Grant } from '../rules/grants';
 import type { Identity } from '../rules/owner';
 import type { Policy } from '../rules/policy';
 
@@ -25,7 +26,7 @@ export interface LoggedRequest {
   route: string;
   wasAllowed: boolean;
   /** Undefined if anonymous. */
-  caller: (Identity & { assigned: string[] }) | undefined;
+  caller: (Identity & { assigned: string[]; grants: Grant[] }) | undefined;
   /** Why its credential did not count. */
   fault: string | undefined;
   /** Whether the provider's groups had a say in who it was. */
@@ -36,6 +37,12 @@ export interface LoggedRequest {
 const isTexts = (value: unknown): value is string[] =>
   Array.isArray(value) && value.every((item) => typeof item === 'string');
 
+/** A line has only grants that had not ended, each as `tenant/role`. */
+function loggedGrant(key: string): Grant {
+  const [tenant = '', ...role] = key.split('/');
+  return { role: role.join('/'), tenant, expiresAt: null };
+}
+
 /** The reverse of `decisionEntry`. */
 export function readLoggedRequest(line: Fields): LoggedRequest | Skip {
   const { method, path, roles, outcome, credentialFault, gateway, receivedPath, routedPaths } = line;
@@ -43,7 +50,8 @@ export function readLoggedRequest(line: Fields): LoggedRequest | Skip {
   if (typeof method !== 'string' || typeof path !== 'string') return 'unreadable';
   if (roles === undefined) return 'no-roles';
   const methods = line.methods ?? [method];
-  if (!isTexts(roles) || !isTexts(methods) || methods.length === 0) return 'unreadable';
+  const { grants = [] } = line;
+  if (!isTexts(roles) || !isTexts(grants) || !isTexts(methods) || methods.length === 0) return 'unreadable';
 
   const route = textOf(line.route) ?? '$default';
   const isProxyRoute = isGreedy(route);
@@ -72,7 +80,7 @@ export function readLoggedRequest(line: Fields): LoggedRequest | Skip {
     path,
     route,
     wasAllowed: outcome === 'allow',
-    caller: isSignedIn ? { id, username, subject, assigned: roles } : undefined,
+    caller: isSignedIn ? { id, username, subject, assigned: roles, grants: grants.map(loggedGrant) } : undefined,
     fault: textOf(credentialFault),
     hasGroups: subject !== undefined && (isSignedIn || credentialFault === 'no-mapped-group'),
     variants,
@@ -81,7 +89,7 @@ export function readLoggedRequest(line: Fields): LoggedRequest | Skip {
 
 /** The caller with the roles that it is assigned, and what those inherit under this policy. */
 export const principalUnder = (policy: Policy, { caller }: LoggedRequest): Principal | undefined =>
-  caller && principalOf(policy, caller.assigned, caller);
+  caller && principalOf(policy, caller.assigned, caller, caller.grants);
 
 export function callerName({ caller }: LoggedRequest): string {
   if (!caller) return 'anonymous';

@@ -3,15 +3,15 @@ import type { Fields } from '../base/fields';
 import { ID_TEXT, type Id } from '../base/id';
 import { messageOf } from '../base/log';
 import { MEGABYTE } from '../base/read-text';
+import { type Holder, liveAt } from '../rules/grants';
 import { cutShortWatch } from './cut-short';
 import { listFiles, textOfFile } from './files';
 import { decisionFinder } from './find-decisions';
 import { type LoggedRequest, readLoggedRequest, type Skip } from './logged-request';
 
-interface User {
+interface User extends Holder {
   id: Id;
   username: string;
-  roles: string[];
 }
 
 export interface TrafficLog {
@@ -112,8 +112,10 @@ export async function readLog({ names, findUsers, onProgress }: TrafficLog, repl
     const { caller } = request;
     // The logged roles of a linked subject are also those of its groups, which the database does not know.
     const user = caller?.id !== undefined && caller.subject === undefined ? users.get(caller.id) : undefined;
-    const today = user?.username === caller?.username ? user?.roles : undefined;
-    const result = replay(caller && today ? { ...request, caller: { ...caller, assigned: today } } : request);
+    const today = user?.username === caller?.username ? user : undefined;
+    // A grant that has ended since then still counts for a request that was made in time.
+    const held = today && { assigned: today.roles, grants: liveAt(request.time || Date.now(), today.grants) };
+    const result = replay(caller && held ? { ...request, caller: { ...caller, ...held } } : request);
     if (typeof result === 'string') return result;
     counts.requests++;
     if (today) counts.withRolesOfToday++;

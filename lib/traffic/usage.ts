@@ -1,6 +1,6 @@
 import { listInterpretations } from '../paths/interpretations';
 import { isGreedy } from '../paths/prefix';
-import { type Decision, decideOne, type Principal, type Reason } from '../rules/decide';
+import { type Decision, decideOne, inTenant, type Principal, type Reason } from '../rules/decide';
 import { IS_OWNER } from '../rules/owner';
 import type { Policy } from '../rules/policy';
 import { admits } from '../rules/roles';
@@ -69,11 +69,12 @@ export async function usageOf(log: TrafficLog, policy: Policy): Promise<Usage> {
     if (fault) faults.add(fault, () => ({ fault }));
     let isCovered = true;
     for (const interpretation of listInterpretations(request.variants(policy.settings.allowEncoded), policy.settings)) {
-      const { outcome, reason, rule } = decideOne(policy, caller, interpretation);
+      const { outcome, reason, rule, tenant } = decideOne(policy, caller, interpretation);
       if (rule) {
         const grants = used.get(rule.id) ?? new Set();
         used.set(rule.id, grants);
-        if (outcome === 'allow') for (const name of grantsUsed(rule, caller)) grants.add(name);
+        if (outcome === 'allow')
+          for (const name of grantsUsed(rule, caller && inTenant(policy, caller, tenant))) grants.add(name);
       } else if (isCovered && ['no-rule', 'public-rejected', 'guarantee'].includes(reason)) {
         isCovered = false;
         const { method } = interpretation.variant;

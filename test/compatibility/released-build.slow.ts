@@ -54,5 +54,20 @@ onEach(['sqlite', 'mysql'], (driver) => {
     const [app, token] = [await startInstance(url, env), JSON.parse(login.body).access_token];
     expect([await app.status('/old', token), await app.status('/new', token)]).toEqual([200, 403]);
     expect((await rolegate('migrate --json')).stdout).toContain('"applied": []');
+
+    await rolegate('settings --tenant-paths /admin/{tenant} --yes');
+    await rolegate('user grant user ROLE_ADMIN --tenant acme');
+    const asUser = (path) => app.status(path, token);
+    expect([await asUser('/admin/acme'), await asUser('/admin/globex')]).toEqual([200, 403]);
+    await rolegate('user grant user ROLE_ADMIN --expires 4h');
+    expect(await asUser('/admin/globex')).toBe(200);
+    // The released functions allow nothing because of a narrow grant, and the new setting closes nothing for them.
+    expect(
+      await effects([
+        ['/admin/acme', 'user'],
+        ['/admin/globex', 'user'],
+        ['/old', 'user'],
+      ]),
+    ).toEqual(['Deny', 'Deny', 'Allow']);
   });
 });

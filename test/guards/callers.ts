@@ -47,6 +47,8 @@ function asUser({ manage }, id) {
   return {
     ownPath: `/users/${id}`,
     setRoles: (...roles) => change({ roles }),
+    grant: (role, tenant, expiresAt) => change({ grant: [{ role, tenant, expiresAt }] }),
+    revokeGrant: (role, tenant) => change({ revoke: [{ role, tenant }] }),
     suspend: () => change({ locked: true }),
     signOut: () => manage(`POST /users/${id}/sign-out`),
   };

@@ -24,7 +24,93 @@ const ends = (title, act, faults, except) => ({
 
 const sql = (statement) => (world) => world.db.execute(statement);
 
+const ACME = '/orgs/acme/invoices';
+const GLOBEX = '/orgs/globex/invoices';
+const inAMinute = () => new Date(Date.now() + 60_000).toISOString();
+
+/** A row for grants. Only ROLE_ADMIN may call a tenant's paths. */
+const withTenants = (title, check, { env, except } = {}) => ({
+  title,
+  env,
+  except: { ...NO_USER, ...except },
+  async check(cell) {
+    await cell.world.edit(
+      { op: 'change-settings', tenantPaths: ['/orgs/{tenant}'] },
+      { op: 'add-rule', pattern: '/orgs/{tenant}/**', roles: ['ROLE_ADMIN'] },
+    );
+    await check(cell);
+  },
+});
+
+const GRANT_GUARDS = [
+  withTenants(
+    "a grant counts only on its tenant's paths, also from the cache",
+    async ({ caller, status }) => {
+      await caller.grant('ROLE_ADMIN', 'acme');
+      for (const [path, expected] of [
+        [ACME, 200],
+        [GLOBEX, 403],
+        ['/admin/hello', 403],
+        [ACME, 200],
+      ])
+        expect([path, await status(path)]).toEqual([path, expected]);
+    },
+    { env: CACHED },
+  ),
+  withTenants('a revoked grant counts no longer', async ({ caller, status }) => {
+    await caller.grant('ROLE_ADMIN', 'acme');
+    expect(await status(ACME)).toBe(200);
+    await caller.revokeGrant('ROLE_ADMIN', 'acme');
+    expect(await status(ACME)).toBe(403);
+  }),
+  withTenants(
+    'a grant ends at its time, however long the cache may keep a caller',
+    async ({ world, caller, status }) => {
+      await caller.grant('ROLE_ADMIN', 'acme', inAMinute());
+      world.clock.ahead = 58_000;
+      expect(await status(ACME)).toBe(200);
+      world.clock.ahead = 60_000;
+      expect(await status(ACME)).toBe(403);
+    },
+    { env: CACHED },
+  ),
+  withTenants(
+    'a grant in a tenant never opens /manage, and a grant for a time opens it until then',
+    async ({ world, caller, send }) => {
+      await world.edit({ op: 'change-settings', tenantPaths: ['/{tenant}'] });
+      await caller.grant('ROLE_ADMIN', 'manage');
+      expect(await send('GET /manage/rules')).toBe(403);
+      await caller.grant('ROLE_ADMIN', null, inAMinute());
+      expect(await send('GET /manage/rules')).toBe(200);
+      world.clock.ahead = 60_000;
+      expect(await send('GET /manage/rules')).toBe(403);
+    },
+    { except: { cookie: 'The cookie never opens /manage.' } },
+  ),
+  withTenants(
+    'a new tenant path counts on the next request, and so does its removal',
+    async ({ world, caller, status }) => {
+      await caller.grant('ROLE_ADMIN', 'hello');
+      expect(await status('/admin/hello')).toBe(403);
+      await world.db.execute("INSERT INTO rolegate_tenant_path (prefix) VALUES ('/admin/{tenant}')");
+      expect(await status('/admin/hello')).toBe(200);
+      await world.db.execute('DELETE FROM rolegate_tenant_path');
+      expect(await status('/admin/hello')).toBe(403);
+    },
+  ),
+  withTenants("a user's id that is used again inherits no grant", async ({ world, caller, kind }) => {
+    await caller.grant('ROLE_ADMIN', 'acme');
+    await world.db.execute("REPLACE INTO `user` (id, username, password, enabled) VALUES (2, 'newcomer', 'other', 1)");
+    await world.db.execute("UPDATE `user` SET username = 'user' WHERE id = 2");
+    if (kind === 'linked OIDC token')
+      await world.manage('PATCH /subjects', { subject: 'user', user: 'user', blocked: false });
+    const newcomer = await CALLERS[kind](world, 'user');
+    expect(await world.status(ACME, undefined, newcomer.sending(newcomer.secret))).toBe(403);
+  }),
+];
+
 const GUARDS = [
+  ...GRANT_GUARDS,
   {
     title: "a rule allows only the caller's own roles",
     async check({ status }) {

@@ -53,6 +53,7 @@ test.each(['ES256', 'EdDSA'])(
     expect([await app.status('/user/hello', token), await app.status('/admin/hello', token)]).toEqual([200, 403]);
     expect(app.logs.at(-1)).toMatchObject({ user: null, subject: 'auth0|42' });
     expect((await app.send('GET /me', { token })).body).toEqual({
+      grants: [],
       id: null,
       username: null,
       subject: 'auth0|42',

@@ -19,7 +19,12 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
       ),
       app.calls.length,
     ]).toEqual([401, 1]);
-    expect((await app.send('GET /me', { token: key })).body).toEqual({ id: 2, username: 'user', roles: ['ROLE_USER'] });
+    expect((await app.send('GET /me', { token: key })).body).toEqual({
+      id: 2,
+      username: 'user',
+      roles: ['ROLE_USER'],
+      grants: [],
+    });
     expect(await json(`check GET /user/hello --key ${id}`)).toMatchObject({
       outcome: 'allow',
       caller: { username: 'user' },

@@ -73,7 +73,12 @@ onEach(['sqlite', 'mysql', 'data-api'], (driver) => {
     const app = await demoInstance(driver);
     const other = await startInstance(app.url);
     const [token, kept] = [await app.tokenOf('user'), await app.tokenOf('user')];
-    expect((await other.send('GET /me', { token })).body).toEqual({ id: 2, username: 'user', roles: ['ROLE_USER'] });
+    expect((await other.send('GET /me', { token })).body).toEqual({
+      id: 2,
+      username: 'user',
+      roles: ['ROLE_USER'],
+      grants: [],
+    });
     expect(await other.status('/user/hello', token)).toBe(200);
     expect((await app.send('POST /logout', { token })).status).toBe(204);
     expect(await other.status('/user/hello', token)).toBe(401);

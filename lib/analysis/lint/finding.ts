@@ -15,6 +15,8 @@ export const FINDING_CODES = [
   'bad-setting',
   'guarantee-broken',
   'open-administration',
+  'open-across-tenants',
+  'no-tenant-paths',
   'unknown-role',
   'reserved-name',
   'no-roles',

@@ -20,6 +20,7 @@ import { regions } from '../engine/regions';
 import type { Step } from '../engine/steps';
 import type { Finding } from './finding';
 import { garbledWarning } from './garbled-text';
+import { lintTenantPaths } from './tenants';
 
 /** A route of the API, with its path written as a pattern. */
 export interface RouteToCover {
@@ -59,6 +60,7 @@ export function lintRules(
       }
       done++;
     }
+    findings.push(...lintTenantPaths(policy, spend));
     const anonymous = anonymousExamples(policy, spend);
     for (const route of routes) {
       findings.push(...lintRoute(tools, route));

@@ -19,6 +19,8 @@ import { type RuleReference, referenceTo } from './preview';
 export interface Reached {
   /** Null stands for the requests that no rule matches. */
   rule: RuleReference | null;
+  /** Set if the caller reaches this through a grant in a tenant, and so only on the paths of that tenant. */
+  tenant?: string;
   methods: Method[];
   /** Whether it is only the paths that name the caller. */
   asOwner: boolean;
@@ -47,6 +49,7 @@ interface Work {
   identity: Identity | undefined;
   spend: Spend;
   covering(entry: Entry): Entry[];
+  counts(outcome: Outcome): boolean;
 }
 
 /** The pattern with the caller's own names in the owner's places, if they fit there. */
@@ -71,7 +74,10 @@ function namedIn(steps: readonly Step[], probe: Probe, identity: Identity): Prob
   return { ...probe, owns };
 }
 
-function reachUnder({ side, caller, probe, identity, spend, covering }: Work, entry: Entry | undefined): Reached[] {
+function reachUnder(
+  { side, caller, probe, identity, spend, covering, counts }: Work,
+  entry: Entry | undefined,
+): Reached[] {
   const { policy, callerSets } = side;
   const asOwner = !passes([callerSets.ofRule(entry)], probe);
   if (asOwner && !(caller && entry?.owner)) return [];
@@ -93,6 +99,7 @@ function reachUnder({ side, caller, probe, identity, spend, covering }: Work, en
     hints,
   )) {
     const [outcome] = outcomes as [Outcome];
+    if (!counts(outcome)) continue;
     const [winner] = outcome.winners;
     if (winner !== entry) {
       if (winner && entry) earlier.add(winner);
@@ -133,8 +140,13 @@ function reachUnder({ side, caller, probe, identity, spend, covering }: Work, en
   return [{ rule, methods, asOwner, cutBy, limitedBy: [...onlyGuarantees], coveredIgnoringCase, example }];
 }
 
-/** All that a caller can reach, with paths as they are spelled. Behind a greedy route it can only be less. */
-export function reach(policy: Policy, caller: Principal | undefined, workLimit: number = WORK_LIMIT): Reach {
+/** All that a caller's global roles reach, with paths as they are spelled. Behind a greedy route it can only be less. */
+export function reach(
+  policy: Policy,
+  caller: Principal | undefined,
+  workLimit: number = WORK_LIMIT,
+  counts: Work['counts'] = () => true,
+): Reach {
   const reached: Reached[] = [];
   const probe = { name: 'the caller', assigned: caller && [...caller.assigned] };
   const identity = [caller?.id, caller?.username, caller?.subject].some((name) => name !== undefined)
@@ -143,7 +155,7 @@ export function reach(policy: Policy, caller: Principal | undefined, workLimit: 
   const complete = withinBudget(workLimit, (spend) => {
     const side = sideOf(policy, false, spend);
     const covering = coveringIgnoringCase(policy, { segments: side.segments, spend });
-    const work = { side, caller, probe, identity, spend, covering };
+    const work = { side, caller, probe, identity, spend, covering, counts };
     for (const entry of [...policy.rules.entries, undefined]) reached.push(...reachUnder(work, entry));
   });
   return { reached, complete };

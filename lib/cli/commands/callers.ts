@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import { SKEW_MS } from '../../base/subject';
 import { addKey, listKeys, revokeKey } from '../../manage/accounts/api-keys';
 import { changeSubject, listSubjects } from '../../manage/accounts/oidc-subjects';
@@ -9,21 +9,12 @@ import type { StoredSubject } from '../../store/accounts/oidc-subjects';
 import type { ListRequest, Page } from '../../store/db/paging';
 import { dbCommand, type Result, writeCommand } from '../command';
 import { type ListOptions, listing, longList, pageResult } from '../listing';
-import { wholeNumber } from '../options';
+import { expiry, wholeNumber } from '../options';
 
 type OfUser = ListOptions & { user?: string };
 
 const listOf = (command: Command, description: string): Command =>
   listing(command.command('list').description(description)).option('--user <name>', 'show only those of this user');
-
-const UNITS = { d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000 };
-
-function expiry(text: string): string {
-  const [, count, unit] = /^(\d{1,6})([dhms])$/.exec(text) ?? [];
-  if (unit) return new Date(Date.now() + Number(count) * UNITS[unit as keyof typeof UNITS]).toISOString();
-  if (/^\d{4}-\d\d-\d\d(T|$)/.test(text)) return text.includes('T') ? text : `${text}T00:00:00Z`;
-  throw new InvalidArgumentError('Give a duration such as 90d or 12h, or a date such as 2030-01-31.');
-}
 
 function addKeyCommands(key: Command): void {
   writeCommand(

@@ -6,7 +6,7 @@ import { toGuarantee } from '../../manage/policy/import-export';
 import { listGuarantees, listRoles, listRules, showSettings } from '../../manage/policy/list';
 import { editing } from '../../manage/policy/plan-and-save';
 import { guaranteeTitle } from '../../rules/guarantee';
-import { CHOICES } from '../../rules/policy-settings';
+import { CHOICES, type PolicySettings } from '../../rules/policy-settings';
 import { dbCommand, type Result } from '../command';
 import { type ListOptions, listing, pageRequest, pageResult } from '../listing';
 import { listOf, names, rowId, wholeNumber, withGroups, withRoles } from '../options';
@@ -118,16 +118,17 @@ function addSettingsCommand(settings: Command): void {
       '--allow-encoded <characters>',
       'which of % ; \\ / a path may contain percent-encoded; "" for none',
       listOf((text) => [...text.replace(/[\s,]/g, '')]),
-    );
+    )
+    .option('--tenant-paths <prefixes>', 'where a path names its tenant, such as /orgs/{tenant}; "" for none', names);
+  const settingNames = [...Object.keys(CHOICES), 'tenantPaths'] as (keyof PolicySettings)[];
   dbCommand(addConfirmOptions(settings), async (operator, options: ReviewOptions) => {
-    if (Object.keys(CHOICES).some((name) => name in options))
-      return runEdit(operator, { op: 'change-settings' }, options);
+    if (settingNames.some((name) => name in options)) return runEdit(operator, { op: 'change-settings' }, options);
     const data = await showSettings(operator);
-    const show = (name: keyof typeof CHOICES): string => {
-      const [stored, inForce] = [data.settings, data.inForce].map((values) => String(values[name]) || 'none');
+    const show = (name: keyof PolicySettings): string => {
+      const [stored, inForce] = [data.settings, data.inForce].map((values) => String(values[name] ?? '') || 'none');
       return `${name}: ${stored}${stored === inForce ? '' : `, but an environment variable overrides it with ${inForce}`}`;
     };
-    return { data, lines: (Object.keys(CHOICES) as (keyof typeof CHOICES)[]).map(show) };
+    return { data, lines: settingNames.map(show) };
   });
 }
 

@@ -30,6 +30,7 @@ const withCaller = (command: Command): Command =>
     'ask about a signed-in caller with these roles; "" for none',
   )
     .option('--user <name>', 'ask about this user (default: an anonymous caller)')
+    .option('--tenant <name>', 'with --role: the roles are held in this tenant only')
     .option('--user-id <id>', 'with --role: the user id of that caller', rowId)
     .option('--key <id>', 'ask about the holder of the API key with this id', wholeNumber)
     .option('--token', 'ask about a real token, API key or cookie, read from a prompt or standard input')

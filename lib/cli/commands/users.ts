@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { ClientError } from '../../base/client-error';
+import { some } from '../../base/text';
 import { listKeys } from '../../manage/accounts/api-keys';
 import { listSubjects } from '../../manage/accounts/oidc-subjects';
 import {
@@ -10,27 +11,29 @@ import {
   listUsers,
   removableUser,
   removeUser,
+  type ShownUser,
   signOutUser,
-  type User,
 } from '../../manage/accounts/users';
-import type { UserChange } from '../../manage/input-schemas';
+import { type GrantScope, grantScope, parseInput, type UserChange } from '../../manage/input-schemas';
 import type { Operator } from '../../manage/operator';
 import { didYouMean } from '../../manage/suggest-role';
+import { describeGrant, endOf, findGrant } from '../../rules/grants';
 import { type StoredUser, USER_STATES, type UserFilter } from '../../store/accounts/users';
 import { dbCommand, type Result, writeCommand } from '../command';
 import { type ListOptions, listing, longList, pageRequest, pageResult } from '../listing';
-import { withRoles } from '../options';
+import { expiry, withRoles } from '../options';
 import { listed } from '../output/format';
 import { confirm, escaped, printable, progress, readPassword } from '../output/terminal';
 import type { ReviewOptions } from './review';
 
 const HEADING = ['ID', 'USERNAME', 'STATE', 'ROLES'];
-const rowsOf = ({ id, username, enabled, locked, roles }: StoredUser): unknown[][] => [
+const rowsOf = ({ id, username, enabled, locked, roles, grants }: StoredUser): unknown[][] => [
   [id, username, listed([...(enabled ? [] : ['disabled']), ...(locked ? ['locked'] : [])], 'active'), listed(roles)],
+  ...grants.map((grant) => ['', '', '', `${describeGrant(grant)}${endOf(grant) > Date.now() ? '' : ' (ended)'}`]),
 ];
 
-const shown = (user: User): Result => ({
-  ...pageResult({ items: [user], total: 1 }, HEADING, rowsOf),
+const shown = (user: ShownUser): Result => ({
+  lines: [...pageResult({ items: [user], total: 1 }, HEADING, rowsOf).lines, ...(user.notes ?? [])],
   data: user,
   changed: true,
 });
@@ -42,6 +45,18 @@ const SWITCHES: [name: string, description: string, change: UserChange][] = [
   ['enable', 'enable a user', { enabled: true }],
 ];
 
+type ScopeOptions = { tenant?: string; expires?: string };
+
+const scopeIn = ({ tenant, expires }: ScopeOptions): GrantScope =>
+  parseInput(grantScope, { tenant, expiresAt: expires });
+
+function withScope(command: Command, verb: 'grant' | 'revoke'): Command {
+  command.option('--tenant <name>', verb === 'grant' ? 'only on the paths of this tenant' : 'the grant in this tenant');
+  return verb === 'grant'
+    ? command.option('--expires <when>', 'only until then: a duration such as 4h, or a date in UTC', expiry)
+    : command;
+}
+
 /** `role grant` and `role revoke`, which change many users as one entry in the history. */
 export function addHolderCommands(role: Command): void {
   for (const verb of ['grant', 'revoke'] as const) {
@@ -49,29 +64,41 @@ export function addHolderCommands(role: Command): void {
       .command(`${verb} <role> [users...]`)
       .description(verb === 'grant' ? 'give a role to many users' : 'take a role from many users');
     writeCommand(
-      command.option('--holders-of <role>', 'also every user who is assigned this role'),
-      async (operator, name: string, usernames: string[], { holdersOf }: { holdersOf?: string }) => {
+      withScope(command, verb).option(
+        '--holders-of <role>',
+        'also every user who is assigned this role, in the same tenant',
+      ),
+      async (
+        operator,
+        name: string,
+        usernames: string[],
+        { holdersOf, ...options }: ScopeOptions & { holdersOf?: string },
+      ) => {
         if (usernames.length === 0 && holdersOf === undefined)
           throw new ClientError(
             'invalid-input',
             'No user is named. Give usernames after the role, or --holders-of ROLE',
           );
-        const users =
-          holdersOf === undefined
-            ? []
-            : (await listUsers(operator, { q: '', offset: 0, limit: Number.MAX_SAFE_INTEGER, roles: [holdersOf] }))
-                .items;
+        const scope = scopeIn(options);
+        const users: StoredUser[] = [];
+        if (holdersOf !== undefined) {
+          const all = { q: '', offset: 0, limit: Number.MAX_SAFE_INTEGER, roles: [holdersOf], tenant: options.tenant };
+          for (const user of (await listUsers(operator, all)).items) {
+            const held = findGrant(user, { role: holdersOf, tenant: scope.tenant });
+            // Nobody gets the new role for longer than they have the old one.
+            if (held && (verb === 'revoke' || endOf(held) >= endOf(scope))) users.push(user);
+          }
+        }
         for (const username of usernames) users.push(await getUser(operator.db, { username }));
-        const data = await changeHolders(operator, name, { grant: [], revoke: [], [verb]: users.map(({ id }) => id) });
-        return {
-          data,
-          lines: [
-            verb === 'grant'
-              ? `Gave ${name} to ${data.granted} user(s).`
-              : `Took ${name} from ${data.revoked} user(s).`,
-          ],
-          changed: true,
-        };
+        const ids = users.map(({ id }) => id);
+        const data = await changeHolders(operator, name, { ...scope, grant: [], revoke: [], [verb]: ids });
+        const what = describeGrant({ role: name, ...scope });
+        const lines = [
+          verb === 'grant' ? `Gave ${what} to ${data.granted} user(s).` : `Took ${what} from ${data.revoked} user(s).`,
+          ...(data.lengthened ? [`This lengthens the grant of ${data.lengthened} of them.`] : []),
+          ...(data.shortened ? [`This shortens the grant of ${data.shortened} of them.`] : []),
+        ];
+        return { data, lines, changed: true };
       },
     );
   }
@@ -115,12 +142,13 @@ export function addUserCommands(program: Command): void {
     withRoles(command(usage, description), 'roles, separated by commas');
 
   dbCommand(
-    withRoles(
-      listing(command('list', 'list the users')),
-      'show only the users who are assigned one of these roles',
-    ).addOption(new Option('--state <state>', 'show only the users in this state').choices(USER_STATES)),
-    async (operator, { roles, state, ...options }: ListOptions & UserFilter) =>
-      longList(options, (request) => listUsers(operator, { ...request, roles, state }), HEADING, rowsOf),
+    withRoles(listing(command('list', 'list the users')), 'show only the users who have a grant of one of these roles')
+      .option('--tenant <name>', 'show only the users who have a grant in this tenant')
+      .addOption(new Option('--state <state>', 'show only the users in this state').choices(USER_STATES)),
+    async (operator, { roles, state, ...options }: ListOptions & UserFilter) => {
+      const tenant = scopeIn(options).tenant ?? undefined;
+      return longList(options, (request) => listUsers(operator, { ...request, roles, tenant, state }), HEADING, rowsOf);
+    },
   );
   writeCommand(
     commandWithRoles('add <name>', 'add a user, with a password from a prompt or standard input').option(
@@ -136,26 +164,25 @@ export function addUserCommands(program: Command): void {
       shown(await changeUser(operator, { username }, { password: await readPassword() })),
   );
   writeCommand(
-    commandWithRoles('grant <name> [roles...]', 'give a user roles'),
-    async (operator, username: string, words: string[], options: RoleOption) => {
-      const { id, roles, revision } = await getUser(operator.db, { username });
-      return shown(await changeUser(operator, { id }, { roles: [...roles, ...rolesIn(words, options)] }, revision));
+    withScope(commandWithRoles('grant <name> [roles...]', 'give a user roles'), 'grant'),
+    async (operator, username: string, words: string[], options: RoleOption & ScopeOptions) => {
+      const grant = rolesIn(words, options).map((role) => ({ role, ...scopeIn(options) }));
+      return shown(await changeUser(operator, { username }, { grant }));
     },
   );
   writeCommand(
-    commandWithRoles('revoke <name> [roles...]', 'take roles from a user'),
-    async (operator, username: string, words: string[], options: RoleOption) => {
-      const { id, roles, revision } = await getUser(operator.db, { username });
-      const revoked = rolesIn(words, options);
-      const unassigned = revoked.find((name) => !roles.includes(name));
-      if (unassigned !== undefined)
-        throw new ClientError(
-          'invalid-input',
-          `${username} is not assigned ${unassigned}${didYouMean(unassigned, roles)}`,
-        );
-      return shown(
-        await changeUser(operator, { id }, { roles: roles.filter((name) => !revoked.includes(name)) }, revision),
-      );
+    withScope(commandWithRoles('revoke <name> [roles...]', 'take roles from a user'), 'revoke'),
+    async (operator, username: string, words: string[], options: RoleOption & ScopeOptions) => {
+      const held = await getUser(operator.db, { username });
+      const revoke = rolesIn(words, options).map((role) => ({ role, tenant: options.tenant ?? null }));
+      const missing = revoke.find((key) => !findGrant(held, key));
+      if (missing) {
+        const others = held.grants.filter(({ role }) => role === missing.role).map(describeGrant);
+        const hint =
+          others.length > 0 ? `, but has ${some(others)}. Check --tenant` : didYouMean(missing.role, held.roles);
+        throw new ClientError('invalid-input', `${username} is not assigned ${describeGrant(missing)}${hint}`);
+      }
+      return shown(await changeUser(operator, { id: held.id }, { revoke }, held.revision));
     },
   );
   for (const [name, description, wanted] of SWITCHES) {

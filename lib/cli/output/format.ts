@@ -20,7 +20,7 @@ const DOUBTS = [
 
 /** `traffic` is the lines on a replayed log. With `all`, no long list is summed up. */
 export function formatPlan(plan: Plan, traffic: readonly string[], all: boolean): string[] {
-  const { revision, differences, weakened, preview, findings, losses, notes } = plan;
+  const { revision, differences, weakened, preview, tenantGrants, findings, losses, notes } = plan;
   if (differences.length === 0) return [...traffic, 'No changes.'];
   const { changes, unproved, complete } = preview;
   const administration = describeAdministration(preview.administration);
@@ -52,6 +52,7 @@ export function formatPlan(plan: Plan, traffic: readonly string[], all: boolean)
   );
   return [
     ...section('CHANGES WHO CAN MANAGE rolegate:', administration),
+    ...section('CHANGES WHERE GRANTS IN A TENANT COUNT:', tenantGrants),
     ...section('GIVES UP OR WEAKENS these guarantees:', weakened),
     ...(complete
       ? []
@@ -68,7 +69,7 @@ export function formatPlan(plan: Plan, traffic: readonly string[], all: boolean)
         ),
       ),
     ),
-    ...(complete && changes.length + unproved.length + administration.length === 0
+    ...(complete && changes.length + unproved.length + administration.length + tenantGrants.length === 0
       ? ['Nobody gains or loses access.', '']
       : []),
     ...traffic,
@@ -95,6 +96,8 @@ export function formatExplanation({
   note,
   path,
   caller,
+  tenant,
+  tenantRoles = [],
   rule,
   guarantee,
   readAs,
@@ -124,6 +127,7 @@ export function formatExplanation({
           ]
         : []),
       ['Holds:', listed(caller?.roles ?? [])],
+      ...(tenant === undefined ? [] : [['Tenant:', `${tenant}, where the caller also holds ${listed(tenantRoles)}`]]),
       ...alsoMatched.map(({ id, title, roles }) => [
         'Also matched:',
         `${title} (rule ${id}) for ${listed(roles, 'nobody')}`,
@@ -133,18 +137,20 @@ export function formatExplanation({
 }
 
 export function formatReach({ caller, reached, complete }: ReachReport): string[] {
-  const lines = reached.flatMap(({ rule, methods, asOwner, cutBy, limitedBy, coveredIgnoringCase, example }) => [
-    `${rule ? `${rule.title} (rule ${rule.id})` : 'URLs that no rule matches'}${asOwner ? ', as its owner' : ''}`,
-    ...(methods.length < METHODS.length ? [`  Methods: ${methods.join(', ')}`] : []),
-    ...cutBy.map(({ id, title, admits }) => `  ${admits ? 'In part through' : 'EXCEPT'} ${title} (rule ${id})`),
-    ...limitedBy.map((title) => `  EXCEPT where the guarantee on ${title} refuses`),
-    ...(coveredIgnoringCase
-      ? [`  NOT behind a greedy route, where ${coveredIgnoringCase} decides too, with case ignored`]
-      : []),
-    example
-      ? `  For example: ${example.method} ${example.path}`
-      : '  The analysis could not tell whether this rule decides any request.',
-  ]);
+  const lines = reached.flatMap(
+    ({ rule, tenant, methods, asOwner, cutBy, limitedBy, coveredIgnoringCase, example }) => [
+      `${rule ? `${rule.title} (rule ${rule.id})` : 'URLs that no rule matches'}${asOwner ? ', as its owner' : ''}${tenant ? `, in the tenant ${tenant}` : ''}`,
+      ...(methods.length < METHODS.length ? [`  Methods: ${methods.join(', ')}`] : []),
+      ...cutBy.map(({ id, title, admits }) => `  ${admits ? 'In part through' : 'EXCEPT'} ${title} (rule ${id})`),
+      ...limitedBy.map((title) => `  EXCEPT where the guarantee on ${title} refuses`),
+      ...(coveredIgnoringCase
+        ? [`  NOT behind a greedy route, where ${coveredIgnoringCase} decides too, with case ignored`]
+        : []),
+      example
+        ? `  For example: ${example.method} ${example.path}`
+        : '  The analysis could not tell whether this rule decides any request.',
+    ],
+  );
   return [
     ...(complete
       ? []

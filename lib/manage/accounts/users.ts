@@ -1,10 +1,22 @@
 import { createHash } from 'node:crypto';
 import { administeringRoles } from '../../analysis/engine/administration';
 import { ClientError } from '../../base/client-error';
-import type { Id } from '../../base/id';
 import { noPassword } from '../../identity/passwords';
 import { liftThrottle, throttledUntil } from '../../identity/throttle';
-import { type Role, uniqueSorted } from '../../rules/roles';
+import {
+  describeEffect,
+  describeGrant,
+  effectOn,
+  endOf,
+  findGrant,
+  fullGrant,
+  type Grant,
+  grantsOnlyIn,
+  isFull,
+  regranted,
+} from '../../rules/grants';
+import type { Role } from '../../rules/roles';
+import { writeGrants } from '../../store/accounts/grants';
 import { recordUsername } from '../../store/accounts/id-reuse-records';
 import { isActive } from '../../store/accounts/read-status';
 import { revokeAllOf } from '../../store/accounts/revocations';
@@ -12,11 +24,10 @@ import {
   deleteUser,
   findUser,
   findUsers,
-  grantRoles,
   insertUser,
   lockUser,
+  lockUsers,
   pageOfUsers,
-  revokeRoles,
   type StoredUser,
   type UserFilter,
   type UserKey,
@@ -49,7 +60,7 @@ export function checkUsername(username: string): void {
 /** Users are not part of the rule revision. Each has one of its own, which follows from its state. */
 export type User = StoredUser & { revision: string };
 
-export type ShownUser = User & { throttledUntil?: string | undefined };
+export type ShownUser = User & { throttledUntil?: string | undefined; notes?: string[] };
 
 function withRevision(user: StoredUser): User {
   return { ...user, revision: createHash('sha256').update(JSON.stringify(user)).digest('hex').slice(0, 16) };
@@ -125,14 +136,25 @@ async function keepAdministrator(
 /** Runs `write`, which resolves to each user before and after, then guards the result and records it as one entry. */
 function changing<Pairs extends Pair[]>(
   operator: Operator,
-  { user, passwordSet = false }: { user?: UserKey; passwordSet?: boolean },
+  { lock, passwordSet = false }: { lock?: (sql: Sql) => Promise<void>; passwordSet?: boolean },
   write: (sql: Sql) => Promise<Pairs>,
 ): Promise<Pairs> {
-  const state = (version: Version): NonNullable<Difference['after']> | undefined =>
-    version && { enabled: version.enabled, locked: version.locked, roles: version.roles };
+  // A user may have thousands of grants, so the history lists only those that differ.
+  const state = (version: Version, other: Version): NonNullable<Difference['after']> | undefined => {
+    const grants = grantsOnlyIn(version, other).map(describeGrant);
+    const hasChanged = grants.length + grantsOnlyIn(other, version).length > 0;
+    return (
+      version && {
+        enabled: version.enabled,
+        locked: version.locked,
+        roles: version.roles,
+        ...(hasChanged && { grants }),
+      }
+    );
+  };
 
   return inTransaction(operator, async (sql) => {
-    if (user) await lockUser(sql, user);
+    await lock?.(sql);
     const { roles } = await readRoles(sql);
     const wasAdministered = await hasAdministrator(sql, roles, operator.settings);
     const pairs = await write(sql);
@@ -141,8 +163,8 @@ function changing<Pairs extends Pair[]>(
       difference(
         'user',
         (after ?? before)?.username ?? '',
-        state(before),
-        after && { ...state(after), ...(passwordSet && { password: 'set' }) },
+        state(before, after),
+        after && { ...state(after, before), ...(passwordSet && { password: 'set' }) },
       ),
     );
     if (differences.length > 0) await record(operator, sql, 'user', { differences });
@@ -155,44 +177,55 @@ async function requireRole(sql: Sql, name: string): Promise<void> {
   if (!roles.some((role) => role.name === name)) throw noRoleToHold(name, roles, 'not-found');
 }
 
+function requireFutureEnd({ now }: Operator, grant: Grant): void {
+  if (endOf(grant) <= now()) throw new ClientError('invalid-input', 'The expiry time is in the past');
+}
+
+export type HoldersChanged = Record<'granted' | 'revoked', number> &
+  Partial<Record<'lengthened' | 'shortened', number>>;
+
 /** Gives a role to many users, and takes it from others, as one change. Resolves to how many of each there were. */
 export async function changeHolders(
   operator: Operator,
   role: string,
-  { grant, revoke }: HolderChange,
-): Promise<Record<'granted' | 'revoked', number>> {
+  { grant, revoke, ...scope }: HolderChange,
+): Promise<HoldersChanged> {
+  const wanted = { role, ...scope };
+  requireFutureEnd(operator, wanted);
   const losing = new Set(revoke);
   if (grant.some((id) => losing.has(id)))
     throw new ClientError('invalid-input', 'A user cannot both get the role and lose it');
-  const pairs = await changing(operator, {}, async (sql) => {
+  const lock = (sql: Sql): Promise<void> => lockUsers(sql, isFull(wanted) ? [] : grant);
+  const pairs = await changing(operator, { lock }, async (sql) => {
     await requireRole(sql, role);
     const ids = [...new Set([...grant, ...revoke])];
     const users = await findUsers(sql, ids);
     if (users.length < ids.length)
       throw new ClientError('not-found', `${ids.length - users.length} of those users do not exist`);
-    const affected = users.filter(({ id, roles }) => roles.includes(role) === losing.has(id));
-    const idsOf = (loses: boolean): Id[] => affected.filter(({ id }) => losing.has(id) === loses).map(({ id }) => id);
-    await revokeRoles(sql, [role], idsOf(true));
-    await grantRoles(sql, [role], idsOf(false));
-    return affected.map(
-      (user) =>
-        [
-          user,
-          {
-            ...user,
-            roles: losing.has(user.id)
-              ? user.roles.filter((name) => name !== role)
-              : uniqueSorted([...user.roles, role]),
-          },
-        ] as const,
-    );
+    const changes = users
+      .filter((user) => (losing.has(user.id) ? findGrant(user, wanted) : effectOn(user, wanted) !== 'same'))
+      .map((user) => [user, regranted(user, losing.has(user.id) ? [] : [wanted], [wanted])] as const);
+    await writeGrants(sql, changes);
+    return changes;
   });
-  const revoked = pairs.filter(([{ id }]) => losing.has(id)).length;
-  return { granted: pairs.length - revoked, revoked };
+  const effects = pairs.flatMap(([user]) => (losing.has(user.id) ? [] : effectOn(user, wanted)));
+  const count = (effect: string): number | undefined => effects.filter((one) => one === effect).length || undefined;
+  return {
+    granted: effects.length,
+    revoked: pairs.length - effects.length,
+    lengthened: count('lengthens'),
+    shortened: count('shortens'),
+  };
 }
 
+/** The grants that a change makes, by either of its two lists. */
+const grantsIn = ({ roles = [], grant = [] }: UserChange, user: StoredUser): Grant[] => [
+  ...roles.filter((role) => !user.roles.includes(role)).map(fullGrant),
+  ...grant.map(({ role, tenant, expiresAt }) => ({ role, tenant, expiresAt })),
+];
+
 async function update(
-  { settings }: Operator,
+  operator: Operator,
   sql: Sql,
   user: StoredUser,
   change: UserChange,
@@ -200,25 +233,19 @@ async function update(
 ): Promise<User> {
   const defined = (await readRoles(sql)).roles;
   const known = new Set(defined.map((role) => role.name));
-  for (const name of new Set(change.roles?.filter((role) => !known.has(role) && !user.roles.includes(role)))) {
-    if (name !== settings.adminRole) throw noRoleToHold(name, defined);
+  const granted = grantsIn(change, user);
+  for (const grant of granted) requireFutureEnd(operator, grant);
+  for (const name of new Set(granted.map(({ role }) => role).filter((role) => !known.has(role)))) {
+    if (name !== operator.settings.adminRole) throw noRoleToHold(name, defined);
     // The first administrator comes before anyone who could create the role.
     await insertRoles(sql, [{ name, label: null }]);
     await advanceRevision(sql);
   }
   await updateUser(sql, user, { ...change, hash });
   if (change.locked === false || hash !== undefined) await liftThrottle(sql, user.username);
-  const { roles = user.roles, enabled = user.enabled, locked = user.locked } = change;
-  await revokeRoles(
-    sql,
-    user.roles.filter((role) => !roles.includes(role)),
-    [user.id],
-  );
-  await grantRoles(
-    sql,
-    uniqueSorted(roles).filter((role) => !user.roles.includes(role)),
-    [user.id],
-  );
+  const { roles = user.roles, revoke = [], enabled = user.enabled, locked = user.locked } = change;
+  const kept = { ...user, roles: user.roles.filter((role) => roles.includes(role)) };
+  await writeGrants(sql, [[user, regranted(kept, granted, revoke)]]);
   const stored = await getUser(sql, { id: user.id });
   if (stored.enabled !== enabled || stored.locked !== locked) throw doesNotFit();
   return stored;
@@ -247,18 +274,19 @@ export async function changeUser(
   key: UserKey,
   change: UserChange,
   basedOn?: string,
-): Promise<User> {
+): Promise<ShownUser> {
   const hash = change.password === undefined ? undefined : await hashForHost(operator, change.password);
-  const [[, changed]] = await changing<[[User, User]]>(
+  const [[old, changed]] = await changing<[[User, User]]>(
     operator,
-    { user: key, passwordSet: hash !== undefined },
+    { lock: (sql) => lockUser(sql, key), passwordSet: hash !== undefined },
     async (sql) => {
       const before = await getUser(sql, key);
       checkRevision('this user', basedOn, before.revision);
       return [[before, await update(operator, sql, before, change, hash)]];
     },
   );
-  return changed;
+  const notes = grantsIn(change, old).flatMap((grant) => describeEffect(old, grant) ?? []);
+  return notes.length > 0 ? { ...changed, notes } : changed;
 }
 
 /** Ends all of a user's tokens and cookies. Keys stay. */
@@ -281,7 +309,7 @@ export async function removableUser({ db, settings }: Operator, key: UserKey): P
 }
 
 export async function removeUser(operator: Operator, key: UserKey, basedOn?: string): Promise<void> {
-  await changing(operator, { user: key }, async (sql) => {
+  await changing(operator, { lock: (sql) => lockUser(sql, key) }, async (sql) => {
     const before = await getUser(sql, key);
     checkRevision('this user', basedOn, before.revision);
     await deleteUser(sql, before.id);

@@ -1,3 +1,5 @@
+import type { Grant } from '../../rules/grants';
+
 /** Whom a question is about. */
 export interface ShownCaller {
   /** Null for a subject with no user, for someone who is known only by roles, and for a credential that is nobody's. */
@@ -6,6 +8,8 @@ export interface ShownCaller {
   /** Otherwise the caller counts as anonymous, and holds no roles. */
   active: boolean;
   roles: string[];
+  /** The grants with a tenant or an end, even those that have ended. Absent if there are none. */
+  grants?: Grant[];
   /** Set if the token is a session cookie's value, and was judged as a cookie. */
   isCookie?: boolean;
   /** Why the caller is not active. The code is the log's `credentialFault`. */

@@ -1,11 +1,14 @@
 import { noteOnPath } from '../../analysis/lint/own-routes';
-import { type Reach, reach } from '../../analysis/preview/reach';
+import type { Reach } from '../../analysis/preview/reach';
+import { reachWithTenants } from '../../analysis/preview/tenant-reach';
 import { ClientError } from '../../base/client-error';
 import type { Id } from '../../base/id';
+import { some } from '../../base/text';
 import { MAX_PATH_LENGTH, segmentsOf } from '../../paths/decode';
 import { interpretPath, type Variant } from '../../paths/interpretations';
 import { typedRequest } from '../../paths/variants';
-import { type Decision, decide, type Reason } from '../../rules/decide';
+import { type Decision, decide, inTenant, type Reason, tenantRolesOf } from '../../rules/decide';
+import { describeGrant } from '../../rules/grants';
 import { type Guarantee, guaranteeTitle } from '../../rules/guarantee';
 import { methodBit } from '../../rules/methods';
 import { type DecidingRule, ruleTitle } from '../../rules/rule';
@@ -52,6 +55,9 @@ export interface Explanation extends Pick<Decision, 'outcome' | 'reason'> {
   /** As it is matched, or null if it is refused. */
   path: string | null;
   caller: ShownCaller | null;
+  /** If the path has a tenant: that tenant, and the roles that the caller holds only there. */
+  tenant?: string;
+  tenantRoles?: string[];
   rule: MatchedRule | null;
   /** The one that refuses what the rules allow. */
   guarantee?: string;
@@ -73,17 +79,32 @@ function describeInterpretation({ segments, ignoringCase }: NonNullable<Decision
 }
 
 /** Says how an owner's rule has treated the caller. */
-function aboutOwner({ caller }: Simulation, { outcome, reason, rule }: Decision): string {
+function aboutOwner({ policy, caller }: Simulation, { outcome, reason, rule, tenant }: Decision): string {
   if (!rule?.roles.includes('IS_OWNER') || !['granted', 'missing-role'].includes(reason)) return '';
   if (!caller) return ' An anonymous caller owns nothing.';
   if (outcome === 'allow')
-    return rule.roles.some((name) => caller.roles.has(name) || name.startsWith('IS_AUTH'))
+    return rule.roles.some((name) => inTenant(policy, caller, tenant).roles.has(name) || name.startsWith('IS_AUTH'))
       ? ''
       : ' The caller is the owner that the path names.';
   const names = Object.entries({ userId: caller.id, username: caller.username, subject: caller.subject })
     .filter(([variable]) => rule.pattern.includes(`{${variable}`))
     .map(([variable, value]) => `${variable} is ${value === undefined ? 'unknown' : JSON.stringify(value)}`);
   return ` The path names another owner than this caller, whose ${names.join(' and ')}.`;
+}
+
+/** Names the caller's grants that the rule would accept, but which are in another tenant or have ended. */
+function aboutGrants({ policy, caller, shown }: Simulation, { reason, rule, tenant }: Decision): string {
+  if (reason !== 'missing-role') return '';
+  const live = new Set(caller?.grants);
+  const fitting =
+    shown?.grants?.filter(({ role }) => rule?.roles.some((name) => policy.inherit([role]).has(name))) ?? [];
+  const elsewhere = fitting.filter((grant) => live.has(grant)).map(describeGrant);
+  const ended = fitting.filter((grant) => !live.has(grant) && [null, tenant].includes(grant.tenant)).map(describeGrant);
+  const here = tenant === undefined ? 'this path has no tenant' : `this path's tenant is ${tenant}`;
+  return (
+    (elsewhere.length > 0 ? ` The caller holds ${some(elsewhere)}, but ${here}.` : '') +
+    (ended.length > 0 ? ` The grant of ${some(ended)} has ended.` : '')
+  );
 }
 
 const startsWithText = (rule: DecidingRule | undefined): rule is DecidingRule => /^\/?[^/*{]/.test(rule?.pattern ?? '');
@@ -117,10 +138,10 @@ export function explain(
       `Give the path alone, from its first slash, with no host, stage or base path.${hint}`,
     );
   }
-  const { policy, shown } = simulation;
+  const { policy, caller, shown } = simulation;
   const request = typedRequest(method, typed);
-  const decision = decide(policy, simulation.caller, request);
-  const { outcome, reason, rule, guarantee, readAs } = decision;
+  const decision = decide(policy, caller, request);
+  const { outcome, reason, rule, guarantee, readAs, tenant } = decision;
   const interpretations = interpretPath(request.path, policy.settings.allowEncoded);
   const segments = typeof interpretations === 'string' ? undefined : interpretations[0];
   const path = segments && `/${segments.join('/')}`;
@@ -135,10 +156,12 @@ export function explain(
       (reason === 'no-rule' && policy.settings.unmatched === 'public'
         ? 'No rule matches, so the URL is public.'
         : REASONS[reason]) +
-      aboutOwner(simulation, decision),
+      aboutOwner(simulation, decision) +
+      aboutGrants(simulation, decision),
     note: path && noteOnPath(path, policy.adminRole, pathPrefix),
     path: path ?? null,
     caller: shown,
+    ...(tenant !== undefined && { tenant, tenantRoles: caller ? tenantRolesOf(policy, caller, tenant) : [] }),
     rule: rule ? matched(rule) : null,
     guarantee: guarantee && guaranteeTitle(policy.guarantees[guarantee.id as number] as Guarantee),
     readAs: readAs && describeInterpretation(readAs),
@@ -154,5 +177,5 @@ export interface ReachReport extends Reach {
 }
 
 export function reportReach({ policy, caller, shown }: Simulation): ReachReport {
-  return { caller: shown, ...reach(policy, caller), revision: policy.revision };
+  return { caller: shown, ...reachWithTenants(policy, caller), revision: policy.revision };
 }

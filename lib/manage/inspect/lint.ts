@@ -12,6 +12,7 @@ import { triggerFault } from '../../store/schema/triggers';
 import { orphanFaults, schemaFaults } from '../../store/schema/validate-schema';
 import type { Operator } from '../operator';
 import { currentPolicy } from '../policy/plan-and-save';
+import { lintTenantGrants } from '../tenant-grants';
 
 const DEMO_USERS = ['admin', 'user', 'javaboy'];
 const DEMO_PASSWORD = '123';
@@ -20,7 +21,9 @@ function badSetting(subject: string): Finding {
   return {
     code: 'bad-setting',
     subject,
-    message: 'This row of rolegate_setting cannot be read, so the strictest choice applies. Fix or delete the row.',
+    message: subject.startsWith('tenantPaths = ')
+      ? 'This row of rolegate_tenant_path is malformed, or conflicts with another, so no grant counts under it. Fix or delete the row.'
+      : 'This row of rolegate_setting cannot be read, so the strictest choice applies. Fix or delete the row.',
   };
 }
 
@@ -38,7 +41,12 @@ export async function lint(
   const findings = lintRules(policy, routesFor(policy));
   return {
     revision: stored.revision,
-    findings: [...stored.badSettings.map(badSetting), ...findings, ...(await lintDatabase(operator))],
+    findings: [
+      ...stored.badSettings.map(badSetting),
+      ...findings,
+      ...(await lintTenantGrants(operator, stored.settings)),
+      ...(await lintDatabase(operator)),
+    ],
     notes: notesOn(policy),
   };
 }

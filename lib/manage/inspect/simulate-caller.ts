@@ -5,9 +5,12 @@ import type { Id } from '../../base/id';
 import { subjectIdOf } from '../../base/subject';
 import { REJECTION_MESSAGES, type RejectionCode } from '../../identity/rejection-codes';
 import { type Principal, principalOf } from '../../rules/decide';
+import { fullGrant, type Grant, type Holder, liveAt, regranted } from '../../rules/grants';
 import type { Policy } from '../../rules/policy';
 import { groupRolesOf } from '../../rules/roles';
+import { isTenantName, TENANT_NAME_RULE } from '../../rules/tenants';
 import { findKey } from '../../store/accounts/api-keys';
+import { readAllGrants } from '../../store/accounts/grants';
 import { findUser } from '../../store/accounts/users';
 import { issuerOf } from '../accounts/oidc-subjects';
 import { getUser } from '../accounts/users';
@@ -23,6 +26,10 @@ export interface CallerQuery {
   user?: string | undefined;
   /** Makes it a question about someone with these roles, whose names the others then give. */
   role?: readonly string[] | undefined;
+  /** With `role`: those roles are held in this tenant only. */
+  tenant?: string | undefined;
+  /** With `role`: more roles, held by grants that have not ended. */
+  grants?: readonly Grant[] | undefined;
   userId?: Id | undefined;
   /** A real token or API key. */
   token?: string | undefined;
@@ -49,13 +56,17 @@ export interface Simulation {
   shown: ShownCaller | null;
 }
 
+interface Standing {
+  caller?: Principal | undefined;
+  /** Even those that have ended. */
+  grants?: Grant[];
+  fault?: RejectionCode | undefined;
+  detail?: string | undefined;
+}
+
 function simulation(
   policy: Simulation['policy'],
-  {
-    caller,
-    fault,
-    detail,
-  }: { caller?: Principal | undefined; fault?: RejectionCode | undefined; detail?: string | undefined },
+  { caller, grants, fault, detail }: Standing,
   { username, ...known }: Partial<Omit<ShownCaller, 'username'>> & { username?: string | undefined },
 ): Simulation {
   const shown = {
@@ -63,6 +74,7 @@ function simulation(
     ...known,
     active: caller !== undefined,
     roles: [...(caller?.roles ?? [])],
+    ...(grants?.length && { grants }),
     fault: fault && {
       code: fault,
       message: detail ? `${REJECTION_MESSAGES[fault]} ${detail}` : REJECTION_MESSAGES[fault],
@@ -73,8 +85,10 @@ function simulation(
 
 /** A caller who is made up from the question, and need not exist. */
 export function hypothetical(policy: Simulation['policy'], query: CallerQuery): Simulation {
-  const { user, role, userId, subject, key, token } = query;
+  const { user, role, userId, subject, key, token, tenant } = query;
   const groups = groupsIn(query);
+  if (tenant !== undefined && !role)
+    throw new ClientError('invalid-input', 'A tenant needs a role: it says where that role is held.');
   if (key !== undefined || token !== undefined)
     throw new ClientError(
       'invalid-input',
@@ -90,15 +104,19 @@ export function hypothetical(policy: Simulation['policy'], query: CallerQuery): 
       );
     return { policy, caller: undefined, shown: null };
   }
-  const unknown = role?.find((name) => !policy.roles.some((known) => known.name === name));
-  if (unknown !== undefined) throw noRoleToHold(unknown, policy.roles);
-  const assigned = [...(role ?? []), ...(subject && (groups || !role) ? groupRolesOf(policy.roles)(groups ?? []) : [])];
-  const caller =
-    role || assigned.length > 0 ? principalOf(policy, assigned, { id: userId, username: user, subject }) : undefined;
-  return simulation(policy, caller ? { caller } : { fault: 'no-mapped-group' }, { username: user, subject });
+  const granted = role?.map((name) => ({ ...fullGrant(name), tenant: tenant ?? null })) ?? [];
+  const { roles, grants } = regranted<Holder>({ roles: [], grants: [] }, [...(query.grants ?? []), ...granted], []);
+  for (const { role: name, tenant: where } of [...roles.map(fullGrant), ...grants]) {
+    if (!policy.roles.some((known) => known.name === name)) throw noRoleToHold(name, policy.roles);
+    if (where !== null && !isTenantName(where)) throw new ClientError('invalid-input', `tenant: ${TENANT_NAME_RULE}`);
+  }
+  const assigned = [...roles, ...(subject && (groups || !role) ? groupRolesOf(policy.roles)(groups ?? []) : [])];
+  const identity = { id: userId, username: user, subject };
+  const caller = role || assigned.length > 0 ? principalOf(policy, assigned, identity, grants) : undefined;
+  return simulation(policy, caller ? { caller, grants } : { fault: 'no-mapped-group' }, { username: user, subject });
 }
 
-type Reader = (reference: CallerReference | undefined) => Promise<CallerAndPolicy>;
+type Reader = (reference: CallerReference | undefined) => Promise<CallerAndPolicy & Standing>;
 
 /** A token may be pasted with its header, and a cookie's value with its name, among other cookies. */
 const tokenIn = (pasted: string): string =>
@@ -148,10 +166,16 @@ export async function simulate(
   query: CallerQuery,
   edits: readonly Edit[] = [],
 ): Promise<Simulation> {
-  const read: Reader = (reference) => readCallerAndPolicy(operator, reference, (stored) => withEdits(stored, edits));
+  const read: Reader = async (reference) => {
+    const found = await readCallerAndPolicy(operator, reference, [], (stored) => withEdits(stored, edits));
+    if (!found.caller) return found;
+    const grants = await readAllGrants(operator.db, found.caller);
+    return { ...found, grants, caller: { ...found.caller, grants: liveAt(operator.now(), grants) } };
+  };
   const { role, user, subject, key, token } = query;
   const given = [user || undefined, subject || undefined, key, token].filter((one) => one !== undefined);
-  if (role || given.length === 0) return hypothetical((await read(undefined)).policy, query);
+  if (role || query.tenant !== undefined || given.length === 0)
+    return hypothetical((await read(undefined)).policy, query);
   if (given.length > 1)
     throw new ClientError('invalid-input', 'Give only one of a user, a subject, a key and a token.');
   if (token !== undefined) return holderOfToken(operator, read, token);

@@ -122,6 +122,7 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
         settings = changedSettings(settings, {
           ...edit,
           allowEncoded: merged(settings.allowEncoded, edit.allowEncoded, edit.was?.allowEncoded),
+          tenantPaths: merged(settings.tenantPaths ?? [], edit.tenantPaths, edit.was?.tenantPaths),
         });
         break;
       case 'add-guarantee':

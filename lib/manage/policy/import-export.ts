@@ -38,7 +38,7 @@ export function fromGuarantee({
 /** A file that has every section and every setting, and so leaves nothing as it is. */
 export function toRulesFile({ settings, roles, guarantees, rules }: Draft): Required<RulesFile> {
   return {
-    settings: { ...settings, allowEncoded: [...settings.allowEncoded] },
+    settings: structuredClone(settings) as Required<RulesFile>['settings'],
     roles: Object.fromEntries(
       roles.map(({ name, label, inherits, groups }) => [
         name,

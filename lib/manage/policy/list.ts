@@ -10,7 +10,7 @@ import type { Role } from '../../rules/roles';
 import { ruleText } from '../../rules/rule';
 import { matchAll } from '../../rules/rule-set';
 import type { Page, PageRequest } from '../../store/db/paging';
-import { guaranteesIn, settingsIn } from '../../store/policy/parse-rows';
+import { guaranteesIn, SETTING_TABLES, settingsIn } from '../../store/policy/parse-rows';
 import { readRoles, type StoredRule } from '../../store/policy/read';
 import { readSnapshot } from '../../store/policy/snapshot';
 import type { Edit } from '../input-schemas';
@@ -83,11 +83,11 @@ export interface ShownSettings {
 }
 
 export async function showSettings(operator: Operator): Promise<ShownSettings> {
-  const { revision, rows } = await readSnapshot(operator.db, ['rolegate_setting']);
-  const { settings } = settingsIn(rows.rolegate_setting);
+  const snapshot = await readSnapshot(operator.db, SETTING_TABLES);
+  const { settings } = settingsIn(snapshot);
   const { adminRole, pathPrefix } = operator.settings;
   return {
-    revision,
+    revision: snapshot.revision,
     settings,
     inForce: settingsInForce(settings, operator.settings),
     environment: { adminRole, pathPrefix },

@@ -31,6 +31,7 @@ import { readEntry, record } from '../history';
 import type { Edit, RulesFile } from '../input-schemas';
 import type { Operator } from '../operator';
 import { checkRevision, doesNotFit, hasAdministrator, inTransaction, lastAdministrator } from '../preconditions';
+import { previewTenantPaths } from '../tenant-grants';
 import { applyEdits } from './apply-edits';
 import { keepGuarantees, weakened } from './check-guarantees';
 import { describeLostHostData } from './describe-cascades';
@@ -52,6 +53,8 @@ export interface Plan {
   /** The guarantees that it removes or weakens. */
   weakened: string[];
   preview: Preview;
+  /** For a change to `tenantPaths`: whose grants start or stop counting. */
+  tenantGrants: string[];
   /** What lint would find afterwards, and does not now. */
   findings: Finding[];
   /** The host application's data in the rows that would be deleted. */
@@ -162,6 +165,7 @@ export async function planWithPolicies(
     differences: changed,
     weakened: weakened(before, after).map(guaranteeTitle),
     preview: preview(...policies),
+    tenantGrants: await previewTenantPaths(operator, before.settings, after.settings),
     findings: changed.length > 0 ? newFindings(...policies) : [],
     losses: describeLostHostData(removals),
     notes: [

@@ -6,6 +6,7 @@ import { patternParser } from '../../rules/pattern';
 import { RESERVED_ROLES, type Role, reservedLookalike } from '../../rules/roles';
 import { type Rule, ruleTitle } from '../../rules/rule';
 import { entryOf } from '../../rules/rule-set';
+import { tenantPathProblem } from '../../rules/tenants';
 import { splitNameProblem, WHOLE_GROUP } from '../directory-names';
 import { didYouMean } from '../suggest-role';
 import { checkCount, LIMITS, type Limited } from './size-limits';
@@ -54,7 +55,13 @@ function cycleLinks(roles: readonly Role[]): Set<string> {
   return links;
 }
 
-function* faultsOf({ rules, roles, guarantees }: Draft): Generator<Fault> {
+function* faultsOf({ rules, roles, guarantees, settings: { tenantPaths = [] } }: Draft): Generator<Fault> {
+  for (const path of tenantPaths) {
+    const problem = tenantPathProblem(path, tenantPaths);
+    if (problem)
+      yield { message: `The tenant path ${JSON.stringify(path)} ${problem}`, at: ['settings', 'tenantPaths'] };
+  }
+
   const known = new Set(roles.map((role) => role.name));
   const cycles = cycleLinks(roles);
 

@@ -1,6 +1,7 @@
 import { type Id, toId } from '../../base/id';
 import type { Params, Sql } from '../db/database';
 import { DatabaseError } from '../db/errors';
+import { list } from '../db/sql-helpers';
 import { revisionOf } from '../policy/revision';
 import { checksumSql } from '../policy/snapshot';
 import { isSameUser, type OwnerRow } from './id-reuse-check';
@@ -13,6 +14,8 @@ export interface Account extends UserState {
   password: string | null;
   /** The assigned roles, without inherited roles. Their names come from the cached policy, which saves a join. */
   roleIds: Id[];
+  /** The grants with an end and no tenant, and the grants in the tenants that were asked for. */
+  grants: { roleId: Id; tenant: string; end: number | null }[];
 }
 
 /** How the database is asked about each kind of caller. */
@@ -53,6 +56,7 @@ interface CallerRow extends FlagRow, OwnerRow {
   sign_outs?: number | null;
   revoked?: number;
   blocked?: number | null;
+  has_grants?: number | null;
   key_id?: number | null;
   expires_at?: number | null;
   signed_out_at?: number | null;
@@ -74,8 +78,14 @@ const OWNER = 'LEFT JOIN rolegate_owner o ON o.uid = u.id';
 const text = (column: string): string => `CAST(${column} AS CHAR)`;
 const userWithId = (id: string): string => `LEFT JOIN \`user\` u ON u.id = ${id}`;
 
-const ACCOUNT = { username: text('u.username'), enabled: text('u.enabled'), locked: text('u.locked') };
-const NOTE = { is_noted: 'o.uid IS NOT NULL', noted: text('o.username') };
+const ACCOUNT = {
+  username: text('u.username'),
+  enabled: text('u.enabled'),
+  locked: text('u.locked'),
+  noted: text('o.username'),
+  has_grants: 'o.has_grants',
+};
+const NOTE = { is_noted: 'o.uid IS NOT NULL' };
 
 function callerQuery(lookup: Lookup | undefined): CallerQuery {
   switch (lookup?.kind) {
@@ -90,7 +100,7 @@ function callerQuery(lookup: Lookup | undefined): CallerQuery {
           sign_outs: 'x.times',
           revoked: 't.id IS NOT NULL',
         },
-        joins: [REVOKED, userWithId(':userId'), 'LEFT JOIN rolegate_sign_out x ON x.uid = u.id'],
+        joins: [REVOKED, userWithId(':userId'), 'LEFT JOIN rolegate_sign_out x ON x.uid = u.id', OWNER],
         userId: ':userId',
         params: { tokenId: lookup.tokenId ?? null, userId: BigInt(lookup.userId) },
       };
@@ -118,8 +128,10 @@ function callerQuery(lookup: Lookup | undefined): CallerQuery {
   }
 }
 
-const grantsQuery = (userId: string): string =>
-  `SELECT NULL, ${text('rid')} FROM user_role WHERE uid = ${userId} AND rid IS NOT NULL`;
+/** A row of `user_role` has only its role. A row of `rolegate_grant` has its tenant and its end too. */
+const grantsQuery = (userId: string, tenants: string): string =>
+  `SELECT NULL, ${text('rid')} FROM user_role WHERE uid = ${userId} AND rid IS NOT NULL UNION ALL
+   SELECT ${text('JSON_ARRAY(tenant, expires_at)')}, ${text('rid')} FROM rolegate_grant WHERE uid = ${userId} AND tenant IN ${tenants}`;
 
 /**
  * The one query of a request: have the rules changed, and who is this caller now? The caller is one JSON value, so that
@@ -129,28 +141,37 @@ export async function readCallerState(
   sql: Sql,
   lookup: Lookup | undefined,
   withChecksum = false,
+  tenants: readonly string[] = [],
 ): Promise<CallerState> {
   const { fields, joins, userId, params } = callerQuery(lookup);
   // Aurora marks a reader with `innodb_read_only`, and MySQL with `read_only`.
   if (sql.dialect === 'mysql') fields.read_only = 'CONCAT(@@read_only, @@innodb_read_only)';
   if (withChecksum) fields.checksum = checksumSql(sql);
   const pairs = Object.entries({ revision: 'v.revision', ...fields }).map(([name, value]) => `'${name}', ${value}`);
-  const caller = `SELECT ${text(`JSON_OBJECT(${pairs.join(', ')})`)} AS caller, NULL AS assigned FROM rolegate_revision v ${joins.join(' ')} WHERE v.id = 1`;
-  const rows = await sql.query<Record<'caller' | 'assigned', string | null>>(
-    userId ? `${caller} UNION ALL ${grantsQuery(userId)} LIMIT ${MAX_ASSIGNED_ROLES + 2}` : caller,
-    params,
+  const caller = `SELECT ${text(`JSON_OBJECT(${pairs.join(', ')})`)} AS fields, NULL AS assigned FROM rolegate_revision v ${joins.join(' ')} WHERE v.id = 1`;
+  const [marks, tenantParams] = list(['', ...tenants], 'tenant');
+  const rows = await sql.query<Record<'fields' | 'assigned', string | null>>(
+    userId ? `${caller} UNION ALL ${grantsQuery(userId, marks)} LIMIT ${MAX_ASSIGNED_ROLES + 2}` : caller,
+    userId ? { ...params, ...tenantParams } : params,
   );
   if (rows.length > MAX_ASSIGNED_ROLES + 1)
     throw new DatabaseError(
       'other',
       `The caller has over ${MAX_ASSIGNED_ROLES} assigned roles. Revoke some, or let one role inherit them`,
     );
-  const row: CallerRow = JSON.parse(rows.find((one) => one.caller)?.caller ?? '{}');
+  const row: CallerRow = JSON.parse(rows.find((one) => !one.assigned)?.fields ?? '{}');
   const revision = revisionOf(row.revision);
   const { uid, username, password = null } = row;
-  const roleIds = rows.flatMap(({ assigned }) => (assigned ? toId(assigned) : []));
+  const roleIds = rows.flatMap((one) => (one.assigned && !one.fields ? toId(one.assigned) : []));
+  // The same test as in `countingGrants`, whose two more joins would slow every request.
+  const ownsGrants = row.has_grants === 1 && row.noted === username;
+  const grants = rows.flatMap((one) => {
+    if (!ownsGrants || !one.assigned || !one.fields) return [];
+    const [tenant, end] = JSON.parse(one.fields);
+    return { roleId: toId(one.assigned), tenant, end };
+  });
   const account =
-    uid && username !== null ? { id: toId(uid), username, password, ...stateOf(row), roleIds } : undefined;
+    uid && username !== null ? { id: toId(uid), username, password, ...stateOf(row), roleIds, grants } : undefined;
   return {
     revision,
     checksum: row.checksum,

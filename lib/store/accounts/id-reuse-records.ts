@@ -2,9 +2,10 @@
 
 import { type Id, toId } from '../../base/id';
 import type { Sql } from '../db/database';
-import { bytesOf, type Query, readAll, readPages } from '../db/paging';
-import { asText, batches, insertRows } from '../db/sql-helpers';
+import { bytesOf, type Query, queryIn, readAll, readPages } from '../db/paging';
+import { asText, batches, executeIn, insertRows } from '../db/sql-helpers';
 import { findEntry } from '../history/entries';
+import { hasNotedName } from './id-reuse-check';
 
 const CREDENTIALS: { kind: string; table: string; column: string; orderBy: Query['orderBy'] }[] = [
   { kind: 'key', table: 'rolegate_api_key', column: 'id', orderBy: [{ number: 't.id' }] },
@@ -16,16 +17,15 @@ export function describeReusedId(username: string, noted: string | null): string
     noted === null
       ? 'The row with this id was deleted and inserted again, as REPLACE and pt-online-schema-change do, so it could be another person'
       : `They were given to ${noted}, who had this id, and no trigger saw a rename`;
-  return `The keys and linked subjects of ${username} are refused. ${cause}. Add new keys, and link and unblock the subjects again.`;
+  return `The keys and linked subjects of ${username} are refused. ${cause}. Add new keys, link and unblock the subjects again, and repeat any grant with a tenant or an end.`;
 }
 
 export async function findReusedIds(sql: Sql): Promise<{ username: string; noted: string | null }[]> {
   const isUsed = (table: string): string => `o.uid IN (SELECT uid FROM ${table})`;
-  const name = sql.dialect === 'mysql' ? 'CONVERT(u.username USING utf8mb4)' : 'u.username';
   return sql.query(
     `SELECT u.username, o.username AS noted FROM rolegate_owner o JOIN \`user\` u ON u.id = o.uid
-     WHERE (o.username IS NULL OR HEX(o.username) <> HEX(${name}))
-       AND (${isUsed('rolegate_api_key')} OR ${isUsed('rolegate_subject')}) LIMIT 100`,
+     WHERE (o.username IS NULL OR NOT ${hasNotedName(sql)})
+       AND (${isUsed('rolegate_api_key')} OR ${isUsed('rolegate_subject')} OR ${isUsed('rolegate_grant')}) LIMIT 100`,
   );
 }
 
@@ -35,6 +35,7 @@ export async function findReusedIds(sql: Sql): Promise<{ username: string; noted
  */
 export async function revokeKeysAndLinks(sql: Sql, userId: Id): Promise<void> {
   const uid = BigInt(userId);
+  await executeIn(sql, 'DELETE FROM rolegate_grant WHERE uid IN', [userId]);
   for (const [table, key, change] of [
     ['rolegate_api_key', 'id', 'DELETE FROM rolegate_api_key'],
     ['rolegate_subject', 'id', 'UPDATE rolegate_subject SET uid = NULL, blocked = 1'],
@@ -59,6 +60,22 @@ export async function recordUsername(sql: Sql, { id, username }: { id: Id; usern
   if (row?.noted === username) return;
   if (row) await revokeKeysAndLinks(sql, id);
   await note(sql, id, username);
+}
+
+/** The same for locked users who get their first grant. Any rows that they have in `rolegate_grant` are someone else's. */
+export async function recordGrantHolders(sql: Sql, users: readonly { id: Id; username: string }[]): Promise<void> {
+  const names = new Map(users.map(({ id, username }) => [id, username]));
+  const notes = await queryIn<{ uid: string; username: string | null }>(
+    sql,
+    { columns: `${asText('o.uid')}, o.username`, rowBytes: bytesOf(2, 'o.username') },
+    'rolegate_owner o WHERE o.uid IN (…) ORDER BY o.uid',
+    [...names.keys()],
+  );
+  for (const { uid, username } of notes)
+    if (username !== names.get(toId(uid))) await revokeKeysAndLinks(sql, toId(uid));
+  await executeIn(sql, 'DELETE FROM rolegate_grant WHERE uid IN', [...names.keys()]);
+  const rows = users.map(({ id, username }) => [BigInt(id), username, 1]);
+  await insertRows(sql, 'rolegate_owner (uid, username, has_grants)', rows, 'REPLACE');
 }
 
 /** Few enough that a host's transaction which renames several users seldom has two of them in one statement. */

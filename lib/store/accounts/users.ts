@@ -1,5 +1,6 @@
 import { type Id, toId } from '../../base/id';
 import { addTo } from '../../base/multimap';
+import type { Holder } from '../../rules/grants';
 import { uniqueSorted } from '../../rules/roles';
 import type { Params, Sql } from '../db/database';
 import { onFailure } from '../db/errors';
@@ -16,16 +17,17 @@ import {
   readPages,
 } from '../db/paging';
 import { asText, batches, executeIn, insertRows, list } from '../db/sql-helpers';
-import { linkTo, readRoleIds } from '../policy/write-roles';
+import { readRoleIds } from '../policy/write-roles';
+import { countingGrants } from './counting-grants';
+import { readUserGrants } from './grants';
 import { revokeKeysAndLinks } from './id-reuse-records';
 import { FLAG_COLUMNS, type Flag, type FlagRow, isActive, stateOf, type UserState } from './read-status';
 import { flagValues, spellFlag } from './write-status';
 
 /** It has no password, so that none can be passed on by mistake. */
-export interface StoredUser extends UserState {
+export interface StoredUser extends UserState, Holder {
   id: Id;
   username: string;
-  roles: string[];
 }
 
 type UserRow = FlagRow & { id: string; username: string | null };
@@ -38,17 +40,20 @@ const USERS = {
 };
 
 async function withRoles(sql: Sql, rows: readonly UserRow[]): Promise<StoredUser[]> {
+  const ids = rows.map((row) => row.id);
+  const grantsOf = await readUserGrants(sql, ids);
   const links = await queryIn<{ uid: string; name: string }>(
     sql,
     { columns: `${asText('ur.uid')}, r.name`, rowBytes: bytesOf(2, 'r.name') },
     'user_role ur JOIN `role` r ON r.id = ur.rid WHERE r.name IS NOT NULL AND ur.uid IN (…) ORDER BY ur.uid, ur.rid',
-    rows.map((row) => row.id),
+    ids,
   );
   const held = new Map<Id, string[]>();
   for (const { uid, name } of links) addTo(held, toId(uid), name);
   return rows.map((row) => {
     const id = toId(row.id);
-    return { id, username: row.username ?? '', ...stateOf(row), roles: uniqueSorted(held.get(id) ?? []) };
+    const roles = uniqueSorted(held.get(id) ?? []);
+    return { id, username: row.username ?? '', ...stateOf(row), roles, grants: grantsOf(id) };
   });
 }
 
@@ -61,6 +66,11 @@ export async function lockUser(sql: Sql, key: UserKey): Promise<void> {
   await sql
     .query(`SELECT 1 FROM \`user\` WHERE ${column} = :value FOR UPDATE`, { value })
     .catch(onFailure('unstorable', []));
+}
+
+export async function lockUsers(sql: Sql, ids: readonly Id[]): Promise<void> {
+  for (const batch of sql.dialect === 'mysql' ? batches(ids) : [])
+    await sql.query(`SELECT 1 FROM \`user\` WHERE id IN (${batch.map(BigInt)}) FOR UPDATE`);
 }
 
 export async function findUser(sql: Sql, key: UserKey): Promise<StoredUser | undefined> {
@@ -76,8 +86,10 @@ export async function findUsers(sql: Sql, ids: readonly Id[]): Promise<StoredUse
 export const USER_STATES = ['active', 'locked', 'disabled'] as const;
 
 export interface UserFilter {
-  /** One of which is assigned to the user, not inherited. */
+  /** One of which is granted to the user, not inherited. A grant with a tenant or an end counts too. */
   roles?: readonly string[];
+  /** The user has a grant in this tenant. With `roles`, it is a grant of one of them. */
+  tenant?: string | undefined;
   state?: (typeof USER_STATES)[number];
 }
 
@@ -94,19 +106,22 @@ const ONE_PAGE = 1000;
 
 export async function pageOfUsers(
   sql: Sql,
-  { q, roles = [], state, ...range }: ListRequest<StoredUser> & UserFilter,
+  { q, roles = [], tenant, state, ...range }: ListRequest<StoredUser> & UserFilter,
 ): Promise<Page<StoredUser>> {
   const [marks, roleIds] = list(roles.length > 0 ? roles.flatMap(await readRoleIds(sql)).map(BigInt) : []);
   const conditions = ["u.username LIKE :contains ESCAPE '!'"];
+  const ofGrant = [...(roles.length > 0 ? [`g.rid IN ${marks}`] : []), ...(tenant ? ['g.tenant = :tenant'] : [])];
+  const narrowHolders = `SELECT g.uid FROM ${countingGrants(sql)} WHERE ${ofGrant.join(' AND ')}`;
   // With IN, the server may collect and sort all holders, which is quickest for one page but is done again for each.
   const holdsRole =
     range.limit > ONE_PAGE
-      ? `(SELECT 1 FROM user_role WHERE uid = u.id AND rid IN ${marks} LIMIT 1) IS NOT NULL`
-      : `u.id IN (SELECT uid FROM user_role WHERE rid IN ${marks})`;
-  if (roles.length > 0) conditions.push(holdsRole);
+      ? `((SELECT 1 FROM user_role WHERE uid = u.id AND rid IN ${marks} LIMIT 1) IS NOT NULL OR u.id IN (${narrowHolders}))`
+      : `u.id IN (SELECT uid FROM (SELECT uid FROM user_role WHERE rid IN ${marks} UNION ALL ${narrowHolders}) holders)`;
+  if (ofGrant.length > 0) conditions.push(tenant ? `u.id IN (${narrowHolders})` : holdsRole);
   if (state === 'active') conditions.push(await letsIn(sql, 'enabled'), await letsIn(sql, 'locked'));
   else if (state) conditions.push(`NOT ${await letsIn(sql, state === 'locked' ? 'locked' : 'enabled')}`);
-  const query = { ...USERS, where: conditions.join(' AND '), params: { ...roleIds, contains: containing(q) } };
+  const params = { ...roleIds, ...(tenant && { tenant }), contains: containing(q) };
+  const query = { ...USERS, where: conditions.join(' AND '), params };
   return readList(sql, query, range, (rows: UserRow[]) => withRoles(sql, rows));
 }
 
@@ -121,7 +136,7 @@ export async function insertUser(sql: Sql, username: string): Promise<StoredUser
   // An adopted table may have links left from an earlier row with its id.
   await executeIn(sql, 'DELETE FROM user_role WHERE uid IN', [user.id]);
   await revokeKeysAndLinks(sql, user.id);
-  return { ...user, roles: [] };
+  return { ...user, roles: [], grants: [] };
 }
 
 export async function deleteUser(sql: Sql, id: Id): Promise<void> {
@@ -146,29 +161,14 @@ export async function updateUser(
   }
 }
 
-/** The users must not have these roles yet. */
-export async function grantRoles(sql: Sql, roles: readonly string[], userIds: readonly Id[]): Promise<void> {
-  if (roles.length === 0) return;
-  const idsOf = await readRoleIds(sql);
-  const rids = roles.flatMap((name) => linkTo(idsOf, name));
-  await insertRows(
-    sql,
-    'user_role (uid, rid)',
-    rids.flatMap((rid) => userIds.map((uid) => [BigInt(uid), rid])),
-  );
-}
-
-export async function revokeRoles(sql: Sql, roles: readonly string[], userIds: readonly Id[]): Promise<void> {
-  if (roles.length === 0) return;
-  for (const rids of batches(roles.flatMap(await readRoleIds(sql))))
-    await executeIn(sql, `DELETE FROM user_role WHERE rid IN (${rids.map(BigInt)}) AND uid IN`, userIds);
-}
-
 const HOLDERS = '`user` u JOIN user_role ur ON ur.uid = u.id';
 
-/** How many users are assigned each of these roles, if any are. */
+/** How many users have a grant of each of these roles, if any do. A grant that has ended counts too. */
 export async function countHolders(sql: Sql, roles: readonly string[]): Promise<{ name: string; holders: number }[]> {
-  const columns = `r.name, (SELECT COUNT(DISTINCT u.id) FROM ${HOLDERS} WHERE ur.rid = r.id) AS holders`;
+  const full = `SELECT COUNT(DISTINCT u.id) FROM ${HOLDERS} WHERE ur.rid = r.id`;
+  const onlyNarrow = `SELECT COUNT(DISTINCT u.id) FROM ${countingGrants(sql)} WHERE g.rid = r.id
+    AND NOT EXISTS (SELECT 1 FROM user_role WHERE uid = u.id AND rid = g.rid)`;
+  const columns = `r.name, (${full}) + (${onlyNarrow}) AS holders`;
   const rows = await queryIn<{ name: string; holders: number }>(
     sql,
     { columns, rowBytes: bytesOf(2, 'r.name') },
@@ -178,7 +178,7 @@ export async function countHolders(sql: Sql, roles: readonly string[]): Promise<
   return rows.filter(({ holders }) => Number(holders) > 0);
 }
 
-/** Whether `accepts` is true of an active user who is assigned one of these roles. */
+/** Whether `accepts` is true of an active user who has a full grant of one of these roles. */
 export async function hasActiveHolder(
   sql: Sql,
   roles: readonly string[],

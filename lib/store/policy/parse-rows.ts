@@ -3,7 +3,8 @@ import type { Guarantee } from '../../rules/guarantee';
 import { methodNames } from '../../rules/methods';
 import { CHOICES, changedSettings, DEFAULT_SETTINGS, type PolicySettings } from '../../rules/policy-settings';
 import { uniqueSorted } from '../../rules/roles';
-import type { Row } from './snapshot';
+import { tenantPathProblem } from '../../rules/tenants';
+import type { Row, Snapshot } from './snapshot';
 
 export interface StoredSettings {
   settings: PolicySettings;
@@ -11,12 +12,14 @@ export interface StoredSettings {
   badSettings: string[];
 }
 
+export const SETTING_TABLES = ['rolegate_setting', 'rolegate_tenant_path'] as const;
+
 /** An unreadable value means the strictest choice. A row with an unknown name may be a misspelt `unmatched: deny`. */
-export function settingsIn(rows: readonly Row<'rolegate_setting'>[]): StoredSettings {
+export function settingsIn({ rows }: Snapshot<(typeof SETTING_TABLES)[number]>): StoredSettings {
   const settings = { ...DEFAULT_SETTINGS };
   const badSettings: string[] = [];
   let closed = false;
-  for (const row of rows) {
+  for (const row of rows.rolegate_setting) {
     const [name, value] = [row.name, row.value].map((text) => String(text).trim().toLowerCase()) as [string, string];
     const among = <T extends string>(choices: readonly T[], text: string): text is T => choices.includes(text as T);
     const characters = [...value.replace(/[\s,]/g, '')];
@@ -29,6 +32,10 @@ export function settingsIn(rows: readonly Row<'rolegate_setting'>[]): StoredSett
       closed ||= name !== 'pathcase' && name !== 'allowencoded';
     }
   }
+  const prefixes = rows.rolegate_tenant_path.map(({ prefix }) => String(prefix));
+  const broken = prefixes.filter((prefix) => tenantPathProblem(prefix, prefixes));
+  badSettings.push(...broken.map((prefix) => `tenantPaths = ${prefix}`));
+  settings.tenantPaths = prefixes.filter((prefix) => !broken.includes(prefix));
   return { settings: changedSettings(settings, closed ? { unmatched: 'deny' } : {}), badSettings };
 }
 

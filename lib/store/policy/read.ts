@@ -93,7 +93,7 @@ export async function readPolicy(sql: Sql): Promise<StoredPolicy> {
   }));
   return {
     ...roles,
-    ...settingsIn(rows.rolegate_setting),
+    ...settingsIn(snapshot),
     guarantees: guaranteesIn(rows.rolegate_guarantee),
     rules: rules.sort(byPrecedence),
     checksum,

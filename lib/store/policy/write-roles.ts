@@ -22,6 +22,7 @@ export const linkTo = (idsOf: RoleIds, name: string): bigint[] => idsOf(name).sl
 const ROLE_LINKS = [
   'menu_role WHERE rid',
   'user_role WHERE rid',
+  'rolegate_grant WHERE rid',
   'rolegate_role_inheritance WHERE rid',
   'rolegate_role_inheritance WHERE inherited_rid',
   'rolegate_role_group WHERE rid',

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { compareIds, type Id } from '../../base/id';
 import { addTo } from '../../base/multimap';
 import type { Draft, DraftRule } from '../../rules/draft';
-import { unusualSettings } from '../../rules/policy-settings';
+import { CHOICES, DEFAULT_SETTINGS } from '../../rules/policy-settings';
 import type { Sql } from '../db/database';
 import { readTable } from '../db/paging';
 import { batches, executeIn, insertRows } from '../db/sql-helpers';
@@ -109,11 +109,12 @@ async function deleteAll(sql: Sql, table: string): Promise<void> {
 async function writeSettingsAndGuarantees(sql: Sql, before: Draft, { settings, guarantees }: Draft): Promise<void> {
   if (!isDeepStrictEqual(before.settings, settings)) {
     await deleteAll(sql, 'rolegate_setting');
-    await insertRows(
-      sql,
-      'rolegate_setting (name, value)',
-      unusualSettings(settings).map(([name, value]) => [name, String(value)]),
-    );
+    const unusual = (Object.keys(CHOICES) as (keyof typeof CHOICES)[])
+      .filter((name) => String(settings[name]) !== String(DEFAULT_SETTINGS[name]))
+      .map((name) => [name, String(settings[name])]);
+    await insertRows(sql, 'rolegate_setting (name, value)', unusual);
+    await deleteAll(sql, 'rolegate_tenant_path');
+    await insertRows(sql, 'rolegate_tenant_path (prefix)', settings.tenantPaths?.map((prefix) => [prefix]) ?? []);
   }
   if (!isDeepStrictEqual(before.guarantees, guarantees)) {
     await deleteAll(sql, 'rolegate_guarantee');

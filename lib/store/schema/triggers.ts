@@ -11,6 +11,7 @@ const WATCHED = {
   setting: 'rolegate_setting',
   guarantee: 'rolegate_guarantee',
   role_group: 'rolegate_role_group',
+  tenant_path: 'rolegate_tenant_path',
 };
 
 /** All that the migrations leave, each with its table. They are listed since a deployed function has no migration files. */
@@ -20,6 +21,8 @@ export const TRIGGERS: ReadonlyMap<string, string> = new Map([
   ),
   ['rolegate_role_cleanup', 'role'],
   ['rolegate_group_cleanup', 'role'],
+  ['rolegate_grant_cleanup', 'role'],
+  ['rolegate_grant_leftovers', 'role'],
   ['rolegate_owner_delete', 'user'],
   ['rolegate_owner_rename', 'user'],
   ['rolegate_revision_clock', 'rolegate_revision'],
