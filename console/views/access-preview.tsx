@@ -75,7 +75,7 @@ function Warnings({ title, lines }: { title: string; lines: readonly string[] })
 }
 
 export function AccessPreview({
-  plan: { differences, weakened, preview, findings, losses, notes, omitted },
+  plan: { differences, weakened, preview, tenantGrants, findings, losses, notes, omitted },
 }: {
   plan: Plan & { omitted: number };
 }): VNode {
@@ -85,6 +85,7 @@ export function AccessPreview({
   return (
     <div class="stack">
       <Warnings title="Changes who can manage rolegate" lines={administration} />
+      <Warnings title="Changes where grants in a tenant count" lines={tenantGrants} />
       <section aria-label="Changes">
         <h3>{counted(differences.length, 'change')}</h3>
         <Differences differences={differences.slice(0, FIRST_CHANGES)} />
@@ -131,7 +132,7 @@ export function AccessPreview({
         tone="notice"
         changes={unproved.filter((change) => !change.becomesPublic)}
       />
-      {complete && changes.length + unproved.length + administration.length === 0 && (
+      {complete && changes.length + unproved.length + administration.length + tenantGrants.length === 0 && (
         <p>Nobody gains or loses access.</p>
       )}
       {findings.length > 0 && (

@@ -11,9 +11,10 @@ import { counted, Empty, Pending } from '../parts/states';
 const SHOWN_EXCEPTIONS = 5;
 
 /** All that an item shows. */
-const textOf = ({ rule, methods, cutBy, limitedBy, coveredIgnoringCase }: Reached): string =>
+const textOf = ({ rule, tenant, methods, cutBy, limitedBy, coveredIgnoringCase }: Reached): string =>
   [
     rule?.title ?? 'URLs that no rule matches',
+    tenant,
     methods,
     ...cutBy.map(({ admits, title }) => (admits ? '' : title)),
     ...limitedBy,
@@ -21,7 +22,7 @@ const textOf = ({ rule, methods, cutBy, limitedBy, coveredIgnoringCase }: Reache
   ].join('\n');
 
 function Item({
-  item: { rule, methods, asOwner, cutBy, limitedBy, coveredIgnoringCase, example },
+  item: { rule, tenant, methods, asOwner, cutBy, limitedBy, coveredIgnoringCase, example },
 }: {
   item: Reached;
 }): VNode {
@@ -43,6 +44,7 @@ function Item({
           <strong>URLs that no rule matches</strong>
         )}
         {methods.length < METHODS.length && <span class="tag">{methods.join(', ')}</span>}
+        {tenant && <span class="tag">Only in {tenant}</span>}
         {asOwner && <span class="tag">Only as the owner</span>}
         {!example && <span class="tag unsaved">Unproved</span>}
       </div>
@@ -88,7 +90,7 @@ export function Reach({ query, version }: { query: Record<string, string>; versi
               ) : (
                 <ul class="card reach">
                   {found.slice(offset, offset + limit).map((item) => (
-                    <Item key={item.rule?.id ?? ''} item={item} />
+                    <Item key={`${item.rule?.id} ${item.tenant}`} item={item} />
                   ))}
                 </ul>
               )}

@@ -16,7 +16,8 @@ import type { Workspace } from '../workspace';
 
 function Verdict(props: { explanation: Explanation; isOfDraft: boolean; isForeign: boolean }): VNode {
   const { explanation, isOfDraft, isForeign } = props;
-  const { outcome, reason, message, note, path, caller, rule, guarantee, readAs, alsoMatched } = explanation;
+  const { outcome, reason, message, note, path, caller, tenant, tenantRoles, rule, guarantee, readAs, alsoMatched } =
+    explanation;
   const rows = {
     'Path as matched': path && <code>{path}</code>,
     'Deciding rule': rule ? (
@@ -43,6 +44,8 @@ function Verdict(props: { explanation: Explanation; isOfDraft: boolean; isForeig
     Groups: caller?.groups && <Tags names={describeGroups(caller)} />,
     'About the groups': caller?.groupsNote,
     Holds: <Tags names={caller?.roles ?? []} none="No roles" hrefOf={(role) => linkTo('roles', { role })} />,
+    Tenant: tenant,
+    'Holds in this tenant': tenantRoles && <Tags names={tenantRoles} none="No more roles" />,
     'Later matches': alsoMatched.length > 0 && <Tags names={alsoMatched.map(({ title }) => title)} />,
     Reason: <code>{reason}</code>,
   };

@@ -1,10 +1,12 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Id } from '../../lib/base/id';
-import type { ShownUser, User } from '../../lib/manage/accounts/users';
+import type { HoldersChanged, ShownUser, User } from '../../lib/manage/accounts/users';
+import { describeGrant } from '../../lib/rules/grants';
 import { hasCode } from '../api';
 import { FormDialog } from '../parts/dialog';
 import { Choices, Field, listIn, newPasswordIn, Select, textIn } from '../parts/fields';
+import { ScopeFields, useScope } from '../parts/grant-scope';
 import { Tags } from '../parts/listing';
 import { RolePicker } from '../parts/role-picker';
 import { counted } from '../parts/states';
@@ -19,7 +21,7 @@ export const StateTags = ({ user }: { user: ShownUser }): VNode => (
   <Tags names={[...statesOf(user), ...(user.throttledUntil ? ['Too many wrong passwords'] : [])]} none="Active" />
 );
 
-async function change(method: string, { id, revision }: User, body?: object): Promise<void> {
+export async function changeUser(method: string, { id, revision }: User, body?: object): Promise<void> {
   await writeToUsers(`${method} /manage/users/${id}`, { query: { revision }, body }).catch((error: unknown) => {
     if (!hasCode(error, 'outdated-revision')) throw error;
     throw new Error(
@@ -37,7 +39,7 @@ export function UserDialog({ user, roles, close }: { user: User | undefined; rol
       enabled: !states.includes('Disabled'),
       locked: states.includes('Locked'),
     };
-    if (user) await change('PATCH', user, body);
+    if (user) await changeUser('PATCH', user, body);
     else
       await write('POST /manage/users', {
         body: { ...body, password: body.password ?? null, username: textIn(fields, 'username') },
@@ -72,7 +74,7 @@ export function DeleteUser({ user, close }: { user: User; close(): void }): VNod
       title={`Delete ${user.username}?`}
       confirm="Delete"
       danger
-      submit={() => change('DELETE', user).then(close)}
+      submit={() => changeUser('DELETE', user).then(close)}
       close={close}
     >
       <p>
@@ -106,18 +108,26 @@ interface ManyProps {
   /** Those of the roles whose holders can manage rolegate. */
   adminRoles: readonly string[];
   suggested: string | undefined;
+  /** The tenant by which the list is filtered. */
+  tenant: string | undefined;
   /** Is told what was done, unless the form was cancelled. */
   close(done?: string): void;
 }
 
-export function ManyUsers({ verb, ids, roles, adminRoles, suggested, close }: ManyProps): VNode {
+export function ManyUsers({ verb, ids, roles, adminRoles, suggested, tenant, close }: ManyProps): VNode {
   const [role, setRole] = useState(suggested ?? '');
   const makesAdministrators = verb === 'grant' && adminRoles.includes(role);
-  async function submit(): Promise<void> {
+  const scopeIn = useScope();
+  async function submit(fields: FormData): Promise<void> {
     const request = `POST /manage/roles/${encodeURIComponent(role)}/holders`;
-    const counts = await writeToUsers<Record<'granted' | 'revoked', number>>(request, { body: { [verb]: ids } });
+    const scope = scopeIn(fields);
+    const counts = await writeToUsers<HoldersChanged>(request, { body: { [verb]: ids, ...scope } });
     const changed = counts ? counted(counts.granted + counts.revoked, 'user') : 'the selected users';
-    close(verb === 'grant' ? `Gave ${role} to ${changed}.` : `Took ${role} from ${changed}.`);
+    const what = describeGrant({ role, ...scope });
+    const moved = (['lengthened', 'shortened'] as const).map((how) =>
+      counts?.[how] ? ` This ${how} ${counted(counts[how], 'grant')}.` : '',
+    );
+    close(verb === 'grant' ? `Gave ${what} to ${changed}.${moved.join('')}` : `Took ${what} from ${changed}.`);
   }
   const whom = counted(ids.length, 'user');
   return (
@@ -129,10 +139,11 @@ export function ManyUsers({ verb, ids, roles, adminRoles, suggested, close }: Ma
       close={() => close()}
     >
       <Select label="Role" name="role" options={roles} chosen={role} onChange={setRole} />
+      <ScopeFields tenant={tenant} withEnd={verb === 'grant'} />
       {makesAdministrators && (
         <p class="notice danger" role="alert">
           This makes {whom} {ids.length === 1 ? 'an administrator' : 'administrators'}, who can change every rule and
-          user.
+          user, unless the grant has a tenant.
         </p>
       )}
       <p class="faint">This is saved at once, as one entry in the history.</p>

@@ -6,6 +6,7 @@ import { call } from '../api';
 import { useLoad } from '../hooks';
 import { Button, Heading, Tags } from '../parts/listing';
 import { Pending } from '../parts/states';
+import { Grants } from './grants';
 import { Keys } from './keys';
 import { Reach } from './reach';
 import { LinkedSubjects } from './subjects';
@@ -47,6 +48,7 @@ export function UserPage({ id, roles, revision }: { id: string; roles: string[];
               <Tags names={user.roles} none="No roles" hrefOf={(role) => linkTo('roles', { role })} />
             </dd>
           </dl>
+          <Grants user={user} roles={roles} reload={loaded.reload} />
           <Keys username={user.username} />
           <LinkedSubjects username={user.username} />
           <Reach query={{ user: user.username }} version={[revision, user.revision]} />

@@ -3,8 +3,9 @@ import { useLayoutEffect, useState } from 'preact/hooks';
 import { administeringRoles } from '../../lib/analysis/engine/administration';
 import type { Id } from '../../lib/base/id';
 import type { User } from '../../lib/manage/accounts/users';
+import { describeGrant, endOf, type Grant } from '../../lib/rules/grants';
 import type { Page } from '../../lib/store/db/paging';
-import { linkTo, useAddress } from '../address';
+import { linkTo, setParams, useAddress } from '../address';
 import { call } from '../api';
 import { useAction, useLoad } from '../hooks';
 import { IconButton } from '../parts/icon';
@@ -28,12 +29,17 @@ async function idsOfAll(filter: object): Promise<Id[]> {
   }
 }
 
+function tagOf({ role, tenant, expiresAt }: Grant): string {
+  const end = endOf({ expiresAt }) > Date.now() ? ' (for a time)' : ' (ended)';
+  return describeGrant({ role, tenant }) + (expiresAt ? end : '');
+}
+
 type Open = { form: 'add' | 'grant' | 'revoke' } | { form: 'edit' | 'delete'; user: User };
 
 function UserList({ roles, adminRoles }: { roles: string[]; adminRoles: readonly string[] }): VNode {
   const listing = useListing();
-  const { role, state } = useAddress().params;
-  const filter = { q: listing.request.q, role, state };
+  const { role, state, tenant } = useAddress().params;
+  const filter = { q: listing.request.q, role, state, tenant: tenant?.trim() };
   const users = useLoad(
     () => call<Page<User>>('GET /manage/users', { query: { ...listing.request, ...filter } }),
     [listing.request, filter],
@@ -70,7 +76,7 @@ function UserList({ roles, adminRoles }: { roles: string[]; adminRoles: readonly
           Add user
         </Button>
       </Heading>
-      <Toolbar listing={listing} isFiltered={!!(role || state)}>
+      <Toolbar listing={listing} isFiltered={!!(role || state || tenant)}>
         <Filter name="role" label="Role" all="Any role" options={roles} />
         <Filter
           name="state"
@@ -78,6 +84,13 @@ function UserList({ roles, adminRoles }: { roles: string[]; adminRoles: readonly
           all="Any state"
           options={['active', 'locked', 'disabled']}
           titleOf={(word) => word.replace(/^./, (first) => first.toUpperCase())}
+        />
+        <input
+          aria-label="Tenant"
+          placeholder="Any tenant"
+          maxLength={128}
+          value={tenant ?? ''}
+          onInput={(event) => setParams({ tenant: event.currentTarget.value, offset: undefined })}
         />
       </Toolbar>
       <Failure error={selecting.error} />
@@ -128,7 +141,14 @@ function UserList({ roles, adminRoles }: { roles: string[]; adminRoles: readonly
                       </span>
                     </th>
                     <td>
-                      <Tags names={user.roles} none="No roles" most={4} />
+                      <Tags
+                        names={[
+                          ...user.roles,
+                          ...user.grants.filter((one) => !filter.tenant || one.tenant === filter.tenant).map(tagOf),
+                        ]}
+                        none="No roles"
+                        most={4}
+                      />
                     </td>
                     <td class="loses">
                       <StateTags user={user} />
@@ -164,6 +184,7 @@ function UserList({ roles, adminRoles }: { roles: string[]; adminRoles: readonly
           roles={roles}
           adminRoles={adminRoles}
           suggested={open.form === 'revoke' ? role : undefined}
+          tenant={filter.tenant}
           close={close}
         />
       )}
