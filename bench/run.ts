@@ -7,6 +7,7 @@ import { host } from './host';
 import { decisions, lookups } from './matching';
 import { soak } from './soak';
 import { removeStages } from './stage';
+import { tenants } from './tenants';
 import { traffic } from './traffic';
 import { loopback, network, periodicCheck, stale } from './warm';
 
@@ -16,6 +17,7 @@ const PARTS = new Map(
     lookups,
     network,
     loopback,
+    tenants,
     stale,
     cold,
     loading,

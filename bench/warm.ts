@@ -27,10 +27,10 @@ function requests(stage: Stage, ruleCount: number, count: number): Sent[] {
 
 const sink = openSync(devNull, 'w');
 
-function authorizer(
+export function authorizer(
   services: Services,
   log: Log = (entry) => writeSync(sink, logLine(entry)),
-): (sent: Sent) => Promise<boolean> {
+): (sent: Pick<Sent, 'event'>) => Promise<boolean> {
   const authorize = createAuthorizer(async () => services, log);
   return async ({ event }) => {
     const answer = await authorize(event);
