@@ -3,7 +3,7 @@ module.exports = {
   testMatch: ['**/*.test.ts', ...(process.env.TEST_TIER === 'slow' ? ['**/*.slow.ts'] : [])],
   transform: { '\\.m?[jt]s$': ['@swc/jest', { jsc: { target: 'es2022', parser: { syntax: 'typescript' } } }] },
   transformIgnorePatterns: [
-    '/node_modules/(?!(oauth2-mock-server|jose|is-plain-obj|(string-width|(wrap|strip)-ansi|ansi-(regex|styles)|get-east-asian-width))/)',
+    '/node_modules/(?!(@noble|oauth2-mock-server|jose|is-plain-obj|(string-width|(wrap|strip)-ansi|ansi-(regex|styles)|get-east-asian-width))/)',
     '<rootDir>/(dist|build)/',
   ],
   globalSetup: './test/support/global-setup.ts',

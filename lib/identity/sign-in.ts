@@ -1,9 +1,9 @@
 import { foldName } from '../base/fold-name';
-import { findLogin, type Login, replacePassword, sampleHash } from '../store/accounts/logins';
+import { findLogin, type Login, replacePassword, samplePasswords } from '../store/accounts/logins';
 import { removeExpired, revokeToken } from '../store/accounts/revocations';
 import type { Sql } from '../store/db/database';
-
-import { checkPassword, fitsBcrypt, hashPassword, isSupported, schemeOf } from './passwords';
+import { fitsBcrypt } from './hashes';
+import { checkPassword, evenOutWork, hashPassword, isSupported, schemeOf } from './passwords';
 import { admitAttempt } from './throttle';
 import type { Channel, Tokens, VerifiedToken } from './tokens';
 
@@ -51,7 +51,8 @@ async function authenticate(
   const found = await findLogin(db, username);
   // A spelling that only the database takes for this name is counted apart from it, so it must not be able to sign in.
   const login = found && foldName(found.username) === foldName(username) ? found : undefined;
-  const matches = await checkPassword(password, login?.password ?? null, await sampleHash(db));
+  const matches = await checkPassword(password, login?.password ?? null);
+  if (!matches || !login?.active) await evenOutWork(password, login?.password ?? null, await samplePasswords(db));
 
   if (!login) return { outcome: 'refused', reason: 'unknown-user' };
   const user = login.username;

@@ -5,13 +5,14 @@ import { copyOfCheckout } from '../support/checkout';
 import { later } from '../support/cleanup';
 import { CLUSTER_ARN, dataApiUrl } from '../support/data-api-server';
 import { demoDatabase } from '../support/database';
-import { restEvent } from '../support/events';
+import { proxyEvent, restEvent } from '../support/events';
 import { SECRET, startInstance } from '../support/instance';
 import { invoke, remoteUrl, templateAt, templateFaults, unzipped } from '../support/lambda';
 import { ROOT } from '../support/machine';
 import { withMysql } from '../support/needs';
 import { keyPair, serveProvider } from '../support/provider';
 import { SERVERLESS } from '../support/service';
+import { STRONG } from '../support/spring-hashes';
 import { startWarm } from '../support/warm';
 
 const JWT_SECRET_ARN = secretArn('key');
@@ -137,6 +138,17 @@ withMysql('serverless package', () => {
     ]) {
       expect(await invokeZipped(Resources[`${name}LambdaFunction`], [restEvent(path, { token })])).toMatchObject([
         { statusCode },
+      ]);
+    }
+
+    for (const [, password, stored] of STRONG) {
+      await db.execute("UPDATE `user` SET password = :stored WHERE username = 'user'", { stored });
+      const logins = ['wrong', password].map((one) =>
+        proxyEvent('POST /login', { body: { username: 'user', password: one } }),
+      );
+      expect(await invokeZipped(Resources.LoginLambdaFunction, logins)).toMatchObject([
+        { statusCode: 401 },
+        { statusCode: 200 },
       ]);
     }
   });

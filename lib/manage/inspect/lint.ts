@@ -4,7 +4,7 @@ import { notesOnPatterns } from '../../analysis/lint/own-routes';
 import { differencesFromSpring } from '../../analysis/lint/spring';
 import { notesOnGuarantees } from '../../analysis/preview/guarantee-notes';
 import { some } from '../../base/text';
-import { checkPassword, isSupported, schemeOf } from '../../identity/passwords';
+import { checkPassword, isSupported, isWeak, schemeOf } from '../../identity/passwords';
 import { compilePolicy, type Policy } from '../../rules/policy';
 import { describeReusedId, findReusedIds } from '../../store/accounts/id-reuse-records';
 import { readPasswords } from '../../store/accounts/users';
@@ -107,12 +107,16 @@ async function lintPasswords({ db }: Operator): Promise<Finding[]> {
     if (!isSupported(scheme) && scheme !== 'none')
       add(
         'unsupported-password',
-        `Cannot sign in (${scheme}). Set a password with: rolegate user password NAME`,
+        `Cannot sign in (${scheme})${isWeak(scheme) ? ', because that scheme is too weak' : ''}. Set a password with: rolegate user password NAME`,
         username,
       );
     if (DEMO_USERS.includes(username) && (await checkPassword(DEMO_PASSWORD, password))) {
       add('demo-password', 'Has the demo password. Change it with: rolegate user password NAME', username);
     }
   }
-  return [...groups].map(([message, { code, users }]) => ({ code, subject: some(users, 20), message }));
+  return [...groups].map(([message, { code, users }]) => ({
+    code,
+    subject: some(users, 20),
+    message: `${message} (${users.length} user(s))`,
+  }));
 }

@@ -34,12 +34,13 @@ const end = (order: string): string =>
 /** The passwords of the oldest and the newest users. */
 const SAMPLE = `(${end('ASC')} UNION ALL ${end('DESC')}) ends`;
 
-/** A bcrypt hash from the sample, to learn what cost this database uses. There may be none at all. */
-export async function sampleHash(sql: Sql): Promise<string | undefined> {
-  const rows = await sql.query<{ password: string }>(
-    `SELECT password FROM ${SAMPLE} WHERE password LIKE '{bcrypt}$2%' OR password LIKE '$2%' LIMIT 1`,
-  );
-  return rows[0]?.password;
+/** Enough of a stored password to hold any hash that rolegate can check. */
+export const storedPassword = (column = 'password'): string => `SUBSTR(${column}, 1, 300) AS password`;
+
+/** Shows which schemes and costs this database uses. */
+export async function samplePasswords(sql: Sql): Promise<string[]> {
+  const rows = await sql.query<{ password: string | null }>(`SELECT ${storedPassword()} FROM ${SAMPLE}`);
+  return rows.flatMap(({ password }) => password ?? []);
 }
 
 /** Whether the host application stores hashes with no `{bcrypt}`, going by the sample. It cannot then read one with. */

@@ -21,6 +21,7 @@ import { readRoleIds } from '../policy/write-roles';
 import { countingGrants } from './counting-grants';
 import { readUserGrants } from './grants';
 import { revokeKeysAndLinks } from './id-reuse-records';
+import { storedPassword } from './logins';
 import { FLAG_COLUMNS, type Flag, type FlagRow, isActive, stateOf, type UserState } from './read-status';
 import { flagValues, spellFlag } from './write-status';
 
@@ -186,7 +187,7 @@ export async function hasActiveHolder(
 ): Promise<boolean> {
   const ids = roles.flatMap(await readRoleIds(sql));
   const query = {
-    columns: `${asText('u.id')}, SUBSTR(u.password, 1, 200) AS password, ${FLAG_COLUMNS}`,
+    columns: `${asText('u.id')}, ${storedPassword('u.password')}, ${FLAG_COLUMNS}`,
     rowBytes: 4000,
     from: HOLDERS,
     where: `ur.rid IN (${ids.map(BigInt).join(',') || 'NULL'})`,
@@ -200,7 +201,7 @@ export async function hasActiveHolder(
 }
 
 export async function* readPasswords(sql: Sql): AsyncGenerator<{ username: string; password: string | null }> {
-  const [columns, rowBytes] = ['username, SUBSTR(password, 1, 80) AS password', bytesOf(2, 'username', 'password')];
+  const [columns, rowBytes] = [`username, ${storedPassword()}`, bytesOf(2, 'username', 'password')];
   for await (const rows of readPages<never>(sql, {
     columns,
     rowBytes,
