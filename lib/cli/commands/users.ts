@@ -24,6 +24,7 @@ import { type ListOptions, listing, longList, pageRequest, pageResult } from '..
 import { expiry, withRoles } from '../options';
 import { listed } from '../output/format';
 import { confirm, escaped, printable, progress, readPassword } from '../output/terminal';
+import { addImportCommand } from './import-users';
 import type { ReviewOptions } from './review';
 
 const HEADING = ['ID', 'USERNAME', 'STATE', 'ROLES'];
@@ -158,6 +159,7 @@ export function addUserCommands(program: Command): void {
     async (operator, username: string, { roles, password }: RoleOption & { password: boolean }) =>
       shown(await addUser(operator, { username, roles, password: password ? await readPassword() : undefined })),
   );
+  addImportCommand(user);
   writeCommand(
     command('password <name>', "set a password from a prompt or standard input, which ends all of the user's tokens"),
     async (operator, username: string) =>

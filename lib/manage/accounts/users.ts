@@ -24,7 +24,7 @@ import {
   deleteUser,
   findUser,
   findUsers,
-  insertUser,
+  insertUsers,
   lockUser,
   lockUsers,
   pageOfUsers,
@@ -49,12 +49,12 @@ import { hashForHost } from './change-password';
 
 const USERNAME = /^(?!\s)[^\p{Cc}\p{Cf}\u2028\u2029]{1,64}(?<!\s)$/u;
 
+export const usernameProblem = (username: string): string | undefined =>
+  USERNAME.test(username) ? undefined : 'A username has 1 to 64 visible characters, and no white space at either end';
+
 export function checkUsername(username: string): void {
-  if (!USERNAME.test(username))
-    throw new ClientError(
-      'invalid-input',
-      'A username has 1 to 64 visible characters, and no white space at either end',
-    );
+  const problem = usernameProblem(username);
+  if (problem) throw new ClientError('invalid-input', problem);
 }
 
 /** Users are not part of the rule revision. Each has one of its own, which follows from its state. */
@@ -134,7 +134,7 @@ async function keepAdministrator(
 }
 
 /** Runs `write`, which resolves to each user before and after, then guards the result and records it as one entry. */
-function changing<Pairs extends Pair[]>(
+export function changing<Pairs extends Pair[]>(
   operator: Operator,
   { lock, passwordSet = false }: { lock?: (sql: Sql) => Promise<void>; passwordSet?: boolean },
   write: (sql: Sql) => Promise<Pairs>,
@@ -262,7 +262,7 @@ export async function addUser(
   const [[, added]] = await changing<[[undefined, User]]>(operator, { passwordSet }, async (sql) => {
     const rival = await findUser(sql, { username });
     if (rival) throw new ClientError('already-exists', `The user ${JSON.stringify(rival.username)} exists already`);
-    const blank = await insertUser(sql, username);
+    const [blank] = (await insertUsers(sql, [{ username, password: '' }])) ?? [];
     if (!blank) throw doesNotFit();
     return [[undefined, await update(operator, sql, blank, change, hash)]];
   });

@@ -30,19 +30,24 @@ export async function findReusedIds(sql: Sql): Promise<{ username: string; noted
 }
 
 /**
- * Ends whatever was given to a user with this id. A subject is blocked, or it would come back in through its groups.
+ * Ends whatever was given to users with these ids. A subject is blocked, or it would come back in through its groups.
  * Rows are changed by primary key, which locks no gap that a block has to be inserted into.
  */
-export async function revokeKeysAndLinks(sql: Sql, userId: Id): Promise<void> {
-  const uid = BigInt(userId);
-  await executeIn(sql, 'DELETE FROM rolegate_grant WHERE uid IN', [userId]);
+export async function revokeKeysAndLinks(sql: Sql, userIds: readonly Id[]): Promise<void> {
+  await executeIn(sql, 'DELETE FROM rolegate_grant WHERE uid IN', userIds);
   for (const [table, key, change] of [
     ['rolegate_api_key', 'id', 'DELETE FROM rolegate_api_key'],
     ['rolegate_subject', 'id', 'UPDATE rolegate_subject SET uid = NULL, blocked = 1'],
     ['rolegate_owner', 'uid', 'DELETE FROM rolegate_owner'],
   ]) {
-    for (const { id } of await sql.query<{ id: Id }>(`SELECT ${key} AS id FROM ${table} WHERE uid = :uid`, { uid }))
-      await sql.execute(`${change} WHERE ${key} = :id`, { id: key === 'uid' ? uid : id });
+    const selection = { columns: asText(`t.${key}`, 'id'), rowBytes: 120 };
+    for (const { id } of await queryIn<{ id: string }>(
+      sql,
+      selection,
+      `${table} t WHERE t.uid IN (…) ORDER BY t.${key}`,
+      userIds,
+    ))
+      await sql.execute(`${change} WHERE ${key} = :id`, { id: table === 'rolegate_subject' ? id : BigInt(id) });
   }
 }
 
@@ -58,7 +63,7 @@ export async function recordUsername(sql: Sql, { id, username }: { id: Id; usern
     },
   );
   if (row?.noted === username) return;
-  if (row) await revokeKeysAndLinks(sql, id);
+  if (row) await revokeKeysAndLinks(sql, [id]);
   await note(sql, id, username);
 }
 
@@ -72,7 +77,7 @@ export async function recordGrantHolders(sql: Sql, users: readonly { id: Id; use
     [...names.keys()],
   );
   for (const { uid, username } of notes)
-    if (username !== names.get(toId(uid))) await revokeKeysAndLinks(sql, toId(uid));
+    if (username !== names.get(toId(uid))) await revokeKeysAndLinks(sql, [toId(uid)]);
   await executeIn(sql, 'DELETE FROM rolegate_grant WHERE uid IN', [...names.keys()]);
   const rows = users.map(({ id, username }) => [BigInt(id), username, 1]);
   await insertRows(sql, 'rolegate_owner (uid, username, has_grants)', rows, 'REPLACE');

@@ -84,6 +84,21 @@ export async function findUsers(sql: Sql, ids: readonly Id[]): Promise<StoredUse
   return withRoles(sql, await queryIn<UserRow>(sql, USERS, '`user` u WHERE u.id IN (…) ORDER BY u.id', ids));
 }
 
+async function rowsNamed(sql: Sql, usernames: readonly string[]): Promise<(UserRow & { password: string | null })[]> {
+  const selection = {
+    columns: `${USERS.columns}, ${storedPassword('u.password')}`,
+    rowBytes: `${USERS.rowBytes} + 400`,
+  };
+  const pages = [];
+  for (const [marks, params] of [...batches(usernames)].map((batch) => list(batch)))
+    pages.push(await readAll<never>(sql, { ...USERS, ...selection, where: `u.username IN ${marks}`, params }));
+  return pages.flat();
+}
+
+/** The users whom the database takes for these names, perhaps with other letter case or accents. */
+export const findUsersNamed = async (sql: Sql, usernames: readonly string[]): Promise<StoredUser[]> =>
+  withRoles(sql, await rowsNamed(sql, usernames));
+
 export const USER_STATES = ['active', 'locked', 'disabled'] as const;
 
 export interface UserFilter {
@@ -126,24 +141,42 @@ export async function pageOfUsers(
   return readList(sql, query, range, (rows: UserRow[]) => withRoles(sql, rows));
 }
 
-/** An active user with no password and no roles. Undefined if the table has not kept the name as it is. */
-export async function insertUser(sql: Sql, username: string): Promise<StoredUser | undefined> {
+/** Active users with no roles, in the given order. Undefined if the table has not kept each name and password as it is. */
+export async function insertUsers(
+  sql: Sql,
+  logins: readonly { username: string; password: string }[],
+): Promise<StoredUser[] | undefined> {
   const derived = (await readColumns(sql, 'user')).filter((column) => column.derived).map(({ name }) => name);
   const flags = { enabled: await spellFlag(sql, 'enabled', true), locked: await spellFlag(sql, 'locked', false) };
-  const values = Object.entries({ username, password: '', ...flags }).filter(([name]) => !derived.includes(name));
-  await insertRows(sql, `\`user\` (${values.map(([name]) => name).join(', ')})`, [values.map(([, value]) => value)]);
-  const user = await findUser(sql, { username });
-  if (user?.username !== username) return undefined;
-  // An adopted table may have links left from an earlier row with its id.
-  await executeIn(sql, 'DELETE FROM user_role WHERE uid IN', [user.id]);
-  await revokeKeysAndLinks(sql, user.id);
-  return { ...user, roles: [], grants: [] };
+  const columns = (['username', 'password', 'enabled', 'locked'] as const).filter((name) => !derived.includes(name));
+  const values = logins.map((login) => columns.map((name) => ({ ...login, ...flags })[name]));
+  await insertRows(sql, `\`user\` (${columns.join(', ')})`, values);
+
+  const stored = new Map(
+    (
+      await rowsNamed(
+        sql,
+        logins.map(({ username }) => username),
+      )
+    ).map((row) => [row.username, row]),
+  );
+  const users: StoredUser[] = [];
+  for (const { username, password } of logins) {
+    const row = stored.get(username);
+    if (!row || (password !== '' && row.password !== password)) return undefined;
+    users.push({ id: toId(row.id), username, ...stateOf(row), roles: [], grants: [] });
+  }
+  // An adopted table may have links left from an earlier row with the same id.
+  const ids = users.map(({ id }) => id);
+  await executeIn(sql, 'DELETE FROM user_role WHERE uid IN', ids);
+  await revokeKeysAndLinks(sql, ids);
+  return users;
 }
 
 export async function deleteUser(sql: Sql, id: Id): Promise<void> {
   await executeIn(sql, 'DELETE FROM user_role WHERE uid IN', [id]);
   await executeIn(sql, 'DELETE FROM `user` WHERE id IN', [id]);
-  await revokeKeysAndLinks(sql, id);
+  await revokeKeysAndLinks(sql, [id]);
 }
 
 export async function updateUser(
