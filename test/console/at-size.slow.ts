@@ -78,12 +78,12 @@ withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
     await ui.search('https://abc.execute-api.eu-west-1.amazonaws.com/prod/api/v1/orders/7?page=2');
     await ui.see('As typed: Allowed');
     await ui.page.getByRole('button', { name: 'Drop /prod' }).click();
-    await ui.see('3 saved rules match');
+    await ui.see('3 rules match');
     await ui.see('Decides PUT, DELETE', ui.row('PUT,DELETE /api/v1/orders/{id}'));
     await ui.button('Edit GET /api/v1/orders/**').click();
     const other = await signedIn();
     await other.page.goto(ui.page.url());
-    await other.see('3 saved rules match');
+    await other.see('3 rules match');
     expect(await other.dialog.getByLabel('Pattern').inputValue()).toBe('/api/v1/orders/**');
     expect([...ui.errors, ...other.errors]).toEqual([]);
   });
@@ -335,7 +335,7 @@ withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
     const context = ui.page.context();
     const second = await context.newPage();
     await second.goto(`${server.url}/console#access?q=/admin/x`);
-    await second.getByText('1 saved rule matches').waitFor();
+    await second.getByText('1 rule matches').waitFor();
     expect(await context.storageState({ indexedDB: true })).toEqual({ cookies: [], origins: [] });
     await Promise.all([ui.page.close(), second.close()]);
     const third = await context.newPage();
