@@ -73,7 +73,9 @@ withMysql('on the Data API, with 1,000 rules of distinct priorities and 60 roles
       const statements = await statementsOf(
         `POST /history/${historyId}/rollback?before=true&revision=${await revision()}`,
       );
-      const snapshots = app.dataApi.calls.filter(({ sql }) => /content FROM rolegate_history_part/.test(sql)).length;
+      const snapshots = app.dataApi.calls.filter(({ sql }) =>
+        /part, content.* FROM rolegate_history_part/.test(sql),
+      ).length;
       expect(await app.db.query('SELECT pattern FROM menu WHERE id = :id', { id })).toEqual([
         { pattern: `/r${id}/**` },
       ]);
