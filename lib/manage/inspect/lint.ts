@@ -117,6 +117,6 @@ async function lintPasswords({ db }: Operator): Promise<Finding[]> {
   return [...groups].map(([message, { code, users }]) => ({
     code,
     subject: some(users, 20),
-    message: `${message} (${users.length} user(s))`,
+    message: code === 'unsupported-password' ? `${message} (${users.length} user(s))` : message,
   }));
 }
