@@ -37,6 +37,6 @@ withChromium('behind a proxy that asks for HTTP Basic and drops Sec-Fetch-Site',
     expect(await page.locator('strong').innerText()).toBe('user');
     await page.getByRole('button').click();
     await page.waitForURL(`${frontEnd}/bye`, { timeout: 10_000 });
-    expect(await page.context().cookies()).toEqual([]);
+    expect((await page.context().cookies()).map(({ name }) => name)).toEqual(['rolegate-signed-out']);
   });
 });
