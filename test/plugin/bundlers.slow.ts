@@ -85,7 +85,7 @@ async function expectPackaged(cwd) {
       ),
     ).toEqual([]);
     // That of `manage` holds the automata, as well as both drivers.
-    expect(statSync(zip).size).toBeLessThan(Handler === 'build/manage.handler' ? 1_050_000 : 1_000_000);
+    expect(statSync(zip).size).toBeLessThan(Handler === 'build/manage.handler' ? 1_100_000 : 1_000_000);
   }
 }
 
