@@ -1,4 +1,4 @@
-import { sampleHash } from '../../lib/store/accounts/logins';
+import { samplePasswords } from '../../lib/store/accounts/logins';
 import { insertRows } from '../../lib/store/db/sql-helpers';
 import { pageOfEntries } from '../../lib/store/history/entries';
 import { demoDatabase } from '../support/database';
@@ -130,10 +130,10 @@ withMysql('with 5,000 users and no bcrypt hash', () => {
           0,
         );
       const before = await rowsRead();
-      expect(await sampleHash(sql)).toBeUndefined();
+      expect(await samplePasswords(sql)).toEqual([]);
       expect((await rowsRead()) - before).toBeLessThan(1000);
     });
     await db.execute("INSERT INTO `user` (username, password) VALUES ('last', '$2a$12$x')");
-    expect(await sampleHash(db)).toBe('$2a$12$x');
+    expect(await samplePasswords(db)).toEqual(['$2a$12$x']);
   });
 });
