@@ -2,9 +2,8 @@
 // Data API cannot lock a table. So a stand-in does the trigger's work meanwhile.
 
 import { randomBytes } from 'node:crypto';
-import { messageOf } from '../../base/log';
 import type { Database } from '../db/database';
-import { DatabaseError, isFailure } from '../db/errors';
+import { onFailure } from '../db/errors';
 import type { Trigger } from './triggers';
 
 const nameOf = (row: 'OLD' | 'NEW'): string => `HEX(CONVERT(${row}.username USING utf8mb4))`;
@@ -29,10 +28,9 @@ export async function replaceTrigger(
   const standIn = `${name}_standin_${randomBytes(4).toString('hex')}`;
   await db.execute(asStandIn(definition).replace(name, standIn));
   for (const trigger of earlier) await db.execute(drop(trigger.name));
-  await db.execute(definition.replace('FOR EACH ROW', `FOR EACH ROW PRECEDES ${standIn}`)).catch((error: unknown) => {
-    // Another run beside this one has created the trigger, or has replaced the stand-in with its own.
-    if (/Referenced trigger/.test(messageOf(error))) throw new DatabaseError('interrupted', messageOf(error));
-    if (!isFailure(error, 'already-exists')) throw error;
-  });
+  // Another run beside this one may have created the trigger.
+  await db
+    .execute(definition.replace('FOR EACH ROW', `FOR EACH ROW PRECEDES ${standIn}`))
+    .catch(onFailure('already-exists', 0));
   await db.execute(drop(standIn));
 }

@@ -3,6 +3,7 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ClientError } from '../../base/client-error';
+import { messageOf } from '../../base/log';
 import type { Database, Params, Sql } from '../db/database';
 import { isFailure } from '../db/errors';
 
@@ -60,6 +61,9 @@ async function executeOrYield(db: Sql, statement: string, params: Params | undef
   }
 }
 
+/** Another run has dropped a trigger that this run's statement names. MySQL 5.7 keeps triggers in files, and may name one. */
+const LOST_TRIGGER_RACE = /Referenced trigger|Trigger does not exist|\.TR[NG]\b/;
+
 /** Runs `work`, which has to be safe to repeat, until none of its statements has to wait. */
 export async function retryOnLockWait(
   db: Database,
@@ -77,7 +81,8 @@ export async function retryOnLockWait(
     try {
       return await work({ ...db, execute });
     } catch (error) {
-      if (!isFailure(error, 'interrupted', 'lock-wait', 'deadlock')) throw error;
+      if (!isFailure(error, 'interrupted', 'lock-wait', 'deadlock') && !LOST_TRIGGER_RACE.test(messageOf(error)))
+        throw error;
     }
     const cause = `Another transaction holds the table of "${running.split(/ FOR EACH| \(|\n/)[0]}".${await oldestTransaction(db)}`;
     if (Date.now() >= giveUpAt)
