@@ -4,7 +4,7 @@ import type { Edit } from '../lib/manage/input-schemas';
 import { fromGuarantee } from '../lib/manage/policy/import-export';
 import { type Draft, type DraftRule, idsOf, unusedIds } from '../lib/rules/draft';
 import { guaranteeTitle } from '../lib/rules/guarantee';
-import type { Role } from '../lib/rules/roles';
+import { groupsAt, type Role } from '../lib/rules/roles';
 
 const without = <T>(items: readonly T[], others: readonly T[], keyOf: (item: T) => unknown = (item) => item): T[] => {
   const keys = new Set(others.map(keyOf));
@@ -12,7 +12,7 @@ const without = <T>(items: readonly T[], others: readonly T[], keyOf: (item: T) 
 };
 
 /** The fields of `now` that differ from `old`. A list comes with what it was, so that a colleague's change to it is kept. */
-function changedFields(old: Record<string, unknown>, now: Record<string, unknown>): object | undefined {
+function changedFields(old: Record<string, unknown>, now: Record<string, unknown>): { was?: object } | undefined {
   const textOf = (value: unknown): string => JSON.stringify(Array.isArray(value) ? value.toSorted() : value);
   const changed = Object.entries(now).filter(([name, value]) => textOf(value) !== textOf(old[name]));
   const was = changed.flatMap(([name, value]) => (Array.isArray(value) ? [[name, old[name]]] : []));
@@ -25,10 +25,15 @@ export function ruleEdits(old: DraftRule, now: Omit<DraftRule, 'id'>): Edit[] {
   return scope || grant.length + revoke.length > 0 ? [{ op: 'change-rule', id: old.id, ...scope, grant, revoke }] : [];
 }
 
-export function roleEdits(old: Role | undefined, { name, label, inherits, groups = [] }: Role): Edit[] {
-  if (!old) return [{ op: 'add-role', name, label, inherits: [...inherits], groups: [...groups] }];
+export function roleEdits(old: Role | undefined, { name, label, inherits, groups = [], providerGroups }: Role): Edit[] {
+  if (!old) return [{ op: 'add-role', name, label, inherits, groups, providerGroups } as Edit];
+  const providers = Object.keys({ ...old.providerGroups, ...providerGroups });
+  const lists = (of: Role['providerGroups']): Record<string, unknown> =>
+    Object.fromEntries(providers.map((provider) => [provider, groupsAt(of, provider)]));
+  const { was: wasNamed, ...named } = changedFields(lists(old.providerGroups), lists(providerGroups)) ?? {};
   const change = changedFields({ groups: [], ...old }, { label, inherits, groups });
-  return change ? [{ op: 'change-role', name, ...change }] : [];
+  const ofNamed = wasNamed && { providerGroups: named, was: { ...change?.was, providerGroups: wasNamed } };
+  return change || ofNamed ? [{ op: 'change-role', name, ...change, ...ofNamed } as Edit] : [];
 }
 
 /** Puts the new rules, and the fewest saved ones, beside a neighbour. A position would not outlast a colleague's change. */

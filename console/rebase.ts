@@ -35,7 +35,12 @@ export function rebased(saved: Draft, { edits, order }: Pending): { edits: Edit[
   function fitted(edit: Edit): Edit | undefined {
     // Two operators have added the same role. The review shows what this edit adds to the other's.
     if (edit.op === 'add-role' && draft.roles.some(({ name }) => name === edit.name))
-      return { ...edit, op: 'change-role', label: edit.label ?? undefined, was: { inherits: [], groups: [] } };
+      return {
+        ...edit,
+        op: 'change-role',
+        label: edit.label ?? undefined,
+        was: { inherits: [], groups: [], providerGroups: {} },
+      };
     const last = draft.rules.length + Number(edit.op === 'add-rule');
     const id = 'id' in edit ? idNow(edit.id) : undefined;
     if ('id' in edit && id === undefined) return undefined;

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Role } from '../../lib/rules/roles';
+import { groupNamesOf, groupsAt, type Role } from '../../lib/rules/roles';
 import type { Page } from '../../lib/store/db/paging';
 import { linkTo, setParams, useAddress } from '../address';
 import { call } from '../api';
@@ -15,6 +15,30 @@ import { counted, Empty, Failure } from '../parts/states';
 import type { Workspace } from '../workspace';
 import { Reach } from './reach';
 
+function GroupsField({
+  name,
+  label,
+  provider,
+  groups,
+}: Record<'name' | 'label' | 'provider', string> & Pick<Role, 'groups'>): VNode {
+  return (
+    <div class="field">
+      <label for={name}>{label}</label>
+      <textarea
+        id={name}
+        name={name}
+        rows={3}
+        spellcheck={false}
+        aria-describedby={`${name}.hint`}
+        defaultValue={groups?.join('\n')}
+      />
+      <small id={`${name}.hint`}>
+        One group on each line. Members of these groups at {provider} get this role. * means all its users.
+      </small>
+    </div>
+  );
+}
+
 function RoleDialog({
   workspace,
   role: current,
@@ -26,12 +50,22 @@ function RoleDialog({
 }): VNode {
   // The form is compared with what it showed, though a colleague may have changed the role since.
   const [role] = useState(current);
+  const providers = [
+    ...new Set([...workspace.saved.environment.providers, ...Object.keys(role?.providerGroups ?? {})]),
+  ];
   async function submit(fields: FormData): Promise<void> {
-    const groups = textIn(fields, 'groups')
-      .split('\n')
-      .flatMap((group) => group.trim() || []);
+    const linesIn = (field: string): string[] =>
+      textIn(fields, field)
+        .split('\n')
+        .flatMap((group) => group.trim() || []);
+    const groups = linesIn('groups');
+    const providerGroups = Object.fromEntries(
+      providers.map((provider) => [provider, linesIn(`groups-of-${provider}`)]),
+    );
     const [name, label] = [role?.name ?? textIn(fields, 'name').trim(), textIn(fields, 'label') || null];
-    await workspace.propose(...roleEdits(role, { name, label, inherits: listIn(fields, 'inherits'), groups }));
+    await workspace.propose(
+      ...roleEdits(role, { name, label, inherits: listIn(fields, 'inherits'), groups, providerGroups }),
+    );
     close();
   }
   const others = workspace.draft.roles.map(({ name }) => name).filter((name) => name !== role?.name);
@@ -46,21 +80,16 @@ function RoleDialog({
         chosen={role?.inherits}
         hint="A caller who has this role also has the chosen roles."
       />
-      <div class="field">
-        <label for="groups">Groups</label>
-        <textarea
-          id="groups"
-          name="groups"
-          rows={3}
-          spellcheck={false}
-          aria-describedby="groups-hint"
-          defaultValue={role?.groups?.join('\n')}
+      <GroupsField name="groups" label="Groups" provider="your identity provider" groups={role?.groups} />
+      {providers.map((provider) => (
+        <GroupsField
+          key={provider}
+          name={`groups-of-${provider}`}
+          label={`Groups at ${provider}`}
+          provider={`the provider ${provider}`}
+          groups={groupsAt(role?.providerGroups, provider)}
         />
-        <small id="groups-hint">
-          One group on each line. Members of these groups at your identity provider get this role. * means all its
-          users.
-        </small>
-      </div>
+      ))}
     </FormDialog>
   );
 }
@@ -68,7 +97,7 @@ function RoleDialog({
 const pageOf = (role: string): string => linkTo('roles', { role });
 
 function RolePage({ workspace: { saved }, role }: { workspace: Workspace; role: Role }): VNode {
-  const { name, label, inherits, groups = [] } = role;
+  const { name, label, inherits } = role;
   const isSaved = saved.roles.some((other) => other.name === name);
   const holders = useLoad(
     async () =>
@@ -101,7 +130,7 @@ function RolePage({ workspace: { saved }, role }: { workspace: Workspace; role: 
         </dd>
         <dt>Groups</dt>
         <dd>
-          <Tags names={groups} />
+          <Tags names={groupNamesOf(role)} />
         </dd>
       </dl>
       {isSaved ? (
@@ -142,8 +171,8 @@ function RoleList({ workspace }: { workspace: Workspace }): VNode {
     removal.run(() => workspace.propose({ op: 'remove-role', name }));
   }
   const { q, offset, limit } = listing.request;
-  const found = roles.filter(({ name, label, groups }) =>
-    `${name} ${label ?? ''} ${groups ?? ''}`.toLowerCase().includes(q.toLowerCase()),
+  const found = roles.filter((role) =>
+    `${role.name} ${role.label ?? ''} ${groupNamesOf(role)}`.toLowerCase().includes(q.toLowerCase()),
   );
   return (
     <>
@@ -171,7 +200,7 @@ function RoleList({ workspace }: { workspace: Workspace }): VNode {
               <td>
                 <Tags names={role.inherits} none="Inherits nothing" most={3} />
               </td>
-              <td>{role.groups && <Tags names={role.groups} most={3} />}</td>
+              <td>{(role.groups || role.providerGroups) && <Tags names={groupNamesOf(role)} most={3} />}</td>
               <td>{counted(rules.filter((rule) => rule.roles.includes(role.name)).length, 'rule')}</td>
               <td class="actions">
                 <IconButton name="edit" label={`Edit ${role.name}`} onClick={() => setParams({ edit: role.name })} />

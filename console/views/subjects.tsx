@@ -12,7 +12,7 @@ import { Button, Heading, Pager, Section, Table, Tags, Time, useListing } from '
 import { Empty, Pending } from '../parts/states';
 import { write } from '../write';
 
-type Subjects = Page<StoredSubject> & { issuer: string | null };
+type Subjects = Page<StoredSubject> & { issuers: string[] };
 type Open = Partial<StoredSubject> | undefined;
 
 const useSubjects = (query: Record<string, string | number>): Loaded<Subjects> =>
@@ -52,7 +52,7 @@ function SubjectDialog({ given, close }: { given: Partial<StoredSubject>; close(
           label="Subject"
           name="subject"
           class="code"
-          hint="The sub claim of the OIDC token, as the decision log shows it."
+          hint="As the decision log shows it: the token's sub claim, or NAME:SUB at a named provider."
           required
         />
       )}
@@ -73,14 +73,14 @@ function SubjectDialog({ given, close }: { given: Partial<StoredSubject>; close(
   );
 }
 
-function SubjectTable({ page: { items, issuer }, open }: { page: Subjects; open(subject: Open): void }): VNode {
+function SubjectTable({ page: { items, issuers }, open }: { page: Subjects; open(subject: Open): void }): VNode {
   return (
     <Table columns={['Subject', 'User', 'State', 'Last signed out']}>
       {items.map((item) => (
         <tr key={item.issuer + item.subject}>
           <th scope="row">
             <code>{item.subject}</code>
-            {item.issuer !== issuer && <small> of {item.issuer}</small>}
+            {!issuers.includes(item.issuer) && <small> of {item.issuer}</small>}
           </th>
           <td>
             {item.userId === null ? (
@@ -94,7 +94,7 @@ function SubjectTable({ page: { items, issuer }, open }: { page: Subjects; open(
           </td>
           <td data-label="Signed out">{item.signedOutAt && <Time at={item.signedOutAt} />}</td>
           <td class="actions">
-            {item.issuer === issuer && (
+            {issuers.includes(item.issuer) && (
               <IconButton name="edit" label={`Edit ${item.subject}`} onClick={() => open(item)} />
             )}
           </td>
@@ -117,11 +117,11 @@ function useDialog(subjects: Loaded<Subjects>): [dialog: VNode | undefined, open
 export function LinkedSubjects({ username }: { username: string }): VNode | null {
   const subjects = useSubjects({ user: username, limit: 200 });
   const [dialog, open] = useDialog(subjects);
-  if (subjects.value?.issuer === null && subjects.value.total === 0) return null;
+  if (subjects.value?.issuers.length === 0 && subjects.value.total === 0) return null;
   return (
     <Section
       title="Linked subjects"
-      tools={subjects.value?.issuer && <Button onClick={() => open({ username })}>Link a subject</Button>}
+      tools={!!subjects.value?.issuers.length && <Button onClick={() => open({ username })}>Link a subject</Button>}
     >
       <Pending loaded={subjects}>
         {(page) => (page.total === 0 ? <p class="faint">None.</p> : <SubjectTable page={page} open={open} />)}
@@ -144,7 +144,7 @@ export function Subjects(): VNode {
   return (
     <>
       <Heading title="Subjects" about={about} listing={listing}>
-        {subjects.value?.issuer && (
+        {!!subjects.value?.issuers.length && (
           <Button kind="primary" onClick={() => open({})}>
             Link or block
           </Button>
@@ -156,7 +156,7 @@ export function Subjects(): VNode {
             {page.total > 0 && <SubjectTable page={page} open={open} />}
             {page.total === 0 && (
               <Empty title="No subjects found">
-                {page.issuer ?? 'There is no identity provider, since OIDC_ISSUER is not set.'}
+                {page.issuers.join(', ') || 'There is no identity provider, since OIDC_ISSUER is not set.'}
               </Empty>
             )}
             <Pager listing={listing} total={page.total} />

@@ -85,8 +85,8 @@ function Verdict(props: { explanation: Explanation; isOfDraft: boolean; isForeig
 }
 
 export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
-  const { method = 'GET', path, user, role, subject, groups, group, saved, foreign } = useAddress().params;
-  const query = { method, path, user, role, subject, groups, group };
+  const { method = 'GET', path, user, role, subject, groups, group, tenant, saved, foreign } = useAddress().params;
+  const query = { method, path, user, role, subject, groups, group, tenant };
   const hasDraft = workspace.changes.length > 0;
   const edits = hasDraft && !saved ? workspace.edits : undefined;
   const roles = (edits ? workspace.draft : workspace.saved).roles.map(({ name }) => name);
@@ -127,9 +127,15 @@ export function TryRequest({ workspace }: { workspace: Workspace }): VNode {
         <details open={!!subject}>
           <summary>As a subject of your identity provider</summary>
           <div class="pair">
-            <Field label="Subject" name="subject" defaultValue={subject} />
+            <Field label="Subject" name="subject" placeholder="SUB, or NAME:SUB" defaultValue={subject} />
             <Field label="Groups" name="groups" placeholder="staff,admins" defaultValue={groups} />
           </div>
+          <Field
+            label="Tenant"
+            name="tenant"
+            hint="What the token's tenant claim names, if the provider has one."
+            defaultValue={tenant}
+          />
           <Field
             label="A group with commas in its name"
             name="group"

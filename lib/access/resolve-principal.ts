@@ -4,8 +4,8 @@ import type { OidcToken } from '../identity/oidc';
 import type { RejectionCode } from '../identity/rejection-codes';
 import type { VerifiedCredential } from '../identity/verify-credential';
 import { type Principal, principalOf } from '../rules/decide';
-import { liveAt } from '../rules/grants';
-import { groupRolesOf, type Inheritance, inheritanceOf } from '../rules/roles';
+import { type Grant, groupGrants, liveAt } from '../rules/grants';
+import { type GroupRoles, groupRolesOf, type Inheritance, inheritanceOf } from '../rules/roles';
 import type { CallerState } from '../store/accounts/caller-query';
 import { grantIn } from '../store/accounts/counting-grants';
 import type { StoredRoles } from '../store/policy/read';
@@ -17,17 +17,19 @@ export interface SignedInCaller extends Principal {
   /** The id of the API key that the request carried, if any. */
   keyId: number | undefined;
   keyExpiresAt: number | undefined;
+  /** Those of `grants` that come from the token's groups, and so are not in the database. */
+  tokenGrants: readonly Grant[];
 }
 
 /** A credential, or a caller whom an operator only asks about. */
 export type CallerReference =
   | VerifiedCredential
   | { kind: 'local-token'; userId: Id }
-  | Pick<OidcToken, 'kind' | 'subject' | 'subjectId' | 'groups' | 'issuedAt'>;
+  | Pick<OidcToken, 'kind' | 'provider' | 'tenant' | 'subject' | 'subjectId' | 'groups' | 'issuedAt'>;
 
 export interface KnownRoles extends Pick<StoredRoles, 'namesOf'> {
   inherit: Inheritance;
-  ofGroups(groups: readonly string[]): string[];
+  ofGroups: GroupRoles;
 }
 
 export const knownRoles = ({ roles, namesOf }: StoredRoles): KnownRoles => ({
@@ -75,13 +77,16 @@ export function resolvePrincipal(
   if (fault) return { fault, rejectedUser: state.account?.username };
   const { account, keyId, expiresAt: keyExpiresAt } = state;
   const oidc = reference.kind === 'oidc-token' ? reference : undefined;
-  const assigned = [...known.namesOf(account?.roleIds), ...(oidc ? known.ofGroups(oidc.groups) : [])];
+  const fromGroups = oidc ? known.ofGroups(oidc.groups, oidc.provider) : [];
+  const isScoped = oidc?.tenant !== undefined;
+  const assigned = [...known.namesOf(account?.roleIds), ...(isScoped ? [] : fromGroups)];
+  const tokenGrants = groupGrants(fromGroups, oidc?.tenant);
   // A valid token alone is not enough to count as signed in, since anyone may be able to sign up at the provider.
-  if (!account && assigned.length === 0) return { fault: 'no-mapped-group' };
+  if (!account && assigned.length + tokenGrants.length === 0) return { fault: 'no-mapped-group' };
   const { id, username, grants = [] } = account ?? {};
   const named = grants.flatMap(({ roleId, tenant, end }) =>
     known.namesOf([roleId]).map((role) => grantIn(role, tenant, end)),
   );
-  const principal = principalOf(known, assigned, { subject: oidc?.subject }, liveAt(now, named));
-  return { caller: { ...principal, id, username, keyId, keyExpiresAt } };
+  const principal = principalOf(known, assigned, { subject: oidc?.subject }, [...liveAt(now, named), ...tokenGrants]);
+  return { caller: { ...principal, id, username, keyId, keyExpiresAt, tokenGrants } };
 }

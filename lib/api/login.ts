@@ -1,4 +1,5 @@
 import { unauthenticated } from '../access/access';
+import type { SignedInCaller } from '../access/resolve-principal';
 import { ClientError } from '../base/client-error';
 import { fieldsOf } from '../base/fields';
 import { type HttpRequest, parseJson } from '../http/request';
@@ -10,7 +11,6 @@ import { OWN_ROUTES } from '../paths/own-routes';
 import { typedRequest } from '../paths/variants';
 import { decide } from '../rules/decide';
 import { type Grant, liveAt } from '../rules/grants';
-import type { Identity } from '../rules/owner';
 import { readAllGrants } from '../store/accounts/grants';
 import { readCredentials, readFields } from './login-body';
 import { pageRoutes } from './session-pages';
@@ -42,8 +42,10 @@ async function logout(services: Services, request: HttpRequest): Promise<HttpRes
   return { ...noContent(), ...(presented?.kind === 'cookie' && { cookies: cookiesFor(request.browser, services) }) };
 }
 
-const liveGrantsOf = async ({ db, now }: Services, caller: Identity): Promise<Grant[]> =>
-  liveAt(now(), await readAllGrants(db, caller));
+const liveGrantsOf = async ({ db, now }: Services, caller: SignedInCaller): Promise<Grant[]> => [
+  ...liveAt(now(), await readAllGrants(db, caller)),
+  ...caller.tokenGrants,
+];
 
 async function me(services: Services, request: HttpRequest): Promise<HttpResponse> {
   const caller = await services.access.requireSignedIn(extractCredential(request, services));

@@ -108,7 +108,15 @@ export const placement = named(
 );
 export const roles = named(
   'Roles',
-  page(object({ name: z.string(), label: z.string().nullable(), inherits: names, groups: names.optional() })).extend({
+  page(
+    object({
+      name: z.string(),
+      label: z.string().nullable(),
+      inherits: names,
+      groups: names.optional(),
+      providerGroups: z.record(z.string(), names).optional(),
+    }),
+  ).extend({
     revision,
   }),
 );
@@ -119,8 +127,8 @@ export const settings = named(
     revision,
     settings: allSettings,
     inForce: allSettings,
-    environment: object({ adminRole: z.string(), pathPrefix: z.string() }).describe(
-      "This deployment's ADMIN_ROLE and PATH_PREFIX.",
+    environment: object({ adminRole: z.string(), pathPrefix: z.string(), providers: names }).describe(
+      "This deployment's ADMIN_ROLE, PATH_PREFIX and OIDC_PROVIDERS.",
     ),
   }),
 );
@@ -182,7 +190,10 @@ export const subject = named(
 );
 export const subjects = named(
   'Subjects',
-  page(subject).extend({ issuer: z.string().nullable().describe('OIDC_ISSUER, if it is set.') }),
+  page(subject).extend({
+    issuer: z.string().nullable().describe('OIDC_ISSUER, if it is set.'),
+    issuers: names.describe('The issuers of all providers.'),
+  }),
 );
 
 const caller = named(

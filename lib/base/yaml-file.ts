@@ -16,7 +16,7 @@ const ADVICE: Partial<Record<YAMLError['code'], string>> = {
 /** What the line of a syntax error looks like, where the parser's own words would not lead to the cause. */
 const HINTS: [line: RegExp, hint: string][] = [
   [/pattern: *[^'"\s]\S*[{[]/, 'A pattern with { } or [ ] in it needs quotes.'],
-  [/(allowEncoded|groups):.*[[,]\s*[%*]|^\s*- [%*]\s*$/, '% and * need quotes.'],
+  [/(allowEncoded|[gG]roups):.*[[,]\s*[%*]|^\s*- [%*]\s*$/, '% and * need quotes.'],
   [/^\s*```/, 'Remove the Markdown fence.'],
   [/^\s*\/[/*]/, 'A comment starts with #.'],
   [/\u00a0/, 'This line has a no-break space.'],

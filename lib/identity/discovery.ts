@@ -1,4 +1,5 @@
 import { send } from '../base/http';
+import { settingOf } from '../base/provider';
 
 /** The timeout for each of two calls, discovery and the key set, which share the authorizer's 9 s with the database. */
 const TIMEOUT_MS = 2000;
@@ -12,9 +13,11 @@ export async function fetchJson(url: string): Promise<Record<string, unknown>> {
 export const discoveryUrl = (issuer: string): string => `${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`;
 
 /** The provider's OpenID Connect metadata. */
-export async function discover(issuer: string): Promise<Record<string, unknown>> {
+export async function discover(issuer: string, provider?: string): Promise<Record<string, unknown>> {
   const found = await fetchJson(discoveryUrl(issuer));
   if (found.issuer !== issuer)
-    throw new Error(`its issuer is ${JSON.stringify(found.issuer)}, and OIDC_ISSUER has to be exactly that`);
+    throw new Error(
+      `its issuer is ${JSON.stringify(found.issuer)}, and ${settingOf('OIDC_ISSUER', provider)} has to be exactly that`,
+    );
   return found;
 }

@@ -1,5 +1,6 @@
 import { createLocalJWKSet, type JWK, type JWTVerifyGetKey } from 'jose';
 import { type Log, messageOf } from '../base/log';
+import { settingOf } from '../base/provider';
 import { isYoungerThan } from '../base/time';
 import { type ProviderSettings, safeUrl } from '../settings/settings';
 import { discover, fetchJson } from './discovery';
@@ -14,8 +15,8 @@ const PAUSE_MS = 5000;
 /** After a failure, a request that known keys can serve does not wait for the provider again for this long. */
 const FAILED_PAUSE_MS = 30_000;
 
-async function fetchKeys({ issuer, jwksUrl }: ProviderSettings): Promise<JWK[]> {
-  const url = jwksUrl ?? safeUrl(String((await discover(issuer)).jwks_uri));
+async function fetchKeys({ name, issuer, jwksUrl }: ProviderSettings): Promise<JWK[]> {
+  const url = jwksUrl ?? safeUrl(String((await discover(issuer, name)).jwks_uri));
   const { keys } = await fetchJson(url);
   if (!Array.isArray(keys)) throw new Error(`${url} is not a key set`);
   // A set may hold kinds of key that are of no use here, such as a shared secret.
@@ -40,7 +41,7 @@ export function jwksCache(settings: ProviderSettings, log: Log, now: () => numbe
       failure = undefined;
     } catch (error) {
       failure = messageOf(error);
-      log({ event: 'provider-keys', level: 'ERROR', error: failure });
+      log({ event: 'provider-keys', level: 'ERROR', provider: settings.name, error: failure });
     }
     triedAt = now();
     fetching = undefined;
@@ -58,7 +59,7 @@ export function jwksCache(settings: ProviderSettings, log: Log, now: () => numbe
     // The token may be valid, so an outage is an error and not a 401.
     if (!isKnown() && (failure || keys.length === 0))
       throw new ProviderError(
-        `The keys of OIDC_ISSUER are unavailable: ${failure ?? 'it lists none that can be used'}`,
+        `The keys of ${settingOf('OIDC_ISSUER', settings.name)} are unavailable: ${failure ?? 'it lists none that can be used'}`,
       );
     return choose(header, token);
   };

@@ -1,5 +1,7 @@
 // Finds the groups in a token's claims. The console uses it too, to tell someone which were seen.
 
+import { settingOf } from '../base/provider';
+
 export type Claims = Readonly<Record<string, unknown>>;
 
 /** A claim's name may have dots in it, as a URL does, so the longest name that is there goes before a path. */
@@ -58,10 +60,10 @@ const isOverage = (claims: Claims, name: string): boolean =>
   (Object.hasOwn(Object(claims._claim_names), name) || (name === 'groups' && !!claims.hasgroups));
 
 /** A token need not have every claim: people may have `cognito:groups`, and programs `scope`. */
-function noteOn(claims: Claims, byClaim: Groups['byClaim']): string | undefined {
+function noteOn(claims: Claims, byClaim: Groups['byClaim'], provider: string | undefined): string | undefined {
   const present = byClaim.filter(({ claim }) => claimAt(claims, claim) !== undefined);
   if (present.length === 0)
-    return `The token has no claim ${byClaim.map(({ claim }) => `"${claim}"`).join(' or ')}. Set OIDC_GROUPS_CLAIM to one of its own: ${Object.keys(claims).join(', ')}.`;
+    return `The token has no claim ${byClaim.map(({ claim }) => `"${claim}"`).join(' or ')}. Set ${settingOf('OIDC_GROUPS_CLAIM', provider)} to one of its own: ${Object.keys(claims).join(', ')}.`;
   const empty = present.find(({ groups }) => groups.length === 0);
   if (empty)
     return `The claim "${empty.claim}" holds no names. It has to be a list of strings, or an object whose keys are the names.`;
@@ -73,7 +75,7 @@ function noteOn(claims: Claims, byClaim: Groups['byClaim']): string | undefined 
   );
 }
 
-export function groupsOf(claims: Claims, configured: readonly string[] | undefined): Groups {
+export function groupsOf(claims: Claims, configured: readonly string[] | undefined, provider?: string): Groups {
   const names = configured ?? ['token_use' in claims ? 'cognito:groups' : 'groups'];
   const byClaim = names.map((claim) => ({ claim, groups: groupsAt(claims, claim) }));
   const overage = names.some((name) => isOverage(claims, name));
@@ -81,6 +83,6 @@ export function groupsOf(claims: Claims, configured: readonly string[] | undefin
     groups: [...new Set(byClaim.flatMap(({ groups }) => groups))],
     byClaim,
     overage,
-    groupsNote: overage ? OVERAGE : noteOn(claims, byClaim),
+    groupsNote: overage ? OVERAGE : noteOn(claims, byClaim, provider),
   };
 }

@@ -8,7 +8,9 @@ import {
   jwtVerify,
 } from 'jose';
 import type { Log } from '../base/log';
+import { settingOf, splitSubject, subjectAt } from '../base/provider';
 import { isSubject, SKEW_MS, subjectIdOf } from '../base/subject';
+import { isTenantName } from '../rules/tenants';
 import type { ProviderSettings } from '../settings/settings';
 import { jwksCache } from './jwks';
 import { type Groups, groupsOf, valuesAt } from './oidc-groups';
@@ -32,7 +34,12 @@ const ALGORITHMS = [
 /** A token that the provider signed for our audience, and that has not expired. The database says if its subject is blocked. */
 export interface OidcToken extends Groups {
   kind: 'oidc-token';
+  /** Undefined for the default provider. */
+  provider: string | undefined;
+  /** With the provider's name. */
   subject: string;
+  /** Where the roles of its groups hold, if the provider has a tenant claim. Null if the token names no single tenant. */
+  tenant?: string | null | undefined;
   subjectId: string;
   tokenId: string;
   /** In milliseconds, as is `expiresAt`. Zero if the token does not say. */
@@ -88,7 +95,8 @@ function rejectionFor(error: unknown, unverified: string, now: number): InvalidC
 /** What the library does not check, or not in this way. */
 function faultIn(
   claims: JWTPayload,
-  { audiences, requiredClaims }: ProviderSettings,
+  { name: provider, audiences, requiredClaims }: ProviderSettings,
+  all: readonly ProviderSettings[],
   now: number,
 ): InvalidCredential | undefined {
   const { exp = 0, iat = 0, sub } = claims;
@@ -98,21 +106,32 @@ function faultIn(
   // Cognito's access token names its client in place of an audience.
   const audience = claims.aud ?? (claims.token_use === 'access' ? claims.client_id : undefined);
   if (![audience].flat().some((name) => audiences.includes(name as string)))
-    return mismatch('wrong-audience', 'one of OIDC_AUDIENCE', audiences, audience);
+    return mismatch('wrong-audience', `one of ${settingOf('OIDC_AUDIENCE', provider)}`, audiences, audience);
   if (!isSubject(sub)) return rejected('bad-claim', 'The "sub" claim has to be 1 to 255 characters.');
+  const posesAs = provider === undefined && splitSubject(sub, all).provider;
+  if (posesAs)
+    return rejected('bad-claim', `The "sub" claim starts with "${posesAs}:", as only that provider's subjects may.`);
   if (claims.events) return rejected('event-token');
   if (claims.cnf !== undefined) return rejected('sender-constrained');
   const lacking = requiredClaims.find(({ name, value }) => !valuesAt(claims, name).map(String).includes(value));
   return lacking && mismatch('required-claim', lacking.name, lacking.value, valuesAt(claims, lacking.name)[0]);
 }
 
+function tenantIn(claims: JWTPayload, claim: string): string | null {
+  const [tenant, ...others] = valuesAt(claims, claim);
+  const name = Number.isSafeInteger(tenant) ? String(tenant) : tenant;
+  return typeof name === 'string' && isTenantName(name) && others.length === 0 ? name : null;
+}
+
+/** Each verifier has its own keys, so one provider's outage spares the others in `all`. */
 export function oidcVerifier(
   settings: ProviderSettings,
+  all: readonly ProviderSettings[],
   log: Log,
   now: () => number,
 ): (unverified: string) => Promise<OidcToken | InvalidCredential> {
   const keys = jwksCache(settings, log, now);
-  const { issuer } = settings;
+  const { name: provider, issuer, groupsClaims, tenantClaim } = settings;
   return async (unverified) => {
     let claims: JWTPayload;
     try {
@@ -129,11 +148,13 @@ export function oidcVerifier(
     }
     const { sub = '', iat = 0, exp = 0 } = claims;
     return (
-      faultIn(claims, settings, now()) ?? {
+      faultIn(claims, settings, all, now()) ?? {
         kind: 'oidc-token',
-        subject: sub,
+        provider,
+        subject: subjectAt(provider, sub),
         subjectId: subjectIdOf(issuer, sub),
-        ...groupsOf(claims, settings.groupsClaims),
+        ...groupsOf(claims, groupsClaims, provider),
+        ...(tenantClaim && { tenant: tenantIn(claims, tenantClaim) }),
         // Hash only the signed part. A holder can re-encode the signature, which must not undo a logout.
         tokenId: createHash('sha256')
           .update(unverified.slice(0, unverified.lastIndexOf('.')))

@@ -1,7 +1,7 @@
 import jwt from 'jsonwebtoken';
 import type { Log } from '../base/log';
 import { signingSecret } from '../settings/secrets';
-import { SettingError, type Settings } from '../settings/settings';
+import { type ProviderSettings, SettingError, type Settings } from '../settings/settings';
 import { type ApiKeyHash, readKey } from './api-keys';
 import type { OidcToken } from './oidc';
 import { type InvalidCredential, mismatch, rejected } from './rejection-codes';
@@ -26,8 +26,11 @@ function unverifiedClaims(unverified: string): jwt.JwtPayload | null {
   }
 }
 
-function wrongIssuer(expected: string | undefined, found: unknown): InvalidCredential {
-  const { fault, detail } = mismatch('wrong-issuer', 'OIDC_ISSUER', expected, found);
+function wrongIssuer(providers: readonly ProviderSettings[], found: unknown): InvalidCredential {
+  const issuers = providers.map(({ issuer }) => issuer);
+  const { fault, detail } = providers.some(({ name }) => name)
+    ? mismatch('wrong-issuer', 'one of the issuers', issuers, found)
+    : mismatch('wrong-issuer', 'OIDC_ISSUER', issuers[0], found);
   const isEntraV1 = typeof found === 'string' && found.startsWith('https://sts.windows.net/');
   const advice =
     " That is a version 1 token of Entra ID. For version 2, set requestedAccessTokenVersion: 2 in the API's manifest.";
@@ -45,10 +48,11 @@ export async function loadTokens({ jwtSecret, jwtSecretPrevious }: Settings): Pr
 
 /** `ownTokens` is called only for a token that names rolegate as its issuer. */
 export async function createCredentialVerifier(
-  { settings: { provider }, log, now }: { settings: Settings; log: Log; now: () => number },
+  { settings: { providers }, log, now }: { settings: Settings; log: Log; now: () => number },
   ownTokens: () => Tokens | Promise<Tokens>,
 ): Promise<VerifyCredential> {
-  const verifyOidc = provider && (await import('./oidc')).oidcVerifier(provider, log, now);
+  const oidc = providers.length > 0 ? await import('./oidc') : undefined;
+  const verifiers = new Map(providers.map((one) => [one.issuer, oidc?.oidcVerifier(one, providers, log, now)]));
   return async (presented) => {
     if (presented.kind === 'rejected') return presented;
     const { unverified } = presented;
@@ -59,7 +63,6 @@ export async function createCredentialVerifier(
     const claims = unverifiedClaims(unverified);
     if (!claims) return rejected('malformed');
     if (claims.iss === ISSUER) return (await ownTokens()).verify(unverified, now(), 'bearer');
-    if (verifyOidc && claims.iss === provider.issuer) return verifyOidc(unverified);
-    return wrongIssuer(provider?.issuer, claims.iss);
+    return verifiers.get(claims.iss as string)?.(unverified) ?? wrongIssuer(providers, claims.iss);
   };
 }

@@ -48,7 +48,10 @@ export function differences(before: Draft, after: Draft): Difference[] {
       Object.entries({ tenantPaths: [], ...settings }).map(([name, value]) => [name, { value }]),
     ),
     ...compared('role', versions, ({ roles }) =>
-      roles.map(({ name, label, inherits, groups }) => [name, { label, inherits, ...(groups && { groups }) }]),
+      roles.map(({ name, label, inherits, groups, providerGroups = {} }) => {
+        const named = Object.entries(providerGroups).map(([provider, list]) => [`${provider} groups`, list]);
+        return [name, { label, inherits, ...(groups && { groups }), ...Object.fromEntries(named) }];
+      }),
     ),
   ];
 

@@ -29,7 +29,13 @@ export const ruleChange = newRule.partial().extend({
 export const roleChange = z.strictObject({
   label: label.optional(),
   inherits: names.optional(),
-  groups: names.optional().describe("The identity provider's groups that give this role. * means all its users."),
+  groups: names
+    .optional()
+    .describe("The default identity provider's groups that give this role. * means all its users."),
+  providerGroups: z
+    .record(text, names)
+    .optional()
+    .describe('The same for each named provider. A change keeps those that it leaves out.'),
 });
 
 export const settings = z.strictObject({
@@ -50,7 +56,15 @@ export const guarantee = z.strictObject({
 export const newRole = roleChange.extend({ name: text });
 
 const was = z
-  .partialRecord(z.enum(['methods', 'inherits', 'groups', 'allowEncoded', 'tenantPaths']), names)
+  .strictObject({
+    methods: names,
+    inherits: names,
+    groups: names,
+    providerGroups: z.record(text, names),
+    allowEncoded: names,
+    tenantPaths: names,
+  })
+  .partial()
   .optional()
   .describe("The lists as you saw them. Only your additions and removals are then applied, and other people's stay.");
 
@@ -159,10 +173,12 @@ const commaList = text.transform((list) => list.split(',').flatMap((name) => nam
 export const callerQuery = z.object({
   user: text.optional().describe('A username.'),
   role: commaList.optional().describe('Someone with these roles, separated by commas. Empty means none.'),
-  tenant: text.optional().describe('With role: the roles are held in this tenant only.'),
+  tenant: text
+    .optional()
+    .describe("With role: the roles are held in this tenant only. With subject: its token's tenant."),
   userId: idText.optional().describe('With role: the id of that someone.'),
   key: wholeNumber.optional().describe('The id of an API key.'),
-  subject: text.optional().describe('A subject of the identity provider.'),
+  subject: text.optional().describe('A subject of the default identity provider, or NAME:SUB at a named one.'),
   groups: commaList.optional().describe("With subject: its token's groups, separated by commas."),
   group: text.optional().describe('With subject: one more group, whole, even if it has commas.'),
 });

@@ -8,7 +8,7 @@ export interface Operator {
   db: Database;
   settings: Pick<
     Settings,
-    'adminRole' | 'rejectPublic' | 'pathPrefix' | 'ignoreCase' | 'provider' | 'databaseTimeoutMs'
+    'adminRole' | 'rejectPublic' | 'pathPrefix' | 'ignoreCase' | 'providers' | 'databaseTimeoutMs'
   >;
   /** Verifies a credential that an administrator asks about. */
   verifyCredential: VerifyCredential;

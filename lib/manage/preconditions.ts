@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { administeringRoles } from '../analysis/engine/administration';
+import { administeringGroups, administeringRoles } from '../analysis/engine/administration';
 import { ClientError, type ClientErrorCode } from '../base/client-error';
 import type { Id } from '../base/id';
 import { messageOf } from '../base/log';
@@ -15,11 +15,13 @@ import type { Operator } from './operator';
 export async function hasAdministrator(
   sql: Sql,
   roles: readonly Role[],
-  { adminRole, provider }: Operator['settings'],
+  settings: Operator['settings'],
   counts: (id: Id) => boolean = () => true,
 ): Promise<boolean> {
-  const administering = administeringRoles(roles, adminRole);
-  if (provider && roles.some(({ name, groups }) => groups && administering.includes(name))) return true;
+  const isConfigured = (provider: string | undefined): boolean =>
+    settings.providers.some(({ name }) => name === provider);
+  if (administeringGroups(roles, settings).some(({ provider }) => isConfigured(provider))) return true;
+  const administering = administeringRoles(roles, settings.adminRole);
   return hasActiveHolder(sql, administering, (id, password) => counts(id) && isSupported(schemeOf(password)));
 }
 

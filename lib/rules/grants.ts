@@ -28,6 +28,10 @@ export const isFull = ({ tenant, expiresAt }: Omit<Grant, 'role'>): boolean => t
 
 export const fullGrant = (role: string): Grant => ({ role, tenant: null, expiresAt: null });
 
+/** The roles of a token's groups, as grants in the tenant that the token names. With no tenant there are none. */
+export const groupGrants = (roles: readonly string[], tenant: string | null | undefined): Grant[] =>
+  tenant ? uniqueSorted(roles).map((role) => ({ role, tenant, expiresAt: null })) : [];
+
 /** No tenant has a slash in its name. */
 export const keyOf = ({ role, tenant }: GrantKey): string => `${tenant ?? ''}/${role}`;
 

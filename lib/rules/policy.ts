@@ -1,3 +1,4 @@
+import type { ProviderScope } from '../base/provider';
 import { compileGuarantees, type Guarantee } from './guarantee';
 import { DEFAULT_SETTINGS, type PolicySettings } from './policy-settings';
 import { type Inheritance, inheritanceOf, type Role } from './roles';
@@ -11,6 +12,8 @@ export interface PolicyOptions {
   ignoreCase: boolean;
   /** ADMIN_ROLE. No decision depends on this role, but the analysis reports on who has it. */
   adminRole?: string;
+  /** The identity providers that are configured. These too are only for the analysis. */
+  providers?: readonly ProviderScope[];
 }
 
 export interface PolicyData {
@@ -34,6 +37,7 @@ export interface Policy extends Matcher {
   roles: readonly Role[];
   inherit: Inheritance;
   adminRole: string | undefined;
+  providers: readonly ProviderScope[];
   /** The settings in force, with the environment's overrides. */
   settings: PolicySettings;
   tenantPrefixes: readonly TenantPrefix[];
@@ -77,6 +81,7 @@ export function compilePolicy(data: PolicyData, options: PolicyOptions): Policy 
     roles,
     inherit: inheritanceOf(roles),
     adminRole: options.adminRole,
+    providers: options.providers ?? [],
     settings,
     tenantPrefixes: settings.tenantPaths?.map(parseTenantPath) ?? [],
     guarantees,

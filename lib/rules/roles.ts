@@ -1,13 +1,16 @@
 import { foldName } from '../base/fold-name';
 import { addTo } from '../base/multimap';
+import type { ProviderScope } from '../base/provider';
 
 export interface Role {
   name: string;
   label: string | null;
   /** Whoever holds this role holds these too. */
   inherits: readonly string[];
-  /** The identity provider's groups whose members are assigned this role. Absent if there are none. */
+  /** The default identity provider's groups whose members are assigned this role. Absent if there are none. */
   groups?: readonly string[];
+  /** The same for each named provider that has any. */
+  providerGroups?: Readonly<Record<string, readonly string[]>>;
 }
 
 /** Spring's reserved names, and the owner. These names describe the caller, so nobody is assigned one or inherits one. */
@@ -28,15 +31,68 @@ export function uniqueSorted(names: readonly string[]): string[] {
   return [...new Set(names)].sort();
 }
 
-export function roleOf(name: string, { label = null, inherits = [], groups = [] }: Partial<Role>): Role {
-  return { name, label, inherits: uniqueSorted(inherits), ...(groups.length > 0 && { groups: uniqueSorted(groups) }) };
+export function roleOf(
+  name: string,
+  { label = null, inherits = [], groups = [], providerGroups = {} }: Partial<Role>,
+): Role {
+  const named = Object.entries(providerGroups)
+    .filter(([, names]) => names.length > 0)
+    .map(([provider, names]) => [provider, uniqueSorted(names)] as const)
+    .sort(([a], [b]) => (a < b ? -1 : 1));
+  return {
+    name,
+    label,
+    inherits: uniqueSorted(inherits),
+    ...(groups.length > 0 && { groups: uniqueSorted(groups) }),
+    ...(named.length > 0 && { providerGroups: Object.fromEntries(named) }),
+  };
 }
 
-/** Returns the function that gives the roles assigned to a member of these groups. `*` stands for every subject. */
-export function groupRolesOf(roles: readonly Role[]): (groups: readonly string[]) => string[] {
+export const groupsAt = (providerGroups: Role['providerGroups'], provider: string): readonly string[] =>
+  new Map(Object.entries(providerGroups ?? {})).get(provider) ?? [];
+
+/** A group gives a role. `provider` is undefined for the default provider, and the group `*` has all its subjects. */
+export interface GroupMapping {
+  provider: string | undefined;
+  group: string;
+  role: string;
+}
+
+export const groupMappings = (roles: readonly Role[]): GroupMapping[] =>
+  roles.flatMap(({ name: role, groups = [], providerGroups = {} }) =>
+    [[undefined, groups] as const, ...Object.entries(providerGroups)].flatMap(([provider, names]) =>
+      names.map((group) => ({ provider, group, role })),
+    ),
+  );
+
+/** The providers that have groups in these roles, whether or not they are configured. */
+export const providersIn = (roles: readonly Role[]): ProviderScope[] =>
+  [...new Set(groupMappings(roles).map(({ provider }) => provider))].map((name) => ({ name }));
+
+/** Such as `group staff`, or `customers group billing`. */
+export const groupTitle = ({ provider, group }: Omit<GroupMapping, 'role'>): string =>
+  `${provider === undefined ? '' : `${provider} `}group ${group}`;
+
+/** For a list of one role's groups, such as `staff` and `billing (customers)`. */
+export const groupNamesOf = (role: Role): string[] =>
+  groupMappings([role]).map(({ provider, group }) => (provider === undefined ? group : `${group} (${provider})`));
+
+/** Equal for two lists of roles if the same groups give the same roles. */
+export const groupsDigest = (roles: readonly Role[]): string =>
+  String(
+    groupMappings(roles)
+      .map((mapping) => JSON.stringify(mapping))
+      .sort(),
+  );
+
+export type GroupRoles = (groups: readonly string[], provider?: string) => string[];
+
+/** Returns the function that gives the roles assigned to a member of these groups. */
+export function groupRolesOf(roles: readonly Role[]): GroupRoles {
+  const keyOf = (provider: string | undefined, group: string): string => JSON.stringify([provider, group]);
   const mapped = new Map<string, string[]>();
-  for (const { name, groups = [] } of roles) for (const group of groups) addTo(mapped, group, name);
-  return (groups) => ['*', ...groups].flatMap((group) => mapped.get(group) ?? []);
+  for (const { provider, group, role } of groupMappings(roles)) addTo(mapped, keyOf(provider, group), role);
+  return (groups, provider) => ['*', ...groups].flatMap((group) => mapped.get(keyOf(provider, group)) ?? []);
 }
 
 /** Gives the roles that someone holds, directly or by inheritance, from those assigned. */

@@ -1,6 +1,6 @@
 import { isMysqlFamily } from './database-url';
 import { readEnvFile, valuesOf } from './env-file';
-import { type Environment, isSetting } from './settings';
+import { type Environment, listSettings } from './settings';
 
 /** Those by which the AWS SDK finds credentials and a service. */
 const FOR_THE_SDK =
@@ -40,12 +40,16 @@ export function layered(...layers: readonly Environment[]): Environment {
  * service's own, and what is passed over in it is told.
  */
 export function environment(defaults: Environment = {}, note?: (line: string) => void): Environment {
-  const entries = readEnvFile('.env').filter(({ name, value, fault }) => {
+  const lines = readEnvFile('.env');
+  const known = listSettings(
+    process.env.OIDC_PROVIDERS || lines.findLast(({ name }) => name === 'OIDC_PROVIDERS')?.value,
+  );
+  const entries = lines.filter(({ name, value, fault }) => {
     // Only `npm start` listens.
     if (note && name === 'PORT') return false;
     const why = note && whyNotOurs(name, value);
     if (why && !process.env[name]) note(ignoredWarning(name, '.env', why));
-    return !why && (isSetting(name) || FOR_THE_SDK.test(name) || (name.startsWith('AWS_') && !fault));
+    return !why && (known.has(name) || FOR_THE_SDK.test(name) || (name.startsWith('AWS_') && !fault));
   });
   const env = layered(process.env, valuesOf(entries), defaults);
   // The AWS SDK looks for these by itself.

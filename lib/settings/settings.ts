@@ -1,3 +1,4 @@
+import { PROVIDER_NAME, PROVIDER_NAME_RULE, type ProviderScope, settingOf } from '../base/provider';
 import { type DatabaseTarget, parseDatabaseUrl } from './database-url';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -64,7 +65,7 @@ export function safeUrl(text: string): string {
 
 function ofOneIssuer(text: string): string {
   if (/,|[\s;|]https?:/.test(text))
-    throw new Error('lists several URLs, and rolegate supports one issuer. Give one URL');
+    throw new Error('lists several URLs. Give one URL, and name each further provider in OIDC_PROVIDERS');
   return safeUrl(text);
 }
 
@@ -81,6 +82,13 @@ function audiences(text: string): string[] {
   return names;
 }
 
+function providerNames(text: string): string[] {
+  const names = [...new Set(listOf('names')(text))];
+  const bad = names.find((name) => !PROVIDER_NAME.test(name));
+  if (bad) throw new Error(`must list names of ${PROVIDER_NAME_RULE}, not "${bad}"`);
+  return names;
+}
+
 function claimPairs(text: string): { name: string; value: string }[] {
   return text.split(',').map((pair) => {
     const [, name, value] = /^\s*([^=]*[^=\s])\s*=\s*(\S.*?)\s*$/.exec(pair) ?? [];
@@ -88,6 +96,16 @@ function claimPairs(text: string): { name: string; value: string }[] {
     throw new Error(`must list pairs such as token_use=access, separated by commas, not "${pair}"`);
   });
 }
+
+/** Each provider has these. A named provider has its name in them, as in OIDC_CUSTOMERS_ISSUER. */
+const PROVIDER_PARSERS = {
+  OIDC_ISSUER: ofOneIssuer,
+  OIDC_AUDIENCE: audiences,
+  OIDC_GROUPS_CLAIM: listOf('claims'),
+  OIDC_JWKS_URL: ofOneIssuer,
+  OIDC_REQUIRED_CLAIMS: claimPairs,
+  OIDC_TENANT_CLAIM: (text: string) => text.trim(),
+};
 
 const PARSERS = {
   // The plugin sets these: what serverless-offline puts before a REST route, and where the console's parts are.
@@ -111,11 +129,8 @@ const PARSERS = {
   MAX_STALENESS_MS: whole(0, 3_600_000),
   ADMIN_ROLE: roleName,
   CORS_ORIGINS: origins,
-  OIDC_ISSUER: ofOneIssuer,
-  OIDC_AUDIENCE: audiences,
-  OIDC_GROUPS_CLAIM: listOf('claims'),
-  OIDC_JWKS_URL: ofOneIssuer,
-  OIDC_REQUIRED_CLAIMS: claimPairs,
+  ...PROVIDER_PARSERS,
+  OIDC_PROVIDERS: providerNames,
   OIDC_CLIENT_ID: (text: string) => text.trim(),
   OIDC_SCOPE: (text: string) => text.trim(),
   PORT: whole(1, 65_535),
@@ -123,25 +138,37 @@ const PARSERS = {
 
 type Name = keyof typeof PARSERS;
 export const SETTING_NAMES = Object.keys(PARSERS) as Name[];
-export const isSetting = (name: string): name is Name => Object.hasOwn(PARSERS, name);
+const PROVIDER_SETTINGS = Object.keys(PROVIDER_PARSERS) as Name[];
+
+export type KnownSettings = ReadonlyMap<string, { name: Name; provider?: string }>;
+
+/** Each environment variable that is a setting, given the text of OIDC_PROVIDERS. */
+export function listSettings(OIDC_PROVIDERS: string | undefined): KnownSettings {
+  const known = new Map<string, { name: Name; provider?: string }>(SETTING_NAMES.map((name) => [name, { name }]));
+  for (const provider of readSetting('OIDC_PROVIDERS', { OIDC_PROVIDERS }) ?? [])
+    for (const name of PROVIDER_SETTINGS) known.set(settingOf(name, provider), { name, provider });
+  return known;
+}
 
 /** An empty value counts as unset, because that is how deployment tools pass on a missing one. */
 export function readSetting<N extends Name>(
   name: N,
   env: Environment = process.env,
+  provider?: string,
 ): ReturnType<(typeof PARSERS)[N]> | undefined {
-  const text = env[name];
+  const variable = settingOf(name, provider);
+  const text = env[variable];
   if (text === undefined || text === '') return undefined;
   try {
     return PARSERS[name](text) as ReturnType<(typeof PARSERS)[N]>;
   } catch (error) {
-    throw new SettingError(name, (error as Error).message);
+    throw new SettingError(variable, (error as Error).message);
   }
 }
 
 export type SecretSource = { value: string } | { arn: string };
 
-export interface ProviderSettings {
+export interface ProviderSettings extends ProviderScope {
   issuer: string;
   audiences: readonly string[];
   groupsClaims: readonly string[] | undefined;
@@ -149,26 +176,49 @@ export interface ProviderSettings {
   requiredClaims: readonly { name: string; value: string }[];
 }
 
-export function readProvider(env: Environment = process.env): ProviderSettings | undefined {
-  const issuer = readSetting('OIDC_ISSUER', env);
-  const audiences = readSetting('OIDC_AUDIENCE', env);
-  const groupsClaims = readSetting('OIDC_GROUPS_CLAIM', env);
-  const jwksUrl = readSetting('OIDC_JWKS_URL', env);
-  const requiredClaims = readSetting('OIDC_REQUIRED_CLAIMS', env) ?? [];
-  if (issuer && audiences) return { issuer, audiences, groupsClaims, jwksUrl, requiredClaims };
+/** Without `name`, this reads the default provider, which need not be set. */
+export function readProvider(env: Environment = process.env, name?: string): ProviderSettings | undefined {
+  const issuer = readSetting('OIDC_ISSUER', env, name);
+  const audiences = readSetting('OIDC_AUDIENCE', env, name);
+  const groupsClaims = readSetting('OIDC_GROUPS_CLAIM', env, name);
+  const jwksUrl = readSetting('OIDC_JWKS_URL', env, name);
+  const requiredClaims = readSetting('OIDC_REQUIRED_CLAIMS', env, name) ?? [];
+  const tenantClaim = readSetting('OIDC_TENANT_CLAIM', env, name);
+  const issuerSetting = settingOf('OIDC_ISSUER', name);
+  if (issuer && audiences) return { name, issuer, audiences, groupsClaims, jwksUrl, requiredClaims, tenantClaim };
   if (issuer)
     throw new SettingError(
-      'OIDC_AUDIENCE',
-      'is needed with OIDC_ISSUER. Without it, tokens for any other application would be accepted',
+      settingOf('OIDC_AUDIENCE', name),
+      `is needed with ${issuerSetting}. Without it, tokens for any other application would be accepted`,
     );
+  if (name) throw new SettingError(issuerSetting, `is not set, though OIDC_PROVIDERS lists ${name}`);
   // Not OIDC_CLIENT_ID, which many services have for themselves.
-  if (audiences || groupsClaims || jwksUrl || requiredClaims.length > 0)
-    throw new SettingError('OIDC_ISSUER', 'is not set, though other OIDC_ settings are');
+  if (audiences || groupsClaims || jwksUrl || requiredClaims.length > 0 || tenantClaim)
+    throw new SettingError(issuerSetting, 'is not set, though other OIDC_ settings are');
   return undefined;
 }
 
+const providerNamesIn = (env: Environment): (string | undefined)[] => [
+  undefined,
+  ...(readSetting('OIDC_PROVIDERS', env) ?? []),
+];
+
+function readProviders(env: Environment): ProviderSettings[] {
+  const providers = providerNamesIn(env).flatMap((name) => readProvider(env, name) ?? []);
+  for (const { name, issuer } of providers) {
+    const first = providers.find((other) => other.issuer === issuer)?.name;
+    if (first !== name)
+      throw new SettingError(
+        settingOf('OIDC_ISSUER', name),
+        `is the same as ${settingOf('OIDC_ISSUER', first)}. A token's issuer has to pick one provider: list both audiences in one of them`,
+      );
+  }
+  return providers;
+}
+
 export interface Settings {
-  provider: ProviderSettings | undefined;
+  /** The default provider comes first, if it is set. */
+  providers: readonly ProviderSettings[];
   database: DatabaseTarget;
   databaseSecretArn: string | undefined;
   databaseTimeoutMs: number;
@@ -189,11 +239,12 @@ export interface Settings {
 /** The environment variables that affect what a policy means. The first two override the policy's stored settings. */
 export function readOverrides(
   env: Environment = process.env,
-): Pick<Settings, 'rejectPublic' | 'ignoreCase' | 'adminRole'> {
+): Pick<Settings, 'rejectPublic' | 'ignoreCase' | 'adminRole'> & { providers: ProviderScope[] } {
   return {
     rejectPublic: readSetting('REJECT_PUBLIC_INVOCATIONS', env) ?? false,
     ignoreCase: readSetting('IGNORE_PATH_CASE', env) ?? false,
     adminRole: readSetting('ADMIN_ROLE', env) ?? 'ROLE_ADMIN',
+    providers: providerNamesIn(env).map((name) => ({ name, tenantClaim: readSetting('OIDC_TENANT_CLAIM', env, name) })),
   };
 }
 
@@ -202,7 +253,6 @@ export function readSettings(env: Environment = process.env): Settings {
   if (!database) throw new SettingError('DATABASE_URL', 'is not set');
   return {
     database,
-    provider: readProvider(env),
     databaseSecretArn: readSetting('DATABASE_SECRET_ARN', env),
     databaseTimeoutMs: readSetting('DATABASE_TIMEOUT_MS', env) ?? 4000,
     jwtSecret: readSecret('JWT_SECRET', env),
@@ -211,6 +261,7 @@ export function readSettings(env: Environment = process.env): Settings {
     sessionCookie: readSetting('SESSION_COOKIE', env) ?? false,
     sessionTtlSeconds: readSetting('SESSION_TTL_SECONDS', env) ?? 28_800,
     ...readOverrides(env),
+    providers: readProviders(env),
     pathPrefix: readSetting('PATH_PREFIX', env) ?? '',
     maxStalenessMs: readSetting('MAX_STALENESS_MS', env) ?? 0,
     corsOrigins: readSetting('CORS_ORIGINS', env) ?? [],

@@ -1,5 +1,6 @@
 import { type Decision, decide, type Reason } from '../rules/decide';
 import type { Policy } from '../rules/policy';
+import { groupsDigest } from '../rules/roles';
 import { callerName, type LoggedRequest, principalUnder } from './logged-request';
 import { type NamedRule, namedRule } from './named-rule';
 import { type Coverage, readLog, type TrafficLog } from './read-log';
@@ -27,11 +28,8 @@ const MOST_CALLERS = 20_000;
 const decideUnder = (policy: Policy, request: LoggedRequest): Decision =>
   decide(policy, principalUnder(policy, request), ...request.variants(policy.settings.allowEncoded));
 
-const groupsOf = ({ roles }: Policy): string =>
-  JSON.stringify(roles.flatMap(({ name, groups = [] }) => groups.map((group) => JSON.stringify([name, group]))).sort());
-
 export async function replayChange(log: TrafficLog, before: Policy, after: Policy): Promise<TrafficPreview> {
-  const changesGroups = groupsOf(before) !== groupsOf(after);
+  const changesGroups = groupsDigest(before.roles) !== groupsDigest(after.roles);
   const totals = { gained: 0, lost: 0 };
   const byRule = new Groups<RuleEffect>();
   const byCaller = new Tally<{ effect: Effect; caller: string }>(MOST_CALLERS);

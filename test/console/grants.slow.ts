@@ -2,7 +2,35 @@ import { consoleOn } from '../support/console';
 import { withChromium } from '../support/needs';
 
 withChromium('grants in the console', () => {
-  const world = consoleOn('sqlite');
+  const world = consoleOn('sqlite', async () => ({
+    OIDC_PROVIDERS: 'customers',
+    OIDC_CUSTOMERS_ISSUER: 'https://customers.invalid',
+    OIDC_CUSTOMERS_AUDIENCE: 'api',
+  }));
+
+  test("an operator maps a named provider's group, and blocks one of its subjects", async () => {
+    const ui = await world.signedIn();
+    await ui.go('Roles');
+    await ui.button('Edit ROLE_USER').click();
+    await ui.fill({ 'Groups at customers': 'billing' });
+    expect(await ui.inspect('provider-groups')).toEqual([]);
+    await ui.confirm('Add to draft');
+    await ui.see('billing (customers)');
+    await ui.page.getByRole('button', { name: /^Review/ }).click();
+    await ui.see('customers group billing', ui.dialog);
+    await ui.confirm('Save');
+    expect((await world.rolegate('export')).roles.ROLE_USER.providerGroups).toEqual({ customers: ['billing'] });
+
+    await ui.go('Subjects');
+    await ui.button('Link or block').click();
+    await ui.fill({ Subject: 'customers:ann' });
+    await ui.dialog.getByLabel('Blocked').check();
+    await ui.confirm('Save');
+    await ui.button('Edit customers:ann').waitFor();
+    expect(await world.db.query('SELECT issuer, subject FROM rolegate_subject')).toEqual([
+      { issuer: 'https://customers.invalid', subject: 'ann' },
+    ]);
+  });
 
   test('an operator grants a role in a tenant for an hour, tries a request in two tenants, and revokes it', async () => {
     await world.rolegate('rule add /orgs/{tenant}/** --roles ROLE_ADMIN --yes');

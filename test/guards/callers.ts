@@ -9,15 +9,21 @@ const PREVIOUS_SECRET = 'the-signing-key-that-was-used-before';
 export const HOUR = 3_600_000;
 
 let provider;
+let customers;
 beforeAll(async () => {
   provider = await serveProvider(keyPair('one'));
+  customers = await serveProvider(keyPair('one'));
   later(provider.close);
+  later(customers.close);
 });
 
 /** The demo, with every kind of credential switched on. `manage` makes a change as the administrator, through the HTTP API. */
 export async function startWorld(env = {}) {
   const app = await demoInstance('sqlite', {
     ...provider.env,
+    OIDC_PROVIDERS: 'customers',
+    OIDC_CUSTOMERS_ISSUER: customers.issuer,
+    OIDC_CUSTOMERS_AUDIENCE: 'api',
     SESSION_COOKIE: 'true',
     JWT_SECRET_PREVIOUS: PREVIOUS_SECRET,
     ...env,
@@ -57,12 +63,34 @@ function asUser({ manage }, id) {
 const asBearer = (secret) => ({ secret, sending: (token) => ({ token }) });
 
 function oidcToken({ manage }, subject, claims) {
+  const [signer, sub] = subject.startsWith('customers:') ? [customers, subject.split(':')[1]] : [provider, subject];
   const exp = Math.floor((Date.now() + HOUR) / 1000);
   return {
-    ...asBearer(provider.sign({ sub: subject, exp, ...claims })),
+    ...asBearer(signer.sign({ sub, exp, ...claims })),
     block: () => manage('PATCH /subjects', { subject, blocked: true }),
     signOut: () => manage('PATCH /subjects', { subject, signOut: true }),
   };
+}
+
+async function byGroups(world, name, subject, mapping) {
+  const group = `group-of-${name}`;
+  const setRoles = (...roles) =>
+    world.edit(
+      ...['ROLE_ADMIN', 'ROLE_USER', 'ROLE_GUEST'].map((role) => ({
+        op: 'change-role',
+        name: role,
+        // Without any role, a subject is not signed in.
+        ...mapping([...(roles.includes(role) ? [group] : []), ...(role === 'ROLE_GUEST' ? ['everyone'] : [])]),
+      })),
+    );
+  if (name === 'user') await setRoles('ROLE_USER');
+  const token = oidcToken(world, subject, { groups: [group, 'everyone'] });
+  return { ...token, ownPath: `/subjects/${subject}`, setRoles, suspend: token.block };
+}
+
+async function linked(world, name, subject) {
+  await world.manage('PATCH /subjects', { subject, user: name, blocked: false });
+  return { ...asUser(world, IDS[name]), ...oidcToken(world, subject) };
 }
 
 /**
@@ -93,24 +121,10 @@ export const CALLERS = {
     return { ...asUser(world, IDS[name]), ...asBearer(key), revoke: () => world.manage(`DELETE /keys/${id}`) };
   },
 
-  async 'OIDC token'(world, name) {
-    const group = `group-of-${name}`;
-    const setRoles = (...roles) =>
-      world.edit(
-        ...['ROLE_ADMIN', 'ROLE_USER', 'ROLE_GUEST'].map((role) => ({
-          op: 'change-role',
-          name: role,
-          // Without any role, a subject is not signed in.
-          groups: [...(roles.includes(role) ? [group] : []), ...(role === 'ROLE_GUEST' ? ['everyone'] : [])],
-        })),
-      );
-    if (name === 'user') await setRoles('ROLE_USER');
-    const token = oidcToken(world, name, { groups: [group, 'everyone'] });
-    return { ...token, ownPath: `/subjects/${name}`, setRoles, suspend: token.block };
-  },
+  'OIDC token': (world, name) => byGroups(world, name, name, (groups) => ({ groups })),
+  'linked OIDC token': (world, name) => linked(world, name, name),
 
-  async 'linked OIDC token'(world, name) {
-    await world.manage('PATCH /subjects', { subject: name, user: name });
-    return { ...asUser(world, IDS[name]), ...oidcToken(world, name) };
-  },
+  'OIDC token of a named provider': (world, name) =>
+    byGroups(world, name, `customers:${name}`, (groups) => ({ providerGroups: { customers: groups } })),
+  'linked OIDC token of a named provider': (world, name) => linked(world, name, `customers:${name}`),
 };

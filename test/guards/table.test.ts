@@ -4,9 +4,9 @@ import { logLine } from '../../lib/base/log';
 import { restEvent } from '../support/events';
 import { CALLERS, HOUR, startWorld } from './callers';
 
-const NO_USER = { 'OIDC token': 'A subject that is not linked has no user.' };
 const only = (kinds, reason) =>
   Object.fromEntries(Object.keys(CALLERS).flatMap((kind) => (kinds.test(kind) ? [] : [[kind, reason]])));
+const NO_USER = only(/^(?!OIDC)/, 'A subject that is not linked has no user.');
 const CACHED = { MAX_STALENESS_MS: '5000' };
 
 /** A row for something that ends the caller's access, on the authorizer and on rolegate's own routes alike. */
@@ -102,8 +102,6 @@ const GRANT_GUARDS = [
     await caller.grant('ROLE_ADMIN', 'acme');
     await world.db.execute("REPLACE INTO `user` (id, username, password, enabled) VALUES (2, 'newcomer', 'other', 1)");
     await world.db.execute("UPDATE `user` SET username = 'user' WHERE id = 2");
-    if (kind === 'linked OIDC token')
-      await world.manage('PATCH /subjects', { subject: 'user', user: 'user', blocked: false });
     const newcomer = await CALLERS[kind](world, 'user');
     expect(await world.status(ACME, undefined, newcomer.sending(newcomer.secret))).toBe(403);
   }),
@@ -259,7 +257,13 @@ const GUARDS = [
     async check({ world, caller, status }) {
       const owned = ['/users/{userId}', '/subjects/{subject}'];
       await world.edit(...owned.map((pattern) => ({ op: 'add-rule', pattern, roles: ['IS_OWNER'] })));
-      const others = ['/users/3', '/users/undefined', '/subjects/javaboy', '/subjects/undefined'];
+      const others = [
+        '/users/3',
+        '/users/undefined',
+        '/subjects/javaboy',
+        '/subjects/customers:javaboy',
+        '/subjects/undefined',
+      ];
       expect(await status(caller.ownPath)).toBe(200);
       for (const path of others) expect([path, await status(path)]).toEqual([path, 403]);
     },

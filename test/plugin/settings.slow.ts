@@ -47,8 +47,32 @@ test.each(['REJECT_PUBLIC_INVOCATIONS=true', 'IGNORE_PATH_CASE=TRUE', 'ADMIN_ROL
   },
 );
 
+test("a named provider's settings reach the functions, and packaging refuses to leave its tenant claim out", async () => {
+  const environment = {
+    OIDC_PROVIDERS: 'customers',
+    OIDC_CUSTOMERS_ISSUER: { 'Fn::ImportValue': 'pool' },
+    OIDC_CUSTOMERS_AUDIENCE: 'api',
+  };
+  const custom = { rolegate: { environment } };
+  const files = { '.env': `${TEST_PROVIDER}OIDC_CUSTOMERS_TENANT_CLAIM=org_id\nOIDC_OURS_ISSUER=not-for-rolegate` };
+  expect(deployed(await templateOf(serviceWith({ custom, functions }, files)))).toEqual({
+    ...DEPLOYABLE,
+    ...environment,
+    OIDC_ISSUER: 'https://test-idp.example',
+    OIDC_AUDIENCE: 'test',
+    OIDC_CUSTOMERS_TENANT_CLAIM: 'org_id',
+  });
+  const forProd = serviceWith({ useDotenv: true, custom, functions }, { ...files, '.env.prod': 'GREETING=hi' });
+  expect((await packaged(forProd, DEPLOYABLE)).stdout).toContain('its OIDC_CUSTOMERS_TENANT_CLAIM would open URLs');
+});
+
 test.each([
-  ['in .env', {}, { '.env': 'OIDC_ISSUER=https://a.example,https://b.example' }, 'supports one issuer'],
+  [
+    'in .env',
+    {},
+    { '.env': 'OIDC_ISSUER=https://a.example,https://b.example' },
+    'name each further provider in OIDC_PROVIDERS',
+  ],
   [
     'as a YAML list',
     { custom: { rolegate: { environment: { OIDC_ISSUER: ['https://a.example', 'https://b.example'] } } } },

@@ -81,6 +81,7 @@ onEach(['mysql', 'sqlite'], (driver) => {
       "rolegate_setting (name, value) VALUES ('unmatched', 'deny')",
       "rolegate_guarantee (pattern) VALUES ('/a')",
       "rolegate_role_group (rid, name) VALUES (1, 'g')",
+      "rolegate_provider_group (rid, provider, name) VALUES (1, 'p', 'g')",
       'rolegate_role_inheritance (rid, inherited_rid) VALUES (1, 3)',
     ])
       await db.execute(`INSERT INTO ${values}`);
@@ -96,6 +97,7 @@ onEach(['mysql', 'sqlite'], (driver) => {
       role: ['name = LOWER(name)', 'nameZh = NULL'],
       rolegate_role_inheritance: ['rid = 2', 'inherited_rid = 1'],
       rolegate_role_group: ['rid = 2', "name = 'G'"],
+      rolegate_provider_group: ['rid = 2', "provider = 'P'", "name = 'G'"],
       rolegate_setting: ["name = 'Unmatched'", "value = 'deny '"],
       rolegate_guarantee: ["pattern = '/A'", "methods = ''", "only_roles = ''", "always_roles = ''"],
     })) {

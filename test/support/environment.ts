@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { SETTING_NAMES } from '../../lib/settings/settings';
 
 for (const name of Object.keys(process.env)) {
-  if (SETTING_NAMES.includes(name) || /^(AWS|VPC)_/.test(name)) delete process.env[name];
+  if (SETTING_NAMES.includes(name) || /^(AWS|OIDC|VPC)_/.test(name)) delete process.env[name];
 }
 Object.assign(process.env, {
   AWS_ACCESS_KEY_ID: 'dummy',

@@ -17,6 +17,7 @@ export const FINDING_CODES = [
   'open-administration',
   'open-across-tenants',
   'no-tenant-paths',
+  'unknown-provider',
   'unknown-role',
   'reserved-name',
   'no-roles',

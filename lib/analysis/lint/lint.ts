@@ -8,7 +8,6 @@ import type { Policy } from '../../rules/policy';
 import { admits, RESERVED_ROLES, reservedLookalike } from '../../rules/roles';
 import { ruleTitle } from '../../rules/rule';
 import type { Entry } from '../../rules/rule-set';
-import { administrators, EVERY_SUBJECT } from '../engine/administration';
 import { anonymousExamples } from '../engine/anonymous';
 import { type Spend, WORK_LIMIT, withinBudget } from '../engine/budget';
 import { type Example, findExample } from '../engine/examples';
@@ -20,6 +19,7 @@ import { regions } from '../engine/regions';
 import type { Step } from '../engine/steps';
 import type { Finding } from './finding';
 import { garbledWarning } from './garbled-text';
+import { lintGroups } from './groups';
 import { lintTenantPaths } from './tenants';
 
 /** A route of the API, with its path written as a pattern. */
@@ -151,11 +151,7 @@ export function lintEmptiness({ rules, settings }: Policy): Finding[] {
 }
 
 function* lintRoles(policy: Policy): Generator<Finding> {
-  if (administrators(policy).includes(EVERY_SUBJECT)) {
-    const message =
-      'The group * gives this role, so anyone who can sign in at the provider can manage rolegate. Replace * with a named group.';
-    yield { code: 'open-administration', subject: String(policy.adminRole), message };
-  }
+  yield* lintGroups(policy);
   for (const { name } of policy.roles) {
     const reserved = reservedLookalike(name);
     if (reserved)

@@ -1,4 +1,5 @@
 import type { Matcher } from '../../rules/policy';
+import { groupsDigest } from '../../rules/roles';
 import type { Entry } from '../../rules/rule-set';
 import { EVERYTHING, type Focus, focusOn } from '../engine/regions';
 import type { Hints, Side } from '../engine/request-classes';
@@ -35,7 +36,8 @@ export function* changedAreas(before: Side, after: Side, effects: Effects): Gene
     yield* changedGuarantees(
       old,
       now,
-      before.policy.roles !== after.policy.roles && groupsOf(before) !== groupsOf(after),
+      before.policy.roles !== after.policy.roles &&
+        groupsDigest(before.policy.roles) !== groupsDigest(after.policy.roles),
     );
 
     const area = (
@@ -70,9 +72,6 @@ export function* changedAreas(before: Side, after: Side, effects: Effects): Gene
     }
   }
 }
-
-const groupsOf = ({ policy }: Side): string =>
-  JSON.stringify(policy.roles.flatMap(({ name, groups }) => (groups ? [name, groups] : [])));
 
 /** With `all`, groups have changed, and with them who is assigned a role that any guarantee names. */
 function* changedGuarantees(old: Matcher, now: Matcher, all: boolean): Generator<ChangedArea> {

@@ -1,4 +1,4 @@
-import { groupRolesOf, type Role, uniqueSorted } from '../../rules/roles';
+import { groupMappings, groupRolesOf, groupTitle, type Role, uniqueSorted } from '../../rules/roles';
 import type { Spend } from '../engine/budget';
 import {
   ANONYMOUS,
@@ -32,13 +32,16 @@ export type Effects = (before: readonly CallerSet[], after: readonly CallerSet[]
 function regrouped(before: readonly Role[], after: readonly Role[]): Twins[] {
   const was = groupRolesOf(before);
   const is = groupRolesOf(after);
-  return uniqueSorted([...before, ...after].flatMap(({ groups = [] }) => groups)).flatMap((group) => {
-    const [old, now] = [was, is].map((rolesOf): Probe => {
-      const assigned = uniqueSorted(rolesOf([group]));
-      return { name: `group ${group}`, assigned: assigned.length > 0 ? assigned : undefined };
-    }) as [Probe, Probe];
-    return String(old.assigned) === String(now.assigned) ? [] : [[old, now] as const];
-  });
+  const groups = new Map(groupMappings([...before, ...after]).map((mapping) => [groupTitle(mapping), mapping]));
+  return [...groups]
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .flatMap(([name, { group, provider }]) => {
+      const [old, now] = [was, is].map((rolesOf): Probe => {
+        const assigned = uniqueSorted(rolesOf([group], provider));
+        return { name, assigned: assigned.length > 0 ? assigned : undefined };
+      }) as [Probe, Probe];
+      return String(old.assigned) === String(now.assigned) ? [] : [[old, now] as const];
+    });
 }
 
 function effectOf(gains: Twins[], loses: Twins[], owner?: Probe): Effect[] {

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { ClientError } from '../../base/client-error';
 import type { Id } from '../../base/id';
 import { edits, parseInput } from '../../manage/input-schemas';
 import type { Operator } from '../../manage/operator';
@@ -7,6 +8,7 @@ import { listGuarantees, listRoles, listRules, showSettings } from '../../manage
 import { editing } from '../../manage/policy/plan-and-save';
 import { guaranteeTitle } from '../../rules/guarantee';
 import { CHOICES, type PolicySettings } from '../../rules/policy-settings';
+import { groupNamesOf } from '../../rules/roles';
 import { dbCommand, type Result } from '../command';
 import { type ListOptions, listing, pageRequest, pageResult } from '../listing';
 import { listOf, names, rowId, wholeNumber, withGroups, withRoles } from '../options';
@@ -63,20 +65,26 @@ function addRuleCommands(rule: Command): void {
   );
 }
 
+type RoleOptions = ReviewOptions & { provider?: string; groups?: string[] };
+
 function addRoleCommands(role: Command): void {
   const withFields = (command: Command): Command =>
     withGroups(command, "the identity provider's groups that give this role")
+      .option('--provider <name>', 'with --groups: the provider in OIDC_PROVIDERS whose groups they are')
       .option('--label <text>', 'a display name for the role')
       .option('--inherits <names>', 'the roles that this role includes; "" for none', names);
   const edit = (op: string, command: Command): void =>
-    dbCommand(addConfirmOptions(command), (operator, name: string, options: ReviewOptions) =>
-      runEdit(operator, { op, name }, options),
-    );
+    dbCommand(addConfirmOptions(command), (operator, name: string, { provider, groups, ...options }: RoleOptions) => {
+      if (provider !== undefined && !groups)
+        throw new ClientError('invalid-input', '--provider needs --groups or --group');
+      const given = provider === undefined ? { groups } : { providerGroups: { [provider]: groups } };
+      return runEdit(operator, { op, name, ...(groups && given) }, options);
+    });
 
   dbCommand(listing(role.command('list').description('list the roles')), async (operator, options: ListOptions) => {
     const page = await listRoles(operator, pageRequest(options));
     return pageResult(page, ['NAME', 'INHERITS', 'GROUPS', 'LABEL'], (item) => [
-      [item.name, listed(item.inherits), listed(item.groups ?? []), item.label ?? ''],
+      [item.name, listed(item.inherits), listed(groupNamesOf(item)), item.label ?? ''],
     ]);
   });
   edit('add-role', withFields(role.command('add <name>').description('add a role')));

@@ -30,11 +30,14 @@ const withCaller = (command: Command): Command =>
     'ask about a signed-in caller with these roles; "" for none',
   )
     .option('--user <name>', 'ask about this user (default: an anonymous caller)')
-    .option('--tenant <name>', 'with --role: the roles are held in this tenant only')
+    .option(
+      '--tenant <name>',
+      "with --role: the roles are held in this tenant only; with --subject: its token's tenant",
+    )
     .option('--user-id <id>', 'with --role: the user id of that caller', rowId)
     .option('--key <id>', 'ask about the holder of the API key with this id', wholeNumber)
     .option('--token', 'ask about a real token, API key or cookie, read from a prompt or standard input')
-    .option('--subject <subject>', 'ask about this subject (the sub claim) of your identity provider');
+    .option('--subject <subject>', 'ask about this subject: the sub claim, or NAME:SUB at a named provider');
 
 type CallerOptions = FileOption & Omit<CallerQuery, 'role' | 'token'> & { roles?: string[]; token?: boolean };
 

@@ -126,7 +126,7 @@ async function keepAdministrator(
     (await hasAdministrator(committed, current, under, (id) => !changed.has(id))) ||
     (await hasAdministrator(sql, current, under, (id) => changed.has(id)));
   if (!(await remains(settings))) throw lastAdministrator(adminRole);
-  if (keepsPasswordAdministrator && !(await remains({ ...settings, provider: undefined })))
+  if (keepsPasswordAdministrator && !(await remains({ ...settings, providers: [] })))
     throw new ClientError(
       'last-password-administrator',
       "That would leave no administrator who signs in with a password. Only members of the identity provider's groups could still manage rolegate, and rolegate cannot see whether there are any.",

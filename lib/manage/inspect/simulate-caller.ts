@@ -2,17 +2,19 @@ import { type CallerAndPolicy, readCallerAndPolicy } from '../../access/caller-a
 import type { CallerReference } from '../../access/resolve-principal';
 import { ClientError } from '../../base/client-error';
 import type { Id } from '../../base/id';
+import { isTenantScoped, settingOf, splitSubject } from '../../base/provider';
 import { subjectIdOf } from '../../base/subject';
 import { REJECTION_MESSAGES, type RejectionCode } from '../../identity/rejection-codes';
 import { type Principal, principalOf } from '../../rules/decide';
-import { fullGrant, type Grant, type Holder, liveAt, regranted } from '../../rules/grants';
+import { fullGrant, type Grant, groupGrants, type Holder, liveAt, regranted } from '../../rules/grants';
 import type { Policy } from '../../rules/policy';
-import { groupRolesOf } from '../../rules/roles';
+import { groupMappings, groupRolesOf, providersIn } from '../../rules/roles';
 import { isTenantName, TENANT_NAME_RULE } from '../../rules/tenants';
 import { findKey } from '../../store/accounts/api-keys';
 import { readAllGrants } from '../../store/accounts/grants';
 import { findUser } from '../../store/accounts/users';
-import { issuerOf } from '../accounts/oidc-subjects';
+import { readRoles } from '../../store/policy/read';
+import { locateSubject } from '../accounts/oidc-subjects';
 import { getUser } from '../accounts/users';
 import { splitNameProblem, WHOLE_GROUP } from '../directory-names';
 import type { Edit } from '../input-schemas';
@@ -26,7 +28,7 @@ export interface CallerQuery {
   user?: string | undefined;
   /** Makes it a question about someone with these roles, whose names the others then give. */
   role?: readonly string[] | undefined;
-  /** With `role`: those roles are held in this tenant only. */
+  /** With `role`: those roles are held in this tenant only. With `subject`: the tenant that its token names. */
   tenant?: string | undefined;
   /** With `role`: more roles, held by grants that have not ended. */
   grants?: readonly Grant[] | undefined;
@@ -47,6 +49,18 @@ function groupsIn({ groups, group }: CallerQuery): readonly string[] | undefined
   const problem = all && splitNameProblem(all);
   if (problem) throw new ClientError('invalid-input', `groups: ${problem}`, { forCli: WHOLE_GROUP });
   return all;
+}
+
+/** The tenant of a made-up token, in the form of `OidcToken.tenant`. */
+function tenantOfToken({ tenant, role }: CallerQuery, isScoped: boolean): string | null | undefined {
+  if (tenant !== undefined && !isTenantName(tenant))
+    throw new ClientError('invalid-input', `tenant: ${TENANT_NAME_RULE}`);
+  if (isScoped) return tenant ?? null;
+  if (tenant === undefined || role) return undefined;
+  throw new ClientError(
+    'invalid-input',
+    'A tenant needs a role, or a subject of a provider that has a tenant claim: it says where the roles are held.',
+  );
 }
 
 /** A policy and a caller to ask about. */
@@ -87,8 +101,8 @@ function simulation(
 export function hypothetical(policy: Simulation['policy'], query: CallerQuery): Simulation {
   const { user, role, userId, subject, key, token, tenant } = query;
   const groups = groupsIn(query);
-  if (tenant !== undefined && !role)
-    throw new ClientError('invalid-input', 'A tenant needs a role: it says where that role is held.');
+  const { provider } = splitSubject(subject ?? '', [...policy.providers, ...providersIn(policy.roles)]);
+  const tokenTenant = tenantOfToken(query, !!subject && isTenantScoped(provider, policy.providers));
   if (key !== undefined || token !== undefined)
     throw new ClientError(
       'invalid-input',
@@ -105,14 +119,17 @@ export function hypothetical(policy: Simulation['policy'], query: CallerQuery): 
     return { policy, caller: undefined, shown: null };
   }
   const granted = role?.map((name) => ({ ...fullGrant(name), tenant: tenant ?? null })) ?? [];
-  const { roles, grants } = regranted<Holder>({ roles: [], grants: [] }, [...(query.grants ?? []), ...granted], []);
+  const fromGroups = subject && (groups || !role) ? groupRolesOf(policy.roles)(groups ?? [], provider) : [];
+  const all = [...(query.grants ?? []), ...granted, ...groupGrants(fromGroups, tokenTenant)];
+  const { roles, grants } = regranted<Holder>({ roles: [], grants: [] }, all, []);
   for (const { role: name, tenant: where } of [...roles.map(fullGrant), ...grants]) {
     if (!policy.roles.some((known) => known.name === name)) throw noRoleToHold(name, policy.roles);
     if (where !== null && !isTenantName(where)) throw new ClientError('invalid-input', `tenant: ${TENANT_NAME_RULE}`);
   }
-  const assigned = [...roles, ...(subject && (groups || !role) ? groupRolesOf(policy.roles)(groups ?? []) : [])];
+  const assigned = [...roles, ...(tokenTenant === undefined ? fromGroups : [])];
   const identity = { id: userId, username: user, subject };
-  const caller = role || assigned.length > 0 ? principalOf(policy, assigned, identity, grants) : undefined;
+  const caller =
+    role || assigned.length + grants.length > 0 ? principalOf(policy, assigned, identity, grants) : undefined;
   return simulation(policy, caller ? { caller, grants } : { fault: 'no-mapped-group' }, { username: user, subject });
 }
 
@@ -138,16 +155,17 @@ async function holderOfToken(operator: Operator, read: Reader, pasted: string): 
       username: (await findUser(operator.db, { id: credential.userId }))?.username,
       ...(isCookie && { isCookie }),
     });
-  const rolesOf = (group: string): string[] =>
-    policy.roles.flatMap(({ name, groups }) => (groups?.includes(group) ? name : []));
+  const { provider, subject, tenant, groupsNote, byClaim } = credential;
+  const mappings = groupMappings(policy.roles).filter((mapping) => mapping.provider === provider);
+  const rolesOf = (name: string): string[] => mappings.flatMap(({ group, role }) => (group === name ? role : []));
   const names = [...credential.groups, ...(rolesOf('*').length > 0 ? ['*'] : [])];
-  const { subject, groupsNote, byClaim } = credential;
+  const noTenant = `The claim in ${settingOf('OIDC_TENANT_CLAIM', provider)} does not name exactly one tenant, so the groups give no role.`;
   const claimsWith = (group: string): string[] =>
     byClaim.flatMap(({ claim, groups }) => (groups.includes(group) ? claim : []));
   return simulation(policy, standing, {
     subject,
     groups: names.map((name) => ({ name, roles: rolesOf(name), claims: claimsWith(name) })),
-    groupsNote,
+    groupsNote: tenant === null ? noTenant : groupsNote,
   });
 }
 
@@ -160,6 +178,19 @@ async function holderOfKey(operator: Operator, read: Reader, id: number): Promis
   return simulation(policy, fault ? { fault, detail: stored.problem } : standing, { username: stored.username });
 }
 
+async function tokenOfSubject(operator: Operator, subject: string, query: CallerQuery): Promise<CallerReference> {
+  const { provider, issuer, sub } = locateSubject(operator, (await readRoles(operator.db)).roles, subject);
+  return {
+    kind: 'oidc-token',
+    provider,
+    subject,
+    subjectId: subjectIdOf(issuer, sub),
+    tenant: tenantOfToken(query, isTenantScoped(provider, operator.settings.providers)),
+    groups: groupsIn(query) ?? [],
+    issuedAt: operator.now(),
+  };
+}
+
 /** The stored policy with any unsaved edits, and the caller as the authorizer would find it under that. */
 export async function simulate(
   operator: Operator,
@@ -169,12 +200,12 @@ export async function simulate(
   const read: Reader = async (reference) => {
     const found = await readCallerAndPolicy(operator, reference, [], (stored) => withEdits(stored, edits));
     if (!found.caller) return found;
-    const grants = await readAllGrants(operator.db, found.caller);
+    const grants = [...(await readAllGrants(operator.db, found.caller)), ...found.caller.tokenGrants];
     return { ...found, grants, caller: { ...found.caller, grants: liveAt(operator.now(), grants) } };
   };
   const { role, user, subject, key, token } = query;
   const given = [user || undefined, subject || undefined, key, token].filter((one) => one !== undefined);
-  if (role || query.tenant !== undefined || given.length === 0)
+  if (role || (query.tenant !== undefined && !subject) || given.length === 0)
     return hypothetical((await read(undefined)).policy, query);
   if (given.length > 1)
     throw new ClientError('invalid-input', 'Give only one of a user, a subject, a key and a token.');
@@ -184,13 +215,7 @@ export async function simulate(
   const stored = user ? await getUser(operator.db, { username: user }) : undefined;
   const reference: CallerReference = stored
     ? { kind: 'local-token', userId: stored.id }
-    : {
-        kind: 'oidc-token',
-        subject: String(subject),
-        subjectId: subjectIdOf(issuerOf(operator), String(subject)),
-        groups: groupsIn(query) ?? [],
-        issuedAt: operator.now(),
-      };
+    : await tokenOfSubject(operator, String(subject), query);
   const { policy, ...standing } = await read(reference);
   return simulation(policy, standing, { username: stored?.username, subject: subject || undefined });
 }

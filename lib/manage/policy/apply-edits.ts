@@ -4,7 +4,7 @@ import { type Draft, type DraftRule, idsOf, unusedIds } from '../../rules/draft'
 import { guaranteeTitle } from '../../rules/guarantee';
 import { METHODS, methodNames } from '../../rules/methods';
 import { changedSettings } from '../../rules/policy-settings';
-import { inheritanceOf, RESERVED_ROLES, type Role, roleOf, uniqueSorted } from '../../rules/roles';
+import { groupsAt, inheritanceOf, RESERVED_ROLES, type Role, roleOf, uniqueSorted } from '../../rules/roles';
 import type { Edit } from '../input-schemas';
 import { didYouMean } from '../suggest-role';
 import { toGuarantee } from './import-export';
@@ -14,6 +14,16 @@ function merged<T extends string>(current: readonly T[], wanted?: readonly T[], 
   if (!wanted || !was) return [...(wanted ?? current)];
   const kept = current.filter((item) => wanted.includes(item) || !was.includes(item));
   return [...new Set([...kept, ...wanted.filter((item) => !was.includes(item))])];
+}
+
+type ByProvider = Role['providerGroups'];
+
+function mergedByProvider(current: ByProvider, wanted: ByProvider, was: ByProvider): ByProvider {
+  const changed = Object.entries(wanted ?? {}).map(([name, groups]) => [
+    name,
+    merged(groupsAt(current, name), groups, was && groupsAt(was, name)),
+  ]);
+  return { ...current, ...Object.fromEntries(changed) };
 }
 
 /** An empty list means all methods. If the two changes leave no method at all, `wanted` counts. */
@@ -112,6 +122,7 @@ export function applyEdits(start: Draft, edits: readonly Edit[]): Draft {
           label,
           inherits,
           groups: merged(role.groups ?? [], edit.groups, was?.groups),
+          providerGroups: mergedByProvider(role.providerGroups, edit.providerGroups, was?.providerGroups),
         });
         break;
       }

@@ -40,12 +40,13 @@ export function toRulesFile({ settings, roles, guarantees, rules }: Draft): Requ
   return {
     settings: structuredClone(settings) as Required<RulesFile>['settings'],
     roles: Object.fromEntries(
-      roles.map(({ name, label, inherits, groups }) => [
+      roles.map(({ name, label, inherits, groups, providerGroups }) => [
         name,
         {
           ...(label !== null && { label }),
           ...(inherits.length > 0 && { inherits: [...inherits] }),
           ...(groups && { groups: [...groups] }),
+          ...(providerGroups && { providerGroups: structuredClone(providerGroups) as Record<string, string[]> }),
         },
       ]),
     ),

@@ -79,7 +79,7 @@ export interface ShownSettings {
   /** With what the environment overrides. */
   inForce: PolicySettings;
   /** ADMIN_ROLE and PATH_PREFIX, as this deployment has them. */
-  environment: { adminRole: string; pathPrefix: string };
+  environment: { adminRole: string; pathPrefix: string; providers: string[] };
 }
 
 export async function showSettings(operator: Operator): Promise<ShownSettings> {
@@ -90,6 +90,6 @@ export async function showSettings(operator: Operator): Promise<ShownSettings> {
     revision: snapshot.revision,
     settings,
     inForce: settingsInForce(settings, operator.settings),
-    environment: { adminRole, pathPrefix },
+    environment: { adminRole, pathPrefix, providers: operator.settings.providers.flatMap(({ name }) => name ?? []) },
   };
 }

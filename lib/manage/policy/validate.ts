@@ -1,4 +1,5 @@
 import { ClientError, type Location } from '../../base/client-error';
+import { PROVIDER_NAME, PROVIDER_NAME_RULE } from '../../base/provider';
 import type { Draft } from '../../rules/draft';
 import { PROMISES } from '../../rules/guarantee';
 import { coveredMethods, METHODS } from '../../rules/methods';
@@ -65,7 +66,7 @@ function* faultsOf({ rules, roles, guarantees, settings: { tenantPaths = [] } }:
   const known = new Set(roles.map((role) => role.name));
   const cycles = cycleLinks(roles);
 
-  for (const { name, label, inherits, groups = [] } of roles) {
+  for (const { name, label, inherits, groups = [], providerGroups = {} } of roles) {
     const fault = (message: string, ...key: string[]): Fault => ({
       message: `The role ${JSON.stringify(name)} ${message}`,
       at: ['roles', name, ...key],
@@ -82,13 +83,25 @@ function* faultsOf({ rules, roles, guarantees, settings: { tenantPaths = [] } }:
       else if (cycles.has(`${name} ${other}`))
         yield fault(`inherits itself through ${other}, which is a cycle`, 'inherits');
     }
-    const split = splitNameProblem(groups);
-    if (split) yield { ...fault(`has a doubtful group: ${split}`, 'groups'), forCli: WHOLE_GROUP };
-    for (const group of groups.filter((one) => !GROUP_NAME.test(one))) {
+    for (const provider of Object.keys(providerGroups).filter((one) => !PROVIDER_NAME.test(one)))
       yield fault(
-        `has the group ${JSON.stringify(group.slice(0, 80))}, which needs 1 to 255 characters and no white space at either end`,
-        'groups',
+        `has the provider ${JSON.stringify(provider.slice(0, 80))}, which needs a name of ${PROVIDER_NAME_RULE}`,
+        'providerGroups',
+        provider,
       );
+    const lists = Object.entries(providerGroups).map(([provider, list]) => ({
+      list,
+      key: ['providerGroups', provider],
+    }));
+    for (const { list, key } of [{ list: groups, key: ['groups'] }, ...lists]) {
+      const split = splitNameProblem(list);
+      if (split) yield { ...fault(`has a doubtful group: ${split}`, ...key), forCli: WHOLE_GROUP };
+      for (const group of list.filter((one) => !GROUP_NAME.test(one))) {
+        yield fault(
+          `has the group ${JSON.stringify(group.slice(0, 80))}, which needs 1 to 255 characters and no white space at either end`,
+          ...key,
+        );
+      }
     }
   }
 

@@ -1,7 +1,7 @@
 // Settings that are CloudFormation values, such as `!Ref Key` or an export of the database stack. Only CloudFormation
 // knows their text. So the checks see a stand-in, and the functions' environments and roles get the value itself.
 
-import { type Environment, readSetting } from '../../settings/settings';
+import { type Environment, listSettings, readSetting } from '../../settings/settings';
 import { overrideDatabase, type StackOutputs } from '../../settings/stack';
 
 export type References = Record<string, object>;
@@ -16,8 +16,8 @@ export interface ResolvedEnv {
   warnings: string[];
 }
 
-/** The plugin builds routes by the first three and a network by VPC_…, and a key must not be in a function's environment. */
-export const NEEDS_TEXT = /^(SESSION_COOKIE|CORS_ORIGINS|PATH_PREFIX|VPC_\w+|JWT_SECRET(_PREVIOUS)?)$/;
+/** The plugin builds routes, settings and a network by these, and a key must not be in a function's environment. */
+export const NEEDS_TEXT = /^(SESSION_COOKIE|CORS_ORIGINS|PATH_PREFIX|OIDC_PROVIDERS|VPC_\w+|JWT_SECRET(_PREVIOUS)?)$/;
 
 const ARN = 'arn:aws:secretsmanager:us-east-1:000000000000:secret:stand-in';
 
@@ -25,7 +25,7 @@ const ARN = 'arn:aws:secretsmanager:us-east-1:000000000000:secret:stand-in';
 function standInFor(name: string, isMysql: boolean): string | undefined {
   if (name === 'DATABASE_URL') return isMysql ? 'mysql://stand-in/d' : `data-api:d?cluster=arn:aws:rds:0&secret=${ARN}`;
   if (name.endsWith('_ARN')) return ARN;
-  return /^OIDC_(ISSUER|AUDIENCE|CLIENT_ID)$/.test(name) ? 'https://stand-in.invalid' : undefined;
+  return /^OIDC_\w*(ISSUER|AUDIENCE|CLIENT_ID)$/.test(name) ? `https://stand-in.invalid/${name}` : undefined;
 }
 
 export function withStandIns({ env, references }: ResolvedEnv): Environment {
@@ -81,16 +81,23 @@ export function forAws(resolved: ResolvedEnv, stack: string | undefined): Resolv
   return { ...resolved, env, references, sources, warnings };
 }
 
-/** serverless-offline cannot resolve a reference. Without an issuer or an audience, the other OIDC_ settings are no use. */
+/** serverless-offline cannot resolve a reference. Without an issuer or an audience, a provider's other settings are no use. */
 export function forOffline(resolved: ResolvedEnv): ResolvedEnv {
   const unresolved = Object.keys(resolved.references).filter(
     (name) => !resolved.env[name] && !/^(DATABASE|JWT)_/.test(name),
   );
-  const lacksProvider = unresolved.some((name) => /^OIDC_(ISSUER|AUDIENCE)$/.test(name));
-  const usable = ([name]: [string, unknown]): boolean => !(lacksProvider && name.startsWith('OIDC_'));
+  const known = listSettings(resolved.env.OIDC_PROVIDERS);
+  const lacking = unresolved
+    .filter((name) => /^OIDC_\w*(ISSUER|AUDIENCE)$/.test(name))
+    .map((name) => known.get(name)?.provider);
+  const providers = readSetting('OIDC_PROVIDERS', resolved.env)?.filter((name) => !lacking.includes(name));
+  const usable = ([name]: [string, unknown]): boolean =>
+    name === 'OIDC_PROVIDERS'
+      ? !!providers?.length
+      : !(name.startsWith('OIDC_') && lacking.includes(known.get(name)?.provider));
   return {
     ...resolved,
-    env: Object.fromEntries(Object.entries(resolved.env).filter(usable)),
+    env: Object.fromEntries(Object.entries({ ...resolved.env, OIDC_PROVIDERS: providers?.join() }).filter(usable)),
     sources: Object.fromEntries(Object.entries(resolved.sources).filter(usable)),
     references: {},
     warnings: [

@@ -2,10 +2,11 @@
 // locally and is lost on the way to AWS.
 
 import { messageOf } from '../../base/log';
+import { settingOf } from '../../base/provider';
 import { describeDatabase, parseDatabaseUrl } from '../../settings/database-url';
 import { type Entry, valuesOf } from '../../settings/env-file';
 import { ignoredWarning, spellingsOf, whyNotOurs } from '../../settings/environment';
-import { type Environment, isSetting, readSetting } from '../../settings/settings';
+import { type KnownSettings, listSettings, readSetting } from '../../settings/settings';
 import type { ManagedFunctions } from '../add-functions';
 import type { Options, Service } from '../service';
 import type { EnvFile } from './dotenv-files';
@@ -18,19 +19,20 @@ interface Source {
   isShared: boolean;
 }
 
-const isDeployed = (name: string): boolean =>
-  (isSetting(name) && name !== 'PORT') || name === 'VPC_SUBNET_IDS' || name === 'VPC_SECURITY_GROUP_IDS';
+const isDeployed = (name: string, known: KnownSettings): boolean =>
+  (known.has(name) && name !== 'PORT') || name === 'VPC_SUBNET_IDS' || name === 'VPC_SECURITY_GROUP_IDS';
 
 /** In `provider.environment` these may be the service's own, and every function there would get them. */
 const PRIVATE = /^(DATABASE|JWT|VPC)_/;
 
 /** Without these, callers would get in who are kept out with them. */
-const opensIfLeftOut = ({ name, value }: Entry, env: Environment): boolean =>
-  ['REJECT_PUBLIC_INVOCATIONS', 'IGNORE_PATH_CASE'].includes(name)
-    ? !/^false$/i.test(value)
-    : name === 'PATH_PREFIX' ||
-      (name === 'OIDC_REQUIRED_CLAIMS' && !!env.OIDC_ISSUER) ||
-      (name === 'ADMIN_ROLE' && value !== 'ROLE_ADMIN');
+function opensIfLeftOut({ name: variable, value }: Entry, given: object, known: KnownSettings): boolean {
+  const { name, provider } = known.get(variable) ?? {};
+  if (name === 'REJECT_PUBLIC_INVOCATIONS' || name === 'IGNORE_PATH_CASE') return !/^false$/i.test(value);
+  if (name === 'OIDC_REQUIRED_CLAIMS' || name === 'OIDC_TENANT_CLAIM')
+    return settingOf('OIDC_ISSUER', provider) in given;
+  return name === 'PATH_PREFIX' || (name === 'ADMIN_ROLE' && value !== 'ROLE_ADMIN');
+}
 
 function entriesOf(values: Record<string, unknown> = {}): Source['entries'] {
   return Object.entries(values).map(([name, value]) => ({
@@ -76,9 +78,10 @@ function sourcesOf(service: Service, options: Options, parts: ManagedFunctions, 
   ];
 }
 
-function checkValue(name: string, value: string, source: Source): void {
+function checkValue(name: string, value: string, source: Source, known = listSettings(undefined)): void {
+  const setting = known.get(name);
   try {
-    if (isSetting(name)) readSetting(name, { [name]: value });
+    if (setting) readSetting(setting.name, { [name]: value }, setting.provider);
   } catch (error) {
     const advice =
       ' If the variable is meant for your own functions, set it to another value, or to false, under custom.rolegate.environment.';
@@ -86,6 +89,17 @@ function checkValue(name: string, value: string, source: Source): void {
       cause: error,
     });
   }
+}
+
+/** OIDC_PROVIDERS says which other variables are settings, so it is read first. */
+function settingsIn(sources: readonly Source[]): KnownSettings {
+  for (const source of sources) {
+    const { OIDC_PROVIDERS } = valuesOf(source.entries.filter(({ name }) => name === 'OIDC_PROVIDERS'));
+    if (!OIDC_PROVIDERS) continue;
+    checkValue('OIDC_PROVIDERS', OIDC_PROVIDERS, source);
+    return listSettings(OIDC_PROVIDERS);
+  }
+  return listSettings(undefined);
 }
 
 export function findSettings(
@@ -101,9 +115,11 @@ export function findSettings(
   const warnings: string[] = [];
   const unset = Object.keys(options.environment ?? {}).filter((name) => options.environment?.[name] === false);
   const settled = new Set(unset);
-  const isOpen = ({ name }: Entry): boolean => isDeployed(name) && !settled.has(name);
+  const given = sourcesOf(service, options, parts, files);
+  const known = settingsIn(settled.has('OIDC_PROVIDERS') ? [] : given);
+  const isOpen = ({ name }: Entry): boolean => isDeployed(name, known) && !settled.has(name);
 
-  for (const source of sourcesOf(service, options, parts, files)) {
+  for (const source of given) {
     const taken = source.entries.filter(isOpen).filter(({ name, value, reference }) => {
       if (reference && !source.isShared && !NEEDS_TEXT.test(name)) {
         references[name] ??= reference;
@@ -117,7 +133,7 @@ export function findSettings(
       return !why;
     });
     for (const [name, value] of Object.entries(valuesOf(taken)).filter(([, value]) => value)) {
-      checkValue(name, value, source);
+      checkValue(name, value, source, known);
       // Other programs have a setting of this name, and with theirs no rule would match.
       if (name === 'PATH_PREFIX' && source.isShared)
         warnings.push(
@@ -143,7 +159,7 @@ export function findSettings(
         !(entry.name in process.env) &&
         !whyNotOurs(entry.name, entry.value),
     );
-    const opening = leftOut.find((entry) => opensIfLeftOut(entry, env));
+    const opening = leftOut.find((entry) => opensIfLeftOut(entry, { ...env, ...references }, known));
     const cause = `${file.name} is not loaded for this stage`;
     if (opening)
       throw new Error(

@@ -52,11 +52,12 @@ export async function readSubject(sql: Sql, issuer: string, subject: string): Pr
 export async function pageOfSubjects(
   sql: Sql,
   { q, ...range }: ListRequest<StoredSubject>,
-  userId?: Id,
+  { userId, issuer }: { userId?: Id | undefined; issuer?: string | undefined },
 ): Promise<Page<StoredSubject>> {
   const ofUser = userId === undefined ? '' : 's.uid = :userId AND';
-  const where = `${ofUser} (LOWER(s.subject) LIKE LOWER(:contains) ESCAPE '!' OR u.username LIKE :contains ESCAPE '!')`;
-  const params = { contains: containing(q), userId: BigInt(userId ?? 0) };
+  const ofIssuer = issuer ? 's.issuer = :issuer AND' : '';
+  const where = `${ofUser} ${ofIssuer} (LOWER(s.subject) LIKE LOWER(:contains) ESCAPE '!' OR u.username LIKE :contains ESCAPE '!')`;
+  const params = { contains: containing(q), userId: BigInt(userId ?? 0), issuer: issuer ?? '' };
   return readList(sql, { ...SUBJECTS, where, params }, range, (rows: Row[]) => rows.map(toSubject));
 }
 

@@ -52,7 +52,7 @@ function linksIn<Column extends string>(
   return links;
 }
 
-const ROLE_TABLES = ['role', 'rolegate_role_inheritance', 'rolegate_role_group'] as const;
+const ROLE_TABLES = ['role', 'rolegate_role_inheritance', 'rolegate_role_group', 'rolegate_provider_group'] as const;
 
 /** A role is known by its name, as in Spring: rows that share a name are one role. */
 function rolesIn({ revision, rows }: Snapshot<(typeof ROLE_TABLES)[number]>): StoredRoles {
@@ -61,6 +61,13 @@ function rolesIn({ revision, rows }: Snapshot<(typeof ROLE_TABLES)[number]>): St
   const inherited = linksIn(rows.rolegate_role_inheritance, 'rid', 'inherited_rid');
   const groups = new Map<Id, string[]>();
   for (const { rid, name } of rows.rolegate_role_group) addTo(groups, toId(rid as string), name as string);
+  const named = new Map<string | null | undefined, Map<string, string[]>>();
+  for (const { rid, provider, name } of rows.rolegate_provider_group) {
+    const role = names.get(toId(rid as string));
+    const byProvider = named.get(role) ?? new Map();
+    named.set(role, byProvider);
+    addTo(byProvider, provider, name);
+  }
 
   const roles = new Map<string, Role>();
   for (const { id, name, nameZh } of rows.role) {
@@ -70,6 +77,7 @@ function rolesIn({ revision, rows }: Snapshot<(typeof ROLE_TABLES)[number]>): St
       label: twin ? twin.label : nameZh,
       inherits: [...(twin?.inherits ?? []), ...namesOf(inherited.get(id))],
       groups: [...(twin?.groups ?? []), ...(groups.get(id) ?? [])],
+      providerGroups: Object.fromEntries(named.get(name) ?? []),
     });
     roles.set(name, role);
   }

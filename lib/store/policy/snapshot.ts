@@ -16,6 +16,7 @@ const TABLES = {
   role: { numbers: [], texts: ['name', 'nameZh'] },
   rolegate_role_inheritance: { numbers: ['rid', 'inherited_rid'], texts: [] },
   rolegate_role_group: { numbers: ['rid'], texts: ['name'] },
+  rolegate_provider_group: { numbers: ['rid'], texts: ['provider', 'name'] },
   rolegate_setting: { numbers: [], texts: ['name', 'value'] },
   rolegate_tenant_path: { numbers: [], texts: ['prefix'] },
   rolegate_guarantee: { numbers: [], texts: ['pattern', 'methods', 'only_roles', 'always_roles'] },

@@ -26,6 +26,7 @@ const ROLE_LINKS = [
   'rolegate_role_inheritance WHERE rid',
   'rolegate_role_inheritance WHERE inherited_rid',
   'rolegate_role_group WHERE rid',
+  'rolegate_provider_group WHERE rid',
 ];
 
 /** For a role that goes, and for a new one: an adopted table may have links left from an earlier row with its id. */
@@ -67,27 +68,32 @@ export async function writeRoles(sql: Sql, before: Draft, after: Draft): Promise
     if (!old.has(name) || old.get(name)?.label === label) continue;
     await executeIn(sql, 'UPDATE `role` SET nameZh = :label WHERE id IN', idsOf(name), { label });
   }
-  for (const [field, table, column] of [
-    ['inherits', 'rolegate_role_inheritance', 'inherited_rid'],
-    ['groups', 'rolegate_role_group', 'name'],
-  ] as const) {
-    const changed = after.roles.filter(
-      (role) => JSON.stringify(old.get(role.name)?.[field] ?? []) !== JSON.stringify(role[field] ?? []),
-    );
+  /** `rowsOf` gives a role's rows in the table, without the role's own id. */
+  async function writeLinks(
+    field: keyof Role,
+    table: string,
+    columns: string,
+    rowsOf: (role: Role) => (string | bigint)[][],
+  ): Promise<void> {
+    const listed = (role: Role | undefined): string => JSON.stringify(role?.[field] ?? []);
+    const changed = after.roles.filter((role) => listed(old.get(role.name)) !== listed(role));
     await executeIn(
       sql,
       `DELETE FROM ${table} WHERE rid IN`,
       changed.flatMap(({ name }) => idsOf(name)),
     );
-    const links = changed.flatMap(({ name, [field]: others = [] }) =>
-      others.map((other) => [...linkTo(idsOf, name), ...(field === 'groups' ? [other] : linkTo(idsOf, other))]),
+    const links = changed.flatMap((role) =>
+      linkTo(idsOf, role.name).flatMap((rid) => rowsOf(role).map((row) => [rid, ...row])),
     );
-    await insertRows(
-      sql,
-      `${table} (rid, ${column})`,
-      links.filter((link) => link.length === 2),
-    );
+    await insertRows(sql, `${table} (rid, ${columns})`, links);
   }
+  await writeLinks('inherits', 'rolegate_role_inheritance', 'inherited_rid', ({ inherits }) =>
+    inherits.flatMap((other) => linkTo(idsOf, other)).map((id) => [id]),
+  );
+  await writeLinks('groups', 'rolegate_role_group', 'name', ({ groups = [] }) => groups.map((group) => [group]));
+  await writeLinks('providerGroups', 'rolegate_provider_group', 'provider, name', ({ providerGroups = {} }) =>
+    Object.entries(providerGroups).flatMap(([provider, groups]) => groups.map((group) => [provider, group])),
+  );
   return idsOf;
 }
 

@@ -11,6 +11,7 @@ const WATCHED = {
   setting: 'rolegate_setting',
   guarantee: 'rolegate_guarantee',
   role_group: 'rolegate_role_group',
+  provider_group: 'rolegate_provider_group',
   tenant_path: 'rolegate_tenant_path',
 };
 
@@ -23,6 +24,8 @@ export const TRIGGERS: ReadonlyMap<string, string> = new Map([
   ['rolegate_group_cleanup', 'role'],
   ['rolegate_grant_cleanup', 'role'],
   ['rolegate_grant_leftovers', 'role'],
+  ['rolegate_provider_cleanup', 'role'],
+  ['rolegate_provider_leftovers', 'role'],
   ['rolegate_owner_delete', 'user'],
   ['rolegate_owner_rename', 'user'],
   ['rolegate_revision_clock', 'rolegate_revision'],
