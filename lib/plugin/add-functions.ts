@@ -1,31 +1,20 @@
 import { createHash } from 'node:crypto';
 import { join, relative } from 'node:path';
+import { capitalized, prefixOf, RUNTIME, SIZES, servingParts } from '../deploy/functions';
+import type { Options } from '../deploy/options';
+import type { SignInRoute } from '../deploy/refusal-pages';
+import { clashes, describeClash } from '../deploy/routes';
 import { OWN_ROUTES } from '../paths/own-routes';
 import { type HandlerName, type Use, usesOf, whatRuns } from '../route-files/detect-handler';
+import type { Route } from '../route-files/entry-points';
 import type { Declared } from '../route-files/serverless';
 import { rolegateFolder } from './dependency-tree';
-import type { SignInRoute } from './refusal-pages';
-import { entryPointsOf, type LambdaFunction, type Options, type Service } from './service';
+import { entryPointsOf, type LambdaFunction, type Service } from './service';
 
 export const bundleFolder = (service: string): string => join(rolegateFolder(service), 'build');
 
-const SIZES: Record<HandlerName, { timeout: number; memorySize: number }> = {
-  authorizer: { timeout: 10, memorySize: 1024 },
-  login: { timeout: 29, memorySize: 1024 },
-  manage: { timeout: 29, memorySize: 2048 },
-  console: { timeout: 6, memorySize: 256 },
-  preflight: { timeout: 6, memorySize: 256 },
-};
-
-export const SERVING = ['login', 'manage', 'console'] as const;
-
 /** The name of each part's function in the service. */
 export type ManagedFunctions = Map<HandlerName, string>;
-
-export const prefixOf = (options: Options, part: (typeof SERVING)[number]): string =>
-  typeof options[part] === 'string' ? options[part].replace(/\/$/, '') : '';
-
-export const capitalized = (part: HandlerName): string => part.replace(/^./, (first) => first.toUpperCase());
 
 const MAX_FUNCTION_NAME = 64;
 
@@ -77,7 +66,7 @@ export function addPart(service: Service, folder: string, parts: ManagedFunction
   // The bundles need none of the service's layers.
   const definition = {
     ...size,
-    runtime: 'nodejs24.x',
+    runtime: RUNTIME,
     layers: [],
     events: [],
     ...service.functions[name],
@@ -87,25 +76,12 @@ export function addPart(service: Service, folder: string, parts: ManagedFunction
   return definition;
 }
 
-function clashes({ route }: Declared, api: 'rest' | 'httpApi', method: string, path: string): boolean {
-  if (route?.api !== api) return false;
-  if (path.endsWith('{proxy+}')) return route.path.startsWith(path.replace('{proxy+}', ''));
-  return route.path === path && (route.method === method || route.method === 'ANY');
-}
-
-function refuseClash(
-  entryPoints: readonly Declared[],
-  part: HandlerName,
-  api: 'rest' | 'httpApi',
-  method: string,
-  path: string,
-): void {
-  const rival = entryPoints.find((point) => clashes(point, api, method, path));
-  if (rival) {
+function refuseClash(entryPoints: readonly Declared[], part: HandlerName, route: Route): void {
+  const rival = entryPoints.find((point) => clashes(point, route));
+  if (rival)
     throw new Error(
-      `${rival.subject} of the function ${rival.functionName} clashes with rolegate's ${method} ${path}. Move rolegate's with "custom.rolegate.${part}: /rolegate", or leave it out with "${part}: false". If yours wraps rolegate's, name it ${usualName(part)}.`,
+      `${rival.subject} of the function ${rival.functionName} ${describeClash(part, route, 'custom.rolegate.')} If yours wraps rolegate's, name it ${usualName(part)}.`,
     );
-  }
 }
 
 /** Puts a GET beside the login function's POST /login and POST /logout. Gives the sign-in page's route, if there is one. */
@@ -117,7 +93,7 @@ export function addSessionPages(service: Service, folder: string, parts: Managed
   for (const { api, path } of posts.filter(
     (post) => !own.some(({ method, path }) => method === 'GET' && path === post.path),
   )) {
-    refuseClash(entryPoints, 'login', api, 'GET', path);
+    refuseClash(entryPoints, 'login', { api, method: 'GET', path });
     service.functions[String(login)]?.events?.push({ [api === 'rest' ? 'http' : 'httpApi']: { method: 'GET', path } });
   }
   return posts.find(({ path }) => path.endsWith('/login'));
@@ -127,19 +103,14 @@ export function addOwnParts(service: Service, folder: string, options: Options):
   const entryPoints = entryPointsOf(service, folder);
   const kinds = new Set(entryPoints.flatMap(({ route }) => route?.api ?? []));
   const key = options.api ?? (kinds.has('httpApi') && !kinds.has('rest') ? 'httpApi' : 'http');
-  // The console is nothing without the other two.
-  const lacks = options.login === false || options.manage === false;
-  if (lacks && options.console)
-    throw new Error('The console needs the login and manage functions. Set custom.rolegate.console: false too.');
-
   const parts: ManagedFunctions = new Map();
   addPart(service, folder, parts, 'authorizer');
-  for (const part of SERVING.filter((one) => options[one] !== false && !(one === 'console' && lacks))) {
+  for (const part of servingParts(options, 'custom.rolegate.')) {
     const { events = [] } = addPart(service, folder, parts, part);
     if (events.length > 0) continue;
     for (const { method, path: ownPath } of OWN_ROUTES.filter((route) => route.part === part)) {
       const path = prefixOf(options, part) + ownPath;
-      refuseClash(entryPoints, part, key === 'http' ? 'rest' : 'httpApi', method, path);
+      refuseClash(entryPoints, part, { api: key === 'http' ? 'rest' : 'httpApi', method, path });
       events.push({ [key]: { method, path } });
     }
   }

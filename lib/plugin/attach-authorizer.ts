@@ -1,7 +1,10 @@
 import { fieldsOf } from '../base/fields';
+import { httpApiCors } from '../deploy/cors';
+import { missingPreflights } from '../deploy/routes';
 import { type Declared, excepts } from '../route-files/serverless';
+import type { Environment } from '../settings/settings';
 import { addPart } from './add-functions';
-import { compiledResources, entryPointsOf } from './service';
+import { compiledResources, entryPointsOf, type Service } from './service';
 import type { ServiceFunctions } from './state';
 
 /** With a cache or an identity source, anonymous callers would never reach the authorizer. */
@@ -41,27 +44,10 @@ export function protectRoutes(functions: ServiceFunctions): void {
   }
 }
 
-/** A preflight carries no token. Each route that has no answer of its own to one gets an OPTIONS route with no authorizer. */
 export function answerPreflights({ service, folder, parts }: Omit<ServiceFunctions, 'prebuilt'>): void {
-  const entryPoints = entryPointsOf(service, folder, parts).filter(
-    (point): point is Declared & Required<Pick<Declared, 'route'>> => !!point.route && !!point.event,
+  const events = missingPreflights(entryPointsOf(service, folder, parts).filter(({ event }) => event)).map(
+    ({ api, method, path }) => ({ [api === 'rest' ? 'http' : 'httpApi']: { method, path } }),
   );
-  const taken = new Set(
-    entryPoints
-      .filter((point) => point.answersPreflight || point.route.method === 'OPTIONS')
-      .map(({ route }) => `${route.api} ${route.path}`),
-  );
-  const events: Record<string, unknown>[] = [];
-  for (const { api, path: declared } of entryPoints
-    .filter(({ guard }) => guard === 'rolegate' || guard === 'own')
-    .map(({ route }) => route)) {
-    for (const path of (declared === '$default' ? ['/', '/{proxy+}'] : [declared]).filter(
-      (one) => !taken.has(`${api} ${one}`),
-    )) {
-      taken.add(`${api} ${path}`);
-      events.push({ [api === 'rest' ? 'http' : 'httpApi']: { method: 'OPTIONS', path } });
-    }
-  }
   if (events.length > 0) addPart(service, folder, parts, 'preflight').events?.push(...events);
 }
 
@@ -72,4 +58,14 @@ export function nameAuthorizer({ service, parts }: ServiceFunctions): void {
   for (const { Type, Properties } of Object.values(compiledResources(service)))
     if (Type === 'AWS::ApiGateway::Authorizer' && Properties?.Name === name)
       Properties.Name = service.functions[name]?.name;
+}
+
+/** Returns warnings. */
+export function configureHttpApiCors({ provider }: Service, env: Environment): string[] {
+  const { id, cors: own } = provider.httpApi ?? {};
+  if (id || (own !== undefined && !own)) return [];
+  const allowsCredentials = !!fieldsOf(own).allowCredentials;
+  const { cors, warnings } = httpApiCors(env, own ? { name: 'provider.httpApi.cors', allowsCredentials } : undefined);
+  if (cors) provider.httpApi = { ...provider.httpApi, cors };
+  return warnings;
 }

@@ -4,12 +4,12 @@ import { readSetting } from '../settings/settings';
 import { addOwnParts, addSessionPages, type ManagedFunctions, shortenNames, unwrapped } from './add-functions';
 import {
   answerPreflights,
+  configureHttpApiCors,
   entryPointsToGuard,
   nameAuthorizer,
   protectRoutes,
   refuseIdleException,
 } from './attach-authorizer';
-import { configureHttpApiCors } from './cors';
 import { envFilesOf } from './env/dotenv-files';
 import { findSettings } from './env/resolve';
 import { hideFromBundlers, showAgain, showOnlyToOffline } from './hide-from-bundlers';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
+import { type Options, optionsSchema } from '../deploy/options';
 import { parseInput } from '../manage/input-schemas';
 import { type Declared, type ServiceSetup, serverlessEntryPoints } from '../route-files/serverless';
-import { STACK_NAME, STACK_NAME_RULE } from '../settings/stack';
 
 export interface LambdaFunction {
   handler?: string;
@@ -70,36 +70,8 @@ export function lambdaIdOf(service: Service, name = ''): string | undefined {
   return Object.entries(compiledResources(service)).find(([, resource]) => isIt(resource))?.[0];
 }
 
-/** `false` leaves a function out, and a path such as `/auth` goes before its routes. */
-const placement = z
-  .union([z.boolean(), z.string().regex(/^(\/[\w.~-]+)*\/?$/)], 'must be false, or a path such as /auth')
-  .optional();
-const ids = z.union([z.string(), z.array(z.unknown())]).optional();
-
-const schema = z.strictObject({
-  // Empty for none, which is what a variable with no value gives.
-  stack: z
-    .string()
-    .refine((name) => name === '' || STACK_NAME.test(name), STACK_NAME_RULE)
-    .optional(),
-  except: z.array(z.string()).default([]),
-  login: placement,
-  manage: placement,
-  console: placement,
-  basePath: z
-    .string()
-    .regex(/^(\/[\w.~-]+)*\/?$/, 'must be a path such as /v1')
-    .optional(),
-  api: z.enum(['http', 'httpApi']).optional(),
-  environment: z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.looseObject({})])).optional(),
-  subnetIds: ids,
-  securityGroupIds: ids,
-});
-
-export type Options = z.infer<typeof schema>;
-
 export function readOptions({ custom }: Service): Options {
-  const wrapped = z.object({ custom: z.object({ rolegate: schema }) });
+  const wrapped = z.object({ custom: z.object({ rolegate: optionsSchema }) });
   return parseInput(wrapped, { custom: { rolegate: custom?.rolegate ?? {} } }).custom.rolegate;
 }
 

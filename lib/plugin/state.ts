@@ -1,8 +1,9 @@
+import type { Options } from '../deploy/options';
+import type { ResolvedEnv } from '../deploy/references';
+import type { SignInRoute } from '../deploy/refusal-pages';
 import type { ManagedFunctions } from './add-functions';
 import type { EnvFile } from './env/dotenv-files';
-import type { ResolvedEnv } from './env/references';
-import type { SignInRoute } from './refusal-pages';
-import type { Options, Service } from './service';
+import type { Service } from './service';
 
 /** What is known of a service once rolegate's functions are in it. */
 export type ServiceFunctions = Pick<PluginState, 'service' | 'folder' | 'options' | 'parts' | 'prebuilt'>;

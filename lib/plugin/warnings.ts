@@ -3,30 +3,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { fieldsOf } from '../base/fields';
-import { segmentsOf } from '../paths/decode';
+import { SERVING } from '../deploy/functions';
+import { describeTakenPaths } from '../deploy/routes';
 import { type Declared, otherPlugins } from '../route-files/serverless';
-import { functionsImporting, SERVING, usualName } from './add-functions';
+import { functionsImporting, usualName } from './add-functions';
 import { entryPointsOf } from './service';
 import type { ServiceFunctions } from './state';
-
-type Route = NonNullable<Declared['route']>;
-
-/** Whether the gateway would send to `theirs` some of what it now sends to the more specific `ours`. */
-function loses(theirs: Route, ours: Route): boolean {
-  // REST picks the resource first, and looks at the method only then.
-  const sharesMethod =
-    ours.api === 'rest' || theirs.method === ours.method || [theirs.method, ours.method].includes('ANY');
-  if (theirs.api !== ours.api || !sharesMethod) return false;
-  if (theirs.path === '$default') return true;
-  const wide = segmentsOf(theirs.path);
-  const narrow = segmentsOf(ours.path);
-  for (const [index, segment] of wide.entries()) {
-    const own = narrow[index];
-    if (own === undefined || (!segment.startsWith('{') && segment !== own)) return false;
-    if ([segment, own].some((one) => one.endsWith('+}'))) return true;
-  }
-  return wide.length === narrow.length;
-}
 
 /** On the routes that were added without being asked for. */
 function* aboutRoutes(
@@ -36,15 +18,11 @@ function* aboutRoutes(
   const theirs = entryPoints.filter(({ functionName }) => ![...parts.values()].some((name) => name === functionName));
   const unasked = SERVING.filter((part) => options[part] === undefined && prebuilt.get(part) === usualName(part));
   for (const part of unasked) {
-    const taken = entryPoints.flatMap(({ functionName, route }) => {
-      const losers = theirs.filter(
-        (point) => functionName === parts.get(part) && route && point.route && loses(point.route, route),
-      );
-      return losers.map((loser) => ({ path: route?.path, loser: `${loser.subject} (${loser.functionName})` }));
-    });
-    const list = (key: 'path' | 'loser'): string => [...new Set(taken.map((one) => one[key]))].join(', ');
-    if (taken.length > 0)
-      yield `its ${part} function takes ${list('path')} from your ${list('loser')}. Set custom.rolegate.${part} to a path such as /rolegate to move that function, to false to leave it out, or to true to keep it there.`;
+    const ours = entryPoints.flatMap(({ functionName, route }) =>
+      functionName === parts.get(part) && route ? route : [],
+    );
+    const named = theirs.map((point) => ({ ...point, subject: `${point.subject} (${point.functionName})` }));
+    yield* describeTakenPaths(part, ours, named, 'custom.rolegate.');
   }
   if (service.provider.apiGateway?.restApiId && unasked.length > 0)
     yield `only one service on a shared REST API can have the routes of ${unasked.join(', ')}. Under custom.rolegate, set each to true there, and to false in the others.`;

@@ -1,12 +1,19 @@
 import type { Finding } from '../analysis/lint/finding';
 import { textOf } from '../base/fields';
 
+/** `ANY` stands for every method, and the path `$default` for every path. */
+export interface Route {
+  api: 'rest' | 'httpApi';
+  method: string;
+  path: string;
+}
+
 /** One way in which a request from outside can reach a function, as a file declares it. */
 export interface EntryPoint {
   /** Such as `GET /pets/{id}`, or `reports (function URL)`. */
   subject: string;
-  /** Only for a route of API Gateway. `ANY` stands for every method, and the path `$default` for every path. */
-  route?: { api: 'rest' | 'httpApi'; method: string; path: string };
+  /** Only for a route of API Gateway. */
+  route?: Route;
   /**
    * `rolegate`: its authorizer is, or is taken to be, ours. `own`: it is one of ours, which check the token themselves.
    * `excepted`: it is open on purpose. `none`, `other` and `unknown`: no rule applies to it, or may not.

@@ -3,14 +3,15 @@
 
 import { messageOf } from '../../base/log';
 import { settingOf } from '../../base/provider';
+import type { Options } from '../../deploy/options';
+import { NEEDS_TEXT, type References, type ResolvedEnv } from '../../deploy/references';
 import { describeDatabase, parseDatabaseUrl } from '../../settings/database-url';
 import { type Entry, valuesOf } from '../../settings/env-file';
 import { ignoredWarning, spellingsOf, whyNotOurs } from '../../settings/environment';
 import { type KnownSettings, listSettings, readSetting } from '../../settings/settings';
 import type { ManagedFunctions } from '../add-functions';
-import type { Options, Service } from '../service';
+import type { Service } from '../service';
 import type { EnvFile } from './dotenv-files';
-import { NEEDS_TEXT, type References, type ResolvedEnv } from './references';
 
 interface Source {
   name: string;

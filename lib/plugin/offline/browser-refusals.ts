@@ -1,8 +1,8 @@
 // serverless-offline has no gateway responses, so a step in its server does for a refused browser what they would.
 
+import { fixedAddress, forbiddenPage, type SignInRoute } from '../../deploy/refusal-pages';
 import { isOtherScheme } from '../../http/headers';
 import { lifecycle, type Serverless } from '../hooks';
-import { fixedAddress, forbiddenPage, type SignInRoute } from '../refusal-pages';
 
 /** What is used of serverless-offline, and of its hapi server. */
 interface Offline {

@@ -1,10 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
+import { forOffline } from '../../deploy/references';
 import { readSetting, readSettings } from '../../settings/settings';
 import { bundleFolder } from '../add-functions';
 import { findPackage } from '../dependency-tree';
 import { giveSettings, reportSettings } from '../env/apply';
-import { forOffline } from '../env/references';
 import type { LambdaFunction, Service } from '../service';
 import type { PluginState } from '../state';
 import { localEnvironment, prepareDatabase } from './local-database';

@@ -1,43 +1,16 @@
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { isAbsolute, join, posix } from 'node:path';
-import { zipSync } from 'fflate';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fieldsOf } from '../../base/fields';
-import type { HandlerName } from '../../route-files/detect-handler';
-import type { Settings } from '../../settings/settings';
-import { bundleFolder, capitalized } from '../add-functions';
-import { giveSettings, reportSettings, usesDatabase } from '../env/apply';
-import { forAws } from '../env/references';
-import { deployableSettings, networkOf } from '../env/validate-for-aws';
+import { capitalized, handlerInZip, usesDatabase } from '../../deploy/functions';
+import { databaseStatements } from '../../deploy/permissions';
+import { forAws } from '../../deploy/references';
+import { deployableSettings, NO_NETWORK, networkOf } from '../../deploy/validate-for-aws';
+import { zipOf } from '../../deploy/zip';
+import { bundleFolder } from '../add-functions';
+import { giveSettings, reportSettings } from '../env/apply';
 import { compiledResources, type LambdaFunction, lambdaIdOf, resourcesOf } from '../service';
 import type { PluginState } from '../state';
-import { databaseStatements, roleFor } from './iam-roles';
-
-/** A handler's bundle, with the libraries that it loads, and the libraries that those load. */
-function withLibraries(bundle: string, folder: string): string[] {
-  const libraries = readdirSync(join(folder, 'libraries')).map((file) => `libraries/${file}`);
-  // A Set visits what is added during the loop.
-  const needed = new Set([bundle]);
-  for (const file of needed) {
-    const code = readFileSync(join(folder, file), 'utf8');
-    for (const library of libraries)
-      if (code.includes(`"./${posix.relative(posix.dirname(file), library)}"`)) needed.add(library);
-  }
-  return [...needed];
-}
-
-function zipOf(part: HandlerName, folder: string, { database }: Settings): Uint8Array {
-  const names = [
-    ...withLibraries(`${part}.js`, bundleFolder(folder)),
-    ...(part === 'authorizer' ? ['authorizer-preloaded.mjs'] : []),
-  ];
-  const files = Object.fromEntries(
-    names.map((name) => [`build/${name}`, readFileSync(join(bundleFolder(folder), name))]),
-  );
-  const caFile = database.driver === 'mysql' && usesDatabase(part) ? database.caFile : undefined;
-  if (caFile && !isAbsolute(caFile)) files[posix.normalize(caFile)] = readFileSync(join(folder, caFile));
-  // With a fixed time, the same code makes the same file, and is not deployed again. The mode lets Lambda read it.
-  return zipSync(files, { mtime: new Date(2000, 0), os: 3, attrs: 0o100644 << 16 });
-}
+import { roleFor } from './iam-roles';
 
 export interface Packaging {
   writeArtifacts(): void;
@@ -51,13 +24,13 @@ export interface Packaging {
 
 /** Checks the settings, and gives each part its own, with a role and an artifact. */
 export function preparePackaging(state: PluginState): Packaging {
-  const setup = { ...state, ...forAws(state, state.options.stack) };
+  const setup = { ...state, ...forAws(state, state.options.stack, 'custom.rolegate.') };
   const { service, folder, options, parts, prebuilt, env, warn } = setup;
   const settings = reportSettings(setup, (values) => deployableSettings(values, folder));
   const { provider } = service;
   const isMysql = settings.database.driver === 'mysql';
   const network = networkOf(options, env) ?? (isMysql ? provider.vpc : undefined);
-  if (isMysql && !network) warn('VPC_SUBNET_IDS is not set, so the database has to be public.');
+  if (isMysql && !network) warn(NO_NETWORK);
   giveSettings(setup, { ...env, ...setup.references }, undefined);
 
   const own = [...parts].map(([part, name]) => {
@@ -78,7 +51,7 @@ export function preparePackaging(state: PluginState): Packaging {
       throw new Error(`DATABASE_URL has sslCa=${caFile}, which only a layer can provide, and ${name} has no layer.`);
     definition.role ??= roleId;
     if (!prebuilt.has(part)) continue;
-    definition.handler = `build/${part === 'authorizer' ? 'authorizer-preloaded' : part}.handler`;
+    definition.handler = handlerInZip(part);
     definition.package = { individually: true, artifact: `.serverless/${name}.zip` };
   }
 
@@ -86,7 +59,7 @@ export function preparePackaging(state: PluginState): Packaging {
     writeArtifacts() {
       mkdirSync(join(folder, '.serverless'), { recursive: true });
       for (const [part, name] of prebuilt)
-        writeFileSync(join(folder, '.serverless', `${name}.zip`), zipOf(part, folder, settings));
+        writeFileSync(join(folder, '.serverless', `${name}.zip`), zipOf(part, bundleFolder(folder), folder, settings));
     },
     attachVpc() {
       for (const { definition, vpc } of own) definition.vpc = vpc ?? null;

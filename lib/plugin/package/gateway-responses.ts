@@ -1,59 +1,9 @@
 import { fieldsOf, textOf } from '../../base/fields';
-import { refusalCors } from '../cors';
-import { type BasePaths, forbiddenPage, gatewayAddress, type SignInAddress, unauthorizedPage } from '../refusal-pages';
+import { refusalCors } from '../../deploy/cors';
+import { gatewayResponses } from '../../deploy/gateway-responses';
+import { type BasePaths, gatewayAddress } from '../../deploy/refusal-pages';
 import { type Resource, resourcesOf, type Service } from '../service';
 import type { PluginState } from '../state';
-
-function response(
-  ResponseType: string,
-  headers: Record<string, string>,
-  problem: { title: string; status: number; code: string; reason?: string },
-  page?: string,
-): Resource {
-  return {
-    Type: 'AWS::ApiGateway::GatewayResponse',
-    Properties: {
-      RestApiId: { Ref: 'ApiGatewayRestApi' },
-      ResponseType,
-      StatusCode: String(problem.status),
-      ResponseParameters: Object.fromEntries(
-        Object.entries(headers).map(([name, value]) => [`gatewayresponse.header.${name}`, `'${value}'`]),
-      ),
-      ResponseTemplates: {
-        'application/json': JSON.stringify({ type: 'about:blank', ...problem }),
-        ...(page && { 'text/html': page }),
-      },
-    },
-  };
-}
-
-/** A stack of the first release has them under these logical ids. A renamed one would be deleted after its successor is made. */
-const gatewayResponses = (
-  cors: Record<string, string>,
-  signIn: SignInAddress | undefined,
-): Record<string, Resource> => ({
-  UnauthorizedResponse: response(
-    'UNAUTHORIZED',
-    { 'WWW-Authenticate': 'Bearer', ...cors },
-    {
-      title: 'Unauthorized',
-      status: 401,
-      code: 'unauthenticated',
-    },
-    signIn && unauthorizedPage(signIn),
-  ),
-  ForbiddenResponse: response(
-    'ACCESS_DENIED',
-    { 'WWW-Authenticate': 'Bearer error="insufficient_scope"', ...cors },
-    {
-      title: 'Forbidden',
-      status: 403,
-      code: 'forbidden',
-      reason: '$context.authorizer.reason',
-    },
-    signIn && forbiddenPage(signIn),
-  ),
-});
 
 /** The base path of each custom domain of the REST API, as serverless-domain-manager or Serverless 4 has them. */
 function domainsOf({ custom, provider }: Service): BasePaths {
@@ -85,7 +35,9 @@ export function addGatewayResponses(setup: PluginState): void {
   const resources = resourcesOf(service);
   const responses = (): [string, Resource][] =>
     Object.entries(resources).filter(([, { Type }]) => Type === 'AWS::ApiGateway::GatewayResponse');
-  for (const [id, response] of Object.entries(gatewayResponses(refusalCors(env, warn), signIn))) {
+  for (const [id, response] of Object.entries(
+    gatewayResponses({ Ref: 'ApiGatewayRestApi' }, refusalCors(env, warn), signIn),
+  )) {
     const isGiven = responses().some(
       ([, { Properties }]) => Properties?.ResponseType === response.Properties?.ResponseType,
     );

@@ -1,10 +1,12 @@
 // Settings that are CloudFormation values, such as `!Ref Key` or an export of the database stack. Only CloudFormation
 // knows their text. So the checks see a stand-in, and the functions' environments and roles get the value itself.
 
-import { type Environment, listSettings, readSetting } from '../../settings/settings';
-import { overrideDatabase, type StackOutputs } from '../../settings/stack';
+import { type Environment, listSettings, readSetting } from '../settings/settings';
+import { overrideDatabase, type StackOutputs } from '../settings/stack';
+import type { OptionPath } from './options';
 
-export type References = Record<string, object>;
+/** In a CDK application, each is a string with a token in it. */
+export type References = Record<string, object | string>;
 
 export interface ResolvedEnv {
   env: Environment;
@@ -45,12 +47,12 @@ export const importFrom = (stack: string, output: keyof StackOutputs): object =>
 });
 
 /** Has CloudFormation cut a parameter's value out of a `data-api:` URL. */
-export const parameterOf = (url: object, name: 'cluster' | 'secret'): object => ({
+export const parameterOf = (url: object | string, name: 'cluster' | 'secret'): object => ({
   'Fn::Select': [0, { 'Fn::Split': ['&', { 'Fn::Select': [1, { 'Fn::Split': [`${name}=`, url] }] }] }],
 });
 
 /** The settings to deploy. A JWT_SECRET_ARN of the service's own stands, for a rotation or for a key a stage. */
-export function forAws(resolved: ResolvedEnv, stack: string | undefined): ResolvedEnv {
+export function forAws(resolved: ResolvedEnv, stack: string | undefined, option: OptionPath): ResolvedEnv {
   const env = { ...resolved.env };
   const references = { ...resolved.references };
   const sources = { ...resolved.sources, ...resolved.referenceSources };
@@ -61,16 +63,16 @@ export function forAws(resolved: ResolvedEnv, stack: string | undefined): Resolv
     delete sources[name];
   };
   if (stack) {
-    const remedy = `It came from ${sources.DATABASE_URL}. Remove it, or set "DATABASE_URL: false" under custom.rolegate.environment.`;
-    if (references.DATABASE_URL) throw new Error(`DATABASE_URL is set beside custom.rolegate.stack. ${remedy}`);
+    const remedy = `It came from ${sources.DATABASE_URL}. Remove it, or set "DATABASE_URL: false" under ${option}environment.`;
+    if (references.DATABASE_URL) throw new Error(`DATABASE_URL is set beside ${option}stack. ${remedy}`);
     const given = readSetting('DATABASE_URL', env);
     if (given) warnings.push(overrideDatabase(stack, given, remedy));
     drop('DATABASE_SECRET_ARN');
     references.DATABASE_URL = importFrom(stack, 'DatabaseUrl');
-    sources.DATABASE_URL = 'custom.rolegate.stack';
+    sources.DATABASE_URL = `${option}stack`;
     if (!sources.JWT_SECRET_ARN) {
       references.JWT_SECRET_ARN = importFrom(stack, 'JwtSecretArn');
-      sources.JWT_SECRET_ARN = 'custom.rolegate.stack';
+      sources.JWT_SECRET_ARN = `${option}stack`;
     }
   }
   // What a reference replaces is for serverless-offline, as is a key in plain text beside the ARN of one.

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
-import { isLoopback } from '../../settings/database-url';
-import { type Environment, readSettings, SettingError, type Settings } from '../../settings/settings';
-import type { Options } from '../service';
+import { isLoopback } from '../settings/database-url';
+import { type Environment, readSettings, SettingError, type Settings } from '../settings/settings';
+import type { Options } from './options';
 
 const IN_TEMPLATE = 'would be readable in the CloudFormation template';
 
@@ -49,6 +49,8 @@ export function deployableSettings(env: Environment, folder: string): Settings {
   if (database.caFile) checkCaFile(database.caFile, folder);
   return settings;
 }
+
+export const NO_NETWORK = 'VPC_SUBNET_IDS is not set, so the database has to be public.';
 
 export function networkOf(options: Options, env: Environment): object | undefined {
   const listed = (ids: string | unknown[] = ''): unknown[] =>

@@ -1,8 +1,6 @@
 // What the gateway has to say about CORS by itself, since no function answers its 401 and 403.
 
-import { fieldsOf } from '../base/fields';
 import { type Environment, readSetting } from '../settings/settings';
-import type { Service } from './service';
 
 interface Cors {
   origins: string[];
@@ -15,30 +13,41 @@ function corsOf(env: Environment): Cors {
   return { origins, withCookie: readSetting('SESSION_COOKIE', env) ? origins.filter((origin) => origin !== '*') : [] };
 }
 
-/** Gives an HTTP API its CORS configuration, which then replaces the headers of its functions. Returns warnings. */
-export function configureHttpApiCors({ provider }: Service, env: Environment): string[] {
+export interface HttpApiCors {
+  allowedOrigins: string[];
+  exposedResponseHeaders: string[];
+  allowCredentials?: true;
+}
+
+/**
+ * An HTTP API's CORS configuration, which replaces the headers of its functions. If the API has its own, `own` says so,
+ * and there is no other.
+ */
+export function httpApiCors(
+  env: Environment,
+  own: { name: string; allowsCredentials: boolean } | undefined,
+): { cors?: HttpApiCors; warnings: string[] } {
   const { origins, withCookie } = corsOf(env);
-  const { id, cors } = provider.httpApi ?? {};
-  if (origins.length === 0 || id) return [];
   const noCookie = (cause: string): string[] =>
     withCookie.length > 0 ? [`${cause}, so no page on another origin can use the session cookie on the HTTP API.`] : [];
-  if (cors !== undefined)
-    return !cors || fieldsOf(cors).allowCredentials ? [] : noCookie('provider.httpApi.cors lacks allowCredentials');
+  if (origins.length === 0) return { warnings: [] };
+  if (own) return { warnings: own.allowsCredentials ? [] : noCookie(`${own.name} lacks allowCredentials`) };
   const app = origins.find((origin) => !/^(https?:|\*$)/.test(origin));
   if (app)
-    return [
-      `An HTTP API's CORS configuration cannot hold ${app}, so the API gets none. Your functions have to set their own CORS headers, and a page cannot read the gateway's 401 and 403.`,
-    ];
+    return {
+      warnings: [
+        `An HTTP API's CORS configuration cannot hold ${app}, so the API gets none. Your functions have to set their own CORS headers, and a page cannot read the gateway's 401 and 403.`,
+      ],
+    };
   const isForAll = origins.includes('*');
-  provider.httpApi = {
-    ...provider.httpApi,
+  return {
     cors: {
       allowedOrigins: origins,
       exposedResponseHeaders: ['Retry-After', 'WWW-Authenticate'],
       ...(withCookie.length > 0 && !isForAll && { allowCredentials: true }),
     },
+    warnings: isForAll ? noCookie('CORS_ORIGINS has *, with which the gateway allows no credentials') : [],
   };
-  return isForAll ? noCookie('CORS_ORIGINS has *, with which the gateway allows no credentials') : [];
 }
 
 /**
