@@ -1,11 +1,7 @@
 // The body and the headers of a REST API's 401 and 403.
 
+import type { Definition } from '../route-files/gateway-resources';
 import { forbiddenPage, type SignInAddress, unauthorizedPage } from './refusal-pages';
-
-interface GatewayResponse {
-  Type: string;
-  Properties: Record<string, unknown>;
-}
 
 function response(
   RestApiId: unknown,
@@ -13,7 +9,7 @@ function response(
   headers: Record<string, string>,
   problem: { title: string; status: number; code: string; reason?: string },
   page?: string,
-): GatewayResponse {
+): Definition {
   return {
     Type: 'AWS::ApiGateway::GatewayResponse',
     Properties: {
@@ -36,7 +32,7 @@ export const gatewayResponses = (
   apiId: unknown,
   cors: Record<string, string>,
   signIn: SignInAddress | undefined,
-): Record<string, GatewayResponse> => ({
+): Record<string, Definition> => ({
   UnauthorizedResponse: response(
     apiId,
     'UNAUTHORIZED',

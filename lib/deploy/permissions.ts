@@ -3,6 +3,12 @@ import type { Settings } from '../settings/settings';
 import type { Options } from './options';
 import { importFrom, parameterOf, type ResolvedEnv } from './references';
 
+interface Statement {
+  Effect: string;
+  Action: string[];
+  Resource: (string | object)[];
+}
+
 type Deployment = Pick<ResolvedEnv, 'env' | 'references'> & { options: Options };
 
 const DATA_API_ACTIONS = ['ExecuteStatement', 'BeginTransaction', 'CommitTransaction', 'RollbackTransaction'];
@@ -27,7 +33,7 @@ function dataApiArns(
 }
 
 /** What a function needs in order to reach the database and the signing key. */
-export function databaseStatements(state: Deployment, { database }: Settings): object[] {
+export function databaseStatements(state: Deployment, { database }: Settings): Statement[] {
   const setting = (name: string): string | object | undefined => state.references[name] ?? state.env[name];
   const dataApi = database.driver === 'data-api' ? dataApiArns(state, database) : undefined;
   const secrets = [

@@ -1,7 +1,7 @@
 // Settings that are CloudFormation values, such as `!Ref Key` or an export of the database stack. Only CloudFormation
 // knows their text. So the checks see a stand-in, and the functions' environments and roles get the value itself.
 
-import { type Environment, listSettings, readSetting } from '../settings/settings';
+import { type Environment, type KnownSettings, listSettings, readSetting } from '../settings/settings';
 import { overrideDatabase, type StackOutputs } from '../settings/stack';
 import type { OptionPath } from './options';
 
@@ -17,6 +17,9 @@ export interface ResolvedEnv {
   referenceSources: Record<string, string>;
   warnings: string[];
 }
+
+export const isDeployed = (name: string, known: KnownSettings): boolean =>
+  (known.has(name) && name !== 'PORT') || name === 'VPC_SUBNET_IDS' || name === 'VPC_SECURITY_GROUP_IDS';
 
 /** The plugin builds routes, settings and a network by these, and a key must not be in a function's environment. */
 export const NEEDS_TEXT = /^(SESSION_COOKIE|CORS_ORIGINS|PATH_PREFIX|OIDC_PROVIDERS|VPC_\w+|JWT_SECRET(_PREVIOUS)?)$/;

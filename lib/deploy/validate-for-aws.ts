@@ -52,7 +52,10 @@ export function deployableSettings(env: Environment, folder: string): Settings {
 
 export const NO_NETWORK = 'VPC_SUBNET_IDS is not set, so the database has to be public.';
 
-export function networkOf(options: Options, env: Environment): object | undefined {
+export function networkOf(
+  options: Options,
+  env: Environment,
+): Record<'subnetIds' | 'securityGroupIds', unknown[]> | undefined {
   const listed = (ids: string | unknown[] = ''): unknown[] =>
     Array.isArray(ids) ? ids : ids.split(/[\s,]+/).filter(Boolean);
   const subnetIds = listed(options.subnetIds || env.VPC_SUBNET_IDS);

@@ -1,7 +1,8 @@
 import { fieldsOf } from '../base/fields';
 import { httpApiCors } from '../deploy/cors';
 import { missingPreflights } from '../deploy/routes';
-import { type Declared, excepts } from '../route-files/serverless';
+import { idleException } from '../route-files/entry-points';
+import type { Declared } from '../route-files/serverless';
 import type { Environment } from '../settings/settings';
 import { addPart } from './add-functions';
 import { compiledResources, entryPointsOf, type Service } from './service';
@@ -15,9 +16,8 @@ export const entryPointsToGuard = ({ service, folder, parts, prebuilt }: Service
   entryPointsOf(service, folder, new Map([...prebuilt, ['authorizer', parts.get('authorizer') as string]]));
 
 export function refuseIdleException({ options }: ServiceFunctions, entryPoints: readonly Declared[]): void {
-  const idle = options.except.find((entry) => !entryPoints.some((point) => excepts(entry, point)));
-  if (idle !== undefined)
-    throw new Error(`custom.rolegate.except: "${idle}" names no function and no route. Write it as "GET /health".`);
+  const idle = idleException(options.except, entryPoints);
+  if (idle) throw new Error(`custom.rolegate.except: ${idle}`);
 }
 
 /** Puts each `http` and `httpApi` event behind the authorizer. */

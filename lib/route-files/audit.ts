@@ -4,56 +4,30 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Fields, fieldsOf } from '../base/fields';
 import { METADATA, readTemplate, referred, type Template, type TemplateEntryPoint } from './cloudformation';
-import { type EntryPoint, findingOn } from './entry-points';
+import { type EntryPoint, findingOn, isPreflight, whyOpen } from './entry-points';
+import { authorizerFor, permissionFor } from './gateway-resources';
 
 const MAX_RESOURCES = 500;
 const NEAR_MAX_RESOURCES = 450;
 
 /** A warning, unless the entry point is guarded. */
 export function describeOpen(point: EntryPoint): string[] {
-  const reasons =
-    point.guard === 'excepted'
-      ? ['The route is listed in custom.rolegate.except.']
-      : findingOn(point).map(({ message }) => message);
+  const why = whyOpen(point);
+  const reasons = why ? [`The route ${why}.`] : findingOn(point).map(({ message }) => message);
   return reasons.map((reason) => `left open: ${point.subject}: ${reason}`);
-}
-
-/** An authorizer for an API that has none of rolegate's, and its permission to call the function. */
-function authorizerFor({ api, id }: NonNullable<TemplateEntryPoint['gateway']>, name: string, lambda: string): object {
-  const AuthorizerUri = {
-    'Fn::Sub': `arn:\${AWS::Partition}:apigateway:\${AWS::Region}:lambda:path/2015-03-31/functions/\${${lambda}.Arn}/invocations`,
-  };
-  const common = { Name: name, AuthorizerUri, AuthorizerResultTtlInSeconds: 0 };
-  const SourceArn = {
-    'Fn::Sub': [`arn:\${AWS::Partition}:execute-api:\${AWS::Region}:\${AWS::AccountId}:\${api}/*`, { api: id }],
-  };
-  return {
-    [name]:
-      api === 'rest'
-        ? { Type: 'AWS::ApiGateway::Authorizer', Properties: { ...common, RestApiId: id, Type: 'REQUEST' } }
-        : {
-            Type: 'AWS::ApiGatewayV2::Authorizer',
-            Properties: { ...common, ApiId: id, AuthorizerType: 'REQUEST', AuthorizerPayloadFormatVersion: '2.0' },
-          },
-    [`${name}Permission`]: {
-      Type: 'AWS::Lambda::Permission',
-      Properties: {
-        Action: 'lambda:InvokeFunction',
-        Principal: 'apigateway.amazonaws.com',
-        FunctionName: { Ref: lambda },
-        SourceArn,
-      },
-    },
-  };
 }
 
 /** The route may be a live webhook, so the plugin only says how to guard it. */
 function howToGuard(point: TemplateEntryPoint, { authorizers }: Template, lambda: string): string {
   const { gateway, logicalId, route, subject, guard } = point;
-  if (!gateway || guard !== 'none') return '';
+  if (!gateway || guard !== 'none' || isPreflight(point)) return '';
   const existing = authorizers.find(({ apiId }) => isDeepStrictEqual(apiId, gateway.id))?.logicalId;
   const name = existing ?? `${referred(gateway.id)?.replace(/\W/g, '') ?? 'Shared'}RolegateAuthorizer`;
-  const added = Object.entries(existing ? {} : authorizerFor(gateway, name, lambda));
+  const arn = { 'Fn::GetAtt': [lambda, 'Arn'] };
+  const added = Object.entries({
+    [name]: authorizerFor(gateway, name, arn),
+    [`${name}Permission`]: permissionFor(gateway, arn),
+  });
   return [
     ` If it is meant to be open, add "${route ? subject : logicalId}" to custom.rolegate.except. To guard it, add:`,
     '  resources:',

@@ -1,11 +1,20 @@
 // Reads the routes of a CloudFormation template, whoever wrote it: Serverless and its plugins, CDK, or a person.
 
 import { type Fields, fieldsOf, textOf } from '../base/fields';
-import { HANDLER_NAMES, type HandlerName } from './detect-handler';
-import { type EntryPoint, type Guard, guardOf, routeOf, type SetupKeys, unknown } from './entry-points';
+import { HANDLER_NAMES, type HandlerName, prebuiltHandler } from './detect-handler';
+import {
+  type EntryPoint,
+  entryPointAt,
+  excepted,
+  type Guard,
+  guardOf,
+  type SetupKeys,
+  unguarded,
+  unknown,
+} from './entry-points';
 import { openApiEntryPoints } from './openapi';
 
-/** The plugin notes these in a resource's Metadata, so that a packaged template can be read by itself. */
+/** The plugin and the construct note these in a resource's Metadata, so that a finished template can be read by itself. */
 export const METADATA = { handler: 'rolegate:handler', excepted: 'rolegate:excepted', path: 'rolegate:path' } as const;
 
 const KEYS: SetupKeys = {
@@ -24,16 +33,29 @@ const WITHOUT_GATEWAY: Record<string, string> = {
 };
 const NOT_READ = /^AWS::(AppSync::GraphQLApi|Serverless::(Application|GraphQLApi)|CloudFormation::Stack)$/;
 
+export interface Gateway {
+  api: 'rest' | 'httpApi';
+  id: unknown;
+}
+
 export interface TemplateEntryPoint extends EntryPoint {
   logicalId: string;
   /** For a route: its kind of API, and the value by which it names that API. */
-  gateway?: { api: 'rest' | 'httpApi'; id: unknown };
+  gateway?: Gateway;
 }
 
 export interface Template {
   entryPoints: TemplateEntryPoint[];
   /** Those that call rolegate's function. `faults` says how one is set up wrongly. */
   authorizers: { logicalId: string; apiId: unknown; faults: string | undefined }[];
+}
+
+/** The value of `METADATA.excepted` for each resource. An OpenAPI body has many routes, so it lists those that are meant. */
+export function exceptionNotes(points: readonly TemplateEntryPoint[]): Map<string, true | string[]> {
+  const inBody = ({ route, gateway }: TemplateEntryPoint): boolean => !!route && !gateway;
+  const subjectsOf = (id: string): string[] =>
+    points.flatMap(({ logicalId, subject }) => (logicalId === id ? subject : []));
+  return new Map(points.map((point) => [point.logicalId, !inBody(point) || subjectsOf(point.logicalId)]));
 }
 
 /** The logical id in a Ref or a GetAtt. The YAML parser leaves a short form such as `!Ref` as plain text. */
@@ -55,10 +77,7 @@ export function readTemplate(template: Fields, detect?: (logicalId: string) => s
   const literal = (value: unknown): string | undefined =>
     typeof value === 'string' && !value.includes('${') && !(value in fieldsOf(template.Parameters)) ? value : undefined;
 
-  const handlerOf = (id: string): HandlerName | undefined =>
-    HANDLER_NAMES.find((name) =>
-      new RegExp(`^(build/)?${name}(-preloaded)?\\.handler$`).test(String(propertiesOf(id).Handler)),
-    );
+  const handlerOf = (id: string): HandlerName | undefined => prebuiltHandler(propertiesOf(id).Handler);
   const codeOf = (id: string): string => JSON.stringify(propertiesOf(id).Code);
   // A handler's name alone could be anyone's. The console has no settings, but shares its code with a function that has.
   const ourCode = ofType(/^AWS::Lambda::Function$/)
@@ -97,7 +116,7 @@ export function readTemplate(template: Fields, detect?: (logicalId: string) => s
       const handler = handlerBehind(integration.Uri ?? integration.IntegrationUri);
       if (answersPreflight || (handler !== 'authorizer' && HANDLER_NAMES.some((name) => name === handler)))
         return { guard: 'own' };
-      return { guard: noted(id, METADATA.excepted) ? 'excepted' : 'none' };
+      return { guard: 'none' };
     }
     if (type !== undefined && type !== 'CUSTOM') return { guard: 'other', detail: type.toLowerCase() };
     const authorizer = referred(AuthorizerId);
@@ -116,52 +135,44 @@ export function readTemplate(template: Fields, detect?: (logicalId: string) => s
     return parent === undefined || literal(PathPart) === undefined ? undefined : `${parent}/${PathPart}`;
   }
 
-  function routeAt(
-    id: string,
-    api: 'rest' | 'httpApi',
-    method: string | undefined,
-    path: string | undefined,
-    guard: Guard,
-  ): EntryPoint {
-    if (method && path !== undefined) return { ...routeOf(api, method, path), ...guard };
-    const subject = `${id} (${typeOf(id)})`;
-    // An open route is known to be open, whatever its path.
-    return guard.guard === 'rolegate'
-      ? unknown(subject, 'it is behind the authorizer, but its method or path cannot be worked out')
-      : { subject, ...guard };
-  }
-
   function entryPointsOf(id: string): Omit<TemplateEntryPoint, 'logicalId'>[] {
     const type = typeOf(id);
     const { HttpMethod, ResourceId, RestApiId, Integration, RouteKey, ApiId, Target, Body, BodyS3Location } =
       propertiesOf(id);
-    const open = (kind: string): EntryPoint[] => [
-      { subject: `${id} (${kind})`, guard: 'none', detail: 'Is not behind the authorizer' },
-    ];
     if (type === 'AWS::ApiGateway::Method') {
       const path = textOf(noted(id, METADATA.path)) ?? pathOf(ResourceId);
       const guard = guardAt(id, fieldsOf(Integration));
-      return [{ ...routeAt(id, 'rest', literal(HttpMethod), path, guard), gateway: { api: 'rest', id: RestApiId } }];
+      return [
+        {
+          ...entryPointAt(`${id} (${type})`, 'rest', literal(HttpMethod), path, guard),
+          gateway: { api: 'rest', id: RestApiId },
+        },
+      ];
     }
     if (type === 'AWS::ApiGatewayV2::Route') {
-      if (propertiesOf(referred(ApiId)).ProtocolType === 'WEBSOCKET') return open('WebSocket');
+      if (propertiesOf(referred(ApiId)).ProtocolType === 'WEBSOCKET') return [unguarded(id, 'WebSocket')];
       const [method, path] = (RouteKey === '$default' ? 'ANY $default' : literal(RouteKey))?.split(' ') ?? [];
       const integration = ofType(/V2::Integration$/).find((one) =>
         new RegExp(`\\b${one}\\b`).test(JSON.stringify(Target ?? '')),
       );
       const guard = guardAt(id, propertiesOf(integration));
-      return [{ ...routeAt(id, 'httpApi', method, path, guard), gateway: { api: 'httpApi', id: ApiId } }];
+      return [
+        { ...entryPointAt(`${id} (${type})`, 'httpApi', method, path, guard), gateway: { api: 'httpApi', id: ApiId } },
+      ];
     }
     if (API.test(type) && fieldsOf(Body).paths) return [...openApiEntryPoints(fieldsOf(Body), '', true)];
-    if (API.test(type) && Target) return open('quick create route');
+    if (API.test(type) && Target) return [unguarded(id, 'quick create route')];
     if (NOT_READ.test(type) || (API.test(type) && (Body ?? BodyS3Location)))
       return [unknown(`${id} (${type})`, 'its routes are defined outside this template')];
-    return Object.hasOwn(WITHOUT_GATEWAY, type) ? open(WITHOUT_GATEWAY[type] as string) : [];
+    return Object.hasOwn(WITHOUT_GATEWAY, type) ? [unguarded(id, WITHOUT_GATEWAY[type] as string)] : [];
   }
 
   return {
     entryPoints: Object.keys(resources).flatMap((logicalId) =>
-      entryPointsOf(logicalId).map((point) => ({ ...point, logicalId })),
+      entryPointsOf(logicalId).map((point) => {
+        const notes = [noted(logicalId, METADATA.excepted)].flat();
+        return { ...(notes.includes(true) || notes.includes(point.subject) ? excepted(point) : point), logicalId };
+      }),
     ),
     authorizers: ofType(AUTHORIZER).flatMap((logicalId) => {
       const { guard, detail: faults } = guardBy(logicalId);

@@ -6,6 +6,10 @@ export type HandlerName = (typeof HANDLER_NAMES)[number];
 
 const PART = `(${HANDLER_NAMES.join('|')})`;
 
+/** The part that a handler would run, if the function's code is rolegate's `build` folder. */
+export const prebuiltHandler = (handler: unknown): HandlerName | undefined =>
+  new RegExp(`^(?:build/)?${PART}(?:-preloaded)?\\.handler$`).exec(String(handler))?.[1] as HandlerName | undefined;
+
 function isRolegate(folder: string): boolean {
   const manifest = join(folder, 'package.json');
   if (!existsSync(manifest)) return /node_modules[/\\]rolegate$/.test(folder);

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { type Fields, fieldsOf, textOf } from '../base/fields';
 import { readTemplate, referred } from './cloudformation';
 import { whatRuns } from './detect-handler';
-import { type EntryPoint, type Guard, guardOf, routeOf, type SetupKeys, unknown } from './entry-points';
+import { type EntryPoint, type Guard, guardOf, routeOf, type SetupKeys, unguarded, unknown } from './entry-points';
 import { openApiEntryPoints } from './openapi';
 
 const KEYS: SetupKeys = {
@@ -52,7 +52,7 @@ export function* samEntryPoints(template: Fields, folder: string, prefix: string
       FunctionUrlConfig ??
       (fieldsOf(resource).Type === 'AWS::Serverless::Function' && fieldsOf(globals.Function).FunctionUrlConfig)
     ) {
-      yield { subject: `${name} (function URL)`, guard: 'none', detail: 'Is not behind the authorizer' };
+      yield unguarded(name, 'function URL');
     }
     if (/^AWS::Serverless::(Http)?Api$/.test(String(fieldsOf(resource).Type))) {
       if (fieldsOf(DefinitionBody).paths && !propertiesOf(name, '').Auth)

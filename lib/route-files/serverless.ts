@@ -1,7 +1,16 @@
 import { type Fields, fieldsOf, textOf } from '../base/fields';
 import { readTemplate } from './cloudformation';
 import { type HandlerName, whatRuns } from './detect-handler';
-import { type EntryPoint, type Guard, guardOf, routeOf, type SetupKeys, unknown } from './entry-points';
+import {
+  type EntryPoint,
+  excepts,
+  type Guard,
+  guardOf,
+  routeOf,
+  type SetupKeys,
+  unguarded,
+  unknown,
+} from './entry-points';
 
 const hasVariable = (value: unknown): boolean => textOf(value)?.includes('${') === true;
 const BY_VARIABLE = 'is given by a variable. Lint the output of "serverless print" instead';
@@ -19,8 +28,6 @@ const OTHER_EVENTS = { alb: 'load balancer', websocket: 'WebSocket', cloudFront:
 
 /** An entry point, with the event that declares it, which the plugin fills in. */
 export interface Declared extends EntryPoint {
-  functionName?: string;
-  logicalId?: string;
   event?: Record<string, unknown>;
 }
 
@@ -33,16 +40,6 @@ export interface ServiceSetup {
   withCors?: boolean;
   /** The functions that the plugin has taken over, whose handlers may already be paths within their artifacts. */
   parts?: ReadonlyMap<HandlerName, string>;
-}
-
-/** Whether an entry of `custom.rolegate.except` names this route, its path, its function or its logical id. */
-export function excepts(entry: string, { functionName, logicalId, route }: Declared): boolean {
-  const [first = '', second] = entry.trim().split(/\s+/);
-  if (entry === logicalId) return true;
-  if (!route) return false;
-  if (second === undefined && !first.startsWith('/')) return first === functionName;
-  const named = routeOf(route.api, second === undefined ? route.method : first, second ?? first).route;
-  return named.method === route.method && named.path === route.path;
 }
 
 /** The service's plugins that could add routes of their own. */
@@ -112,11 +109,7 @@ export function serverlessEntryPoints(
     if ([event, given, method, path].some(hasVariable)) return [unknown(functionName, `a route ${BY_VARIABLE}`)];
     if (given === undefined) {
       const others = Object.entries(OTHER_EVENTS).filter(([key]) => key in fieldsOf(event));
-      return others.map(([, kind]) => ({
-        subject: `${functionName} (${kind})`,
-        guard: 'none',
-        detail: 'Is not behind the authorizer',
-      }));
+      return others.map(([, kind]) => unguarded(functionName, kind));
     }
     const api = http ? 'rest' : 'httpApi';
     const point: Declared = {
@@ -138,8 +131,7 @@ export function serverlessEntryPoints(
   const entryPoints: Declared[] = groups.some(hasVariable) ? [unknown('functions', `it ${BY_VARIABLE}`)] : [];
   for (const [name, definition] of Object.entries(functions)) {
     const { events = [], url } = fieldsOf(definition);
-    if (url)
-      entryPoints.push({ subject: `${name} (function URL)`, guard: 'none', detail: 'Is not behind the authorizer' });
+    if (url) entryPoints.push(unguarded(name, 'function URL'));
     for (const event of hasVariable(definition) ? [definition] : [events ?? []].flat())
       entryPoints.push(...entryPointsBy(name, event));
   }

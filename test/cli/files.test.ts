@@ -189,6 +189,25 @@ functions:
     ]);
   });
 
+  test('has no finding on the route that it advises for a preflight, or on what the plugin excepts', async () => {
+    const file = fileWith(`
+functions:
+  a:
+    handler: a.handler
+    events:
+      - http: { method: any, path: 'user/{proxy+}', authorizer: { name: gate, type: request, resultTtlInSeconds: 0 } }
+      - http: OPTIONS /user/{proxy+}
+`);
+    expect(await findings(file)).toEqual([]);
+    const withPlugin = fileWith(`
+plugins: [rolegate/serverless]
+custom: { rolegate: { except: [POST /hook, GET /iam] } }
+functions: { a: { handler: a.handler, events: [http: { method: get, path: iam, authorizer: aws_iam }] } }
+resources: { Resources: { Hook: { Type: AWS::ApiGatewayV2::Route, Properties: { RouteKey: POST /hook } } } }
+`);
+    expect(await findings(withPlugin)).toEqual([]);
+  });
+
   test('reads SAM', async () => {
     const file = fileWith(`
 Transform: AWS::Serverless-2016-10-31

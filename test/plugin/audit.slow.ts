@@ -44,7 +44,7 @@ test("except confirms another plugin's route, and lint reads that from the packa
   const withExcept = (...except) => besideStranger({ ...JOBS, ...HOOK }, { custom: { rolegate: { except } } });
   const template = await templateOf(withExcept('POST /admin/jobs'));
   expect(warningsOf(template)).toEqual([
-    expect.stringMatching(/jobs: The route is listed in custom.rolegate.except.$/),
+    expect.stringMatching(/jobs: The route is listed in except.$/),
     expect.stringContaining('POST /hook: Has no'),
   ]);
   expect(await lint(template.path)).toMatchObject({
@@ -52,7 +52,7 @@ test("except confirms another plugin's route, and lint reads that from the packa
       { code: 'no-authorizer', subject: 'POST /hook' },
       { code: 'uncovered-route', subject: 'GET /admin/ping' },
     ],
-    notes: [expect.stringContaining('POST /admin/jobs is listed in custom.rolegate.except')],
+    notes: [expect.stringContaining('POST /admin/jobs is listed in except')],
   });
   expect(warningsOf(await templateOf(withExcept('JobsPost', '/hook'))).join()).not.toContain('Has no');
   expect((await packaged(withExcept('GET /admin/jobs'), DEPLOYABLE)).stdout).toContain(

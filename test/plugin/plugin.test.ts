@@ -87,7 +87,7 @@ slowDescribe('under serverless-offline', () => {
     );
     expect(await Promise.all(statuses)).toEqual([200, 401, 403, 200]);
     expect(server.output()).toMatch(
-      /left open: GET \/admin\/health: The route is listed in custom.rolegate.except.*left open: hook \(function URL\)/s,
+      /left open: GET \/admin\/health: The route is listed in except.*left open: hook \(function URL\)/s,
     );
     expect(server.output()).not.toMatch(/rolegateManage|rolegateConsole/);
   });

@@ -2,7 +2,8 @@ import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
 import type { Finding } from '../../analysis/lint/finding';
 import type { RouteToCover } from '../../analysis/lint/lint';
-import { findingOn } from '../../route-files/entry-points';
+import { ClientError } from '../../base/client-error';
+import { findingOn, idleException } from '../../route-files/entry-points';
 import { type RoutesFile, readRoutesFile, toCover } from '../../route-files/read';
 import type { Policy } from '../../rules/policy';
 import { readEnvFile, valuesOf } from '../../settings/env-file';
@@ -12,26 +13,34 @@ import { listOf } from '../options';
 export interface RouteOptions {
   routes?: string[];
   basePath?: string;
+  except?: string[];
 }
 
 export const withRouteOptions = (command: Command): Command =>
   command
     .option(
       '--routes <file>',
-      'a serverless.yml, a CloudFormation or SAM template, or an OpenAPI document; may be repeated',
+      'a serverless.yml, a CloudFormation or SAM template, a cdk.out folder, the JSON of a Terraform plan or state, or an OpenAPI document; may be repeated',
       listOf(),
     )
+    .option('--except <route>', 'a route that is open on purpose, such as "GET /health"; may be repeated', listOf())
     .option('--base-path <path>', "what goes before an OpenAPI document's paths; / for nothing");
 
-export function declaredRoutes({ routes = [], basePath }: RouteOptions): RoutesFile[] {
-  return routes.map((name) => {
+export function declaredRoutes({ routes = [], basePath, except = [] }: RouteOptions): RoutesFile[] {
+  const files = routes.map((name) => {
     // Where services share a policy, the command's own .env is another's.
     const own = valuesOf(readEnvFile(join(dirname(name), '.env')).filter((line) => line.name === 'PATH_PREFIX'));
     const env = { ...commandEnvironment(), PATH_PREFIX: process.env.PATH_PREFIX || own.PATH_PREFIX };
-    const file = readRoutesFile(name, { basePath, env });
-    if (routes.length > 1) for (const point of file.entryPoints) point.subject += ` in ${name}`;
-    return file;
+    return { name, ...readRoutesFile(name, { basePath, env, except }) };
   });
+  const idle = idleException(
+    except,
+    files.flatMap(({ entryPoints }) => entryPoints),
+  );
+  if (idle) throw new ClientError('invalid-input', `--except: ${idle}`);
+  if (routes.length > 1)
+    for (const { name, entryPoints } of files) for (const point of entryPoints) point.subject += ` in ${name}`;
+  return files;
 }
 
 /** What can be said of the routes without the rules, and those that the rules have to cover. */

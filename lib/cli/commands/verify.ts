@@ -4,7 +4,7 @@ import { WORK_LIMIT, withinBudget } from '../../analysis/engine/budget';
 import { ClientError } from '../../base/client-error';
 import { send } from '../../base/http';
 import { messageOf } from '../../base/log';
-import { type EntryPoint, findingOn } from '../../route-files/entry-points';
+import { type EntryPoint, findingOn, whyOpen } from '../../route-files/entry-points';
 import { type RoutesFile, toCover } from '../../route-files/read';
 import type { Policy } from '../../rules/policy';
 import { type Result, withOutput } from '../command';
@@ -86,7 +86,7 @@ function plan(
       const base = route && urls[route.api];
       const skip = (why: string): unknown => unchecked.push(`${subject}: ${why}`);
       if (!route || (guard !== 'rolegate' && guard !== 'none'))
-        skip(findingOn(point)[0]?.message ?? 'The route is listed in custom.rolegate.except.');
+        skip(findingOn(point)[0]?.message ?? `The route ${whyOpen(point)}.`);
       else if (!['GET', 'ANY'].includes(route.method)) skip('Only GET is ever sent.');
       else if (!base) skip("The route is on the HTTP API. Give that API's URL with --http-api.");
       else {

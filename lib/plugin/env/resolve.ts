@@ -4,7 +4,7 @@
 import { messageOf } from '../../base/log';
 import { settingOf } from '../../base/provider';
 import type { Options } from '../../deploy/options';
-import { NEEDS_TEXT, type References, type ResolvedEnv } from '../../deploy/references';
+import { isDeployed, NEEDS_TEXT, type References, type ResolvedEnv } from '../../deploy/references';
 import { describeDatabase, parseDatabaseUrl } from '../../settings/database-url';
 import { type Entry, valuesOf } from '../../settings/env-file';
 import { ignoredWarning, spellingsOf, whyNotOurs } from '../../settings/environment';
@@ -19,9 +19,6 @@ interface Source {
   /** Whether the service's own functions could be meant too. */
   isShared: boolean;
 }
-
-const isDeployed = (name: string, known: KnownSettings): boolean =>
-  (known.has(name) && name !== 'PORT') || name === 'VPC_SUBNET_IDS' || name === 'VPC_SECURITY_GROUP_IDS';
 
 /** In `provider.environment` these may be the service's own, and every function there would get them. */
 const PRIVATE = /^(DATABASE|JWT|VPC)_/;

@@ -3,8 +3,8 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { auditTemplate } from '../../route-files/audit';
-import { METADATA, readTemplate, type Template } from '../../route-files/cloudformation';
-import { excepts } from '../../route-files/serverless';
+import { exceptionNotes, METADATA, readTemplate, type Template } from '../../route-files/cloudformation';
+import { excepts } from '../../route-files/entry-points';
 import { entryPointsToGuard, refuseIdleException } from '../attach-authorizer';
 import { compiledResources, lambdaIdOf } from '../service';
 import type { PluginState } from '../state';
@@ -36,11 +36,12 @@ export function annotateTemplate(state: PluginState): void {
   }
 
   const excepted = entryPointsToGuard(state).filter(({ guard }) => guard === 'excepted');
-  for (const point of readCompiled(state).entryPoints) {
-    const isEvent = excepted.some(({ route }) => isDeepStrictEqual(route, point.route));
-    if (isEvent || options.except.some((entry) => excepts(entry, point)))
-      note(point.logicalId, METADATA.excepted, true);
-  }
+  const open = readCompiled(state).entryPoints.filter(
+    (point) =>
+      excepted.some(({ route }) => isDeepStrictEqual(route, point.route)) ||
+      options.except.some((entry) => excepts(entry, point)),
+  );
+  for (const [id, value] of exceptionNotes(open)) note(id, METADATA.excepted, value);
 }
 
 /** Gives the warnings on the final template. It throws if an exception names nothing, or if the authorizer is set up wrongly. */
