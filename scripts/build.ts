@@ -95,6 +95,7 @@ async function buildAll(): Promise<void> {
       entryPoints: { index: 'lib/index.ts', cli: 'lib/cli/main.ts', testing: 'lib/testing/index.ts' },
       banner: { js: `'use strict';\n${REQUIRE_IN_BUNDLE}` },
     }),
+    emit({ ...tool, entryPoints: { cdk: 'lib/cdk/index.ts' }, external: ['aws-cdk-lib', 'constructs'] }),
     emit({
       ...tool,
       entryPoints: { serverless: 'lib/plugin/plugin.ts' },

@@ -7,7 +7,7 @@ const LIB = join(ROOT, 'lib');
 
 /** For lib/ and each folder in it that has subfolders: each of these imports from itself, and from those to its right. */
 const LAYERS = {
-  '': 'index.ts > cli api plugin testing > deploy stack traffic > route-files > authorizer > http > manage > access > identity > store > analysis > rules > paths > settings > base',
+  '': 'index.ts > cli api cdk plugin testing > deploy stack traffic > route-files > authorizer > http > manage > access > identity > store > analysis > rules > paths > settings > base',
   analysis: 'lint preview > engine',
   authorizer: 'events',
   cli: 'commands > output',

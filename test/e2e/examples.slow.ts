@@ -1,11 +1,16 @@
-import { cpSync, existsSync, readFileSync } from 'node:fs';
+import { appendFileSync, cpSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
 import { readRoutesFile } from '../../lib/route-files/read';
+import { emptyAccount } from '../support/aws-account';
 import { QUIET_NPM, tarball } from '../support/checkout';
 import { newFolder } from '../support/cleanup';
-import { templateAt, templateFaults } from '../support/lambda';
+import { evaluate } from '../support/cloudformation-server';
+import { ownServer } from '../support/database';
+import { httpApiEvent, proxyEvent, restEvent } from '../support/events';
+import { invoke, templateAt, templateFaults, unzipped } from '../support/lambda';
 import { ROOT } from '../support/machine';
+import { withOwnServer } from '../support/needs';
 import { commandOn, mustRun, run } from '../support/run';
 import { served, templateOf, warningsOf } from '../support/service';
 
@@ -64,6 +69,7 @@ describe('the example', () => {
 
   test('for Serverless passes its own tests, serves its rules and packages', async () => {
     const cwd = await installed('serverless');
+    expect(existsSync(join(cwd, 'node_modules/aws-cdk-lib'))).toBe(false);
     expect(await run('npm', ['test'], { cwd })).toMatchObject({
       status: 0,
       stderr: expect.stringContaining('8 passed'),
@@ -90,15 +96,54 @@ describe('the example', () => {
     await expectWhole(file);
   }, 600_000);
 
-  test('for CDK synthesizes a valid template with an uncached authorizer', async () => {
-    const cwd = await installed('cdk');
-    // The application itself, since the CDK's CLI would ask AWS for the account and for notices.
-    const { app } = JSON.parse(readFileSync(join(cwd, 'cdk.json'), 'utf8'));
-    await mustRun('sh', ['-c', app], { cwd, env: { CDK_OUTDIR: 'out' } });
-    const path = join(cwd, 'out/Reports.template.json');
-    expect(await templateFaults(path)).toEqual([]);
-    const { all } = templateAt(path);
-    expect(all('ApiGateway::Authorizer')).toMatchObject([{ Type: 'REQUEST', AuthorizerResultTtlInSeconds: 0 }]);
-    await expectWhole(path);
-  }, 600_000);
+  withOwnServer('for CDK', () => {
+    test('synthesizes a valid template, whose assets answer 401, 403 and 200 for both kinds of API', async () => {
+      const cwd = await installed('cdk');
+      const addHttpApi = `
+        import { aws_apigatewayv2 as v2, aws_apigatewayv2_integrations as integrations } from 'aws-cdk-lib';
+        gate.guard(new v2.HttpApi(stack, 'Http', { defaultIntegration: new integrations.HttpLambdaIntegration('All', reports) }));`;
+      // The application itself, since the CDK's CLI would ask AWS for the account and for notices.
+      const { app } = JSON.parse(readFileSync(join(cwd, 'cdk.json'), 'utf8'));
+      const synthesize = () => mustRun('sh', ['-c', app], { cwd, env: { CDK_OUTDIR: 'out', CDK_VALIDATION: 'false' } });
+      await synthesize();
+      const lint = ['lint', '--routes', join(cwd, 'out'), '--file', join(ROOT, 'examples/serverless/rules.yml')];
+      expect((await commandOn('')(lint)).stdout).toMatch(/^No findings/);
+      appendFileSync(join(cwd, 'app.ts'), addHttpApi);
+      await mustRun(
+        join(ROOT, 'node_modules/.bin/tsc'),
+        '--noEmit --strict --skipLibCheck --module nodenext app.ts'.split(' '),
+        { cwd },
+      );
+      await synthesize();
+      const path = join(cwd, 'out/Reports.template.json');
+      const { all, Resources } = templateAt(path);
+      expect([await templateFaults(path), all('ApiGateway::Account')]).toEqual([[], []]);
+
+      const aws = await emptyAccount(...(await ownServer()));
+      await aws.rolegate('setup shop-gate --admin ann --yes', 'a password');
+      await aws.rolegate('rule add /reports/** --roles ROLE_ADMIN --yes --stack shop-gate');
+      function call(uri, events) {
+        const [id] = uri['Fn::Sub'][1].arn['Fn::GetAtt'];
+        const { Code, Handler, Environment } = Resources[id].Properties;
+        const { folder } = unzipped(join(cwd, `out/asset.${Code.S3Key}`));
+        return invoke(folder, { Handler, Environment: evaluate(Environment, aws.cloudFormation.exports) }, events);
+      }
+      const signIn = all('ApiGateway::Method').find(({ HttpMethod }) => HttpMethod === 'POST').Integration.Uri;
+      const [{ body }] = await call(signIn, [
+        proxyEvent('POST /login', { body: { username: 'ann', password: 'a password' } }),
+      ]);
+      const token = JSON.parse(body).access_token;
+      for (const [type, event] of [
+        ['ApiGateway', restEvent],
+        ['ApiGatewayV2', httpApiEvent],
+      ]) {
+        const events = [event('/reports/7'), event('/other', { token }), event('/reports/7', { token })];
+        const answers = await call(all(`${type}::Authorizer`)[0].AuthorizerUri, events);
+        const effects = answers.map(
+          (answer) => answer.policyDocument?.Statement[0].Effect ?? answer.errorMessage ?? answer,
+        );
+        expect([type, effects]).toEqual([type, ['Unauthorized', 'Deny', 'Allow']]);
+      }
+    }, 600_000);
+  });
 });
