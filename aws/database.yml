@@ -18,6 +18,21 @@ Parameters:
     Default: 4
     MinValue: 1
     Description: In ACUs
+  Readers:
+    Type: Number
+    Default: 0
+    AllowedValues: [0, 1, 2]
+    Description: Instances that take over within about a minute if the writer fails. Each costs as much as the writer.
+  BackupDays:
+    Type: Number
+    Default: 7
+    MinValue: 1
+    MaxValue: 35
+    Description: How far back a restore to a point in time can go
+
+Conditions:
+  HasReader: { "Fn::Not": [{ "Fn::Equals": [{ Ref: Readers }, "0"] }] }
+  HasSecondReader: { "Fn::Equals": [{ Ref: Readers }, "2"] }
 
 Resources:
   # Aurora needs subnets in two zones. The functions stay outside this VPC and call the Data API over HTTPS,
@@ -57,7 +72,10 @@ Resources:
       MasterUsername: rolegate_owner
       ManageMasterUserPassword: true
       StorageEncrypted: true
-      BackupRetentionPeriod: 7
+      BackupRetentionPeriod: { Ref: BackupDays }
+      DeleteAutomatedBackups: false
+      # An automatic upgrade would leave the version with long-term support.
+      AutoMinorVersionUpgrade: false
       EnableHttpEndpoint: true
       DBSubnetGroupName: { Ref: SubnetGroup }
       ServerlessV2ScalingConfiguration: { MinCapacity: { Ref: MinCapacity }, MaxCapacity: { Ref: MaxCapacity } }
@@ -68,6 +86,30 @@ Resources:
       Engine: aurora-mysql
       DBInstanceClass: db.serverless
       PubliclyAccessible: false
+      AutoMinorVersionUpgrade: false
+  # Aurora chooses a reader's zone. In tier 1, a reader scales with the writer, and so can take its load.
+  Reader:
+    Type: AWS::RDS::DBInstance
+    Condition: HasReader
+    DependsOn: Writer
+    Properties:
+      DBClusterIdentifier: { Ref: Cluster }
+      Engine: aurora-mysql
+      DBInstanceClass: db.serverless
+      PubliclyAccessible: false
+      AutoMinorVersionUpgrade: false
+      PromotionTier: 1
+  SecondReader:
+    Type: AWS::RDS::DBInstance
+    Condition: HasSecondReader
+    DependsOn: Writer
+    Properties:
+      DBClusterIdentifier: { Ref: Cluster }
+      Engine: aurora-mysql
+      DBInstanceClass: db.serverless
+      PubliclyAccessible: false
+      AutoMinorVersionUpgrade: false
+      PromotionTier: 1
 
   # Any change to a GenerateSecretString makes a new value, which neither MySQL nor a warm function would learn of.
   # RDS rotates the owner's password, so the functions have a database user of their own, which `setup` creates.

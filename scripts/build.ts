@@ -24,7 +24,15 @@ const LIBRARIES = [
 ];
 
 /** These stay out of `build/`, all of which CDK and SAM deploy. */
-const CLI_LIBRARIES = ['@aws-sdk/client-cloudformation', '@aws-sdk/client-sts', '@babel/parser'];
+const CLI_LIBRARIES = [
+  '@aws-sdk/credential-provider-node',
+  '@smithy/node-http-handler',
+  '@smithy/shared-ini-file-loader',
+  'https-proxy-agent',
+  '@aws-sdk/client-cloudformation',
+  '@aws-sdk/client-sts',
+  '@babel/parser',
+];
 
 /** Leaves libraries out of a bundle, to be loaded from `folder`. */
 const onDemand = (folder: string, libraries = LIBRARIES): Plugin => ({

@@ -9,12 +9,16 @@ import { addTrafficCommand } from './commands/traffic';
 import { addUserCommands } from './commands/users';
 import { addVerifyCommand } from './commands/verify';
 import { refuseRepeats } from './options';
+import { connectToAws } from './stack';
 
 export function createProgram(): Command {
   const program = new Command('rolegate')
     .description('Manage the URL rules, roles and users in the database that DATABASE_URL or --stack names.')
     .version(version)
     .option('--verbose', "with any command: add an error's stack trace and cause")
+    .option('--profile <name>', 'with any command: use this AWS profile, even if the environment has keys')
+    .option('--region <name>', 'with any command: the AWS Region of the stack')
+    .hook('preAction', (self) => connectToAws(self.opts()))
     .addHelpText(
       'after',
       '\nExit status:\n  0  success\n  1  a denied request, lint findings, an incomplete preview, or a change that you declined\n  2  an error',

@@ -4,7 +4,7 @@ import { type Environment, listSettings } from './settings';
 
 /** Those by which the AWS SDK finds credentials and a service. */
 const FOR_THE_SDK =
-  /^AWS_(ACCESS_KEY_ID|SECRET_ACCESS_KEY|SESSION_TOKEN|PROFILE|(DEFAULT_)?REGION|ENDPOINT_URL.*|.*_FILE)$/;
+  /^AWS_(ACCESS_KEY_ID|SECRET_ACCESS_KEY|SESSION_TOKEN|(DEFAULT_)?(PROFILE|REGION)|CA_BUNDLE|ENDPOINT_URL.*|.*_FILE)$/;
 
 const OTHER_DATABASE =
   /^(postgres(ql)?|cockroachdb|mongodb|rediss?|sqlserver|mssql|oracle|prisma|libsql|file|https?|jdbc:[\w-]+)(\+\w+)?:/;
@@ -21,9 +21,16 @@ export function whyNotOurs(name: string, value: string): string | undefined {
 export const ignoredWarning = (name: string, source: string, why: string): string =>
   `${name} in ${source} ${why}, so rolegate ignores it, as a variable of your own service.`;
 
-/** A signing key and its ARN count as one setting. */
-export const spellingsOf = (name: string): string[] =>
-  name.startsWith('JWT_') ? [name.replace(/_ARN$/, ''), name.replace(/(_ARN)?$/, '_ARN')] : [name];
+const PROFILE = ['AWS_PROFILE', 'AWS_DEFAULT_PROFILE'];
+
+/** The variables that count as one setting, such as a signing key and its ARN. */
+export function spellingsOf(name: string): string[] {
+  if (name.startsWith('JWT_')) return [name.replace(/_ARN$/, ''), name.replace(/(_ARN)?$/, '_ARN')];
+  // Keys win over a profile, so keys in `.env` would otherwise win over the shell's profile.
+  if (/^AWS_(ACCESS_KEY_ID|SECRET_ACCESS_KEY|SESSION_TOKEN)$/.test(name))
+    return [name, 'AWS_ACCESS_KEY_ID', ...PROFILE];
+  return [PROFILE, ['AWS_REGION', 'AWS_DEFAULT_REGION']].find((names) => names.includes(name)) ?? [name];
+}
 
 /** Each layer fills in what those before it leave unset. */
 export function layered(...layers: readonly Environment[]): Environment {

@@ -1,5 +1,6 @@
 import { send } from '../base/http';
 import { messageOf } from '../base/log';
+import { aws } from './aws';
 import { readSetting, type SecretSource, SettingError } from './settings';
 
 const TIMEOUT_MS = 3000;
@@ -41,7 +42,7 @@ async function fetchDirectly(arn: string, region: string): Promise<string | unde
 /** For all that the SDK knows and Lambda does not need: profiles, single sign-on, FIPS and other partitions. */
 async function fetchThroughSdk(arn: string, region: string): Promise<string | undefined> {
   const { GetSecretValueCommand, SecretsManagerClient } = await import('@aws-sdk/client-secrets-manager');
-  const client = new SecretsManagerClient({ region });
+  const client = new SecretsManagerClient({ region, ...(await aws.connect?.()) });
   try {
     const abortSignal = AbortSignal.timeout(TIMEOUT_MS);
     return (await client.send(new GetSecretValueCommand({ SecretId: arn }), { abortSignal })).SecretString;
@@ -59,7 +60,8 @@ const SDK_SETTINGS = [
 
 async function fetchSecret(setting: string, arn: string): Promise<string> {
   const { env } = process;
-  const isPlain = arn.startsWith('arn:aws:') && env.AWS_ACCESS_KEY_ID && !SDK_SETTINGS.some((name) => env[name]);
+  const isPlain =
+    !aws.connect && arn.startsWith('arn:aws:') && env.AWS_ACCESS_KEY_ID && !SDK_SETTINGS.some((name) => env[name]);
   try {
     return (await (isPlain ? fetchDirectly : fetchThroughSdk)(arn, arn.split(':')[3] as string)) ?? '';
   } catch (error) {

@@ -2,10 +2,19 @@ import { messageOf } from '../base/log';
 
 /** The next step after a failure on AWS, by the failure's own words. The first match counts. */
 const ADVICE: [failure: RegExp, advice: string][] = [
-  [/Region is missing/i, 'Choose a Region with AWS_REGION, or in your AWS profile.'],
+  [/Region is missing/i, 'Choose a Region with --region, with AWS_REGION, or in your AWS profile.'],
   [
     /Could not (load|resolve) credentials|security token|token (has|is) expired|SSO session/i,
     'Sign in to AWS: set AWS_PROFILE and run "aws sso login", or set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.',
+  ],
+  [
+    /self.signed certificate|unable to (get|verify).* certificate/i,
+    "If a firewall inspects TLS, set AWS_CA_BUNDLE to the file with your company's certificate.",
+  ],
+  [/ECONNRESET|ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ETIMEDOUT/, 'If your network needs a proxy, set HTTPS_PROXY.'],
+  [
+    /maximum number of VPCs|VpcLimitExceeded/i,
+    'Each stack has a VPC, and a Region allows five by default. Delete one that is unused, or raise the quota "VPCs per Region" in Service Quotas.',
   ],
   [
     /FreeTierRestriction|free plan/i,

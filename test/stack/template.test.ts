@@ -1,15 +1,32 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
+import { templateFor } from '../../lib/stack/template';
 import { files } from '../../package.json';
 import { templateFaults } from '../support/lambda';
 import { ROOT } from '../support/machine';
+import { fileWith } from '../support/run';
 
 const PATH = join(ROOT, 'aws/database.yml');
 const { Parameters, Resources, Outputs } = parse(readFileSync(PATH, 'utf8'));
 
 test('the template passes the validator, and ships in the package', async () => {
   expect([await templateFaults(PATH), files]).toEqual([[], expect.arrayContaining(['aws'])]);
+});
+
+test.each([
+  { SnapshotIdentifier: 'monday' },
+  { SnapshotIdentifier: 'monday', EngineVersion: '8.0.mysql_aurora.3.10.3' },
+  { SourceDBClusterIdentifier: 'old', RestoreToTime: '2026-01-01T00:00:00Z' },
+  { SourceDBClusterIdentifier: 'old', UseLatestRestorableTime: 'true' },
+])('so does the template of a stack that is restored with %j', async (parameters) => {
+  const { body } = templateFor(parameters);
+  expect(await templateFaults(fileWith(body, 'template.yml'))).toEqual([]);
+  const { Properties } = parse(body).Resources.Cluster;
+  expect(
+    Object.keys(Properties).filter((name) => /^(MasterUsername|StorageEncrypted|EngineVersion)$/.test(name)),
+  ).toEqual(parameters.EngineVersion ? ['EngineVersion'] : []);
+  expect(Properties).toMatchObject({ ManageMasterUserPassword: true, EnableHttpEndpoint: true });
 });
 
 test('its logical ids and exports stay, since CloudFormation deletes a resource whose id is gone', () => {
@@ -20,6 +37,8 @@ test('its logical ids and exports stay, since CloudFormation deletes a resource 
     'SubnetGroup',
     'Cluster',
     'Writer',
+    'Reader',
+    'SecondReader',
     'DatabaseSecret',
     'JwtSecret',
   ]);
@@ -62,8 +81,13 @@ test('the data outlives deletion and replacement, and the cluster is private and
   expect(Resources.Cluster).toMatchObject({
     DeletionPolicy: 'Snapshot',
     UpdateReplacePolicy: 'Snapshot',
-    Properties: { BackupRetentionPeriod: 7 },
+    Properties: {
+      BackupRetentionPeriod: { Ref: 'BackupDays' },
+      DeleteAutomatedBackups: false,
+      AutoMinorVersionUpgrade: false,
+    },
   });
+  expect(Parameters.BackupDays.Default).toBe(7);
   expect([Resources.Writer.Properties.PubliclyAccessible, Parameters.MinCapacity.Default]).toEqual([false, 0.5]);
 });
 

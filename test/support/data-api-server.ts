@@ -71,7 +71,7 @@ export async function serveDataApi(mysqlUrl, urlFor = (_secretArn) => mysqlUrl) 
   }
 
   async function answer(action, input) {
-    if (input.resourceArn !== CLUSTER_ARN) throw awsError('DatabaseNotFoundException', 'No such cluster', 404);
+    if (!input.resourceArn.startsWith(CLUSTER_ARN)) throw awsError('DatabaseNotFoundException', 'No such cluster', 404);
     if (action === 'BeginTransaction') {
       const transactionId = randomUUID();
       const connection = await createConnection(optionsFor(input));

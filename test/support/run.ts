@@ -62,15 +62,16 @@ export const jsonOn = (url, env) =>
   );
 
 /** The CLI on a terminal of this width, which gets both outputs. `answer` is typed at the first question. */
-export async function onTerminal(url, args, { columns = 80, answer } = {}) {
+export async function onTerminal(url, args, { columns = 80, question = '[y/N] ', answer, env } = {}) {
   const words = [process.execPath, CLI, ...args].map((word) => `'${word}'`);
   const line = `stty cols ${columns} rows 40; ${words.join(' ')}`;
   const options = process.platform === 'linux' ? ['-qec', line, '/dev/null'] : ['-q', '/dev/null', 'sh', '-c', line];
-  const child = spawn('script', options, { env: { ...process.env, DATABASE_URL: url } });
+  const child = spawn('script', options, { env: { ...process.env, DATABASE_URL: url, ...env } });
   let screen = '';
   child.stdout.setEncoding('utf8').on('data', (shown) => {
     screen += shown;
-    if (screen.endsWith('[y/N] ')) child.stdin.write(`${answer}\n`);
+    if (shown.includes(question) && !screen.slice(0, -shown.length).includes(question))
+      child.stdin.write(`${answer}\n`);
   });
   const [status] = await once(child, 'close');
   const parts = screen.replaceAll('\r\n', '\n').split('\r\x1b[K');

@@ -1,7 +1,8 @@
 // `rolegate setup`. It keeps no state of its own: each step looks at what is there, so a second run finishes the first.
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Command, InvalidArgumentError } from 'commander';
+import { isDeepStrictEqual } from 'node:util';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { ClientError } from '../../base/client-error';
 import { messageOf } from '../../base/log';
 import { checkHashable } from '../../identity/passwords';
@@ -11,7 +12,7 @@ import { hasAdministrator } from '../../manage/preconditions';
 import { type DataApiTarget, parseDatabaseUrl } from '../../settings/database-url';
 import { databaseCredentials } from '../../settings/secrets';
 import type { StackOutputs } from '../../settings/stack';
-import type { DatabaseStack } from '../../stack/cloudformation';
+import { PARAMETERS, sourceIn } from '../../stack/template';
 import { findUser } from '../../store/accounts/users';
 import type { Sql } from '../../store/db/database';
 import { readPolicy } from '../../store/policy/read';
@@ -21,41 +22,20 @@ import { commandEnvironment, commandSettings, type Result, switchToStack, withDa
 import { addingUp } from '../options';
 import { confirm, note, progress, readPassword } from '../output/terminal';
 import { checkNoOtherDatabase, loadCloudFormation, rethrowWithAdvice, stackName } from '../stack';
+import { describeRestore, type RestoreOptions, restoreParameters } from './setup-restore';
 
-interface SetupOptions {
+interface SetupOptions extends RestoreOptions {
   admin?: string;
-  parameter?: Record<string, string>;
+  update?: boolean;
   yes?: boolean;
 }
 
-/** List prices in us-east-1, in US dollars. */
-const ACU_MONTH = 0.12 * 730;
-const THREE_SECRETS_MONTH = 3 * 0.4;
-const DEFAULT_MIN_CAPACITY = 0.5;
-
 const FIRST_ANSWER_MS = 120_000;
-
-function describeCost({ MinCapacity }: Record<string, string>): string {
-  const dollars = Math.round(Number(MinCapacity ?? DEFAULT_MIN_CAPACITY) * ACU_MONTH + THREE_SECRETS_MONTH);
-  return `When idle, it costs about $${dollars} a month at the list prices of us-east-1, plus storage. Load and Data API calls add to that.`;
-}
 
 async function readNewPassword(): Promise<string> {
   const password = await readPassword();
   checkHashable(password);
   return password;
-}
-
-async function waitFor(stack: DatabaseStack): Promise<void> {
-  const began = Date.now();
-  let told = '';
-  await stack.settle((resources) => {
-    if (resources.length > 0 && resources.join(', ') !== told) {
-      told = resources.join(', ');
-      note(told);
-    }
-    progress(`Waiting for CloudFormation: ${Math.round((Date.now() - began) / 1000)} s so far…`);
-  });
 }
 
 /** A new cluster's Data API and its owner's password may each lag behind the stack. A missing permission will not mend. */
@@ -116,35 +96,56 @@ async function summarize({ db, settings }: Operator, stack: string, region: stri
   ];
 }
 
-async function runSetup(name: string, { admin, parameter = {}, yes }: SetupOptions): Promise<Result> {
+const declined = (what: string): Result => ({
+  data: { created: false },
+  lines: [`Nothing was ${what}. Answer yes, or pass --yes.`],
+  negative: true,
+});
+
+async function runSetup(name: string, options: SetupOptions): Promise<Result> {
+  const { admin, parameter = {}, update, yes } = options;
   if (admin !== undefined) checkUsername(admin);
   // A bad setting has to show before anything is created.
   commandSettings();
   const stack = await (await loadCloudFormation()).openStack(name);
+  const { describeNewStack, protect, updateStack, waitFor } = await import('./setup-stack');
   const { region } = stack;
   const account = await stack.account();
-  const created = !(await stack.exists());
+  const parameters = { ...(await restoreParameters(options)), ...parameter };
+  if ((await stack.state())?.status === 'DELETE_IN_PROGRESS') {
+    note(`The stack ${name} is being deleted. Waiting for that to end.`);
+    await waitFor(stack);
+  }
+  const existing = await stack.state();
+  const created = !existing && !update;
+  const source = sourceIn(existing?.parameters ?? parameters);
   let password: string | undefined;
 
-  note(
-    `The stack ${name} ${created ? 'will be created' : 'exists'} in the account ${account}, in the Region ${region}.`,
-  );
+  const place = `in the account ${account}, in the Region ${region}`;
+  if (existing || created) note(`The stack ${name} ${created ? 'will be created' : 'exists'} ${place}.`);
   if (created) {
     checkNoOtherDatabase(commandEnvironment(), name);
-    note(`It has an Aurora Serverless v2 cluster, its network and three secrets. ${describeCost(parameter)}`);
+    for (const line of describeNewStack(stack, parameters)) note(line);
     if (admin !== undefined && !yes && !process.stdin.isTTY)
       throw new ClientError('invalid-input', 'Standard input holds the password, so pass --yes to create the stack');
-    if (!yes && !(await confirm('Create it?')))
-      return { data: { created: false }, lines: ['Nothing was created. Answer yes, or pass --yes.'], negative: true };
+    if (!yes && !(await confirm('Create it?'))) return declined('created');
     // Before the long wait, so that nobody has to stay for it.
     if (admin !== undefined) password = await readNewPassword();
-    await stack.create(parameter);
+    await stack.create(parameters);
     note('Creating the stack takes 10 to 15 minutes. If this command is interrupted, run it again.');
-  } else if (Object.keys(parameter).length > 0) {
-    note('--parameter is ignored, since setup does not update a stack.');
+  } else if ((options.fromSnapshot ?? options.fromStack) && !isDeepStrictEqual(source, sourceIn(parameters))) {
+    throw new ClientError(
+      'already-exists',
+      `The stack ${name} was not restored from that backup. A restore makes a new stack, so choose another name.`,
+    );
+  } else if (!update && Object.keys(parameter).length > 0) {
+    note('--parameter is ignored, since the stack exists. To change a parameter, add --update.');
   }
   await waitFor(stack);
+  if (update && !(await updateStack(stack, parameter, yes))) return declined('changed');
   const outputs = await stack.outputs();
+  // A stack of an earlier release has no such parameter, and is protected by --update.
+  if (!update && (created || existing?.parameters.BackupDays)) await protect(stack);
 
   switchToStack(name, outputs, true);
   await withDatabase((operator) => prepareAsOwner(operator, outputs));
@@ -152,30 +153,61 @@ async function runSetup(name: string, { admin, parameter = {}, yes }: SetupOptio
   switchToStack(name, outputs, false);
   return withDatabase(async (operator) => {
     if (admin !== undefined) await addAdministrator(operator, admin, password);
-    return { data: { stack: name, account, region, created, outputs }, lines: await summarize(operator, name, region) };
+    const isRestore = !update && Object.keys(source).length > 0;
+    const lines = [
+      ...(isRestore ? await describeRestore(operator.db, name) : []),
+      ...(await summarize(operator, name, region)),
+    ];
+    return { data: { stack: name, account, region, created, outputs }, lines };
   });
 }
 
 function parameterPair(text: string, earlier: Record<string, string> = {}): Record<string, string> {
-  const [, name, value] = /^(EngineVersion(?==.)|M(?:in|ax)Capacity(?==\d+(?:\.5)?$))=(.*)$/.exec(text) ?? [];
-  if (!name || !value)
-    throw new InvalidArgumentError('Give EngineVersion=VERSION, MinCapacity=ACUS or MaxCapacity=ACUS.');
+  const [name = '', value = ''] = text.split(/=(.*)/s);
+  if (!Object.hasOwn(PARAMETERS, name) || !PARAMETERS[name]?.test(value))
+    throw new InvalidArgumentError(
+      'Give EngineVersion=VERSION, MinCapacity=ACUS, MaxCapacity=ACUS, Readers=0 to 2 or BackupDays=1 to 35.',
+    );
   if ((earlier[name] ?? value) !== value) throw new InvalidArgumentError(`${name} is already set to ${earlier[name]}.`);
   return { ...earlier, [name]: value };
+}
+
+function snapshotId(text: string): string {
+  if (/^[\w:-]+$/.test(text)) return text;
+  throw new InvalidArgumentError('Give the identifier or the ARN of a cluster snapshot.');
+}
+
+/** Without a zone, the same text would be another time on each laptop. */
+function pastTime(text: string): string {
+  const time = /^\d{4}-\d\d-\d\dT.*(Z|[+-]\d\d:\d\d)$/.test(text) ? new Date(text) : undefined;
+  if (time && time.getTime() < Date.now()) return time.toISOString().replace('.000', '');
+  throw new InvalidArgumentError('Give a time in the past, with its zone, such as 2026-01-31T09:30:00Z.');
 }
 
 export function addSetupCommand(program: Command): void {
   withOutput(
     program
       .command('setup')
-      .description('create the database stack on AWS, or finish setting it up')
+      .description('create, restore or update the database stack on AWS, or finish setting it up')
       .argument('<stack>', 'a name for the CloudFormation stack', stackName)
       .option('--admin <name>', 'also add the first administrator, with a password from a prompt or standard input')
       .option(
         '--parameter <name=value>',
-        'EngineVersion, MinCapacity or MaxCapacity; may be repeated',
+        `one of ${Object.keys(PARAMETERS).join(', ')}; may be repeated`,
         addingUp(parameterPair),
       )
+      .option('--update', "bring the stack to this release's template, through a change set")
+      .addOption(
+        new Option('--from-snapshot <id>', 'restore this cluster snapshot into the new stack')
+          .argParser(snapshotId)
+          .conflicts(['update', 'fromStack']),
+      )
+      .addOption(
+        new Option('--from-stack <name>', "restore this stack's database into the new stack")
+          .argParser(stackName)
+          .conflicts('update'),
+      )
+      .option('--at <time>', 'with --from-stack: the time to go back to (default: the latest)', pastTime)
       .option('-y, --yes', 'do not ask for confirmation'),
     (name: string, options: SetupOptions) => runSetup(name, options).catch(rethrowWithAdvice),
   );

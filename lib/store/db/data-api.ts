@@ -13,6 +13,7 @@ import {
   type SqlParameter,
 } from '@aws-sdk/client-rds-data';
 import { messageOf } from '../../base/log';
+import type { AwsConnection } from '../../settings/aws';
 import type { DataApiTarget } from '../../settings/database-url';
 import {
   commitOrRollBack,
@@ -26,7 +27,7 @@ import {
   type Value,
   withLimit,
 } from './database';
-import { statementError, timedOut, unavailable } from './errors';
+import { DatabaseError, statementError, timedOut, unavailable } from './errors';
 
 /** A paused cluster takes about 15 s to resume, and 30 s or more after a day. The CLI's timeout is longer than this. */
 const RESUME_WAIT_MS = 25_000;
@@ -59,10 +60,19 @@ export function openDataApi(
   timeoutMs: number,
   onWait?: (message: string) => void,
   onRetry?: OnRetry,
+  connection?: AwsConnection,
 ): Database {
-  const agents = { httpAgent: new HttpAgent({ keepAlive: true }), httpsAgent: new HttpsAgent({ keepAlive: true }) };
+  const agents = connection?.agents ?? {
+    httpAgent: new HttpAgent({ keepAlive: true }),
+    httpsAgent: new HttpsAgent({ keepAlive: true }),
+  };
   // The SDK's own retries could repeat a write, and it sets no timeout.
-  const client = new RDSDataClient({ region: clusterArn.split(':')[3], maxAttempts: 1, requestHandler: agents });
+  const client = new RDSDataClient({
+    region: clusterArn.split(':')[3],
+    maxAttempts: 1,
+    requestHandler: agents,
+    ...connection,
+  });
   const cluster = { resourceArn: clusterArn, secretArn };
   let answeredAt = 0;
   let closed = false;
@@ -99,7 +109,11 @@ export function openDataApi(
         }
         if (abortSignal.aborted) throw timedOut(timeoutMs);
         const again = NOT_RUN.has(name) ? Date.now() < giveUp : $fault !== 'client' && repeats-- > 0;
-        if (!again) throw unavailable(`${name}: ${messageOf(error)}`, { cause: error });
+        const advice =
+          name === 'HttpEndpointNotEnabledException'
+            ? ` To turn the Data API on, run: aws rds enable-http-endpoint --resource-arn ${clusterArn}`
+            : '';
+        if (!again) throw unavailable(`${name}: ${messageOf(error)}${advice}`, { cause: error });
         onRetry?.(`${name}: ${messageOf(error)}`);
         if (name === 'DatabaseResumingException' && !hasTold) {
           onWait?.(`The Aurora cluster was paused. Waiting up to ${Math.round(patienceMs / 1000)} s for it to resume.`);
@@ -119,7 +133,7 @@ export function openDataApi(
         return `:${name}`;
       });
       // Otherwise the service ends a statement after 45 s, and indexing a large table could never finish.
-      const continueAfterTimeout = /^(CREATE|ALTER) /.test(sql);
+      const continueAfterTimeout = /^(CREATE|ALTER) (?!USER)/.test(sql);
       const input = {
         ...cluster,
         database,
@@ -129,7 +143,13 @@ export function openDataApi(
         continueAfterTimeout,
         includeResultMetadata: true,
       };
-      return call((options) => client.send(new ExecuteStatementCommand(input), options), repeats);
+      return call((options) => client.send(new ExecuteStatementCommand(input), options), repeats).catch((error) => {
+        if (!continueAfterTimeout || error.cause?.name !== 'StatementTimeoutException') throw error;
+        throw new DatabaseError(
+          'still-running',
+          `The Data API waits 45 s, and "${sql.split(/ \(|\n/)[0]}" is still running.`,
+        );
+      });
     }
     return {
       dialect: 'mysql',

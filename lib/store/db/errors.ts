@@ -20,7 +20,7 @@ const KINDS = [
   ['denied', [1044, 1045, 1142, 1227], /command denied|Access denied/],
 ] as const;
 
-export type FailureKind = (typeof KINDS)[number][0] | 'unavailable' | 'other';
+export type FailureKind = (typeof KINDS)[number][0] | 'unavailable' | 'still-running' | 'other';
 
 /** Only a failure to connect has a `cause`. A statement's error holds the statement, which may hold a password hash. */
 export class DatabaseError extends Error {

@@ -1,3 +1,4 @@
+import { aws } from '../../settings/aws';
 import { type DatabaseCredentials, databaseCredentials } from '../../settings/secrets';
 import type { Settings } from '../../settings/settings';
 import { type Database, type OnRetry, withSafeUpdates } from './database';
@@ -21,7 +22,9 @@ export async function openDatabase(
     case 'sqlite':
       return (await import('./sqlite')).openSqlite(target.path, timeoutMs, create);
     case 'data-api':
-      return withSafeUpdates((await import('./data-api')).openDataApi(target, timeoutMs, onWait, onRetry));
+      return withSafeUpdates(
+        (await import('./data-api')).openDataApi(target, timeoutMs, onWait, onRetry, await aws.connect?.()),
+      );
     case 'mysql': {
       // The secret is requested now, so that it arrives while the driver loads. A later pool fetches it again.
       let early = arn ? databaseCredentials(arn) : undefined;

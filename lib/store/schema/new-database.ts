@@ -40,13 +40,15 @@ export async function createFunctionsUser(
   // CREATE USER may take no parameters, so both go into its text.
   if (!/^\w+$/.test(user) || !/^\w+$/.test(password))
     throw new Error("The username and the password in the stack's DatabaseSecret may have only letters, digits and _");
-  await sql.execute(`CREATE USER IF NOT EXISTS '${user}'@'%' IDENTIFIED BY '${password}'`).catch((error: unknown) => {
-    // A syntax error would quote the statement.
-    throw new Error(
-      messageOf(error)
-        .replace(/ near .*/s, '')
-        .replaceAll(password, '(hidden)'),
-    );
-  });
+  // A restored database has the user already, with the password of the old stack.
+  for (const verb of ['CREATE USER IF NOT EXISTS', 'ALTER USER'])
+    await sql.execute(`${verb} '${user}'@'%' IDENTIFIED BY '${password}'`).catch((error: unknown) => {
+      // A syntax error would quote the statement.
+      throw new Error(
+        messageOf(error)
+          .replace(/ near .*/s, '')
+          .replaceAll(password, '(hidden)'),
+      );
+    });
   await sql.execute(`GRANT SELECT, INSERT, UPDATE, DELETE ON ${quoted(database)}.* TO '${user}'@'%'`);
 }

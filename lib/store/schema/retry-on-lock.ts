@@ -27,11 +27,11 @@ async function oldestTransaction(db: Sql): Promise<string> {
   return oldest ? ` The oldest is that of connection ${oldest.connection}, open for ${oldest.seconds} s.` : '';
 }
 
-/** The connection on which this statement is waiting for a table. Every user may list and stop its own. */
-async function findWaiting(db: Sql, statement: string): Promise<number | undefined> {
+/** The connection on which this statement is in such a state. Every user may list and stop its own. */
+async function findStatement(db: Sql, statement: string, state = '%'): Promise<number | undefined> {
   const rows = await db.query<{ id: number; info: string }>(
     `SELECT ID AS id, LEFT(INFO, 200) AS info FROM information_schema.PROCESSLIST
-     WHERE DB = DATABASE() AND STATE LIKE 'Waiting for%metadata lock' AND INFO NOT LIKE 'SELECT%' LIMIT 500`,
+     WHERE DB = DATABASE() AND COALESCE(STATE, '') LIKE '${state}' AND INFO NOT LIKE 'SELECT%' LIMIT 500`,
   );
   return rows.find(({ info }) => statement.startsWith(info))?.id;
 }
@@ -40,12 +40,17 @@ async function findWaiting(db: Sql, statement: string): Promise<number | undefin
  * `lock_wait_timeout` would do this, but the Data API keeps a session's settings only within a transaction, and DDL
  * needs a call of its own there. So the statement is watched from a second connection.
  */
-async function executeOrYield(db: Sql, statement: string, params: Params | undefined): Promise<number> {
+async function executeOrYield(
+  db: Sql,
+  statement: string,
+  params: Params | undefined,
+  onWait: RetryOptions['onWait'],
+): Promise<number> {
   const finished = new AbortController();
   async function watch(): Promise<void> {
     for (let earlier: number | undefined; ; ) {
       await sleep(POLL_MS, undefined, { signal: finished.signal });
-      const waiting = await findWaiting(db, statement);
+      const waiting = await findStatement(db, statement, 'Waiting for%metadata lock');
       if (waiting !== undefined && waiting === earlier && !finished.signal.aborted)
         await db.execute(`KILL QUERY ${Number(waiting)}`);
       earlier = waiting;
@@ -55,6 +60,11 @@ async function executeOrYield(db: Sql, statement: string, params: Params | undef
   const watching = watch().catch(() => {});
   try {
     return await db.execute(statement, params);
+  } catch (error) {
+    if (!isFailure(error, 'still-running')) throw error;
+    onWait?.(`${error.message} Waiting for it to end.`);
+    while ((await findStatement(db, statement)) !== undefined) await sleep(PAUSE_MS);
+    throw error;
   } finally {
     finished.abort();
     await watching;
@@ -74,13 +84,24 @@ export async function retryOnLockWait(
   let running = '';
   const execute: Sql['execute'] = (statement, params) => {
     running = statement;
-    return executeOrYield(db, statement, params);
+    return executeOrYield(db, statement, params, onWait);
   };
+  const outlasted = new Set<string>();
 
   for (const giveUpAt = Date.now() + patienceMs; ; await sleep(PAUSE_MS)) {
     try {
       return await work({ ...db, execute });
     } catch (error) {
+      // Its result is lost, but the next try sends only what is still missing.
+      if (isFailure(error, 'still-running')) {
+        if (outlasted.has(running))
+          throw new ClientError(
+            'needs-attention',
+            `"${running.split(/ \(|\n/)[0]}" has twice ended with no effect. The cluster's error log has the cause.`,
+          );
+        outlasted.add(running);
+        continue;
+      }
       if (!isFailure(error, 'interrupted', 'lock-wait', 'deadlock') && !LOST_TRIGGER_RACE.test(messageOf(error)))
         throw error;
     }
