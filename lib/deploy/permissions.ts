@@ -32,6 +32,14 @@ function dataApiArns(
     : { cluster: clusterArn, secret: secretArn };
 }
 
+const connectAs = (user: string, resourceId: string): Statement => ({
+  Effect: 'Allow',
+  Action: ['rds-db:connect'],
+  Resource: [
+    { 'Fn::Sub': `arn:\${AWS::Partition}:rds-db:\${AWS::Region}:\${AWS::AccountId}:dbuser:${resourceId}/${user}` },
+  ],
+});
+
 /** What a function needs in order to reach the database and the signing key. */
 export function databaseStatements(state: Deployment, { database }: Settings): Statement[] {
   const setting = (name: string): string | object | undefined => state.references[name] ?? state.env[name];
@@ -51,5 +59,6 @@ export function databaseStatements(state: Deployment, { database }: Settings): S
       ),
     },
     ...(dataApi ? [{ Effect: 'Allow', Action, Resource: [dataApi.cluster] }] : []),
+    ...(database.driver === 'mysql' && database.iam ? [connectAs(database.user, database.iam.resourceId)] : []),
   ];
 }

@@ -36,13 +36,21 @@ function standInFor(name: string, isMysql: boolean): string | undefined {
 export function withStandIns({ env, references }: ResolvedEnv): Environment {
   const hasDatabaseSecret = !!(references.DATABASE_SECRET_ARN ?? env.DATABASE_SECRET_ARN);
   const url = JSON.stringify(references.DATABASE_URL ?? '');
-  if (/@|password|resolve:/i.test(url))
+  // The user and the resource id go into the IAM policy, so a URL with auth=iam has to spell them out.
+  const [, iamUser] = /auth=iam/i.test(url) ? (/mysql:\/\/([\w.-]+)@/.exec(url) ?? []) : [];
+  if (/@|password|resolve:/i.test(iamUser ? url.replace(`//${iamUser}@`, '') : url))
     throw new Error(
       "DATABASE_URL has a password, which would be readable in the functions' settings. Use DATABASE_SECRET_ARN",
     );
   // An imported URL does not show its driver, but only mysql2 takes DATABASE_SECRET_ARN.
   const isMysql = hasDatabaseSecret ? !url.includes('data-api:') : /(mysql2?|mariadb)[:+]/.test(url);
-  return { ...env, ...Object.fromEntries(Object.keys(references).map((name) => [name, standInFor(name, isMysql)])) };
+  const standIns = Object.fromEntries(Object.keys(references).map((name) => [name, standInFor(name, isMysql)]));
+  const [resourceId = ''] = /resourceId=\w+-\w+(?=["&])/.exec(url) ?? [];
+  return {
+    ...env,
+    ...standIns,
+    ...(iamUser && { DATABASE_URL: `mysql://${iamUser}@stand-in/d?auth=iam&${resourceId}` }),
+  };
 }
 
 export const importFrom = (stack: string, output: keyof StackOutputs): object => ({

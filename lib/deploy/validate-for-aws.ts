@@ -43,8 +43,11 @@ export function deployableSettings(env: Environment, folder: string): Settings {
   if (database.password || /password/i.test(env.DATABASE_URL?.split('?')[1] ?? '')) {
     throw new SettingError('DATABASE_URL', `has a password, which ${IN_TEMPLATE}. Use DATABASE_SECRET_ARN`);
   }
-  if (!databaseSecretArn) {
-    throw new SettingError('DATABASE_SECRET_ARN', "is not set. It names the database's credentials in Secrets Manager");
+  if (!databaseSecretArn && !database.iam) {
+    throw new SettingError(
+      'DATABASE_SECRET_ARN',
+      "is not set. It names the database's credentials in Secrets Manager, unless DATABASE_URL has auth=iam",
+    );
   }
   if (database.caFile) checkCaFile(database.caFile, folder);
   return settings;

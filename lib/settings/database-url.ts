@@ -14,6 +14,8 @@ export interface MysqlTarget {
   sslHost: string | undefined;
   /** Without TLS, MySQL 8 takes a password encrypted with a key that it sends, and that nobody vouches for. */
   allowPublicKeyRetrieval: boolean;
+  /** Set for IAM authentication. `resourceId` is that of the cluster, the instance or the proxy, for the IAM policy. */
+  iam?: { resourceId: string };
 }
 
 export interface DataApiTarget {
@@ -81,7 +83,17 @@ function mysqlTarget(url: URL, jdbc: boolean): MysqlTarget {
   // A JDBC URL may carry any of Connector/J's many options, most of which mean nothing here.
   // Nor does useServerPrepStmts: no statement is prepared.
   if (!jdbc)
-    allowOnly(url, ['ssl', 'sslCa', 'sslHost', 'user', 'password', 'allowPublicKeyRetrieval', 'useServerPrepStmts']);
+    allowOnly(url, [
+      'ssl',
+      'sslCa',
+      'sslHost',
+      'user',
+      'password',
+      'allowPublicKeyRetrieval',
+      'useServerPrepStmts',
+      'auth',
+      'resourceId',
+    ]);
   const query = url.searchParams;
   const host = url.hostname.replace(/^\[|\]$/g, '') || 'localhost';
   const database = decoded(url.pathname.slice(1));
@@ -93,7 +105,7 @@ function mysqlTarget(url: URL, jdbc: boolean): MysqlTarget {
     throw new Error("takes sslHost=NAME, with the server's DNS name");
   if (sslHost && wantsTls(query) === false) throw new Error('has sslHost, which needs TLS, and turns TLS off');
   const loopback = isLoopback(host);
-  return {
+  const target: MysqlTarget = {
     driver: 'mysql',
     host,
     port: Number(url.port || 3306),
@@ -105,6 +117,25 @@ function mysqlTarget(url: URL, jdbc: boolean): MysqlTarget {
     sslHost,
     allowPublicKeyRetrieval: switchOf(query, 'allowPublicKeyRetrieval') ?? loopback,
   };
+  const auth = query.get('auth');
+  return /^iam$/i.test(auth ?? '') || (!jdbc && (auth !== null || query.has('resourceId')))
+    ? withIam(target, query)
+    : target;
+}
+
+/** An IAM token is sent as clear text, so it always needs TLS, even on loopback. */
+function withIam(target: MysqlTarget, query: URLSearchParams): MysqlTarget {
+  const resourceId = query.get('resourceId') ?? '*';
+  if (!/^iam$/i.test(query.get('auth') ?? '')) throw new Error('takes only auth=iam, and resourceId only beside that');
+  if (wantsTls(query) === false) throw new Error('has auth=iam, which needs TLS, and turns TLS off');
+  if (target.password) throw new Error('has both auth=iam and a password: remove the password');
+  if (!/^[\w.-]+$/.test(target.user))
+    throw new Error(
+      'needs a user for auth=iam, of letters, digits and _ . -: write mysql://USER@HOST/DATABASE?auth=iam',
+    );
+  if (!/^(\*|(cluster|db|prx)-\w+)$/.test(resourceId))
+    throw new Error('takes a resourceId that starts with cluster-, db- or prx-');
+  return { ...target, tls: true, iam: { resourceId } };
 }
 
 /** Named and spelled as in Connector/J. */

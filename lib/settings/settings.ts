@@ -251,6 +251,8 @@ export function readOverrides(
 export function readSettings(env: Environment = process.env): Settings {
   const database = readSetting('DATABASE_URL', env);
   if (!database) throw new SettingError('DATABASE_URL', 'is not set');
+  if (database.driver === 'mysql' && database.iam && env.DATABASE_SECRET_ARN)
+    throw new SettingError('DATABASE_SECRET_ARN', 'is set, though DATABASE_URL has auth=iam: keep one');
   return {
     database,
     databaseSecretArn: readSetting('DATABASE_SECRET_ARN', env),

@@ -278,6 +278,13 @@ test.each([
   expect(() => synthesized(build, { ...NO_OWN_ROUTES, ...props })).toThrow(message);
 });
 
+test('with auth=iam, the functions may connect as that one user', () => {
+  const DATABASE_URL = `mysql://gate@${cdk.Fn.importValue('host')}/shop?auth=iam&resourceId=cluster-AB1`;
+  const environment = { DATABASE_URL, JWT_SECRET_ARN: cdk.Fn.importValue('key') };
+  const { text } = synthesized(() => {}, { ...NO_OWN_ROUTES, stack: undefined, environment }).template();
+  expect(text).toMatch(/"rds-db:connect".*:dbuser:cluster-AB1\/gate"/s);
+});
+
 test('settings may be tokens, and the gate may be in a stack and a stage of its own', async () => {
   const { outdir, guards } = synthesized(({ app }) => {
     const stage = new cdk.Stage(app, 'Prod');

@@ -27,6 +27,21 @@ test('a secret of the same stack reaches the environment and the role, and so do
   expect(evaluate(resourcesOf(template), { Key: 'the key' })).toEqual([['the key', 'the key'], [CLUSTER_ARN]]);
 });
 
+test.each([
+  ['mysql://gate@db.example.test/d?auth=iam&resourceId=prx-0a1b', 'prx-0a1b/gate'],
+  [{ 'Fn::Sub': 'mysql://gate@db.$' + '{AWS::Region}.example.test/d?auth=iam' }, '*/gate'],
+])('%j needs no secret, and may connect as that one user', async (DATABASE_URL, user) => {
+  const template = await templateOf(withOptions({ environment: { DATABASE_URL } }), {
+    JWT_SECRET_ARN: secretArn('key'),
+  });
+  const known = { 'AWS::Partition': 'aws', 'AWS::Region': 'eu-west-1', 'AWS::AccountId': '1' };
+  expect(evaluate(resourcesOf(template), known)).toEqual([
+    [secretArn('key')],
+    [`arn:aws:rds-db:eu-west-1:1:dbuser:${user}`],
+  ]);
+  expect(await templateFaults(template.path)).toEqual([]);
+});
+
 test('a MySQL URL and its secret may be imports', async () => {
   const environment = {
     DATABASE_URL: { 'Fn::ImportValue': 'url' },

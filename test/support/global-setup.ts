@@ -3,15 +3,15 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { MYSQLD, startMysqlServer } from './mysql-server';
-import { findChromium, findNode24 } from './programs';
+import { findAuthPlugin, findChromium, findNode24 } from './programs';
 import { serveValidator } from './template-validator';
 
 export default async function setUp() {
   const given = process.env.TEST_DATABASE_URL;
   const missing = [!MYSQLD && 'MariaDB or MySQL', !findChromium() && 'Chromium'].filter(Boolean);
-  if (process.env.CI === 'true' && (missing.length > 0 || !findNode24()))
+  if (process.env.CI === 'true' && (missing.length > 0 || !findNode24() || !findAuthPlugin()))
     throw new Error(
-      `No test may be skipped, and ${missing.join(' and ') || 'Node 24'} cannot be found. Run: bash .ci/install`,
+      `No test may be skipped, and ${missing.join(' and ') || "Node 24 or MariaDB's test plugin"} cannot be found. Run: bash .ci/install`,
     );
   process.env.TEST_MISSING = missing.join(', and ');
 

@@ -1,5 +1,5 @@
 import { MYSQLD } from './mysql-server';
-import { findChromium } from './programs';
+import { findAuthPlugin, findChromium } from './programs';
 
 /** The slow tier runs all that `npm test` does, and more. CONTRIBUTING.md says which tier a test belongs in. */
 export const IS_SLOW_TIER = process.env.TEST_TIER === 'slow';
@@ -23,6 +23,7 @@ function needing(present) {
 
 export const withMysql = needing(() => process.env.TEST_DATABASE_URL);
 export const withOwnServer = needing(() => MYSQLD);
+export const withAuthPlugin = needing(() => /mariadbd$/.test(MYSQLD ?? '') && findAuthPlugin());
 export const withChromium = needing(findChromium);
 
 /** Declares the same tests for each of these drivers. `npm test` runs them on the drivers in `quick`. */

@@ -14,6 +14,7 @@ import { unavailable } from './errors';
 export const POOL_SIZE = 3;
 const MAX_CONNECT_MS = 5000;
 const ACCESS_DENIED = 1045;
+const PLUGIN_NOT_LOADED = 1524;
 const UNKNOWN_AUTHORITY =
   "the certificate's authority is not built in, as those of the newer RDS Regions and GovCloud are not: download your Region's certificate bundle, and add ?sslCa=FILE to DATABASE_URL";
 
@@ -47,7 +48,12 @@ export async function tlsOptions({ tls, host, sslHost = host, caFile }: MysqlTar
   return checks;
 }
 
-function adviceOn(error: QueryError): string {
+function adviceOn(error: QueryError, { iam }: MysqlTarget): string {
+  if (iam && error.code === 'HANDSHAKE_NO_SSL_SUPPORT') return ' (auth=iam sends no token without TLS)';
+  if (iam && error.errno === PLUGIN_NOT_LOADED)
+    return ' (turn IAM database authentication on at the cluster or the instance)';
+  if (iam && error.errno === ACCESS_DENIED)
+    return ' (auth=iam needs a user with AWSAuthenticationPlugin, and the IAM permission rds-db:connect)';
   if (error.code === 'HANDSHAKE_NO_SSL_SUPPORT') return ' (add ssl=false to DATABASE_URL to do without TLS)';
   if (error.code === 'PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED')
     return ' (add ssl=true or allowPublicKeyRetrieval=true to DATABASE_URL)';
@@ -66,6 +72,7 @@ export function connectionPool(
 
   async function start(): Promise<Pool> {
     const [{ user, password }, ssl] = await Promise.all([credentials(), tlsOptions(target)]);
+    const nextToken = target.iam && (await (await import('./iam-token')).iamTokens(target));
     current = createPool({
       host,
       port,
@@ -75,6 +82,10 @@ export function connectionPool(
       ssl,
       // mysql2 checks the certificate against `host`, so the socket to the real host is opened here.
       ...(sslHost && { host: sslHost, stream: () => createConnection({ host, port, noDelay: true }) }),
+      // mysql2 calls this for each new connection, and only once TLS is up and checked.
+      ...(nextToken && {
+        authPlugins: { mysql_clear_password: () => async () => Buffer.from(`${await nextToken()}\0`) },
+      }),
       allowPublicKeyRetrieval,
       connectionLimit: POOL_SIZE,
       connectTimeout: Math.min(timeoutMs, MAX_CONNECT_MS),
@@ -111,9 +122,12 @@ export function connectionPool(
           return connect(false);
         }
       }
-      throw unavailable(`cannot connect to ${host}:${port}: ${messageOf(error)}${adviceOn(error as QueryError)}`, {
-        cause: error,
-      });
+      throw unavailable(
+        `cannot connect to ${host}:${port}: ${messageOf(error)}${adviceOn(error as QueryError, target)}`,
+        {
+          cause: error,
+        },
+      );
     }
   }
 
