@@ -10,6 +10,7 @@ import { removeStages } from './stage';
 import { tenants } from './tenants';
 import { traffic } from './traffic';
 import { loopback, network, periodicCheck, stale } from './warm';
+import { who } from './who';
 
 const PARTS = new Map(
   Object.entries({
@@ -26,6 +27,7 @@ const PARTS = new Map(
     analysis,
     explosions,
     guarantees,
+    who,
     traffic,
     soak,
   }),

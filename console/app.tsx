@@ -18,11 +18,13 @@ import { SignIn } from './views/sign-in';
 import { Subjects } from './views/subjects';
 import { TryRequest } from './views/try-request';
 import { Users } from './views/users';
+import { Who } from './views/who';
 import { forgetDraft, loadState, type State, useWorkspace } from './workspace';
 
 const VIEWS = [
   { name: 'access', title: 'Access', View: Access },
   { name: 'try', title: 'Try a request', View: TryRequest },
+  { name: 'who', title: 'Who can reach', View: Who },
   { name: 'users', title: 'Users', View: Users },
   { name: 'roles', title: 'Roles', View: Roles },
   { name: 'subjects', title: 'Subjects', View: Subjects },

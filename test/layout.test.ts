@@ -8,7 +8,7 @@ const LIB = join(ROOT, 'lib');
 /** For lib/ and each folder in it that has subfolders: each of these imports from itself, and from those to its right. */
 const LAYERS = {
   '': 'index.ts > cli api cdk plugin testing > deploy stack traffic > route-files > authorizer > http > manage > access > identity > store > analysis > rules > paths > settings > base',
-  analysis: 'lint preview > engine',
+  analysis: 'lint preview who > engine',
   authorizer: 'events',
   cli: 'commands > output',
   manage: 'inspect > accounts policy',

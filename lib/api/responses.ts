@@ -1,10 +1,12 @@
 import * as z from 'zod';
 import { FINDING_CODES } from '../analysis/lint/finding';
+import { WAYS } from '../analysis/who/ways-in';
 import { HTTP_STATUSES } from '../base/client-error';
 import { REJECTION_MESSAGES } from '../identity/rejection-codes';
 import { DIFFERENCE_KINDS } from '../manage/diff';
 import { guarantee, rulesFile, settings as someSettings } from '../manage/input-schemas';
 import { REASONS } from '../manage/inspect/explain';
+import { CALLER_KINDS } from '../manage/inspect/who-report';
 import { METHODS } from '../rules/methods';
 
 /** Lambda cannot answer with more than 6 MB. */
@@ -226,6 +228,30 @@ const reached = object({
 export const reach = named(
   'Reach',
   object({ caller, reached: z.array(reached), complete: z.boolean(), revision, omitted }),
+);
+
+const whoLine = object({
+  kind: z.enum(CALLER_KINDS),
+  name: z.string().describe("A username, a key's id and name, a subject or a group."),
+  userId: id.nullable(),
+  username: z.string().nullable(),
+  states: names.describe('What keeps the caller out for now: disabled, locked or blocked.'),
+  way: z.enum(WAYS),
+  role: z.string().nullable().describe('The role that the rule names.'),
+  through: z.string().nullable().describe('The assigned role that inherits that role.'),
+  tenant: z.string().nullable().describe("For a group, * means the tenant in each member's token."),
+  expiresAt: z.string().nullable(),
+  example,
+});
+export const who = named(
+  'Who',
+  object({
+    items: z.array(whoLine),
+    nextOffset: z.int().nullable().describe('The offset of the next page. It counts users, and not lines.'),
+    complete: z.boolean().describe('False if the analysis reached its work limit, so that callers may be missing.'),
+    notes: names,
+    revision,
+  }),
 );
 
 const matchedRule = named('MatchedRule', reference.extend({ roles: names }));

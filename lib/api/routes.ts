@@ -17,6 +17,7 @@ import * as input from '../manage/input-schemas';
 import { explain, reportReach } from '../manage/inspect/explain';
 import { lint } from '../manage/inspect/lint';
 import { simulate } from '../manage/inspect/simulate-caller';
+import { who } from '../manage/inspect/who';
 import type { Operator } from '../manage/operator';
 import { toRulesFile } from '../manage/policy/import-export';
 import { listGuarantees, listRoles, listRules, showSettings } from '../manage/policy/list';
@@ -316,6 +317,12 @@ export const ROUTES: readonly ManageRoute[] = [
         ...cut(report.reached, ...report.reached.slice(0, out.MAX_LISTED).map(({ cutBy }) => cutBy)),
       };
     },
+  }),
+  route('GET /manage/who', {
+    summary: 'List everyone who can reach any URL of a pattern',
+    query: input.whoQuery,
+    response: out.who,
+    run: (operator, query) => who(operator, query),
   }),
   route('GET /manage/lint', {
     summary: 'Look for mistakes in the rules and passwords',

@@ -3,7 +3,7 @@ import type { ListRequest, Page, PageRequest } from '../store/db/paging';
 import type { Result } from './command';
 import { wholeNumber } from './options';
 import { table } from './output/table';
-import { printable, progress } from './output/terminal';
+import { print, printable } from './output/terminal';
 
 const JSON_PAGE = 100;
 
@@ -52,10 +52,8 @@ export async function longList<T>(
   if (options.json) return pageResult(await read(pageRequest(options)), heading, rowsOf);
   let shown = 0;
   async function onPage(items: T[]): Promise<void> {
-    progress('');
-    const text = printable(table([...(shown === 0 ? [heading] : []), ...items.flatMap(rowsOf)]));
+    await print(printable(table([...(shown === 0 ? [heading] : []), ...items.flatMap(rowsOf)])));
     shown += items.length;
-    await new Promise((resolve) => process.stdout.write(text, resolve));
   }
   const page = await read({ ...pageRequest(options), onPage });
   return shown === 0 ? pageResult(page, heading, rowsOf) : { data: page, lines: [], notes: notesOn(shown, page.total) };

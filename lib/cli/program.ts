@@ -8,6 +8,7 @@ import { addSetupCommand } from './commands/setup';
 import { addTrafficCommand } from './commands/traffic';
 import { addUserCommands } from './commands/users';
 import { addVerifyCommand } from './commands/verify';
+import { addWhoCommand } from './commands/who';
 import { refuseRepeats } from './options';
 import { connectToAws } from './stack';
 
@@ -21,12 +22,13 @@ export function createProgram(): Command {
     .hook('preAction', (self) => connectToAws(self.opts()))
     .addHelpText(
       'after',
-      '\nExit status:\n  0  success\n  1  a denied request, lint findings, an incomplete preview, or a change that you declined\n  2  an error',
+      '\nExit status:\n  0  success\n  1  a denied request, lint findings, an incomplete answer, or a change that you declined\n  2  an error',
     )
     .exitOverride();
   addSetupCommand(program);
   addPolicyCommands(program);
   addInspectCommands(program);
+  addWhoCommand(program);
   addTrafficCommand(program);
   addVerifyCommand(program);
   addEditCommands(program);

@@ -194,6 +194,11 @@ export function paging(maxLimit: number, usual = 50) {
   });
 }
 
+/** A page is a number of users, each of whom may have several lines or none. */
+export const whoQuery = paging(2000, 500)
+  .omit({ q: true })
+  .extend({ pattern: text, methods: commaList.optional().describe('Only these, separated by commas.') });
+
 function describeLocation(at: Location): string {
   return at
     .map((key, index) => (typeof key === 'number' ? `[${key}]` : `${index > 0 ? '.' : ''}${String(key)}`))

@@ -38,7 +38,7 @@ export const keyOf = ({ role, tenant }: GrantKey): string => `${tenant ?? ''}/${
 export const sortedGrants = (grants: readonly Grant[]): Grant[] =>
   grants.toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));
 
-const allGrantsOf = ({ roles, grants }: Holder): Grant[] => [...roles.map(fullGrant), ...grants];
+export const allGrantsOf = ({ roles, grants }: Holder): Grant[] => [...roles.map(fullGrant), ...grants];
 
 export const findGrant = (holder: Holder, { role, tenant }: GrantKey): Grant | undefined =>
   allGrantsOf(holder).find((grant) => grant.role === role && grant.tenant === tenant);

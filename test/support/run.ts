@@ -33,7 +33,8 @@ function runCli(url, env, words, input) {
 }
 
 /** To a question, exit status 1 is an answer, such as "denied". To a change, it means that nothing was saved. */
-const isQuestion = (words) => /^(check|reach|lint|verify|traffic|plan)$/.test(words[0]) || words.includes('--dry-run');
+const isQuestion = (words) =>
+  /^(check|reach|who|lint|verify|traffic|plan)$/.test(words[0]) || words.includes('--dry-run');
 
 /** A command that fails, fails the test, so that none passes on a set-up that was never saved. `.mayFail` allows it. */
 function checked(command, present) {

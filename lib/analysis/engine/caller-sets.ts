@@ -113,6 +113,20 @@ export function ownerAt(
   return owns.length > 0 ? { name: OWNER, assigned, owns } : undefined;
 }
 
+const FIELDS = ['id', 'username', 'subject'] as const;
+
+/** The id, the username and the subject, as a path would spell them. */
+export const namesOf = (identity: Identity = {}): (string | undefined)[] =>
+  FIELDS.map((field) => identity[field]?.toString());
+
+/** A given caller, as the owner of the segments that spell one of its names. */
+export function namedIn(steps: readonly Step[], probe: Probe, identity: Identity): Probe {
+  const owns = steps.flatMap((step, at) =>
+    FIELDS.flatMap((field) => (step === identity[field]?.toString() ? { at, field } : [])),
+  );
+  return { ...probe, owns };
+}
+
 /** They differ by field, so that owning a segment by name does not happen to own another by id. */
 const OWNER_VALUES = {
   id: ['7', '42', '1001', '3'],

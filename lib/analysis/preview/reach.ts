@@ -7,12 +7,12 @@ import { ruleTitle } from '../../rules/rule';
 import type { Entry } from '../../rules/rule-set';
 import type { Segment } from '../../rules/segment';
 import { type Spend, WORK_LIMIT, withinBudget } from '../engine/budget';
-import { type CallerSet, fillFor, ownerAt, type Probe, passes } from '../engine/caller-sets';
+import { type CallerSet, fillFor, namedIn, namesOf, ownerAt, type Probe, passes } from '../engine/caller-sets';
 import { type Example, findExample } from '../engine/examples';
 import { coveringIgnoringCase } from '../engine/letter-case';
 import { EVERYTHING, focusOn } from '../engine/regions';
 import { isAsForeseen, type Outcome, reallyAllows, requestClasses, type Side, sideOf } from '../engine/request-classes';
-import { hasShape, type Step } from '../engine/steps';
+import { hasShape } from '../engine/steps';
 import { type RuleReference, referenceTo } from './preview';
 
 /** What a caller reaches under one rule. */
@@ -64,16 +64,6 @@ function ownSegments({ segments, owner = [] }: Entry, identity: Identity): Segme
   return own;
 }
 
-const FIELDS = ['id', 'username', 'subject'] as const;
-
-/** A given caller, as the owner of the segments that spell one of its names. */
-function namedIn(steps: readonly Step[], probe: Probe, identity: Identity): Probe {
-  const owns = steps.flatMap((step, at) =>
-    FIELDS.flatMap((field) => (step === identity[field]?.toString() ? { at, field } : [])),
-  );
-  return { ...probe, owns };
-}
-
 function reachUnder(
   { side, caller, probe, identity, spend, covering, counts }: Work,
   entry: Entry | undefined,
@@ -89,7 +79,7 @@ function reachUnder(
   const onlyGuarantees = new Set<string>();
   const possible = new Set<Method>();
   const shown = new Map<Method, Example>();
-  const ownNames = FIELDS.flatMap((field) => identity?.[field]?.toString() ?? []);
+  const ownNames = namesOf(identity).flatMap((name) => name ?? []);
   // Later rules have no say here, and for what no rule covers, one path that is unlike them all is enough.
   const hints = new Map([[policy, { split: entry !== undefined, limit: entry?.rank }]]);
   for (const { steps, method, outcomes } of requestClasses(

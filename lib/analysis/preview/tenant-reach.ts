@@ -1,29 +1,15 @@
 import { inTenant, type Principal } from '../../rules/decide';
-import { compilePolicy, type Policy } from '../../rules/policy';
-import { patternUnder } from '../../rules/tenants';
+import type { Policy } from '../../rules/policy';
 import { WORK_LIMIT } from '../engine/budget';
+import { markTenantPaths } from '../engine/tenant-marks';
 import { type Reach, type Reached, reach } from './reach';
 
 /** Each tenant is an analysis of its own. */
 const MAX_TENANTS = 20;
 
-/**
- * The analysis knows no tenants. So the tenant's paths get an `only` guarantee that refuses no signed-in caller, which
- * sets them apart from all other paths, and only the requests under that guarantee count.
- */
 function reachIn(policy: Policy, caller: Principal, tenant: string, workLimit: number): Reach {
-  const { source: rules, roles, settings, guarantees } = policy;
-  const marks = (settings.tenantPaths ?? []).map((path) => ({
-    pattern: patternUnder(path, tenant),
-    methods: [],
-    only: ['IS_AUTHENTICATED_FULLY'],
-  }));
-  const marked = compilePolicy(
-    { rules, roles, settings, guarantees: [...guarantees, ...marks] },
-    { rejectPublic: false, ignoreCase: false },
-  );
-  return reach(marked, inTenant(policy, caller, tenant), workLimit, ({ onlyGuarantees }) =>
-    onlyGuarantees.some(({ rule }) => Number(rule.id) >= guarantees.length),
+  return reach(markTenantPaths(policy, tenant), inTenant(policy, caller, tenant), workLimit, ({ onlyGuarantees }) =>
+    onlyGuarantees.some(({ rule }) => Number(rule.id) >= policy.guarantees.length),
   );
 }
 

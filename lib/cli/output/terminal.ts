@@ -17,6 +17,12 @@ export function progress(text: string): void {
   process.stderr.write(`\r\x1b[K${text.slice(0, (process.stderr.columns || 80) - 1)}`);
 }
 
+/** For a part of a long result. It resolves when the reader has taken the text. */
+export async function print(text: string): Promise<void> {
+  progress('');
+  await new Promise((resolve) => process.stdout.write(text, resolve));
+}
+
 /** For what is not the command's result. */
 export function note(line: string): void {
   progress('');

@@ -1,6 +1,6 @@
 import { type Id, toId } from '../../base/id';
 import type { Sql } from '../db/database';
-import { bytesOf, containing, FIRST, type ListRequest, type Page, readAll, readList } from '../db/paging';
+import { bytesOf, containing, FIRST, type ListRequest, type Page, queryIn, readAll, readList } from '../db/paging';
 import { asText, insertRows } from '../db/sql-helpers';
 import { isSameUser, OWNER_COLUMNS, type OwnerRow } from './id-reuse-check';
 import { describeReusedId } from './id-reuse-records';
@@ -18,6 +18,9 @@ export interface StoredKey {
   /** Only if it is refused, since its user may be another person by now. */
   problem?: string;
 }
+
+/** Such as `key 7 (nightly export)`. */
+export const keyTitle = ({ id, name }: StoredKey): string => `key ${id}${name && ` (${name})`}`;
 
 /** Those whose user has no row are as good as gone. */
 const FROM = `rolegate_api_key k LEFT JOIN rolegate_owner o ON o.uid = k.uid
@@ -53,6 +56,9 @@ export async function findKey(sql: Sql, by: { id: number } | { hash: string }): 
   const where = 'id' in by ? 'k.id = :id' : 'k.hash = :hash';
   return (await readAll<Row>(sql, { ...KEYS, where, params: by }, FIRST)).map(toKey)[0];
 }
+
+export const findKeysOf = async (sql: Sql, userIds: readonly Id[]): Promise<StoredKey[]> =>
+  (await queryIn<Row>(sql, KEYS, `${FROM} WHERE k.uid IN (…) ORDER BY k.id`, userIds)).map(toKey);
 
 export function pageOfKeys(sql: Sql, { q, ...range }: ListRequest<StoredKey>, userId?: Id): Promise<Page<StoredKey>> {
   const ofUser = userId === undefined ? '' : 'k.uid = :userId AND';

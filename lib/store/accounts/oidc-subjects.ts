@@ -1,7 +1,7 @@
 import { type Id, toId } from '../../base/id';
 import { subjectIdOf } from '../../base/subject';
 import type { Sql } from '../db/database';
-import { bytesOf, containing, FIRST, type ListRequest, type Page, readAll, readList } from '../db/paging';
+import { bytesOf, containing, FIRST, type ListRequest, type Page, queryIn, readAll, readList } from '../db/paging';
 import { asText } from '../db/sql-helpers';
 import { isoTime } from './api-keys';
 import { isSameUser, OWNER_COLUMNS, type OwnerRow } from './id-reuse-check';
@@ -48,6 +48,9 @@ export async function readSubject(sql: Sql, issuer: string, subject: string): Pr
   ).map(toSubject);
   return stored ?? { issuer, subject, userId: null, username: null, blocked: false, signedOutAt: null };
 }
+
+export const findSubjectsOf = async (sql: Sql, userIds: readonly Id[]): Promise<StoredSubject[]> =>
+  (await queryIn<Row>(sql, SUBJECTS, `${FROM} WHERE s.uid IN (…) ORDER BY s.id`, userIds)).map(toSubject);
 
 export async function pageOfSubjects(
   sql: Sql,
