@@ -1,7 +1,7 @@
 import type { ComponentChildren, RefObject, VNode } from 'preact';
 import { useId, useLayoutEffect, useRef } from 'preact/hooks';
 import { useAction, useWindowEvent } from '../hooks';
-import { submitting } from './fields';
+import { Field, submitting, textIn } from './fields';
 import { isSecondClick } from './icon';
 import { isShortcut, Shortcut } from './shortcut';
 import { Failure } from './states';
@@ -20,6 +20,9 @@ export function useModal(): RefObject<HTMLDialogElement | null> {
   return dialog;
 }
 
+/** The part of a write's query that goes into its history entry. */
+export type Why = { reason: string | undefined };
+
 interface Props {
   title: string;
   /** The main button's text. Without it there is none. */
@@ -29,7 +32,9 @@ interface Props {
   leave?: string;
   /** Shown beside the buttons, where it is always in view. */
   notice?: ComponentChildren;
-  submit(fields: FormData): Promise<unknown>;
+  /** Whether it saves a change that the history records, and so asks why. */
+  asksWhy?: boolean;
+  submit(fields: FormData, why: Why): Promise<unknown>;
   close(): void;
   children: ComponentChildren;
 }
@@ -40,6 +45,7 @@ export function FormDialog({
   danger,
   leave = 'Cancel',
   notice,
+  asksWhy,
   submit,
   close,
   children,
@@ -48,6 +54,12 @@ export function FormDialog({
   const id = useId();
   const dialog = useModal();
   const hasTyped = useRef(false);
+  const leaveButton = useRef<HTMLButtonElement>(null);
+  // In a dialog with no other field, a stray Enter must not confirm.
+  useLayoutEffect(() => {
+    if (document.activeElement?.getAttribute('name') === 'reason') leaveButton.current?.focus();
+  }, []);
+  const whyIn = (fields: FormData): Why => ({ reason: textIn(fields, 'reason').trim() || undefined });
   /** Nothing closes the dialog while its write is running, since its outcome would be lost. */
   const mayClose = (): boolean =>
     !action.busy && (!hasTyped.current || !confirm || window.confirm('Discard what you have entered?'));
@@ -64,18 +76,21 @@ export function FormDialog({
         onInput={() => {
           hasTyped.current = true;
         }}
-        onSubmit={submitting((fields) => confirm && action.run(() => submit(fields)))}
+        onSubmit={submitting((fields) => confirm && action.run(() => submit(fields, whyIn(fields))))}
       >
         <h2 id={id}>{title}</h2>
         <div class="body">{children}</div>
         <div class="foot">
           {notice}
+          {asksWhy && confirm && (
+            <Field label="Reason" name="reason" maxLength={500} placeholder="Optional. It goes into the history." />
+          )}
           <Failure error={action.error} />
           <div class="buttons">
             <span class="faint" role="status">
               {action.busy && 'Waiting for the server…'}
             </span>
-            <button type="button" aria-disabled={action.busy} onClick={() => action.busy || close()}>
+            <button ref={leaveButton} type="button" aria-disabled={action.busy} onClick={() => action.busy || close()}>
               {leave}
             </button>
             {confirm && (

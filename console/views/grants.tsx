@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import type { User } from '../../lib/manage/accounts/users';
 import { describeEffect, describeGrant, endOf, type Grant, keyOf } from '../../lib/rules/grants';
 import { linkTo } from '../address';
-import { FormDialog } from '../parts/dialog';
+import { FormDialog, type Why } from '../parts/dialog';
 import { Select, textIn } from '../parts/fields';
 import { ScopeFields, useScope } from '../parts/grant-scope';
 import { IconButton } from '../parts/icon';
@@ -20,13 +20,13 @@ interface Props {
 
 function NewGrant({ user, roles, close }: Omit<Props, 'reload'> & { close(done?: string): void }): VNode {
   const scopeIn = useScope();
-  async function submit(fields: FormData): Promise<void> {
+  async function submit(fields: FormData, why: Why): Promise<void> {
     const grant = { role: textIn(fields, 'role'), ...scopeIn(fields) };
-    await changeUser('PATCH', user, { grant: [grant] });
+    await changeUser('PATCH', user, why, { grant: [grant] });
     close(describeEffect(user, grant) ?? `Granted ${describeGrant(grant)}.`);
   }
   return (
-    <FormDialog title={`Grant ${user.username} a role`} confirm="Grant" submit={submit} close={() => close()}>
+    <FormDialog title={`Grant ${user.username} a role`} confirm="Grant" asksWhy submit={submit} close={() => close()}>
       <Select label="Role" name="role" options={roles} />
       <ScopeFields withEnd />
       <p class="faint">This replaces any grant of the same role in the same tenant.</p>
@@ -83,8 +83,9 @@ export function Grants({ user, roles, reload }: Props): VNode {
           title={`Revoke ${nameOf(open)}?`}
           confirm="Revoke"
           danger
-          submit={async () => {
-            await changeUser('PATCH', user, { revoke: [{ role: open.role, tenant: open.tenant }] });
+          asksWhy
+          submit={async (_, why) => {
+            await changeUser('PATCH', user, why, { revoke: [{ role: open.role, tenant: open.tenant }] });
             close(`Revoked ${nameOf(open)}.`);
           }}
           close={() => close()}

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Difference } from '../../lib/manage/diff';
+import type { ListedEntry } from '../../lib/manage/history';
 import type { Page } from '../../lib/store/db/paging';
-import type { HistoryEntry } from '../../lib/store/history/entries';
 import { call } from '../api';
 import { useLoad } from '../hooks';
 import { Differences } from '../parts/differences';
@@ -18,8 +18,8 @@ function AllChanges({ id }: { id: number }): VNode {
   return <Pending loaded={entry}>{({ differences }) => <Differences differences={differences} />}</Pending>;
 }
 
-function Entry({ entry, restore }: { entry: HistoryEntry; restore(before: boolean): void }): VNode {
-  const { id, at, actor, via, action, summary } = entry;
+function Entry({ entry, restore }: { entry: ListedEntry; restore(before: boolean): void }): VNode {
+  const { id, at, actor, via, action, summary, reason, found } = entry;
   const [open, setOpen] = useState(false);
   return (
     <li>
@@ -31,6 +31,12 @@ function Entry({ entry, restore }: { entry: HistoryEntry; restore(before: boolea
           </span>
         </p>
         {open ? <AllChanges id={id} /> : <p class="summary">{summary}</p>}
+        {!open && found && <p class="summary">Found: {found.join('\n')}</p>}
+        {reason && (
+          <p class="summary">
+            <span class="faint">Reason:</span> {reason}
+          </p>
+        )}
       </div>
       <div class="buttons">
         {!open && /\nand \d+ more$|…/.test(summary) && (
@@ -57,7 +63,7 @@ export function History({ workspace }: { workspace: Workspace }): VNode {
   const listing = useListing();
   const { request } = listing;
   const history = useLoad(
-    () => call<Page<HistoryEntry>>('GET /manage/history', { query: { ...request } }),
+    () => call<Page<ListedEntry>>('GET /manage/history', { query: { ...request } }),
     [request, workspace.saved.revision],
   );
   const [restoring, setRestoring] = useState<{ id: number; before: boolean }>();

@@ -4,7 +4,7 @@ import type { StoredKey } from '../../lib/store/accounts/api-keys';
 import type { Page } from '../../lib/store/db/paging';
 import { call } from '../api';
 import { useAction, useLoad } from '../hooks';
-import { FormDialog } from '../parts/dialog';
+import { FormDialog, type Why } from '../parts/dialog';
 import { Field, textIn } from '../parts/fields';
 import { IconButton } from '../parts/icon';
 import { Button, Section, Table, Time } from '../parts/listing';
@@ -39,17 +39,18 @@ function NewKey({ username, close }: { username: string; close(): void }): VNode
   const [key, setKey] = useState<string>();
   // A retry has to send the same expiry.
   const [openedAt] = useState(Date.now);
-  async function submit(fields: FormData): Promise<void> {
+  async function submit(fields: FormData, why: Why): Promise<void> {
     const days = Number(textIn(fields, 'days'));
     const expiresAt = days ? new Date(openedAt + days * 86_400_000).toISOString() : undefined;
     const body = { user: username, name: textIn(fields, 'name'), expiresAt };
-    setKey((await write<{ key: string }>('POST /manage/keys', { body }))?.key ?? LOST);
+    setKey((await write<{ key: string }>('POST /manage/keys', { query: why, body }))?.key ?? LOST);
   }
   return (
     <FormDialog
       title={`New key for ${username}`}
       confirm={key ? undefined : 'Make key'}
       leave={key && 'Done'}
+      asksWhy
       submit={submit}
       close={close}
     >
@@ -141,7 +142,8 @@ export function Keys({ username }: { username: string }): VNode {
           title={`Revoke ${open.name || 'this key'}?`}
           confirm="Revoke"
           danger
-          submit={() => write(`DELETE /manage/keys/${open.id}`).then(close)}
+          asksWhy
+          submit={(_, why) => write(`DELETE /manage/keys/${open.id}`, { query: why }).then(close)}
           close={close}
         >
           <p>A program that uses this key is anonymous from the next request on. This cannot be undone.</p>

@@ -5,7 +5,7 @@ import type { Page } from '../../lib/store/db/paging';
 import type { HistoryEntry } from '../../lib/store/history/entries';
 import { type Call, call, hasCode } from '../api';
 import { useLoad } from '../hooks';
-import { FormDialog } from '../parts/dialog';
+import { FormDialog, type Why } from '../parts/dialog';
 import { counted, Pending } from '../parts/states';
 import type { Workspace } from '../workspace';
 import { write } from '../write';
@@ -52,7 +52,7 @@ interface Props {
 /** Shows who gains and loses access, and saves exactly what it has shown. */
 export function Review({ workspace, title, request, call: { query, body }, isDraft, close }: Props): VNode {
   const { revision } = workspace.saved;
-  const options = (dryRun: boolean): Call => ({ query: { ...query, revision, dryRun }, body });
+  const options = (dryRun: boolean, why?: Why): Call => ({ query: { ...query, ...why, revision, dryRun }, body });
   const plan = useLoad(() => call<Plan & { omitted: number }>(request, options(true)), revision);
   const [dropped, setDropped] = useState(0);
   const conflict = hasCode(plan.error, 'outdated-revision');
@@ -61,10 +61,10 @@ export function Review({ workspace, title, request, call: { query, body }, isDra
     (change) => change.becomesPublic,
   );
 
-  async function submit(): Promise<void> {
+  async function submit(_: FormData, why: Why): Promise<void> {
     if (conflict) return setDropped(await workspace.rebase());
     try {
-      const saved = await write<Saved>(request, options(false));
+      const saved = await write<Saved>(request, options(false, why));
       await (isDraft ? workspace.finish() : workspace.rebase().catch(() => {}));
       if (saved?.unrestored.length)
         alert(`Not all of your application's data could be restored for:\n${saved.unrestored.join('\n')}`);
@@ -81,6 +81,7 @@ export function Review({ workspace, title, request, call: { query, body }, isDra
       title={title}
       confirm={confirm}
       danger={opens || !!ready?.weakened.length || !!ready?.preview.administration.gains.length}
+      asksWhy
       submit={submit}
       close={() => close()}
     >

@@ -5,7 +5,7 @@ import type { Page } from '../../lib/store/db/paging';
 import { linkTo } from '../address';
 import { call } from '../api';
 import { type Loaded, useLoad } from '../hooks';
-import { FormDialog } from '../parts/dialog';
+import { FormDialog, type Why } from '../parts/dialog';
 import { Choices, Field, ifChanged, listIn, textIn, UserField } from '../parts/fields';
 import { IconButton } from '../parts/icon';
 import { Button, Heading, Pager, Section, Table, Tags, Time, useListing } from '../parts/listing';
@@ -22,7 +22,7 @@ const SIGN_OUT = 'Revoke all its tokens now';
 
 /** `given` has no `subject` for a new one. */
 function SubjectDialog({ given, close }: { given: Partial<StoredSubject>; close(): void }): VNode {
-  async function submit(fields: FormData): Promise<void> {
+  async function submit(fields: FormData, why: Why): Promise<void> {
     const states = listIn(fields, 'states');
     const body = {
       subject: given.subject ?? textIn(fields, 'subject').trim(),
@@ -37,13 +37,14 @@ function SubjectDialog({ given, close }: { given: Partial<StoredSubject>; close(
     const isUnseen =
       body.user !== undefined && linked && linked !== body.user && linked !== (given.subject && given.username);
     if (isUnseen && !confirm(`This subject is linked to ${linked}. Replace that link?`)) return;
-    await write('PATCH /manage/subjects', { body });
+    await write('PATCH /manage/subjects', { query: why, body });
     close();
   }
   return (
     <FormDialog
       title={given.subject ? `Edit ${given.subject}` : 'Link or block a subject'}
       confirm="Save"
+      asksWhy
       submit={submit}
       close={close}
     >

@@ -4,7 +4,7 @@ import type { Id } from '../../lib/base/id';
 import type { HoldersChanged, ShownUser, User } from '../../lib/manage/accounts/users';
 import { describeGrant } from '../../lib/rules/grants';
 import { hasCode } from '../api';
-import { FormDialog } from '../parts/dialog';
+import { FormDialog, type Why } from '../parts/dialog';
 import { Choices, Field, listIn, newPasswordIn, Select, textIn } from '../parts/fields';
 import { ScopeFields, useScope } from '../parts/grant-scope';
 import { Tags } from '../parts/listing';
@@ -21,8 +21,8 @@ export const StateTags = ({ user }: { user: ShownUser }): VNode => (
   <Tags names={[...statesOf(user), ...(user.throttledUntil ? ['Too many wrong passwords'] : [])]} none="Active" />
 );
 
-export async function changeUser(method: string, { id, revision }: User, body?: object): Promise<void> {
-  await writeToUsers(`${method} /manage/users/${id}`, { query: { revision }, body }).catch((error: unknown) => {
+export async function changeUser(method: string, { id, revision }: User, why: Why, body?: object): Promise<void> {
+  await writeToUsers(`${method} /manage/users/${id}`, { query: { ...why, revision }, body }).catch((error: unknown) => {
     if (!hasCode(error, 'outdated-revision')) throw error;
     throw new Error(
       'Someone else has just changed this user, so nothing was saved. Cancel to see the user as they are now.',
@@ -31,7 +31,7 @@ export async function changeUser(method: string, { id, revision }: User, body?: 
 }
 
 export function UserDialog({ user, roles, close }: { user: User | undefined; roles: string[]; close(): void }): VNode {
-  async function submit(fields: FormData): Promise<void> {
+  async function submit(fields: FormData, why: Why): Promise<void> {
     const states = listIn(fields, 'states');
     const body = {
       password: textIn(fields, 'password') === '' ? undefined : newPasswordIn(fields),
@@ -39,15 +39,22 @@ export function UserDialog({ user, roles, close }: { user: User | undefined; rol
       enabled: !states.includes('Disabled'),
       locked: states.includes('Locked'),
     };
-    if (user) await changeUser('PATCH', user, body);
+    if (user) await changeUser('PATCH', user, why, body);
     else
       await write('POST /manage/users', {
+        query: why,
         body: { ...body, password: body.password ?? null, username: textIn(fields, 'username') },
       });
     close();
   }
   return (
-    <FormDialog title={user ? `Edit ${user.username}` : 'Add user'} confirm="Save" submit={submit} close={close}>
+    <FormDialog
+      title={user ? `Edit ${user.username}` : 'Add user'}
+      confirm="Save"
+      asksWhy
+      submit={submit}
+      close={close}
+    >
       {!user && <Field label="Username" name="username" required />}
       <Field
         label={user ? 'New password' : 'Password'}
@@ -74,7 +81,8 @@ export function DeleteUser({ user, close }: { user: User; close(): void }): VNod
       title={`Delete ${user.username}?`}
       confirm="Delete"
       danger
-      submit={() => changeUser('DELETE', user).then(close)}
+      asksWhy
+      submit={(_, why) => changeUser('DELETE', user, why).then(close)}
       close={close}
     >
       <p>
@@ -90,7 +98,8 @@ export function SignOutUser({ user, close }: { user: User; close(): void }): VNo
     <FormDialog
       title={`Sign ${user.username} out everywhere?`}
       confirm="Sign out"
-      submit={() => write(`POST /manage/users/${user.id}/sign-out`).then(close)}
+      asksWhy
+      submit={(_, why) => write(`POST /manage/users/${user.id}/sign-out`, { query: why }).then(close)}
       close={close}
     >
       <p>
@@ -118,10 +127,10 @@ export function ManyUsers({ verb, ids, roles, adminRoles, suggested, tenant, clo
   const [role, setRole] = useState(suggested ?? '');
   const makesAdministrators = verb === 'grant' && adminRoles.includes(role);
   const scopeIn = useScope();
-  async function submit(fields: FormData): Promise<void> {
+  async function submit(fields: FormData, why: Why): Promise<void> {
     const request = `POST /manage/roles/${encodeURIComponent(role)}/holders`;
     const scope = scopeIn(fields);
-    const counts = await writeToUsers<HoldersChanged>(request, { body: { [verb]: ids, ...scope } });
+    const counts = await writeToUsers<HoldersChanged>(request, { query: why, body: { [verb]: ids, ...scope } });
     const changed = counts ? counted(counts.granted + counts.revoked, 'user') : 'the selected users';
     const what = describeGrant({ role, ...scope });
     const moved = (['lengthened', 'shortened'] as const).map((how) =>
@@ -135,6 +144,7 @@ export function ManyUsers({ verb, ids, roles, adminRoles, suggested, tenant, clo
       title={verb === 'grant' ? `Give a role to ${whom}` : `Take a role from ${whom}`}
       confirm={verb === 'grant' ? 'Grant' : 'Revoke'}
       danger={makesAdministrators}
+      asksWhy
       submit={submit}
       close={() => close()}
     >

@@ -80,7 +80,8 @@ function Revoke({ line, close }: { line: WhoLine; close(): void }): VNode {
       title={`Revoke ${describeGrant({ role, tenant })} from ${line.name}?`}
       confirm="Revoke"
       danger
-      submit={() => writeToUsers(request, { body: { revoke: [line.userId], tenant } }).then(close)}
+      asksWhy
+      submit={(_, why) => writeToUsers(request, { query: why, body: { revoke: [line.userId], tenant } }).then(close)}
       close={close}
     >
       <p>{line.name} loses this grant from the next request on, for all URLs.</p>

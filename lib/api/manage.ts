@@ -5,7 +5,7 @@ import { ClientError } from '../base/client-error';
 import { type HttpRequest, parseJson } from '../http/request';
 import { type HttpResponse, json, noContent } from '../http/response';
 import { findRoute } from '../http/router';
-import { parseInput } from '../manage/input-schemas';
+import { parseInput, why } from '../manage/input-schemas';
 import type { Operator } from '../manage/operator';
 import { ROUTES } from './routes';
 
@@ -31,8 +31,9 @@ export async function serveManage(
   // Strict, so that a misspelt `dryRun` cannot save anything.
   const query = parseInput(z.strictObject((route.query as z.ZodObject).shape), { ...request.query, ...parameters });
   const body = route.body && parseInput(route.body, parseJson(request.text(MAX_MANAGE_BODY_BYTES)));
+  const { reason } = parseInput(why, query);
   const result = await route.run(
-    { ...services, actor: actorOf(caller), via: 'api', idempotencyKey: request.idempotencyKey },
+    { ...services, actor: actorOf(caller), via: 'api', reason, idempotencyKey: request.idempotencyKey },
     query,
     body,
   );

@@ -289,8 +289,10 @@ const entry = object({
   action: z.enum(['edit', 'apply', 'rollback', 'user']),
   revision,
   summary: z.string(),
+  reason: z.string().optional(),
 });
-export const history = named('History', page(entry));
+const found = names.optional().describe('In an entry about many users: the first changes that match the search.');
+export const history = named('History', page(entry.extend({ found })));
 export const historyEntry = named('HistoryEntry', entry.extend({ differences, omitted }));
 
 export const problem = named(

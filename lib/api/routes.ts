@@ -12,7 +12,7 @@ import {
   signOutUser,
   withThrottles,
 } from '../manage/accounts/users';
-import { showEntry } from '../manage/history';
+import { listEntries, showEntry } from '../manage/history';
 import * as input from '../manage/input-schemas';
 import { explain, reportReach } from '../manage/inspect/explain';
 import { lint } from '../manage/inspect/lint';
@@ -32,7 +32,6 @@ import {
   save,
 } from '../manage/policy/plan-and-save';
 import { USER_STATES } from '../store/accounts/users';
-import { pageOfEntries } from '../store/history/entries';
 import * as out from './responses';
 
 export interface ManageRoute<Query = unknown, Body = unknown> {
@@ -66,7 +65,7 @@ const byId = z.object({ id: input.idText });
 const byEntry = z.object({ id: input.wholeNumber });
 const ofUser = input.paging(200).extend({ user: z.string().optional().describe('Only those of this username.') });
 const flag = z.stringbool({ truthy: ['true'], falsy: ['false'] }).default(false);
-const changeQuery = z.object({
+const changeQuery = input.why.extend({
   revision: input.wholeNumber
     .optional()
     .describe('The revision that the change is based on. Only a dry run may leave it out.'),
@@ -78,6 +77,7 @@ const keepsPasswordAdministrator = flag.describe(
   "If true, refuse to leave only the provider's groups as administrators.",
 );
 const userQuery = byId.extend({
+  ...input.why.shape,
   keepsPasswordAdministrator,
   revision: z.string().describe("The user's own revision."),
 });
@@ -217,7 +217,7 @@ export const ROUTES: readonly ManageRoute[] = [
   }),
   route('POST /manage/users', {
     summary: 'Add a user',
-    query: none,
+    query: input.why,
     body: input.newUser,
     response: out.user,
     status: 201,
@@ -239,9 +239,9 @@ export const ROUTES: readonly ManageRoute[] = [
   }),
   route('POST /manage/users/{id}/sign-out', {
     summary: "End all of a user's tokens and cookies. Keys stay.",
-    query: byId,
+    query: byId.extend(input.why.shape),
     response: out.user,
-    run: signOutUser,
+    run: (operator, { id }) => signOutUser(operator, { id }),
   }),
   route('DELETE /manage/users/{id}', {
     summary: 'Remove a user',
@@ -251,7 +251,7 @@ export const ROUTES: readonly ManageRoute[] = [
 
   route('POST /manage/roles/{name}/holders', {
     summary: 'Give a role to many users, or take it from them, as one change',
-    query: z.object({ name: z.string(), keepsPasswordAdministrator }),
+    query: input.why.extend({ name: z.string(), keepsPasswordAdministrator }),
     body: input.holderChange,
     response: out.holderChange,
     run: (operator, { name, ...guard }, change) => changeHolders({ ...operator, ...guard }, name, change),
@@ -260,7 +260,7 @@ export const ROUTES: readonly ManageRoute[] = [
   route('GET /manage/keys', { summary: 'List the API keys', query: ofUser, response: out.keys, run: listKeys }),
   route('POST /manage/keys', {
     summary: 'Make an API key, which is shown only in this answer',
-    query: none,
+    query: input.why,
     body: input.newKey,
     response: out.newKey,
     status: 201,
@@ -268,7 +268,7 @@ export const ROUTES: readonly ManageRoute[] = [
   }),
   route('DELETE /manage/keys/{id}', {
     summary: 'Revoke an API key',
-    query: byEntry,
+    query: byEntry.extend(input.why.shape),
     run: (operator, { id }) => revokeKey(operator, id),
   }),
   route('GET /manage/subjects', {
@@ -279,7 +279,7 @@ export const ROUTES: readonly ManageRoute[] = [
   }),
   route('PATCH /manage/subjects', {
     summary: 'Link, unlink, block, unblock or sign out a subject',
-    query: none,
+    query: input.why,
     body: input.subjectChange,
     response: out.subject,
     run: (operator, _, change) => changeSubject(operator, change),
@@ -338,7 +338,7 @@ export const ROUTES: readonly ManageRoute[] = [
     summary: 'List the changes, newest first',
     query: input.paging(200),
     response: out.history,
-    run: ({ db }, request) => pageOfEntries(db, request),
+    run: listEntries,
   }),
   route('GET /manage/history/{id}', {
     summary: 'Show a change, before and after',

@@ -2,6 +2,7 @@ import { userInfo } from 'node:os';
 import { type Command, Option } from 'commander';
 import type { Tokens } from '../identity/tokens';
 import { createCredentialVerifier, loadTokens } from '../identity/verify-credential';
+import { parseInput, why } from '../manage/input-schemas';
 import type { Operator } from '../manage/operator';
 import { describeDatabase } from '../settings/database-url';
 import { environment } from '../settings/environment';
@@ -59,6 +60,23 @@ function systemUser(): string {
   }
 }
 
+/** ROLEGATE_ACTOR is only a claim, so it stands beside the system's user, and never in its place. */
+function actor(): string {
+  const claimed = process.env.ROLEGATE_ACTOR?.trim();
+  return claimed ? `${systemUser()} (for ${claimed})` : systemUser();
+}
+
+let reason: string | undefined;
+
+/** Every change takes both options, even if it asks nothing, so that a script can pass them to each. */
+export const withChangeOptions = (command: Command): Command =>
+  command
+    .option('-y, --yes', 'do not ask for confirmation')
+    .option('--reason <text>', 'why the change is made, for its history entry')
+    .hook('preAction', () => {
+      ({ reason } = parseInput(why, command.opts()));
+    });
+
 /** Gives a command `--json`, and prints its result. `run` gets the arguments, then the options. */
 export function withOutput<Args extends unknown[]>(command: Command, run: (...args: Args) => Promise<Result>): void {
   command.option('--json', 'print JSON').action(async (...args: unknown[]) => {
@@ -91,7 +109,7 @@ export async function withDatabase<T>(run: (operator: Operator) => Promise<T>, c
       const ownTokens = (): Promise<Tokens> => loadTokens(commandSettings(withKeptSecret(commandEnvironment(), '.')));
       return (await createCredentialVerifier({ settings, log: () => {}, now: Date.now }, ownTokens))(presented);
     };
-    return await run({ db, settings, verifyCredential, now: Date.now, actor: systemUser(), via: 'cli' });
+    return await run({ db, settings, verifyCredential, now: Date.now, actor: actor(), via: 'cli', reason });
   } finally {
     await db.close();
   }
@@ -115,6 +133,6 @@ export function dbCommand<Args extends unknown[]>(
   });
 }
 
-/** One that changes the database at once. It takes `--yes` too, so that a script can pass that to every change. */
+/** A command that changes the database at once, with no preview. */
 export const writeCommand: typeof dbCommand = (command, run, options) =>
-  dbCommand(command.option('-y, --yes', 'do not ask for confirmation'), run, options);
+  dbCommand(withChangeOptions(command), run, options);

@@ -162,6 +162,10 @@ export const subjectChange = z.strictObject({
 });
 export type SubjectChange = z.infer<typeof subjectChange>;
 
+export const why = z.object({
+  reason: text.trim().max(500).optional().describe('Why the change is made. It goes into the history entry.'),
+});
+
 export const wholeNumber = z
   .string()
   .regex(/^-?\d{1,15}$/, 'must be a whole number')

@@ -17,6 +17,8 @@ export interface Operator {
   now: () => number;
   actor: string;
   via: HistoryEntry['via'];
+  /** Why the change is made. It goes into the history entry. */
+  reason?: string | undefined;
   /** Of several changes with the same key, only the first is saved. */
   idempotencyKey?: string | undefined;
   /** Refuse a change to users that leaves only the provider's groups as administrators. */

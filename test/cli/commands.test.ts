@@ -220,7 +220,7 @@ test('--help and the manual cover every command and option', async () => {
     expect(stdout).toContain('--json');
     expect([words, stdout.includes('--stack')]).toEqual([words, words[0] !== 'setup']);
     const onlyReads = /^(check|reach|who|lint|verify|traffic|export|plan|history|\w+ list)$/.test(words.join(' '));
-    expect([words, stdout.includes('--yes')]).toEqual([words, !onlyReads]);
+    expect([words, stdout.includes('--yes'), stdout.includes('--reason')]).toEqual([words, !onlyReads, !onlyReads]);
     expect([words, /--roles? /.test(stdout)]).toEqual([words, stdout.includes('--role, --roles <names>')]);
     expect(manual).toContain(`\`${words.join(' ')}`);
     for (const [option] of stdout.matchAll(/--(?!help)[a-z-]+/g)) expect(manual).toContain(option);

@@ -21,7 +21,7 @@ export function consoleOn(driver, settings = async () => ({})) {
   beforeAll(async () => {
     const { db, url } = await demoDatabase(driver);
     const env = { DATABASE_URL: url, JWT_SECRET: SECRET, ...(await settings()) };
-    Object.assign(world, { db, rolegate: jsonOn(url, env), server: await startServer(env) });
+    Object.assign(world, { db, url, rolegate: jsonOn(url, env), server: await startServer(env) });
     later(world.server.stop);
     world.browser = await launchBrowser();
   });

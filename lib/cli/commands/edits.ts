@@ -18,7 +18,7 @@ import { addHolderCommands } from './users';
 
 /** The options that are not about the review or the database are the fields of the edit. */
 function runEdit(operator: Operator, target: object, options: ReviewOptions & { stack?: string }): Promise<Result> {
-  const { yes, allowIncomplete, dryRun, revision, traffic, maxRefused, all, json, stack, ...fields } = options;
+  const { yes, reason, allowIncomplete, dryRun, revision, traffic, maxRefused, all, json, stack, ...fields } = options;
   const parsed = parseInput(edits, { edits: [{ ...target, ...fields }] });
   return review(operator, editing(parsed.edits), options);
 }

@@ -2,29 +2,31 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import * as z from 'zod';
 import { ClientError } from '../../base/client-error';
 import { describeDifference } from '../../manage/diff';
-import { showEntry } from '../../manage/history';
+import { type ListedEntry, listEntries, showEntry } from '../../manage/history';
 import type { Operator } from '../../manage/operator';
-import { deleteEntries, findOldEntries, type HistoryEntry, pageOfEntries } from '../../store/history/entries';
+import { deleteEntries, findOldEntries } from '../../store/history/entries';
 import { dbCommand, type Result, writeCommand } from '../command';
 import { type ListOptions, listing, longList } from '../listing';
 import { wholeNumber } from '../options';
 import { confirm, progress } from '../output/terminal';
 
+const reasonOf = ({ reason }: ListedEntry): string[] => (reason ? [`Reason: ${reason}`] : []);
+
+function rowsOf(entry: ListedEntry): unknown[][] {
+  const { id, at, actor, via, action, summary, found = [] } = entry;
+  const [first, ...rest] = [...summary.split('\n'), ...found.map((line) => `Found: ${line}`), ...reasonOf(entry)];
+  return [[id, at, `${actor} (${via})`, action, first], ...rest.map((line) => ['', '', '', '', line])];
+}
+
 async function runHistory(operator: Operator, id: number | undefined, options: ListOptions): Promise<Result> {
   if (id !== undefined) {
     const entry = await showEntry(operator, id);
     const heading = `Entry ${id}: ${entry.action} by ${entry.actor} (${entry.via}) at ${entry.at}`;
-    return { data: entry, lines: [heading, ...entry.differences.map((one) => `  ${describeDifference(one)}`)] };
+    const lines = [...reasonOf(entry), ...entry.differences.map(describeDifference)];
+    return { data: entry, lines: [heading, ...lines.map((line) => `  ${line}`)] };
   }
-  return longList<HistoryEntry>(
-    options,
-    (request) => pageOfEntries(operator.db, request),
-    ['ID', 'WHEN', 'WHO', 'ACTION', 'WHAT'],
-    ({ id, at, actor, via, action, summary }) =>
-      summary
-        .split('\n')
-        .map((line, index) => (index === 0 ? [id, at, `${actor} (${via})`, action, line] : ['', '', '', '', line])),
-  );
+  const heading = ['ID', 'WHEN', 'WHO', 'ACTION', 'WHAT'];
+  return longList<ListedEntry>(options, (request) => listEntries(operator, request), heading, rowsOf);
 }
 
 function timeOf(text: string): number {

@@ -3,7 +3,7 @@ import { ClientError } from '../../base/client-error';
 import type { Operator } from '../../manage/operator';
 import { type Change, planWithPolicies, save } from '../../manage/policy/plan-and-save';
 import { replayChange } from '../../traffic/replay';
-import type { Result } from '../command';
+import { type Result, withChangeOptions } from '../command';
 import { listOf, wholeNumber } from '../options';
 import { formatPlan } from '../output/format';
 import { confirm, printable, progress } from '../output/terminal';
@@ -11,6 +11,7 @@ import { formatTrafficPreview, trafficLog } from './traffic';
 
 export interface ReviewOptions {
   yes?: boolean;
+  reason?: string;
   allowIncomplete?: boolean;
   dryRun?: boolean;
   revision?: number;
@@ -32,8 +33,7 @@ export const addPreviewOptions = (command: Command): Command =>
     );
 
 export function addConfirmOptions(command: Command): Command {
-  return addPreviewOptions(command)
-    .option('-y, --yes', 'do not ask for confirmation')
+  return withChangeOptions(addPreviewOptions(command))
     .option('--allow-incomplete', 'with --yes: save even if the preview is incomplete')
     .option('--dry-run', 'show the preview, and change nothing')
     .option('--revision <n>', 'refuse unless the rules are still at this revision', wholeNumber);

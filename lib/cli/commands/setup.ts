@@ -18,7 +18,15 @@ import type { Sql } from '../../store/db/database';
 import { readPolicy } from '../../store/policy/read';
 import { migrate } from '../../store/schema/migrate';
 import { createFunctionsUser } from '../../store/schema/new-database';
-import { commandEnvironment, commandSettings, type Result, switchToStack, withDatabase, withOutput } from '../command';
+import {
+  commandEnvironment,
+  commandSettings,
+  type Result,
+  switchToStack,
+  withChangeOptions,
+  withDatabase,
+  withOutput,
+} from '../command';
 import { addingUp } from '../options';
 import { confirm, note, progress, readPassword } from '../output/terminal';
 import { checkNoOtherDatabase, loadCloudFormation, rethrowWithAdvice, stackName } from '../stack';
@@ -186,8 +194,7 @@ function pastTime(text: string): string {
 
 export function addSetupCommand(program: Command): void {
   withOutput(
-    program
-      .command('setup')
+    withChangeOptions(program.command('setup'))
       .description('create, restore or update the database stack on AWS, or finish setting it up')
       .argument('<stack>', 'a name for the CloudFormation stack', stackName)
       .option('--admin <name>', 'also add the first administrator, with a password from a prompt or standard input')
@@ -207,8 +214,7 @@ export function addSetupCommand(program: Command): void {
           .argParser(stackName)
           .conflicts('update'),
       )
-      .option('--at <time>', 'with --from-stack: the time to go back to (default: the latest)', pastTime)
-      .option('-y, --yes', 'do not ask for confirmation'),
+      .option('--at <time>', 'with --from-stack: the time to go back to (default: the latest)', pastTime),
     (name: string, options: SetupOptions) => runSetup(name, options).catch(rethrowWithAdvice),
   );
 }

@@ -18,18 +18,20 @@ export interface HistoryEntry {
   /** The rule revision after the change. */
   revision: number;
   summary: string;
+  /** Only if one was given. */
+  reason?: string;
 }
 
-type Row = Omit<HistoryEntry, 'at'> & { changed_at: number };
+type Row = Omit<HistoryEntry, 'at' | 'reason'> & { changed_at: number; reason: string | null };
 
 const ENTRIES = {
-  columns: 'id, changed_at, actor, via, action, revision, summary',
-  rowBytes: bytesOf(7, 'actor', 'summary'),
+  columns: 'id, changed_at, actor, via, action, revision, summary, reason',
+  rowBytes: bytesOf(8, 'actor', 'summary', 'reason'),
   from: 'rolegate_history h',
   orderBy: [{ number: 'h.id' }],
 };
 
-function toEntry({ id, changed_at, actor, via, action, revision, summary }: Row): HistoryEntry {
+function toEntry({ id, changed_at, actor, via, action, revision, summary, reason }: Row): HistoryEntry {
   return {
     id,
     at: new Date(Number(changed_at)).toISOString(),
@@ -38,6 +40,7 @@ function toEntry({ id, changed_at, actor, via, action, revision, summary }: Row)
     action,
     revision: Number(revision),
     summary,
+    ...(reason !== null && { reason }),
   };
 }
 
@@ -79,10 +82,22 @@ export async function insertEntry(sql: Sql, row: Omit<Row, 'id'>, details: unkno
   return id;
 }
 
-export function pageOfEntries(sql: Sql, { q, ...range }: ListRequest<HistoryEntry>): Promise<Page<HistoryEntry>> {
-  const where = "summary LIKE :contains ESCAPE '!' OR actor LIKE :contains ESCAPE '!'";
+/** The entries whose summary, actor or reason has the text, and those in `alsoIds`. */
+export function pageOfEntries(
+  sql: Sql,
+  { q, ...range }: ListRequest<HistoryEntry>,
+  alsoIds: readonly number[] = [],
+): Promise<Page<HistoryEntry>> {
+  const texts = ['summary', 'actor', 'reason'].map((column) => `${column} LIKE :contains ESCAPE '!'`);
+  const where = [...texts, `id IN (${[0, ...alsoIds.map(Number)]})`].join(' OR ');
   const query = { ...ENTRIES, where, params: { contains: containing(q) }, descending: true };
   return readList(sql, query, range, (rows: Row[]) => rows.map(toEntry));
+}
+
+/** The ids of the changes to more users than a summary names. */
+export async function findBulkEntries(sql: Sql): Promise<number[]> {
+  const where = "action = 'user' AND summary LIKE '%and % more'";
+  return (await readAll<{ id: number }>(sql, { ...ENTRIES, columns: 'id', rowBytes: 40, where })).map(({ id }) => id);
 }
 
 /** The id of the latest change to the policy. */
