@@ -24,7 +24,7 @@ import { forgetDraft, loadState, type State, useWorkspace } from './workspace';
 const VIEWS = [
   { name: 'access', title: 'Access', View: Access },
   { name: 'try', title: 'Try a request', View: TryRequest },
-  { name: 'who', title: 'Who can reach', View: Who },
+  { name: 'who', title: 'Audit', View: Who },
   { name: 'users', title: 'Users', View: Users },
   { name: 'roles', title: 'Roles', View: Roles },
   { name: 'subjects', title: 'Subjects', View: Subjects },

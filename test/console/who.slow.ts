@@ -13,7 +13,7 @@ withChromium('an access review in the console', () => {
     await world.rolegate(['user', 'import', file, '--yes']);
     const ui = await world.signedIn();
     const { page } = ui;
-    await ui.go('Who can reach');
+    await ui.go('Audit');
     await ui.fill({ Pattern: '/user/hello' }, page);
     await ui.button('List').click();
     await ui.see('1,203 lines');
