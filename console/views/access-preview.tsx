@@ -84,6 +84,7 @@ export function AccessPreview({
   if (differences.length === 0) return <p>There is nothing to change: the policy is like this already.</p>;
   return (
     <div class="stack">
+      <Warnings title="Gives up or weakens guarantees" lines={weakened} />
       <Warnings title="Changes who can manage rolegate" lines={administration} />
       <Warnings title="Changes where grants in a tenant count" lines={tenantGrants} />
       <section aria-label="Changes">
@@ -96,7 +97,6 @@ export function AccessPreview({
           </details>
         )}
       </section>
-      <Warnings title="Gives up or weakens guarantees" lines={weakened} />
       {!complete && (
         <p class="notice danger">
           The preview stopped at its work limit. Access may change in more ways than it shows.

@@ -166,3 +166,26 @@ test('a rules file is checked with no database', async () => {
   expect((await rolegate(`reach --role A --file ${file}`)).stdout).toMatch('/a/** (rule 2)\n  EXCEPT /a/b (rule 1)');
   expect((await rolegate.mayFail(`check GET /a --user someone --file ${file}`)).status).toBe(2);
 });
+
+test('--allow-weaker-guarantees lets one file widen a guarantee and use that, and no more', async () => {
+  const rolegate = commandOn((await demoInstance()).url);
+  const file = (only, roles) =>
+    fileWith(
+      `
+      roles: { ROLE_ADMIN: {}, ROLE_USER: { inherits: [${only.includes('USER') ? 'ROLE_ADMIN' : ''}] }, ROLE_GUEST: {} }
+      guarantees: [{ pattern: /vault/**, only: [${only}] }]
+      rules: [{ pattern: /vault/**, roles: [${roles}] }]`.replace(/^ +/gm, ''),
+    );
+  await rolegate(`apply ${file('ROLE_ADMIN', 'ROLE_ADMIN')} --yes`);
+  const wider = file('ROLE_ADMIN, ROLE_USER', 'ROLE_ADMIN, ROLE_USER');
+  expect((await rolegate.mayFail(`apply ${wider} --yes`)).stderr).toContain('--allow-weaker-guarantees');
+  const tooWide = file('ROLE_ADMIN, ROLE_USER', 'ROLE_GUEST');
+  expect((await rolegate.mayFail(`apply ${tooWide} --yes --allow-weaker-guarantees`)).stderr).toContain(
+    'let in ROLE_GUEST',
+  );
+  for (const command of [`plan ${wider}`, `apply ${wider} --yes`])
+    expect((await rolegate(`${command} --allow-weaker-guarantees`)).stdout).toMatch(
+      /^GIVES UP OR WEAKENS these guarantees:\n {2}\/vault\/\*\* only \[ROLE_ADMIN\]\n\nCHANGES WHO CAN MANAGE/,
+    );
+  expect((await rolegate('check GET /vault --user user')).status).toBe(0);
+});

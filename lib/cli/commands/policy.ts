@@ -78,11 +78,17 @@ async function runExport(operator: Operator, name: string | undefined, { json }:
   return { data: { file: name }, lines: [`Wrote ${name}.`] };
 }
 
-async function runApply(operator: Operator, name: string, options: ReviewOptions): Promise<Result> {
+type ApplyOptions = ReviewOptions & { allowWeakerGuarantees?: boolean };
+
+const takingFile = (command: Command): Command =>
+  command.option('--allow-weaker-guarantees', 'let the file weaken a guarantee, and do what that guarantee forbade');
+
+async function runApply(operator: Operator, name: string, options: ApplyOptions): Promise<Result> {
   oneStandardInput(name, options.traffic);
   progress('Reading the rules…');
   const file = readRulesFile(name);
-  return review(operator, applying(file.value), options).catch((error: unknown) => Promise.reject(file.locate(error)));
+  const change = { ...applying(file.value), allowsWeakerGuarantees: options.allowWeakerGuarantees };
+  return review(operator, change, options).catch((error: unknown) => Promise.reject(file.locate(error)));
 }
 
 export function addPolicyCommands(program: Command): void {
@@ -100,10 +106,10 @@ export function addPolicyCommands(program: Command): void {
   );
   dbCommand(program.command('export [file]').description('write the policy to a rules file, or print it'), runExport);
   dbCommand(
-    addPreviewOptions(program.command('plan <file>'))
+    addPreviewOptions(takingFile(program.command('plan <file>')))
       .description('show who would gain and lose access under a rules file')
       .option('--exit-code', 'exit with 1 if anything would change'),
-    async (operator, name: string, { exitCode, ...options }: ReviewOptions & { exitCode?: boolean }) => {
+    async (operator, name: string, { exitCode, ...options }: ApplyOptions & { exitCode?: boolean }) => {
       const result = await runApply(operator, name, { ...options, dryRun: true });
       const differs = (result.data as Plan).differences.length > 0;
       return { ...result, negative: result.negative || (exitCode && differs) };
@@ -111,7 +117,7 @@ export function addPolicyCommands(program: Command): void {
   );
   dbCommand(
     addConfirmOptions(
-      program.command('apply <file>').description('replace the policy with the contents of a rules file'),
+      takingFile(program.command('apply <file>')).description('replace the policy with the contents of a rules file'),
     ),
     runApply,
   );

@@ -51,9 +51,9 @@ export function formatPlan(plan: Plan, traffic: readonly string[], all: boolean)
     all,
   );
   return [
+    ...section('GIVES UP OR WEAKENS these guarantees:', weakened),
     ...section('CHANGES WHO CAN MANAGE rolegate:', administration),
     ...section('CHANGES WHERE GRANTS IN A TENANT COUNT:', tenantGrants),
-    ...section('GIVES UP OR WEAKENS these guarantees:', weakened),
     ...(complete
       ? []
       : ['INCOMPLETE: the preview stopped at its work limit. Access may change in more ways than it shows.', '']),

@@ -14,15 +14,16 @@ export const weakened = (before: Draft, after: Draft): Guarantee[] =>
 
 /**
  * Refuses a change unless it is proved to keep every guarantee. One that plain SQL has broken must not get worse. Giving
- * one up is a change of its own: until that is saved, it binds whatever else is changed.
+ * one up is a change of its own, unless `allowsWeaker`: until that is saved, it binds whatever else is changed.
  */
 export function keepGuarantees(
   before: Draft,
   after: Draft,
   changed: readonly Difference[],
   options: PolicyOptions,
+  allowsWeaker = false,
 ): void {
-  const givenUp = changed.some(({ kind }) => kind !== 'guarantee') ? weakened(before, after) : [];
+  const givenUp = !allowsWeaker && changed.some(({ kind }) => kind !== 'guarantee') ? weakened(before, after) : [];
   const binding = [...after.guarantees, ...givenUp];
   if (binding.length === 0) return;
   // These two settings change which requests a guarantee is about, so an earlier breach may be none.
@@ -40,11 +41,16 @@ export function keepGuarantees(
   const breach = breaches.find(({ example }) => example) ?? breaches[0];
   if (breach) {
     const { guarantee, example, roles } = breach;
-    const advice = givenUp.includes(guarantee)
-      ? ' To give up the guarantee, remove it first, in a change of its own.'
-      : '';
+    const isGivenUp = givenUp.includes(guarantee);
+    const advice = isGivenUp ? ' To give up the guarantee, remove it first, in a change of its own.' : '';
+    const forCli = isGivenUp
+      ? 'To do both with one rules file, give plan and apply --allow-weaker-guarantees.'
+      : undefined;
     const facts = { guarantee: guaranteeTitle(guarantee), example, roles };
-    throw new ClientError('guarantee-broken', `${describeBreach(breach)} Nothing was changed.${advice}`, { facts });
+    throw new ClientError('guarantee-broken', `${describeBreach(breach)} Nothing was changed.${advice}`, {
+      facts,
+      forCli,
+    });
   }
   if (!complete)
     throw new ClientError(

@@ -44,6 +44,8 @@ export interface Change {
   transform(current: Draft): Draft;
   /** For a rollback: the entry that it goes back to. */
   entry?: number;
+  /** Whether it may weaken a guarantee and, at once, do what that guarantee forbade. */
+  allowsWeakerGuarantees?: boolean | undefined;
 }
 
 export interface Plan {
@@ -154,7 +156,7 @@ export async function planWithPolicies(
     return [...versions, await readRemovals(sql, ...versions)] as const;
   });
   const changed = differences(before, after);
-  if (changed.length > 0) keepGuarantees(before, after, changed, operator.settings);
+  if (changed.length > 0) keepGuarantees(before, after, changed, operator.settings, change.allowsWeakerGuarantees);
   const titles = new Set(changed.flatMap(({ name, after: state }) => (state ? name : [])));
   const rules = after.rules.filter((rule) => titles.has(ruleTitle(rule)));
   const guarantees = after.guarantees.filter((guarantee) => titles.has(guaranteeTitle(guarantee)));
@@ -210,7 +212,7 @@ function trySaving(operator: Operator, change: Change, basedOn: number, refused:
     const changed = differences(before, after);
     if (changed.length === 0)
       return { revision: before.revision, differences: changed, historyId: null, unrestored: [] };
-    keepGuarantees(before, after, changed, operator.settings);
+    keepGuarantees(before, after, changed, operator.settings, change.allowsWeakerGuarantees);
     await guardUsers(operator, sql, before, after, true);
 
     const removals = await readRemovals(sql, before, after);
