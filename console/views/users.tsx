@@ -38,10 +38,11 @@ type Open = { form: 'add' | 'grant' | 'revoke' } | { form: 'edit' | 'delete'; us
 
 function UserList({ roles, adminRoles }: { roles: string[]; adminRoles: readonly string[] }): VNode {
   const listing = useListing();
-  const { role, state, tenant } = useAddress().params;
-  const filter = { q: listing.request.q, role, state, tenant: tenant?.trim() };
+  const { role, inherited, state, tenant } = useAddress().params;
+  const filter = { q: listing.request.q, role, inherited, state, tenant: tenant?.trim() };
   const users = useLoad(
-    () => call<Page<User>>('GET /manage/users', { query: { ...listing.request, ...filter } }),
+    () =>
+      call<Page<User> & { byInheritance?: number }>('GET /manage/users', { query: { ...listing.request, ...filter } }),
     [listing.request, filter],
   );
   const [open, setOpen] = useState<Open>();
@@ -93,6 +94,17 @@ function UserList({ roles, adminRoles }: { roles: string[]; adminRoles: readonly
           onInput={(event) => setParams({ tenant: event.currentTarget.value, offset: undefined })}
         />
       </Toolbar>
+      {role && (inherited || users.value?.byInheritance) && (
+        <label class="filter">
+          <input
+            type="checkbox"
+            checked={!!inherited}
+            onChange={() => setParams({ inherited: inherited ? undefined : 'true', offset: undefined })}
+          />
+          Also list the {inherited ? 'users' : counted(users.value?.byInheritance ?? 0, 'user')} with {role} by
+          inheritance
+        </label>
+      )}
       <Failure error={selecting.error} />
       <div class="row selection">
         <span role="status">

@@ -155,7 +155,12 @@ export const user = named(
     throttledUntil: z.string().optional().describe('After too many wrong passwords: until when sign-ins are refused.'),
   }),
 );
-export const users = named('Users', page(user));
+export const users = named(
+  'Users',
+  page(user).extend({
+    byInheritance: z.int().optional().describe('How many more users inherited=true would list, if any.'),
+  }),
+);
 
 export const holderChange = named(
   'HoldersChanged',

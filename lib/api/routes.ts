@@ -206,13 +206,14 @@ export const ROUTES: readonly ManageRoute[] = [
     summary: 'List the users',
     query: input.paging(1000).extend({
       role: z.string().optional().describe('Only those who have a grant of this role.'),
+      inherited: flag.describe('With role: also those who inherit the role.'),
       tenant: input.tenantName.optional().describe('Only those who have a grant in this tenant.'),
       state: z.enum(USER_STATES).optional(),
     }),
     response: out.users,
     async run(operator, { role, ...query }) {
-      const { items, total } = await listUsers(operator, { ...query, roles: role === undefined ? [] : [role] });
-      return { items: await withThrottles(operator, items), total };
+      const page = await listUsers(operator, { ...query, roles: role === undefined ? [] : [role] });
+      return { ...page, items: await withThrottles(operator, page.items) };
     },
   }),
   route('POST /manage/users', {

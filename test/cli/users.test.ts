@@ -72,3 +72,17 @@ test('check leads with the real cause for a locked user', async () => {
     /^DENY \(401\) {2}The caller counts as anonymous: [^.]*locked/,
   );
 });
+
+test('a list by role says how many users inherit the role, and lists them when asked', async () => {
+  const { url } = await demoDatabase('sqlite');
+  const [rolegate, json] = [commandOn(url), jsonOn(url)];
+  const before = await rolegate('user list --role ROLE_GUEST');
+  await json('role edit ROLE_USER --inherits ROLE_GUEST --yes');
+  expect(await rolegate('user list --role ROLE_GUEST')).toEqual({
+    ...before,
+    stderr: 'rolegate: 1 more user(s) inherit ROLE_GUEST. Add --inherited to list them.\n',
+  });
+  expect(await json('user list --role ROLE_GUEST')).toMatchObject({ total: 1, byInheritance: 1 });
+  const all = await json('user list --role ROLE_GUEST --inherited');
+  expect([all.items.map(({ username }) => username), all.byInheritance]).toEqual([['javaboy', 'user'], undefined]);
+});

@@ -44,6 +44,15 @@ withChromium('an access review in the console', () => {
     expect(ui.errors).toEqual([]);
   });
 
+  test('the filter by role offers the users who inherit the role', async () => {
+    await world.rolegate('role edit ROLE_USER --inherits ROLE_GUEST --yes');
+    const ui = await world.signedIn();
+    await ui.page.goto(`${world.server.url}/console#users?role=ROLE_GUEST`);
+    await ui.page.getByLabel('Also list the 1 user with ROLE_GUEST by inheritance').check();
+    await ui.see(/^2 users$/);
+    expect(await ui.inspect('users-by-inheritance')).toEqual([]);
+  });
+
   test('a change to the policy is saved with a reason', async () => {
     await world.rolegate('rule remove 3 --yes');
     const ui = await world.signedIn();

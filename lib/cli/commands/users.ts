@@ -13,6 +13,7 @@ import {
   removeUser,
   type ShownUser,
   signOutUser,
+  type UserPage,
 } from '../../manage/accounts/users';
 import { type GrantScope, grantScope, parseInput, type UserChange } from '../../manage/input-schemas';
 import type { Operator } from '../../manage/operator';
@@ -127,6 +128,24 @@ async function runRemove(operator: Operator, username: string, { yes, dryRun }: 
   return { data: { removed: username }, lines: [`Removed ${username}.`], changed: true };
 }
 
+async function runList(
+  operator: Operator,
+  options: ListOptions & UserFilter & { inherited?: boolean },
+): Promise<Result> {
+  const { roles, state, inherited } = options;
+  const filter = { roles, state, inherited, tenant: scopeIn(options).tenant ?? undefined };
+  const result = await longList<StoredUser>(
+    options,
+    (range) => listUsers(operator, { ...range, ...filter }),
+    HEADING,
+    rowsOf,
+  );
+  const { byInheritance } = result.data as UserPage;
+  if (byInheritance)
+    result.notes.push(`${byInheritance} more user(s) inherit ${roles?.join(' or ')}. Add --inherited to list them.`);
+  return result;
+}
+
 type RoleOption = { roles?: string[] };
 
 /** Roles may follow the name, or be given as everywhere else. */
@@ -144,12 +163,10 @@ export function addUserCommands(program: Command): void {
 
   dbCommand(
     withRoles(listing(command('list', 'list the users')), 'show only the users who have a grant of one of these roles')
+      .option('--inherited', 'with --role: also show the users who inherit the role')
       .option('--tenant <name>', 'show only the users who have a grant in this tenant')
       .addOption(new Option('--state <state>', 'show only the users in this state').choices(USER_STATES)),
-    async (operator, { roles, state, ...options }: ListOptions & UserFilter) => {
-      const tenant = scopeIn(options).tenant ?? undefined;
-      return longList(options, (request) => listUsers(operator, { ...request, roles, tenant, state }), HEADING, rowsOf);
-    },
+    runList,
   );
   writeCommand(
     commandWithRoles('add <name>', 'add a user, with a password from a prompt or standard input').option(

@@ -15,7 +15,7 @@ import {
   isFull,
   regranted,
 } from '../../rules/grants';
-import type { Role } from '../../rules/roles';
+import { heirsOf, type Role } from '../../rules/roles';
 import { writeGrants } from '../../store/accounts/grants';
 import { recordUsername } from '../../store/accounts/id-reuse-records';
 import { isActive } from '../../store/accounts/read-status';
@@ -94,10 +94,20 @@ export async function withThrottles({ db, now }: Operator, users: readonly User[
   return users.map((user, index) => ({ ...user, throttledUntil: until[index] }));
 }
 
-export async function listUsers({ db }: Operator, request: ListRequest<StoredUser> & UserFilter): Promise<Page<User>> {
-  for (const name of request.roles ?? []) await requireRole(db, name);
-  const { items, total } = await pageOfUsers(db, request);
-  return { items: items.map(withRevision), total };
+type UserRequest = ListRequest<StoredUser> & UserFilter & { inherited?: boolean | undefined };
+
+/** `byInheritance` is how many more users `inherited` would list, if there are any. */
+export type UserPage = Page<User> & { byInheritance?: number };
+
+export async function listUsers({ db }: Operator, { inherited, ...request }: UserRequest): Promise<UserPage> {
+  const { roles = [] } = request;
+  for (const name of roles) await requireRole(db, name);
+  const heirs = roles.length > 0 ? [...heirsOf((await readRoles(db)).roles)(roles)] : [];
+  const { items, total } = await pageOfUsers(db, { ...request, roles: inherited ? heirs : roles });
+  const page = { items: items.map(withRevision), total };
+  if (inherited || heirs.every((name) => roles.includes(name))) return page;
+  const byInheritance = (await pageOfUsers(db, { ...request, roles: heirs, limit: 0 })).total - total;
+  return byInheritance > 0 ? { ...page, byInheritance } : page;
 }
 
 type Version = StoredUser | undefined;
