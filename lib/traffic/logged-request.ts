@@ -26,7 +26,7 @@ export interface LoggedRequest {
   route: string;
   wasAllowed: boolean;
   /** Undefined if anonymous. */
-  caller: (Identity & { assigned: string[]; grants: Grant[] }) | undefined;
+  caller: (Identity & { keyId: unknown; assigned: string[]; grants: Grant[] }) | undefined;
   /** Why its credential did not count. */
   fault: string | undefined;
   /** Whether the provider's groups had a say in who it was. */
@@ -80,7 +80,9 @@ export function readLoggedRequest(line: Fields): LoggedRequest | Skip {
     path,
     route,
     wasAllowed: outcome === 'allow',
-    caller: isSignedIn ? { id, username, subject, assigned: roles, grants: grants.map(loggedGrant) } : undefined,
+    caller: isSignedIn
+      ? { id, username, subject, keyId: line.key, assigned: roles, grants: grants.map(loggedGrant) }
+      : undefined,
     fault: textOf(credentialFault),
     hasGroups: subject !== undefined && (isSignedIn || credentialFault === 'no-mapped-group'),
     variants,

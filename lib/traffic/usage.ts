@@ -5,10 +5,12 @@ import { IS_OWNER } from '../rules/owner';
 import type { Policy } from '../rules/policy';
 import { admits } from '../rules/roles';
 import type { DecidingRule } from '../rules/rule';
+import type { Sql } from '../store/db/database';
 import { type LoggedRequest, principalUnder } from './logged-request';
 import { type NamedRule, namedRule } from './named-rule';
 import { type Coverage, readLog, type TrafficLog } from './read-log';
 import { type Group, Groups, Tally } from './tally';
+import { findUnusedAccounts, type Seen, type UnusedAccounts } from './unused-accounts';
 
 interface Uncovered {
   method: string;
@@ -24,7 +26,7 @@ interface Refused extends Pick<Decision, 'outcome'> {
 }
 
 /** What a log says of a policy. Taking out all that is unused would change the answer to no replayed request. */
-export interface Usage extends Coverage {
+export interface Usage extends Coverage, Partial<UnusedAccounts> {
   unmatched: (Uncovered & Group)[];
   unusedRules: NamedRule[];
   /** Of the rules that did decide. */
@@ -56,17 +58,21 @@ function grantsUsed({ roles }: DecidingRule, caller: Principal | undefined): str
   return used.length > 0 ? used : [IS_OWNER];
 }
 
-export async function usageOf(log: TrafficLog, policy: Policy): Promise<Usage> {
+/** With `db`, it also finds the API keys and the holders of roles that the log never shows. */
+export async function usageOf(log: TrafficLog, policy: Policy, db?: Sql): Promise<Usage> {
   const used = new Map<DecidingRule['id'], Set<string>>();
   const unmatched = new Groups<Uncovered>();
   const refused = new Groups<Refused>();
   const faults = new Tally<{ fault: string }>(100);
+  const seen: Seen = { users: new Set(), keys: new Set() };
 
   /** As in `decide`, but every interpretation's rule counts, and not just that of the plainest. */
   function replay(request: LoggedRequest): boolean {
     const caller = principalUnder(policy, request);
     const { fault } = request;
     if (fault) faults.add(fault, () => ({ fault }));
+    seen.users.add(String(caller?.id));
+    seen.keys.add(String(request.caller?.keyId));
     let isCovered = true;
     for (const interpretation of listInterpretations(request.variants(policy.settings.allowEncoded), policy.settings)) {
       const { outcome, reason, rule, tenant } = decideOne(policy, caller, interpretation);
@@ -103,6 +109,7 @@ export async function usageOf(log: TrafficLog, policy: Policy): Promise<Usage> {
     unusedGrants: rules.flatMap((rule) =>
       rule.roles.filter((role) => used.get(rule.id)?.has(role) === false).map((role) => ({ ...namedRule(rule), role })),
     ),
+    ...(db && coverage.requests > 0 && (await findUnusedAccounts(db, seen, Date.now()))),
     refused: refused.list(),
     credentialFaults: faults.list(),
     totals: { unmatched: unmatched.requests, refused: refused.requests },

@@ -1,5 +1,7 @@
 import { gzipSync } from 'node:zlib';
+import { logLine } from '../../lib/base/log';
 import { demoDatabase } from '../support/database';
+import { startInstance } from '../support/instance';
 import { commandOn, fileWith, jsonOn, onTerminal } from '../support/run';
 import { decisionLine } from '../support/traffic';
 
@@ -52,12 +54,34 @@ Grants that nobody needed ${WINDOW}:
   ROLE_ADMIN on /admin/** (rule 1)
   ROLE_ADMIN on /user/** (rule 2)
 
+Holders of roles whom the log never shows ${WINDOW}:
+  admin: ROLE_ADMIN
+  javaboy: ROLE_GUEST
+
 The most frequent refusals:
   1 request: 403 by /admin/**  [missing-role]
       By: user (1)
       For example: GET /admin/hello
 `,
   });
+});
+
+test("traffic names the API keys and the holders of roles that the authorizer's own log never shows", async () => {
+  const app = await startInstance(url);
+  const keys = [await json('key add javaboy --name used'), await json('key add javaboy --name idle')];
+  await json('key add user --name expired');
+  await app.services.db.execute("UPDATE rolegate_api_key SET expires_at = 1 WHERE name = 'expired'");
+  await json('user add without-roles --no-password');
+  await json('user grant user ROLE_GUEST --tenant acme');
+  for (const token of [keys[0].key, await app.tokenOf('admin')]) await app.status('/guest/hello', token);
+  const lines = fileWith(app.logs.map((entry) => logLine(entry, new Date())).join(''), 'real.log');
+  expect(await json(`traffic ${lines}`)).toMatchObject({
+    unusedKeys: [{ id: keys[1].id }],
+    unusedHolders: [{ username: 'user', grants: ['ROLE_USER', 'ROLE_GUEST in acme'] }],
+  });
+  expect((await rolegate(`traffic ${lines}`)).stdout).toMatch(
+    /never shows from 20.* to 20.*:\n {2}key 2 \(idle\) of javaboy, made 20/,
+  );
 });
 
 test('with --file it needs no database, and takes a gzipped log on standard input', async () => {

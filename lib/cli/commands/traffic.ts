@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { some } from '../../base/text';
+import { keyTitle } from '../../store/accounts/api-keys';
 import { findUsers } from '../../store/accounts/users';
 import type { Sql } from '../../store/db/database';
 import { SKIPS, type Skip } from '../../traffic/logged-request';
@@ -15,6 +16,7 @@ import { progress } from '../output/terminal';
 import { asking, type FileOption, withFile } from './inspect';
 
 const MOST_GROUPS = 20;
+const MOST_ACCOUNTS = 100;
 
 const requests = (count: number): string => `${figure(count)} request${count === 1 ? '' : 's'}`;
 const ruleName = (rule: NamedRule | null): string => rule?.title ?? 'no rule';
@@ -97,8 +99,13 @@ export function formatTrafficPreview(traffic: TrafficPreview): string[] {
   ];
 }
 
+const firstOf = (lines: readonly string[]): string[] => [
+  ...lines.slice(0, MOST_ACCOUNTS),
+  ...(lines.length > MOST_ACCOUNTS ? [`and ${figure(lines.length - MOST_ACCOUNTS)} more, which --json lists`] : []),
+];
+
 function formatUsage(usage: Usage): string[] {
-  const { unmatched, unusedRules, unusedGrants, refused, totals } = usage;
+  const { unmatched, unusedRules, unusedGrants, unusedKeys = [], unusedHolders = [], refused, totals } = usage;
   const withId = ({ id, title }: NamedRule): string => `${title} (rule ${id})`;
   return [
     ...formatCoverage(usage),
@@ -111,6 +118,14 @@ function formatUsage(usage: Usage): string[] {
     ...section(
       `Grants that nobody needed ${windowOf(usage)}:`,
       unusedGrants.map((grant) => `${grant.role} on ${withId(grant)}`),
+    ),
+    ...section(
+      `API keys that the log never shows ${windowOf(usage)}:`,
+      firstOf(unusedKeys.map((key) => `${keyTitle(key)} of ${key.username}, made ${key.createdAt}`)),
+    ),
+    ...section(
+      `Holders of roles whom the log never shows ${windowOf(usage)}:`,
+      firstOf(unusedHolders.map(({ username, grants }) => `${username}: ${some(grants)}`)),
     ),
     ...section(
       'The most frequent refusals:',
@@ -130,11 +145,13 @@ function formatUsage(usage: Usage): string[] {
 export function addTrafficCommand(program: Command): void {
   const command = program
     .command('traffic <logs...>')
-    .description("find uncovered routes, unused rules and refusals in the authorizer's log (a file, a folder or -)");
+    .description(
+      "find uncovered routes, refusals, and unused rules, keys and roles in the authorizer's log (a file, a folder or -)",
+    );
   withOutput(withFile(command), (names: string[], { file }: FileOption) => {
     oneStandardInput(file, names);
     return asking({ file }, async ({ policy }, db) => {
-      const data = await usageOf(trafficLog(names, db), policy);
+      const data = await usageOf(trafficLog(names, db), policy, db);
       return { data, lines: formatUsage(data), negative: data.requests === 0 };
     });
   });
