@@ -2,7 +2,8 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { type IPolicyValidationPlugin, type Stage, Validations } from 'aws-cdk-lib';
-import { describeOpen } from '../route-files/audit';
+import { fieldsOf } from '../base/fields';
+import { describeCaches, describeOpen } from '../route-files/audit';
 import { readAssembly } from '../route-files/cloud-assembly';
 import { readTemplate, referred } from '../route-files/cloudformation';
 import { isPreflight } from '../route-files/entry-points';
@@ -12,7 +13,8 @@ export const warn = (message: string): void => console.warn(`Warning: rolegate: 
 
 /** Warns of each way in that is open. Returns what has to fail the synthesis. */
 function audit(folder: string): string[] {
-  const { entryPoints, authorizers } = readTemplate(readAssembly(folder).template);
+  const { template } = readAssembly(folder);
+  const { entryPoints, authorizers } = readTemplate(template);
   const isGuardedApi = (id: unknown): boolean =>
     authorizers.some(({ apiId }) => isDeepStrictEqual(referred(apiId) ?? apiId, referred(id) ?? id));
   const slipped = entryPoints.filter(
@@ -22,6 +24,7 @@ function audit(folder: string): string[] {
     .filter((point) => !slipped.includes(point))
     .flatMap(describeOpen)
     .forEach(warn);
+  describeCaches(fieldsOf(template.Resources)).forEach(warn);
   return [
     ...authorizers.flatMap(({ logicalId, faults }) =>
       faults ? `rolegate's authorizer ${logicalId} is set up wrongly. ${faults}` : [],

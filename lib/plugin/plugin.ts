@@ -80,7 +80,7 @@ function joinOffline(serverless: Serverless, setup: PluginState, flags: Flags): 
 
 const ARTIFACTS_MADE = 'after:package:createDeploymentArtifacts';
 
-function joinPackaging(serverless: Serverless, setup: PluginState): void {
+function joinPackaging(serverless: Serverless, setup: PluginState, flags: Flags): void {
   const { first, last } = lifecycle(serverless);
   const { service, prebuilt } = setup;
   let packaging: Packaging;
@@ -105,12 +105,14 @@ function joinPackaging(serverless: Serverless, setup: PluginState): void {
     nameAuthorizer(setup);
   });
   last('before:package:finalize', () => packaging.addRoles());
+  // Before a plugin moves resources into nested stacks, and again for what is added later.
+  first('after:aws:package:finalize:mergeCustomProviderResources', () => annotateTemplate(setup));
   last('before:aws:package:finalize:saveServiceState', () => annotateTemplate(setup));
   const told = new Set<string>();
   // A plugin can still change the template on its way to S3, and `deploy --package` packages nothing.
   for (const event of ['after:package:finalize', 'before:aws:deploy:deploy:uploadArtifacts']) {
     last(event, () => {
-      for (const warning of auditService(setup).filter((line) => !told.has(line))) {
+      for (const warning of auditService(setup, flags.package).filter((line) => !told.has(line))) {
         told.add(warning);
         setup.warn(warning);
       }
@@ -145,7 +147,7 @@ export default class RolegatePlugin {
     const initialize = (): void => {
       const setup = setUp(serverless, serviceDir, flags, log);
       joinOffline(serverless, setup, flags);
-      joinPackaging(serverless, setup);
+      joinPackaging(serverless, setup, flags);
       joinDeployFunction(serverless, setup, flags.function ?? flags.f);
     };
     this.hooks = { initialize: reporting(serverless, initialize) };

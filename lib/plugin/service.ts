@@ -46,7 +46,7 @@ export type Service = {
     remoteFunctionData?: { Configuration?: unknown };
   };
   functions: Record<string, LambdaFunction>;
-  package: { patterns?: string[]; artifact?: string };
+  package: { patterns?: string[]; artifact?: string; path?: string };
   resources?: { Resources?: Record<string, Resource> };
   custom?: { 'serverless-offline'?: Record<string, unknown>; [plugin: string]: unknown };
   setFunctionNames(options: object): void;

@@ -55,8 +55,21 @@ function ownResources(resources: Fields, { entryPoints }: Template): Set<string>
   return own;
 }
 
-/** Gives a warning for each way in that is open. It throws if rolegate's own authorizer has been set up wrongly. */
-export function auditTemplate(resources: Fields): string[] {
+export const describeCache = (subject: string): string =>
+  `${subject} turns on API Gateway's response cache, which can give one caller's response to another. That includes rolegate's /me and /manage, for which the gateway asks no authorizer. Cache only the routes whose response is the same for every caller.`;
+
+/** A warning for each stage of a REST API that has a response cache. */
+export const describeCaches = (resources: Fields): string[] =>
+  Object.entries(resources).flatMap(([id, resource]) => {
+    const { StageDescription: stage = fieldsOf(resource).Properties } = fieldsOf(fieldsOf(resource).Properties);
+    return String(fieldsOf(stage).CacheClusterEnabled ?? false) === 'false' ? [] : describeCache(id);
+  });
+
+/**
+ * Gives a warning for each way in that is open. It throws if rolegate's own authorizer has been set up wrongly.
+ * `resources` are those of the `root` stack and of its nested stacks.
+ */
+export function auditTemplate(root: Fields, resources = root): string[] {
   const template = readTemplate({ Resources: resources });
   const wrong = template.authorizers.find(({ faults }) => faults);
   if (wrong) {
@@ -64,14 +77,16 @@ export function auditTemplate(resources: Fields): string[] {
       `Another plugin, or "resources", has set up rolegate's authorizer ${wrong.logicalId} wrongly. ${wrong.faults} If another plugin's route names the authorizer, give that route this in its place: authorizer: { type: CUSTOM, authorizerId: { Ref: ${wrong.logicalId} } }`,
     );
   }
-  const ids = Object.keys(resources);
-  const lambda = String(ids.find((id) => handlerOf(resources[id]) === 'authorizer'));
+  const lambda = String(Object.keys(resources).find((id) => handlerOf(resources[id]) === 'authorizer'));
   const warnings = template.entryPoints.flatMap((point) =>
     describeOpen(point).map((line) => line + howToGuard(point, template, lambda)),
   );
-  if (ids.length >= NEAR_MAX_RESOURCES)
+  const { length } = Object.keys(root);
+  if (length >= NEAR_MAX_RESOURCES) {
+    const own = [...ownResources(resources, template)].filter((id) => id in root);
     warnings.push(
-      `The stack has ${ids.length} resources, and CloudFormation allows ${MAX_RESOURCES}. ${ownResources(resources, template).size} are rolegate's. To have fewer, host login, manage and console in a service of their own, and set each to false under custom.rolegate here.`,
+      `The stack has ${length} resources, and CloudFormation allows ${MAX_RESOURCES}. ${own.length} are rolegate's. To have fewer, host login, manage and console in a service of their own, and set each to false under custom.rolegate here.`,
     );
-  return warnings;
+  }
+  return [...warnings, ...describeCaches(resources)];
 }

@@ -48,6 +48,8 @@ export interface Template {
   entryPoints: TemplateEntryPoint[];
   /** Those that call rolegate's function. `faults` says how one is set up wrongly. */
   authorizers: { logicalId: string; apiId: unknown; faults: string | undefined }[];
+  /** Which of rolegate's handlers a URI calls, or what `detect` says of its function. */
+  handlerBehind(uri: unknown): unknown;
 }
 
 /** The value of `METADATA.excepted` for each resource. An OpenAPI body has many routes, so it lists those that are meant. */
@@ -94,9 +96,11 @@ export function readTemplate(template: Fields, detect?: (logicalId: string) => s
     return noted(id, METADATA.handler) ?? detect?.(id) ?? (ourCode.includes(codeOf(id)) ? handlerOf(id) : undefined);
   }
 
+  const isForeign = (uri: unknown): boolean => handlerBehind(uri) !== 'authorizer';
+
   function guardBy(id: string): Guard {
     const { Type, AuthorizerType, AuthorizerUri, IdentitySource, EnableSimpleResponses, ...others } = propertiesOf(id);
-    if (handlerBehind(AuthorizerUri) !== 'authorizer') return { guard: 'other', detail: id };
+    if (isForeign(AuthorizerUri)) return { guard: 'other', detail: id };
     const isRest = !typeOf(id).includes('V2');
     const setup = {
       type: isRest ? Type : AuthorizerType,
@@ -160,7 +164,8 @@ export function readTemplate(template: Fields, detect?: (logicalId: string) => s
         { ...entryPointAt(`${id} (${type})`, 'httpApi', method, path, guard), gateway: { api: 'httpApi', id: ApiId } },
       ];
     }
-    if (API.test(type) && fieldsOf(Body).paths) return [...openApiEntryPoints(fieldsOf(Body), '', true)];
+    if (API.test(type) && fieldsOf(Body).paths)
+      return [...openApiEntryPoints(fieldsOf(Body), { prefix: '', forGateway: true, isForeign })];
     if (API.test(type) && Target) return [unguarded(id, 'quick create route')];
     if (NOT_READ.test(type) || (API.test(type) && (Body ?? BodyS3Location)))
       return [unknown(`${id} (${type})`, 'its routes are defined outside this template')];
@@ -168,6 +173,7 @@ export function readTemplate(template: Fields, detect?: (logicalId: string) => s
   }
 
   return {
+    handlerBehind,
     entryPoints: Object.keys(resources).flatMap((logicalId) =>
       entryPointsOf(logicalId).map((point) => {
         const notes = [noted(logicalId, METADATA.excepted)].flat();

@@ -24,11 +24,20 @@ function basePathOf({ basePath, servers }: Fields): string {
   return (textOf(basePath) ?? filled?.replace(/^(\w+:)?\/\/[^/]*/, '') ?? '').replace(/\/+/g, '/').replace(/\/$/, '');
 }
 
-/** `prefix` goes before each path. Left undefined, there is none, and a base path in the document is pointed out. */
+interface Context {
+  /** Goes before each path. Left undefined, there is none, and a base path in the document is pointed out. */
+  prefix: string | undefined;
+  /** Whether API Gateway imports the document. */
+  forGateway?: boolean;
+  /** Whether an authorizer's URI is known not to call rolegate's authorizer. */
+  isForeign?(uri: unknown): boolean;
+}
+
+const AT_ROOT = 'as security is set only at the root of the OpenAPI document';
+
 export function* openApiEntryPoints(
   document: Fields,
-  prefix: string | undefined,
-  forGateway = namesAuthorizers(document),
+  { prefix, forGateway = namesAuthorizers(document), isForeign }: Context,
 ): Generator<EntryPoint> {
   const base = basePathOf(document);
   if (base && prefix === undefined) {
@@ -44,19 +53,21 @@ export function* openApiEntryPoints(
     ...fieldsOf(fieldsOf(document.components).securitySchemes),
   };
 
-  function guardAt({ security = document.security, ...operation }: Fields): Guard {
+  function guardAt({ security, ...operation }: Fields): Guard {
     if (!forGateway) return { guard: 'rolegate' };
-    const named = [security ?? []]
-      .flat()
-      .flatMap((choice) => Object.keys(fieldsOf(choice)))
-      .map((name) => fieldsOf(schemes[name]));
-    const setup = fieldsOf(named.find((scheme) => scheme[AUTHORIZER])?.[AUTHORIZER]);
-    if (
-      named.some((scheme) => scheme['x-amazon-apigateway-authtype'] === 'awsSigv4') ||
-      operation['x-amazon-apigateway-auth']
-    )
+    const names = [security ?? document.security ?? []].flat().flatMap((choice) => Object.keys(fieldsOf(choice)));
+    const name = names.find((one) => fieldsOf(schemes[one])[AUTHORIZER]);
+    const setup = fieldsOf(fieldsOf(schemes[name ?? ''])[AUTHORIZER]);
+    if (operation['x-amazon-apigateway-auth']) return { guard: 'other', detail: 'aws_iam' };
+    // A REST API ignores the root's security. Only an HTTP API has payload versions, and what it does is not documented.
+    if (!security && names.length > 0)
+      return setup.authorizerPayloadFormatVersion || setup.type === 'jwt'
+        ? { guard: 'unknown', detail: `it may have no authorizer, ${AT_ROOT}. Set security on the operation` }
+        : { guard: 'none', detail: `Has no authorizer, ${AT_ROOT}, which a REST API ignores` };
+    if (names.some((one) => fieldsOf(schemes[one])['x-amazon-apigateway-authtype'] === 'awsSigv4'))
       return { guard: 'other', detail: 'aws_iam' };
     if (!setup.type) return { guard: 'none' };
+    if (setup.authorizerUri && isForeign?.(setup.authorizerUri)) return { guard: 'other', detail: name };
     if (!/^(token|request)$/i.test(String(setup.type))) return { guard: 'other', detail: String(setup.type) };
     const {
       type,

@@ -15,6 +15,7 @@ import { namesAuthorizers, openApiEntryPoints } from './openapi';
 import { pathPrefixOf } from './path-prefix';
 import { samEntryPoints } from './sam';
 import { LINT_TEMPLATE, otherPlugins, serverlessEntryPoints } from './serverless';
+import { withSplitStacks } from './split-stacks';
 import { terraformEntryPoints } from './terraform';
 import { plannedIn } from './terraform-resources';
 
@@ -77,7 +78,7 @@ function entryPointsIn(document: Fields, name: string, { basePath, env }: ReadOp
     const { except = [] } = fieldsOf(fieldsOf(document.custom).rolegate);
     return withExceptions(points, withPlugin ? [except].flat().map(String) : []);
   }
-  if (document.paths) return [...openApiEntryPoints(document, basePath)];
+  if (document.paths) return [...openApiEntryPoints(document, { prefix: basePath })];
   if (document.Resources) return [...samEntryPoints(document, folder, basePath)];
   throw new ClientError(
     'invalid-input',
@@ -100,7 +101,8 @@ function documentsIn(name: string): Fields[] {
       `${name} cannot be read as it is. Pass the output of "terraform show -json", for a saved plan or for the state.`,
     );
   if (statSync(name, { throwIfNoEntry: false })?.isDirectory()) return templatesIn(name);
-  return [fieldsOf(parseYaml(readText(name), name).value)];
+  const document = fieldsOf(parseYaml(readText(name), name).value);
+  return [document.Resources ? withSplitStacks(document, [dirname(name)]) : document];
 }
 
 /** Reads a serverless.yml, a CloudFormation or SAM template, a cdk.out folder, a Terraform plan or an OpenAPI document. */
@@ -112,8 +114,12 @@ export function readRoutesFile(name: string, options: ReadOptions): RoutesFile {
   const notes = all.flatMap((point) =>
     whyOpen(point) ? `${point.subject} ${whyOpen(point)}, so no rule applies to it.` : [],
   );
-  if (document.paths && !namesAuthorizers(document))
-    notes.push(`${name} names no authorizer. Each route was taken to be behind rolegate's, and that was not checked.`);
+  if (document.paths)
+    notes.push(
+      namesAuthorizers(document)
+        ? `Each Lambda authorizer in ${name} was taken to be rolegate's, and that was not checked.`
+        : `${name} names no authorizer. Each route was taken to be behind rolegate's, and that was not checked.`,
+    );
   if (JSON.stringify(plannedIn(document) ?? '').includes('"environment":[{}]'))
     notes.push(`${name} does not know each function's settings yet. If they have a PATH_PREFIX, set it for lint too.`);
   const others = otherPlugins(document.plugins);

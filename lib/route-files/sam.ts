@@ -26,6 +26,10 @@ export function* samEntryPoints(template: Fields, folder: string, prefix: string
     return whatRuns(Handler, join(folder, textOf(CodeUri) ?? ''));
   };
 
+  const { entryPoints, handlerBehind } = readTemplate(template, (id) =>
+    fieldsOf(resources[id]).Type === 'AWS::Serverless::Function' ? runs(id) : undefined,
+  );
+
   function guardAt(kind: string, api: Fields, event: Fields): Guard {
     const { DefaultAuthorizer, Authorizers } = fieldsOf(api.Auth);
     const name = String(fieldsOf(event.Auth).Authorizer ?? DefaultAuthorizer ?? 'NONE');
@@ -56,7 +60,10 @@ export function* samEntryPoints(template: Fields, folder: string, prefix: string
     }
     if (/^AWS::Serverless::(Http)?Api$/.test(String(fieldsOf(resource).Type))) {
       if (fieldsOf(DefinitionBody).paths && !propertiesOf(name, '').Auth)
-        yield* openApiEntryPoints(fieldsOf(DefinitionBody), prefix);
+        yield* openApiEntryPoints(fieldsOf(DefinitionBody), {
+          prefix,
+          isForeign: (uri) => handlerBehind(uri) === 'foreign',
+        });
       else if (DefinitionBody ?? DefinitionUri)
         yield unknown(name, 'it has an OpenAPI definition. Lint that file by itself');
     }
@@ -87,7 +94,5 @@ export function* samEntryPoints(template: Fields, folder: string, prefix: string
       };
     }
   }
-  yield* readTemplate(template, (id) =>
-    fieldsOf(resources[id]).Type === 'AWS::Serverless::Function' ? runs(id) : undefined,
-  ).entryPoints;
+  yield* entryPoints;
 }

@@ -84,6 +84,15 @@ export function terraformEntryPoints(document: Fields, name: string): EntryPoint
     return (ourCode.includes(codeOf(lambda)) && prebuiltHandler(lambda.values.handler)) || 'foreign';
   }
 
+  /** An OpenAPI body is text, so it names a function by the ARN itself. */
+  const isForeign = (uri: unknown): boolean =>
+    !ofType('aws_lambda_function').some(
+      (lambda) =>
+        isRolegates(lambda) &&
+        prebuiltHandler(lambda.values.handler) === 'authorizer' &&
+        [':', '/'].some((end) => String(uri).includes(`:function:${lambda.values.function_name}${end}`)),
+    );
+
   function guardBy(authorizer: Resource): Guard {
     const runs = authorizer.values.authorizer_uri === null ? 'foreign' : handlerBehind(authorizer, 'authorizer_uri');
     if (runs && runs !== 'authorizer') return { guard: 'other', detail: authorizer.address };
@@ -145,9 +154,8 @@ export function terraformEntryPoints(document: Fields, name: string): EntryPoint
     if (type !== 'aws_api_gateway_rest_api' && type !== 'aws_apigatewayv2_api') return [];
     if (isUnknown('body')) return [{ subject: address, ...notKnown('its OpenAPI body') }];
     if (values.target || isUnknown('target')) return [unguarded(address, 'quick create route')];
-    return values.body
-      ? [...openApiEntryPoints(fieldsOf(parseYaml(String(values.body), `${address}.body`).value), '', true)]
-      : [];
+    const body = values.body ? fieldsOf(parseYaml(String(values.body), `${address}.body`).value) : {};
+    return [...openApiEntryPoints(body, { prefix: '', forGateway: true, isForeign })];
   }
 
   const points = resources.flatMap((resource) =>

@@ -70,6 +70,11 @@ test('an extension that takes the authorizer off a route is named, by the plugin
   });
 });
 
+test("serverless-api-gateway-caching's setting gets a warning, though the template does not show the cache", async () => {
+  const template = await templateOf(serviceWith({ functions, custom: { apiGatewayCaching: { enabled: true } } }));
+  expect(warningsOf(template)).toEqual([expect.stringContaining("custom.apiGatewayCaching turns on API Gateway's")]);
+});
+
 test('packaging fails if the audit does', async () => {
   const extensions = { RolegateAuthorizerApiGatewayAuthorizer: { Properties: { AuthorizerResultTtlInSeconds: 300 } } };
   expect(await packaged(serviceWith({ functions, resources: { extensions } }), DEPLOYABLE)).toMatchObject({

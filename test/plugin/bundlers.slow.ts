@@ -9,8 +9,17 @@ import { demoDatabase } from '../support/database';
 import { SECRET } from '../support/instance';
 import { invoke, unzipped } from '../support/lambda';
 import { ROOT, waitFor } from '../support/machine';
-import { mustRun } from '../support/run';
-import { DEPLOYABLE, offeredBy, packaged, served, templateOf, warningsOf, writeFiles } from '../support/service';
+import { fileWith, jsonOn, mustRun } from '../support/run';
+import {
+  DEPLOYABLE,
+  offeredBy,
+  packaged,
+  served,
+  serverless,
+  templateOf,
+  warningsOf,
+  writeFiles,
+} from '../support/service';
 
 jest.setTimeout(600_000);
 
@@ -221,6 +230,33 @@ describe.each(['before', 'after'])('a plugin that writes to the template, listed
     expect(template.all('ApiGateway::Authorizer')).toMatchObject([
       { Type: 'REQUEST', AuthorizerResultTtlInSeconds: 0 },
     ]);
+  });
+
+  test.each(['perType', 'perFunction'])('serverless-plugin-split-stacks, %s, hides no open route', async (strategy) => {
+    const routes = { ping: 'GET /user/ping', refund: 'POST /refund', health: 'GET /health' };
+    const cwd = beside('./split.js', {
+      functions: Object.fromEntries(
+        Object.entries(routes).map(([name, http]) => [name, { handler: 'src/ping.handler', events: [{ http }] }]),
+      ),
+      custom: { splitStacks: { [strategy]: true }, rolegate: { except: ['GET /health'] } },
+      resources: { extensions: { ApiGatewayMethodRefundPost: { Properties: { AuthorizationType: 'NONE' } } } },
+    });
+    // The plugin would ask CloudFormation for the stack as it is deployed.
+    const plugin =
+      "module.exports = class extends require('serverless-plugin-split-stacks') { getStackSummary = async () => []; };";
+    writeFiles(cwd, { 'split.js': plugin });
+    const template = await templateOf(cwd);
+    expect(template.all('CloudFormation::Stack')).not.toEqual([]);
+    expect(warningsOf(template).sort()).toEqual([
+      expect.stringContaining('GET /health: The route is listed in except'),
+      expect.stringContaining('POST /refund: Has no authorizer'),
+    ]);
+    const rules = fileWith('rules: [{ pattern: /**, roles: [IS_AUTHENTICATED_FULLY] }]');
+    expect((await jsonOn('')(['lint', '--routes', template.path, '--file', rules])).findings).toMatchObject([
+      { code: 'no-authorizer', subject: 'POST /refund' },
+    ]);
+    const { stdout, stderr } = await serverless(cwd, 'package --stage prod --package out', DEPLOYABLE);
+    expect(warningsOf({ output: stdout + stderr })).toEqual(warningsOf(template));
   });
 
   test("serverless-lift's webhook is named, and is left as it is", async () => {

@@ -48,3 +48,18 @@ test.each([
   const resources = storedResources(id.startsWith('HttpApi') ? 'http-api' : 'rest');
   expect(() => auditTemplate(extended(resources, { [id]: { Properties } }))).toThrow(message);
 });
+
+test.each([
+  ['Stage', { CacheClusterEnabled: true }, 1],
+  ['Stage', { CacheClusterEnabled: { Ref: 'IsProduction' } }, 1],
+  ['Deployment', { StageDescription: { CacheClusterEnabled: 'true' } }, 1],
+  ['Stage', { CacheClusterEnabled: 'false' }, 0],
+])('a %s with %j gives %i warning of its response cache', (type, Properties, count) => {
+  const warnings = auditTemplate({
+    ...storedResources('rest'),
+    Live: { Type: `AWS::ApiGateway::${type}`, Properties },
+  });
+  expect(warnings).toEqual(
+    Array(count).fill(expect.stringMatching(/^Live turns on .* one caller's response to another/)),
+  );
+});

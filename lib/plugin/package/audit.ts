@@ -1,15 +1,16 @@
 // Other plugins, `resources` and `resources.extensions` all write to the CloudFormation template, and that is what is
 // deployed. So the plugin's last word on which routes are open comes from the template, and not from serverless.yml.
 
+import { resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { auditTemplate } from '../../route-files/audit';
-import { exceptionNotes, METADATA, readTemplate, type Template } from '../../route-files/cloudformation';
+import { fieldsOf } from '../../base/fields';
+import { auditTemplate, describeCache } from '../../route-files/audit';
+import { exceptionNotes, METADATA, readTemplate } from '../../route-files/cloudformation';
 import { excepts } from '../../route-files/entry-points';
+import { withSplitStacks } from '../../route-files/split-stacks';
 import { entryPointsToGuard, refuseIdleException } from '../attach-authorizer';
 import { compiledResources, lambdaIdOf } from '../service';
 import type { PluginState } from '../state';
-
-const readCompiled = ({ service }: PluginState): Template => readTemplate({ Resources: compiledResources(service) });
 
 /** Notes in the template what only the plugin knows: its functions, the paths of a shared API, and the exceptions. */
 export function annotateTemplate(state: PluginState): void {
@@ -36,7 +37,7 @@ export function annotateTemplate(state: PluginState): void {
   }
 
   const excepted = entryPointsToGuard(state).filter(({ guard }) => guard === 'excepted');
-  const open = readCompiled(state).entryPoints.filter(
+  const open = readTemplate({ Resources: resources }).entryPoints.filter(
     (point) =>
       excepted.some(({ route }) => isDeepStrictEqual(route, point.route)) ||
       options.except.some((entry) => excepts(entry, point)),
@@ -44,9 +45,21 @@ export function annotateTemplate(state: PluginState): void {
   for (const [id, value] of exceptionNotes(open)) note(id, METADATA.excepted, value);
 }
 
-/** Gives the warnings on the final template. It throws if an exception names nothing, or if the authorizer is set up wrongly. */
-export function auditService(state: PluginState): string[] {
-  const warnings = auditTemplate(compiledResources(state.service));
-  refuseIdleException(state, [...entryPointsToGuard(state), ...readCompiled(state).entryPoints]);
-  return warnings;
+/**
+ * Gives the warnings on the final template. It throws if an exception names nothing, or if the authorizer is set up
+ * wrongly. `packagePath` is where `--package` has moved the files.
+ */
+export function auditService(state: PluginState, packagePath: unknown): string[] {
+  const { service, folder } = state;
+  const root = compiledResources(service);
+  const folders = [packagePath ?? service.package.path ?? [], '.serverless'].flat();
+  const whole = withSplitStacks(
+    { Resources: root },
+    folders.map((one) => resolve(folder, String(one))),
+  );
+  const warnings = auditTemplate(root, fieldsOf(whole.Resources));
+  refuseIdleException(state, [...entryPointsToGuard(state), ...readTemplate(whole).entryPoints]);
+  // That plugin changes the stage after the deployment, so the template does not show it.
+  const caches = fieldsOf(service.custom?.apiGatewayCaching).enabled;
+  return [...warnings, ...(caches ? [describeCache('custom.apiGatewayCaching')] : [])];
 }
