@@ -5,6 +5,9 @@ import { decodeText } from './text';
 
 export const MEGABYTE = 1024 * 1024;
 
+/** As git writes one, or as an editor has indented it since. YAML and CSV would take it for a value. */
+const CONFLICT_MARKER = /^([ \t]*(<{7}|>{7}|\|{7})( .*)?|={7})$/m;
+
 /** A pipe has no size to ask for, so this stops once it has more than `most` bytes. */
 function readUpTo(descriptor: number, most: number): Buffer {
   const bytes = Buffer.allocUnsafe(most + 1);
@@ -28,5 +31,12 @@ export function readText(name: string, maxMegabytes = 64): string {
   }
   if (bytes.length > maxMegabytes * MEGABYTE)
     throw new ClientError('invalid-input', `${name} is over ${maxMegabytes} MB`);
-  return decodeText(bytes, name);
+  const text = decodeText(bytes, name);
+  const conflict = CONFLICT_MARKER.exec(text);
+  if (!conflict) return text;
+  const line = text.slice(0, conflict.index).split('\n').length;
+  throw new ClientError(
+    'invalid-input',
+    `${name}, line ${line}: this is the marker of a merge conflict. Resolve the conflict first`,
+  );
 }

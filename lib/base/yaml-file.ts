@@ -1,5 +1,5 @@
 import { getHeapStatistics } from 'node:v8';
-import { isMap, isNode, isScalar, LineCounter, parseDocument, visit, type YAMLError } from 'yaml';
+import { isAlias, isMap, isNode, isScalar, LineCounter, parseDocument, visit, type YAMLError } from 'yaml';
 import { ClientError, cliMessageOf, type Location } from './client-error';
 import { MEGABYTE } from './read-text';
 
@@ -17,6 +17,7 @@ const ADVICE: Partial<Record<YAMLError['code'], string>> = {
 const HINTS: [line: RegExp, hint: string][] = [
   [/pattern: *[^'"\s]\S*[{[]/, 'A pattern with { } or [ ] in it needs quotes.'],
   [/(allowEncoded|[gG]roups):.*[[,]\s*[%*]|^\s*- [%*]\s*$/, '% and * need quotes.'],
+  [/pattern: *[*%@!&]/, 'A pattern that does not start with a slash needs quotes.'],
   [/^\s*```/, 'Remove the Markdown fence.'],
   [/^\s*\/[/*]/, 'A comment starts with #.'],
   [/\u00a0/, 'This line has a no-break space.'],
@@ -48,8 +49,17 @@ function checkMemory(text: string, name: string, advice: string): void {
   }
 }
 
-/** Parses YAML or JSON. `limits` is a sentence on how large such a file may be. */
-export function parseYaml(text: string, name: string, limits = ''): YamlFile {
+const PLAIN_TAG = /^tag:yaml\.org,2002:(str|int|float|bool|null|seq|map)$/;
+
+interface YamlOptions {
+  /** A sentence on how large such a file may be. */
+  limits?: string;
+  /** Otherwise a tag such as `!Ref` is dropped, and what follows it is read as it stands. */
+  refusesTags?: boolean;
+}
+
+/** Parses YAML or JSON. */
+export function parseYaml(text: string, name: string, { limits = '', refusesTags }: YamlOptions = {}): YamlFile {
   checkMemory(text, name, limits && `${limits} `);
   const lineCounter = new LineCounter();
   const document = parseDocument(text, {
@@ -71,11 +81,23 @@ export function parseYaml(text: string, name: string, limits = ''): YamlFile {
   }
 
   if (document.contents === null) throw refusal(0, 'the file is empty');
-  // The parser's own check compares each key with all others.
+  const anchors = new Set<string | undefined>();
   visit(document, {
-    Map(_, { items }) {
+    Node(_, node) {
+      const [offset = 0] = node.range ?? [];
+      if (isAlias(node)) {
+        if (anchors.has(node.source)) return;
+        throw refusal(offset, `YAML takes *${node.source} for an alias. A value that starts with * needs quotes`);
+      }
+      anchors.add(node.anchor);
+      if (refusesTags && node.tag && !PLAIN_TAG.test(node.tag))
+        throw refusal(
+          offset,
+          `rolegate does not evaluate the YAML tag ${node.tag}. Write the value itself, in quotes if it starts with !`,
+        );
+      // The parser's own check compares each key with all others.
       const seen = new Set<unknown>();
-      for (const key of items.map((item) => item.key).filter(isScalar)) {
+      for (const key of isMap(node) ? node.items.map((item) => item.key).filter(isScalar) : []) {
         if (seen.has(key.source)) throw refusal(key.range?.[0] ?? 0, 'this key is given twice');
         seen.add(key.source);
       }

@@ -23,6 +23,10 @@ describe('a rules file', () => {
     ['in UTF-16 with no mark', utf16],
     ['in big-endian UTF-16', (text) => utf16(`\ufeff${text}`).swap16()],
     ['with get for GET', (text) => text.replace('GET', 'get')],
+    [
+      'with an anchor, an alias and a plain tag',
+      (text) => text.replace('[ ROLE_ADMIN ]', '&admins [ !!str ROLE_ADMIN ]').replace('[ ROLE_ADMIN ]', '*admins'),
+    ],
     ['as JSON', async () => (await rolegate('export --json')).stdout],
   ])('%s changes nothing', async (_, save) => {
     expect(await rolegate(['apply', fileWith(await save(exported)), '--yes'])).toEqual({
@@ -47,6 +51,24 @@ describe('a rules file', () => {
     ['rules: []\nguarantees:\n  - { pattern: /a, only: [ROLE_USR] }', 'line 3: The guarantee "/a" names the role'],
     ['rules:\n  - { pattern: /a, roles: [IS_OWNER] }', 'line 2: The rule "/a" has a broken pattern: IS_OWNER needs'],
     ['', 'line 1: the file is empty'],
+    [
+      '{ "roles": { "A": { "groups": [\n<<<<<<< HEAD\n"a"\n=======\n"b"\n>>>>>>> topic\n] } }, "rules": [] }',
+      'line 2: this is the marker of a merge conflict',
+    ],
+    [
+      'roles: { A: { groups: [\r\na\r\n=======\r\nb] } }\r\nrules: []',
+      'line 3: this is the marker of a merge conflict',
+    ],
+    ['rules: []\n  >>>>>>> topic', 'line 2: this is the marker of a merge conflict'],
+    [
+      'rules:\n  - pattern: **/*.css\n    roles: []',
+      'line 2: YAML takes **/*.css for an alias. A value that starts with * needs quotes',
+    ],
+    ['rules:\n  - pattern: *\n    roles: []', 'needs quotes'],
+    ['rules: []\nroles:\n  A: { groups: [*-admins] }', 'line 3: YAML takes *-admins for an alias'],
+    ['rules: []\nroles:\n  A: { groups: [!Ref Admins] }', 'line 3: rolegate does not evaluate the YAML tag !Ref'],
+    ['rules: []\nroles: !include roles.yml', 'line 2: rolegate does not evaluate the YAML tag !include'],
+    ['rules: []\nroles:\n  A: { groups: !Split [",", a] }', 'line 3: rolegate does not evaluate the YAML tag !Split'],
     ['```yaml\nrules: []\n```', 'Remove the Markdown fence'],
     ['// ours\n{ "rules": [] }', 'A comment starts with #'],
     [Buffer.from('rules: []\n# caf\xe9', 'latin1'), 'line 2: this is not UTF-8'],

@@ -20,11 +20,8 @@ function countRules(text: string): number {
 export function readRulesFile(name: string): YamlFile & { value: RulesFile } {
   const text = readText(name);
   checkCount('rules', countRules(text));
-  const file = parseYaml(
-    text,
-    name,
-    `There may be at most ${LIMITS.rules} rules, ${LIMITS.roles} roles and ${LIMITS.guarantees} guarantees.`,
-  );
+  const limits = `There may be at most ${LIMITS.rules} rules, ${LIMITS.roles} roles and ${LIMITS.guarantees} guarantees.`;
+  const file = parseYaml(text, name, { limits, refusesTags: true });
   try {
     return { ...file, value: parseInput(rulesFile, file.value) };
   } catch (error) {
