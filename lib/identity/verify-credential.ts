@@ -26,6 +26,12 @@ function unverifiedClaims(unverified: string): jwt.JwtPayload | null {
   }
 }
 
+/** Only Microsoft can verify such a token, and it has version 1 whatever the API's manifest says. */
+const GRAPH =
+  /^(00000003-0000-0000-c000-000000000000|https:\/\/(dod-|microsoft)?graph\.(microsoft\.(com|us)|chinacloudapi\.cn)\/?)$/;
+const FOR_GRAPH =
+  "That token is for Microsoft Graph. Have the client ask for a scope of your own API, such as api://CLIENT_ID/access, in place of Graph's scopes such as User.Read.";
+
 function wrongIssuer(providers: readonly ProviderSettings[], found: unknown): InvalidCredential {
   const issuers = providers.map(({ issuer }) => issuer);
   const { fault, detail } = providers.some(({ name }) => name)
@@ -63,6 +69,7 @@ export async function createCredentialVerifier(
     const claims = unverifiedClaims(unverified);
     if (!claims) return rejected('malformed');
     if (claims.iss === ISSUER) return (await ownTokens()).verify(unverified, now(), 'bearer');
-    return verifiers.get(claims.iss as string)?.(unverified) ?? wrongIssuer(providers, claims.iss);
+    const result = (await verifiers.get(claims.iss as string)?.(unverified)) ?? wrongIssuer(providers, claims.iss);
+    return result.kind === 'rejected' && GRAPH.test(String(claims.aud)) ? rejected(result.fault, FOR_GRAPH) : result;
   };
 }

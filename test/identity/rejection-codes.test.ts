@@ -58,6 +58,12 @@ const CASES = [
     /Expected OIDC_ISSUER "http:.*\d", and found "http:.*\/"/,
   ],
   ['wrong-issuer', () => sign({ iss: 'https://sts.windows.net/tenant/' }), 'requestedAccessTokenVersion: 2'],
+  [
+    'wrong-issuer',
+    () => sign({ iss: 'https://sts.windows.net/tenant/', aud: '00000003-0000-0000-c000-000000000000' }),
+    /^(?!.*version).*for Microsoft Graph.*scope of your own API/i,
+  ],
+  ['bad-signature', () => sign({ aud: 'https://graph.microsoft.com' }, { ...OTHER, kid: 'first' }), 'Microsoft Graph'],
   ['wrong-algorithm', () => jwt.sign({ iss: provider.issuer }, 'secret'), 'found "HS256"'],
   ['unknown-signing-key', () => sign({}, OTHER), 'the key "other"'],
   ['bad-signature', () => sign({}, { ...OTHER, kid: 'first' }), 'signature'],
