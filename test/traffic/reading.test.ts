@@ -41,6 +41,17 @@ const csv = (messages) =>
   `@timestamp,@message\n${messages.map((one) => `2026-03-01 10:00:00.000,${quoted(one)}`).join('\n')}`;
 const insightsJson = (messages) => printed(messages.map((one) => ({ '@timestamp': TIME, '@message': parsed(one) })));
 
+/** The other formats of `aws logs get-query-results`. */
+const OUTPUTS = {
+  text: (messages, status) =>
+    `CWLI\t${status}\n${messages.map((one) => `RESULTS\t@message\t${one}\n`).join('')}STATISTICS\t5.0\n`,
+  yaml: (messages, status, matched) =>
+    `results:\n${messages.map((one) => `- - field: '@message'\n    value: '${one}\n      '\n`).join('')}statistics:\n  recordsMatched: ${matched}.0\nstatus: ${status}\n`,
+  'yaml-stream': (...given) => `- ${OUTPUTS.yaml(...given).replace(/\n(?=.)/g, '\n  ')}`,
+  table: (messages, status, matched) =>
+    `|  status    |  ${status}   |\n${messages.map((one) => `||  @message  |  ${one}   ||\n`).join('')}||  recordsMatched  |  ${matched}.0  ||\n`,
+};
+
 const CARRIERS = {
   'bare lines': each((message) => message),
   'console.log': each((message) => `${TIME}\tr\tINFO\t${message}`),
@@ -183,6 +194,22 @@ test.each([
   const { requests, cutShort } = await read(fileWith(content(), 'log'));
   expect([requests >= 50, cutShort]).toEqual([true, [expect.stringContaining(sign)]]);
 });
+
+test.each(Object.entries(OUTPUTS))(
+  'a query with --output %s is whole only if it has finished',
+  async (format, print) => {
+    const signsOf = async (...given) => (await read(fileWith(print(...given), 'log'))).cutShort;
+    const hostile = [
+      ...lines(49),
+      decisionLine({ path: '/\nstatus: Running\n|  status  |  Running\n"status": "Running"' }),
+    ];
+    expect(await signsOf(hostile, 'Complete', 50)).toEqual([]);
+    expect(await signsOf(lines(50), 'Running', 50)).toEqual([expect.stringContaining('status is Running')]);
+    expect(await signsOf(lines(1000), 'Complete', 1200)).toEqual([
+      expect.stringContaining(format === 'text' ? 'exactly 1000 rows' : '1000 of the 1200 rows'),
+    ]);
+  },
+);
 
 test.each([
   '',
