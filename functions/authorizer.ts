@@ -6,6 +6,7 @@ import { services } from './services';
 /** Lambda allows 10 s for a function's initialization. */
 const PRELOAD_MS = 6000;
 
+/** The Lambda authorizer, of type REQUEST. It returns an IAM policy for one request. */
 export const handler = createAuthorizer(services);
 
 /** Fetches the secrets, connects and reads the rules before the first request. If a step fails, that request retries it. */

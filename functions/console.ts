@@ -4,4 +4,5 @@ import { httpHandler } from '../lib/http/handler';
 /** The build puts the compiled `console/` folder here. */
 declare const CONSOLE_ASSETS: ConsoleAssets;
 
+/** The Lambda function that serves the console's page at `/console`. */
 export const handler = httpHandler(consolePage(CONSOLE_ASSETS));

@@ -3,13 +3,15 @@ import { compileRuleSet, findRule } from './rules/rule-set';
 
 export { type Caller, getCaller } from './authorizer/caller-context';
 
+/** A pattern, the HTTP methods that it covers, and the roles that it allows. */
 export interface Rule extends AnyRule {
   id: number;
 }
 
-/** A rule that cannot be read comes back with no roles, and with the reason in `problem`. */
+/** The rule that matches. A rule that cannot be read comes back with no roles, and with the reason in `problem`. */
 export type DecidingRule = Rule & { problem?: string };
 
+/** What `compileRules` returns. */
 export interface CompiledRules {
   /** The first rule that matches a decoded path, or undefined if none does. */
   find(method: string, path: string): DecidingRule | undefined;

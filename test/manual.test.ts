@@ -8,6 +8,7 @@ import { SETTING_NAMES } from '../lib/settings/settings';
 import { templateFaults } from './support/lambda';
 import { ROOT } from './support/machine';
 import { slowTest } from './support/needs';
+import { mustRun } from './support/run';
 import { serviceWith, templateOf } from './support/service';
 
 const read = (file) => readFileSync(join(ROOT, file), 'utf8');
@@ -74,4 +75,31 @@ slowTest("the manual's alarm packages as it is, and watches the authorizer's log
   );
   const [{ MetricNamespace: Namespace, MetricName }] = filter.MetricTransformations;
   expect(all('CloudWatch::Alarm')).toMatchObject([{ Namespace, MetricName }]);
+});
+
+describe('the reference of the JavaScript API', () => {
+  const page = read('docs/reference/javascript.md');
+  const { exports: entryPoints } = JSON.parse(read('package.json'));
+
+  test.each(Object.entries(entryPoints).filter(([, { types }]) => types))(
+    'names %s and its exports, each of which has a summary',
+    (name, { types }) => {
+      const source = read(types.replace('./dist/types/', '').replace('.d.ts', '.ts'));
+      const listed = found(source, /^export (?:type )?\{ (.*) \}/gm).flatMap((list) =>
+        list.replaceAll('type ', '').split(', '),
+      );
+      const names = [...listed, ...found(source, /^export (?:async )?(?:const|function|class|interface|type) (\w+)/gm)];
+      expect([join('rolegate', name), ...names].filter((one) => !new RegExp(`\`${one}[\`(]`).test(page))).toEqual([]);
+      const hasSummary = (one) =>
+        new RegExp(`\\*/\\nexport (async )?\\w+ ${one}\\b`).test(listed.includes(one) ? SOURCE : source);
+      expect(names.filter((one) => !hasSummary(one))).toEqual([]);
+    },
+  );
+
+  test('has examples that run, and print what they say', async () => {
+    const cwd = serviceWith({}, { 'rules.yml': 'rules: [{ pattern: /admin/**, roles: [ROLE_ADMIN] }, { pattern: /**, roles: [ROLE_USER] }]' });
+    const examples = found(page, /```js\n(.*?)```/gs);
+    const printed = await mustRun(process.execPath, ['-e', examples.map((code) => `{${code}}`).join('')], { cwd });
+    expect(printed.trim().split('\n').sort()).toEqual(found(page, /\); \/\/ (.*)/g));
+  });
 });

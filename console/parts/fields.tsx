@@ -112,7 +112,7 @@ export function Choices(props: {
   );
 }
 
-/** A form's `onSubmit`, which keeps the page and hands on the fields. */
+/** A form's `onSubmit`, which keeps the page and passes the fields to `use`. */
 export function submitting(use: (fields: FormData) => unknown): (event: Event) => void {
   return (event) => {
     event.preventDefault();

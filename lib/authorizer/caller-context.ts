@@ -1,6 +1,7 @@
 import { fieldsOf } from '../base/fields';
 import type { Identity } from '../rules/owner';
 
+/** Who is calling, as the authorizer tells your function. */
 export interface Caller {
   /** NaN for an OIDC subject with no user. Also NaN for an id beyond 2^53, since a rounded id would be another user's. */
   id: number;

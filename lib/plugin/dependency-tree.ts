@@ -21,7 +21,7 @@ function manifestIn(folder: string): Record<string, object | undefined> {
   }
 }
 
-/** The names of all that the package in `folder` needs when it runs. `except` is passed over among its own. */
+/** The names of all that the package in `folder` needs when it runs. Its own dependency `except` is left out. */
 export function dependenciesOf(folder: string, except?: string): Set<string> {
   const names = new Set<string>();
   const folders = new Set(existsSync(join(folder, 'package.json')) ? [realpathSync(folder)] : []);

@@ -106,7 +106,7 @@ export function usesOf(handler: unknown, folder: string): Use[] | undefined {
 
 /**
  * What a handler runs: a part of rolegate, certainly unchanged; `foreign` code that makes no mention of rolegate's
- * authorizer; or undefined if that cannot be told.
+ * authorizer; or undefined if that cannot be detected.
  */
 export function whatRuns(handler: unknown, folder: string): HandlerName | 'foreign' | undefined {
   const uses = usesOf(handler, folder);

@@ -41,7 +41,7 @@ export const readEnvFile = (file: string): Entry[] =>
   isEnvFile(file) ? parseEnvFile(decodeText(readFileSync(file), file, { lenient: true }), file) : [];
 
 /**
- * Other parsers of this format pass over what they cannot read. The command would then change another database, so a
+ * Other parsers of this format ignore what they cannot read. The CLI would then change another database, so a
  * line that is needed and in doubt is an error.
  */
 export function valuesOf(entries: readonly Entry[]): Record<string, string> {

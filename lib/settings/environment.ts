@@ -43,8 +43,8 @@ export function layered(...layers: readonly Environment[]): Environment {
 }
 
 /**
- * For the command and `npm start`: the real environment, then `.env`, then `defaults`. With `note`, the file may be a
- * service's own, and what is passed over in it is told.
+ * For the CLI and `npm start`: the real environment, then `.env`, then `defaults`. With `note`, the file may be a
+ * service's own, and `note` gets each value that is ignored.
  */
 export function environment(defaults: Environment = {}, note?: (line: string) => void): Environment {
   const lines = readEnvFile('.env');

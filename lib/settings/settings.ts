@@ -278,5 +278,5 @@ function readSecret(name: 'JWT_SECRET' | 'JWT_SECRET_PREVIOUS', env: Environment
   return arn ? { arn } : undefined;
 }
 
-/** Where `npm start` and the command keep their data if DATABASE_URL is not set. */
+/** Where `npm start` and the CLI keep their data if DATABASE_URL is not set. */
 export const LOCAL_DATABASE_URL = 'sqlite:.rolegate/rolegate.db';

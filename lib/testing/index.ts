@@ -10,8 +10,9 @@ import { compileDraft } from '../rules/draft';
 import { type Grant, liveAt } from '../rules/grants';
 import { readOverrides } from '../settings/settings';
 
+/** A signed-in caller in a test. */
 export interface TestCaller {
-  /** Those assigned. A policy adds what they inherit. */
+  /** The assigned roles. A policy adds the roles that they inherit. */
   roles: readonly string[];
   /** Roles that are held in one tenant, or until a time. */
   grants?: readonly { role: string; tenant?: string | null; expiresAt?: string | null }[];
@@ -20,14 +21,16 @@ export interface TestCaller {
   subject?: string;
 }
 
+/** A request for a `TestPolicy` to decide. */
 export interface TestRequest {
   method: string;
-  /** As it would be sent. A query string is passed over. */
+  /** As it would be sent. A query string is ignored. */
   path: string;
   /** Absent for an anonymous caller. */
   caller?: TestCaller | undefined;
 }
 
+/** The policy of a rules file, as `loadPolicy` returns it. */
 export interface TestPolicy {
   /** The authorizer's own decision. A rule's id is its place in the file, from 1. */
   decide(request: TestRequest): Pick<Decision, 'outcome' | 'reason' | 'rule'>;

@@ -40,7 +40,7 @@ async function peek(source: AsyncIterable<Buffer>): Promise<[Buffer, AsyncIterab
   return [start, all()];
 }
 
-/** Told by its first bytes, since Firehose gives no `.gz`, and may compress what is compressed already. */
+/** Compression is detected by the first bytes, since Firehose gives no `.gz`, and may compress what is compressed already. */
 async function* decoded(source: AsyncIterable<Buffer>, name: string): AsyncIterable<string> {
   const [start, bytes] = await peek(source);
   if (start[0] === 0x1f && start[1] === 0x8b) {

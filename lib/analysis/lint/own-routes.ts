@@ -1,4 +1,4 @@
-// rolegate's own routes never meet the authorizer. The command cannot know whether a service has moved them, so what is
+// rolegate's own routes never meet the authorizer. The CLI cannot know whether a service has moved them, so what is
 // said of them is a note, and no finding.
 
 import { segmentsOf } from '../../paths/decode';

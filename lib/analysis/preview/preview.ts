@@ -106,7 +106,7 @@ export function preview(before: Policy, after: Policy, workLimit: number = WORK_
   return { administration: administrationChange(before, after), ...report(joinRoutes(found)), complete };
 }
 
-/** A change that holds on both kinds of route is told once. Its example is that of the stricter matcher, which `check` takes. */
+/** A change that holds on both kinds of route is reported once. Its example is that of the stricter matcher, which `check` takes. */
 function joinRoutes(found: Work['found']): Gathered[] {
   return [...found].flatMap(([key, change]) => {
     const twin = change.where === GREEDY ? found.get(key.slice(0, -GREEDY.length) + NOT_GREEDY) : undefined;

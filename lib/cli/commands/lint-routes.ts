@@ -28,7 +28,7 @@ export const withRouteOptions = (command: Command): Command =>
 
 export function declaredRoutes({ routes = [], basePath, except = [] }: RouteOptions): RoutesFile[] {
   const files = routes.map((name) => {
-    // Where services share a policy, the command's own .env is another's.
+    // Where services share a policy, the CLI's own .env may be another service's.
     const own = valuesOf(readEnvFile(join(dirname(name), '.env')).filter((line) => line.name === 'PATH_PREFIX'));
     const env = { ...commandEnvironment(), PATH_PREFIX: process.env.PATH_PREFIX || own.PATH_PREFIX };
     return { name, ...readRoutesFile(name, { basePath, env, except }) };

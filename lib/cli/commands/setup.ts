@@ -46,7 +46,7 @@ async function readNewPassword(): Promise<string> {
   return password;
 }
 
-/** A new cluster's Data API and its owner's password may each lag behind the stack. A missing permission will not mend. */
+/** A new cluster's Data API and its owner's password may each lag behind the stack. No retry fixes a missing permission. */
 async function waitForFirstAnswer(db: Sql): Promise<void> {
   for (const giveUpAt = Date.now() + FIRST_ANSWER_MS; ; await sleep(2000)) {
     try {

@@ -60,7 +60,7 @@ function recordsOf(name: string, text: string): { cells: string[]; line: number 
 export function readUsersFile(name: string): UsersFile {
   const [header = { cells: [], line: 1 }, ...records] = recordsOf(name, readText(name, MAX_MEGABYTES));
   const columns = header.cells.map((cell) => cell.toLowerCase().replace(/[ -]/g, '_'));
-  // A misspelt `tenant` that was passed over would make every grant a global one.
+  // A misspelt `tenant` that was ignored would make every grant a global one.
   const wrongColumns = columns.flatMap((column, index): Fault[] => {
     const title = JSON.stringify(header.cells[index]?.slice(0, 40));
     if (column === '') return [];

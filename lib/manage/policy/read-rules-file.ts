@@ -7,7 +7,7 @@ import { replaceWith } from './import-export';
 import { checkCount, LIMITS } from './size-limits';
 import { validate } from './validate';
 
-/** Parsing takes a hundred times the memory of the text, so a file with too many rules is told by its text. */
+/** Parsing takes a hundred times the memory of the text, so a file with too many rules is detected before it is parsed. */
 function countRules(text: string): number {
   const rules = text
     .replace(/^\s*#.*$/gm, '')

@@ -68,7 +68,7 @@ function sourcesOf(service: Service, options: Options, parts: ManagedFunctions, 
       isShared: false,
     })),
     ...environmentBy(files),
-    // The framework passes over a line that it cannot read, so its file is looked at again.
+    // The framework ignores a line that it cannot read, so the file is checked here too.
     ...files
       .filter(({ readBy }) => readBy === 'rolegate' || readBy === 'framework')
       .map((file) => ({ ...file, isShared: true })),

@@ -14,7 +14,7 @@ import { roleFor } from './iam-roles';
 
 export interface Packaging {
   writeArtifacts(): void;
-  /** Only once the service's own role is made, which would otherwise get the rights for a VPC too. */
+  /** Only once the service's own role is made, which would otherwise get the IAM permissions for a VPC too. */
   attachVpc(): void;
   /** Once the functions are compiled, since a role follows its function. */
   addRoles(): void;

@@ -29,7 +29,7 @@ const SUBJECTS = {
 };
 
 function toSubject(row: Row): StoredSubject {
-  // A link whose user is gone, or may be someone else, shuts its subject out.
+  // A link whose user is gone, or may be someone else, blocks its subject.
   const isLinked = row.uid !== null && isSameUser(row);
   return {
     issuer: row.issuer,
@@ -41,7 +41,7 @@ function toSubject(row: Row): StoredSubject {
   };
 }
 
-/** One that has no row is unlinked, and not shut out. */
+/** A subject that has no row is neither linked nor blocked. */
 export async function readSubject(sql: Sql, issuer: string, subject: string): Promise<StoredSubject> {
   const [stored] = (
     await readAll<Row>(sql, { ...SUBJECTS, where: 's.id = :id', params: { id: subjectIdOf(issuer, subject) } }, FIRST)

@@ -8,7 +8,7 @@ export interface SchemaFault {
   subject: string;
   /** What is wrong, and the remedy. */
   message: string;
-  /** `fatal` always stops `migrate`, `misread` keeps it from adopting the tables, and a `limit` is only told. */
+  /** `fatal` always stops `migrate`, `misread` keeps it from adopting the tables, and a `limit` is only reported. */
   weight: 'fatal' | 'misread' | 'limit';
 }
 
