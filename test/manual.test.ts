@@ -97,7 +97,10 @@ describe('the reference of the JavaScript API', () => {
   );
 
   test('has examples that run, and print what they say', async () => {
-    const cwd = serviceWith({}, { 'rules.yml': 'rules: [{ pattern: /admin/**, roles: [ROLE_ADMIN] }, { pattern: /**, roles: [ROLE_USER] }]' });
+    const cwd = serviceWith(
+      {},
+      { 'rules.yml': 'rules: [{ pattern: /admin/**, roles: [ROLE_ADMIN] }, { pattern: /**, roles: [ROLE_USER] }]' },
+    );
     const examples = found(page, /```js\n(.*?)```/gs);
     const printed = await mustRun(process.execPath, ['-e', examples.map((code) => `{${code}}`).join('')], { cwd });
     expect(printed.trim().split('\n').sort()).toEqual(found(page, /\); \/\/ (.*)/g));

@@ -1,7 +1,7 @@
 // How a caller gets to some URL of a pattern. Each way in comes with a request that the real decision has allowed.
 
 import { decide, principalOf } from '../../rules/decide';
-import type { Grant } from '../../rules/grants';
+import { fullGrant, type Grant } from '../../rules/grants';
 import { methodBit } from '../../rules/methods';
 import type { Identity } from '../../rules/owner';
 import type { Policy } from '../../rules/policy';
@@ -114,6 +114,15 @@ export function audienceOf(policy: Policy, pattern: RuleSet, workLimit: number =
     return undefined;
   }
 
+  /** Having more never hurts, so the way in that a global role gives by itself serves all its holders. */
+  const alone = new Map<string, WayIn | undefined>();
+  function wayAlone({ role, tenant, expiresAt }: Grant): WayIn | undefined {
+    if (tenant !== null) return undefined;
+    if (!alone.has(role)) alone.set(role, firstWay(fullGrant(role), [fullGrant(role)], {}));
+    const way = alone.get(role);
+    return way && expiresAt ? { ...way, expiresAt } : way;
+  }
+
   const openings = new Map<WayIn['way'], WayIn>();
   for (const entrance of forAnyone.get(NO_ROLE) ?? []) {
     const way = openingAt(entrance);
@@ -124,7 +133,7 @@ export function audienceOf(policy: Policy, pattern: RuleSet, workLimit: number =
     openings: WAYS.flatMap((way) => openings.get(way) ?? []),
     roles: [...forAnyone.keys()].flatMap((role) => role ?? []),
     waysIn(grants, identity) {
-      const ways = grants.flatMap((grant) => firstWay(grant, grants, identity) ?? []);
+      const ways = grants.flatMap((grant) => wayAlone(grant) ?? firstWay(grant, grants, identity) ?? []);
       return ways.length > 0 ? ways : [firstWay(undefined, grants, identity) ?? []].flat();
     },
     isComplete,

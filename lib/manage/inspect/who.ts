@@ -25,8 +25,10 @@ const MAX_FILTER_ROLES = 500;
 const GROUPS_NOTE =
   "rolegate cannot list a group's members: ask the identity provider. Each group is judged without its members' other groups.";
 
-const linesOf = (caller: Omit<WhoLine, keyof WayIn>, ways: readonly WayIn[]): WhoLine[] =>
-  ways.map((way) => ({ ...caller, ...way }));
+const linesOf = (
+  { kind, name, userId, username, states }: Omit<WhoLine, keyof WayIn>,
+  ways: readonly WayIn[],
+): WhoLine[] => ways.map((way) => ({ kind, name, userId, username, states, ...way }));
 
 const NO_USER = { userId: null, username: null, states: [] };
 
