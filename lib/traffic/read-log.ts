@@ -113,9 +113,12 @@ export async function readLog({ names, findUsers, onProgress }: TrafficLog, repl
     // The logged roles of a linked subject are also those of its groups, which the database does not know.
     const user = caller?.id !== undefined && caller.subject === undefined ? users.get(caller.id) : undefined;
     const today = user?.username === caller?.username ? user : undefined;
-    // A grant that has ended since then still counts for a request that was made in time.
-    const held = today && { assigned: today.roles, grants: liveAt(request.time || Date.now(), today.grants) };
-    const result = replay(caller && held ? { ...request, caller: { ...caller, ...held } } : request);
+    if (caller && today) {
+      caller.assigned = today.roles;
+      // A grant that has ended since then still counts for a request that was made in time.
+      caller.grants = liveAt(request.time || Date.now(), today.grants);
+    }
+    const result = replay(request);
     if (typeof result === 'string') return result;
     counts.requests++;
     if (today) counts.withRolesOfToday++;

@@ -9,28 +9,28 @@ interface Counted {
  * starts again, so from then on each count is a lower bound.
  */
 export class Tally<T extends object> {
-  #items = new Map<string, T & Counted>();
+  #items = new Map<string, { item: T } & Counted>();
 
   constructor(private readonly most: number) {}
 
-  add(key: string, create: () => T): T & Counted {
-    let item = this.#items.get(key);
-    if (!item) {
+  add(key: string, create: () => T): T {
+    let counted = this.#items.get(key);
+    if (!counted) {
       if (this.#items.size >= this.most) this.#items = new Map(this.#ranked().slice(0, this.most / 2));
-      item = Object.assign(create(), { requests: 0 });
-      this.#items.set(key, item);
+      counted = { item: create(), requests: 0 };
+      this.#items.set(key, counted);
     }
-    item.requests++;
-    return item;
+    counted.requests++;
+    return counted.item;
   }
 
-  #ranked(): [string, T & Counted][] {
-    return [...this.#items].sort(([, a], [, b]) => b.requests - a.requests);
+  #ranked(): [string, { item: T } & Counted][] {
+    return [...this.#items].sort((a, b) => b[1].requests - a[1].requests);
   }
 
   /** The most frequent first. */
   list(): (T & Counted)[] {
-    return this.#ranked().map(([, item]) => item);
+    return this.#ranked().map(([, { item, requests }]) => ({ ...item, requests }));
   }
 }
 

@@ -4,8 +4,8 @@ import { pageOfKeys, type StoredKey } from '../store/accounts/api-keys';
 import { pageOfUsers, type StoredUser } from '../store/accounts/users';
 import type { Sql } from '../store/db/database';
 
-/** The ids that a log shows, as text. */
-export type Seen = Record<'users' | 'keys', Set<string>>;
+/** The ids that a log shows. */
+export type Seen = Record<'users' | 'keys', Set<unknown>>;
 
 export interface UnusedAccounts {
   /** The API keys that have not expired. */
@@ -20,11 +20,11 @@ export async function findUnusedAccounts(sql: Sql, seen: Seen, now: number): Pro
   const keys = (await pageOfKeys(sql, ALL)).items;
   const unusedHolders: UnusedAccounts['unusedHolders'] = [];
   async function onPage(users: StoredUser[]): Promise<void> {
-    for (const user of users.filter(({ id }) => !seen.users.has(String(id)))) {
+    for (const user of users.filter(({ id }) => !seen.users.has(id))) {
       const grants = liveAt(now, allGrantsOf(user)).map(describeGrant);
       if (grants.length > 0) unusedHolders.push({ id: user.id, username: user.username, grants });
     }
   }
   await pageOfUsers(sql, { ...ALL, onPage });
-  return { unusedKeys: keys.filter((key) => endOf(key) > now && !seen.keys.has(String(key.id))), unusedHolders };
+  return { unusedKeys: keys.filter((key) => endOf(key) > now && !seen.keys.has(key.id)), unusedHolders };
 }

@@ -71,8 +71,8 @@ export async function usageOf(log: TrafficLog, policy: Policy, db?: Sql): Promis
     const caller = principalUnder(policy, request);
     const { fault } = request;
     if (fault) faults.add(fault, () => ({ fault }));
-    seen.users.add(String(caller?.id));
-    seen.keys.add(String(request.caller?.keyId));
+    seen.users.add(caller?.id);
+    seen.keys.add(request.caller?.keyId);
     let isCovered = true;
     for (const interpretation of listInterpretations(request.variants(policy.settings.allowEncoded), policy.settings)) {
       const { outcome, reason, rule, tenant } = decideOne(policy, caller, interpretation);
