@@ -17,15 +17,13 @@ import { delayed, type Stage, stageWith } from './stage';
 
 const PACKAGED = join(ROOT, 'build/authorizer-preloaded.mjs');
 const MEGABYTE = 1024 * 1024;
-/** Lambda's version, where `.ci/run` has installed it. */
-const NODE = [join(ROOT, '.ci/platforms/nodejs-24/bin/node'), process.execPath].find((path) =>
-  existsSync(path),
-) as string;
+/** Lambda's newest version, where `.ci/run` has installed it, and then this one. */
+const NODES = [join(ROOT, '.ci/platforms/nodejs-24/bin/node'), process.execPath].filter((path) => existsSync(path));
 
 type Start = Record<'total' | 'own' | 'first' | 'peakMegabytes', number> & { effect: string; node: string };
 
 /** Starts a process as Lambda would. It says when its first answer came: since Node began, since it was ready, and since the request. */
-async function coldStart(stage: Stage, bundle: string, env: Record<string, string> = stage.env): Promise<Start> {
+async function coldStart(stage: Stage, bundle: string, env: Record<string, string> = stage.env, node = NODES[0] as string): Promise<Start> {
   const event = restEvent('/hello', { token: stage.tokenFor({ user: 1 }) });
   const script = `const ready = performance.now();
     Promise.resolve(${bundle.endsWith('.mjs') ? 'import' : 'require'}(${JSON.stringify(bundle)})).then(async ({ handler }) => {
@@ -37,7 +35,7 @@ async function coldStart(stage: Stage, bundle: string, env: Record<string, strin
       process.exit();
     });`;
   // Through a shell, or the peak would start at this process's size.
-  const running = promisify(execFile)('sh', ['-c', '"$0"; true', NODE], { env });
+  const running = promisify(execFile)('sh', ['-c', '"$0"; true', node], { env });
   running.child.stdin?.end(script);
   return JSON.parse((await running).stdout.trim().split('\n').at(-1) as string);
 }
@@ -74,10 +72,14 @@ export async function cold(): Promise<void> {
       createConnection(process.env.DATABASE_URL).query('SELECT 1', (error, rows) => (error ? reject(error) : resolve(rows))));`;
   buildSync({ stdin: { contents, resolveDir: ROOT }, bundle: true, minify: true, platform: 'node', outfile });
   const env = await deployed(stage);
+  for (const node of NODES) await compare(stage, env, outfile, node);
+}
+
+async function compare(stage: Stage, env: Record<string, string>, bareBundle: string, node: string): Promise<void> {
   const [ours, bare]: [Start[], Start[]] = [[], []];
   for (let turn = 0; turn < 51; turn++) {
-    ours.push(await coldStart(stage, PACKAGED, env));
-    bare.push(await coldStart(stage, outfile));
+    ours.push(await coldStart(stage, PACKAGED, env, node));
+    bare.push(await coldStart(stage, bareBundle, stage.env, node));
   }
   strictEqual(ours[0]?.effect, 'Allow');
   const median = (runs: Start[], part: 'total' | 'own' | 'first'): number =>
