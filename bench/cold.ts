@@ -23,7 +23,12 @@ const NODES = [join(ROOT, '.ci/platforms/nodejs-24/bin/node'), process.execPath]
 type Start = Record<'total' | 'own' | 'first' | 'peakMegabytes', number> & { effect: string; node: string };
 
 /** Starts a process as Lambda would. It says when its first answer came: since Node began, since it was ready, and since the request. */
-async function coldStart(stage: Stage, bundle: string, env: Record<string, string> = stage.env, node = NODES[0] as string): Promise<Start> {
+async function coldStart(
+  stage: Stage,
+  bundle: string,
+  env: Record<string, string> = stage.env,
+  node = NODES[0] as string,
+): Promise<Start> {
   const event = restEvent('/hello', { token: stage.tokenFor({ user: 1 }) });
   const script = `const ready = performance.now();
     Promise.resolve(${bundle.endsWith('.mjs') ? 'import' : 'require'}(${JSON.stringify(bundle)})).then(async ({ handler }) => {
