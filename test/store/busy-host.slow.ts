@@ -89,8 +89,9 @@ onEach(['mysql', 'data-api'], (driver) => {
   });
 
   test('a replacement of a trigger that is interrupted at any step is finished by the next run', async () => {
+    const withOtherForm = driver === 'mysql' ? '0.4.0' : '0.3.0';
     for (const steps of [1, 2, 3]) {
-      const { url, mysqlUrl, env, db, tokens } = await release('0.3.0').stored(driver);
+      const { url, mysqlUrl, env, db, tokens } = await release(withOtherForm).stored(driver);
       let left = steps;
       async function execute(statement, params) {
         if (statement.includes('rolegate_owner_rename') && left-- === 0) throw new Error('killed');

@@ -1,5 +1,5 @@
 import { migrate } from '../../lib/store/schema/migrate';
-import { connect } from '../support/database';
+import { connect, emptyDatabase } from '../support/database';
 import { demoInstance } from '../support/instance';
 import { onEach, withMysql } from '../support/needs';
 import { keyPair, serveProvider } from '../support/provider';
@@ -62,6 +62,20 @@ onEach(['sqlite', 'mysql'], (driver) => {
     );
     await db.execute("UPDATE `user` SET username = 'javaboy' WHERE id = 3");
     expect(await statuses()).toEqual([401, 401]);
+  });
+});
+
+onEach(['mysql', 'data-api'], (driver) => {
+  test("the host's update of a user starts no INSERT, unless the Data API has made the trigger", async () => {
+    const { db, url, mysqlUrl = url } = await emptyDatabase(driver);
+    await migrate(db);
+    const host = await connect(mysqlUrl);
+    await host.query("INSERT INTO `user` (username) VALUES ('a'), ('b'), ('c')");
+    const [{ Statement }] = (await host.query("SHOW TRIGGERS LIKE 'user'")).filter(({ Event }) => Event === 'UPDATE');
+    expect(Statement).toMatch(driver === 'mysql' ? /^IF NOT/ : /^INSERT[^;]+$/);
+    await host.query("UPDATE `user` SET locked = 1; UPDATE `user` SET username = 'A' WHERE username = 'a'");
+    expect(await host.query('SELECT username FROM rolegate_owner')).toEqual([{ username: 'A' }]);
+    expect(await migrate(db)).toEqual({ applied: [], mended: false });
   });
 });
 

@@ -185,6 +185,7 @@ export function openDataApi(
 
   return {
     ...direct,
+    refusesSemicolons: true,
     async transaction(work, options) {
       const begin = new BeginTransactionCommand({ ...cluster, database });
       const { transactionId } = await call((options) => client.send(begin, options), 1);

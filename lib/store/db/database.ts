@@ -17,6 +17,8 @@ export interface Sql {
 export interface Database extends Sql {
   /** Commits if `work` resolves and rolls back if it rejects. Its statements must run one after another. */
   transaction<T>(work: (sql: Sql) => Promise<T>, options?: { readOnly: boolean }): Promise<T>;
+  /** Whether a statement must have no semicolon, not even in a trigger's body. That holds for the Data API. */
+  refusesSemicolons?: boolean;
   /** Drops the open connections, so that the next statement resolves the server's DNS name again. Only mysql2 has this. */
   reconnect?(): void;
   close(): Promise<void>;

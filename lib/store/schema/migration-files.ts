@@ -33,12 +33,16 @@ export function readMigrations(dialect: Sql['dialect']): Migration[] {
 export const createdBy = (statement: string, kind: 'TRIGGER' | 'TABLE'): string | undefined =>
   new RegExp(`^CREATE ${kind} (?:IF NOT EXISTS )?\`?(\\w+)`).exec(statement)?.[1];
 
-/** The last statement of these migrations that creates each trigger or table. */
-export function definitionsIn(migrations: readonly Migration[], kind: 'TRIGGER' | 'TABLE'): Map<string, string> {
+/** The last statement of these migrations that creates each trigger or table, among those that `accepts` accepts. */
+export function definitionsIn(
+  migrations: readonly Migration[],
+  kind: 'TRIGGER' | 'TABLE',
+  accepts = (_statement: string): boolean => true,
+): Map<string, string> {
   const definitions = new Map<string, string>();
   for (const statement of migrations.flatMap(({ statements }) => statements)) {
     const name = createdBy(statement, kind);
-    if (name) definitions.set(name, statement);
+    if (name && accepts(statement)) definitions.set(name, statement);
   }
   return definitions;
 }

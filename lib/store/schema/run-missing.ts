@@ -32,7 +32,9 @@ export async function runMissing(db: Database): Promise<void> {
     await listIndexes(db),
     await readTriggers(db),
   ];
-  const latest = definitionsIn(migrations, 'TRIGGER');
+  // A trigger that has a semicolon in its body also has an earlier definition without one.
+  const canSend = (statement: string): boolean => !(db.refusesSemicolons && statement.includes(';'));
+  const latest = definitionsIn(migrations, 'TRIGGER', canSend);
   const superseded = definitionsIn(
     migrations.filter(({ version }) => !applied.includes(version)),
     'TRIGGER',

@@ -1,0 +1,1 @@
+-- Only MySQL needs this migration. The file keeps the two dialects' versions in step.
