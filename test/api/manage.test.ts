@@ -295,7 +295,7 @@ test('each route gives an answer that fits the document', async () => {
     ['DELETE /manage/users/4'],
     ['PATCH /manage/settings', { unmatched: 'deny' }],
     ['POST /manage/edits', { edits: [{ op: 'add-guarantee', pattern: '/admin/**', only: ['ROLE_ADMIN'] }] }],
-    ...['settings', 'guarantees', 'reach?user=user'].map((path) => [`GET /manage/${path}`]),
+    ...['settings', 'guarantees', 'reach?user=user', 'who?pattern=/admin/**'].map((path) => [`GET /manage/${path}`]),
     ...['rules', 'roles', 'policy', 'users', 'users/1', 'check?method=GET&path=/a', 'lint', 'history', 'history/1'].map(
       (path) => [`GET /manage/${path}`],
     ),
