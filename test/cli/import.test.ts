@@ -122,6 +122,7 @@ test.each([
   [`username,password_hash\nann,${HASH}\nann,"${ARGON2}"`, 'line 3: An earlier row'],
   ['username\nann\nAnn', 'line 3: The username differs from that on line 2'],
   ['username\nann\nADMIN', 'line 3: The database has the user "admin"'],
+  ['username\n<<<<<<< HEAD\nann\n=======\nbob\n>>>>>>> topic\n', 'line 2: this is the marker of a merge conflict'],
   ['username,roles\n,ROLE_USER', 'line 2: A username has'],
 ])('the fault in file %# is named with its line, and no hash is shown', async (content, message) => {
   const { db } = await demoDatabase('sqlite');
