@@ -427,6 +427,7 @@ withChromium('the console, with 25 roles, 302 rules and 2,003 users', () => {
       await inspect(ui, 'discarded', 'Draft discarded');
       await ui.button('Dismiss').click();
       await visit('try', `try?path=/Admin/x&user=${encodeURIComponent(html('user'))}`, 'Denied (403)');
+      await visit('audit', 'who?pattern=/**', 'PUBLIC: anyone can reach');
       await visit('users', 'users', html('user'));
       await open('user-form', 'Edit admin', 'New password');
       await open('user-delete', 'Delete admin', 'cannot be rolled back');
