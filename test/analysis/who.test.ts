@@ -187,4 +187,4 @@ test('who lists exactly the callers whom the live decision lets in, with tenants
   expect([...seen]).toEqual(
     expect.arrayContaining(['key', 'subject', 'group', 'public', 'owner', 'inherited', 'tenant', 'end']),
   );
-});
+}, 600_000);

@@ -73,6 +73,15 @@ test('who leads with what needs no role', async () => {
   expect(await text('who /manage/**')).toContain('only ROLE_ADMIN can use it');
 });
 
+test('a caller who needs a global role and a grant in a tenant together has a line for each', async () => {
+  const { db, json } = await start();
+  await db.execute("INSERT INTO rolegate_guarantee (pattern, only_roles) VALUES ('/orgs/**', 'ROLE_USER')");
+  expect((await json('who /orgs/**')).items).toMatchObject([
+    { name: 'user', role: 'ROLE_USER', tenant: null, example: { path: '/orgs/acme/payroll/example' } },
+    { name: 'user', role: 'PAYROLL', tenant: 'acme' },
+  ]);
+});
+
 test.each([
   ['who /users/:id', 'The pattern "/users/:id" cannot be read'],
   ['who /a --methods GTE', 'GTE'],
