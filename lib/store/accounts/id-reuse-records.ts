@@ -4,7 +4,7 @@ import { type Id, toId } from '../../base/id';
 import type { Sql } from '../db/database';
 import { bytesOf, type Query, queryIn, readAll, readPages } from '../db/paging';
 import { asText, batches, executeIn, insertRows } from '../db/sql-helpers';
-import { findEntry } from '../history/entries';
+import { readDetails } from '../history/entries';
 import { hasNotedName } from './id-reuse-check';
 
 const CREDENTIALS: { kind: string; table: string; column: string; orderBy: Query['orderBy'] }[] = [
@@ -114,7 +114,7 @@ export async function recordUsernamesFromHistory(sql: Sql): Promise<void> {
   const where = "summary LIKE 'Add key %' OR summary LIKE 'Change subject %: user %'";
   const entries = { columns: 'id', rowBytes: 40, from: 'rolegate_history', where, orderBy: [{ number: 'id' }] };
   for (const { id } of await readAll<{ id: number }>(sql, entries)) {
-    const { details } = (await findEntry(sql, id)) as { details: Details };
+    const details = (await readDetails(sql, id)) as Details;
     for (const { kind, name, after } of details.differences) given.set(`${kind} ${name}`, after?.user);
   }
   for (const { kind, table, column, orderBy } of CREDENTIALS) {

@@ -107,11 +107,14 @@ export async function lastPolicyEntry(sql: Sql): Promise<number | undefined> {
   )[0]?.id;
 }
 
+/** Undefined if the entry has been pruned. A migration may call this, since it needs no column that a later one adds. */
+export const readDetails = async (sql: Sql, id: number): Promise<unknown> =>
+  (await readPacked(sql, 'rolegate_history_part', id, id).next()).value;
+
 export async function findEntry(sql: Sql, id: number): Promise<{ entry: HistoryEntry; details: unknown } | undefined> {
   const [row] = await readAll<Row>(sql, { ...ENTRIES, where: 'id = :id', params: { id } }, FIRST);
   if (!row) return undefined;
-  const { value: details } = await readPacked(sql, 'rolegate_history_part', id, id).next();
-  // Without details, the entry has been pruned since its row was read.
+  const details = await readDetails(sql, id);
   return details === undefined ? undefined : { entry: toEntry(row), details };
 }
 
@@ -136,7 +139,7 @@ export async function separateRemovals(db: Database, since = 0): Promise<void> {
     { since },
   );
   for (const { id } of rows) {
-    const { removals = [] }: { removals?: Removal[] } = Object((await findEntry(db, id))?.details);
+    const { removals = [] }: { removals?: Removal[] } = Object(await readDetails(db, id));
     await db.transaction((sql) => insertRemovals(sql, id, removals)).catch(onFailure('duplicate', undefined));
   }
 }
