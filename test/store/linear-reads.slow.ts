@@ -8,7 +8,7 @@ import { commandOn, fileWith } from '../support/run';
 import { decisionLine } from '../support/traffic';
 
 withOwnServer('the rows that the server reads', () => {
-  test('grow with the users for user list and lint, and not at all for a replay', async () => {
+  test('grow with the users for user list, lint and the list of unused holders, and not at all for a replay', async () => {
     const [server, root] = await ownServer();
     const { url, name, db } = await demoDatabase('mysql', server.url);
     await root.query(
@@ -22,6 +22,7 @@ withOwnServer('the rows that the server reads', () => {
     const handlerReads = async () =>
       (await root.query("SHOW GLOBAL STATUS LIKE 'Handler_read%'")).reduce((sum, { Value }) => sum + Number(Value), 0);
     const log = fileWith(decisionLine(), 'one.log');
+    const rules = fileWith((await commandOn(url)('export')).stdout.replace('unmatched: public', 'unmatched: deny'));
     // The pages are as small as the Data API's.
     const operator = operatorOn({ ...db, maxResponseBytes: 1_000_000 });
     const all = { q: '', offset: 0, limit: Number.MAX_SAFE_INTEGER, onPage: async () => {} };
@@ -30,7 +31,8 @@ withOwnServer('the rows that the server reads', () => {
       'small pages': () => listUsers(operator, all),
       'small pages, by role': () => listUsers(operator, { ...all, roles: ['ROLE_USER'] }),
       lint: () => lint(operator),
-      replay: () => commandOn(url)(['traffic', log]),
+      'unused holders': () => commandOn(url)(['traffic', log]),
+      replay: () => commandOn(url)(['plan', rules, '--traffic', log]),
     };
     async function rowsRead(count) {
       await growTo(count);
