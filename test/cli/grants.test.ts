@@ -63,6 +63,17 @@ test('--holders-of never turns a narrow grant into a wider one', async () => {
   expect(await json('role revoke ROLE_ADMIN user javaboy --tenant acme')).toMatchObject({ granted: 0, revoked: 1 });
 });
 
+test('role revoke names the grants of that role which it leaves', async () => {
+  const { db, rolegate, text } = await start();
+  await rolegate('role grant BILLING user javaboy');
+  await rolegate('role grant BILLING javaboy --tenant globex --expires 1h');
+  await db.execute("UPDATE rolegate_grant SET expires_at = 1000 WHERE tenant = 'globex'");
+  expect(await text('role revoke BILLING user javaboy')).toMatch(/from 2 user.*\n.*stay: user has BILLING in acme\.\n/);
+  await rolegate('user grant user BILLING');
+  expect(await text('role revoke BILLING user --tenant acme')).toContain('stay: user has BILLING.');
+  expect(await text('role revoke BILLING user')).not.toContain('stay');
+});
+
 test('a tenant that no path could have, a past end and a doubtful prefix are refused', async () => {
   const { rolegate } = await start();
   const refusal = async (...args) => (await rolegate.mayFail(args)).stderr.replace(/\s+/g, ' ');

@@ -18,7 +18,7 @@ import {
 import { type GrantScope, grantScope, parseInput, type UserChange } from '../../manage/input-schemas';
 import type { Operator } from '../../manage/operator';
 import { didYouMean } from '../../manage/suggest-role';
-import { describeGrant, endOf, findGrant } from '../../rules/grants';
+import { allGrantsOf, describeGrant, endOf, findGrant, type GrantKey, liveAt } from '../../rules/grants';
 import { type StoredUser, USER_STATES, type UserFilter } from '../../store/accounts/users';
 import { dbCommand, type Result, writeCommand } from '../command';
 import { type ListOptions, listing, longList, pageRequest, pageResult } from '../listing';
@@ -57,6 +57,16 @@ function withScope(command: Command, verb: 'grant' | 'revoke'): Command {
   return verb === 'grant'
     ? command.option('--expires <when>', 'only until then: a duration such as 4h, or a date in UTC', expiry)
     : command;
+}
+
+/** A revocation ends one grant, and a user may hold the same role in another tenant, or everywhere. */
+function grantsLeft(users: readonly StoredUser[], { role, tenant }: GrantKey, now: number): string[] {
+  const left = users.flatMap((user) =>
+    liveAt(now, allGrantsOf(user))
+      .filter((grant) => grant.role === role && grant.tenant !== tenant)
+      .map((grant) => `${user.username} has ${describeGrant(grant)}`),
+  );
+  return left.length > 0 ? [`Other grants of this role stay: ${some([...new Set(left)])}.`] : [];
 }
 
 /** `role grant` and `role revoke`, which change many users as one entry in the history. */
@@ -99,6 +109,7 @@ export function addHolderCommands(role: Command): void {
           verb === 'grant' ? `Gave ${what} to ${data.granted} user(s).` : `Took ${what} from ${data.revoked} user(s).`,
           ...(data.lengthened ? [`This lengthens the grant of ${data.lengthened} of them.`] : []),
           ...(data.shortened ? [`This shortens the grant of ${data.shortened} of them.`] : []),
+          ...(verb === 'revoke' ? grantsLeft(users, { role: name, ...scope }, operator.now()) : []),
         ];
         return { data, lines, changed: true };
       },
