@@ -3,6 +3,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { newKey } from '../../lib/identity/api-keys';
 import { migrate } from '../../lib/store/schema/migrate';
+import { retryOnLockWait } from '../../lib/store/schema/retry-on-lock';
 import { TRIGGERS } from '../../lib/store/schema/triggers';
 import { release } from '../compatibility/release';
 import { connect, demoDatabase, open } from '../support/database';
@@ -70,6 +71,12 @@ onEach(['mysql', 'data-api'], (driver) => {
     await Promise.all([0, 30, 100].map((ms) => sleep(ms).then(async () => migrate(await open(url)))));
     const triggers = await (await connect(mysqlUrl)).query('SHOW TRIGGERS');
     expect(triggers.map(({ Trigger }) => Trigger).sort()).toEqual([...TRIGGERS.keys()].sort());
+  });
+
+  test('an error about a trigger that does not pass is reported as itself, and not as a lock', async () => {
+    const { db } = await demoDatabase(driver);
+    const work = (sql) => sql.execute('DROP TRIGGER rolegate_missing');
+    await expect(retryOnLockWait(db, { patienceMs: 1000 }, work)).rejects.toThrow('Trigger does not exist');
   });
 
   test('a trigger on menu is put back while a transaction on user is open, and nothing else is sent', async () => {

@@ -102,8 +102,8 @@ export async function retryOnLockWait(
         outlasted.add(running);
         continue;
       }
-      if (!isFailure(error, 'interrupted', 'lock-wait', 'deadlock') && !LOST_TRIGGER_RACE.test(messageOf(error)))
-        throw error;
+      if (LOST_TRIGGER_RACE.test(messageOf(error)) && Date.now() < giveUpAt) continue;
+      if (!isFailure(error, 'interrupted', 'lock-wait', 'deadlock')) throw error;
     }
     const cause = `Another transaction holds the table of "${running.split(/ FOR EACH| \(|\n/)[0]}".${await oldestTransaction(db)}`;
     if (Date.now() >= giveUpAt)
