@@ -38,13 +38,19 @@ const notKnown = (what: string): Guard => ({
   detail: `${what} is defined elsewhere, or is known only after the plan is applied. Lint the state then`,
 });
 
-/** The whole path of the REST resource that an argument refers to. */
+/**
+ * The whole path of the REST resource that an argument refers to. A plan that renames a resource still shows the old
+ * `path` of each resource below it, so `path` is read only for a parent that is defined elsewhere.
+ */
 function pathAt(from: Resource, argument: string, depth = 0): string | undefined {
   if (from.follow(argument, 'aws_api_gateway_rest_api')) return '';
   const resource = depth < 100 ? from.follow(argument, 'aws_api_gateway_resource') : undefined;
-  if (!resource || resource.values.path) return textOf(resource?.values.path);
-  const parent = pathAt(resource, 'parent_id', depth + 1);
-  return parent === undefined || !resource.values.path_part ? undefined : `${parent}/${resource.values.path_part}`;
+  if (!resource?.values.path_part) return undefined;
+  const { parent_id, path, path_part } = resource.values;
+  const isParentElsewhere = parent_id && !resource.follow('parent_id', 'aws_api_gateway_resource');
+  const parent =
+    pathAt(resource, 'parent_id', depth + 1) ?? (isParentElsewhere ? textOf(path)?.replace(/\/[^/]*$/, '') : undefined);
+  return parent === undefined ? undefined : `${parent}/${path_part}`;
 }
 
 /** Where an argument is not set, the provider's default counts. */

@@ -60,6 +60,27 @@ test('a route inside a module needs a rule too', async () => {
   ).toEqual(['GET /admin', 'GET /admin/a.b', 'GET /admin/one']);
 });
 
+test('a plan that renames a resource moves the routes below it, although it shows their old paths', async () => {
+  expect((await found(stored('renamed.plan.json'))).filter((line) => line.startsWith('uncovered'))).toEqual(
+    ['/staff', '/staff/a.b', '/staff/cached', '/staff/one'].map((path) => `uncovered-route GET ${path}`),
+  );
+});
+
+test('below a resource that is defined elsewhere, the start of a path comes from the state', async () => {
+  const elsewhere = changed('renamed.plan.json', ({ planned_values: { root_module } }) => {
+    root_module.child_modules = root_module.child_modules.filter(({ address }) => address !== 'module.admin');
+  });
+  expect(await found(elsewhere)).toEqual(CERTAIN);
+});
+
+test('a route below a resource whose name is not known yet is unproved', async () => {
+  const unnamed = changed('renamed.plan.json', ({ planned_values: { root_module } }) => {
+    const { resources } = root_module.child_modules.find(({ address }) => address === 'module.admin');
+    delete resources.find(({ type }) => type === 'aws_api_gateway_resource').values.path_part;
+  });
+  expect(await found(unnamed)).toContain('unproved aws_api_gateway_method.looped["one"]');
+});
+
 test('a plan that has failed, or whose authorizer calls a function elsewhere, is never all clear', async () => {
   expect(await found(changed('example.plan.json', (plan) => Object.assign(plan, { errored: true })))).toEqual([
     expect.stringMatching(/^unproved .*plan.json/),
