@@ -80,3 +80,10 @@ export function readResources(document: Fields): Resource[] {
   });
   return resources;
 }
+
+/** Whether a plan leaves resources out. OpenTofu does not mark a plan made with `-target`, so the state is compared too. */
+export function isPartial({ errored, complete, prior_state, resource_changes }: Fields): boolean {
+  const planned = new Set(listOf(resource_changes).map(({ address }) => address));
+  const deployed = readResources(fieldsOf(prior_state));
+  return !!errored || complete === false || deployed.some(({ address }) => !planned.has(address));
+}

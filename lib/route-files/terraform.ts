@@ -5,7 +5,7 @@ import { parseYaml } from '../base/yaml-file';
 import { type HandlerName, prebuiltHandler } from './detect-handler';
 import { type EntryPoint, entryPointAt, type Guard, guardOf, type SetupKeys, unguarded, unknown } from './entry-points';
 import { openApiEntryPoints } from './openapi';
-import { type Resource, readResources } from './terraform-resources';
+import { isPartial, type Resource, readResources } from './terraform-resources';
 
 const COMMON_KEYS = {
   cache: 'authorizer_result_ttl_in_seconds = 0',
@@ -172,10 +172,9 @@ export function terraformEntryPoints(document: Fields, name: string): EntryPoint
     .filter((authorizer) => !used.has(authorizer) && setupOf(authorizer).detail)
     .map((authorizer) => ({ subject: authorizer.address, ...guardBy(authorizer) }))
     .filter(({ guard }) => guard !== 'other');
-  const isPartial = document.errored || document.complete === false;
   return [
     ...points,
     ...unplaced,
-    ...(isPartial ? [unknown(name, 'the plan has failed, or covers only some resources')] : []),
+    ...(isPartial(document) ? [unknown(name, 'the plan has failed, or covers only some resources')] : []),
   ];
 }

@@ -81,6 +81,11 @@ test('a route below a resource whose name is not known yet is unproved', async (
   expect(await found(unnamed)).toContain('unproved aws_api_gateway_method.looped["one"]');
 });
 
+test('a plan made with -target is unproved, and a whole plan of the same API is not', async () => {
+  expect(await found(stored('targeted.plan.json'))).toEqual([expect.stringMatching(/^unproved .*targeted.plan.json/)]);
+  expect(await found(stored('renamed.plan.json'))).not.toContainEqual(expect.stringMatching(/^unproved/));
+});
+
 test('a plan that has failed, or whose authorizer calls a function elsewhere, is never all clear', async () => {
   expect(await found(changed('example.plan.json', (plan) => Object.assign(plan, { errored: true })))).toEqual([
     expect.stringMatching(/^unproved .*plan.json/),
