@@ -74,6 +74,17 @@ test('role revoke names the grants of that role which it leaves', async () => {
   expect(await text('role revoke BILLING user')).not.toContain('stay');
 });
 
+test('role revoke --holders-of names the holders in other tenants, whom it passes over', async () => {
+  const { rolegate, text } = await start();
+  await rolegate('role grant BILLING javaboy --tenant globex');
+  expect(await text('role revoke BILLING --holders-of BILLING')).toMatch(
+    /from 0 user.*\n.*stay: (?=.*user has BILLING in acme)(?=.*javaboy has BILLING in globex)/,
+  );
+  expect(await text('role revoke BILLING --holders-of BILLING --tenant acme')).toMatch(
+    /from 1 user.*\n.*stay: javaboy has BILLING in globex\.\n/,
+  );
+});
+
 test('a tenant that no path could have, a past end and a doubtful prefix are refused', async () => {
   const { rolegate } = await start();
   const refusal = async (...args) => (await rolegate.mayFail(args)).stderr.replace(/\s+/g, ' ');

@@ -93,12 +93,14 @@ export function addHolderCommands(role: Command): void {
           );
         const scope = scopeIn(options);
         const users: StoredUser[] = [];
+        const passedOver: StoredUser[] = [];
         if (holdersOf !== undefined) {
-          const all = { q: '', offset: 0, limit: Number.MAX_SAFE_INTEGER, roles: [holdersOf], tenant: options.tenant };
+          const all = { q: '', offset: 0, limit: Number.MAX_SAFE_INTEGER, roles: [holdersOf] };
           for (const user of (await listUsers(operator, all)).items) {
             const held = findGrant(user, { role: holdersOf, tenant: scope.tenant });
             // Nobody gets the new role for longer than they have the old one.
             if (held && (verb === 'revoke' || endOf(held) >= endOf(scope))) users.push(user);
+            else passedOver.push(user);
           }
         }
         for (const username of usernames) users.push(await getUser(operator.db, { username }));
@@ -109,7 +111,7 @@ export function addHolderCommands(role: Command): void {
           verb === 'grant' ? `Gave ${what} to ${data.granted} user(s).` : `Took ${what} from ${data.revoked} user(s).`,
           ...(data.lengthened ? [`This lengthens the grant of ${data.lengthened} of them.`] : []),
           ...(data.shortened ? [`This shortens the grant of ${data.shortened} of them.`] : []),
-          ...(verb === 'revoke' ? grantsLeft(users, { role: name, ...scope }, operator.now()) : []),
+          ...(verb === 'revoke' ? grantsLeft([...users, ...passedOver], { role: name, ...scope }, operator.now()) : []),
         ];
         return { data, lines, changed: true };
       },
