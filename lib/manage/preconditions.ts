@@ -4,6 +4,7 @@ import { ClientError, type ClientErrorCode } from '../base/client-error';
 import type { Id } from '../base/id';
 import { messageOf } from '../base/log';
 import { isSupported, schemeOf } from '../identity/passwords';
+import { endOf, type Grant } from '../rules/grants';
 import type { Role } from '../rules/roles';
 import { claimIdempotencyKey, forgetIdempotencyKeys } from '../store/accounts/idempotency-keys';
 import { hasActiveHolder } from '../store/accounts/users';
@@ -39,6 +40,10 @@ export function checkRevision<T>(what: string, basedOn: T | undefined, current: 
       `Someone else has changed ${what}: this is based on revision ${basedOn}, and the current one is ${current}. Nothing was changed.`,
     );
   }
+}
+
+export function requireFutureEnd({ now }: Operator, ending: Pick<Grant, 'expiresAt'>): void {
+  if (endOf(ending) <= now()) throw new ClientError('invalid-input', 'The expiry time is in the past');
 }
 
 /** Outside strict mode, MySQL cuts or garbles such a value without an error, so each change reads back what it wrote. */

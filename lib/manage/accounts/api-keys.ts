@@ -7,7 +7,7 @@ import { difference } from '../diff';
 import { record } from '../history';
 import type { NewKey } from '../input-schemas';
 import type { Operator } from '../operator';
-import { inTransaction } from '../preconditions';
+import { inTransaction, requireFutureEnd } from '../preconditions';
 import { getUser, takeOwner } from './users';
 
 function recordKey(
@@ -34,9 +34,9 @@ export function addKey(
   operator: Operator,
   { user, name = '', expiresAt }: NewKey,
 ): Promise<StoredKey & { key: string }> {
+  requireFutureEnd(operator, { expiresAt: expiresAt ?? null });
   const createdAt = operator.now();
   const expiry = expiresAt ? Date.parse(expiresAt) : null;
-  if (expiry !== null && expiry <= createdAt) throw new ClientError('invalid-input', 'The expiry time is in the past');
   const { key, hash, hint } = newKey();
   return inTransaction(operator, async (sql) => {
     const { id: userId } = await takeOwner(sql, user);

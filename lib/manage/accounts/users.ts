@@ -7,7 +7,6 @@ import {
   describeEffect,
   describeGrant,
   effectOn,
-  endOf,
   findGrant,
   fullGrant,
   type Grant,
@@ -43,7 +42,14 @@ import { type Difference, difference } from '../diff';
 import { record } from '../history';
 import type { HolderChange, UserChange } from '../input-schemas';
 import type { Operator } from '../operator';
-import { checkRevision, doesNotFit, hasAdministrator, inTransaction, lastAdministrator } from '../preconditions';
+import {
+  checkRevision,
+  doesNotFit,
+  hasAdministrator,
+  inTransaction,
+  lastAdministrator,
+  requireFutureEnd,
+} from '../preconditions';
 import { noRoleToHold } from '../suggest-role';
 import { hashForHost } from './change-password';
 
@@ -185,10 +191,6 @@ export function changing<Pairs extends Pair[]>(
 async function requireRole(sql: Sql, name: string): Promise<void> {
   const { roles } = await readRoles(sql);
   if (!roles.some((role) => role.name === name)) throw noRoleToHold(name, roles, 'not-found');
-}
-
-function requireFutureEnd({ now }: Operator, grant: Grant): void {
-  if (endOf(grant) <= now()) throw new ClientError('invalid-input', 'The expiry time is in the past');
 }
 
 export type HoldersChanged = Record<'granted' | 'revoked', number> &
